@@ -1,0 +1,65 @@
+version: "2"
+linters:
+  default: standard
+  enable: [depguard, errorlint, misspell, nilerr, revive, unconvert, unparam, usestdlibvars, wastedassign]
+  settings:
+    misspell:
+      locale: ""
+    errcheck:
+      exclude-functions: [fmt.Fprint, fmt.Fprintf, fmt.Fprintln]
+    revive:
+      rules:
+        - name: exported
+          arguments: [disableStutteringCheck]
+        - name: package-comments
+        - name: error-return
+        - name: error-strings
+        - name: indent-error-flow
+        - name: receiver-naming
+        - name: var-naming
+    depguard:
+      # Imports run one way; docs/architecture.md has the table.
+      rules:
+        engine:
+          files: ["**/engine/**", "!$test"]
+          list-mode: strict
+          allow: [$gostd]
+        engine-tests:
+          files: ["**/engine/**"]
+          deny:
+            - {pkg: github.com/sojourn-sim/sojourn/sim, desc: engine stands alone}
+            - {pkg: github.com/sojourn-sim/sojourn/analytic, desc: engine stands alone}
+        sim:
+          files: ["${base-path}/sim/**"]
+          deny:
+            - {pkg: github.com/sojourn-sim/sojourn/analytic, desc: simulators share no code with solvers}
+        analytic:
+          files: ["${base-path}/analytic/**"]
+          deny:
+            - {pkg: github.com/sojourn-sim/sojourn/engine, desc: solvers share no code with simulators}
+            - {pkg: github.com/sojourn-sim/sojourn/sim, desc: solvers share no code with simulators}
+        below-scenarios:
+          files: ["${base-path}/engine/**", "${base-path}/sim/**", "${base-path}/analytic/**"]
+          deny:
+            - {pkg: github.com/sojourn-sim/sojourn/scenarios, desc: imports run one way}
+        below-validation:
+          files: ["!${base-path}/validation/**", "!${base-path}/cmd/**"]
+          deny:
+            - {pkg: github.com/sojourn-sim/sojourn/validation, desc: imports run one way}
+        below-cmd:
+          files: ["!${base-path}/cmd/**"]
+          deny:
+            - {pkg: github.com/sojourn-sim/sojourn/cmd, desc: imports run one way}
+        random-bits:
+          files: ["!${base-path}/sim/stream/source.go"]
+          deny:
+            - {pkg: golang.org/x/exp/rand, desc: "deprecated upstream, so it is imported in one file"}
+  exclusions:
+    rules:
+      - {path: sim/stream/source.go, linters: [staticcheck], text: SA1019}
+issues:
+  max-issues-per-linter: 0
+  max-same-issues: 0
+run:
+  relative-path-mode: gomod
+  allow-serial-runners: true

@@ -1,0 +1,20 @@
+// Package analytic holds what the solvers below it share: the reasons why one
+// gives no answer.
+//
+// Each sub-package solves one system as a pure function of numbers. None shares
+// code with the simulators, because their agreement is the evidence.
+package analytic
+
+import "errors"
+
+// A solver's error wraps one of these, so that [errors.Is] tells the cases apart.
+var (
+	// ErrInput marks a parameter outside its valid range.
+	ErrInput = errors.New("bad input")
+	// ErrUnstable marks a system that has no steady state.
+	ErrUnstable = errors.New("unstable")
+	// ErrNotApplicable marks a method whose assumptions fail, or that does not converge.
+	ErrNotApplicable = errors.New("does not apply")
+	// ErrTooLarge marks a problem past a solver's stated size limit.
+	ErrTooLarge = errors.New("too large")
+)
