@@ -1,0 +1,158 @@
+package markov
+
+import (
+	"context"
+	"errors"
+	"math"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/sojourn-sim/sojourn/analytic"
+)
+
+func must[T any](v T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return v
+}
+
+func near(t *testing.T, name string, got, want, tolerance float64) {
+	t.Helper()
+	if !(math.Abs(got-want) <= tolerance*math.Abs(want)) {
+		t.Errorf("%s = %.15g, want %.15g", name, got, want)
+	}
+}
+
+// grid returns two independent finite queues, the second slower by a factor,
+// and their product-form law.
+func grid(side int, load, slow float64) (*Chain, []float64) {
+	var b Builder
+	law := make([]float64, side*side)
+	for s := range law {
+		i, j := s/side, s%side
+		law[s] = math.Pow(load, float64(i+j-2*(side-1)*min(1, int(load))))
+		if j > 0 {
+			b.Add(s-1, s, load)
+			b.Add(s, s-1, 1)
+		}
+		if i > 0 {
+			b.Add(s-side, s, load*slow)
+			b.Add(s, s-side, slow)
+		}
+	}
+	floats.Scale(1/floats.Sum(law), law)
+	return must(b.Build()), law
+}
+
+func TestStationaryMatchesProductForm(t *testing.T) {
+	for _, c := range []struct {
+		side       int
+		load, slow float64
+	}{{2, 0.5, 1}, {30, 0.9, 1e-9}, {60, 1e6, 1}, {60, 1e-6, 1}, {130, 0.99, 1e-6}} {
+		chain, want := grid(c.side, c.load, c.slow)
+		if d := floats.Distance(must(chain.Stationary(t.Context(), Options{})), want, 1); !(d < 1e-11) {
+			t.Errorf("%+v: error %g", c, d)
+		}
+	}
+}
+
+func TestIterationMeetsItsTolerance(t *testing.T) {
+	for _, slow := range []float64{1, 1e-2} {
+		chain, want := grid(25, 0.95, slow)
+		got := must(chain.iterate(t.Context(), Options{Tolerance: 1e-9, Progress: func(float64) {}}, 1e6))
+		if d := floats.Distance(got, want, 1); !(d < 1e-9) {
+			t.Errorf("slow %g: error %g", slow, d)
+		}
+	}
+}
+
+func TestIterationOnACycleAgainstTheSweep(t *testing.T) {
+	var b Builder
+	for i := range 7 {
+		b.Add((i+1)%7, i, float64(1+(i+1)%7))
+	}
+	got := must(must(b.Build()).iterate(t.Context(), Options{Tolerance: 1e-11, Progress: func(float64) {}}, 1e5))
+	near(t, "ratio", got[0]/got[6], 7, 1e-9)
+}
+
+func TestTransientStatesAndClosedClasses(t *testing.T) {
+	var b Builder
+	b.Add(0, 2, 1)
+	b.Add(3, 0, 1)
+	b.Add(1, 2, 3)
+	b.Add(2, 1, 1)
+	if got := must(must(b.Build()).Stationary(t.Context(), Options{})); !floats.EqualApprox(got, []float64{0, 0.25, 0.75, 0}, 1e-15) {
+		t.Errorf("law = %v", got)
+	}
+	b.Add(0, 1, 1)
+	b.Add(0, 2, 1)
+	if _, err := must(b.Build()).Stationary(t.Context(), Options{}); !errors.Is(err, analytic.ErrNotApplicable) {
+		t.Errorf("two closed classes: %v", err)
+	}
+	b.Add(0, 1, math.NaN())
+	if _, err := b.Build(); !errors.Is(err, analytic.ErrInput) {
+		t.Errorf("NaN rate: %v", err)
+	}
+}
+
+func TestStationaryStopsWhenCancelled(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	chain, _ := grid(100, 0.9, 1)
+	if _, err := chain.Stationary(ctx, Options{}); !errors.Is(err, context.Canceled) {
+		t.Errorf("err = %v", err)
+	}
+}
+
+func TestTransientOfTwoStates(t *testing.T) {
+	var b Builder
+	b.Add(0, 1, 2)
+	b.Add(1, 0, 3)
+	chain := must(b.Build())
+	for _, at := range []float64{0, 0.3, 1000} {
+		near(t, "P(0)", must(chain.Transient(t.Context(), []float64{1, 0}, at))[0], 0.6+0.4*math.Exp(-5*at), 1e-13)
+	}
+}
+
+func TestRootAndQuantile(t *testing.T) {
+	near(t, "cube root", must(Root(func(x float64) float64 { return x*x*x - 2 }, 0, 100)), math.Cbrt(2), 2e-15)
+	near(t, "tiny root", must(Root(func(x float64) float64 { return math.Sqrt(x) - 1e-20 }, 0, 1)), 1e-40, 1e-14)
+	if _, err := Root(math.Exp, 0, 1); err == nil {
+		t.Error("found a root of exp")
+	}
+	tail := func(x float64) float64 { return 0.3 * math.Exp(-x) }
+	near(t, "p99", Quantile(tail, 0.99, 1e-3), math.Log(30), 1e-13)
+	near(t, "p50", Quantile(tail, 0.5, 1), 0, 0)
+}
+
+// The M/E_k/1 queue, whose mean is Pollaczek and Khinchine's.
+func TestQBDMatchesErlangService(t *testing.T) {
+	const k = 40
+	square := func() *mat.Dense { return mat.NewDense(k, k, nil) }
+	for _, load := range []float64{1e-6, 0.7, 0.9999} {
+		busy := Level{square(), square(), square()}
+		for i := range k {
+			busy.Up.Set(i, i, load)
+			if i > 0 {
+				busy.Local.Set(i-1, i, k)
+			}
+		}
+		busy.Down.Set(k-1, 0, k)
+		empty := Level{Local: mat.NewDense(1, 1, nil), Up: view(busy.Up, 0, 1, 0, k)}
+		one := Level{view(busy.Down, 0, k, 0, 1), busy.Local, busy.Up}
+		q := must(SolveQBD(t.Context(), []Level{empty, one}, busy))
+		near(t, "idle", q.Levels[0][0], 1-load, 1e-9)
+		near(t, "queue", floats.Sum(q.Tail)+floats.Sum(q.TailDepth), load*load*(1+1.0/k)/(2*(1-load)), 1e-9)
+		z := SpectralRadius(q.R)
+		near(t, "decay equation", z*math.Pow(1+load*(1-1/z)/k, -k), 1, 1e-7)
+		_, down, _ := busy.Drift(t.Context())
+		near(t, "drift down", down, 1, 1e-13)
+		busy.Up.Scale(1.01/load, busy.Up)
+		if _, err := busy.G(t.Context()); !errors.Is(err, analytic.ErrUnstable) {
+			t.Errorf("overload: %v", err)
+		}
+	}
+}
