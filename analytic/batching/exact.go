@@ -1,0 +1,176 @@
+package batching
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"github.com/sojourn-sim/sojourn/analytic"
+	"github.com/sojourn-sim/sojourn/analytic/internal/markov"
+)
+
+// maxStates bounds the two-dimensional chains, which take some 250 bytes a state.
+const maxStates = 2_100_000
+
+// Exact solves the Markov chain, in which all times are exponential.
+//
+// One type with instant batching takes time linear in the clients, up to 10⁸ of
+// them. A finite batcher rate or a second type adds a dimension, and the limit
+// is 2.1 million states: 2,000 clients with two types. Past a limit the error
+// is [analytic.ErrTooLarge].
+func Exact(ctx context.Context, s System) (Solution, error) {
+	switch err := s.validate(); {
+	case err != nil:
+		return Solution{}, err
+	case len(s.Types) == 2:
+		return twoTypes(ctx, s)
+	case s.BatcherRate == 0:
+		return instant(ctx, s)
+	case s.Types[0].BatchSize == 1:
+		return unbatched(ctx, s)
+	}
+	return finiteBatcher(ctx, s)
+}
+
+// unbatched solves batches of one, where the chain would be largest. The
+// batcher then delays each job on its own, and in such a network only the sum
+// of the mean delays matters to the servers.
+func unbatched(ctx context.Context, s System) (Solution, error) {
+	merged := s
+	merged.ThinkTime, merged.BatcherRate = s.ThinkTime+1/s.BatcherRate, 0
+	sol, err := instant(ctx, merged)
+	if err != nil {
+		return Solution{}, err
+	}
+	return s.solution(sol.Throughput*s.ThinkTime, sol.Jobs+sol.Throughput/s.BatcherRate), nil
+}
+
+// levels numbers states by the jobs in the system, then by a phase. Arrivals
+// then lead to higher numbers, which suits both elimination and iteration.
+// Entry j is the number of the first state with j jobs; the last is the total.
+type levels []int
+
+func newLevels(clients int, phases func(jobs int) int) (levels, error) {
+	first := levels{0}
+	for jobs := 0; jobs <= clients; jobs++ {
+		if first = append(first, first[jobs]+phases(jobs)); first[jobs+1] > maxStates {
+			return nil, fmt.Errorf("%w: the chain for %d clients has over %d states, a limit that %d clients would meet; use the mean field, or simulate",
+				analytic.ErrTooLarge, clients, maxStates, jobs-1)
+		}
+	}
+	return first, nil
+}
+
+// all yields each state's jobs and phase, in order.
+func (l levels) all(yield func(jobs, phase int) bool) {
+	for jobs := range len(l) - 1 {
+		for phase := range l[jobs+1] - l[jobs] {
+			if !yield(jobs, phase) {
+				return
+			}
+		}
+	}
+}
+
+func stationary(ctx context.Context, b *markov.Builder) ([]float64, error) {
+	chain, err := b.Build()
+	if err != nil {
+		return nil, err
+	}
+	return chain.Stationary(ctx, markov.Options{})
+}
+
+// finiteBatcher solves the paper's chain on (x, y, z). The phase counts the
+// full batches that the batcher has yet to form, ⌊y/k⌋, downwards from its most.
+// Rates are in units of λ.
+func finiteBatcher(ctx context.Context, s System) (Solution, error) {
+	n, k := s.Clients, s.Types[0].BatchSize
+	batcherRate, serviceRate := s.BatcherRate*s.ThinkTime, s.ThinkTime/s.Types[0].BatchTime
+	limit := mostUnformed(float64(n)/float64(k)/batcherRate, min(n/k, maxStates))
+	most := func(jobs int) int { return min(jobs/k, limit) }
+	first, err := newLevels(n, func(jobs int) int { return most(jobs) + 1 })
+	if err != nil {
+		return Solution{}, err
+	}
+	state := func(jobs, unformed int) int { return first[jobs] + most(jobs) - unformed }
+
+	var b markov.Builder
+	for jobs, phase := range first.all {
+		from, unformed := first[jobs]+phase, most(jobs)-phase
+		if filled := unformed + (jobs+1)/k - jobs/k; jobs < n && filled <= limit {
+			b.Add(from, state(jobs+1, filled), float64(n-jobs))
+		}
+		if unformed > 0 {
+			b.Add(from, state(jobs, unformed-1), batcherRate*float64(unformed))
+		}
+		if formed := jobs/k - unformed; formed > 0 {
+			b.Add(from, state(jobs-k, unformed), serviceRate*float64(min(s.Servers, formed)))
+		}
+	}
+	law, err := stationary(ctx, &b)
+	if err != nil {
+		return Solution{}, err
+	}
+	var active, present float64
+	for jobs, phase := range first.all {
+		p := law[first[jobs]+phase]
+		active += p * float64(n-jobs)
+		present += p * float64(jobs)
+	}
+	return s.solution(active, present), nil
+}
+
+// mostUnformed returns a count of unformed batches, at most ceiling, that is
+// passed with probability below rounding error. Leaving out the states beyond
+// it shrinks the chain from n²/2k states to a small multiple of n when the
+// batcher is quick.
+//
+// Were all clients always active, the count would be an E_k/M/∞ queue with the
+// given mean a, in which P(N ≥ r) ≤ a^r/r!. Fewer arrivals can add one at most.
+func mostUnformed(mean float64, ceiling int) int {
+	r := 0
+	for logTail := 0.0; logTail > math.Log(1e-18) && r < ceiling; logTail += math.Log(mean / float64(r)) {
+		r++
+	}
+	return min(r+1, ceiling)
+}
+
+// twoTypes solves the chain on the jobs of each type. The phase is those of the
+// first. Rates are in units of λ.
+func twoTypes(ctx context.Context, s System) (Solution, error) {
+	n, high, low := s.Clients, s.Types[0], s.Types[1]
+	first, err := newLevels(n, func(jobs int) int { return jobs + 1 })
+	if err != nil {
+		return Solution{}, err
+	}
+	state := func(q1, q2 int) int { return first[q1+q2] + q1 }
+
+	var b markov.Builder
+	for jobs, q1 := range first.all {
+		q2 := jobs - q1
+		from := state(q1, q2)
+		if jobs < n {
+			b.Add(from, state(q1+1, q2), high.Share*float64(n-jobs))
+			b.Add(from, state(q1, q2+1), low.Share*float64(n-jobs))
+		}
+		busy := min(s.Servers, q1/high.BatchSize)
+		if busy > 0 {
+			b.Add(from, state(q1-high.BatchSize, q2), float64(busy)*s.ThinkTime/high.BatchTime)
+		}
+		if busy = min(s.Servers-busy, q2/low.BatchSize); busy > 0 {
+			b.Add(from, state(q1, q2-low.BatchSize), float64(busy)*s.ThinkTime/low.BatchTime)
+		}
+	}
+	law, err := stationary(ctx, &b)
+	if err != nil {
+		return Solution{}, err
+	}
+	var active, highJobs, lowJobs float64
+	for jobs, q1 := range first.all {
+		p := law[first[jobs]+q1]
+		active += p * float64(n-jobs)
+		highJobs += p * float64(q1)
+		lowJobs += p * float64(jobs-q1)
+	}
+	return s.solution(active, highJobs, lowJobs), nil
+}

@@ -1,0 +1,69 @@
+package batching
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/sojourn-sim/sojourn/analytic"
+)
+
+// Limits on one type with instant batching: a few seconds, and 160 MB for the window.
+const (
+	maxInstantClients   = 100_000_000
+	maxInstantBatchSize = 10_000_000
+)
+
+// instant solves one type with instant batching in O(n) time and O(k) memory.
+//
+// The number x of active clients falls one step at a time and rises k at a
+// time, so the flows across the cut below x balance as
+//
+//	π(x)·λx = Σ_{j=x−k}^{x−1} π(j)·μ·min(m, ⌊(n−j)/k⌋).
+func instant(ctx context.Context, s System) (Solution, error) {
+	n, k := s.Clients, s.Types[0].BatchSize
+	if n > maxInstantClients || k > maxInstantBatchSize {
+		return Solution{}, fmt.Errorf("%w: the exact recursion takes up to %d clients and batches of %d; use the mean field",
+			analytic.ErrTooLarge, maxInstantClients, maxInstantBatchSize)
+	}
+	serviceRate := s.ThinkTime / s.Types[0].BatchTime // μ/λ
+	rises := window{terms: make([]wide, k)}
+	var total, active, jobs wide
+	weight := wide{fraction: 1} // π(x)/π(0)
+	for x := 0; x <= n; x++ {
+		if x%(1<<16) == 0 && ctx.Err() != nil {
+			return Solution{}, ctx.Err()
+		}
+		total = total.plus(weight)
+		active = active.plus(weight.times(float64(x)))
+		jobs = jobs.plus(weight.times(float64(n - x)))
+		busy := min(s.Servers, (n-x)/k)
+		weight = rises.slide(weight.times(float64(busy))).times(serviceRate / float64(x+1))
+	}
+	return s.solution(active.over(total), jobs.over(total)), nil
+}
+
+// A window sums the last k terms in amortized O(1) time and never subtracts.
+// Taking off the term that leaves would cancel every digit, since the terms
+// fall by hundreds of orders of magnitude past the mode.
+//
+// The terms come in blocks of k. Below next, terms holds those of the current
+// block; from next on, it holds the suffix sums of the block before.
+type window struct {
+	terms   []wide
+	next    int
+	current wide // the sum of the current block
+}
+
+// slide adds a term, drops the oldest and returns the sum.
+func (w *window) slide(term wide) wide {
+	w.terms[w.next] = term
+	w.current = w.current.plus(term)
+	if w.next++; w.next < len(w.terms) {
+		return w.current.plus(w.terms[w.next])
+	}
+	for i := len(w.terms) - 2; i >= 0; i-- {
+		w.terms[i] = w.terms[i].plus(w.terms[i+1])
+	}
+	w.next, w.current = 0, wide{}
+	return w.terms[0]
+}

@@ -1,0 +1,124 @@
+// Package ode integrates the ordinary differential equations of mean-field
+// limits. (gonum has no integrator.)
+package ode
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/sojourn-sim/sojourn/analytic"
+)
+
+// A Drift writes into slope the derivative at state y. It does not depend on time.
+type Drift func(slope, y []float64)
+
+// maxWork bounds steps × (components + overhead) in one call of Path: a few seconds.
+const maxWork = 1e8
+
+// The states are shares of a population, so one pair of tolerances suits all.
+const (
+	relativeTolerance = 1e-9
+	absoluteTolerance = 1e-13
+)
+
+// The Dormand–Prince 5(4) tableau. The last stage is the fifth-order step
+// itself, so its slope opens the next step.
+var (
+	stageWeights = [6][]float64{
+		{1. / 5},
+		{3. / 40, 9. / 40},
+		{44. / 45, -56. / 15, 32. / 9},
+		{19372. / 6561, -25360. / 2187, 64448. / 6561, -212. / 729},
+		{9017. / 3168, -355. / 33, 46732. / 5247, 49. / 176, -5103. / 18656},
+		{35. / 384, 0, 500. / 1113, 125. / 192, -2187. / 6784, 11. / 84},
+	}
+	errorWeights = [7]float64{71. / 57600, 0, -71. / 16695, 71. / 1920, -17253. / 339200, 22. / 525, -1. / 40}
+)
+
+// Path returns the state at each of times, which must not decrease, given the
+// state start at time 0. The step adapts, so kinks in the drift cost only a few
+// short steps. The method is explicit: the work grows as the last time
+// multiplied by the fastest rate, and past a limit the error is ErrTooLarge.
+func Path(ctx context.Context, drift Drift, start, times []float64) ([][]float64, error) {
+	previous := 0.0
+	for _, t := range times {
+		if !(t >= previous) || math.IsInf(t, 0) {
+			return nil, fmt.Errorf("%w: the times of a path must be finite and rise from 0, but %g follows %g",
+				analytic.ErrInput, t, previous)
+		}
+		previous = t
+	}
+	s := newStepper(drift, start)
+	path := make([][]float64, len(times))
+	now, step, steps := 0.0, math.Inf(1), 0
+	for i, until := range times {
+		for now < until {
+			if steps++; steps%256 == 1 && ctx.Err() != nil {
+				return nil, ctx.Err()
+			}
+			if steps > maxWork/(len(start)+10) {
+				return nil, fmt.Errorf("%w: the path reached only time %.3g of %g in %d steps; ask for an earlier time, or for the steady state",
+					analytic.ErrTooLarge, now, previous, steps-1)
+			}
+			h := min(step, until-now)
+			excess := s.try(h)
+			if !(excess <= 1) {
+				step = h / 4
+				continue
+			}
+			s.accept()
+			if h == step {
+				now, step = now+h, h*min(5, 0.9*math.Pow(excess, -0.2))
+			} else {
+				now = until
+			}
+		}
+		path[i] = slices.Clone(s.y)
+	}
+	return path, nil
+}
+
+type stepper struct {
+	drift   Drift
+	y, next []float64
+	slopes  [7][]float64 // slopes[0] is always the drift at y
+}
+
+func newStepper(drift Drift, start []float64) *stepper {
+	s := &stepper{drift: drift, y: slices.Clone(start), next: make([]float64, len(start))}
+	for i := range s.slopes {
+		s.slopes[i] = make([]float64, len(start))
+	}
+	drift(s.slopes[0], s.y)
+	return s
+}
+
+// try takes a step of length h into next and returns its estimated error as a
+// multiple of the tolerance, or NaN if the step overflowed.
+func (s *stepper) try(h float64) (excess float64) {
+	for stage, weights := range stageWeights {
+		for i, y := range s.y {
+			sum := 0.0
+			for j, w := range weights {
+				sum += w * s.slopes[j][i]
+			}
+			s.next[i] = y + h*sum
+		}
+		s.drift(s.slopes[stage+1], s.next)
+	}
+	for i, y := range s.y {
+		sum := 0.0
+		for j, w := range errorWeights {
+			sum += w * s.slopes[j][i]
+		}
+		excess = max(excess, math.Abs(h*sum)/(absoluteTolerance+relativeTolerance*math.Abs(y)))
+	}
+	return excess
+}
+
+func (s *stepper) accept() {
+	s.y, s.next = s.next, s.y
+	s.slopes[0], s.slopes[6] = s.slopes[6], s.slopes[0]
+}

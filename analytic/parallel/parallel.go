@@ -1,0 +1,122 @@
+// Package parallel solves a system in which each job runs on several
+// processor-sharing servers at once: Ganesh and Mukhopadhyay, "A Model of Job
+// Parallelism for Latency Reduction in Large-Scale Systems".
+//
+// Jobs arrive in a Poisson stream and join d distinct servers at random. A job
+// leaves them all when the work that they have done on it sums to its size.
+// [MeanField] and [Path] approximate a system of many servers, [Bound] holds
+// for any number, and [Exact] covers the two cases that have a closed form.
+package parallel
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/sojourn-sim/sojourn/analytic"
+)
+
+// A System is the servers and the jobs that they share.
+type System struct {
+	Servers  int     // n
+	Degree   int     // d, the servers that each job joins
+	Load     float64 // λ, the work that arrives for each server in a unit of time
+	MeanSize float64 // the time that a job would take alone on one server
+}
+
+// A Solution is the steady state.
+type Solution struct {
+	ServerJobs   float64 // m, the mean number of jobs at a server
+	ResponseTime float64
+
+	load float64
+	tail Tail // nil when the law is geometric
+}
+
+// AtLeast returns the probability that a server holds k jobs or more.
+func (s Solution) AtLeast(k int) float64 {
+	if s.tail == nil {
+		return math.Pow(s.load, float64(max(k, 0)))
+	}
+	return s.tail.AtLeast(k)
+}
+
+// A Tail is the law of the number of jobs at a server: entry i is the
+// probability of more than i. The entries past its end are negligible.
+type Tail []float64
+
+// AtLeast returns the probability of k jobs or more.
+func (t Tail) AtLeast(k int) float64 {
+	switch {
+	case k <= 0:
+		return 1
+	case k > len(t):
+		return 0
+	}
+	return t[k-1]
+}
+
+// Mean returns the mean number of jobs.
+func (t Tail) Mean() (mean float64) {
+	for _, p := range t {
+		mean += p
+	}
+	return mean
+}
+
+func (s System) validate() error {
+	switch {
+	case s.Degree < 1 || s.Degree > s.Servers:
+		return fmt.Errorf("%w: the degree %d must be from 1 to the %d servers", analytic.ErrInput, s.Degree, s.Servers)
+	case !(s.Load > 0) || math.IsInf(s.Load, 0):
+		return fmt.Errorf("%w: the load %g must be positive and finite", analytic.ErrInput, s.Load)
+	case !(s.MeanSize > 0) || math.IsInf(s.MeanSize, 0):
+		return fmt.Errorf("%w: the mean size %g must be positive and finite", analytic.ErrInput, s.MeanSize)
+	}
+	return nil
+}
+
+func (s System) validateSteady() error {
+	if err := s.validate(); err != nil {
+		return err
+	}
+	if s.Load >= 1 {
+		return fmt.Errorf("%w: the load %g is not below the capacity 1", analytic.ErrUnstable, s.Load)
+	}
+	return nil
+}
+
+// solution adds the response time, by Little's law at one server.
+func (s System) solution(serverJobs float64, tail Tail) Solution {
+	return Solution{
+		ServerJobs:   serverJobs,
+		ResponseTime: serverJobs / s.Load / float64(s.Degree) * s.MeanSize,
+		load:         s.Load,
+		tail:         tail,
+	}
+}
+
+func (s System) geometric() Solution { return s.solution(s.Load/(1-s.Load), nil) }
+
+// Exact solves a degree of 1, where the servers are independent, and a degree
+// of Servers, where they act as one. Either is a processor-sharing queue, whose
+// law is geometric for any distribution of sizes.
+func Exact(s System) (Solution, error) {
+	if err := s.validateSteady(); err != nil {
+		return Solution{}, err
+	}
+	if s.Degree != 1 && s.Degree != s.Servers {
+		return Solution{}, fmt.Errorf("%w: a closed form needs a degree of 1 or of all %d servers, not %d",
+			analytic.ErrNotApplicable, s.Servers, s.Degree)
+	}
+	return s.geometric(), nil
+}
+
+// Bound returns upper bounds on the mean jobs at a server and the mean response
+// time, for exponential sizes (the paper's Theorem 2). The cases of [Exact] attain them.
+func Bound(s System) (serverJobs, responseTime float64, err error) {
+	if err := s.validateSteady(); err != nil {
+		return 0, 0, err
+	}
+	worst := s.geometric()
+	return worst.ServerJobs, worst.ResponseTime, nil
+}
