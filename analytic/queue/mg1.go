@@ -1,0 +1,141 @@
+package queue
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/sojourn-sim/sojourn/analytic"
+)
+
+// Moments are the first three moments of a service time, about 0. One that does
+// not exist is +Inf. One left at 0 is unknown, and so is what depends on it.
+type Moments struct{ Mean, M2, M3 float64 }
+
+// checked returns the moments with NaN for the unknown ones.
+func (m Moments) checked() (Moments, error) {
+	if m.M2 == 0 {
+		m.M2 = math.NaN()
+	}
+	if math.IsInf(m.M2, 1) {
+		m.M3 = m.M2
+	} else if m.M3 == 0 {
+		m.M3 = math.NaN()
+	}
+	if m.M2 < m.Mean*m.Mean*(1-1e-9) || m.M3 < m.M2/m.Mean*m.M2*(1-1e-9) {
+		return m, fmt.Errorf("%w: no service time has the moments %g, %g and %g; give them about 0, not about the mean", analytic.ErrInput, m.Mean, m.M2, m.M3)
+	}
+	return m, nil
+}
+
+// MG1 is the queue with Poisson arrivals, any service times and one server.
+type MG1 struct {
+	ArrivalRate float64
+	Service     Moments
+}
+
+// Solve gives two exact moments under FCFS, by Pollaczek-Khinchine and Takács.
+func (q MG1) Solve() (Result, error) { return q.solve(1) }
+
+// LCFS gives two exact moments under last come, first served without
+// preemption. The means are those of FCFS; the wait's second moment is larger
+// by a factor 1/(1 − ρ).
+func (q MG1) LCFS() (Result, error) { return q.solve(1 / (1 - q.ArrivalRate*q.Service.Mean)) }
+
+func (q MG1) solve(spread float64) (Result, error) {
+	if err := checkStable(q.ArrivalRate, q.Service.Mean, 1); err != nil {
+		return Result{}, err
+	}
+	service, err := q.Service.checked()
+	if err != nil {
+		return Result{}, err
+	}
+	load := q.ArrivalRate * service.Mean
+	mean := q.ArrivalRate * service.M2 / (2 * (1 - load))
+	m2 := 2*mean*mean + q.ArrivalRate*service.M3/(3*(1-load))
+	r := fromWait(q.ArrivalRate, 1, service, Time{Mean: mean, M2: spread * m2})
+	r.WaitProbability = load
+	return r, nil
+}
+
+// PS gives the exact means under processor sharing, which depend on the mean
+// service time alone. The wait is the response time less the service time.
+func (q MG1) PS() (Result, error) {
+	if err := checkStable(q.ArrivalRate, q.Service.Mean, 1); err != nil {
+		return Result{}, err
+	}
+	load := q.ArrivalRate * q.Service.Mean
+	return fromMeanWait(q.ArrivalRate, 1, q.Service.Mean, q.Service.Mean*load/(1-load)), nil
+}
+
+// SRPT gives the means under shortest remaining processing time, by the formula
+// of Schrage and Miller, to about six digits. The service time S is given by its
+// mean and tail(x) = P(S > x), and may have atoms. The wait is the response time
+// less the service time, so it includes the time spent preempted.
+func (q MG1) SRPT(tail func(x float64) float64) (Result, error) {
+	mean := q.Service.Mean
+	if err := checkStable(q.ArrivalRate, mean, 1); err != nil {
+		return Result{}, err
+	}
+	sizes, err := discretise(func(x float64) float64 { return tail(x * mean) })
+	if err != nil {
+		return Result{}, err
+	}
+	// Time is in mean service times. Going down the sizes, idle is 1 less the
+	// load of smaller jobs, which a sum from below would find by subtraction.
+	load := q.ArrivalRate * mean
+	idle, larger := make([]float64, len(sizes)+1), make([]float64, len(sizes)+1)
+	idle[len(sizes)] = 1 - load
+	for k := len(sizes) - 1; k >= 0; k-- {
+		idle[k] = idle[k+1] + load*sizes[k].share*sizes[k].size
+		larger[k] = larger[k+1] + sizes[k].share
+	}
+	var wait, m2, busy, previous float64
+	for k, s := range sizes {
+		m2 += s.share * s.size * s.size
+		untilStart := load * (m2 + s.size*s.size*larger[k+1]) / (2 * idle[k] * idle[k+1])
+		preempted := larger[k] * (s.size - previous) * busy / idle[k]
+		wait += s.share*untilStart + preempted
+		busy, previous = busy+load*s.share*s.size, s.size
+	}
+	return fromMeanWait(q.ArrivalRate, 1, mean, wait*mean), nil
+}
+
+type atom struct{ size, share float64 }
+
+// discretise turns the tail of a time of mean 1 into atoms, in rising order. It
+// halves each cell until moving its mass to the middle cannot matter, so it
+// finds jumps and narrow peaks wherever they are.
+func discretise(tail func(float64) float64) ([]atom, error) {
+	const maxAtoms = 5_000_000
+	var atoms []atom
+	var split func(lo, hi, above, beyond float64)
+	split = func(lo, hi, above, beyond float64) {
+		share, mid := above-beyond, (lo+hi)/2
+		if !(share > 0) || len(atoms) > maxAtoms {
+			return
+		}
+		if share*(hi-lo) < 1e-9 && (hi-lo < hi/64 || share*hi < 1e-13) {
+			atoms = append(atoms, atom{mid, share})
+			return
+		}
+		at := tail(mid)
+		split(lo, mid, above, at)
+		split(mid, hi, at, beyond)
+	}
+	for lo, hi, above := 0.0, 1.0, 1.0; above > 0 && hi < 1e150; lo, hi = hi, 2*hi {
+		beyond := tail(hi)
+		split(lo, hi, above, beyond)
+		above = beyond
+	}
+	mean := 0.0
+	for _, a := range atoms {
+		mean += a.share * a.size
+	}
+	if !(math.Abs(mean-1) < 1e-5) {
+		return nil, fmt.Errorf("%w: the tail of the service time sums to %.6g of its mean, so it is too heavy to integrate or is not that of this mean", analytic.ErrNotApplicable, mean)
+	}
+	for k := range atoms {
+		atoms[k].size /= mean
+	}
+	return atoms, nil
+}

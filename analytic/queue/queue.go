@@ -1,0 +1,99 @@
+// Package queue solves single queues in steady state: M/M/c and M/M/c/K,
+// M/G/c/c, M/G/1 under four disciplines, G/M/c, and G/G/c approximately.
+//
+// Each system is a struct, named in Kendall's notation, with a Solve method. In
+// a [Result], NaN marks a figure that the method does not give and +Inf a
+// moment that does not exist.
+package queue
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/sojourn-sim/sojourn/analytic"
+	"github.com/sojourn-sim/sojourn/analytic/internal/markov"
+)
+
+// MaxServers is the most servers of any system here.
+const MaxServers = 1_000_000_000
+
+// A Result is the steady state of a queue. Times and WaitProbability describe
+// the jobs that are let in.
+type Result struct {
+	Wait            Time // in the system but not in service
+	Response        Time
+	WaitProbability float64
+	LossProbability float64
+	Throughput      float64
+	Utilization     float64 // busy share of the servers
+	Jobs            float64 // mean number in the system
+	QueueLength     float64 // mean number waiting
+}
+
+// A Time is the distribution of a wait or a response time.
+type Time struct {
+	Mean float64
+	M2   float64 // second moment
+	// Tail gives P(time > t). It is nil where the method has only moments.
+	Tail func(t float64) float64
+}
+
+// Quantile returns the time that a share p of jobs do not exceed, or NaN if
+// there is no Tail.
+func (t Time) Quantile(p float64) float64 {
+	if t.Tail == nil {
+		return math.NaN()
+	}
+	return markov.Quantile(t.Tail, p, t.Mean)
+}
+
+// fromWait fills in what follows from the wait by Little's law, for a service
+// time that is independent of the wait.
+func fromWait(throughput float64, servers int, service Moments, wait Time) Result {
+	response := Time{Mean: wait.Mean + service.Mean, M2: wait.M2 + 2*wait.Mean*service.Mean + service.M2}
+	return Result{
+		Wait:        wait,
+		Response:    response,
+		Throughput:  throughput,
+		Utilization: min(1, throughput*service.Mean/float64(servers)),
+		Jobs:        throughput * response.Mean,
+		QueueLength: throughput * wait.Mean,
+	}
+}
+
+// fromMeanWait is fromWait for a method that gives only means.
+func fromMeanWait(arrivalRate float64, servers int, service, wait float64) Result {
+	r := fromWait(arrivalRate, servers, Moments{Mean: service}, Time{Mean: wait, M2: math.NaN()})
+	r.WaitProbability = math.NaN()
+	return r
+}
+
+// check refuses parameters outside their ranges.
+func check(arrivalRate, service float64, servers int) error {
+	load := arrivalRate * service
+	switch {
+	case !(arrivalRate > 0) || math.IsInf(arrivalRate, 0):
+		return fmt.Errorf("%w: the arrival rate is %g, and must be positive and finite", analytic.ErrInput, arrivalRate)
+	case !(service > 0) || math.IsInf(service, 0):
+		return fmt.Errorf("%w: the mean service time is %g, and must be positive and finite", analytic.ErrInput, service)
+	case load < 1e-200 || load > 1e200:
+		return fmt.Errorf("%w: the arrival rate times the service time is %g, and must be from 1e-200 to 1e200", analytic.ErrInput, load)
+	case servers < 1:
+		return fmt.Errorf("%w: there are %d servers, and there must be at least 1", analytic.ErrInput, servers)
+	case servers > MaxServers:
+		return fmt.Errorf("%w: there are %d servers, and the limit is %d", analytic.ErrTooLarge, servers, MaxServers)
+	}
+	return nil
+}
+
+// checkStable is check for a queue without a limit. A load within rounding of 1
+// counts as 1: a rate of 49 with a time of 1/49 multiplies to just below it.
+func checkStable(arrivalRate, service float64, servers int) error {
+	if err := check(arrivalRate, service, servers); err != nil {
+		return err
+	}
+	if arrivalRate*service >= float64(servers)*(1-1e-15) {
+		return fmt.Errorf("%w: the arrival rate %g is not below the capacity %.10g", analytic.ErrUnstable, arrivalRate, float64(servers)/service)
+	}
+	return nil
+}
