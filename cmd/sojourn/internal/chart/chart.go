@@ -1,0 +1,84 @@
+// Package chart draws a [figure.Figure] as SVG, PNG or PDF.
+//
+// A figure is laid out once, as a scene of lines, markers and text, and each
+// format only copies the scene, so the three look the same. Font metrics,
+// clipping and the raster come from gonum/plot. Its Plot type is not used: it
+// panics on a log axis that meets zero and puts the legend over the data.
+//
+// Any figure can be drawn, and the same figure gives the same bytes.
+package chart
+
+import (
+	"bytes"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/sojourn-sim/sojourn/analytic"
+	"github.com/sojourn-sim/sojourn/validation/figure"
+)
+
+// maxPanels bounds the size of a picture; a PNG of this many is 25 megapixels.
+const maxPanels = 48
+
+// Supports reports whether the extension of path names a format of [Save].
+func Supports(path string) bool { return encoder(filepath.Ext(path)) != nil }
+
+// Save draws f in the file at path, in the format that its extension names.
+// An existing file is left as it was if the figure cannot be drawn.
+func Save(path string, f figure.Figure) error {
+	var b bytes.Buffer
+	if err := Write(&b, filepath.Ext(path), f); err != nil {
+		return fmt.Errorf("%s: %w", path, err)
+	}
+	return os.WriteFile(path, b.Bytes(), 0o666)
+}
+
+// Write draws f on w in the format named by ext: ".svg", ".png" or ".pdf".
+func Write(w io.Writer, ext string, f figure.Figure) error {
+	encode := encoder(ext)
+	if encode == nil {
+		return fmt.Errorf("%w: %q is not a chart format: end the name in .svg, .png or .pdf", analytic.ErrInput, ext)
+	}
+	if len(f.Panels) > maxPanels {
+		return fmt.Errorf("%w: a chart holds at most %d panels, and this one has %d", analytic.ErrTooLarge, maxPanels, len(f.Panels))
+	}
+	return encode(w, layOut(f))
+}
+
+// Panels draws each panel of f as an svg element with its own legend, for a
+// page to arrange to fit its reader's screen. The figure's title is left to
+// the page. All text in the elements is escaped.
+func Panels(f figure.Figure) []string {
+	looks := assignLooks(f)
+	elements := make([]string, len(f.Panels))
+	for i, p := range f.Panels {
+		s := arrange("", []figure.Panel{p}, looks, smallPanel)
+		s.title = describe(p)
+		elements[i] = svgElement(s)
+	}
+	return elements
+}
+
+// describe names a panel for a screen reader.
+func describe(p figure.Panel) string {
+	about := p.Y.Title() + " against " + p.X.Title()
+	if p.Title != "" {
+		about = p.Title + ": " + about
+	}
+	return clean(about)
+}
+
+func encoder(ext string) func(io.Writer, *scene) error {
+	switch strings.ToLower(ext) {
+	case ".svg":
+		return writeSVG
+	case ".png":
+		return writePNG
+	case ".pdf":
+		return writePDF
+	}
+	return nil
+}

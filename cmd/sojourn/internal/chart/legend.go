@@ -1,0 +1,132 @@
+package chart
+
+import (
+	"slices"
+
+	"github.com/sojourn-sim/sojourn/validation/figure"
+)
+
+const (
+	maxEntries  = 16 // of groups, and of names; beyond it a legend shows a sample
+	swatchWidth = 24
+	entryGap    = 14
+)
+
+// An entry is one line of a legend.
+type entry struct {
+	text          string
+	look          look
+	line, markers bool
+}
+
+// A legend explains colours and then line styles, each kind starting a new
+// row. Five cases by three methods so take eight entries, not fifteen.
+type legend [2][]entry
+
+func legendOf(series []figure.Series, l looks) legend {
+	var lg legend
+	index := [2]order{{}, {}}
+	add := func(row int, key string, e entry) {
+		index[row].add(key)
+		if i := index[row][key]; i < len(lg[row]) {
+			old := &lg[row][i]
+			if e.markers && !old.markers {
+				old.markers, old.look.marker, old.look.hollow = true, e.look.marker, e.look.hollow
+			}
+			old.line = old.line || e.line
+		} else if e.text != "" {
+			lg[row] = append(lg[row], e)
+		} else {
+			delete(index[row], key)
+		}
+	}
+	for _, s := range series {
+		if len(s.Points) == 0 {
+			continue
+		}
+		e := entry{text: s.Name, look: l.of(s), line: hasLine(s.Style), markers: hasMarkers(s.Style)}
+		if s.Group == "" {
+			add(1, hue(s), e)
+			continue
+		}
+		group, name := e, e
+		group.text = s.Group
+		name.look.colour, name.look.marker = softInk, marker(l.dots[s.Name]/2*len(l.groups))%markerCount
+		if l.dashedByGroup() {
+			name.look.dash = nil
+		} else {
+			group.look.dash, group.look.hollow = nil, false
+		}
+		add(0, s.Group, group)
+		add(1, s.Name, name)
+	}
+	return legend{sample(lg[0]), sample(lg[1])}
+}
+
+// sample keeps evenly spaced entries, the first and the last among them. So
+// many colours come from the ramp, for which a sample serves as a scale.
+func sample(entries []entry) []entry {
+	if len(entries) <= maxEntries {
+		return entries
+	}
+	const kept = 8
+	var some []entry
+	for i := range kept {
+		some = append(some, entries[i*(len(entries)-1)/(kept-1)])
+	}
+	return append(some, entry{text: "(others lie between)"})
+}
+
+// covers reports whether lg has every entry of other.
+func (lg legend) covers(other legend) bool {
+	for row := range other {
+		for _, e := range other[row] {
+			if !slices.ContainsFunc(lg[row], func(mine entry) bool { return mine.text == e.text }) {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+func (e entry) width() float64 { return swatchWidth + 5 + smallText.width(e.text) }
+
+// rows flows the entries into rows no wider than width.
+func (lg legend) rows(width float64) [][]entry {
+	var rows [][]entry
+	for _, entries := range lg {
+		used := width
+		for _, e := range entries {
+			e.text = smallText.fit(e.text, width-swatchWidth-5)
+			if used += entryGap + e.width(); used > width {
+				rows, used = append(rows, nil), e.width()
+			}
+			rows[len(rows)-1] = append(rows[len(rows)-1], e)
+		}
+	}
+	return rows
+}
+
+// draw centres the legend between left and right, below top, and returns its
+// bottom. It is outside the axes, so it can never hide data.
+func (lg legend) draw(s *scene, left, right, top float64) float64 {
+	for _, row := range lg.rows(right - left) {
+		width := -float64(entryGap)
+		for _, e := range row {
+			width += entryGap + e.width()
+		}
+		x, y := (left+right-width)/2, top+8
+		for _, e := range row {
+			if e.line {
+				s.stroke(e.look.linePen(), []point{{x, y}, {x + swatchWidth, y}})
+			}
+			if e.markers {
+				s.markers(e.look.markerPen(), e.look.marker, e.look.radius(), point{x + swatchWidth/2, y})
+			}
+			s.write(label{text: e.text, style: smallText, colour: ink, at: point{x + swatchWidth + 5, y + 3.6}})
+			x += entryGap + e.width()
+		}
+		top += 15
+	}
+	return top
+}

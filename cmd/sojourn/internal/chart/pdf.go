@@ -1,0 +1,65 @@
+package chart
+
+import (
+	"bytes"
+	"io"
+	"time"
+
+	"codeberg.org/go-fonts/liberation/liberationsansbold"
+	"codeberg.org/go-fonts/liberation/liberationsansregular"
+	"codeberg.org/go-pdf/fpdf"
+)
+
+// writePDF calls the library under gonum's vgpdf directly, because vgpdf has
+// no Greek letters and stamps each file with the time. The fonts are embedded,
+// as publishers ask.
+func writePDF(w io.Writer, s *scene) error {
+	doc := fpdf.NewCustom(&fpdf.InitType{UnitStr: "pt", Size: fpdf.SizeType{Wd: s.width, Ht: s.height}})
+	doc.SetCatalogSort(true)
+	doc.SetCreationDate(time.Unix(0, 0).UTC())
+	doc.SetModificationDate(time.Unix(0, 0).UTC())
+	// fpdf writes into the font that it is given.
+	doc.AddUTF8FontFromBytes("sans", "", bytes.Clone(liberationsansregular.TTF))
+	doc.AddUTF8FontFromBytes("sans", "B", bytes.Clone(liberationsansbold.TTF))
+	doc.AddPage()
+	doc.SetLineJoinStyle("round")
+	for _, sh := range s.shapes {
+		paint, alpha := "D", sh.stroke.A
+		if sh.fill.A > 0 {
+			paint, alpha = "F", sh.fill.A
+		}
+		doc.SetAlpha(float64(alpha)/255, "Normal")
+		doc.SetFillColor(int(sh.fill.R), int(sh.fill.G), int(sh.fill.B))
+		doc.SetDrawColor(int(sh.stroke.R), int(sh.stroke.G), int(sh.stroke.B))
+		doc.SetLineWidth(sh.width)
+		doc.SetDashPattern(sh.dash, 0)
+		for _, outline := range sh.outlines() {
+			doc.MoveTo(outline[0].x, outline[0].y)
+			for _, p := range outline[1:] {
+				doc.LineTo(p.x, p.y)
+			}
+			if sh.closed {
+				doc.ClosePath()
+			}
+		}
+		doc.DrawPath(paint)
+	}
+	doc.SetAlpha(1, "Normal")
+	for _, l := range s.labels {
+		weight, at := "", l.start()
+		if l.style.bold {
+			weight = "B"
+		}
+		doc.SetTextColor(int(l.colour.R), int(l.colour.G), int(l.colour.B))
+		doc.TransformBegin()
+		if l.upright {
+			doc.TransformRotate(90, at.x, at.y)
+		}
+		for _, r := range l.printed() {
+			doc.SetFont("sans", weight, r.style.size)
+			doc.Text(at.x+r.at, at.y-r.rise, r.text)
+		}
+		doc.TransformEnd()
+	}
+	return doc.Output(w)
+}

@@ -1,0 +1,219 @@
+package chart
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/sojourn-sim/sojourn/validation/figure"
+)
+
+// grain is the distance below which two points are drawn as one. It bounds
+// the size of a chart by its area, however many points a series has.
+const grain = 0.4
+
+// drawSeries draws all lines and then all markers, so that no line hides one.
+func (f *frame) drawSeries(s *scene, l looks) {
+	for _, series := range f.panel.Series {
+		if hasLine(series.Style) {
+			f.drawLine(s, series, l.of(series))
+		}
+	}
+	var marked []figure.Series
+	for _, series := range f.panel.Series {
+		if hasMarkers(series.Style) {
+			marked = append(marked, series)
+		}
+	}
+	for i, series := range marked {
+		// Over a category, the series stand side by side.
+		shift := 0.0
+		if n := float64(len(marked)); len(f.x.Categories) > 0 && series.Style == figure.Points {
+			shift = (float64(i) - (n-1)/2) * min(0.7/n, 10*float64(len(f.x.Categories))/(f.area.right-f.area.left))
+		}
+		f.drawPoints(s, series.Points, l.of(series), shift)
+	}
+}
+
+func (f *frame) shows(p figure.Point) bool { return f.x.shows(p.X) && f.y.shows(p.Y) }
+
+// runs splits points at those that cannot be drawn.
+func (f *frame) runs(points []figure.Point) [][]figure.Point {
+	var runs [][]figure.Point
+	start := 0
+	for i := 0; i <= len(points); i++ {
+		if i == len(points) || !f.shows(points[i]) {
+			if i > start {
+				runs = append(runs, points[start:i])
+			}
+			start = i + 1
+		}
+	}
+	return runs
+}
+
+func (f *frame) drawLine(s *scene, series figure.Series, k look) {
+	var paths [][]point
+	var alone []figure.Point
+	for _, run := range f.runs(series.Points) {
+		if len(run) == 1 {
+			alone = append(alone, run[0])
+			continue
+		}
+		var path []point
+		for i, p := range run {
+			if series.Style == figure.Steps && i > 0 {
+				path = append(path, f.at(p.X, run[i-1].Y))
+			}
+			path = append(path, f.at(p.X, p.Y))
+		}
+		paths = append(paths, f.clip(thin(path))...)
+		if series.Style == figure.Line {
+			f.drawBand(s, run, k)
+		}
+	}
+	s.stroke(k.linePen(), paths...)
+	for _, path := range paths {
+		f.noteLine(path)
+	}
+	if !hasMarkers(series.Style) {
+		// A point with no neighbour makes no segment: give it a short level one.
+		var stubs [][]point
+		for _, p := range alone {
+			if c := f.at(p.X, p.Y); f.area.contains(c) {
+				stubs = append(stubs, f.clip([]point{{c.x - 7, c.y}, {c.x + 7, c.y}})...)
+			}
+		}
+		s.stroke(k.linePen(), stubs...)
+	}
+}
+
+// drawBand shades the intervals along a line.
+func (f *frame) drawBand(s *scene, run []figure.Point, k look) {
+	if !slices.ContainsFunc(run, func(p figure.Point) bool { return p.Low < p.High }) {
+		return
+	}
+	var upper, lower []point
+	for _, p := range run {
+		if !(p.Low < p.High) {
+			p.Low, p.High = p.Y, p.Y
+		}
+		upper, lower = append(upper, f.at(p.X, p.High)), append(lower, f.at(p.X, p.Low))
+	}
+	slices.Reverse(lower)
+	c := f.clipper()
+	if outline := fromVG(c.ClipPolygonXY(toVG(append(thin(upper), thin(lower)...)))); len(outline) > 2 {
+		k.colour.A = 0x30
+		s.polygon(pen{fill: k.colour}, outline)
+	}
+}
+
+func (f *frame) drawPoints(s *scene, points []figure.Point, k look, shift float64) {
+	radius, crowded := k.radius(), len(points) > 60
+	if crowded {
+		radius *= 0.6
+	}
+	var centres []point
+	var bars [][]point
+	drawn := map[[2]int]bool{}
+	for _, p := range points {
+		if !f.shows(p) {
+			continue
+		}
+		c := f.at(p.X+shift, p.Y)
+		cell := [2]int{int(c.x / (2 * grain)), int(c.y / (2 * grain))}
+		if !f.area.grown(0.01).contains(c) || drawn[cell] {
+			continue
+		}
+		drawn[cell] = true
+		centres = append(centres, c)
+		if !(p.Low < p.High) {
+			continue
+		}
+		// A bar that leaves the panel has no cap at that end.
+		top, bottom := f.at(p.X, p.High).y, f.at(p.X, p.Low).y
+		if bottom-top < radius || top > f.area.bottom || bottom < f.area.top {
+			continue
+		}
+		bar := []point{{c.x, max(top, f.area.top)}, {c.x, min(bottom, f.area.bottom)}}
+		bars = append(bars, bar)
+		f.noteLine(bar)
+		for _, y := range []float64{top, bottom} {
+			if !crowded && y >= f.area.top && y <= f.area.bottom {
+				bars = append(bars, []point{{c.x - 2.5, y}, {c.x + 2.5, y}})
+			}
+		}
+	}
+	s.stroke(pen{stroke: k.colour, width: 0.9}, bars...)
+	s.markers(k.markerPen(), k.marker, radius, centres...)
+	f.inked = append(f.inked, centres...)
+}
+
+// thin reduces each stretch of a path that stays within one grain of X to its
+// ends and its extremes, which cover the same ink.
+func thin(path []point) []point {
+	var kept []point
+	for first := 0; first < len(path); {
+		last, top, bottom := first, first, first
+		for last+1 < len(path) && math.Abs(path[last+1].x-path[first].x) < grain {
+			last++
+			if path[last].y < path[top].y {
+				top = last
+			}
+			if path[last].y > path[bottom].y {
+				bottom = last
+			}
+		}
+		for _, i := range slices.Compact([]int{first, min(top, bottom), max(top, bottom), last}) {
+			kept = append(kept, path[i])
+		}
+		first = last + 1
+	}
+	return kept
+}
+
+// noteLine records points along a path for labels to keep clear of.
+func (f *frame) noteLine(path []point) {
+	for i := 1; i < len(path); i++ {
+		a, b := path[i-1], path[i]
+		n := math.Ceil(math.Hypot(b.x-a.x, b.y-a.y) / 4)
+		for j := 0.0; j < n; j++ {
+			f.inked = append(f.inked, point{a.x + (b.x-a.x)*j/n, a.y + (b.y-a.y)*j/n})
+		}
+	}
+}
+
+func (f *frame) clipper() draw.Canvas {
+	corners := toVG(f.area.grown(0.01).corners())
+	return draw.Canvas{Rectangle: vg.Rectangle{Min: corners[0], Max: corners[2]}}
+}
+
+// clip returns the parts of a path that lie within the axes.
+func (f *frame) clip(path []point) [][]point {
+	var parts [][]point
+	c := f.clipper()
+	for _, part := range c.ClipLinesXY(toVG(path)) {
+		if len(part) > 1 {
+			parts = append(parts, fromVG(part))
+		}
+	}
+	return parts
+}
+
+func toVG(path []point) []vg.Point {
+	out := make([]vg.Point, len(path))
+	for i, p := range path {
+		out[i] = vg.Point{X: vg.Length(p.x), Y: vg.Length(p.y)}
+	}
+	return out
+}
+
+func fromVG(path []vg.Point) []point {
+	out := make([]point, len(path))
+	for i, p := range path {
+		out[i] = point{float64(p.X), float64(p.Y)}
+	}
+	return out
+}

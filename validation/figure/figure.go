@@ -1,0 +1,105 @@
+// Package figure describes charts and tables as plain data.
+//
+// A [Figure] says what is plotted and leaves colours, markers, ticks and
+// layout to whatever draws it, so that every chart looks alike and the code
+// that computes one needs no graphics library. All text is plain Unicode,
+// never markup.
+package figure
+
+// A Figure is one chart of one or more panels.
+type Figure struct {
+	Title  string
+	Panels []Panel
+}
+
+// A Panel is one pair of axes and what is drawn on them.
+type Panel struct {
+	Title   string
+	X, Y    Axis
+	Series  []Series
+	Regions []Region
+	Marks   []Mark
+}
+
+// An Axis names a quantity and says how it is scaled.
+type Axis struct {
+	Label string
+	// Unit is shown in brackets after the label. Values in "s" may be
+	// drawn in a handier unit, such as ms.
+	Unit string
+	// Log asks for a logarithmic scale, on which values at or below zero
+	// are left out and an interval that reaches zero runs to the edge.
+	Log bool
+	// Min and Max fix the range when Min < Max, and what lies outside is
+	// clipped. Otherwise the range fits the data.
+	Min, Max float64
+	// Categories makes the axis a list of words: value i is Categories[i].
+	Categories []string
+}
+
+// A Series is one curve or one set of points.
+//
+// Name says how the numbers were found ("simulation", "exact") and Group which
+// case they belong to ("d = 2"). Series of one group share a colour and a
+// marker, and series of one name a dash pattern, in every panel. Without a
+// group, each name has its own colour. A series with neither is left out of
+// the legend.
+type Series struct {
+	Name   string
+	Group  string
+	Style  Style
+	Points []Point
+}
+
+// Style is how a series is drawn. By convention theory is a line, and
+// simulation or measurement is points.
+type Style int
+
+// The styles of a series.
+const (
+	Line       Style = iota // straight segments; intervals become a band
+	Points                  // markers; intervals become error bars
+	LinePoints              // markers joined by segments
+	Steps                   // each value holds until the next X
+)
+
+// A Point is a value with, when Low < High, an interval around Y. A point
+// whose X or Y is NaN or infinite is not drawn, and breaks a line.
+type Point struct {
+	X, Y      float64
+	Low, High float64
+}
+
+// Add appends a point that has no interval.
+func (s *Series) Add(x, y float64) {
+	s.Points = append(s.Points, Point{X: x, Y: y})
+}
+
+// AddInterval appends a point with the interval from low to high.
+func (s *Series) AddInterval(x, y, low, high float64) {
+	s.Points = append(s.Points, Point{X: x, Y: y, Low: low, High: high})
+}
+
+// A Region is a shaded range of X, such as the loads at which a system is
+// unstable. An infinite end runs to the edge of the panel.
+type Region struct {
+	Label    string
+	From, To float64
+}
+
+// A Mark points out one value: a capacity, a target, an optimum.
+type Mark struct {
+	Label string
+	Kind  MarkKind
+	X, Y  float64
+}
+
+// MarkKind is the shape of a mark.
+type MarkKind int
+
+// The kinds of mark.
+const (
+	Vertical   MarkKind = iota // a line at X
+	Horizontal                 // a line at Y
+	Spot                       // a ring around (X, Y)
+)
