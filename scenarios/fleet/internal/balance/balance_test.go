@@ -1,0 +1,76 @@
+package balance
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+)
+
+func TestRankingAgreesWithAScan(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	for _, n := range []int{1, 2, 7, 40} {
+		r, jobs := NewRanking(n), make([]int, n)
+		for range 5000 {
+			if server := random.IntN(n); jobs[server] > 0 && random.IntN(2) == 0 {
+				r.Remove(server)
+				jobs[server]--
+			} else {
+				r.Add(server)
+				jobs[server]++
+			}
+			if least := r.Least(random.Float64()); jobs[least] != slices.Min(jobs) || r.Most() != slices.Max(jobs) {
+				t.Fatalf("%v: least is server %d, most is %d", jobs, least, r.Most())
+			}
+		}
+	}
+}
+
+func TestEachServerIsChosenAsOftenAsCountingSays(t *testing.T) {
+	r := NewRanking(5)
+	for _, server := range []int{0, 2, 2, 4} { // they hold 1, 0, 2, 0 and 1 jobs
+		r.Add(server)
+	}
+	random := rand.New(rand.NewPCG(3, 4))
+	sample := func(choices int, replacement bool) func() int {
+		s := NewSampler(r, choices, replacement)
+		return func() int { return s.Best(random) }
+	}
+	for name, c := range map[string]struct {
+		choose func() int
+		want   [5]float64
+	}{
+		"two distinct":     {sample(2, false), [5]float64{0.15, 0.35, 0, 0.35, 0.15}},
+		"with replacement": {sample(2, true), [5]float64{0.16, 0.32, 0.04, 0.32, 0.16}},
+		"all five":         {sample(5, false), [5]float64{0, 0.5, 0, 0.5, 0}},
+		"least":            {func() int { return r.Least(random.Float64()) }, [5]float64{0, 0.5, 0, 0.5, 0}},
+	} {
+		random = rand.New(rand.NewPCG(3, 4))
+		const draws = 100_000
+		var count [5]float64
+		for range draws {
+			count[c.choose()]++
+		}
+		for server, p := range c.want {
+			if math.Abs(count[server]-p*draws) > 4.5*math.Sqrt(draws*p*(1-p)) {
+				t.Errorf("%s: server %d chosen %g times of %d, want a share of %g", name, server, count[server], draws, p)
+			}
+		}
+	}
+}
+
+func TestBacklogAgreesWithAScan(t *testing.T) {
+	random := rand.New(rand.NewPCG(5, 6))
+	for _, n := range []int{1, 2, 3, 10, 33} {
+		b, dry, now := NewBacklog(n), make([]float64, n), 0.0
+		for range 5000 {
+			now += random.ExpFloat64() / float64(n)
+			work := random.ExpFloat64()
+			server := b.Assign(now, work)
+			if dry[server] != slices.Min(dry) {
+				t.Fatalf("chose server %d of %v", server, dry)
+			}
+			dry[server] = max(dry[server], now) + work
+		}
+	}
+}

@@ -1,0 +1,63 @@
+// Package balance holds what a load balancer knows of its servers, in forms
+// whose cost does not grow in proportion to their number.
+package balance
+
+// Ranking keeps servers sorted by the number of jobs that each holds.
+//
+// A count changes by one at a time, so its server trades places with the one at
+// the edge of its group and the edge moves past it: O(1), where a heap would
+// cost O(log N) and could not break ties evenly.
+type Ranking struct {
+	order   []int32 // servers, by rising count
+	servers []ranked
+	// fewer[k] is how many servers hold fewer than k jobs, so those with exactly
+	// k are order[fewer[k]:fewer[k+1]].
+	fewer []int32
+}
+
+type ranked struct{ jobs, place int32 }
+
+// NewRanking returns a ranking of n empty servers.
+func NewRanking(n int) *Ranking {
+	r := &Ranking{order: make([]int32, n), servers: make([]ranked, n), fewer: []int32{0, int32(n)}}
+	for i := range r.order {
+		r.order[i], r.servers[i].place = int32(i), int32(i)
+	}
+	return r
+}
+
+// Add counts one more job at a server.
+func (r *Ranking) Add(server int) {
+	k := r.servers[server].jobs + 1
+	if int(k)+1 == len(r.fewer) {
+		r.fewer = append(r.fewer, int32(len(r.order)))
+	}
+	r.fewer[k]--
+	r.move(server, k, r.fewer[k])
+}
+
+// Remove counts one job fewer at a server.
+func (r *Ranking) Remove(server int) {
+	k := r.servers[server].jobs
+	r.move(server, k-1, r.fewer[k])
+	r.fewer[k]++
+}
+
+func (r *Ranking) move(server int, jobs, place int32) {
+	from, other := r.servers[server].place, r.order[place]
+	r.order[from], r.servers[other].place = other, from
+	r.order[place], r.servers[server] = int32(server), ranked{jobs, place}
+}
+
+func (r *Ranking) jobsAt(place int) int32 { return r.servers[r.order[place]].jobs }
+
+// Most returns the largest number of jobs at any server.
+func (r *Ranking) Most() int { return int(r.jobsAt(len(r.order) - 1)) }
+
+// Least returns a server with the fewest jobs. u, uniform on [0, 1), breaks the tie.
+func (r *Ranking) Least(u float64) int {
+	return int(r.order[Pick(u, int(r.fewer[r.jobsAt(0)+1]))])
+}
+
+// Pick maps u, uniform on [0, 1], to a whole number below n.
+func Pick(u float64, n int) int { return min(int(u*float64(n)), n-1) }
