@@ -1,0 +1,94 @@
+// Package collect holds streaming statistics, whose memory does not grow with the
+// length of a run. The zero value of each collector is ready.
+package collect
+
+// A Kind says what a collector's ratio stands for.
+type Kind uint8
+
+// The kinds of ratio.
+const (
+	Average     Kind = iota // a mean over observations
+	Probability             // a share of trials, from 0 to 1
+	PerTime                 // a time average or a rate
+	TimeShare               // a time average from 0 to 1
+)
+
+// A Total is what a collector has gathered. Its estimate is Sum/Weight, and the
+// Totals of separate runs add.
+type Total struct {
+	Kind    Kind
+	Sum     float64
+	Squares float64 // the sum of squares, from a Distribution
+	Weight  float64 // a count of observations, or a span of time
+}
+
+// Plus returns the Total of both.
+func (t Total) Plus(u Total) Total {
+	return Total{u.Kind, t.Sum + u.Sum, t.Squares + u.Squares, t.Weight + u.Weight}
+}
+
+// A Collector gathers one metric.
+type Collector interface {
+	// Total returns what was gathered from the last Reset, or time 0, until now.
+	Total(now float64) Total
+	// Reset forgets the past, as at the end of a warm-up.
+	Reset(now float64)
+}
+
+// A Distribution is a Collector that also gives a second moment and quantiles.
+type Distribution interface {
+	Collector
+	// AddTo adds the observations to h.
+	AddTo(h *Histogram)
+}
+
+// A View is a Collector that reads the state of a model or of other collectors.
+// It has nothing of its own to reset.
+type View func(now float64) Total
+
+// Total calls v.
+func (v View) Total(now float64) Total { return v(now) }
+
+// Reset does nothing.
+func (View) Reset(float64) {}
+
+// A Mean averages observations.
+type Mean struct{ sum, weight float64 }
+
+// Add records one observation.
+func (m *Mean) Add(x float64) { m.AddSum(x, 1) }
+
+// AddSum records observations of the given total weight that add up to sum.
+func (m *Mean) AddSum(sum, weight float64) { m.sum, m.weight = m.sum+sum, m.weight+weight }
+
+// Total implements [Collector].
+func (m *Mean) Total(float64) Total { return Total{Kind: Average, Sum: m.sum, Weight: m.weight} }
+
+// Reset implements [Collector].
+func (m *Mean) Reset(float64) { *m = Mean{} }
+
+// A Proportion is the share of trials that are hits.
+type Proportion struct{ hits, trials int64 }
+
+// Add records one trial.
+func (p *Proportion) Add(hit bool) {
+	p.hits += one(hit)
+	p.trials++
+}
+
+// Total implements [Collector].
+func (p *Proportion) Total(float64) Total {
+	return Total{Kind: Probability, Sum: float64(p.hits), Weight: float64(p.trials)}
+}
+
+// Reset implements [Collector].
+func (p *Proportion) Reset(float64) { *p = Proportion{} }
+
+// one compiles to a flag read, not a branch.
+func one(b bool) int64 {
+	var n int64
+	if b {
+		n = 1
+	}
+	return n
+}

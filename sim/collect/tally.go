@@ -1,0 +1,115 @@
+package collect
+
+// A Tally is the distribution of non-negative observations, such as response times.
+type Tally struct {
+	// Limit is the value that Exceeding counts observations above.
+	Limit float64
+
+	sum, squares float64
+	over         int64
+	histogram    Histogram
+}
+
+// Add records one observation.
+func (t *Tally) Add(x float64) {
+	t.sum += x
+	t.squares += x * x
+	t.over += one(x > t.Limit)
+	h := &t.histogram
+	h.Count++
+	if i, n := locate(x, h.First); uint(i) < uint(len(h.Buckets)) {
+		h.Buckets[i] += n
+	} else {
+		h.addOutside(x)
+	}
+}
+
+// AddAll records many observations, faster than Add does.
+func (t *Tally) AddAll(xs []float64) {
+	h := &t.histogram
+	h.Count += int64(len(xs))
+	for len(xs) > 0 {
+		if xs = t.addInside(xs); len(xs) > 0 {
+			h.Count--
+			t.Add(xs[0])
+			xs = xs[1:]
+		}
+	}
+}
+
+// addInside records observations until one falls outside the histogram, and
+// returns the rest. Its loop makes no call, so the sums stay in registers.
+func (t *Tally) addInside(xs []float64) []float64 {
+	sum, squares, over, limit := t.sum, t.squares, t.over, t.Limit
+	first, buckets := t.histogram.First, t.histogram.Buckets
+	done := 0
+	for _, x := range xs {
+		i, n := locate(x, first)
+		if uint(i) >= uint(len(buckets)) {
+			break
+		}
+		buckets[i] += n
+		sum += x
+		squares += x * x
+		over += one(x > limit)
+		done++
+	}
+	t.sum, t.squares, t.over = sum, squares, over
+	return xs[done:]
+}
+
+// Total implements [Collector].
+func (t *Tally) Total(float64) Total {
+	return Total{Average, t.sum, t.squares, float64(t.histogram.Count)}
+}
+
+// Reset implements [Collector].
+func (t *Tally) Reset(float64) {
+	t.sum, t.squares, t.over, t.histogram.Count = 0, 0, 0, 0
+	clear(t.histogram.Buckets)
+}
+
+// AddTo implements [Distribution].
+func (t *Tally) AddTo(h *Histogram) { h.Merge(&t.histogram) }
+
+// Exceeding returns the share of observations above t.Limit. It is reset with t.
+func (t *Tally) Exceeding() Collector { return Pool{t}.Exceeding() }
+
+// A Pool is the distribution of several tallies' observations taken together, so
+// that a job is recorded once, in its class.
+type Pool []*Tally
+
+// Total implements [Collector].
+func (p Pool) Total(now float64) (sum Total) {
+	for _, t := range p {
+		sum = sum.Plus(t.Total(now))
+	}
+	return sum
+}
+
+// Reset implements [Collector].
+func (p Pool) Reset(now float64) {
+	for _, t := range p {
+		t.Reset(now)
+	}
+}
+
+// AddTo implements [Distribution].
+func (p Pool) AddTo(h *Histogram) {
+	for _, t := range p {
+		t.AddTo(h)
+	}
+}
+
+// Exceeding returns the share of observations above their tally's Limit. It is
+// reset with the tallies.
+func (p Pool) Exceeding() Collector {
+	return View(func(float64) Total {
+		sum := Total{Kind: Probability}
+		for _, t := range p {
+			sum.Sum += float64(t.over)
+			sum.Weight += float64(t.histogram.Count)
+		}
+		return sum
+	})
+}

@@ -1,0 +1,84 @@
+// Package sim turns a model into estimates with confidence intervals.
+//
+// A [Model] says how to start one replication. [Run] does the rest: it runs
+// replications in parallel, finds the warm-up, goes on until the headline metric
+// is as precise as asked, and refuses to average a backlog that only grows.
+// The result depends on the seed and never on the number of workers.
+// docs/statistics.md gives the methods and their measured coverage.
+package sim
+
+import "math"
+
+// A Model is a system to simulate. Only Start is required.
+type Model struct {
+	// Start builds one replication: it makes the state, names the metrics with
+	// [Replication.Report] and schedules the first events. It is called from many
+	// goroutines, so replications must share nothing that they change.
+	Start func(*Replication)
+
+	// Recursion, if not nil, builds a replication that needs no events. It reports
+	// the same metrics from the same streams as Start, and is preferred to it.
+	Recursion func(*Replication) Recursion
+
+	// Ending says when a replication is over.
+	Ending Ending
+
+	// Headline is the metric whose precision ends a run: "response_time" if empty.
+	Headline string
+
+	// Scale is about how many jobs the system holds while none waits: its busy
+	// servers, or its population. A large system gets fewer, longer replications.
+	Scale float64
+
+	// Warmup is the least warm-up, in jobs, that shows all of the system's
+	// behaviour. Set it where a rare kind of job matters; the variability of each
+	// [Replication.Sampler] is allowed for without it.
+	Warmup float64
+
+	// Stable says that a steady state is known to exist. Otherwise Run watches for
+	// a growing backlog.
+	Stable bool
+
+	// Tail, if not nil, gives the order from which a reported metric's moments are
+	// infinite, or +Inf. At 2 or less its mean gets no interval, and at 1 or less
+	// it is left out.
+	Tail func(metric string) float64
+}
+
+// A Recursion moves a replication on by n jobs, and returns the time reached.
+type Recursion func(n int) (now float64)
+
+// An Ending says when a replication is over.
+type Ending uint8
+
+// The endings.
+const (
+	// Steady replications run for ever; Run measures their steady state.
+	Steady Ending = iota
+	// Terminating replications are measured from the start until no event is left.
+	Terminating
+	// Replay is one terminating replication with nothing random in it. Its values
+	// have no intervals.
+	Replay
+)
+
+func (m Model) tail(metric string) float64 {
+	if m.Tail == nil {
+		return math.Inf(1)
+	}
+	return m.Tail(metric)
+}
+
+// replications returns the automatic count. Each replication pays for a warm-up
+// that grows with the system, so large systems get fewer.
+func (m Model) replications() int {
+	switch {
+	case m.Scale >= 50_000:
+		return 4
+	case m.Scale >= 5_000:
+		return 8
+	case m.Scale >= 200:
+		return 16
+	}
+	return 32
+}

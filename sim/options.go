@@ -1,0 +1,126 @@
+package sim
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"runtime"
+)
+
+// The reasons why Run gives no result. Its errors wrap one of them, an error of
+// the engine or the model, or the context's.
+var (
+	// ErrOptions marks options that are out of range or contradict each other.
+	ErrOptions = errors.New("bad run control")
+	// ErrUnstable marks a backlog that grows without end.
+	ErrUnstable = errors.New("unstable")
+	// ErrTooLarge marks a run past a stated limit.
+	ErrTooLarge = errors.New("too large")
+	// ErrIncomplete marks a run that left replications to others; see [Archive].
+	ErrIncomplete = errors.New("replications are missing")
+)
+
+// NoWarmup, as [Options.Warmup], measures from the first job.
+const NoWarmup = -1
+
+const (
+	defaultBudget = 1_000_000_000
+	// A recursion does an event's work about four times as fast.
+	defaultRecursionBudget = 4 * defaultBudget
+
+	maxReplications = 1_000_000
+	// A run to precision holds all its replications in memory.
+	maxResumable = 2048
+	maxJobs      = 1_000_000_000_000_000
+	// A histogram's bucket is up to 0.4% wide, and an interval includes it.
+	finestQuantile = 0.005
+)
+
+// Options control a run. The zero value of each field is its default.
+type Options struct {
+	Precision   float64 // the headline's half-width over its value; 0.01
+	PrecisionOf string  // another metric to use as the headline
+	Confidence  float64 // of every interval; 0.95
+
+	Replications int     // their count; automatic
+	Jobs         int64   // measured in each; if set, no precision is sought
+	Warmup       int64   // jobs discarded in each, or NoWarmup; automatic
+	Horizon      float64 // if set, each runs from empty until this time
+	Budget       int64   // most events in an automatic run; 1e9, or 4e9 by recursion
+
+	Seed       uint64
+	Deadline   float64 // what Replication.Deadline returns
+	EventsOnly bool    // do not use the model's Recursion
+	Workers    int     // goroutines; one a core
+
+	// Progress, if not nil, is called often and from many goroutines. The total is
+	// what the present stage plans, or 0 if that is unknown.
+	Progress func(stage string, done, total int64)
+	// Archive, if not nil, keeps the replications of a run whose length is fixed.
+	Archive Archive
+}
+
+// An Archive keeps finished replications, so that a run of fixed length can be
+// resumed, or shared among machines. Its methods are called from many goroutines.
+type Archive interface {
+	// Load returns what Save stored for a replication, or nil.
+	Load(replication int) []byte
+	// Wants says whether to run a replication that is not stored. If it declines
+	// any, Run does the others and returns ErrIncomplete.
+	Wants(replication int) bool
+	// Save stores a finished replication.
+	Save(replication int, data []byte) error
+}
+
+// Validate says what is wrong with the options, whatever the model.
+func (o Options) Validate() error {
+	var fault string
+	switch {
+	case !(o.Precision >= 0 && o.Precision < 1):
+		fault = fmt.Sprintf("precision must be above 0 and below 100%%, not %g%%", 100*o.Precision)
+	case o.Confidence != 0 && !(o.Confidence >= 0.5 && o.Confidence < 1):
+		fault = fmt.Sprintf("confidence must be at least 50%% and below 100%%, not %g%%", 100*o.Confidence)
+	case o.Replications < 0 || o.Replications > maxReplications:
+		fault = fmt.Sprintf("replications must be from 1 to %d, not %d", maxReplications, o.Replications)
+	case o.Jobs < 0 || o.Jobs > maxJobs || o.Warmup < NoWarmup || o.Warmup > maxJobs:
+		fault = fmt.Sprintf("jobs and warmup must be from 0 to %g", float64(maxJobs))
+	case !(o.Horizon >= 0 && o.Horizon <= math.MaxFloat64), !(o.Deadline >= 0):
+		fault = "horizon and deadline must be finite and not negative"
+	case o.Budget < 0 || o.Workers < 0:
+		fault = "budget and workers must not be negative"
+	case o.Horizon > 0 && o.Jobs > 0:
+		fault = "horizon and jobs both set the length of a replication; give one"
+	case o.Horizon > 0 && o.Warmup > 0:
+		fault = "a run to a horizon starts from empty and has no warmup; give one of the two"
+	default:
+		return nil
+	}
+	return fmt.Errorf("%w: %s", ErrOptions, fault)
+}
+
+// resolve checks the options against the model and fills in the defaults.
+func (o Options) resolve(m Model) (Options, error) {
+	if err := o.Validate(); err != nil {
+		return o, err
+	}
+	switch {
+	case m.Start == nil:
+		return o, errors.New("the model has no Start")
+	case m.Ending != Steady && (o.Jobs > 0 || o.Warmup > 0 || o.Horizon > 0):
+		return o, fmt.Errorf("%w: this run ends by itself, so jobs, warmup and horizon do not apply", ErrOptions)
+	case m.Ending == Replay && o.Replications > 1:
+		return o, fmt.Errorf("%w: a replay is one deterministic run, so replications does not apply", ErrOptions)
+	case m.Ending == Steady && o.Jobs == 0 && o.Horizon == 0 && o.Replications > maxResumable:
+		return o, fmt.Errorf("%w: more than %d replications need a fixed length; give jobs too", ErrOptions, maxResumable)
+	}
+	o.Precision = cmp.Or(o.Precision, 0.01)
+	o.Confidence = cmp.Or(o.Confidence, 0.95)
+	o.Workers = cmp.Or(o.Workers, runtime.GOMAXPROCS(0))
+	o.EventsOnly = o.EventsOnly || m.Recursion == nil || m.Ending != Steady || o.Horizon > 0
+	if o.Budget == 0 && !o.EventsOnly {
+		o.Budget = defaultRecursionBudget
+	}
+	o.Budget = cmp.Or(o.Budget, defaultBudget)
+	return o, nil
+}

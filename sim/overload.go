@@ -1,0 +1,98 @@
+package sim
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/montanaflynn/stats"
+)
+
+// maxBacklog is the most jobs that one replication may hold.
+const maxBacklog = 1 << 24
+
+// ordinaryBacklog is a backlog that says nothing about overload: a stable queue at
+// 98% of capacity holds about 25 jobs for each unit of SCV.
+func (r *run) ordinaryBacklog() float64 {
+	return 2000 + 4*r.model.Scale + 200*min(r.scv, 1e3)
+}
+
+// checkBacklog bounds the memory of a replication.
+func (r *run) checkBacklog(p *Replication) error {
+	backlog := float64(p.backlog())
+	if r.steady() && !r.model.Stable && backlog > 64*r.ordinaryBacklog() {
+		return fmt.Errorf("%w: the backlog reached %.0f jobs while %d were completed, so jobs arrive faster than they leave",
+			ErrUnstable, backlog, p.departed)
+	}
+	if backlog > maxBacklog {
+		return fmt.Errorf("%w: more than %d jobs are in the system at time %.4g", ErrTooLarge, maxBacklog, p.now())
+	}
+	return nil
+}
+
+func (r *run) backlogs() []float64 {
+	backlogs := make([]float64, len(r.live))
+	for i, p := range r.live {
+		backlogs[i] = float64(p.backlog())
+	}
+	return backlogs
+}
+
+// A backlogGrowth follows the backlog as a run doubles in length.
+//
+// Under overload the backlog doubles too, and is alike in all replications. A
+// stable queue that is still filling grows as the square root of time, and its
+// replications differ by three quarters of their mean.
+type backlogGrowth struct {
+	last   float64 // the mean backlog at half the present length
+	streak int     // doublings in a row that looked like overload
+}
+
+// checkGrowth takes the backlogs after one more doubling.
+func (r *run) checkGrowth(g *backlogGrowth, backlogs []float64) error {
+	if r.model.Stable {
+		return nil
+	}
+	mean, _ := stats.Mean(backlogs)
+	if mean > 1.7*g.last && slices.Min(backlogs) > r.ordinaryBacklog() {
+		g.streak++
+	} else {
+		g.streak = 0
+	}
+	g.last = mean
+	if g.streak >= 4 || g.streak >= 2 && alike(backlogs) {
+		return fmt.Errorf("%w: the backlog grows in step with the run, and has reached %.0f jobs, so jobs arrive faster than they leave",
+			ErrUnstable, mean)
+	}
+	return nil
+}
+
+// alike reports whether enough replications agree for chance to be ruled out.
+func alike(backlogs []float64) bool {
+	mean, stderr := meanAndError(backlogs)
+	return len(backlogs) >= 4 && stderr*math.Sqrt(float64(len(backlogs))) < 0.3*mean
+}
+
+// checkStretch judges a run of fixed length by its backlogs at the middle and the
+// end, which is all that it offers.
+func (r *run) checkStretch(middle, end []float64) error {
+	if r.model.Stable {
+		return nil
+	}
+	var g backlogGrowth
+	for _, backlogs := range [][]float64{middle, end} {
+		if err := r.checkGrowth(&g, backlogs); err != nil {
+			return err
+		}
+	}
+	r.unsettled = r.unsettled || g.streak > 0 || columns(end).driftsFrom(columns(middle))
+	return nil
+}
+
+func columns(values []float64) window {
+	w := make(window, len(values))
+	for i := range values {
+		w[i] = values[i : i+1]
+	}
+	return w
+}

@@ -1,0 +1,126 @@
+package sim
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/sojourn-sim/sojourn/engine"
+	"github.com/sojourn-sim/sojourn/sim/collect"
+	"github.com/sojourn-sim/sojourn/sim/dist"
+	"github.com/sojourn-sim/sojourn/sim/stream"
+)
+
+// A Replication is one independent run of a model: its clock, its random streams
+// and its metrics.
+type Replication struct {
+	// Engine is where the model schedules its events. Run advances it; the model
+	// may end the run with its Fail method.
+	Engine engine.Engine
+
+	arrived, departed int64
+	target            int64 // the engine stops when departed reaches this
+	spent             int64 // work that the engine did not count
+
+	seed     uint64
+	index    int
+	deadline float64
+	taken    map[string]bool // purposes and metrics
+	scv      float64         // the largest of any sampler
+
+	names      []string
+	collectors []collect.Collector
+
+	recursion Recursion
+	clock     float64 // of the recursion
+	measured  int64   // departed at the last reset
+}
+
+// Stream returns this replication's random stream for a purpose, such as
+// "service". Each purpose may be asked for once. A job that draws all it needs on
+// arrival, from a stream a purpose, is the same job in every configuration.
+func (r *Replication) Stream(purpose string) *stream.Stream {
+	r.take("stream " + purpose)
+	return stream.New(r.seed, r.index, purpose)
+}
+
+// Sampler returns a sampler of d on the stream for a purpose.
+func (r *Replication) Sampler(purpose string, d dist.Dist) *dist.Sampler {
+	if err := d.Err(); err != nil {
+		r.Engine.Fail(fmt.Errorf("%s: %w", purpose, err))
+		d = dist.Deterministic(0)
+	}
+	r.scv = max(r.scv, d.SCV())
+	return dist.NewSampler(d, r.Stream(purpose))
+}
+
+// Report names a metric. A [collect.Distribution] also gives NAME_m2 and the
+// quantiles NAME_p50, _p90, _p95, _p99 and _p999. Every replication must report
+// the same metrics in the same order.
+func (r *Replication) Report(name string, c collect.Collector) {
+	r.take("metric " + name)
+	r.names = append(r.names, name)
+	r.collectors = append(r.collectors, c)
+}
+
+func (r *Replication) take(what string) {
+	if r.taken[what] {
+		r.Engine.Fail(fmt.Errorf("the model asks for the %s twice", what))
+	}
+	r.taken[what] = true
+}
+
+// Deadline returns the response time above which a job counts as late, or 0 if
+// the run has none.
+func (r *Replication) Deadline() float64 { return r.deadline }
+
+// Arrive counts a job that enters the system. Arrivals less departures are the
+// backlog, which Run watches for overload and reports at a horizon.
+func (r *Replication) Arrive() { r.arrived++ }
+
+// Depart counts a completed job. Warm-ups and run lengths are counted in these.
+func (r *Replication) Depart() {
+	if r.departed++; r.departed >= r.target {
+		r.Engine.Stop()
+	}
+}
+
+// Abandon counts a job that arrived and leaves without completing.
+func (r *Replication) Abandon() { r.arrived-- }
+
+// Spend charges the run's budget with work done outside the engine, in events.
+func (r *Replication) Spend(events int64) { r.spent += events }
+
+func (r *Replication) backlog() int64 { return max(0, r.arrived-r.departed) }
+
+func (r *Replication) events() int64 { return r.Engine.Fired() + r.spent }
+
+func (r *Replication) now() float64 { return max(r.clock, r.Engine.Now()) }
+
+// reset starts a new stretch of measurement.
+func (r *Replication) reset() {
+	r.measured = r.departed
+	for _, c := range r.collectors {
+		c.Reset(r.now())
+	}
+}
+
+// slice is how many events run between looks at the context and the limits.
+const slice = 1 << 15
+
+// step runs one slice towards the target, and reports whether events are left
+// before the time until.
+func (r *Replication) step(until float64) (more bool, err error) {
+	if r.recursion != nil {
+		n := min(slice, r.target-r.departed)
+		r.clock = r.recursion(int(n))
+		r.departed += n
+		r.spent += 2 * n // each job's arrival and departure
+		if !(r.clock <= math.MaxFloat64) {
+			return false, engine.ErrBadTime
+		}
+		return true, nil
+	}
+	before := r.Engine.Fired()
+	err = r.Engine.Advance(until, slice)
+	return r.Engine.Fired()-before == slice || r.departed >= r.target, err
+}

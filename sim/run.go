@@ -1,0 +1,164 @@
+package sim
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"sync/atomic"
+
+	"github.com/sojourn-sim/sojourn/sim/collect"
+)
+
+// Run simulates a model. If ctx ends first, it returns what is known so far,
+// marked as partial, together with the context's error.
+func Run(ctx context.Context, m Model, o Options) (*Result, error) {
+	o, err := o.resolve(m)
+	if err != nil {
+		return nil, err
+	}
+	r := &run{ctx: ctx, model: m, Options: o}
+	if err := r.prepare(); err != nil {
+		return nil, err
+	}
+	switch {
+	case !r.steady():
+		err = r.terminating()
+	case o.Jobs > 0:
+		err = r.fixed()
+	default:
+		err = r.toPrecision()
+	}
+	if err != nil && !errors.Is(err, ctx.Err()) {
+		return nil, err
+	}
+	return r.result(err != nil), err
+}
+
+// A run is the state of one call of Run.
+type run struct {
+	ctx   context.Context
+	model Model
+	Options
+
+	live []*Replication // started and not finished, by index
+	scv  float64        // the largest of any sampler
+
+	data         sections
+	replications int
+	warmup       int64
+	jobs, events int64
+	unsettled    bool
+	warnings     []string
+
+	stage       string
+	done, total atomic.Int64
+}
+
+func (r *run) steady() bool { return r.model.Ending == Steady && r.Horizon == 0 }
+
+func (r *run) warn(format string, args ...any) {
+	r.warnings = append(r.warnings, fmt.Sprintf(format, args...))
+}
+
+// prepare starts the first replication, to learn what the model reports.
+func (r *run) prepare() error {
+	first, err := r.start(0)
+	if err != nil {
+		return err
+	}
+	r.live, r.scv = []*Replication{first}, first.scv
+	for i, name := range first.names {
+		c := first.collectors[i]
+		_, spread := c.(collect.Distribution)
+		tail := math.Inf(1)
+		if r.steady() { // a finite run cuts every tail off
+			tail = r.model.tail(name)
+		}
+		r.data.metrics = append(r.data.metrics, metric{name, c.Total(0).Kind, spread, tail})
+	}
+	return r.chooseHeadline()
+}
+
+// start builds a replication.
+func (r *run) start(index int) (*Replication, error) {
+	p := &Replication{seed: r.Seed, index: index, deadline: r.Deadline, target: math.MaxInt64, taken: map[string]bool{}}
+	if r.EventsOnly {
+		r.model.Start(p)
+	} else {
+		p.recursion = r.model.Recursion(p)
+	}
+	if r.Horizon > 0 {
+		p.Report("unfinished", collect.View(func(float64) collect.Total {
+			return collect.Total{Sum: float64(p.backlog()), Weight: 1}
+		}))
+	}
+	same := func(name string, m metric) bool { return name == m.name }
+	if r.data.metrics != nil && !slices.EqualFunc(p.names, r.data.metrics, same) {
+		return nil, errors.New("the model's replications report different metrics")
+	}
+	return p, p.Engine.Advance(0, 0) // fires nothing, and returns any failure
+}
+
+// keep makes sure that the first n replications are live.
+func (r *run) keep(n int) error {
+	have := len(r.live)
+	r.live = append(r.live, make([]*Replication, max(0, n-have))...)
+	return each(r.Workers, n, func(i int) (err error) {
+		if i >= have {
+			r.live[i], err = r.start(i)
+		}
+		return err
+	})
+}
+
+// errBudget ends a replication that has used its share of the budget.
+var errBudget = errors.New("out of budget")
+
+// advance runs a replication until it has completed jobs in all, or has reached
+// its end. It may use events in all.
+func (r *run) advance(p *Replication, jobs, events int64) error {
+	until := math.Inf(1)
+	if r.Horizon > 0 {
+		until = r.Horizon
+	}
+	for p.target = jobs; p.departed < jobs; {
+		if err := r.ctx.Err(); err != nil {
+			return err
+		}
+		if p.events() >= events {
+			return errBudget
+		}
+		before := p.departed
+		more, err := p.step(until)
+		if err != nil {
+			return err
+		}
+		if err := r.checkBacklog(p); err != nil {
+			return err
+		}
+		if r.steady() || r.model.Ending == Replay {
+			r.report(p.departed - before)
+		}
+		if !more && r.steady() {
+			return fmt.Errorf("no event is left at time %g, after %d jobs: the system has deadlocked", p.now(), p.departed)
+		}
+		if !more {
+			break
+		}
+	}
+	return nil
+}
+
+// plan tells Progress of the stage that follows and the total it will reach.
+func (r *run) plan(stage string, total int64) {
+	r.stage = stage
+	r.total.Store(total)
+}
+
+func (r *run) report(done int64) {
+	if r.Progress != nil {
+		r.Progress(r.stage, r.done.Add(done), r.total.Load())
+	}
+}
