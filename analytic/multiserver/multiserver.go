@@ -1,0 +1,116 @@
+// Package multiserver solves the FCFS queue whose jobs each hold several servers
+// at once, for Poisson arrivals and exponential service. The model is that of
+// Brandwajn and Begin (CloudCom 2022).
+//
+// A mix is the number of jobs of each class in service. It is tight if some
+// class does not fit beside it, and a blocked state is a mix with such a class
+// at the head of the queue. The solvers keep only the mix: all that the past
+// tells of a waiting head is that it does not fit, so its class follows the
+// shares of the classes that do not.
+package multiserver
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/sojourn-sim/sojourn/analytic"
+)
+
+// The size limits. States are counted before anything is allocated.
+const (
+	MaxClasses       = 256       // with a share above 0
+	MaxBlockedStates = 500_000   // for every method
+	MaxTightMixes    = 2_500     // for all but Capacity; there are never more than blocked states
+	MaxMixes         = 2_000_000 // for Solve
+)
+
+// A System is a pool of servers and the jobs that use it. Scale a fractional
+// pool and its needs to integers.
+type System struct {
+	Servers int64 // B
+	Classes []Class
+}
+
+// A Class is one kind of job. A class with no share plays no part.
+type Class struct {
+	Need    int64   // b, servers held at once
+	Share   float64 // p, of the arrivals
+	Service float64 // t, mean service time
+}
+
+// A pool is a checked System. Its classes have shares, run from the largest need
+// to the smallest, and measure time in overall mean service times.
+type pool struct {
+	servers int64
+	classes []Class
+	place   []int   // of each class in the System
+	unit    float64 // the overall mean service time
+}
+
+func (s System) pool() (*pool, error) {
+	if s.Servers < 1 || s.Servers > math.MaxInt64/2 {
+		return nil, fmt.Errorf("%w: there are %d servers, and there must be from 1 to 2^62", analytic.ErrInput, s.Servers)
+	}
+	p, total := &pool{servers: s.Servers}, 0.0
+	for i, c := range s.Classes {
+		switch {
+		case c.Share == 0:
+			continue
+		case !(c.Share >= 1e-100):
+			return nil, fmt.Errorf("%w: class %d has the share %g, which must be 0 or from 1e-100 to 1", analytic.ErrInput, i+1, c.Share)
+		case c.Need < 1 || c.Need > s.Servers:
+			return nil, fmt.Errorf("%w: class %d has the need %d, which must be from 1 to the %d servers", analytic.ErrInput, i+1, c.Need, s.Servers)
+		case !(c.Service >= 1e-150 && c.Service <= 1e150):
+			return nil, fmt.Errorf("%w: class %d has the mean service time %g, which must be from 1e-150 to 1e150", analytic.ErrInput, i+1, c.Service)
+		}
+		p.place, total, p.unit = append(p.place, i), total+c.Share, p.unit+c.Share*c.Service
+	}
+	if !(math.Abs(total-1) <= 1e-6) {
+		return nil, fmt.Errorf("%w: the shares sum to %.10g, and must sum to 1", analytic.ErrInput, total)
+	}
+	if len(p.place) > MaxClasses {
+		return nil, fmt.Errorf("%w: there are %d classes, and the limit is %d", analytic.ErrTooLarge, len(p.place), MaxClasses)
+	}
+	p.unit /= total
+	slices.SortStableFunc(p.place, func(i, j int) int { return cmp.Compare(s.Classes[j].Need, s.Classes[i].Need) })
+	for _, i := range p.place {
+		c := s.Classes[i]
+		p.classes = append(p.classes, Class{c.Need, c.Share / total, c.Service / p.unit})
+	}
+	return p, nil
+}
+
+// scaleRate checks an arrival rate and puts it in the pool's unit of time.
+func (p *pool) scaleRate(arrivalRate float64) (float64, error) {
+	rate := arrivalRate * p.unit
+	if !(rate >= 1e-100 && rate <= 1e100) {
+		return 0, fmt.Errorf("%w: the arrival rate %g times the mean service time is %g, and must be from 1e-100 to 1e100", analytic.ErrInput, arrivalRate, rate)
+	}
+	return rate, nil
+}
+
+// largest returns the largest need.
+func (p *pool) largest() int64 { return p.classes[0].Need }
+
+// misfits returns the share of jobs that need more than free servers.
+func (p *pool) misfits(free int64) float64 {
+	share := 0.0
+	for _, c := range p.classes {
+		if c.Need <= free {
+			break
+		}
+		share += c.Share
+	}
+	return share
+}
+
+// work returns the mean of a job's need times its service time.
+func (p *pool) work() float64 {
+	sum := 0.0
+	for _, c := range p.classes {
+		sum += c.Share * float64(c.Need) * c.Service
+	}
+	return sum
+}
