@@ -1,0 +1,194 @@
+package table
+
+import (
+	"errors"
+	"io"
+	"regexp"
+	"slices"
+	"strings"
+)
+
+// A layout is how a file's head is best read as a table.
+type layout struct {
+	separator byte
+	header    []string // nil without one
+	columns   []*Column
+	comments  []string
+	titles    int // rows above the table that are not comments
+	start     int // the line after which the data starts
+	sample    []row
+}
+
+// A row is a row of the head, kept with what its cells hold.
+type row struct {
+	line, end int
+	cells     []string
+	numbers   []*reading // nil where the cell is no number
+	count     int        // of numbers
+}
+
+// A trial is the head split at one separator.
+type trial struct {
+	separator byte
+	rows      []row
+	comments  []row // each has one cell
+	width     int   // the commonest among rows with numbers
+	numeric   []bool
+	err       error // what ended the rows early
+}
+
+// separators are in order of precedence, which settles ties.
+var separators = []byte{whole, '\t', ';', '|', ',', spaces}
+
+// directive matches Excel's "sep=;" and, in its image, "decimal=comma".
+var directive = regexp.MustCompile(`(?i)^"?#?\s*(?:sep=(.)|decimal\s*[=:]\s*(point|comma|\.|,))["\s,;]*$`)
+
+// detect tries each separator on the head, and keeps the one that makes most
+// sense of it. A directive in the file may set options.Decimal.
+func detect(head [][]byte, options *Options) (layout, error) {
+	candidates := separators
+	for i, line := range head[:min(len(head), 8)] {
+		if m := directive.FindSubmatch(line); m != nil {
+			if len(m[1]) == 1 {
+				candidates = []byte{m[1][0]}
+			} else if options.Decimal == 0 {
+				options.Decimal, _ = ParseMark(string(m[2]))
+			}
+			head[i] = nil
+		}
+	}
+	var best layout
+	var bestScore []int
+	var broken error
+	for _, separator := range candidates {
+		t := try(head, separator)
+		if t.err != nil {
+			broken = t.err
+		}
+		if t.width == 0 {
+			continue
+		}
+		l := t.arrange(head, options)
+		if score := t.score(l, options); slices.Compare(score, bestScore) > 0 {
+			best, bestScore = l, score
+		}
+	}
+	switch {
+	case bestScore != nil:
+		best.findMarks(options.Decimal)
+		return best, nil
+	case broken != nil:
+		return best, broken
+	}
+	for i, line := range slices.Backward(head) {
+		if text := trim(line); len(text) > 0 {
+			return best, faultf(0, "no row of numbers was found; line %d reads %s", i+1, quote(string(text)))
+		}
+	}
+	return best, faultf(0, "the file is empty")
+}
+
+func try(head [][]byte, separator byte) *trial {
+	const widest = 4096 // columns; more would make each trial slow
+	t := &trial{separator: separator}
+	s := splitter{lines: &lines{head: head}, separator: separator}
+	widths := map[int]int{}
+	for {
+		cells, comment, err := s.next()
+		if err != nil {
+			if !errors.Is(err, io.EOF) {
+				t.err = err
+			}
+			break
+		}
+		r := row{line: s.line, end: s.lines.number}
+		if comment != nil {
+			r.cells = []string{strings.TrimSpace(string(comment))}
+			t.comments = append(t.comments, r)
+			continue
+		}
+		cells = cells[:min(len(cells), widest)]
+		r.cells, r.numbers = texts(cells), make([]*reading, len(cells))
+		for i, cell := range r.cells {
+			if number, ok := read(cell); ok {
+				r.numbers[i] = &number
+				r.count++
+			}
+		}
+		t.rows = append(t.rows, r)
+		if r.count > 0 {
+			n := len(cells)
+			if widths[n]++; widths[n] > widths[t.width] || widths[n] == widths[t.width] && n > t.width {
+				t.width = n
+			}
+		}
+	}
+	t.findNumeric()
+	return t
+}
+
+func texts(cells [][]byte) []string {
+	out := make([]string, len(cells))
+	for i, cell := range cells {
+		out[i] = string(cell)
+	}
+	return out
+}
+
+// findNumeric marks the columns that hold no more words than numbers. Rows without
+// any number have no say, since they may be titles.
+func (t *trial) findNumeric() {
+	t.numeric = make([]bool, t.width)
+	for i := range t.numeric {
+		numbers, words := 0, 0
+		for _, r := range t.rows {
+			switch {
+			case r.count == 0 || i >= len(r.cells):
+			case r.numbers[i] != nil:
+				numbers++
+			case !isMissing([]byte(r.cells[i])):
+				words++
+			}
+		}
+		t.numeric[i] = numbers > 0 && numbers >= words
+	}
+}
+
+// score ranks a layout, most telling part first: it has the columns wanted, it
+// does not split at the user's decimal mark, its header is as wide as its rows and
+// names those columns, and it yields the most rows and then the most numbers.
+func (t *trial) score(l layout, options *Options) []int {
+	rows, numbers, columns := 0, 0, 0
+	for _, r := range l.sample {
+		if len(r.cells) == t.width && r.count > 0 {
+			rows, numbers = rows+1, numbers+r.count
+		}
+	}
+	for _, numeric := range t.numeric {
+		columns += count(numeric)
+	}
+	named := 0
+	for _, role := range options.Roles {
+		best := 0
+		for _, c := range l.columns {
+			best = max(best, count(c.numeric)*role.fit(c.words, c.unit))
+		}
+		named += best
+	}
+	return []int{
+		count(t.width > 1 || t.separator == whole),
+		min(columns, required(options.Roles)),
+		count(Mark(t.separator) != options.Decimal),
+		count(l.header != nil && len(trimEmpty(l.header)) <= t.width && t.width <= len(l.header)),
+		named,
+		rows,
+		numbers,
+	}
+}
+
+func count(yes bool) int {
+	if yes {
+		return 1
+	}
+	return 0
+}

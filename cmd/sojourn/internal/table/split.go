@@ -1,0 +1,216 @@
+package table
+
+import (
+	"bytes"
+	"errors"
+	"io"
+	"unicode"
+)
+
+// Two separators are not a plain character.
+const (
+	whole  = '\n' // none: the line is one cell
+	spaces = ' '  // any run of spaces and tabs
+)
+
+// A splitter cuts lines into rows of trimmed cells, without allocating.
+// encoding/csv allocates for each row, cannot split at runs of spaces, and either
+// refuses a stray quote in a title or lets one swallow the rows below.
+type splitter struct {
+	lines     *lines
+	separator byte
+	line      int // where the last row started
+	cells     [][]byte
+	unquoted  []byte
+	ends      []int
+}
+
+// next returns the next row that holds anything, or the text of a comment.
+func (s *splitter) next() (cells [][]byte, comment []byte, err error) {
+	for {
+		line, err := s.lines.next()
+		if err != nil {
+			return nil, nil, err
+		}
+		s.line = s.lines.number
+		text := trim(line)
+		if isLayout(text) {
+			continue
+		}
+		if comment := s.commentIn(text); comment != nil {
+			return nil, comment, nil
+		}
+		if s.separator == '|' && text[0] == '|' { // the border of a Markdown table
+			line = bytes.TrimSuffix(text[1:], []byte("|"))
+		}
+		if err := s.split(line); err != nil {
+			return nil, nil, err
+		}
+		if len(trimEmpty(s.cells)) > 0 {
+			return s.cells, nil, nil
+		}
+	}
+}
+
+// isLayout reports an empty line, a code fence, or a rule such as |---|---|.
+func isLayout(text []byte) bool {
+	if len(text) > 0 && isDigit(text[0]) {
+		return false
+	}
+	rule := len(bytes.Trim(text, "-=+|: \t")) == 0 && (bytes.Contains(text, []byte("--")) || bytes.Contains(text, []byte("==")))
+	return len(text) == 0 || rule || bytes.HasPrefix(text, []byte("```"))
+}
+
+// commentIn returns what follows a comment's marker, or nil for any other line.
+func (s *splitter) commentIn(text []byte) []byte {
+	switch {
+	case text[0] == '#':
+		for _, cell := range spreadsheetErrors {
+			if bytes.HasPrefix(text, []byte(cell)) {
+				return nil
+			}
+		}
+		return text[1:]
+	case text[0] == ';' && s.separator != ';':
+		return text[1:]
+	case bytes.HasPrefix(text, []byte("//")):
+		return text[2:]
+	}
+	return nil
+}
+
+// spreadsheetErrors start like a comment, but stand where a number should.
+var spreadsheetErrors = []string{"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!"}
+
+func (s *splitter) split(line []byte) error {
+	s.cells = s.cells[:0]
+	switch {
+	case bytes.IndexByte(line, '"') >= 0:
+		return s.splitQuoted(line)
+	case s.separator == spaces:
+		s.splitSpaces(line)
+	default:
+		for more := true; more; {
+			var cell []byte
+			cell, line, more = s.cut(line)
+			s.cells = append(s.cells, trim(cell))
+		}
+	}
+	return nil
+}
+
+// cut returns what comes before and after the first separator.
+func (s *splitter) cut(line []byte) (cell, rest []byte, found bool) {
+	for i, b := range line {
+		if b == s.separator || b == '\t' && s.separator == spaces {
+			return line[:i], line[i+1:], true
+		}
+	}
+	return line, nil, false
+}
+
+// splitSpaces keeps a unit with what it follows: "12 ms", "latency (ms)".
+func (s *splitter) splitSpaces(line []byte) {
+	line = trim(line)
+	previous := 0 // where the last cell starts
+	for i := 0; i < len(line); i++ {
+		start := i
+		for i < len(line) && line[i] != ' ' && line[i] != '\t' {
+			i++
+		}
+		switch word, last := line[start:i], len(s.cells)-1; {
+		case len(word) == 0:
+		case last >= 0 && !isDigit(word[0]) && word[0] != '-' && belongsTo(s.cells[last], word):
+			s.cells[last] = line[previous:i]
+		default:
+			s.cells, previous = append(s.cells, word), start
+		}
+	}
+}
+
+func belongsTo(cell, word []byte) bool {
+	if (word[0] == '(' || word[0] == '[') && !isDigit(cell[0]) {
+		return true
+	}
+	if !isDigit(cell[0]) || !isDigit(cell[len(cell)-1]) || word[0] == '/' && len(word) > 4 {
+		return false
+	}
+	_, ok := parseUnit(string(word))
+	return ok
+}
+
+// splitQuoted reads cells in quotes as RFC 4180 has them, over several lines if
+// need be. A quote that does not start its cell is an ordinary character.
+func (s *splitter) splitQuoted(line []byte) (err error) {
+	s.unquoted, s.ends = s.unquoted[:0], s.ends[:0]
+	for more := true; more; {
+		line = bytes.TrimLeft(line, " ")
+		if s.separator == spaces {
+			if line = trim(line); len(line) == 0 {
+				break
+			}
+		}
+		opened := s.lines.number
+		if len(line) > 0 && line[0] == '"' {
+			if line, err = s.unquote(line[1:]); err != nil {
+				return err
+			}
+		}
+		var tail []byte
+		tail, line, more = s.cut(line)
+		if s.lines.number > opened && len(trim(tail)) > 0 {
+			return openQuote(opened)
+		}
+		s.unquoted = append(s.unquoted, tail...)
+		s.ends = append(s.ends, len(s.unquoted))
+	}
+	start := 0
+	for _, end := range s.ends {
+		s.cells, start = append(s.cells, trim(s.unquoted[start:end])), end
+	}
+	return nil
+}
+
+// unquote copies text up to the closing quote, and returns the rest of its line.
+func (s *splitter) unquote(line []byte) ([]byte, error) {
+	for opened := s.lines.number; len(s.unquoted) <= maxRow; {
+		text, rest, closed := bytes.Cut(line, []byte(`"`))
+		s.unquoted = append(s.unquoted, text...)
+		switch {
+		case closed && len(rest) > 0 && rest[0] == '"':
+			s.unquoted, line = append(s.unquoted, '"'), rest[1:]
+		case closed:
+			return rest, nil
+		default:
+			var err error
+			if line, err = s.lines.next(); errors.Is(err, io.EOF) {
+				return nil, openQuote(opened)
+			} else if err != nil {
+				return nil, err
+			}
+			s.unquoted = append(s.unquoted, '\n')
+		}
+	}
+	return nil, rowTooLong(s.line)
+}
+
+func openQuote(line int) error {
+	return faultf(line, `a quote opens on this line and is not closed; close it, or write it twice ("") inside quotes`)
+}
+
+// trim removes spaces of all kinds, and the marks that joining or padding files
+// leaves: byte-order marks, NULs and the end-of-file mark of DOS.
+func trim(text []byte) []byte {
+	for len(text) > 0 && text[0] == ' ' {
+		text = text[1:]
+	}
+	plain := func(b byte) bool { return b > ' ' && b < 0x80 }
+	if len(text) == 0 || plain(text[0]) && plain(text[len(text)-1]) {
+		return text
+	}
+	return bytes.TrimFunc(text, func(r rune) bool {
+		return unicode.IsSpace(r) || r == '\ufeff' || r == '\u200b' || r == 0 || r == 0x1a
+	})
+}
+
+func isDigit(b byte) bool { return '0' <= b && b <= '9' }
