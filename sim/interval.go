@@ -28,7 +28,7 @@ func (f fraction) samples() (value float64, samples []float64) {
 func (f fraction) complement() fraction {
 	rest := make([]float64, len(f.sums))
 	for i := range rest {
-		if rest[i] = f.weights[i] - f.sums[i]; rest[i] < 1e-12*f.weights[i] {
+		if rest[i] = f.weights[i] - f.sums[i]; math.Abs(rest[i]) < 1e-12*f.weights[i] {
 			rest[i] = 0
 		}
 	}
@@ -129,7 +129,7 @@ func (f fraction) shareInterval(confidence, widen, burst float64) Estimate {
 		return Estimate{e.Value, e.Low, min(1, e.High)}
 	}
 	e := f.complement().interval(confidence, widen, burst)
-	return Estimate{1 - e.Value, max(0, 1-e.High), 1 - e.Low}
+	return Estimate{min(1, 1-e.Value), min(1, max(0, 1-e.High)), min(1, 1-e.Low)}
 }
 
 // Difference returns the interval of a - b from two runs' [Result.Samples]. With

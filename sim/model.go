@@ -45,8 +45,9 @@ type Model struct {
 	Tail func(metric string) float64
 }
 
-// A Recursion moves a replication on by n jobs, and returns the time reached.
-type Recursion func(n int) (now float64)
+// A Recursion moves a replication on by n jobs. It returns the time reached, and
+// about how many jobs are in the system then.
+type Recursion func(n int) (now, backlog float64)
 
 // An Ending says when a replication is over.
 type Ending uint8

@@ -24,7 +24,7 @@ func (r *run) checkBacklog(p *Replication) error {
 		return fmt.Errorf("%w: the backlog reached %.0f jobs while %d were completed, so jobs arrive faster than they leave",
 			ErrUnstable, backlog, p.departed)
 	}
-	if backlog > maxBacklog {
+	if backlog > maxBacklog && p.recursion == nil {
 		return fmt.Errorf("%w: more than %d jobs are in the system at time %.4g", ErrTooLarge, maxBacklog, p.now())
 	}
 	return nil

@@ -112,8 +112,9 @@ const slice = 1 << 15
 func (r *Replication) step(until float64) (more bool, err error) {
 	if r.recursion != nil {
 		n := min(slice, r.target-r.departed)
-		r.clock = r.recursion(int(n))
+		now, backlog := r.recursion(int(n))
 		r.departed += n
+		r.clock, r.arrived = now, r.departed+int64(min(backlog, maxJobs))
 		r.spent += 2 * n // each job's arrival and departure
 		if !(r.clock <= math.MaxFloat64) {
 			return false, engine.ErrBadTime

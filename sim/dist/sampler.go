@@ -29,6 +29,13 @@ func (s *Sampler) Next() float64 {
 	return s.block[s.next-1]
 }
 
+// Fill sets dst to the next values, as repeated calls of Next would.
+func (s *Sampler) Fill(dst []float64) {
+	n := copy(dst, s.block[s.next:])
+	s.next += uint(n)
+	s.dist.Fill(s.stream, dst[n:])
+}
+
 //go:noinline
 func (s *Sampler) refill() {
 	s.dist.Fill(s.stream, s.block[:])

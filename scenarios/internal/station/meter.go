@@ -1,0 +1,72 @@
+package station
+
+import (
+	"github.com/sojourn-sim/sojourn/sim"
+	"github.com/sojourn-sim/sojourn/sim/collect"
+)
+
+// A Gauge integrates the jobs present and the busy servers over time. It is kept
+// apart from the jobs' own times, so that Little's law checks one by the other.
+type Gauge struct{ Jobs, Busy collect.Level }
+
+// Add changes both levels.
+func (g *Gauge) Add(now, jobs, busy float64) {
+	g.Jobs.Add(now, jobs)
+	g.Busy.Add(now, busy)
+}
+
+// Report names utilization, jobs and queue_length, after a prefix such as "cpu.".
+// Each job in service must hold one of the servers.
+func (g *Gauge) Report(r *sim.Replication, prefix string, servers int) {
+	r.Report(prefix+"utilization", collect.Share(&g.Busy, float64(servers)))
+	r.Report(prefix+"jobs", &g.Jobs)
+	r.Report(prefix+"queue_length", collect.View(func(now float64) collect.Total {
+		t := g.Jobs.Total(now)
+		t.Sum = max(0, t.Sum-g.Busy.Total(now).Sum)
+		return t
+	}))
+}
+
+// Times holds the waits and response times of completed jobs. Each of its two
+// histograms takes about 60 KB in each replication, so a model with hundreds of
+// parts should give them a collect.Mean instead.
+type Times struct{ Wait, Response collect.Tally }
+
+// Record adds one job.
+func (t *Times) Record(wait, response float64) {
+	t.Wait.Add(wait)
+	t.Response.Add(response)
+}
+
+// ReportTimes names response_time, wait_time, wait_probability, deadline_miss (if
+// the run has a deadline) and throughput, after a prefix, for the jobs of all the
+// given Times together.
+func ReportTimes(r *sim.Replication, prefix string, times ...*Times) {
+	var waits, responses collect.Pool
+	for _, t := range times {
+		t.Response.Limit = r.Deadline()
+		waits, responses = append(waits, &t.Wait), append(responses, &t.Response)
+	}
+	r.Report(prefix+"response_time", responses)
+	r.Report(prefix+"wait_time", waits)
+	r.Report(prefix+"wait_probability", waits.Exceeding())
+	if r.Deadline() > 0 {
+		r.Report(prefix+"deadline_miss", responses.Exceeding())
+	}
+	r.Report(prefix+"throughput", PerTime(func() float64 { return responses.Total(0).Weight }))
+}
+
+// PerTime returns the collector of an amount over the time since the last reset.
+// The amount is read from other collectors, which are reset with it.
+func PerTime(amount func() float64) collect.Collector { return &perTime{amount: amount} }
+
+type perTime struct {
+	collect.Rate
+	amount func() float64
+}
+
+func (p *perTime) Total(now float64) collect.Total {
+	t := p.Rate.Total(now)
+	t.Sum = p.amount()
+	return t
+}

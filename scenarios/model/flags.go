@@ -1,0 +1,214 @@
+package model
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/sojourn-sim/sojourn/sim/dist"
+)
+
+// Flags bind named parameters to the fields of a struct, as package flag does.
+type Flags struct {
+	params []*Param
+	groups [][]string
+	dotted func(r *Reader, name, text string) (Value, error)
+}
+
+// Params returns the parameters in the order of declaration.
+func (f *Flags) Params() []*Param { return f.params }
+
+// Lookup returns the parameter with a name, or nil. NAME.2 finds NAME.
+func (f *Flags) Lookup(name string) *Param {
+	p, _ := f.find(name)
+	return p
+}
+
+// find also returns the class that the name picks, or -1 for the whole list.
+func (f *Flags) find(name string) (*Param, int) {
+	base, suffix, dotted := strings.Cut(name, ".")
+	class, _ := strconv.Atoi(suffix)
+	for _, p := range f.params {
+		if p.Name == base && (!dotted || p.perClass && class > 0) {
+			return p, class - 1
+		}
+	}
+	return nil, -1
+}
+
+// Func declares a parameter that read parses and stores. The model checks its value.
+func (f *Flags) Func(name, form, meaning string, read func(r *Reader, text string) (Value, error)) *Param {
+	p := &Param{Name: name, Form: form, Meaning: meaning, open: true, high: math.Inf(1), read: read}
+	f.params = append(f.params, p)
+	return p
+}
+
+// Dotted takes the settings like cpu.servers that name no parameter. They are read
+// after all the parameters.
+func (f *Flags) Dotted(read func(r *Reader, name, text string) (Value, error)) { f.dotted = read }
+
+// OneOf says that exactly one of the named parameters must be given.
+func (f *Flags) OneOf(names ...string) { f.groups = append(f.groups, names) }
+
+// Number declares a plain number.
+func (f *Flags) Number(field *float64, name, meaning string) *Param {
+	return f.quantity(field, Plain, name, "X", meaning)
+}
+
+// Time declares a time.
+func (f *Flags) Time(field *float64, name, meaning string) *Param {
+	return f.quantity(field, Time, name, "TIME", meaning)
+}
+
+// Rate declares a rate.
+func (f *Flags) Rate(field *float64, name, meaning string) *Param {
+	return f.quantity(field, Rate, name, "RATE", meaning)
+}
+
+func (f *Flags) quantity(field *float64, unit Unit, name, form, meaning string) *Param {
+	p := f.Func(name, form, meaning, func(r *Reader, text string) (v Value, err error) {
+		*field, err = r.Quantity(unit, text)
+		return Numbers(*field), err
+	})
+	p.Unit = unit
+	p.current = func() ([]float64, bool, error) { return []float64{*field}, *field == 0, nil }
+	return p
+}
+
+// Int declares a whole number.
+func (f *Flags) Int(field *int, name, meaning string) *Param {
+	p := f.Func(name, "N", meaning, func(_ *Reader, text string) (v Value, err error) {
+		*field, err = ParseInt(text)
+		return Numbers(float64(*field)), err
+	})
+	p.current = func() ([]float64, bool, error) { return []float64{float64(*field)}, *field == 0, nil }
+	return p.Range(1, math.Inf(1))
+}
+
+// Dist declares a distribution of times.
+func (f *Flags) Dist(field *dist.Dist, name, meaning string) *Param {
+	p := f.Func(name, "DIST", meaning, func(r *Reader, text string) (v Value, err error) {
+		*field, err = r.Dist(text)
+		return Texts(field.String()), err
+	})
+	p.Unit = Time
+	p.current = func() ([]float64, bool, error) { return []float64{field.Mean()}, field.IsZero(), field.Err() }
+	return p
+}
+
+// Bool declares a switch.
+func (f *Flags) Bool(field *bool, name, meaning string) *Param {
+	p := f.Func(name, "", meaning, func(_ *Reader, text string) (v Value, err error) {
+		if *field, err = strconv.ParseBool(text); err != nil {
+			err = fmt.Errorf("must be true or false, not %q", text)
+		}
+		return Value{On: *field}, err
+	})
+	p.current = func() ([]float64, bool, error) { return nil, !*field, nil }
+	return p
+}
+
+// Trace declares a log of jobs to replay.
+func (f *Flags) Trace(field **Trace, name, meaning string) *Param {
+	p := f.Func(name, "FILE", meaning, func(r *Reader, text string) (v Value, err error) {
+		*field, err = r.trace(text)
+		return Texts(text), err
+	})
+	p.current = func() (_ []float64, zero bool, err error) {
+		if *field == nil {
+			err = errors.New("no trace given")
+		}
+		return nil, *field == nil, err
+	}
+	return p
+}
+
+// Choice declares one of a few words. The first is the default.
+func Choice[T ~string](f *Flags, field *T, name, meaning string, choices ...T) *Param {
+	p := f.Func(name, "NAME", meaning, func(_ *Reader, text string) (Value, error) {
+		*field = T(strings.ToLower(strings.TrimSpace(text)))
+		return Texts(string(*field)), nil
+	})
+	for _, c := range choices {
+		p.Choices = append(p.Choices, string(c))
+	}
+	p.current = func() (_ []float64, zero bool, err error) {
+		if !slices.Contains(choices, *field) {
+			err = fmt.Errorf("there is no %s %q%s", name, *field, Suggest(string(*field), p.Choices))
+		}
+		return nil, *field == "", err
+	}
+	return p.Default(p.Choices[0])
+}
+
+// Numbers declares a plain number for each class.
+func (f *Flags) Numbers(field *[]float64, name, meaning string) *Param {
+	return declareList(f, field, name, "X,X", meaning, ParseNumber)
+}
+
+// Ints declares a whole number for each class.
+func (f *Flags) Ints(field *[]int, name, meaning string) *Param {
+	return declareList(f, field, name, "N,N", meaning, ParseInt).Range(1, math.Inf(1))
+}
+
+// Shares declares each class's share of the jobs. They must sum to 1.
+func (f *Flags) Shares(field *[]float64, name, meaning string) *Param {
+	p := f.Numbers(field, name, meaning).Range(0, 1)
+	p.shares = true
+	return p
+}
+
+func declareList[T int | float64](f *Flags, field *[]T, name, form, meaning string, parse func(string) (T, error)) *Param {
+	numbers := func() (all []float64) {
+		for _, x := range *field {
+			all = append(all, float64(x))
+		}
+		return all
+	}
+	p := f.Func(name, form, meaning, func(_ *Reader, text string) (v Value, err error) {
+		*field, err = readList(text, parse)
+		return Numbers(numbers()...), err
+	})
+	p.current = func() ([]float64, bool, error) { return numbers(), len(*field) == 0, needsEntries(len(*field)) }
+	return p.PerClass()
+}
+
+// Dists declares a distribution of times for each class.
+func (f *Flags) Dists(field *[]dist.Dist, name, meaning string) *Param {
+	p := f.Func(name, "DIST,DIST", meaning, func(r *Reader, text string) (v Value, err error) {
+		*field, err = readList(text, r.Dist)
+		for _, d := range *field {
+			v.Texts = append(v.Texts, d.String())
+		}
+		return v, err
+	})
+	p.Unit = Time
+	p.current = func() (means []float64, zero bool, err error) {
+		for _, d := range *field {
+			means, err = append(means, d.Mean()), errors.Join(err, d.Err())
+		}
+		return means, len(means) == 0, errors.Join(err, needsEntries(len(means)))
+	}
+	return p.PerClass()
+}
+
+func needsEntries(n int) error {
+	if n == 0 {
+		return errors.New("needs a value for each class")
+	}
+	return nil
+}
+
+func readList[T any](text string, parse func(string) (T, error)) (list []T, err error) {
+	for entry := range strings.SplitSeq(text, ",") {
+		x, err := parse(entry)
+		if err != nil {
+			return nil, err
+		}
+		list = append(list, x)
+	}
+	return list, nil
+}

@@ -1,0 +1,157 @@
+package model
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+)
+
+// A Param is one declared parameter. Its methods refine the declaration, and
+// return it so that they chain. Unless they say otherwise a parameter is optional,
+// and a number, or a distribution's mean, must be above 0.
+type Param struct {
+	Name    string
+	Meaning string
+	Form    string   // of its value in help, such as "DIST"; "" for a switch
+	Unit    Unit     // of a number
+	Choices []string // the values allowed, if they are few
+
+	fallback  string
+	required  bool
+	perClass  bool
+	shares    bool
+	repeats   bool
+	low, high float64
+	open      bool // low itself is not allowed
+
+	read    func(r *Reader, text string) (Value, error) // sets the field
+	current func() (numbers []float64, zero bool, err error)
+}
+
+// Default gives the value to use when there is none. A zero field in Go counts as
+// none, so zero must not be a valid value unless it is this one.
+func (p *Param) Default(text string) *Param { p.fallback = text; return p }
+
+// Required makes the parameter one that must be given.
+func (p *Param) Required() *Param { p.required = true; return p }
+
+// Range allows the values from low to high, both included.
+func (p *Param) Range(low, high float64) *Param {
+	p.low, p.high, p.open = low, high, false
+	return p
+}
+
+// AtMost sets the highest value allowed.
+func (p *Param) AtMost(high float64) *Param { p.high = high; return p }
+
+// OrZero allows 0 too.
+func (p *Param) OrZero() *Param { return p.Range(0, p.high) }
+
+// PerClass says that a parameter declared with [Flags.Func] is a list with an
+// entry for each class, so that NAME.2 sets the second.
+func (p *Param) PerClass() *Param { p.perClass = true; return p }
+
+// Repeats lets a parameter declared with [Flags.Func] be given many times.
+func (p *Param) Repeats() *Param { p.repeats = true; return p }
+
+// Help returns the meaning, with the choices, the range and the default.
+func (p *Param) Help() string {
+	help, notes := p.Meaning, []string(nil)
+	if len(p.Choices) > 0 {
+		help += ": " + strings.Join(p.Choices, ", ")
+	}
+	if !math.IsInf(p.high, 1) && !p.shares {
+		notes = append(notes, p.allowed())
+	}
+	if p.required {
+		notes = append(notes, "required")
+	}
+	if p.fallback != "" {
+		notes = append(notes, "default "+p.fallback)
+	}
+	if notes != nil {
+		help += " (" + strings.Join(notes, "; ") + ")"
+	}
+	return help
+}
+
+func (p *Param) allowed() string {
+	low, high := Numbers(p.low), Numbers(p.high)
+	switch unbounded := math.IsInf(p.high, 1); {
+	case p.open && unbounded:
+		return fmt.Sprintf("above %v", low)
+	case p.open:
+		return fmt.Sprintf("above %v, at most %v", low, high)
+	case unbounded:
+		return fmt.Sprintf("%v or more", low)
+	}
+	return fmt.Sprintf("from %v to %v", low, high)
+}
+
+// check judges the field's present value.
+func (p *Param) check() error {
+	if p.current == nil {
+		return nil
+	}
+	numbers, _, err := p.current()
+	if err != nil {
+		return &ParamError{p.Name, err}
+	}
+	sum := 0.0
+	for _, x := range numbers {
+		if sum += x; !(x >= p.low && x <= p.high && x <= math.MaxFloat64) || p.open && x == p.low {
+			return Errorf(p.Name, "must be %s, not %v", p.allowed(), Numbers(x))
+		}
+	}
+	if p.shares && math.Abs(sum-1) > 1e-9 {
+		return Errorf(p.Name, "the shares must sum to 1, not %.10g; fractions such as 1/3 are exact", sum)
+	}
+	return nil
+}
+
+// set reads text into the field, and checks it.
+func (p *Param) set(r *Reader, text string) (Value, error) {
+	r.current = "--" + p.Name
+	defer func() { r.current = "" }()
+	v, err := p.read(r, text)
+	if err != nil {
+		return v, &ParamError{p.Name, err}
+	}
+	return v, p.check()
+}
+
+// withEntry returns a list with one class's entry replaced. The other shares keep
+// their proportions, and make up the rest of 1.
+func (p *Param) withEntry(list string, class int, text string) (string, error) {
+	entries := strings.Split(list, ",")
+	if list == "" || class >= len(entries) {
+		return "", fmt.Errorf("--%s has no entry for class %d", p.Name, class+1)
+	}
+	if strings.Contains(text, ",") {
+		return "", fmt.Errorf("%q has a comma, but one value is needed", text)
+	}
+	if p.shares {
+		numbers, err := readList(strings.Join(append(slices.Clone(entries), text), ","), ParseNumber)
+		if err != nil {
+			return "", err
+		}
+		share, others := numbers[len(entries)], 0.0
+		if share < 0 || share > 1 {
+			return "", fmt.Errorf("must be from 0 to 1, not %g", share)
+		}
+		numbers[class] = 0
+		for i := range entries {
+			others += numbers[i]
+		}
+		for i := range entries {
+			part := 1 / float64(max(1, len(entries)-1))
+			if others > 0 {
+				part = numbers[i] / others
+			}
+			entries[i] = fmt.Sprintf("%.14g", part*(1-share))
+		}
+	}
+	entries[class] = text
+	return strings.Join(entries, ","), nil
+}

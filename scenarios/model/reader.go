@@ -1,0 +1,94 @@
+package model
+
+import (
+	"errors"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+)
+
+// Files are the readers of users' data files, which the command supplies. Where
+// one is nil, a value that names such a file is refused.
+type Files struct {
+	Durations func(path string) (Durations, error)
+	Trace     func(path string) (*Trace, error)
+}
+
+// Durations are measured times, for an empirical distribution.
+type Durations struct {
+	Values  []float64
+	Seconds bool     // the file gave its unit, and Values are in seconds
+	Notes   []string // which columns and rows were used
+}
+
+// A Reader reads the values of one configuration. It sees them all, so that it can
+// refuse a mix of bare numbers and units. The zero Reader is ready.
+type Reader struct {
+	Files Files
+	// Dir is the folder that relative paths start from; "" is the working one.
+	Dir string
+
+	// Inputs lists the files that values named, and Notes says what was read.
+	Inputs, Notes []string
+
+	current        string // the parameter being read
+	withUnit, bare string // the first value of each sort
+	seconds        bool
+}
+
+// Seconds reports whether times were given with units, and so are in seconds.
+func (r *Reader) Seconds() bool { return r.seconds || r.withUnit != "" }
+
+// Path returns where to find a file that a value names, and records it in Inputs.
+func (r *Reader) Path(name string) string {
+	if r.Dir != "" && name != "-" && !filepath.IsAbs(name) {
+		name = filepath.Join(r.Dir, name)
+	}
+	if !slices.Contains(r.Inputs, name) {
+		r.Inputs = append(r.Inputs, name)
+	}
+	return name
+}
+
+// Time reads a time, such as 0.4 or 20ms.
+func (r *Reader) Time(text string) (float64, error) { return r.Quantity(Time, text) }
+
+// Rate reads a rate, such as 0.9 or 500/s.
+func (r *Reader) Rate(text string) (float64, error) { return r.Quantity(Rate, text) }
+
+// Quantity reads a number of the given unit. A second moment is a bare number.
+func (r *Reader) Quantity(unit Unit, text string) (float64, error) {
+	if unit != Time && unit != Rate {
+		return ParseNumber(text)
+	}
+	q, err := parseQuantity(text)
+	switch {
+	case err != nil:
+		return 0, err
+	case q.suffix != "" && q.unit != unit && unit == Time:
+		return 0, fmt.Errorf("%q is not a time; write one like 0.4 or 20ms", text)
+	case q.suffix != "" && q.unit != unit:
+		return 0, fmt.Errorf("%q is not a rate; write one like 0.9 or 500/s", text)
+	case q.amount.Sign() == 0: // the same in every unit
+		return 0, nil
+	}
+	return q.float(), r.saw(text, q.unit != Plain)
+}
+
+// saw records a time or a rate, and refuses it if the others are of the other sort.
+func (r *Reader) saw(text string, hasUnit bool) error {
+	first := &r.bare
+	if hasUnit {
+		first = &r.withUnit
+	}
+	if *first == "" {
+		*first = strings.TrimSpace(r.current + " " + text)
+	}
+	if r.bare != "" && r.withUnit != "" {
+		return fmt.Errorf("%s has a unit and %s has none; give every time and rate a unit (20ms, 500/s), or none", r.withUnit, r.bare)
+	}
+	return nil
+}
+
+var errNoFiles = errors.New("no reader of data files was supplied")

@@ -1,0 +1,125 @@
+package model
+
+import (
+	"slices"
+	"strings"
+)
+
+// A Setting is a parameter's name and its value, as typed.
+type Setting struct{ Name, Text string }
+
+// Read sets the fields from settings, of which a later one overrides an earlier.
+// It returns the values of those given and of those with defaults.
+func (f *Flags) Read(r *Reader, settings []Setting) (map[string]Value, error) {
+	texts, rest, err := f.sort(settings)
+	if err != nil {
+		return nil, err
+	}
+	values := map[string]Value{}
+	for _, p := range f.params {
+		given := texts[p.Name]
+		if len(given) == 0 && p.fallback != "" {
+			given = []string{p.fallback}
+		}
+		for _, text := range given {
+			if values[p.Name], err = p.set(r, text); err != nil {
+				return nil, err
+			}
+		}
+	}
+	if err := f.checkPresence(func(p *Param) bool { return texts[p.Name] != nil }, nil); err != nil {
+		return nil, err
+	}
+	for _, s := range rest {
+		if p, class := f.find(s.Name); p != nil {
+			values[s.Name] = values[p.Name].entry(class)
+			continue
+		}
+		r.current = s.Name
+		if values[s.Name], err = f.dotted(r, s.Name, s.Text); err != nil {
+			return nil, &ParamError{s.Name, err}
+		}
+	}
+	r.current = ""
+	return values, nil
+}
+
+// sort returns each parameter's texts, with class entries put in, and the settings
+// whose names have a dot.
+func (f *Flags) sort(settings []Setting) (texts map[string][]string, dotted []Setting, err error) {
+	texts = map[string][]string{}
+	for _, s := range settings {
+		switch p, class := f.find(s.Name); {
+		case p != nil && class < 0 && p.repeats:
+			texts[p.Name] = append(texts[p.Name], s.Text)
+		case p != nil && class < 0:
+			texts[p.Name] = []string{s.Text}
+		case p != nil || f.dotted != nil && strings.Contains(s.Name, "."):
+			dotted = append(dotted, s)
+		default:
+			var names []string
+			for _, p := range f.params {
+				names = append(names, p.Name)
+			}
+			return nil, nil, Errorf(s.Name, "there is no such parameter%s", Suggest(s.Name, names))
+		}
+	}
+	for _, s := range dotted {
+		if p, class := f.find(s.Name); p != nil {
+			list, err := p.withEntry(strings.Join(texts[p.Name], ""), class, s.Text)
+			if err != nil {
+				return nil, nil, &ParamError{s.Name, err}
+			}
+			texts[p.Name] = []string{list}
+		}
+	}
+	return texts, dotted, nil
+}
+
+// checkPresence applies Required and OneOf. An excused parameter may be absent.
+func (f *Flags) checkPresence(given, excused func(*Param) bool) error {
+	missing := func(p *Param) bool { return !given(p) && (excused == nil || !excused(p)) }
+	for _, p := range f.params {
+		if p.required && missing(p) {
+			return Errorf(p.Name, "is required: %s", p.Meaning)
+		}
+	}
+	for _, group := range f.groups {
+		var present []string
+		for _, name := range group {
+			if given(f.Lookup(name)) {
+				present = append(present, name)
+			}
+		}
+		if len(present) > 1 {
+			return Errorf(present[0], "cannot be given with --%s; keep one", present[1])
+		}
+		if !slices.ContainsFunc(group, func(name string) bool { return !missing(f.Lookup(name)) }) {
+			return Errorf(group[0], "is required, or else --%s", strings.Join(group[1:], " or --"))
+		}
+	}
+	return nil
+}
+
+// Complete applies a model's declaration to parameters that were set in Go: it
+// gives each zero field its default, and checks every range.
+func Complete(declare func(*Flags)) error {
+	f := new(Flags)
+	declare(f)
+	given := map[*Param]bool{}
+	for _, p := range f.params {
+		if p.current == nil {
+			continue // a Func's field is out of sight: neither given nor missing
+		}
+		var err error
+		if _, zero, _ := p.current(); !zero {
+			given[p], err = true, p.check()
+		} else if p.fallback != "" {
+			_, err = p.set(new(Reader), p.fallback)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return f.checkPresence(func(p *Param) bool { return given[p] }, func(p *Param) bool { return p.check() == nil })
+}
