@@ -81,9 +81,9 @@ func TestCoverage(t *testing.T) {
 		least, most float64
 		trial       func(*rand.Rand, tally)
 	}{
-		{"usl, even noise", 0.95, 0.95, uslTrial(law, n, even)},
+		{"usl, even noise", 0.95, 0.98, uslTrial(law, n, even)},
 		{"usl, no coherency", 0.95, 1, uslTrial(usl.Law{UnitThroughput: 90, Contention: 0.03}, n, even)},
-		{"usl, proportional noise", 0.90, 1, uslTrial(law, n, func(x, z float64) float64 { return x * (1 + 0.03*z) })},
+		{"usl, proportional noise", 0.93, 1, uslTrial(law, n, func(x, z float64) float64 { return x * (1 + 0.03*z) })},
 		{"queue", 0.95, 0.95, queueTrial},
 		{"speedup", 0.95, 0.95, speedupTrial},
 		{"service, exponential", 0.93, 1, serviceTrial(1000, 1, 1, math.Log(100), exponential)},

@@ -77,6 +77,7 @@ const manyPoints = 20_000
 // value ± t·error, that keeps to the bounds and follows a lopsided uncertainty.
 func (s *solution) estimate(of quantity) Estimate {
 	value, _ := of(s.p)
+	s = s.widened(of)
 	spread := s.standardError(of)
 	switch {
 	case math.IsNaN(s.sigma):
@@ -89,16 +90,6 @@ func (s *solution) estimate(of quantity) Estimate {
 		spread = math.Abs(value) + s.sigma
 	}
 	return Estimate{value, min(value, s.limit(of, -spread)), max(value, s.limit(of, spread))}
-}
-
-// standardError is that of the model made linear at the best fit.
-func (s *solution) standardError(of quantity) float64 {
-	_, gradient := of(s.p)
-	x, ok := s.solve(&s.position, gradient, [3]bool{}, 0)
-	if !ok {
-		return math.Inf(1)
-	}
-	return s.sigma * math.Sqrt(x[0]*gradient[0]+x[1]*gradient[1]+x[2]*gradient[2])
 }
 
 // limit returns one end of the profile interval. It pulls the quantity with a

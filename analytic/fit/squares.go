@@ -19,6 +19,8 @@ type problem struct {
 	curve     func(x float64, p vector) (float64, vector) // NaN where p is impossible
 	size      int
 	low, high vector
+	// relative says that the noise may grow with the curve, instead of being even.
+	relative bool
 }
 
 // A tether is one more residual, weight·(of(p) − target), that pulls on a quantity.

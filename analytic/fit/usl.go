@@ -39,7 +39,7 @@ func USL(concurrency, throughput []float64, confidence float64) (*USLFit, error)
 	}
 	q := &problem{
 		x: concurrency, y: mapped(throughput, func(x float64) float64 { return x / f.scale }),
-		curve: uslCurve, size: 3, high: vector{math.Inf(1), 1, math.Inf(1)},
+		curve: uslCurve, size: 3, high: vector{math.Inf(1), 1, math.Inf(1)}, relative: true,
 	}
 	s, err := q.fit(uslStarts(q), confidence)
 	if err != nil {

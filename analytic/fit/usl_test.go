@@ -57,6 +57,7 @@ func TestUSLMatchesPublishedFit(t *testing.T) {
 func TestProfileMatchesAGrid(t *testing.T) {
 	f := must(USL(specUsers, specThroughput, 0.95))
 	s := f.solution
+	s.relative = false
 	var alphas, betas, peaks []float64
 	for alpha := 0.0; alpha < 0.1; alpha += 1e-4 {
 		for beta := 0.0; beta < 3e-4; beta += 3e-7 {
@@ -73,7 +74,7 @@ func TestProfileMatchesAGrid(t *testing.T) {
 		}
 	}
 	peak, _, _ := f.Peak()
-	for e, grid := range map[Estimate][]float64{f.Contention: alphas, f.Coherency: betas, peak: peaks} {
+	for e, grid := range map[Estimate][]float64{s.parameter(1): alphas, s.parameter(2): betas, peak: peaks} {
 		near(t, "low", e.Low, slices.Min(grid), 0.015)
 		near(t, "high", e.High, slices.Max(grid), 0.015)
 	}
