@@ -1,7 +1,9 @@
 package multiserver
 
 import (
+	"cmp"
 	"context"
+	"slices"
 
 	"github.com/sojourn-sim/sojourn/analytic/internal/markov"
 )
@@ -25,7 +27,7 @@ func (s System) Capacity(ctx context.Context) (float64, error) {
 // has a second state, in which a fresh head is being looked at; the time spent
 // in those is left out at the end.
 func (s *space) capacity(ctx context.Context) (float64, error) {
-	fresh, blocked := s.saturatedOrder()
+	fresh, blocked, axes := s.saturatedOrder()
 	bound := float64(s.servers) / s.work()
 	start := make([]float64, 2*len(s.tight))
 	guess := s.unhindered(bound, len(s.tight), func(i int) *mix { return s.tight[i] })
@@ -47,7 +49,7 @@ func (s *space) capacity(ctx context.Context) (float64, error) {
 	if err != nil {
 		return 0, err
 	}
-	law, err := chain.Stationary(ctx, markov.Options{Start: start})
+	law, err := chain.Stationary(ctx, markov.Options{Start: start, Axes: axes})
 	if err != nil {
 		return 0, err
 	}
@@ -59,21 +61,26 @@ func (s *space) capacity(ctx context.Context) (float64, error) {
 	return departures / time, nil
 }
 
-// saturatedOrder numbers the two states of each tight mix. Among mixes that
-// differ only in the smallest class, the numbers follow the flow: up through
-// the fresh states, then down through the blocked. One sweep then carries a
-// whole run of starts or departures, and the band stays narrow.
-func (s *space) saturatedOrder() (fresh, blocked []int) {
-	n, last := len(s.tight), len(s.classes)-1
-	fresh, blocked = make([]int, n), make([]int, n)
-	for lo, hi := 0, 0; lo < n; lo = hi {
-		for s.tight[hi].free >= s.classes[last].Need {
-			hi++
+// saturatedOrder numbers the two states of each tight mix.
+//
+// The other counts of a tight mix fix that of the largest class, and a move
+// changes each of them by at most one. So the states lie on a lattice with an
+// axis for each other class. With the longest axis outermost the band is as
+// narrow as can be, and for two classes it is a line.
+func (s *space) saturatedOrder() (fresh, blocked []int, axes []func(int) int64) {
+	sorted := slices.SortedFunc(slices.Values(s.tight), func(a, b *mix) int {
+		l := len(s.classes) - 1
+		for l > 0 && a.jobs[l] == b.jobs[l] {
+			l--
 		}
-		hi++
-		for i := lo; i < hi; i++ {
-			fresh[i], blocked[i] = lo+i, 2*hi-1-(i-lo)
-		}
+		return cmp.Compare(a.jobs[l], b.jobs[l])
+	})
+	fresh, blocked = make([]int, len(sorted)), make([]int, len(sorted))
+	for i, m := range sorted {
+		fresh[m.tight], blocked[m.tight] = 2*i, 2*i+1
 	}
-	return fresh, blocked
+	for l := 1; l < len(s.classes); l++ {
+		axes = append(axes, func(state int) int64 { return sorted[state/2].jobs[l] })
+	}
+	return fresh, blocked, axes
 }

@@ -112,7 +112,7 @@ type steady struct {
 // steady solves the chain watched only while nobody waits, in which a whole
 // backlog is one jump, and adds the time that the backlogs take.
 func (b *backlog) steady(ctx context.Context) (*steady, error) {
-	order := b.emptiestFirst()
+	order, axes := b.emptiestFirst()
 	tightOrder := make([]int, len(b.tight))
 	start := make([]float64, len(b.mixes))
 	guess := b.unhindered(b.arrivalRate, len(b.mixes), func(i int) *mix { return &b.mixes[i] })
@@ -136,7 +136,7 @@ func (b *backlog) steady(ctx context.Context) (*steady, error) {
 	if err != nil {
 		return nil, err
 	}
-	law, err := chain.Stationary(ctx, markov.Options{Start: start})
+	law, err := chain.Stationary(ctx, markov.Options{Start: start, Axes: axes})
 	if err != nil {
 		return nil, err
 	}

@@ -9,7 +9,9 @@ import (
 
 // MulAdd adds a·b to c, which must overlap neither.
 func MulAdd(c, a, b *mat.Dense) {
-	blas64.Gemm(blas.NoTrans, blas.NoTrans, 1, a.RawMatrix(), b.RawMatrix(), 1, c.RawMatrix())
+	if !mulAddTiled(c.RawMatrix(), a.RawMatrix(), b.RawMatrix()) {
+		blas64.Gemm(blas.NoTrans, blas.NoTrans, 1, a.RawMatrix(), b.RawMatrix(), 1, c.RawMatrix())
+	}
 }
 
 // Mul returns a·b.

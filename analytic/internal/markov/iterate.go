@@ -20,10 +20,10 @@ const (
 	tiny = 1e-280
 )
 
-// sweep makes one Gauss-Seidel pass over x, and normalises it.
-func (c *Chain) sweep(x []float64) {
-	for j, exit := range c.exit {
-		if x[j] = keep*x[j] + (1-keep)*c.inflow(j, x)/exit; x[j] < tiny {
+// sweep makes one Gauss-Seidel pass over x from one end, and normalises it.
+func (c *Chain) sweep(x []float64, first, direction int) {
+	for j := first; j >= 0 && j < len(x); j += direction {
+		if x[j] = keep*x[j] + (1-keep)*c.inflow(j, x)/c.exit[j]; x[j] < tiny {
 			x[j] = 0
 		} else if x[j] > 1e100 {
 			floats.Scale(1/x[j], x)
@@ -46,7 +46,7 @@ func (c *Chain) iterate(ctx context.Context, opt Options, maxSweeps int) ([]floa
 		floats.Scale(1e-30, x) // no state starts at 0, so the closed class has mass
 		floats.AddScaled(x, 1/floats.Sum(opt.Start), opt.Start)
 	}
-	steps := mat.NewDense(cycle, n, nil)
+	steps, relax := mat.NewDense(cycle, n, nil), c.relaxation(ctx, opt.Axes)
 	stride, passed := 1, 0 // sweeps in a step; cycles that met the rule
 	gap, previous, done := 1.0, math.Inf(1), 0.0
 	for sweeps := 0; sweeps < maxSweeps; {
@@ -55,10 +55,9 @@ func (c *Chain) iterate(ctx context.Context, opt Options, maxSweeps int) ([]floa
 			step := steps.RawRowView(k)
 			copy(step, x)
 			for range stride {
-				if err := ctx.Err(); err != nil {
+				if err := relax(x); err != nil {
 					return nil, err
 				}
-				c.sweep(x)
 			}
 			floats.SubTo(step, x, step)
 			before, change = change, floats.Norm(step, 1)
