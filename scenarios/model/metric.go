@@ -2,6 +2,7 @@ package model
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 	"strings"
 )
@@ -94,4 +95,22 @@ func (m *Model) SortMetrics(names []string) {
 		x, y := keys[a], keys[b]
 		return cmp.Or(natural(x.prefix, y.prefix), x.place-y.place, x.suffix-y.suffix, natural(a, b))
 	})
+}
+
+// CheckMetric returns an error unless the name is one that the model declares.
+// Whether its prefix exists depends on the configuration, and is not checked.
+func (m *Model) CheckMetric(name string) error {
+	prefix, declared, _, suffix := m.locate(name)
+	if declared.Name != "" && (suffix == 0 || declared.Unit == Time) {
+		return nil
+	}
+	var known []string
+	for _, d := range m.Metrics {
+		for _, s := range suffixes {
+			if s == "" || d.Unit == Time {
+				known = append(known, prefix+d.Name+s)
+			}
+		}
+	}
+	return fmt.Errorf("%s has no metric %q%s", m.Name, name, Suggest(name, known))
 }

@@ -104,6 +104,8 @@ type Method struct {
 	Lower bool
 	// AnyLoad says that the method needs no steady state, as for a capacity.
 	AnyLoad bool
+	// NeedsDeadline says that the method gives only deadline_miss.
+	NeedsDeadline bool
 	// Unfit, if not empty, is the assumption that this system breaks, as in
 	// "needs exponential service". Solve is then not called.
 	Unfit string

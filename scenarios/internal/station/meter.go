@@ -42,11 +42,10 @@ func (t *Times) Record(wait, response float64) {
 // the run has a deadline) and throughput, after a prefix, for the jobs of all the
 // given Times together.
 func ReportTimes(r *sim.Replication, prefix string, times ...*Times) {
-	var waits, responses collect.Pool
 	for _, t := range times {
 		t.Response.Limit = r.Deadline()
-		waits, responses = append(waits, &t.Wait), append(responses, &t.Response)
 	}
+	waits, responses := pools(times)
 	r.Report(prefix+"response_time", responses)
 	r.Report(prefix+"wait_time", waits)
 	r.Report(prefix+"wait_probability", waits.Exceeding())
@@ -69,4 +68,44 @@ func (p *perTime) Total(now float64) collect.Total {
 	t := p.Rate.Total(now)
 	t.Sum = p.amount()
 	return t
+}
+
+// Spent returns the time that the recorded jobs were in the system.
+func (t *Times) Spent() float64 { return t.Response.Total(0).Sum }
+
+// Served returns the time that the recorded jobs were in service.
+func (t *Times) Served() float64 { return t.Spent() - t.Wait.Total(0).Sum }
+
+// ReportCounts names jobs and queue_length for a recursion, which has no Gauge.
+func ReportCounts(r *sim.Replication, times ...*Times) {
+	waits, responses := pools(times)
+	r.Report("jobs", PerTime(func() float64 { return responses.Total(0).Sum }))
+	r.Report("queue_length", PerTime(func() float64 { return waits.Total(0).Sum }))
+}
+
+func pools(times []*Times) (waits, responses collect.Pool) {
+	for _, t := range times {
+		waits, responses = append(waits, &t.Wait), append(responses, &t.Response)
+	}
+	return waits, responses
+}
+
+// Levels is the collector of the sum of several levels, such as one a class.
+type Levels []collect.Level
+
+// Total implements [collect.Collector].
+func (l Levels) Total(now float64) (sum collect.Total) {
+	for i := range l {
+		t := l[i].Total(now)
+		t.Sum += sum.Sum
+		sum = t
+	}
+	return sum
+}
+
+// Reset implements [collect.Collector].
+func (l Levels) Reset(now float64) {
+	for i := range l {
+		l[i].Reset(now)
+	}
 }

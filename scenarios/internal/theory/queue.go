@@ -1,0 +1,121 @@
+package theory
+
+import (
+	"context"
+
+	"github.com/sojourn-sim/sojourn/analytic/queue"
+	"github.com/sojourn-sim/sojourn/scenarios/internal/station"
+	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/sim/dist"
+)
+
+// A Queue is G/G/c/K under some discipline.
+type Queue struct {
+	ArrivalRate  float64
+	Interarrival dist.Dist // only its shape is used
+	Service      dist.Dist
+	Servers      int
+	Limit        int // 0 for none
+	Discipline   station.Discipline
+}
+
+// Exact returns the exact solver that covers the queue. If there is none, it says
+// which assumption fails.
+func (q Queue) Exact() (solve func() (queue.Result, error), unfit string) {
+	poisson, mean := q.Interarrival.IsExponential(), q.Service.Mean()
+	moments := queue.Moments{Mean: mean, M2: q.Service.Moment(2), M3: q.Service.Moment(3)}
+	mg1 := queue.MG1{ArrivalRate: q.ArrivalRate, Service: moments}
+	mmc := queue.MMc{ArrivalRate: q.ArrivalRate, Service: mean, Servers: q.Servers, Limit: q.Limit}
+	gmc := queue.GMc{ArrivalRate: q.ArrivalRate, Service: mean, Servers: q.Servers}
+	if q.Service.IsExponential() && q.Discipline != station.SRPT && (poisson || q.Limit == 0) {
+		// Without memory, the number of jobs is the same under any blind discipline.
+		solve = mmc.Solve
+		if !poisson {
+			solve = func() (queue.Result, error) {
+				gmc.Interarrival = transform(q.Interarrival.WithMean(1 / q.ArrivalRate))
+				return gmc.Solve()
+			}
+		}
+		if q.Discipline == station.FCFS || q.Limit == q.Servers {
+			return solve, ""
+		}
+		if !poisson || q.Servers > 1 || q.Limit > 0 {
+			return meansOf(solve, q.Discipline), ""
+		}
+	}
+	switch {
+	case !poisson && q.Limit > 0:
+		return nil, "needs Poisson arrivals when there is a limit"
+	case !poisson && q.Discipline == station.SRPT:
+		return nil, "needs Poisson arrivals under srpt"
+	case !poisson:
+		return nil, "needs Poisson arrivals or exponential service"
+	case q.Limit == q.Servers:
+		return queue.MGcc{ArrivalRate: q.ArrivalRate, Service: moments, Servers: q.Servers}.Solve, ""
+	case q.Discipline == station.PS && q.Servers == 1 && q.Limit == 0:
+		return mg1.PS, ""
+	case q.Discipline == station.PS: // its means depend on the mean service time alone
+		return meansOf(mmc.Solve, station.PS), ""
+	case q.Discipline == station.SRPT && (q.Servers > 1 || q.Limit > 0):
+		return nil, "needs one server and no limit under srpt"
+	case q.Servers > 1 || q.Limit > 0:
+		return nil, "needs exponential service when there are several servers or a limit"
+	case q.Discipline == station.LCFS:
+		return mg1.LCFS, ""
+	case q.Discipline == station.SRPT:
+		return func() (queue.Result, error) { return mg1.SRPT(q.Service.Survival) }, ""
+	}
+	return mg1.Solve, ""
+}
+
+// meansOf keeps the part of an FCFS solution that holds under another discipline.
+func meansOf(solve func() (queue.Result, error), d station.Discipline) func() (queue.Result, error) {
+	return func() (queue.Result, error) {
+		r, err := solve()
+		r.Wait, r.Response = queue.Time{Mean: r.Wait.Mean, M2: unknown}, queue.Time{Mean: r.Response.Mean, M2: unknown}
+		if d == station.PS {
+			r.WaitProbability = unknown
+		}
+		return r, err
+	}
+}
+
+func transform(d dist.Dist) queue.Transform {
+	switch d.Name() {
+	case "exp", "det", "erlang", "gamma":
+		return queue.GammaTransform(d.Mean(), d.SCV())
+	case "hyperexp":
+		return queue.HyperexpTransform(d.Mean(), d.Shape())
+	case "pareto":
+		return queue.ParetoTransform(d.Mean(), d.Shape())
+	case "empirical":
+		return queue.SampleTransform(d.Values())
+	}
+	return queue.QuantileTransform(d.Quantile)
+}
+
+// Methods returns exact and allen-cunneen.
+func (q Queue) Methods() []model.Method {
+	method := func(name string, kind model.Kind, solve func() (queue.Result, error), unfit string) model.Method {
+		return model.Method{Name: name, Kind: kind, Unfit: unfit, Solve: func(_ context.Context, ask model.Query) (model.Solution, error) {
+			r, err := solve()
+			return Solution(r, ask.Deadline, q.Limit > 0), err
+		}}
+	}
+	exact, unfit := q.Exact()
+	methods := []model.Method{method("exact", model.Exact, exact, unfit)}
+
+	ggc := queue.GGc{
+		ArrivalRate: q.ArrivalRate, Service: q.Service.Mean(), Servers: q.Servers,
+		ArrivalSCV: q.Interarrival.SCV(), ServiceSCV: q.Service.SCV(),
+	}
+	switch unfit = ""; {
+	case q.Limit > 0:
+		unfit = "needs a queue without a limit"
+	case q.Discipline != station.FCFS && q.Discipline != station.LCFS:
+		unfit = "needs fcfs or lcfs"
+	case min(q.Interarrival.TailIndex(), q.Service.TailIndex()) <= 2:
+		unfit = "needs times with a finite variance"
+	}
+	return append(methods, method("allen-cunneen", model.Approximation, ggc.AllenCunneen, unfit))
+}

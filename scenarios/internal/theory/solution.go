@@ -1,0 +1,56 @@
+// Package theory adapts the solvers of single queues to a model's methods. Other
+// models use it wherever they reduce to such a queue.
+package theory
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/sojourn-sim/sojourn/analytic"
+	"github.com/sojourn-sim/sojourn/analytic/queue"
+	"github.com/sojourn-sim/sojourn/scenarios/model"
+)
+
+var unknown = math.NaN()
+
+var quantiles = map[string]float64{"_p50": 0.5, "_p90": 0.9, "_p95": 0.95, "_p99": 0.99, "_p999": 0.999}
+
+// AddTime puts a time's mean, second moment and quantiles into metrics.
+func AddTime(metrics map[string]float64, name string, t queue.Time) {
+	metrics[name], metrics[name+"_m2"] = t.Mean, t.M2
+	for suffix, p := range quantiles {
+		metrics[name+suffix] = t.Quantile(p)
+	}
+}
+
+// AddTimes puts wait_time, response_time and deadline_miss into metrics, after a prefix.
+func AddTimes(metrics map[string]float64, prefix string, wait, response queue.Time, deadline float64) {
+	AddTime(metrics, prefix+"wait_time", wait)
+	AddTime(metrics, prefix+"response_time", response)
+	if deadline > 0 && response.Tail != nil {
+		metrics[prefix+"deadline_miss"] = response.Tail(deadline)
+	}
+}
+
+// Solution returns a queue's result under the standard names. Only a limited queue
+// has a loss_probability.
+func Solution(r queue.Result, deadline float64, limited bool) model.Solution {
+	metrics := map[string]float64{
+		"wait_probability": r.WaitProbability, "throughput": r.Throughput,
+		"utilization": r.Utilization, "jobs": r.Jobs, "queue_length": r.QueueLength,
+	}
+	if limited {
+		metrics["loss_probability"] = r.LossProbability
+	}
+	AddTimes(metrics, "", r.Wait, r.Response, deadline)
+	return model.Solution{Metrics: metrics, Tail: r.Response.Tail}
+}
+
+// Stable returns the error for an arrival rate that is not below the capacity. A
+// rate within rounding of it, such as 1/0.3 against 10/3, is not below it.
+func Stable(arrivalRate, capacity float64) error {
+	if arrivalRate < capacity*(1-1e-13) || math.IsInf(capacity, 1) {
+		return nil
+	}
+	return fmt.Errorf("%w: the arrival rate %.7g is not below the capacity %.7g", analytic.ErrUnstable, arrivalRate, capacity)
+}

@@ -1,0 +1,155 @@
+package multiserver
+
+import (
+	"fmt"
+	"math"
+	"math/big"
+
+	"github.com/sojourn-sim/sojourn/analytic"
+	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/sim/dist"
+)
+
+// maxClasses bounds the memory of the histograms, about 8 MB a class.
+const maxClasses = 128
+
+// A cluster is checked Params, with the servers and needs scaled to whole numbers.
+type cluster struct {
+	servers     int64
+	classes     []class // those with a share, in the user's order
+	arrivalRate float64
+}
+
+type class struct {
+	prefix  string // of its metrics; "" if it is the only one given
+	need    int64
+	share   float64
+	service dist.Dist
+}
+
+func newCluster(p Params) (*cluster, error) {
+	if len(p.Share) == 0 && len(p.Need) == 1 {
+		p.Share = []float64{1}
+	}
+	switch n := len(p.Need); {
+	case len(p.Share) != n:
+		return nil, model.Errorf("share", "needs an entry for each of the %d classes of --need, and has %d", n, len(p.Share))
+	case len(p.Service) != n:
+		return nil, model.Errorf("service", "needs an entry for each of the %d classes of --need, and has %d", n, len(p.Service))
+	case n > maxClasses:
+		return nil, fmt.Errorf("%w: %d classes, and the limit is %d", analytic.ErrTooLarge, n, maxClasses)
+	}
+	whole, ok := wholeNumbers(append([]float64{p.Servers}, p.Need...))
+	if !ok {
+		return nil, model.Errorf("need", "the servers and needs are too fine to count exactly; give them with fewer digits")
+	}
+	c := &cluster{servers: whole[0], arrivalRate: p.ArrivalRate}
+	for i, need := range whole[1:] {
+		if p.Share[i] == 0 {
+			continue
+		}
+		if need > c.servers {
+			return nil, model.Errorf("need", "class %d needs %g servers and there are only %g, so it could never start", i+1, p.Need[i], p.Servers)
+		}
+		k := class{need: need, share: p.Share[i], service: p.Service[i]}
+		if len(p.Need) > 1 {
+			k.prefix = classPrefix(i)
+		}
+		c.classes = append(c.classes, k)
+	}
+	return c, nil
+}
+
+// wholeNumbers scales positive numbers by their common denominator. Sums of floats
+// would not do: 0.1 + 0.2 does not fit in 0.3.
+func wholeNumbers(numbers []float64) ([]int64, bool) {
+	fractions, scale := make([]*big.Rat, len(numbers)), big.NewRat(1, 1)
+	for i, x := range numbers {
+		fractions[i] = simplestFraction(x)
+		scaled := new(big.Rat).Mul(fractions[i], scale)
+		scale.Mul(scale, new(big.Rat).SetInt(scaled.Denom()))
+	}
+	whole := make([]int64, len(numbers))
+	for i, f := range fractions {
+		n := f.Mul(f, scale).Num()
+		if n.BitLen() > 60 {
+			return nil, false
+		}
+		whole[i] = n.Int64()
+	}
+	return whole, true
+}
+
+// simplestFraction returns the number that the user meant by x: its decimal digits
+// if they are few, as in 0.1, and else its first convergent that rounds to it, as
+// for 1/3.
+func simplestFraction(x float64) *big.Rat {
+	short, _ := new(big.Rat).SetString(fmt.Sprintf("%.12g", x))
+	if rounded, _ := short.Float64(); rounded == x {
+		return short
+	}
+	rest := new(big.Rat).SetFloat64(x)
+	num, den := rest.Num(), rest.Denom()
+	p0, q0, p1, q1 := big.NewInt(0), big.NewInt(1), big.NewInt(1), big.NewInt(0)
+	for {
+		term, remainder := new(big.Int).QuoRem(num, den, new(big.Int))
+		p0, p1 = p1, p0.Add(p0, new(big.Int).Mul(term, p1))
+		q0, q1 = q1, q0.Add(q0, term.Mul(term, q1))
+		convergent := new(big.Rat).SetFrac(p1, q1)
+		if rounded, _ := convergent.Float64(); math.Abs(rounded-x) <= x*0x1p-51 {
+			return convergent
+		}
+		num, den = den, remainder
+	}
+}
+
+// mean averages f over the classes.
+func (c *cluster) mean(f func(class) float64) (sum float64) {
+	for _, k := range c.classes {
+		sum += k.share * f(k)
+	}
+	return sum
+}
+
+func (c *cluster) meanService() float64 {
+	return c.mean(func(k class) float64 { return k.service.Mean() })
+}
+
+// meanWork is the share of all the servers that a job takes, times its service time.
+func (c *cluster) meanWork() float64 {
+	return c.mean(func(k class) float64 { return float64(k.need) * k.service.Mean() }) / float64(c.servers)
+}
+
+func (c *cluster) load() float64 { return c.arrivalRate * c.meanWork() }
+
+func (c *cluster) leastNeed() int64 {
+	least := c.servers
+	for _, k := range c.classes {
+		least = min(least, k.need)
+	}
+	return least
+}
+
+func (c *cluster) mostNeed() (most int64) {
+	for _, k := range c.classes {
+		most = max(most, k.need)
+	}
+	return most
+}
+
+func (c *cluster) tailOrder() float64 {
+	order := math.Inf(1)
+	for _, k := range c.classes {
+		order = min(order, k.service.TailIndex())
+	}
+	return order
+}
+
+// leastWarmup is long enough to show a class that is rare and brings much work.
+func (c *cluster) leastWarmup() float64 {
+	square := c.mean(func(k class) float64 {
+		work := float64(k.need) * k.service.Mean() / float64(c.servers) / c.meanWork()
+		return work * work
+	})
+	return 64 * square
+}

@@ -1,0 +1,97 @@
+// Package multiserver is the queue whose jobs each hold several servers at once,
+// after Brandwajn and Begin (CloudCom 2022).
+package multiserver
+
+import (
+	"fmt"
+
+	"github.com/sojourn-sim/sojourn/scenarios/internal/station"
+	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/sim"
+	"github.com/sojourn-sim/sojourn/sim/dist"
+)
+
+// A Policy decides which waiting jobs start.
+type Policy string
+
+// FCFS starts jobs strictly in order: the head of the queue blocks all behind it.
+const FCFS Policy = "fcfs"
+
+// Params describe the servers and the classes of job. Need, Share and Service have
+// an entry for each class.
+type Params struct {
+	Servers     float64   // B; it and the needs may be fractional
+	Need        []float64 // b, servers held at once
+	Share       []float64 // p, of the arrivals; may be left out for one class
+	Service     []dist.Dist
+	ArrivalRate float64 // λ; without it only the capacity can be found
+	Policy      Policy  // FCFS if empty
+}
+
+func (p *Params) declare(f *model.Flags) {
+	f.Number(&p.Servers, "servers", "number of servers; may be fractional").Required()
+	f.Numbers(&p.Need, "need", "servers that a job of each class holds at once").Required()
+	f.Shares(&p.Share, "share", "each class's share of the arrivals")
+	f.Dists(&p.Service, "service", "time that a job of each class holds its servers").Required()
+	f.Rate(&p.ArrivalRate, "arrival-rate", "rate of Poisson arrivals; only --method saturated can do without it")
+	model.Choice(f, &p.Policy, "policy", "which waiting jobs start", FCFS)
+}
+
+const tableI = "--servers 6 --need 2,3 --share 0.5,0.5 --service 0.4,1.6"
+
+// Model is the multiserver-job queue as the command line sees it.
+var Model = model.Define(model.Info{
+	Name:    "multiserver",
+	Summary: "jobs that each hold several servers at once",
+	About: `Each class of job needs some of the servers for its whole service time. Under
+fcfs the head of the queue blocks all behind it, so servers idle while jobs wait
+and the capacity is less than the load suggests. Metrics are also given by
+class, as in class2.wait_time.`,
+	Metrics: model.Standard("response_time wait_time wait_probability deadline_miss throughput utilization jobs queue_length capacity",
+		model.Metric{Name: "limiting_rate", Unit: model.Rate, Meaning: "the paper's ũ(λ): the completion rate given a long queue"}),
+	Examples: []string{
+		"sojourn check multiserver " + tableI + " --sweep arrival-rate=1..1.8:0.2 --deadline 10",
+		"sojourn solve multiserver " + tableI + " --method saturated",
+		"sojourn simulate multiserver --servers 8 --need 1,8 --share 0.9,0.1 --service 1,det:4 --arrival-rate 0.7",
+	},
+	Cases: []string{
+		tableI + " --deadline 10 --sweep arrival-rate=0.4,1.2,1.8 --sweep kernel=auto,events",
+		"--servers 8 --need 1,8 --share 0.9,0.1 --service 1,4 --deadline 10 --sweep arrival-rate=0.3,1.2 --sweep kernel=auto,events",
+		"--servers 0.7 --need 0.1,0.3,0.7 --share 0.5,0.3,0.2 --service 0.3,1.1,0.9 --arrival-rate 1.6 --sweep kernel=auto,events",
+		"--servers 32 --need 1,5,16 --share 0.7,0.25,0.05 --service 1,2,4 --arrival-rate 3",
+	},
+}, (*Params).declare, New)
+
+// New checks the parameters and returns their system.
+func New(p Params) (*model.System, error) {
+	if err := model.Complete(p.declare); err != nil {
+		return nil, err
+	}
+	c, err := newCluster(p)
+	if err != nil {
+		return nil, err
+	}
+	solver := &solver{cluster: c}
+	s := &model.System{
+		Simulation: sim.Model{
+			Start: c.start, Recursion: c.recursion,
+			Scale: min(c.arrivalRate*c.meanService(), float64(c.servers/c.leastNeed())), Warmup: c.leastWarmup(),
+			Tail: station.Tail(c.tailOrder(), station.FCFS, int(c.servers/c.mostNeed()), c.load(), false),
+		},
+		Methods:   solver.methods(),
+		Stability: solver.stability,
+		Shown:     []string{"response_time", "response_time_p99", "wait_time", "wait_probability", "utilization"},
+		Laws:      []model.Law{model.Little(""), model.FlowBalance("", c.arrivalRate)},
+	}
+	for _, k := range c.classes {
+		if k.prefix != "" {
+			s.Laws = append(s.Laws, model.Little(k.prefix), model.FlowBalance(k.prefix, c.arrivalRate*k.share))
+		}
+	}
+	if p.ArrivalRate == 0 {
+		s.Incomplete = model.Errorf("arrival-rate", "is required, except to solve with --method saturated")
+	}
+	return s, nil
+}
+
+func classPrefix(index int) string { return fmt.Sprintf("class%d.", index+1) }

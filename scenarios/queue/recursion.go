@@ -1,0 +1,40 @@
+package queue
+
+import (
+	"github.com/sojourn-sim/sojourn/scenarios/internal/station"
+	"github.com/sojourn-sim/sojourn/sim"
+	"github.com/sojourn-sim/sojourn/sim/collect"
+)
+
+// recursion is the FCFS queue without events. It sees the same jobs as start does,
+// and takes its time averages from their times: the area under the number of jobs
+// is the sum of their response times.
+func (p Params) recursion(r *sim.Replication) sim.Recursion {
+	gaps, sizes := r.Sampler("arrival", p.Interarrival), r.Sampler("service", p.Service)
+	schedule := station.NewSchedule(int64(p.Servers))
+	times := new(station.Times)
+	station.ReportTimes(r, "", times)
+	r.Report("utilization", collect.Share(station.PerTime(times.Served), float64(p.Servers)))
+	station.ReportCounts(r, times)
+
+	waits, responses := make([]float64, station.Block), make([]float64, station.Block)
+	return func(jobs int) (now, backlog float64) {
+		for ; jobs > 0; jobs -= station.Block {
+			n := min(jobs, station.Block)
+			waits, responses := waits[:n], responses[:n]
+			gaps.Fill(waits)
+			sizes.Fill(responses)
+			if p.Servers == 1 {
+				schedule.Single(waits, responses)
+			} else {
+				for i, gap := range waits {
+					waits[i] = schedule.Next(gap, responses[i], 1)
+					responses[i] += waits[i]
+				}
+			}
+			times.Wait.AddAll(waits)
+			times.Response.AddAll(responses)
+		}
+		return schedule.Now(), schedule.Wait() * p.ArrivalRate
+	}
+}

@@ -1,0 +1,33 @@
+// Package scenarios lists the models. Each is a package below this one, with typed
+// parameters for Go programs and a [model.Model] for the command line.
+package scenarios
+
+import (
+	"fmt"
+
+	"github.com/sojourn-sim/sojourn/analytic"
+	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/multiserver"
+	"github.com/sojourn-sim/sojourn/scenarios/queue"
+)
+
+// All returns every model, in the order in which they are listed to users.
+func All() []*model.Model {
+	return []*model.Model{
+		queue.Model,
+
+		multiserver.Model,
+	}
+}
+
+// Find returns the model with a name.
+func Find(name string) (*model.Model, error) {
+	var names []string
+	for _, m := range All() {
+		if m.Name == name {
+			return m, nil
+		}
+		names = append(names, m.Name)
+	}
+	return nil, fmt.Errorf("%w: there is no model %q%s", analytic.ErrInput, name, model.Suggest(name, names))
+}

@@ -1,0 +1,118 @@
+package validation
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/sim"
+)
+
+// rounding is the relative difference that is put down to arithmetic.
+const rounding = 1e-7
+
+// Check solves and simulates a system, and judges every figure that both give.
+func Check(ctx context.Context, s *model.System, o Options) (Point, error) {
+	p := newPoint(s)
+	if err := simulable(s); err != nil {
+		return p, err
+	}
+	if o.Run.Horizon > 0 {
+		return p, model.Errorf("horizon", "the methods describe the steady state, not a run from empty; use simulate")
+	}
+	proven, err := p.solve(ctx, s, o)
+	if err == nil && !p.Stable { // a capacity has an answer at any load
+		_, err = s.Stability(ctx)
+	}
+	if err != nil {
+		return p, err
+	}
+	if err := p.simulate(ctx, s, proven, o); err != nil {
+		return p, err
+	}
+	p.judge(o)
+	return p, nil
+}
+
+// judge gives the verdicts. Exact figures and bounds share the chance of a false
+// alarm equally (Bonferroni), so each is tested against a far wider interval than
+// the one reported.
+func (p *Point) judge(o Options) {
+	judged := func(s Solution) []string {
+		return slices.DeleteFunc(slices.Sorted(maps.Keys(s.Metrics)), func(name string) bool {
+			e, ok := p.Simulation.Metrics[name]
+			return !ok || !e.HasInterval()
+		})
+	}
+	strict := 0
+	for _, s := range p.Solutions {
+		if s.Kind != model.Approximation {
+			strict += len(judged(s))
+		}
+	}
+	confidence := 1 - cmp.Or(o.FalseAlarm, 0.01)/float64(max(1, strict))
+	for _, s := range p.Solutions {
+		for _, name := range judged(s) {
+			x, e := s.Metrics[name], p.Simulation.Metrics[name]
+			j := Judgement{Method: s.Method, Metric: name, Error: relativeError(x, e.Value)}
+			if s.Kind == model.Approximation {
+				j.Verdict = approximate(x, e, cmp.Or(o.Tolerance, 0.05))
+			} else {
+				wide, _ := p.Simulation.At(name, confidence)
+				j.Verdict = strictly(s, x, wide)
+			}
+			p.Checks = append(p.Checks, j)
+		}
+	}
+	if len(p.Checks) == 0 {
+		p.Warnings = append(p.Warnings, fmt.Sprintf("nothing was judged: method %s gives no figure that has a simulated interval", p.Solutions[0].Method))
+	}
+}
+
+func relativeError(analytic, simulated float64) *float64 {
+	e := (analytic - simulated) / simulated
+	if analytic == simulated {
+		e = 0
+	}
+	if math.IsInf(e, 0) {
+		return nil
+	}
+	return &e
+}
+
+// strictly judges an exact figure or a bound.
+func strictly(s Solution, x float64, e sim.Estimate) Verdict {
+	slack := rounding * math.Abs(x)
+	tooLow, tooHigh := x+slack < e.Low, x-slack > e.High
+	switch {
+	case s.Kind != model.Bound && (tooLow || tooHigh):
+		return Disagrees
+	case s.Kind != model.Bound:
+		return Agrees
+	case s.Lower && tooHigh, !s.Lower && tooLow:
+		return Violated
+	}
+	return Holds
+}
+
+// approximate judges by the values of the truth for which x is within tolerance.
+func approximate(x float64, e sim.Estimate, tolerance float64) Verdict {
+	if x < 0 {
+		x, e = -x, sim.Estimate{Value: -e.Value, Low: -e.High, High: -e.Low}
+	}
+	least, most := x/(1+tolerance), math.Inf(1)
+	if tolerance < 1 {
+		most = x / (1 - tolerance)
+	}
+	switch {
+	case e.Low >= least && e.High <= most:
+		return Within
+	case e.High < least || e.Low > most:
+		return Outside
+	}
+	return Undecided
+}

@@ -1,0 +1,132 @@
+package experiment
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+
+	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/sim"
+	"github.com/sojourn-sim/sojourn/validation"
+)
+
+// Controls returns the flags that control a command, whatever the model.
+func Controls(command string) *model.Flags {
+	f := new(model.Flags)
+	new(controls).declare(f, command, nil)
+	return f
+}
+
+// controls are the values of those flags.
+type controls struct {
+	validation.Options
+	jobs, budget int
+	kernel       string
+	expected     map[string]float64
+}
+
+func (c *controls) declare(f *model.Flags, command string, m *model.Model) {
+	run := &c.Run
+	share(f, &run.Precision, "precision", "run until the headline metric's half-width is this share of it").Default("1%")
+	f.Func("precision-of", "METRIC", "the metric to use as the headline", func(_ *model.Reader, text string) (model.Value, error) {
+		run.PrecisionOf = text
+		return model.Texts(text), nil
+	})
+	share(f, &run.Confidence, "confidence", "level of every interval").Default("95%")
+	f.Int(&run.Replications, "replications", "number of independent runs (default automatic)")
+	f.Int(&c.jobs, "jobs", "jobs to measure in each replication; no precision is then sought")
+	f.Func("warmup", "N", "jobs to discard in each replication", c.readWarmup).Default("auto")
+	f.Time(&run.Horizon, "horizon", "run from empty until this time; allowed under overload")
+	f.Int(&c.budget, "budget", "most events that an automatic run may take (default 1e9; 4e9 by recursion)")
+	f.Func("seed", "N", "names the random streams", c.readSeed).Default("1")
+	model.Choice(f, &c.kernel, "kernel", "events forces the event engine where a recursion would do", "auto", "events")
+	f.Int(&run.Workers, "workers", "threads to use; the result is the same for any (default all cores)").AtMost(4096)
+	f.Time(&run.Deadline, "deadline", "adds deadline_miss, the share of response times above this")
+	if command == Simulate {
+		return
+	}
+	f.Func("method", "NAME", "use only this analytic method, however costly; commas separate several", func(_ *model.Reader, text string) (model.Value, error) {
+		c.Methods = append(c.Methods, strings.Split(text, ",")...)
+		return model.Texts(text), nil
+	}).Repeats()
+	if command != Check {
+		return
+	}
+	share(f, &c.Tolerance, "tolerance", "error allowed an approximation; if given, one outside it fails the check (default 5%)")
+	f.Func("expect", "METRIC=VALUE", "judge a figure of your own: as exact, or with --tolerance as an approximation", func(r *model.Reader, text string) (model.Value, error) {
+		return model.Texts(text), c.readExpected(r, m, text)
+	}).Repeats()
+}
+
+// share declares a share of a whole. It refuses 5, by which most would mean 5%.
+func share(f *model.Flags, field *float64, name, meaning string) *model.Param {
+	return f.Func(name, "P%", meaning, func(_ *model.Reader, text string) (v model.Value, err error) {
+		*field, err = model.ParseNumber(text)
+		if err == nil && !(*field > 0 && *field < 1) {
+			err = fmt.Errorf("must be above 0 and below 100%%, written like 5%% or 0.05, not %q", text)
+		}
+		return model.Numbers(*field), err
+	})
+}
+
+func (c *controls) readWarmup(_ *model.Reader, text string) (model.Value, error) {
+	if text == "auto" {
+		return model.Texts(text), nil
+	}
+	jobs, err := model.ParseInt(text)
+	if err != nil || jobs < 0 {
+		return model.Value{}, fmt.Errorf("must be auto or a number of jobs, not %q", text)
+	}
+	if c.Run.Warmup = int64(jobs); jobs == 0 {
+		c.Run.Warmup = sim.NoWarmup
+	}
+	return model.Numbers(float64(jobs)), nil
+}
+
+func (c *controls) readSeed(_ *model.Reader, text string) (v model.Value, err error) {
+	if c.Run.Seed, err = strconv.ParseUint(text, 10, 64); err != nil {
+		err = fmt.Errorf("must be a whole number from 0 to %d, not %q", uint64(math.MaxUint64), text)
+	}
+	return model.Numbers(float64(c.Run.Seed)), err
+}
+
+func (c *controls) readExpected(r *model.Reader, m *model.Model, text string) (err error) {
+	metric, value, ok := strings.Cut(text, "=")
+	metric = strings.TrimSpace(metric)
+	if !ok {
+		return fmt.Errorf("needs METRIC=VALUE, as in response_time=4.4, not %q", text)
+	}
+	if _, twice := c.expected[metric]; twice {
+		return fmt.Errorf("%s is given twice", metric)
+	}
+	if err := m.CheckMetric(metric); err != nil {
+		return err
+	}
+	if c.expected == nil {
+		c.expected = map[string]float64{}
+	}
+	c.expected[metric], err = r.Quantity(m.UnitOf(metric), value)
+	return err
+}
+
+// finish completes the options, and adds the user's own figures to the system as
+// one more method.
+func (c *controls) finish(s *model.System) error {
+	c.Run.Jobs, c.Run.Budget, c.Run.EventsOnly = int64(c.jobs), int64(c.budget), c.kernel == "events"
+	if c.expected != nil {
+		own := model.Method{Name: expectedMethod, Kind: model.Exact, Solve: func(context.Context, model.Query) (model.Solution, error) {
+			return model.Solution{Metrics: c.expected}, nil
+		}}
+		if c.Tolerance > 0 {
+			own.Kind = model.Approximation
+		}
+		if s.Methods = append(s.Methods, own); c.Methods != nil {
+			c.Methods = append(c.Methods, own.Name)
+		}
+	}
+	return c.Run.Validate()
+}
+
+const expectedMethod = "expect"

@@ -1,0 +1,171 @@
+package experiment
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/sojourn-sim/sojourn/analytic"
+	"github.com/sojourn-sim/sojourn/scenarios"
+	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/validation"
+)
+
+// MaxPoints is the most points of a sweep.
+const MaxPoints = 100_000
+
+// An Env is where a Spec is run.
+type Env struct {
+	Files model.Files
+	Dir   string // that relative paths start from
+	// Progress, if not nil, is told of the work on a point, from many goroutines.
+	Progress func(point int, stage string, done, total int64)
+	// FalseAlarm is the chance that a whole correct check fails; 0.01 if 0.
+	FalseAlarm float64
+}
+
+// A Plan is a Spec with its sweeps expanded into numbered points.
+type Plan struct {
+	Spec  Spec
+	Model *model.Model
+
+	env    Env
+	axes   [][]string // each sweep's values
+	points int
+}
+
+// New expands a Spec. It does not read the points' values: [Plan.Validate] does.
+func New(spec Spec, env Env) (*Plan, error) {
+	if commands := []string{Simulate, Solve, Check}; !slices.Contains(commands, spec.Command) {
+		return nil, fmt.Errorf("%w: there is no command %q%s", analytic.ErrInput, spec.Command, model.Suggest(spec.Command, commands))
+	}
+	m, err := scenarios.Find(spec.Model)
+	if err != nil {
+		return nil, err
+	}
+	p := &Plan{Spec: spec, Model: m, env: env, points: 1}
+	for i, sweep := range spec.Sweeps {
+		if slices.ContainsFunc(spec.Sweeps[:i], func(s model.Setting) bool { return s.Name == sweep.Name }) {
+			return nil, model.Errorf(sweep.Name, "is swept twice")
+		}
+		values, err := model.Expand(sweep.Text, MaxPoints)
+		if err != nil {
+			return nil, model.Errorf(sweep.Name, "cannot be swept over %w", err)
+		}
+		if p.points *= len(values); p.points > MaxPoints {
+			return nil, fmt.Errorf("%w: the sweeps give more than %d points", analytic.ErrTooLarge, MaxPoints)
+		}
+		p.axes = append(p.axes, values)
+	}
+	return p, nil
+}
+
+// Len returns the number of points.
+func (p *Plan) Len() int { return p.points }
+
+// Swept returns the settings that make point i differ from the others.
+func (p *Plan) Swept(i int) []model.Setting {
+	settings := make([]model.Setting, len(p.axes))
+	for a, values := range slices.Backward(p.axes) {
+		settings[a] = model.Setting{Name: p.Spec.Sweeps[a].Name, Text: values[i%len(values)]}
+		i /= len(values)
+	}
+	return settings
+}
+
+// A Case is one point, read and ready to run. Its fields may be changed first.
+type Case struct {
+	Command string
+	System  *model.System
+	Options validation.Options
+	Params  map[string]model.Value
+	// Reader read the values. It knows their unit and the files that they name, and
+	// reads further values of the same configuration.
+	Reader *model.Reader
+
+	expected map[string]float64
+}
+
+// Case reads point i.
+func (p *Plan) Case(i int) (*Case, error) {
+	var control controls
+	flags := new(model.Flags)
+	control.declare(flags, p.Spec.Command, p.Model)
+	var ofModel, ofRun []model.Setting
+	for _, s := range append(slices.Clone(p.Spec.Settings), p.Swept(i)...) {
+		if flags.Lookup(s.Name) != nil {
+			ofRun = append(ofRun, s)
+		} else {
+			ofModel = append(ofModel, s)
+		}
+	}
+	c := &Case{Command: p.Spec.Command, Reader: &model.Reader{Files: p.env.Files, Dir: p.env.Dir}}
+	var err error
+	if c.System, c.Params, err = p.Model.Build(c.Reader, ofModel); err != nil {
+		return nil, err
+	}
+	values, err := flags.Read(c.Reader, ofRun)
+	if err != nil {
+		return nil, err
+	}
+	if err := control.finish(c.System); err != nil {
+		return nil, err
+	}
+	// These two change what is measured; the other controls matter only if swept.
+	for _, s := range append([]model.Setting{{Name: "deadline"}, {Name: "horizon"}}, p.Spec.Sweeps...) {
+		if v, ok := values[s.Name]; ok {
+			c.Params[s.Name] = v
+		}
+	}
+	c.Options, c.expected = control.Options, control.expected
+	if c.Options.FalseAlarm = p.env.FalseAlarm; p.env.FalseAlarm == 0 {
+		c.Options.FalseAlarm = 0.01
+	}
+	c.Options.FalseAlarm /= float64(p.points)
+	if p.env.Progress != nil {
+		c.Options.Run.Progress = func(stage string, done, total int64) { p.env.Progress(i, stage, done, total) }
+	}
+	return c, nil
+}
+
+// Validate reads every point, so that bad input is refused before any work. It
+// returns a report without points.
+func (p *Plan) Validate() (*validation.Report, error) {
+	report := &validation.Report{Schema: validation.Schema, Command: p.Spec.Command, Model: p.Model.Name, Points: []validation.Point{}}
+	for _, sweep := range p.Spec.Sweeps {
+		report.Swept = append(report.Swept, sweep.Name)
+	}
+	for i := range p.points {
+		c, err := p.Case(i)
+		if err != nil {
+			if len(p.axes) > 0 && !validation.BadInput(err) {
+				continue // it is marked when its turn comes
+			}
+			return nil, err
+		}
+		if c.Reader.Seconds() {
+			report.TimeUnit = "s"
+		}
+		for _, name := range c.shown() {
+			if !slices.Contains(report.Shown, name) {
+				report.Shown = append(report.Shown, name)
+			}
+		}
+	}
+	return report, nil
+}
+
+// shown returns the model's chief metrics, and those that the user showed care for.
+func (c *Case) shown() []string {
+	shown, run := slices.Clone(c.System.Shown), c.Options.Run
+	if run.PrecisionOf != "" {
+		shown = append(shown, run.PrecisionOf)
+	}
+	if run.Deadline > 0 {
+		shown = append(shown, "deadline_miss")
+	}
+	if run.Horizon > 0 {
+		shown = append(shown, "unfinished")
+	}
+	return append(shown, slices.Sorted(maps.Keys(c.expected))...)
+}

@@ -1,0 +1,110 @@
+package experiment
+
+import (
+	"context"
+	"maps"
+	"slices"
+
+	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/validation"
+)
+
+// Run runs the case's command. Its Point is of use even with an error.
+func (c *Case) Run(ctx context.Context) (validation.Point, error) {
+	do := validation.Check
+	switch c.Command {
+	case Simulate:
+		do = validation.Simulate
+	case Solve:
+		do = validation.Solve
+	}
+	point, err := do(ctx, c.System, c.Options)
+	point.Params, point.Notes = c.Params, append(slices.Clone(c.Reader.Notes), point.Notes...)
+	if err != nil {
+		return point, err
+	}
+	for _, name := range slices.Sorted(maps.Keys(c.expected)) {
+		if _, ok := point.Simulation.Metrics[name]; !ok {
+			known := slices.Sorted(maps.Keys(point.Simulation.Metrics))
+			return point, model.Errorf("expect", "the simulation gives no %q%s", name, model.Suggest(name, known))
+		}
+	}
+	return point, nil
+}
+
+// Point runs point i. If it has no answer, its Error field says why, as does the
+// error. The adjust function, if not nil, may change the case before it runs.
+func (p *Plan) Point(ctx context.Context, i int, adjust func(*Case)) (validation.Point, error) {
+	point := validation.Point{Params: map[string]model.Value{}, Warnings: []string{}}
+	c, err := p.Case(i)
+	if err == nil {
+		if adjust != nil {
+			adjust(c)
+		}
+		point, err = c.Run(ctx)
+	} else {
+		point.Stable = !validation.Unstable(err)
+		for _, s := range p.Swept(i) {
+			point.Params[s.Name] = model.Texts(s.Text)
+			if x, err := model.ParseNumber(s.Text); err == nil {
+				point.Params[s.Name] = model.Numbers(x)
+			}
+		}
+	}
+	if err != nil && ctx.Err() == nil {
+		point.Error, point.Warnings = err.Error(), append(point.Warnings, err.Error())
+	}
+	return point, err
+}
+
+// Run validates the plan and runs its points in order.
+//
+// A sweep marks a point that has no answer and goes on; it fails only on bad input,
+// or if no point has an answer for a reason other than overload. If ctx ends, Run
+// returns the report so far, marked as partial, with the context's error.
+func (p *Plan) Run(ctx context.Context) (*validation.Report, error) {
+	report, err := p.Validate()
+	if err != nil {
+		return nil, err
+	}
+	var failure error
+	answered := false
+	for i := range p.points {
+		if p.env.Progress != nil {
+			p.env.Progress(i, "starting", 0, 0)
+		}
+		point, err := p.Point(ctx, i, nil)
+		if p.points > 1 {
+			point.Compact()
+		}
+		report.Points = append(report.Points, point)
+		switch {
+		case ctx.Err() != nil:
+			report.Partial = true
+			return report, ctx.Err()
+		case err == nil:
+			answered = true
+		case len(p.axes) == 0 || validation.BadInput(err):
+			return nil, err
+		case failure == nil && !validation.Unstable(err):
+			failure = err
+		}
+	}
+	if !answered && failure != nil {
+		return nil, failure
+	}
+	return report, nil
+}
+
+// Run parses a command line as [Parse] does, and runs it.
+func Run(ctx context.Context, line string, env Env) (*validation.Report, error) {
+	spec, err := Parse(line)
+	if err != nil {
+		return nil, err
+	}
+	plan, err := New(spec, env)
+	if err != nil {
+		return nil, err
+	}
+	return plan.Run(ctx)
+}

@@ -1,0 +1,98 @@
+// Package experiment runs a command that is given as text: a model, its settings
+// and its sweeps. Command lines, study files and the papers' figures all go
+// through it, so each means the same in all.
+package experiment
+
+import (
+	"fmt"
+	"regexp"
+	"strings"
+
+	"github.com/sojourn-sim/sojourn/analytic"
+	"github.com/sojourn-sim/sojourn/scenarios/model"
+)
+
+// The commands.
+const (
+	Simulate = "simulate"
+	Solve    = "solve"
+	Check    = "check"
+)
+
+// A Spec is a command as the user wrote it.
+type Spec struct {
+	Command string
+	Model   string
+	// Settings are the model's parameters and the run's [Controls].
+	Settings []model.Setting
+	// Sweeps each give a setting and its values. The last varies fastest.
+	Sweeps []model.Setting
+}
+
+// Parse reads a command line without quotes, such as
+// "check queue --service 1 --sweep arrival-rate=0.1..0.9:0.2".
+func Parse(line string) (Spec, error) {
+	words := strings.Fields(strings.TrimPrefix(line, "sojourn "))
+	if len(words) < 2 {
+		return Spec{}, fmt.Errorf("%w: %q needs a command and a model", analytic.ErrInput, line)
+	}
+	s := Spec{Command: words[0], Model: words[1]}
+	for i := 2; i < len(words); i++ {
+		flag, ok := strings.CutPrefix(words[i], "--")
+		if !ok {
+			return s, fmt.Errorf("%w: %q is not a flag", analytic.ErrInput, words[i])
+		}
+		name, text, joined := strings.Cut(flag, "=")
+		if !joined {
+			if text = "true"; i+1 < len(words) && !strings.HasPrefix(words[i+1], "--") {
+				i++
+				text = words[i]
+			}
+		}
+		if name != "sweep" {
+			s.Settings = append(s.Settings, model.Setting{Name: name, Text: text})
+			continue
+		}
+		sweep, err := Assignment("sweep", text)
+		if err != nil {
+			return s, err
+		}
+		s.Sweeps = append(s.Sweeps, sweep)
+	}
+	return s, nil
+}
+
+// Assignment reads a flag's value of the form NAME=TEXT.
+func Assignment(flag, text string) (model.Setting, error) {
+	name, value, ok := strings.Cut(text, "=")
+	if name = strings.TrimPrefix(strings.TrimSpace(name), "--"); !ok || name == "" {
+		return model.Setting{}, model.Errorf(flag, "needs a name, an equals sign and a value, not %q", text)
+	}
+	return model.Setting{Name: name, Text: value}, nil
+}
+
+// String returns the command line, quoted for a POSIX shell.
+func (s Spec) String() string {
+	words := []string{"sojourn", Quote(s.Command), Quote(s.Model)}
+	for _, setting := range s.Settings {
+		if setting.Text == "true" || setting.Text == "false" {
+			words = append(words, Quote(strings.TrimSuffix("--"+setting.Name+"="+setting.Text, "=true")))
+		} else {
+			words = append(words, Quote("--"+setting.Name), Quote(setting.Text))
+		}
+	}
+	for _, sweep := range s.Sweeps {
+		words = append(words, "--sweep", Quote(sweep.Name+"="+sweep.Text))
+	}
+	return strings.Join(words, " ")
+}
+
+var plainWord = regexp.MustCompile(`^[\w@%+:,./-][\w@%+=:,./-]*$`)
+
+// Quote returns a word as a POSIX shell needs it.
+func Quote(word string) string {
+	if plainWord.MatchString(word) {
+		return word
+	}
+	return "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
+}

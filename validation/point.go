@@ -1,0 +1,140 @@
+// Package validation simulates a system, solves it, and judges one against the
+// other. Its sub-packages run sweeps, the whole harness and the papers' figures.
+package validation
+
+import (
+	"errors"
+	"maps"
+	"slices"
+
+	"github.com/sojourn-sim/sojourn/analytic"
+	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/sim"
+)
+
+// Schema is the version of a Report's JSON form.
+const Schema = 1
+
+// A Report is the result of one command.
+type Report struct {
+	Schema  int    `json:"schema"`
+	Command string `json:"command"`
+	Model   string `json:"model"`
+	// TimeUnit is "s" if times are in seconds, and "" if in the user's own unit.
+	TimeUnit string `json:"time_unit,omitempty"`
+	// Swept names the parameters that vary among the points, the slowest first.
+	Swept  []string `json:"swept,omitempty"`
+	Points []Point  `json:"points"`
+	// Partial says that the command was interrupted.
+	Partial bool `json:"partial,omitempty"`
+	// Shown are the few metrics that matter most.
+	Shown []string `json:"shown,omitempty"`
+}
+
+// A Point is what is known about one configuration.
+type Point struct {
+	Params map[string]model.Value `json:"params"`
+	// Stable is false if the system is known, or was seen, to have no steady state.
+	Stable bool `json:"stable"`
+	// Error says why a point of a sweep has no answer.
+	Error      string      `json:"error,omitempty"`
+	Bottleneck string      `json:"bottleneck,omitempty"`
+	Simulation *sim.Result `json:"simulation,omitempty"`
+	Solutions  []Solution  `json:"solutions,omitempty"`
+	Checks     []Judgement `json:"checks,omitempty"`
+	// Differences are the paired differences from a baseline point, by metric.
+	Differences map[string]sim.Estimate `json:"differences,omitempty"`
+	Notes       []string                `json:"notes,omitempty"`
+	Warnings    []string                `json:"warnings"`
+}
+
+// A Solution is one analytic method's figures. All are finite.
+type Solution struct {
+	Method string     `json:"method"`
+	Kind   model.Kind `json:"kind"`
+	// Lower says that a bound is from below.
+	Lower   bool               `json:"lower,omitempty"`
+	Metrics map[string]float64 `json:"metrics"`
+	// Tail, if not nil, gives P(response time > t).
+	Tail func(t float64) float64 `json:"-"`
+}
+
+// A Judgement compares one analytic figure with the simulated one.
+type Judgement struct {
+	Method string `json:"method"`
+	Metric string `json:"metric"`
+	// Error is (analytic - simulated) / simulated, or nil if that divides by zero.
+	Error   *float64 `json:"error,omitempty"`
+	Verdict Verdict  `json:"verdict"`
+}
+
+// A Verdict is the outcome of a Judgement.
+type Verdict string
+
+// The verdicts on an exact figure, an approximation and a bound.
+const (
+	Agrees    Verdict = "agrees"
+	Disagrees Verdict = "disagrees"
+
+	Within    Verdict = "within"
+	Outside   Verdict = "outside"
+	Undecided Verdict = "undecided"
+
+	Holds    Verdict = "holds"
+	Violated Verdict = "violated"
+)
+
+// Refutes reports whether a verdict shows an error in the simulation or the theory.
+func (v Verdict) Refutes() bool { return v == Disagrees || v == Violated }
+
+// Solution returns a method's solution, or nil.
+func (p *Point) Solution(method string) *Solution {
+	if i := slices.IndexFunc(p.Solutions, func(s Solution) bool { return s.Method == method }); i >= 0 {
+		return &p.Solutions[i]
+	}
+	return nil
+}
+
+// Judgement returns the judgement of a method's metric, or nil.
+func (p *Point) Judgement(method, metric string) *Judgement {
+	if i := slices.IndexFunc(p.Checks, func(j Judgement) bool { return j.Method == method && j.Metric == metric }); i >= 0 {
+		return &p.Checks[i]
+	}
+	return nil
+}
+
+// MetricNames returns the names of all that was simulated or solved, sorted.
+func (p *Point) MetricNames() []string {
+	var names []string
+	if p.Simulation != nil {
+		names = slices.AppendSeq(names, maps.Keys(p.Simulation.Metrics))
+	}
+	for _, s := range p.Solutions {
+		names = slices.AppendSeq(names, maps.Keys(s.Metrics))
+	}
+	slices.Sort(names)
+	return slices.Compact(names)
+}
+
+// Compact frees what only plots and further judgements need: the simulation's
+// histograms and the solutions' tails.
+func (p *Point) Compact() {
+	if p.Simulation != nil {
+		p.Simulation.Compact()
+	}
+	for i := range p.Solutions {
+		p.Solutions[i].Tail = nil
+	}
+}
+
+// Unstable reports whether err says that a system has no steady state.
+func Unstable(err error) bool {
+	return errors.Is(err, analytic.ErrUnstable) || errors.Is(err, sim.ErrUnstable)
+}
+
+// BadInput reports whether err says that a value given is at fault, and not that a
+// well-formed question has no answer.
+func BadInput(err error) bool {
+	tooLarge := errors.Is(err, analytic.ErrTooLarge) || errors.Is(err, sim.ErrTooLarge)
+	return !tooLarge && (errors.Is(err, analytic.ErrInput) || errors.Is(err, sim.ErrOptions))
+}

@@ -1,0 +1,82 @@
+package validation
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/sojourn-sim/sojourn/analytic"
+	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/sim"
+)
+
+// Options control Simulate, Solve and Check. The zero value of each is its default.
+type Options struct {
+	// Run controls the simulation. Solvers use its Deadline and Progress too.
+	Run sim.Options
+	// Methods names the methods to use; by default, all that apply and are quick.
+	Methods []string
+	// Tolerance is the relative error allowed an approximation; 0.05.
+	Tolerance float64
+	// FalseAlarm is the chance that Check refutes anything in a correct system; 0.01.
+	// Divide it among the checks of a larger run.
+	FalseAlarm float64
+}
+
+// Simulate estimates a system's metrics. Like Solve and Check, it returns a Point
+// even with an error: one that is not Stable, or what an interrupted run had found.
+func Simulate(ctx context.Context, s *model.System, o Options) (Point, error) {
+	p := newPoint(s)
+	if err := simulable(s); err != nil {
+		return p, err
+	}
+	proven, err := p.stability(ctx, s)
+	if Unstable(err) && o.Run.Horizon > 0 {
+		p.Warnings = append(p.Warnings, err.Error()+"; the figures grow with the horizon")
+	} else if err != nil {
+		return p, err
+	}
+	return p, p.simulate(ctx, s, proven, o)
+}
+
+func newPoint(s *model.System) Point {
+	return Point{Stable: true, Bottleneck: s.Bottleneck, Warnings: []string{}}
+}
+
+func simulable(s *model.System) error {
+	if s.Simulation.Start == nil && s.Incomplete == nil {
+		return fmt.Errorf("simulation %w: this model is a formula; use solve", analytic.ErrNotApplicable)
+	}
+	return s.Incomplete
+}
+
+// stability asks theory whether the system has a steady state, and marks the point.
+func (p *Point) stability(ctx context.Context, s *model.System) (proven bool, err error) {
+	if s.Stability == nil {
+		return s.Simulation.Stable, nil
+	}
+	proven, err = s.Stability(ctx)
+	p.Stable = !Unstable(err)
+	return proven && err == nil, err
+}
+
+func (p *Point) simulate(ctx context.Context, s *model.System, proven bool, o Options) (err error) {
+	m := s.Simulation
+	m.Stable = proven
+	p.Simulation, err = sim.Run(ctx, m, o.Run)
+	if p.Simulation != nil {
+		p.Warnings = append(p.Warnings, p.Simulation.Warnings...)
+		p.takeNotes(s)
+	}
+	if unknown := new(sim.UnknownMetricError); errors.As(err, &unknown) {
+		return model.Errorf("precision-of", "%w%s", unknown, model.Suggest(unknown.Name, unknown.Known))
+	}
+	p.Stable = p.Stable && !Unstable(err)
+	return err
+}
+
+func (p *Point) takeNotes(s *model.System) {
+	if s.Notes != nil {
+		p.Notes = s.Notes()
+	}
+}
