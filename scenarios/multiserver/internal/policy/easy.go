@@ -1,0 +1,60 @@
+package policy
+
+// easy is EASY backfilling. Jobs start in order while they fit. The head then
+// reserves the earliest time at which, by the estimates, enough servers will be
+// free. A later job may start now if it is due to end by then, or if it takes only
+// servers that the head will not need.
+//
+// A job that outruns its estimate runs on, and is expected to end at any moment.
+type easy struct {
+	*Cluster
+	waiting index
+	running ranking // by expected end, weighted by need
+}
+
+func (p *easy) byEnd(id int) rank {
+	t := p.tasks.At(id)
+	return rank{t.since + t.Estimate, t.order}
+}
+
+func (p *easy) arrived(id int) {
+	if p.waiting.head() == nobody && p.fits(id) {
+		p.run(id)
+	} else {
+		p.waiting.add(id)
+	}
+}
+
+func (p *easy) completed(id int) { p.running.remove(p.byEnd(id), id) }
+
+func (p *easy) run(id int) {
+	p.start(id)
+	p.running.add(p.byEnd(id), id, p.tasks.At(id).Need)
+}
+
+func (p *easy) decide() {
+	head := p.waiting.head()
+	for ; head != nobody && p.fits(head.id); head = p.waiting.head() {
+		p.waiting.remove(head.id)
+		p.run(head.id)
+	}
+	if head == nobody || p.free == 0 {
+		return
+	}
+	now, lacking := p.engine.Now(), p.tasks.At(head.id).Need-p.free
+	reserved := max(now, p.running.reaching(lacking))
+	spare, window := p.running.weightThrough(reserved)-lacking, reserved-now
+	// Both free and spare only fall, so taking the oldest job that may start,
+	// again and again, is one pass down the queue.
+	for {
+		next := older(p.waiting.first(p.free, window), p.waiting.first(min(p.free, spare), anyKey))
+		if next == nobody {
+			return
+		}
+		if t := p.tasks.At(next.id); t.Estimate > window {
+			spare -= t.Need
+		}
+		p.waiting.remove(next.id)
+		p.run(next.id)
+	}
+}

@@ -1,0 +1,160 @@
+package policy
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/sojourn-sim/sojourn/engine"
+)
+
+var all = []Name{FCFS, FirstFit, EASY, MostServersFirst, ServerFilling}
+
+// play returns the waits of a log, and calls look, if any, after each event.
+func play(t testing.TB, policy Name, servers int64, log []logged, look func(*Cluster)) []float64 {
+	var e engine.Engine
+	waits := slices.Repeat([]float64{-1}, len(log))
+	c := New(&e, policy, servers, func(job Job, wait float64) { waits[job.Class] = wait })
+	var arrive engine.Handler
+	arrive = func(i int) {
+		if i+1 < len(log) {
+			e.At(log[i+1].arrival, arrive, i+1)
+		}
+		c.Arrive(Job{i, log[i].need, log[i].size, log[i].estimate})
+	}
+	for e.At(log[0].arrival, arrive, 0); e.Pending() > 0; {
+		if err := e.Advance(1e300, 1); err != nil {
+			t.Fatal(err)
+		}
+		if look != nil {
+			look(c)
+		}
+	}
+	return waits
+}
+
+func TestSchedulesWorkedOnPaper(t *testing.T) {
+	// Four servers. Job 0 holds two until 10, and job 1 needs all four.
+	mixed := []logged{{0, 10, 10, 2}, {1, 5, 5, 4}, {2, 20, 20, 1}, {3, 6, 6, 1}, {4, 3, 3, 3}}
+	for _, c := range []struct {
+		name   string
+		policy Name
+		log    []logged
+		want   []float64
+	}{
+		{"all wait for the head", FCFS, mixed, []float64{0, 9, 13, 12, 17}},
+		{"small jobs keep the head out until 22", FirstFit, mixed, []float64{0, 21, 0, 0, 6}},
+		{"only job 3 ends before the reservation", EASY, mixed, []float64{0, 9, 13, 0, 11}},
+		{"job 1 preempts job 0, and at 12 job 4 preempts jobs 0 and 2", ServerFilling, mixed, []float64{8, 0, 7, 3, 8}},
+		{"the larger job goes first", MostServersFirst, []logged{{0, 5, 5, 4}, {1, 2, 2, 2}, {2, 3, 3, 3}, {3, 1, 1, 1}}, []float64{0, 7, 3, 2}},
+		{"one long job may take the spare server", EASY, []logged{{0, 10, 10, 2}, {1, 5, 5, 3}, {2, 99, 99, 1}, {3, 99, 99, 1}}, []float64{0, 9, 0, 12}},
+		{"the estimate decides, not the size", EASY, []logged{{0, 10, 10, 2}, {1, 5, 5, 4}, {2, 1, 9, 1}, {2, 1, 8, 1}}, []float64{0, 9, 13, 0}},
+		{"nothing backfills behind an overrun", EASY, []logged{{0, 10, 2, 2}, {1, 5, 5, 4}, {3, 1, 1, 1}}, []float64{0, 9, 12}},
+		{"a completion comes before an arrival", FirstFit, []logged{{0, 5, 5, 3}, {1, 2, 2, 4}, {5, 9, 9, 1}}, []float64{0, 4, 2}},
+		{"completions at one instant free their servers together", FirstFit, []logged{{0, 5, 5, 2}, {0, 5, 5, 2}, {1, 1, 1, 4}, {2, 9, 9, 2}}, []float64{0, 0, 4, 4}},
+	} {
+		if got := play(t, c.policy, 4, c.log, nil); !slices.Equal(got, c.want) {
+			t.Errorf("%s, %s: waits %v, want %v", c.policy, c.name, got, c.want)
+		}
+	}
+}
+
+func randomLog(r *rand.Rand, n int, need func() int64, trueEstimates bool) []logged {
+	log, now, gap := make([]logged, n), 0.0, 2+r.IntN(12)
+	for i := range log {
+		now += float64(r.IntN(gap))
+		log[i] = logged{now, float64(r.IntN(25)), float64(r.IntN(40)), need()}
+		if trueEstimates {
+			log[i].estimate = log[i].size
+		}
+	}
+	return log
+}
+
+func TestPoliciesMatchTheirDefinitions(t *testing.T) {
+	r := rand.New(rand.NewPCG(1, 1))
+	for round := range 150 {
+		servers := []int64{1, 7, 16, 100, 5000, MaxServers}[round%6]
+		log := randomLog(r, 150, func() int64 {
+			grain := max(1, servers>>r.IntN(9))
+			return grain * (1 + r.Int64N(max(1, servers/grain>>r.IntN(4))))
+		}, round%5 == 0)
+		for _, policy := range all {
+			got := play(t, policy, servers, log, func(c *Cluster) {
+				if busy := c.Busy.Value(); busy > float64(servers) || busy == 0 && c.Jobs.Value() > 0 {
+					t.Fatalf("%s has %g of %d servers in use", policy, busy, servers)
+				}
+			})
+			if want := (&literal{policy: policy, servers: servers}).run(log); !slices.Equal(got, want) {
+				t.Fatalf("%s, round %d:\n got %v\nwant %v", policy, round, got, want)
+			}
+		}
+	}
+}
+
+func TestEASYKeepsItsReservations(t *testing.T) {
+	r, kept := rand.New(rand.NewPCG(2, 2)), 0
+	for range 50 {
+		log := randomLog(r, 150, func() int64 { return 1 + r.Int64N(32>>r.IntN(4)) }, true)
+		l := literal{policy: EASY, servers: 32}
+		l.run(log)
+		waits := play(t, EASY, 32, log, nil)
+		for i, promised := range l.promised {
+			if kept++; log[i].arrival+waits[i] != promised {
+				t.Fatalf("job %d starts at %g, and had reserved %g", i, log[i].arrival+waits[i], promised)
+			}
+		}
+	}
+	if kept < 500 {
+		t.Errorf("only %d reservations were made", kept)
+	}
+}
+
+func TestServerFillingFillsPowersOfTwo(t *testing.T) {
+	r := rand.New(rand.NewPCG(3, 3))
+	log := randomLog(r, 5000, func() int64 { return 1 << r.IntN(7) }, true)
+	play(t, ServerFilling, 64, log, func(c *Cluster) {
+		if c.Waiting.Value() > 0 && c.Busy.Value() != 64 {
+			t.Fatalf("%g servers are busy while %g jobs wait", c.Busy.Value(), c.Waiting.Value())
+		}
+	})
+}
+
+func TestNoAllocationInSteadyState(t *testing.T) {
+	for _, policy := range all {
+		var e engine.Engine
+		c, r := New(&e, policy, 100, func(Job, float64) {}), rand.New(rand.NewPCG(4, 4))
+		var arrive engine.Handler
+		arrive = func(int) {
+			size := r.Float64()
+			c.Arrive(Job{Need: 1 + r.Int64N(50), Size: size, Estimate: size})
+			e.After(0.4*r.Float64(), arrive, 0)
+		}
+		e.At(0, arrive, 0)
+		_ = e.Advance(1e300, 100_000)
+		if n := testing.AllocsPerRun(50, func() { _ = e.Advance(1e300, 1000) }); n > 0 {
+			t.Errorf("%s allocates %g times in 1,000 events", policy, n)
+		}
+	}
+}
+
+// BenchmarkBacklog queues all its jobs at once, with thousands of distinct needs.
+// The time a job should grow only as the logarithm of their number.
+func BenchmarkBacklog(b *testing.B) {
+	for _, policy := range all {
+		for _, n := range []int{10_000, 1_000_000} {
+			b.Run(fmt.Sprint(policy, "/", n), func(b *testing.B) {
+				r, log := rand.New(rand.NewPCG(5, 5)), make([]logged, n)
+				for i := range log {
+					size := r.ExpFloat64()
+					log[i] = logged{0, size, 2 * size, 1 + r.Int64N(4000>>r.IntN(8))}
+				}
+				for b.Loop() {
+					play(b, policy, 4000, log, nil)
+				}
+				b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*n), "ns/job")
+			})
+		}
+	}
+}
