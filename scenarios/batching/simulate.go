@@ -1,0 +1,161 @@
+package batching
+
+import (
+	"fmt"
+	"math"
+	"strings"
+
+	"github.com/sojourn-sim/sojourn/engine"
+	"github.com/sojourn-sim/sojourn/scenarios/internal/snapshot"
+	"github.com/sojourn-sim/sojourn/scenarios/internal/station"
+	"github.com/sojourn-sim/sojourn/sim"
+	"github.com/sojourn-sim/sojourn/sim/collect"
+	"github.com/sojourn-sim/sojourn/sim/dist"
+)
+
+// maxClients is the most that a run takes: about what the default budget can warm
+// up and measure.
+const maxClients = 4_000_000
+
+func (s *system) simulation() sim.Model {
+	m := sim.Model{Start: s.start, Headline: "throughput", Scale: float64(s.Clients), Stable: true, Tail: s.tail}
+	for _, t := range s.types { // some batches of the rarer type must pass
+		m.Warmup = max(m.Warmup, 16*float64(t.batchSize)/t.share)
+	}
+	if s.At > 0 {
+		m.Ending, m.Headline = sim.Terminating, "active_clients"
+	}
+	return m
+}
+
+// tail gives the order from which a metric's moments are infinite. A long batch
+// delays no more jobs than there are clients, so times have its tail and no worse.
+// A batch fills slowly only while every spare client is in a long think too, and
+// each of those adds the order of a residual think time.
+func (s *system) tail(metric string) float64 {
+	think := s.Think.TailIndex()
+	heaviest, times := think, math.Inf(1)
+	for _, t := range s.types {
+		heaviest, times = min(heaviest, t.batchTime.TailIndex()), min(times, t.batchTime.TailIndex())
+		if t.batchSize > 1 {
+			times = min(times, 1+float64(s.spare+1)*(think-1))
+		}
+	}
+	switch {
+	case strings.HasSuffix(metric, "_time"):
+		return times
+	case heaviest <= 2: // every average feels the long times, and converges slowly
+		return 3
+	}
+	return math.Inf(1)
+}
+
+// A plant is one replication: the clients, and a line of batches for each job type.
+type plant struct {
+	*sim.Replication
+	lines   []*line // in order of priority
+	servers int
+
+	think      *dist.Sampler
+	typeOfJob  *dist.Choice
+	batcher    *dist.Sampler // nil if batches form at once
+	memoryless bool          // think times are exponential
+	nextJob    engine.Event  // if memoryless
+	onSubmit   engine.Handler
+
+	active, jobs, waiting, busy collect.Level
+}
+
+func (s *system) start(r *sim.Replication) {
+	p := &plant{Replication: r, servers: s.Servers, think: r.Sampler("think", s.Think), memoryless: s.Think.IsExponential()}
+	p.onSubmit = p.submit
+	if s.BatcherRate > 0 {
+		p.batcher = r.Sampler("batcher", dist.Exponential(1/s.BatcherRate))
+	}
+	var shares []float64
+	for _, t := range s.types {
+		p.lines, shares = append(p.lines, newLine(p, t)), append(shares, t.share)
+	}
+	p.typeOfJob = dist.NewChoice(shares, r.Stream("type"))
+
+	if s.At > 0 {
+		r.Report("active_clients", snapshot.Of(&p.active, 1))
+		r.Report("jobs", snapshot.Of(&p.jobs, 1))
+		snapshot.EndAt(r, s.At)
+	} else {
+		p.report()
+	}
+	if s.Clients > maxClients {
+		r.Engine.Fail(fmt.Errorf("%w: a simulation takes up to %d clients, not %d; solve takes more", sim.ErrTooLarge, maxClients, s.Clients))
+		return
+	}
+	p.release(s.Clients)
+}
+
+func (p *plant) report() {
+	var times []*station.Times
+	for _, l := range p.lines {
+		times = append(times, &l.times)
+	}
+	station.ReportTimes(p.Replication, "", times...)
+	p.Report("active_clients", &p.active)
+	p.Report("utilization", collect.Share(&p.busy, float64(p.servers)))
+	p.Report("jobs", &p.jobs)
+	p.Report("queue_length", &p.waiting)
+	for _, l := range p.lines {
+		if l.prefix != "" {
+			station.ReportTimes(p.Replication, l.prefix, &l.times)
+			p.Report(l.prefix+"jobs", &l.jobs)
+		}
+	}
+}
+
+// release sets clients thinking.
+//
+// Of x exponential think times the first ends at x times the rate, so one event
+// stands for them all. With an event each, a million clients would make every job
+// walk a heap that no cache holds.
+func (p *plant) release(clients int) {
+	p.active.Add(p.Engine.Now(), float64(clients))
+	if p.memoryless {
+		p.Engine.Cancel(p.nextJob)
+		p.awaitJob()
+		return
+	}
+	for range clients {
+		p.Engine.After(p.think.Next(), p.onSubmit, 0)
+	}
+}
+
+func (p *plant) awaitJob() {
+	p.nextJob = p.Engine.After(p.think.Next()/p.active.Value(), p.onSubmit, 0)
+}
+
+// submit ends a client's think time.
+func (p *plant) submit(int) {
+	now := p.Engine.Now()
+	p.Arrive()
+	p.active.Add(now, -1)
+	p.jobs.Add(now, 1)
+	p.waiting.Add(now, 1)
+	if p.memoryless && p.active.Value() > 0 {
+		p.awaitJob()
+	}
+	p.lines[p.typeOfJob.Next()].gather(now)
+}
+
+// dispatch gives the servers to the oldest batches of the first type, and what
+// remains to those of the second.
+func (p *plant) dispatch() {
+	free := p.servers
+	for _, l := range p.lines {
+		for l.serving > free {
+			l.preempt()
+		}
+		for l.serving < free && l.formed.Len() > 0 {
+			l.serve()
+		}
+		free -= l.serving
+	}
+	p.busy.Set(p.Engine.Now(), float64(p.servers-free))
+}

@@ -1,0 +1,98 @@
+package batching
+
+import (
+	"context"
+	"slices"
+
+	theory "github.com/sojourn-sim/sojourn/analytic/batching"
+	"github.com/sojourn-sim/sojourn/scenarios/model"
+)
+
+func (s *system) means() theory.System {
+	means := theory.System{Clients: s.Clients, Servers: s.Servers, ThinkTime: s.Think.Mean(), BatcherRate: s.BatcherRate}
+	for _, t := range s.types {
+		means.Types = append(means.Types, theory.JobType{Share: t.share, BatchSize: t.batchSize, BatchTime: t.batchTime.Mean()})
+	}
+	return means
+}
+
+func (s *system) methods() []model.Method {
+	return []model.Method{
+		{Name: "exact", Kind: model.Exact, Unfit: s.notMarkovian(true), Solve: func(ctx context.Context, _ model.Query) (model.Solution, error) {
+			sol, err := theory.Exact(ctx, s.means())
+			if err != nil {
+				return model.Solution{}, err
+			}
+			return model.Solution{Metrics: s.withWaits(s.metrics(sol))}, nil
+		}},
+		{Name: "mean-field", Kind: model.Approximation, Solve: func(context.Context, model.Query) (model.Solution, error) {
+			sol, err := theory.MeanField(s.means())
+			if err != nil {
+				return model.Solution{}, err
+			}
+			return model.Solution{Metrics: s.metrics(sol)}, nil
+		}},
+		{Name: "bound", Kind: model.Bound, Solve: func(context.Context, model.Query) (model.Solution, error) {
+			throughput, err := theory.Bound(s.means())
+			return model.Solution{Metrics: map[string]float64{"throughput": throughput}}, err
+		}},
+	}
+}
+
+// pathMethods solve for the state at the time At.
+func (s *system) pathMethods() []model.Method {
+	return []model.Method{{Name: "mean-field", Kind: model.Approximation, Unfit: s.notMarkovian(false),
+		Solve: func(ctx context.Context, _ model.Query) (model.Solution, error) {
+			path, err := theory.Path(ctx, s.means(), []float64{s.At})
+			if err != nil {
+				return model.Solution{}, err
+			}
+			return model.Solution{Metrics: map[string]float64{"active_clients": path[0], "jobs": float64(s.Clients) - path[0]}}, nil
+		}}}
+}
+
+// notMarkovian names a time that is not exponential and has to be. Batches of one
+// make a product-form network, whose steady state depends only on the mean of a
+// time that no job queues for.
+func (s *system) notMarkovian(steady bool) string {
+	productForm := steady && len(s.types) == 1 && s.types[0].batchSize == 1
+	general := slices.ContainsFunc(s.types, func(t jobType) bool { return !t.batchTime.IsExponential() })
+	switch {
+	case general && (!productForm || s.Servers < s.Clients):
+		return "needs exponential batch times"
+	case !s.Think.IsExponential() && !productForm:
+		return "needs exponential think times"
+	}
+	return ""
+}
+
+func (s *system) metrics(sol theory.Solution) map[string]float64 {
+	m := map[string]float64{
+		"throughput": sol.Throughput, "active_clients": sol.ActiveClients, "jobs": sol.Jobs,
+		"response_time": sol.ResponseTime, "utilization": sol.Utilization,
+	}
+	for i, t := range s.types {
+		if t.prefix != "" {
+			throughput := t.share * sol.Throughput
+			m[t.prefix+"throughput"], m[t.prefix+"jobs"] = throughput, sol.JobsByType[i]
+			m[t.prefix+"response_time"] = sol.JobsByType[i] / throughput
+		}
+	}
+	return m
+}
+
+// withWaits adds the waits, which the mean field has no useful figure for: it lets
+// every batch fill at once.
+func (s *system) withWaits(m map[string]float64) map[string]float64 {
+	mean := 0.0
+	for _, t := range s.types {
+		response := m[t.prefix+"response_time"]
+		wait := response - t.batchTime.Mean()
+		if wait < 1e-10*response { // within the solver's error
+			wait = 0
+		}
+		m[t.prefix+"wait_time"], mean = wait, mean+t.share*wait
+	}
+	m["wait_time"], m["queue_length"] = mean, mean*m["throughput"]
+	return m
+}
