@@ -1,0 +1,84 @@
+package parallel
+
+import (
+	"github.com/sojourn-sim/sojourn/engine"
+	"github.com/sojourn-sim/sojourn/sim/dist"
+	"github.com/sojourn-sim/sojourn/sim/stream"
+)
+
+// A lottery is the scheme for exponential sizes, the paper's virtual service. Every
+// busy server ends a job at the same rate, and is equally likely to end each of its
+// own. So one event stands for all departures, no job needs a size, and an event
+// costs O(d) however many servers and jobs there are.
+//
+// The paper draws among all servers and ignores the idle ones. Drawing among the
+// busy saves 1/λ − 1 empty events a job.
+type lottery struct {
+	*cluster
+	hosts []host
+	busy  []int32 // the servers that have jobs
+
+	work     *dist.Sampler // that the servers do, in all, between departures
+	draws    *stream.Stream
+	next     engine.Event
+	onFinish engine.Handler
+}
+
+type host struct {
+	seats []int32
+	rank  int32 // its place in busy
+}
+
+// hostRoom is the seats that a server has room for before it allocates.
+const hostRoom = 8
+
+func newLottery(c *cluster, p Params) *lottery {
+	l := &lottery{cluster: c, hosts: make([]host, p.Servers), work: c.Sampler("service", p.Service), draws: c.Stream("departure")}
+	room := make([]int32, p.Servers*hostRoom)
+	for i := range l.hosts {
+		l.hosts[i].seats = room[i*hostRoom:][:0:hostRoom]
+	}
+	l.onFinish = l.finish
+	return l
+}
+
+func (l *lottery) admit(job int) {
+	seats, wereBusy := l.seatsOf(job), len(l.busy)
+	for i := range seats {
+		s := &seats[i]
+		h := &l.hosts[s.server]
+		if s.place = int32(len(h.seats)); s.place == 0 {
+			h.rank, l.busy = int32(len(l.busy)), append(l.busy, s.server)
+		}
+		h.seats = append(h.seats, int32(job*l.degree+i))
+		l.crossed(len(h.seats), +1)
+	}
+	if len(l.busy) != wereBusy {
+		l.Engine.Cancel(l.next)
+		l.awaitDeparture()
+	}
+}
+
+func (l *lottery) awaitDeparture() {
+	l.next = l.Engine.After(l.work.Next()/float64(len(l.busy)), l.onFinish, 0)
+}
+
+func (l *lottery) finish(int) {
+	candidates := l.hosts[l.busy[l.draws.IntN(len(l.busy))]].seats
+	job := int(candidates[l.draws.IntN(len(candidates))] / int32(l.degree))
+	for _, s := range l.seatsOf(job) {
+		h := &l.hosts[s.server]
+		l.crossed(len(h.seats), -1)
+		last := h.seats[len(h.seats)-1]
+		h.seats[s.place], l.seats[last].place = last, s.place
+		if h.seats = h.seats[:len(h.seats)-1]; len(h.seats) == 0 {
+			moved := l.busy[len(l.busy)-1]
+			l.busy[h.rank], l.hosts[moved].rank = moved, h.rank
+			l.busy = l.busy[:len(l.busy)-1]
+		}
+	}
+	l.depart(job)
+	if len(l.busy) > 0 {
+		l.awaitDeparture()
+	}
+}

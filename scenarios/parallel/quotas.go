@@ -1,0 +1,141 @@
+package parallel
+
+import (
+	"github.com/sojourn-sim/sojourn/engine"
+	"github.com/sojourn-sim/sojourn/sim/dist"
+)
+
+// Quotas are the scheme for any sizes, and it is exact.
+//
+// A job's work is dealt out among its seats in proportion to their present rates,
+// so that all would finish together. The quotas left always sum to the work left.
+// Rates change, and then one seat finishes early: the rest is pooled and dealt
+// again. The job leaves when a seat finishes and nothing is left to deal.
+//
+// Each server is thus a plain processor-sharing queue with one event, and an event
+// costs O(d log n). A job is dealt a few times, since each round leaves a fraction
+// of the last. Keeping a finishing time for each job lost: every arrival and
+// departure then moves that of every job that shares a server with it.
+type quotas struct {
+	*cluster
+	sharers []sharer
+	sizes   *dist.Sampler
+	onSpent engine.Handler
+}
+
+// A sharer is a server. Its clock is the service that a job present throughout
+// its busy period would have had.
+type sharer struct {
+	clock, updated float64
+	marks          []mark // a binary heap
+	next           engine.Event
+}
+
+// A mark is the reading of a server's clock at which a seat's quota is spent.
+type mark struct {
+	clock float64
+	seat  int32
+}
+
+// sharerRoom is the marks that a server has room for before it allocates.
+const sharerRoom = 4
+
+func newQuotas(c *cluster, p Params) *quotas {
+	q := &quotas{cluster: c, sharers: make([]sharer, p.Servers), sizes: c.Sampler("service", p.Service)}
+	room := make([]mark, p.Servers*sharerRoom)
+	for i := range q.sharers {
+		q.sharers[i].marks = room[i*sharerRoom:][:0:sharerRoom]
+	}
+	q.onSpent = q.spent
+	return q
+}
+
+// current returns a server, with its clock brought up to now.
+func (q *quotas) current(server int32) *sharer {
+	s, now := &q.sharers[server], q.Engine.Now()
+	if len(s.marks) == 0 {
+		s.clock = 0 // a small clock keeps the digits of a small quota
+	} else {
+		s.clock += (now - s.updated) / float64(len(s.marks))
+	}
+	s.updated = now
+	return s
+}
+
+func (q *quotas) admit(job int) {
+	seats, rate := q.seatsOf(job), 0.0
+	for i := range seats {
+		s := q.current(seats[i].server)
+		seats[i].place = int32(len(s.marks))
+		s.marks = append(s.marks, mark{seat: int32(job*q.degree + i)})
+		rate += 1 / float64(len(s.marks))
+		q.crossed(len(s.marks), +1)
+	}
+	q.deal(job, q.sizes.Next()/rate)
+}
+
+// deal gives each of a job's seats what it would serve in the given time.
+func (q *quotas) deal(job int, time float64) {
+	for _, seat := range q.seatsOf(job) {
+		s := &q.sharers[seat.server]
+		q.settle(s.marks, int(seat.place), mark{s.clock + time/float64(len(s.marks)), s.marks[seat.place].seat})
+		q.await(seat.server)
+	}
+}
+
+// await sets the event of a server whose clock is current.
+func (q *quotas) await(server int32) {
+	s := &q.sharers[server]
+	q.Engine.Cancel(s.next)
+	if len(s.marks) > 0 {
+		s.next = q.Engine.After(max(0, s.marks[0].clock-s.clock)*float64(len(s.marks)), q.onSpent, int(server))
+	}
+}
+
+// spent handles the first seat of a server, whose quota has run out.
+func (q *quotas) spent(server int) {
+	job := int(q.sharers[server].marks[0].seat / int32(q.degree))
+	var work, rate float64
+	for _, seat := range q.seatsOf(job) {
+		s := q.current(seat.server)
+		rate += 1 / float64(len(s.marks))
+		if int(seat.server) != server {
+			work += max(0, s.marks[seat.place].clock-s.clock)
+		}
+	}
+	q.Spend(int64(q.degree / 4))
+	if time := work / rate; time > q.Engine.Now()*0x1p-50 { // less is the rounding of the time
+		q.deal(job, time)
+		return
+	}
+	for _, seat := range q.seatsOf(job) {
+		s := &q.sharers[seat.server]
+		q.crossed(len(s.marks), -1)
+		last := s.marks[len(s.marks)-1]
+		if s.marks = s.marks[:len(s.marks)-1]; int(seat.place) < len(s.marks) {
+			q.settle(s.marks, int(seat.place), last)
+		}
+		q.await(seat.server)
+	}
+	q.depart(job)
+}
+
+// settle puts x into the hole at index i of a heap, moving the hole up or down as
+// needed. The places live in the seats: a store.Heap at each server would keep an
+// index as long as all the seats.
+func (q *quotas) settle(heap []mark, i int, x mark) {
+	put := func(i int, x mark) { heap[i], q.seats[x.seat].place = x, int32(i) }
+	for ; i > 0 && x.clock < heap[(i-1)/2].clock; i = (i - 1) / 2 {
+		put(i, heap[(i-1)/2])
+	}
+	for c := 2*i + 1; c < len(heap); i, c = c, 2*c+1 {
+		if c+1 < len(heap) && heap[c+1].clock < heap[c].clock {
+			c++
+		}
+		if heap[c].clock >= x.clock {
+			break
+		}
+		put(i, heap[c])
+	}
+	put(i, x)
+}

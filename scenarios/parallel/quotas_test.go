@@ -1,0 +1,88 @@
+package parallel
+
+import (
+	"flag"
+	"math"
+	"slices"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"github.com/sojourn-sim/sojourn/scenarios/internal/deck"
+	"github.com/sojourn-sim/sojourn/sim"
+	"github.com/sojourn-sim/sojourn/sim/dist"
+	"github.com/sojourn-sim/sojourn/sim/stream"
+)
+
+// A fixed default, which -rapid.seed still overrides.
+func init() { _ = flag.Set("rapid.seed", "1") }
+
+// byDefinition follows the model's definition on the same jobs: at every event it
+// works out every job's rate afresh.
+func byDefinition(p Params, seed uint64, horizon float64) map[string]float64 {
+	type job struct {
+		arrived, work, rate float64
+		servers             []int32
+	}
+	gaps := dist.NewSampler(dist.Exponential(1/p.arrivalRate()), stream.New(seed, 0, "arrival"))
+	sizes := dist.NewSampler(p.Service, stream.New(seed, 0, "service"))
+	servers := deck.New(p.Servers, stream.New(seed, 0, "servers"))
+	var jobs []*job
+	var done, sum, squares, crowded float64
+	for now, arrival := 0.0, gaps.Next(); now < horizon; {
+		queue := make([]float64, p.Servers)
+		for _, j := range jobs {
+			for _, s := range j.servers {
+				queue[s]++
+			}
+		}
+		next, first := min(arrival, horizon), -1
+		for i, j := range jobs {
+			j.rate = 0
+			for _, s := range j.servers {
+				j.rate += 1 / queue[s]
+			}
+			if end := now + j.work/j.rate; end < next {
+				next, first = end, i
+			}
+		}
+		for _, j := range jobs {
+			j.work -= (next - now) * j.rate
+		}
+		for _, q := range queue {
+			if q >= 2 {
+				crowded += (next - now) / horizon / float64(p.Servers)
+			}
+		}
+		if now = next; first >= 0 {
+			response := now - jobs[first].arrived
+			done, sum, squares = done+1, sum+response, squares+response*response
+			jobs = slices.Delete(jobs, first, first+1)
+		} else if now == arrival {
+			jobs = append(jobs, &job{arrived: now, work: sizes.Next(), servers: slices.Clone(servers.Deal(p.Degree))})
+			arrival += gaps.Next()
+		}
+	}
+	return map[string]float64{
+		"response_time": sum / done, "response_time_m2": squares / done, "unfinished": float64(len(jobs)), atLeast(2): crowded,
+	}
+}
+
+func TestQuotasFollowTheDefinition(t *testing.T) {
+	shapes := []dist.Dist{dist.Exponential(1), dist.Deterministic(1), dist.Hyperexponential(1, 10), dist.Gamma(1, 20), dist.Empirical("", []float64{0, 2})}
+	rapid.Check(t, func(t *rapid.T) {
+		mean := math.Pow(10, rapid.Float64Range(-9, 9).Draw(t, "log mean"))
+		p := Params{Servers: rapid.IntRange(1, 12).Draw(t, "servers"), Load: rapid.Float64Range(0.1, 1.3).Draw(t, "load"), Levels: 2, TrackWork: true}
+		p.Degree, p.Service = rapid.IntRange(1, p.Servers).Draw(t, "degree"), rapid.SampledFrom(shapes).Draw(t, "sizes").WithMean(mean)
+		o := sim.Options{Seed: rapid.Uint64().Draw(t, "seed"), Horizon: 400 / p.arrivalRate(), Replications: 1}
+		result, err := sim.Run(t.Context(), p.simulation(), o)
+		if err != nil {
+			t.Fatal(err)
+		}
+		for name, want := range byDefinition(p, o.Seed, o.Horizon) {
+			if got := result.Metrics[name].Value; !(math.Abs(got-want) <= 1e-8*want) {
+				t.Fatalf("%s: got %.12g, want %.12g", name, got, want)
+			}
+		}
+	})
+}

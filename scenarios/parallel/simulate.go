@@ -1,0 +1,155 @@
+package parallel
+
+import (
+	"fmt"
+
+	"github.com/sojourn-sim/sojourn/engine"
+	"github.com/sojourn-sim/sojourn/scenarios/internal/deck"
+	"github.com/sojourn-sim/sojourn/scenarios/internal/snapshot"
+	"github.com/sojourn-sim/sojourn/scenarios/internal/station"
+	"github.com/sojourn-sim/sojourn/scenarios/internal/store"
+	"github.com/sojourn-sim/sojourn/sim"
+	"github.com/sojourn-sim/sojourn/sim/collect"
+	"github.com/sojourn-sim/sojourn/sim/dist"
+)
+
+// Limits on one replication.
+const (
+	maxServers = 2_000_000
+	maxDegree  = 2_000   // a slice of events between looks at Ctrl-C then takes a few seconds
+	maxCopies  = 1 << 25 // jobs present × degree
+)
+
+// poolAbove is the size above which a job on every server is simulated as a job on
+// one fast server, which is the same system at a cost of O(1). Smaller ones keep
+// all their servers, so that the exact answer tests the general code.
+const poolAbove = 16
+
+func (p Params) simulation() sim.Model {
+	if p.Degree == p.Servers && p.Servers > poolAbove {
+		p.Service = p.Service.WithMean(p.Service.Mean() / float64(p.Servers))
+		p.Servers, p.Degree = 1, 1
+	}
+	m := sim.Model{
+		Start:  p.start,
+		Scale:  min(p.Load, 1) * float64(p.Servers) / float64(p.Degree),
+		Stable: p.Load < 1,
+		Tail:   station.Tail(p.Service.TailIndex(), station.PS, p.Servers, p.Load, false),
+	}
+	if p.At > 0 {
+		m.Ending, m.Headline = sim.Terminating, "server_jobs"
+	}
+	return m
+}
+
+// A scheme decides when jobs leave, and tells the cluster with depart.
+type scheme interface {
+	admit(job int)
+}
+
+// A seat is a job's copy at one server. Job j has the seats from j·d to (j+1)·d.
+type seat struct {
+	server int32
+	place  int32 // in that server's list of seats
+}
+
+// A cluster is one replication: the arrivals, the jobs present and the metrics.
+type cluster struct {
+	*sim.Replication
+	degree int
+	scheme scheme
+
+	gaps     *dist.Sampler
+	deck     *deck.Deck
+	onArrive engine.Handler
+
+	arrived store.Slab[float64] // by job
+	seats   []seat
+
+	responses  collect.Tally
+	jobs, idle collect.Level
+	// atLeast[k-1] counts the servers with k jobs or more. A job that comes or goes
+	// changes just one of them at each server.
+	atLeast []collect.Level
+}
+
+func (p Params) start(r *sim.Replication) {
+	c := &cluster{Replication: r, degree: p.Degree, atLeast: make([]collect.Level, max(1, p.Levels))}
+	p.report(c)
+	if p.Servers > maxServers || p.Degree > maxDegree {
+		r.Engine.Fail(fmt.Errorf("%w: a simulation takes up to %d servers and a degree of %d, or of all the servers; solve takes more",
+			sim.ErrTooLarge, maxServers, maxDegree))
+		return
+	}
+	c.idle.Set(0, float64(p.Servers))
+	c.gaps, c.deck = r.Sampler("arrival", dist.Exponential(1/p.arrivalRate())), deck.New(p.Servers, r.Stream("servers"))
+	if p.Service.IsExponential() && !p.TrackWork {
+		c.scheme = newLottery(c, p)
+	} else {
+		c.scheme = newQuotas(c, p)
+	}
+	c.onArrive = c.arrive
+	r.Engine.After(c.gaps.Next(), c.onArrive, 0)
+}
+
+func (p Params) report(c *cluster) {
+	servers := float64(p.Servers)
+	mean := func(l *collect.Level, per float64) collect.Collector { return collect.Per(l, per) }
+	share := func(l *collect.Level, of float64) collect.Collector { return collect.Share(l, of) }
+	if p.At > 0 {
+		mean, share = snapshot.Of, snapshot.Of
+		snapshot.EndAt(c.Replication, p.At)
+	} else {
+		c.Report("response_time", &c.responses)
+		if c.responses.Limit = c.Deadline(); c.Deadline() > 0 {
+			c.Report("deadline_miss", c.responses.Exceeding())
+		}
+		c.Report("throughput", station.PerTime(func() float64 { return c.responses.Total(0).Weight }))
+	}
+	c.Report("jobs", mean(&c.jobs, 1))
+	c.Report("server_jobs", mean(&c.jobs, servers/float64(p.Degree)))
+	c.Report("utilization", share(&c.atLeast[0], servers))
+	c.Report("idle_probability", share(&c.idle, servers))
+	for k := 1; k <= p.Levels; k++ {
+		c.Report(atLeast(k), share(&c.atLeast[k-1], servers))
+	}
+}
+
+func (c *cluster) arrive(int) {
+	c.Engine.After(c.gaps.Next(), c.onArrive, 0)
+	c.Arrive()
+	c.Spend(int64(c.degree / 4)) // the budget is in events of ordinary cost
+	c.jobs.Add(c.Engine.Now(), 1)
+	job := c.arrived.Add(c.Engine.Now())
+	if job*c.degree == len(c.seats) {
+		if len(c.seats)+c.degree > maxCopies {
+			c.Engine.Fail(fmt.Errorf("%w: the servers hold more than %d copies of jobs at time %.4g", sim.ErrTooLarge, maxCopies, c.Engine.Now()))
+			return
+		}
+		c.seats = append(c.seats, make([]seat, c.degree)...)
+	}
+	seats := c.seatsOf(job)
+	for i, server := range c.deck.Deal(c.degree) {
+		seats[i].server = server
+	}
+	c.scheme.admit(job)
+}
+
+func (c *cluster) seatsOf(job int) []seat { return c.seats[job*c.degree:][:c.degree] }
+
+// crossed records that a server has gained its k-th job (+1) or lost it (-1).
+func (c *cluster) crossed(k int, change float64) {
+	if k <= len(c.atLeast) {
+		c.atLeast[k-1].Add(c.Engine.Now(), change)
+	}
+	if k == 1 {
+		c.idle.Add(c.Engine.Now(), -change)
+	}
+}
+
+// depart records a job that has left its servers.
+func (c *cluster) depart(job int) {
+	c.responses.Add(c.Engine.Now() - c.arrived.Take(job))
+	c.jobs.Add(c.Engine.Now(), -1)
+	c.Depart()
+}

@@ -1,0 +1,67 @@
+package parallel
+
+import (
+	"context"
+
+	theory "github.com/sojourn-sim/sojourn/analytic/parallel"
+	"github.com/sojourn-sim/sojourn/scenarios/model"
+)
+
+func (p Params) means() theory.System {
+	return theory.System{Servers: p.Servers, Degree: p.Degree, Load: p.Load, MeanSize: p.Service.Mean()}
+}
+
+func (p Params) methods() []model.Method {
+	exact := model.Method{Name: "exact", Kind: model.Exact, Solve: p.steady(theory.Exact)}
+	bound := model.Method{Name: "bound", Kind: model.Bound, Solve: func(context.Context, model.Query) (model.Solution, error) {
+		serverJobs, responseTime, err := theory.Bound(p.means())
+		return model.Solution{Metrics: map[string]float64{"server_jobs": serverJobs, "response_time": responseTime}}, err
+	}}
+	if p.Degree != 1 && p.Degree != p.Servers {
+		exact.Unfit, bound.Unfit = "needs a degree of 1, or of all the servers", p.notExponential()
+	}
+	return []model.Method{exact, {Name: "mean-field", Kind: model.Approximation, Solve: p.steady(theory.MeanField)}, bound}
+}
+
+func (p Params) steady(solve func(theory.System) (theory.Solution, error)) func(context.Context, model.Query) (model.Solution, error) {
+	return func(context.Context, model.Query) (model.Solution, error) {
+		sol, err := solve(p.means())
+		if err != nil {
+			return model.Solution{}, err
+		}
+		m := p.occupancy(sol.ServerJobs, p.Load, sol.AtLeast)
+		m["response_time"], m["throughput"] = sol.ResponseTime, p.arrivalRate()
+		return model.Solution{Metrics: m}, nil
+	}
+}
+
+// pathMethods solve for the state at the time At.
+func (p Params) pathMethods() []model.Method {
+	return []model.Method{{Name: "mean-field", Kind: model.Approximation, Unfit: p.notExponential(),
+		Solve: func(ctx context.Context, _ model.Query) (model.Solution, error) {
+			path, err := theory.Path(ctx, p.means(), []float64{p.At})
+			if err != nil {
+				return model.Solution{}, err
+			}
+			return model.Solution{Metrics: p.occupancy(path[0].Mean(), path[0].AtLeast(1), path[0].AtLeast)}, nil
+		}}}
+}
+
+func (p Params) notExponential() string {
+	if p.Service.IsExponential() {
+		return ""
+	}
+	return "needs exponential service"
+}
+
+// occupancy returns the metrics that follow from the law of the jobs at a server.
+func (p Params) occupancy(mean, busy float64, tail func(k int) float64) map[string]float64 {
+	m := map[string]float64{
+		"server_jobs": mean, "jobs": mean * float64(p.Servers) / float64(p.Degree),
+		"utilization": busy, "idle_probability": 1 - busy,
+	}
+	for k := 1; k <= p.Levels; k++ {
+		m[atLeast(k)] = tail(k)
+	}
+	return m
+}
