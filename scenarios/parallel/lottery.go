@@ -20,6 +20,9 @@ type lottery struct {
 
 	work     *dist.Sampler // that the servers do, in all, between departures
 	draws    *stream.Stream
+	tickets  [ahead]uint64 // drawn in advance
+	used     int           // of the tickets
+	touched  int32         // keeps the compiler from dropping reads that only warm the cache
 	next     engine.Event
 	onFinish engine.Handler
 }
@@ -33,7 +36,7 @@ type host struct {
 const hostRoom = 8
 
 func newLottery(c *cluster, p Params) *lottery {
-	l := &lottery{cluster: c, hosts: make([]host, p.Servers), work: c.Sampler("service", p.Service), draws: c.Stream("departure")}
+	l := &lottery{cluster: c, hosts: make([]host, p.Servers), work: c.Sampler("service", p.Service), draws: c.Stream("departure"), used: ahead}
 	room := make([]int32, p.Servers*hostRoom)
 	for i := range l.hosts {
 		l.hosts[i].seats = room[i*hostRoom:][:0:hostRoom]
@@ -64,8 +67,7 @@ func (l *lottery) awaitDeparture() {
 }
 
 func (l *lottery) finish(int) {
-	candidates := l.hosts[l.busy[l.draws.IntN(len(l.busy))]].seats
-	job := int(candidates[l.draws.IntN(len(candidates))] / int32(l.degree))
+	job := l.draw()
 	for _, s := range l.seatsOf(job) {
 		h := &l.hosts[s.server]
 		l.crossed(len(h.seats), -1)

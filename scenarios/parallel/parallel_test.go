@@ -20,6 +20,7 @@ func TestSimulationMatchesTheExactCases(t *testing.T) {
 		"--servers 3 --degree 3 --load 0.5 --service uniform:3:spread=1 --levels 2",
 		"--servers 1e9 --degree 1e9 --load 0.5 --levels 2",
 		"--servers 1000 --degree 1 --load 1e-6",
+		"--servers 30000 --degree 1 --load 0.02 --levels 2",
 	} {
 		s := trial.Build(t, Model, flags)
 		trial.Covers(t, flags, trial.Run(t, s, sim.Options{}), trial.Solve(t, s, "exact"))
@@ -54,7 +55,7 @@ func TestSchemesAgreeOnDistributions(t *testing.T) {
 // The mean field is an approximation: a separate simulation puts it 1.7% low here.
 func TestMeanFieldIsBelowTheSimulation(t *testing.T) {
 	s := trial.Build(t, Model, "--servers 1000 --degree 2 --load 0.9")
-	result := trial.Run(t, s, sim.Options{Precision: 0.005})
+	result := trial.Run(t, s, sim.Options{Replications: 16, Warmup: 100_000, Jobs: 400_000})
 	got, _ := result.At("server_jobs", 0.999)
 	if theory := trial.Solve(t, s, "mean-field")["server_jobs"]; !(theory < got.Low && got.High < 1.035*theory) {
 		t.Errorf("the mean field has %g, and the simulation %+v", theory, got)

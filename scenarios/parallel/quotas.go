@@ -62,6 +62,9 @@ func (q *quotas) current(server int32) *sharer {
 	return s
 }
 
+// expect does nothing: here the event heap sets the pace, not the servers' lists.
+func (q *quotas) expect([]int32) {}
+
 func (q *quotas) admit(job int) {
 	seats, rate := q.seatsOf(job), 0.0
 	for i := range seats {
@@ -71,16 +74,20 @@ func (q *quotas) admit(job int) {
 		rate += 1 / float64(len(s.marks))
 		q.crossed(len(s.marks), +1)
 	}
-	q.deal(job, q.sizes.Next()/rate)
+	time := q.sizes.Next() / rate
+	for i := range seats {
+		q.deal(seats[i], time)
+		q.await(seats[i].server)
+	}
 }
 
-// deal gives each of a job's seats what it would serve in the given time.
-func (q *quotas) deal(job int, time float64) {
-	for _, seat := range q.seatsOf(job) {
-		s := &q.sharers[seat.server]
-		q.settle(s.marks, int(seat.place), mark{s.clock + time/float64(len(s.marks)), s.marks[seat.place].seat})
-		q.await(seat.server)
-	}
+// deal gives a seat what it would serve in the given time, and reports whether that
+// changes its server's first mark.
+func (q *quotas) deal(to seat, time float64) (first bool) {
+	s := &q.sharers[to.server]
+	id := s.marks[to.place].seat
+	q.settle(s.marks, int(to.place), mark{s.clock + time/float64(len(s.marks)), id})
+	return to.place == 0 || s.marks[0].seat == id
 }
 
 // await sets the event of a server whose clock is current.
@@ -105,7 +112,11 @@ func (q *quotas) spent(server int) {
 	}
 	q.Spend(int64(q.degree / 4))
 	if time := work / rate; time > q.Engine.Now()*0x1p-50 { // less is the rounding of the time
-		q.deal(job, time)
+		for _, seat := range q.seatsOf(job) {
+			if q.deal(seat, time) {
+				q.await(seat.server)
+			}
+		}
 		return
 	}
 	for _, seat := range q.seatsOf(job) {

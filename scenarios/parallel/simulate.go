@@ -2,6 +2,7 @@ package parallel
 
 import (
 	"fmt"
+	"math"
 
 	"github.com/sojourn-sim/sojourn/engine"
 	"github.com/sojourn-sim/sojourn/scenarios/internal/deck"
@@ -30,9 +31,10 @@ func (p Params) simulation() sim.Model {
 		p.Service = p.Service.WithMean(p.Service.Mean() / float64(p.Servers))
 		p.Servers, p.Degree = 1, 1
 	}
+	fewestAtServer := -math.Log1p(-min(p.Load, 0.99)) // the limit of a large degree
 	m := sim.Model{
 		Start:  p.start,
-		Scale:  min(p.Load, 1) * float64(p.Servers) / float64(p.Degree),
+		Scale:  fewestAtServer * float64(p.Servers) / float64(p.Degree),
 		Stable: p.Load < 1,
 		Tail:   station.Tail(p.Service.TailIndex(), station.PS, p.Servers, p.Load, false),
 	}
@@ -44,6 +46,8 @@ func (p Params) simulation() sim.Model {
 
 // A scheme decides when jobs leave, and tells the cluster with depart.
 type scheme interface {
+	// expect tells of the servers that the next jobs will join.
+	expect(servers []int32)
 	admit(job int)
 }
 
@@ -61,6 +65,8 @@ type cluster struct {
 
 	gaps     *dist.Sampler
 	deck     *deck.Deck
+	dealt    []int32 // the servers of a block of jobs
+	unused   []int32 // the end of dealt, for those yet to arrive
 	onArrive engine.Handler
 
 	arrived store.Slab[float64] // by job
@@ -128,11 +134,27 @@ func (c *cluster) arrive(int) {
 		}
 		c.seats = append(c.seats, make([]seat, c.degree)...)
 	}
-	seats := c.seatsOf(job)
-	for i, server := range c.deck.Deal(c.degree) {
-		seats[i].server = server
+	if len(c.unused) == 0 {
+		c.dealAhead()
 	}
+	seats := c.seatsOf(job)
+	for i := range seats {
+		seats[i].server = c.unused[i]
+	}
+	c.unused = c.unused[c.degree:]
 	c.scheme.admit(job)
+}
+
+// ahead is about how many servers are drawn at a time, so that a scheme can bring
+// them into the cache together.
+const ahead = 128
+
+func (c *cluster) dealAhead() {
+	for c.dealt = c.dealt[:0]; len(c.dealt) < ahead; {
+		c.dealt = append(c.dealt, c.deck.Deal(c.degree)...)
+	}
+	c.unused = c.dealt
+	c.scheme.expect(c.dealt)
 }
 
 func (c *cluster) seatsOf(job int) []seat { return c.seats[job*c.degree:][:c.degree] }
