@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"context"
 	"fmt"
 	"math"
 
@@ -21,6 +22,7 @@ type Replication struct {
 	target            int64 // the engine stops when departed reaches this
 	spent             int64 // work that the engine did not count
 
+	ctx      context.Context
 	seed     uint64
 	index    int
 	deadline float64
@@ -89,6 +91,10 @@ func (r *Replication) Abandon() { r.arrived-- }
 
 // Spend charges the run's budget with work done outside the engine, in events.
 func (r *Replication) Spend(events int64) { r.spent += events }
+
+// Interrupted reports whether the run's context has ended. A handler that takes long
+// should then return; its replication is dropped.
+func (r *Replication) Interrupted() bool { return r.ctx.Err() != nil }
 
 func (r *Replication) backlog() int64 { return max(0, r.arrived-r.departed) }
 

@@ -116,7 +116,7 @@ func (r *run) terminating() error {
 			return fmt.Errorf("%w: one replication passed the budget of %.3g events at time %.4g; shorten it or raise --budget",
 				ErrTooLarge, float64(r.Budget), p.now())
 		}
-		if err == nil { // half a replication would bias the rest
+		if err = cmp.Or(err, r.ctx.Err()); err == nil { // half a replication would bias the rest
 			out.Sections = make([]section, 1)
 			out.Sections[0].harvest(p)
 			r.report(1)

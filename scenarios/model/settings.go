@@ -123,3 +123,8 @@ func Complete(declare func(*Flags)) error {
 	}
 	return f.checkPresence(func(p *Param) bool { return given[p] }, func(p *Param) bool { return p.check() == nil })
 }
+
+// HasParts reports whether a setting's name may have a dot, as need.2 has.
+func (f *Flags) HasParts() bool {
+	return f.dotted != nil || slices.ContainsFunc(f.params, func(p *Param) bool { return p.perClass })
+}

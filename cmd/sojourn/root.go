@@ -1,0 +1,34 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/sojourn-sim/sojourn/cmd/sojourn/internal/cli"
+	"github.com/sojourn-sim/sojourn/cmd/sojourn/internal/modelcmd"
+)
+
+func newRoot() *cobra.Command {
+	cobra.EnableCommandSorting = false
+	root := &cobra.Command{
+		Use: "sojourn",
+		Long: `Sojourn simulates queueing systems, solves them analytically, and checks one
+against the other.
+
+Exit status: 0 done; 1 a check failed; 2 bad input; 3 no answer (unstable, no
+method applies, or past a size limit); 130 interrupted.`,
+		Example: `  sojourn check queue --arrival-rate 0.8 --service 1
+  sojourn models
+  sojourn simulate multiserver --help`,
+		Version: cli.Version(),
+	}
+	root.AddCommand(
+		modelcmd.Simulate(),
+
+		modelcmd.Solve(),
+
+		modelcmd.Check(),
+
+		modelcmd.Models(),
+	)
+	return root
+}
