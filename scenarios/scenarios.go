@@ -6,8 +6,11 @@ import (
 	"fmt"
 
 	"github.com/sojourn-sim/sojourn/analytic"
+	"github.com/sojourn-sim/sojourn/scenarios/batching"
+	"github.com/sojourn-sim/sojourn/scenarios/makespan"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
 	"github.com/sojourn-sim/sojourn/scenarios/multiserver"
+	"github.com/sojourn-sim/sojourn/scenarios/parallel"
 	"github.com/sojourn-sim/sojourn/scenarios/queue"
 )
 
@@ -15,8 +18,10 @@ import (
 func All() []*model.Model {
 	return []*model.Model{
 		queue.Model,
-
 		multiserver.Model,
+		batching.Model,
+		parallel.Model,
+		makespan.Model,
 	}
 }
 

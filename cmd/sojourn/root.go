@@ -23,11 +23,8 @@ method applies, or past a size limit); 130 interrupted.`,
 	}
 	root.AddCommand(
 		modelcmd.Simulate(),
-
 		modelcmd.Solve(),
-
 		modelcmd.Check(),
-
 		modelcmd.Models(),
 	)
 	return root
