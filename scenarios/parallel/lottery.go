@@ -22,7 +22,6 @@ type lottery struct {
 	draws    *stream.Stream
 	tickets  [ahead]uint64 // drawn in advance
 	used     int           // of the tickets
-	touched  int32         // keeps the compiler from dropping reads that only warm the cache
 	next     engine.Event
 	onFinish engine.Handler
 }

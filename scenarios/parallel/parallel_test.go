@@ -21,6 +21,7 @@ func TestSimulationMatchesTheExactCases(t *testing.T) {
 		"--servers 1e9 --degree 1e9 --load 0.5 --levels 2",
 		"--servers 1000 --degree 1 --load 1e-6",
 		"--servers 30000 --degree 1 --load 0.02 --levels 2",
+		"--servers 30000 --degree 1 --load 0.02 --levels 2 --service det:1",
 	} {
 		s := trial.Build(t, Model, flags)
 		trial.Covers(t, flags, trial.Run(t, s, sim.Options{}), trial.Solve(t, s, "exact"))

@@ -20,7 +20,7 @@ type quotas struct {
 	*cluster
 	sharers []sharer
 	sizes   *dist.Sampler
-	onSpent engine.Handler
+	diary
 }
 
 // A sharer is a server. Its clock is the service that a job present throughout
@@ -46,7 +46,7 @@ func newQuotas(c *cluster, p Params) *quotas {
 	for i := range q.sharers {
 		q.sharers[i].marks = room[i*sharerRoom:][:0:sharerRoom]
 	}
-	q.onSpent = q.spent
+	q.startDiary(p)
 	return q
 }
 
@@ -61,9 +61,6 @@ func (q *quotas) current(server int32) *sharer {
 	s.updated = now
 	return s
 }
-
-// expect does nothing: here the event heap sets the pace, not the servers' lists.
-func (q *quotas) expect([]int32) {}
 
 func (q *quotas) admit(job int) {
 	seats, rate := q.seatsOf(job), 0.0
@@ -90,18 +87,14 @@ func (q *quotas) deal(to seat, time float64) (first bool) {
 	return to.place == 0 || s.marks[0].seat == id
 }
 
-// await sets the event of a server whose clock is current.
-func (q *quotas) await(server int32) {
-	s := &q.sharers[server]
-	q.Engine.Cancel(s.next)
-	if len(s.marks) > 0 {
-		s.next = q.Engine.After(max(0, s.marks[0].clock-s.clock)*float64(len(s.marks)), q.onSpent, int(server))
-	}
+// first returns the job whose quota runs out first at a busy server.
+func (q *quotas) first(server int32) int {
+	return int(q.sharers[server].marks[0].seat / int32(q.degree))
 }
 
 // spent handles the first seat of a server, whose quota has run out.
 func (q *quotas) spent(server int) {
-	job := int(q.sharers[server].marks[0].seat / int32(q.degree))
+	job := q.first(int32(server))
 	var work, rate float64
 	for _, seat := range q.seatsOf(job) {
 		s := q.current(seat.server)

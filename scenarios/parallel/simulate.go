@@ -71,6 +71,7 @@ type cluster struct {
 
 	arrived store.Slab[float64] // by job
 	seats   []seat
+	touched int32 // keeps the compiler from dropping reads that only warm the cache
 
 	responses  collect.Tally
 	jobs, idle collect.Level
