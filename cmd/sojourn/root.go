@@ -5,6 +5,7 @@ import (
 
 	"github.com/sojourn-sim/sojourn/cmd/sojourn/internal/cli"
 	"github.com/sojourn-sim/sojourn/cmd/sojourn/internal/modelcmd"
+	"github.com/sojourn-sim/sojourn/cmd/sojourn/internal/validatecmd"
 )
 
 func newRoot() *cobra.Command {
@@ -25,6 +26,7 @@ method applies, or past a size limit); 130 interrupted.`,
 		modelcmd.Simulate(),
 		modelcmd.Solve(),
 		modelcmd.Check(),
+		validatecmd.Command(),
 		modelcmd.Models(),
 	)
 	return root
