@@ -98,7 +98,7 @@ func (p Params) start(r *sim.Replication) {
 			r.Depart()
 		}
 		r.Spend(int64(p.Servers + eventsPerCopy*len(g.Copies)))
-		if least, k, ok := g.Solve(func() bool { return false }); ok {
+		if least, k, ok := g.Solve(r.Interrupted); ok {
 			makespan.Add(least.Value())
 			core.Add(float64(k))
 		}
