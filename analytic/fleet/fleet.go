@@ -39,8 +39,7 @@ type Fleet struct {
 	Dispatch    float64 // the constant time a job takes at one FCFS dispatcher in front; 0 for none
 }
 
-// Result is a fleet's steady state. A wait includes all time at the dispatcher,
-// and WaitProbability is the chance of having to wait for a server after it.
+// Result is a fleet's steady state. A wait includes all time at the dispatcher.
 type Result struct {
 	queue.Result
 	ServerJobs    float64 // mean jobs past the dispatcher, over the number of servers
@@ -84,6 +83,7 @@ func (f Fleet) result(servers queue.Result, maxServerJobs float64) Result {
 	r := Result{Result: servers, MaxServerJobs: maxServerJobs}
 	r.ServerJobs = f.ArrivalRate * r.Response.Mean / float64(f.Servers)
 	if f.Dispatch > 0 {
+		r.WaitProbability = 1
 		r.Wait = queue.Time{Mean: r.Wait.Mean + f.dispatchTime(), M2: math.NaN()}
 		r.Response = queue.Time{Mean: r.Response.Mean + f.dispatchTime(), M2: math.NaN()}
 	}

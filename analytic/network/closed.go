@@ -37,12 +37,15 @@ type queueing struct {
 // analysis lost for that reason: it finds the chance that a multi-server station
 // is empty by subtraction, and the error grows with each added job.
 func (c Closed) Exact(ctx context.Context) (Solution, error) {
-	v, err := c.Visits()
+	v, err := c.visits()
 	if err != nil {
 		return Solution{}, err
 	}
-	if err := c.solvable(); err != nil {
+	if err := c.ProductForm(); err != nil {
 		return Solution{}, err
+	}
+	if c.Population > MaxPopulation {
+		return Solution{}, fmt.Errorf("%w: the population is %d, and the limit is %d", analytic.ErrTooLarge, c.Population, MaxPopulation)
 	}
 	// Where no job waits, stations add up to one delay, with the thinking.
 	delay, terms := c.Think, 0.0
@@ -62,10 +65,10 @@ func (c Closed) Exact(ctx context.Context) (Solution, error) {
 	if len(queues) == 0 && delay == 0 {
 		return Solution{}, fmt.Errorf("%w: no station takes any time and clients do not think, so the throughput has no bound", analytic.ErrInput)
 	}
-	throughput, jobs := float64(c.Population)/delay, make([]float64, len(c.Stations))
+	throughput, waiting := float64(c.Population)/delay, make([]float64, len(c.Stations))
 	if len(queues) > 0 {
 		err = withoutEach(ctx, queues, weights(delay, c.Population, c.Population), func(q queueing, rest []wide) {
-			throughput, jobs[q.index] = q.marginal(rest)
+			throughput, waiting[q.index] = q.marginal(rest)
 		})
 		if err != nil {
 			return Solution{}, err
@@ -73,11 +76,11 @@ func (c Closed) Exact(ctx context.Context) (Solution, error) {
 	}
 	solution := Solution{Throughput: throughput, Stations: make([]StationSolution, len(c.Stations))}
 	for i, s := range c.Stations {
-		rate, responseTime := throughput*v[i], s.Service
-		if jobs[i] > 0 && rate > 0 {
-			responseTime = jobs[i] / rate
+		rate, wait := throughput*v[i], 0.0
+		if rate > 0 {
+			wait = waiting[i] / rate
 		}
-		solution.Stations[i] = s.solved(rate, responseTime)
+		solution.Stations[i] = s.solved(rate, wait)
 		solution.Jobs += solution.Stations[i].Jobs
 	}
 	solution.ResponseTime = solution.Jobs / throughput
@@ -86,18 +89,27 @@ func (c Closed) Exact(ctx context.Context) (Solution, error) {
 
 func (c Closed) waits(s Station) bool { return s.queues() && s.Servers < c.Population }
 
-// Visits returns the mean number of times that a job visits each station.
-func (c Closed) Visits() ([]float64, error) {
+// LeastResponseTime returns the asymptotic bound, which holds without a product
+// form: a job takes at least its service, and no server is busy more than all the time.
+func (c Closed) LeastResponseTime() (float64, error) {
+	v, err := c.visits()
+	var service, busiest float64
+	for i := range v {
+		service += v[i] * c.Stations[i].Service
+		busiest = max(busiest, c.Stations[i].utilization(v[i]))
+	}
+	return max(service, float64(c.Population)*busiest-c.Think), err
+}
+
+func (c Closed) visits() ([]float64, error) {
 	if c.Population < 1 || !finite(c.Think) {
 		return nil, fmt.Errorf("%w: a closed network needs a population of at least 1 and a finite think time of 0 or more", analytic.ErrInput)
 	}
-	return visits(c.Stations, c.Entry)
+	return Visits(c.Stations, c.Entry)
 }
 
-func (c Closed) solvable() error {
-	if c.Population > MaxPopulation {
-		return fmt.Errorf("%w: the population is %d, and the limit is %d", analytic.ErrTooLarge, c.Population, MaxPopulation)
-	}
+// ProductForm returns nil if [Closed.Exact] applies, and otherwise why it does not.
+func (c Closed) ProductForm() error {
 	// A station with a server for every client is a delay, whatever its discipline.
 	var contended []Station
 	for _, s := range c.Stations {
@@ -161,14 +173,14 @@ func (q queueing) join(ctx context.Context, g []wide) error {
 	return nil
 }
 
-// marginal returns the network's throughput and the mean jobs at q, from the
+// marginal returns the network's throughput and the mean jobs waiting at q, from the
 // normalising constants of the rest of the network.
-func (q queueing) marginal(rest []wide) (throughput, jobs float64) {
+func (q queueing) marginal(rest []wide) (throughput, waiting float64) {
 	n := len(rest) - 1
 	f := weights(q.demand, q.servers, n)
 	total := convolveAt(f, rest, n)
-	for k := range f {
-		jobs += float64(k) * f[k].times(rest[n-k]).over(total)
+	for k := q.servers; k <= n; k++ {
+		waiting += float64(k-q.servers) * f[k].times(rest[n-k]).over(total)
 	}
-	return convolveAt(f, rest, n-1).over(total), jobs
+	return convolveAt(f, rest, n-1).over(total), waiting
 }

@@ -34,9 +34,9 @@ func errEndless() error {
 // maxVisits is where a loop's way out is as small as the rounding of its probabilities.
 const maxVisits = 1e12
 
-// visits checks a network, and returns the mean number of times that a job
+// Visits checks a network, and returns the mean number of times that a job
 // arrives at each station if none is lost.
-func visits(stations []Station, entry int) ([]float64, error) {
+func Visits(stations []Station, entry int) ([]float64, error) {
 	if err := validate(stations, entry); err != nil {
 		return nil, err
 	}

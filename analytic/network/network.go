@@ -60,6 +60,7 @@ type Solution struct {
 type StationSolution struct {
 	Throughput      float64
 	ResponseTime    float64
+	WaitTime        float64 // the response time less the service time
 	Jobs            float64
 	Utilization     float64 // the busy share of its servers; 0 at a Delay station
 	LossProbability float64 // the share of arrivals that find it full
@@ -76,9 +77,12 @@ func (s Station) utilization(rate float64) float64 {
 // queues reports whether a job can ever wait at s.
 func (s Station) queues() bool { return s.Discipline != Delay && s.Service > 0 }
 
-// solved fills in a station's figures from its rate of visits and their mean length.
-func (s Station) solved(rate, responseTime float64) StationSolution {
-	return StationSolution{Throughput: rate, ResponseTime: responseTime, Jobs: rate * responseTime, Utilization: s.utilization(rate)}
+// solved fills in a station's figures from its rate of visits and their mean wait.
+func (s Station) solved(rate, wait float64) StationSolution {
+	return StationSolution{
+		Throughput: rate, ResponseTime: s.Service + wait, WaitTime: wait,
+		Jobs: rate * (s.Service + wait), Utilization: s.utilization(rate),
+	}
 }
 
 func finite(x float64) bool { return x >= 0 && !math.IsInf(x, 0) }

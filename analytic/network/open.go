@@ -28,11 +28,8 @@ func (o Open) Exact() (Solution, error) {
 	if !o.limited() {
 		err = o.overload(o.utilizations(rates))
 	}
-	if err == nil && !o.Poisson {
-		err = fmt.Errorf("%w: the arrivals are not Poisson, so the network has no product form", analytic.ErrNotApplicable)
-	}
 	if err == nil {
-		err = productForm(o.Stations)
+		err = o.ProductForm()
 	}
 	if err != nil {
 		return Solution{}, err
@@ -43,11 +40,19 @@ func (o Open) Exact() (Solution, error) {
 		if err != nil {
 			return Solution{}, err
 		}
-		solution.Stations = append(solution.Stations, s.solved(rates[i], s.Service+wait))
+		solution.Stations = append(solution.Stations, s.solved(rates[i], wait))
 		solution.Jobs += solution.Stations[i].Jobs
 	}
 	solution.ResponseTime = solution.Jobs / o.ArrivalRate
 	return solution, nil
+}
+
+// ProductForm returns nil if [Open.Exact] applies, and otherwise why it does not.
+func (o Open) ProductForm() error {
+	if !o.Poisson {
+		return fmt.Errorf("%w: the arrivals are not Poisson, so the network has no product form", analytic.ErrNotApplicable)
+	}
+	return productForm(o.Stations)
 }
 
 // Utilizations returns the load on each station's servers. If one without a limit
@@ -78,7 +83,7 @@ func (o Open) rates() ([]float64, error) {
 	if !finite(o.ArrivalRate) || o.ArrivalRate == 0 || !(o.ArrivalSCV >= 0) {
 		return nil, fmt.Errorf("%w: an open network needs a positive, finite arrival rate and an SCV of 0 or more", analytic.ErrInput)
 	}
-	rates, err := visits(o.Stations, o.Entry)
+	rates, err := Visits(o.Stations, o.Entry)
 	for i := range rates {
 		rates[i] *= o.ArrivalRate
 	}

@@ -35,7 +35,7 @@ func (o Open) QNA(ctx context.Context) (Solution, error) {
 		}
 		stays, lost := d.rates[i]*d.admitted[i], d.rates[i]*(1-d.admitted[i])
 		repeats := 1 / (1 - o.Stations[i].feedback(i))
-		station := o.Stations[i].solved(stays*repeats, (s.Service+wait)/repeats)
+		station := o.Stations[i].solved(stays*repeats, wait/repeats)
 		if lost > 0 {
 			station.LossProbability = lost / (lost + station.Throughput)
 		}

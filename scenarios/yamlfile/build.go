@@ -1,6 +1,10 @@
 package yamlfile
 
-import "go.yaml.in/yaml/v4"
+import (
+	"go.yaml.in/yaml/v4"
+
+	"github.com/sojourn-sim/sojourn/analytic"
+)
 
 // subtree is a built node with the measures that it would have with every alias
 // written out. An alias shares its anchor's subtree, so the limits are checked
@@ -16,7 +20,7 @@ type builder struct {
 }
 
 func tooDeep(at Position) error {
-	return at.Errorf("the nesting is deeper than the limit of %d levels", MaxDepth)
+	return at.Errorf("%w: the nesting is deeper than the limit of %d levels", analytic.ErrTooLarge, MaxDepth)
 }
 
 func (b *builder) build(src *yaml.Node, depth int) (*subtree, error) {
@@ -65,7 +69,7 @@ func (b *builder) children(src *yaml.Node, parent *subtree, depth int) ([]*Node,
 		nodes[i] = child.node
 		parent.height = max(parent.height, child.height+1)
 		if parent.size += child.size; parent.size > MaxNodes {
-			return nil, Position{b.file, content.Line}.Errorf("with its aliases expanded the file passes the limit of %d values", MaxNodes)
+			return nil, Position{b.file, content.Line}.Errorf("%w: with its aliases expanded the file passes the limit of %d values", analytic.ErrTooLarge, MaxNodes)
 		}
 	}
 	return nodes, nil

@@ -9,9 +9,11 @@ import (
 	"strings"
 
 	"go.yaml.in/yaml/v4"
+
+	"github.com/sojourn-sim/sojourn/analytic"
 )
 
-// The limits of a file.
+// The limits of a file. The error of one that is passed wraps analytic.ErrTooLarge.
 const (
 	MaxBytes = 4 << 20   // its size
 	MaxDepth = 32        // levels of nesting
@@ -43,7 +45,7 @@ func readAtMost(path string, size int64) ([]byte, error) {
 func Parse(name string, data []byte) (*Node, error) {
 	whole := Position{File: name}
 	if len(data) > MaxBytes {
-		return nil, whole.Errorf("the file is larger than the limit of %d MiB", MaxBytes>>20)
+		return nil, whole.Errorf("%w: the file is larger than the limit of %d MiB", analytic.ErrTooLarge, MaxBytes>>20)
 	}
 	text, err := decode(name, data)
 	if err != nil {

@@ -5,10 +5,12 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+
+	"github.com/sojourn-sim/sojourn/sim/stream"
 )
 
 func TestRankingAgreesWithAScan(t *testing.T) {
-	random := rand.New(rand.NewPCG(1, 2))
+	random := stream.New(1, 0, "test")
 	for _, n := range []int{1, 2, 7, 40} {
 		r, jobs := NewRanking(n), make([]int, n)
 		for range 5000 {
@@ -19,7 +21,7 @@ func TestRankingAgreesWithAScan(t *testing.T) {
 				r.Add(server)
 				jobs[server]++
 			}
-			if least := r.Least(random.Float64()); jobs[least] != slices.Min(jobs) || r.Most() != slices.Max(jobs) {
+			if least := r.Least(random); jobs[least] != slices.Min(jobs) || r.Most() != slices.Max(jobs) {
 				t.Fatalf("%v: least is server %d, most is %d", jobs, least, r.Most())
 			}
 		}
@@ -31,7 +33,7 @@ func TestEachServerIsChosenAsOftenAsCountingSays(t *testing.T) {
 	for _, server := range []int{0, 2, 2, 4} { // they hold 1, 0, 2, 0 and 1 jobs
 		r.Add(server)
 	}
-	random := rand.New(rand.NewPCG(3, 4))
+	random := stream.New(1, 0, "test")
 	sample := func(choices int, replacement bool) func() int {
 		s := NewSampler(r, choices, replacement)
 		return func() int { return s.Best(random) }
@@ -43,9 +45,9 @@ func TestEachServerIsChosenAsOftenAsCountingSays(t *testing.T) {
 		"two distinct":     {sample(2, false), [5]float64{0.15, 0.35, 0, 0.35, 0.15}},
 		"with replacement": {sample(2, true), [5]float64{0.16, 0.32, 0.04, 0.32, 0.16}},
 		"all five":         {sample(5, false), [5]float64{0, 0.5, 0, 0.5, 0}},
-		"least":            {func() int { return r.Least(random.Float64()) }, [5]float64{0, 0.5, 0, 0.5, 0}},
+		"least":            {func() int { return r.Least(random) }, [5]float64{0, 0.5, 0, 0.5, 0}},
 	} {
-		random = rand.New(rand.NewPCG(3, 4))
+		random = stream.New(1, 0, name)
 		const draws = 100_000
 		var count [5]float64
 		for range draws {

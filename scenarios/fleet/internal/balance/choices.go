@@ -1,7 +1,6 @@
 package balance
 
-// Uniform is a source of numbers uniform between 0 and 1.
-type Uniform interface{ Float64() float64 }
+import "github.com/sojourn-sim/sojourn/sim/stream"
 
 // Sampler picks the server with the fewest jobs among a few taken at random.
 type Sampler struct {
@@ -20,11 +19,11 @@ func NewSampler(r *Ranking, choices int, replacement bool) *Sampler {
 // Best returns the first sampled server among those with the fewest jobs, which
 // breaks ties evenly because the sample comes in random order. It stops at a
 // server that none in the fleet beats, so a large sample is seldom drawn in full.
-func (s *Sampler) Best(random Uniform) int {
+func (s *Sampler) Best(random *stream.Stream) int {
 	servers, floor := s.ranking.servers, s.ranking.jobsAt(0)
-	best := s.draw(0, random.Float64())
+	best := s.draw(0, random)
 	for i := 1; i < s.choices && servers[best].jobs > floor; i++ {
-		if server := s.draw(i, random.Float64()); servers[server].jobs < servers[best].jobs {
+		if server := s.draw(i, random); servers[server].jobs < servers[best].jobs {
 			best = server
 		}
 	}
@@ -33,11 +32,11 @@ func (s *Sampler) Best(random Uniform) int {
 
 // draw returns the sample's i-th server. Distinct ones come from step i of a
 // Fisher–Yates shuffle, which is fair from any order of the deck.
-func (s *Sampler) draw(i int, u float64) int {
+func (s *Sampler) draw(i int, random *stream.Stream) int {
 	if s.replacement {
-		return Pick(u, len(s.deck))
+		return random.IntN(len(s.deck))
 	}
-	j := i + Pick(u, len(s.deck)-i)
+	j := i + random.IntN(len(s.deck)-i)
 	s.deck[i], s.deck[j] = s.deck[j], s.deck[i]
 	return int(s.deck[i])
 }

@@ -2,6 +2,8 @@
 // whose cost does not grow in proportion to their number.
 package balance
 
+import "github.com/sojourn-sim/sojourn/sim/stream"
+
 // Ranking keeps servers sorted by the number of jobs that each holds.
 //
 // A count changes by one at a time, so its server trades places with the one at
@@ -54,10 +56,7 @@ func (r *Ranking) jobsAt(place int) int32 { return r.servers[r.order[place]].job
 // Most returns the largest number of jobs at any server.
 func (r *Ranking) Most() int { return int(r.jobsAt(len(r.order) - 1)) }
 
-// Least returns a server with the fewest jobs. u, uniform on [0, 1), breaks the tie.
-func (r *Ranking) Least(u float64) int {
-	return int(r.order[Pick(u, int(r.fewer[r.jobsAt(0)+1]))])
+// Least returns a server with the fewest jobs. Ties fall evenly.
+func (r *Ranking) Least(random *stream.Stream) int {
+	return int(r.order[random.IntN(int(r.fewer[r.jobsAt(0)+1]))])
 }
-
-// Pick maps u, uniform on [0, 1], to a whole number below n.
-func Pick(u float64, n int) int { return min(int(u*float64(n)), n-1) }

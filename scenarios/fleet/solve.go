@@ -1,0 +1,58 @@
+package fleet
+
+import (
+	"context"
+
+	"github.com/sojourn-sim/sojourn/analytic/fleet"
+	"github.com/sojourn-sim/sojourn/analytic/queue"
+	"github.com/sojourn-sim/sojourn/scenarios/internal/theory"
+	"github.com/sojourn-sim/sojourn/scenarios/model"
+)
+
+var policies = map[Policy]fleet.Policy{
+	Random: fleet.Random, RoundRobin: fleet.RoundRobin, LeastBusy: fleet.LeastBusy,
+	LeastWork: fleet.LeastWork, Choices: fleet.Choices, Central: fleet.Central,
+}
+
+func (p Params) theory() fleet.Fleet {
+	return fleet.Fleet{
+		Servers: p.Servers, ArrivalRate: p.ArrivalRate, Policy: policies[p.Policy], Choices: p.Choices,
+		Service:     queue.Moments{Mean: p.Service.Mean(), M2: p.Service.Moment(2), M3: p.Service.Moment(3)},
+		Exponential: p.Service.IsExponential(), Dispatch: p.dispatchTime(),
+	}
+}
+
+func (p Params) methods() []model.Method {
+	f := p.theory()
+	exact := p.method("exact", model.Exact, f.Exact)
+	decomposition := p.method("decomposition", model.Approximation, f.Decomposition)
+	bound := model.Method{Name: "lower-bound", Kind: model.Bound, Lower: true,
+		Solve: func(context.Context, model.Query) (model.Solution, error) {
+			least, err := f.LeastResponseTime()
+			return model.Solution{Metrics: map[string]float64{"response_time": least}}, err
+		}}
+	if f.Dispatch == 0 {
+		decomposition.Unfit = "needs a dispatch or probe cost"
+	}
+	if exact.Unfit == "" {
+		bound.Unfit = "adds nothing to an exact answer"
+	}
+	return []model.Method{exact, p.method("mean-field", model.Approximation, f.MeanField), decomposition, bound}
+}
+
+// method solves at once, to learn whether it applies: each is a closed form or one root.
+func (p Params) method(name string, kind model.Kind, solve func() (fleet.Result, error)) model.Method {
+	r, err := solve()
+	return model.Method{Name: name, Kind: kind, Unfit: theory.Unfit(err),
+		Solve: func(_ context.Context, ask model.Query) (model.Solution, error) {
+			s := theory.Solution(r.Result, ask.Deadline, false)
+			s.Metrics["server_jobs"] = r.ServerJobs
+			if p.Policy != Central {
+				s.Metrics["max_server_jobs"] = r.MaxServerJobs
+			}
+			if p.dispatchTime() > 0 {
+				s.Metrics["dispatcher.utilization"] = p.ArrivalRate * p.dispatchTime()
+			}
+			return s, err
+		}}
+}
