@@ -14,11 +14,20 @@ type Trace struct {
 	Notes func() []string
 }
 
+// Replay holds the parameters of a model that can replay a Trace in place of
+// drawing its jobs.
+type Replay struct {
+	Trace      *Trace
+	LoadFactor float64 // divides the arrival times; 1 if 0
+	// SlowdownFloor is the least duration that bounded_slowdown divides by; 10 if 0.
+	SlowdownFloor float64
+}
+
 // A TraceJob is one job of a Trace.
 type TraceJob struct {
 	Arrival   float64
 	Duration  float64
-	Need      float64 // servers held at once; 1 if the log has none
+	Need      float64 // servers held at once; 0 counts as 1
 	Requested float64 // the duration that its user declared, or 0
 	Line      int     // in the log, for errors
 }

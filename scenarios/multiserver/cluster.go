@@ -7,6 +7,7 @@ import (
 
 	"github.com/sojourn-sim/sojourn/analytic"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/multiserver/internal/policy"
 	"github.com/sojourn-sim/sojourn/sim/dist"
 )
 
@@ -18,6 +19,7 @@ type cluster struct {
 	servers     int64
 	classes     []class // those with a share, in the user's order
 	arrivalRate float64
+	policy      Policy
 }
 
 type class struct {
@@ -32,6 +34,8 @@ func newCluster(p Params) (*cluster, error) {
 		p.Share = []float64{1}
 	}
 	switch n := len(p.Need); {
+	case p.Servers == 0:
+		return nil, model.Errorf("servers", "is required: number of servers")
 	case len(p.Share) != n:
 		return nil, model.Errorf("share", "needs an entry for each of the %d classes of --need, and has %d", n, len(p.Share))
 	case len(p.Service) != n:
@@ -43,7 +47,7 @@ func newCluster(p Params) (*cluster, error) {
 	if !ok {
 		return nil, model.Errorf("need", "the servers and needs are too fine to count exactly; give them with fewer digits")
 	}
-	c := &cluster{servers: whole[0], arrivalRate: p.ArrivalRate}
+	c := &cluster{servers: whole[0], arrivalRate: p.ArrivalRate, policy: p.Policy}
 	for i, need := range whole[1:] {
 		if p.Share[i] == 0 {
 			continue
@@ -72,7 +76,7 @@ func wholeNumbers(numbers []float64) ([]int64, bool) {
 	whole := make([]int64, len(numbers))
 	for i, f := range fractions {
 		n := f.Mul(f, scale).Num()
-		if n.BitLen() > 60 {
+		if !n.IsInt64() || n.Int64() > policy.MaxServers {
 			return nil, false
 		}
 		whole[i] = n.Int64()

@@ -5,20 +5,15 @@ package multiserver
 import (
 	"fmt"
 
+	"github.com/sojourn-sim/sojourn/scenarios/internal/replay"
 	"github.com/sojourn-sim/sojourn/scenarios/internal/station"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
 	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/sim/dist"
 )
 
-// A Policy decides which waiting jobs start.
-type Policy string
-
-// FCFS starts jobs strictly in order: the head of the queue blocks all behind it.
-const FCFS Policy = "fcfs"
-
 // Params describe the servers and the classes of job. Need, Share and Service have
-// an entry for each class.
+// an entry for each class. A Trace takes the place of those and of ArrivalRate.
 type Params struct {
 	Servers     float64   // B; it and the needs may be fractional
 	Need        []float64 // b, servers held at once
@@ -26,15 +21,19 @@ type Params struct {
 	Service     []dist.Dist
 	ArrivalRate float64 // λ; without it only the capacity can be found
 	Policy      Policy  // FCFS if empty
+	model.Replay
 }
 
 func (p *Params) declare(f *model.Flags) {
-	f.Number(&p.Servers, "servers", "number of servers; may be fractional").Required()
-	f.Numbers(&p.Need, "need", "servers that a job of each class holds at once").Required()
+	f.Number(&p.Servers, "servers", "number of servers; may be fractional; a trace may give it")
+	f.Numbers(&p.Need, "need", "servers that a job of each class holds at once")
 	f.Shares(&p.Share, "share", "each class's share of the arrivals")
-	f.Dists(&p.Service, "service", "time that a job of each class holds its servers").Required()
+	f.Dists(&p.Service, "service", "time that a job of each class holds its servers")
 	f.Rate(&p.ArrivalRate, "arrival-rate", "rate of Poisson arrivals; only --method saturated can do without it")
-	model.Choice(f, &p.Policy, "policy", "which waiting jobs start", FCFS)
+	model.Choice(f, &p.Policy, "policy", "which waiting jobs start", FCFS, FirstFit, EASY, MostServersFirst, ServerFilling)
+	replay.Declare(f, &p.Replay, "log of jobs to replay: SWF, or a table of arrival, duration and need")
+	f.OneOf("need", "trace")
+	f.OneOf("service", "trace")
 }
 
 const tableI = "--servers 6 --need 2,3 --share 0.5,0.5 --service 0.4,1.6"
@@ -45,26 +44,35 @@ var Model = model.Define(model.Info{
 	Summary: "jobs that each hold several servers at once",
 	About: `Each class of job needs some of the servers for its whole service time. Under
 fcfs the head of the queue blocks all behind it, so servers idle while jobs wait
-and the capacity is less than the load suggests. Metrics are also given by
-class, as in class2.wait_time.`,
+and the capacity is less than the load suggests. The other policies let jobs pass,
+and can only be simulated. Metrics are also given by class, as in
+class2.wait_time. With --trace the jobs come from a log.`,
 	Metrics: model.Standard("response_time wait_time wait_probability deadline_miss throughput utilization jobs queue_length capacity",
-		model.Metric{Name: "limiting_rate", Unit: model.Rate, Meaning: "the paper's ũ(λ): the completion rate given a long queue"}),
+		append([]model.Metric{{Name: "limiting_rate", Unit: model.Rate, Meaning: "the paper's ũ(λ): the completion rate given a long queue"}}, replay.Metrics...)...),
 	Examples: []string{
 		"sojourn check multiserver " + tableI + " --sweep arrival-rate=1..1.8:0.2 --deadline 10",
 		"sojourn solve multiserver " + tableI + " --method saturated",
 		"sojourn simulate multiserver --servers 8 --need 1,8 --share 0.9,0.1 --service 1,det:4 --arrival-rate 0.7",
+		"sojourn simulate multiserver " + tableI + " --arrival-rate 1.2 --sweep policy=fcfs,first-fit,easy --precision 2%",
 	},
 	Cases: []string{
 		tableI + " --deadline 10 --sweep arrival-rate=0.4,1.2,1.8 --sweep kernel=auto,events",
 		"--servers 8 --need 1,8 --share 0.9,0.1 --service 1,4 --deadline 10 --sweep arrival-rate=0.3,1.2 --sweep kernel=auto,events",
 		"--servers 0.7 --need 0.1,0.3,0.7 --share 0.5,0.3,0.2 --service 0.3,1.1,0.9 --arrival-rate 1.6 --sweep kernel=auto,events",
 		"--servers 32 --need 1,5,16 --share 0.7,0.25,0.05 --service 1,2,4 --arrival-rate 3",
+		"--servers 7 --need 2,2 --share 0.7,0.3 --service 0.5,2 --arrival-rate 2.2 --sweep policy=first-fit,easy,most-servers-first,server-filling",
 	},
 }, (*Params).declare, New)
 
 // New checks the parameters and returns their system.
 func New(p Params) (*model.System, error) {
 	if err := model.Complete(p.declare); err != nil {
+		return nil, err
+	}
+	if p.Trace != nil {
+		return p.replay()
+	}
+	if err := replay.CheckUnused(p.Replay); err != nil {
 		return nil, err
 	}
 	c, err := newCluster(p)
@@ -82,6 +90,9 @@ func New(p Params) (*model.System, error) {
 		Stability: solver.stability,
 		Shown:     []string{"response_time", "response_time_p99", "wait_time", "wait_probability", "utilization"},
 		Laws:      []model.Law{model.Little(""), model.FlowBalance("", c.arrivalRate)},
+	}
+	if p.Policy != FCFS {
+		s.Simulation.Start, s.Simulation.Recursion = c.startPolicy, nil
 	}
 	for _, k := range c.classes {
 		if k.prefix != "" {

@@ -2,10 +2,7 @@ package multiserver
 
 import (
 	"context"
-	"errors"
-	"fmt"
 
-	"github.com/sojourn-sim/sojourn/analytic"
 	"github.com/sojourn-sim/sojourn/analytic/multiserver"
 	"github.com/sojourn-sim/sojourn/scenarios/internal/theory"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
@@ -40,29 +37,10 @@ func (s *solver) capacity(ctx context.Context) (float64, error) {
 	return s.knownCapacity.Do(ctx, s.system().Capacity)
 }
 
-// stability tries the tests that hold for any distribution before the costly one.
-func (s *solver) stability(ctx context.Context) (bool, error) {
-	// While a job waits, more than B less the largest need are busy.
-	if s.load() < float64(s.servers-s.mostNeed()+1)/float64(s.servers)*(1-1e-13) {
-		return true, nil
-	}
-	if together := s.servers / s.mostNeed(); together == s.servers/s.leastNeed() {
-		return true, theory.Stable(s.arrivalRate, float64(together)/s.meanService())
-	}
-	if s.exponential() {
-		capacity, err := s.capacity(ctx)
-		if err == nil {
-			return true, theory.Stable(s.arrivalRate, capacity)
-		}
-		if !errors.Is(err, analytic.ErrTooLarge) && !errors.Is(err, analytic.ErrNotApplicable) {
-			return false, err
-		}
-	}
-	if s.load() >= 1-1e-13 {
-		return false, fmt.Errorf("%w: the load is %.4g, and even with no server idle the capacity would be %.7g",
-			analytic.ErrUnstable, s.load(), 1/s.meanWork())
-	}
-	return false, nil
+func (s *solver) solution(ctx context.Context) (*multiserver.Solution, error) {
+	return s.knownSolution.Do(ctx, func(ctx context.Context) (*multiserver.Solution, error) {
+		return s.system().Solve(ctx, s.arrivalRate)
+	})
 }
 
 func (s *solver) methods() []model.Method {
@@ -77,11 +55,18 @@ func (s *solver) methods() []model.Method {
 			capacity, err := s.capacity(ctx)
 			return model.Solution{Metrics: map[string]float64{"capacity": capacity}}, err
 		}},
+		{Name: "limiting", Kind: model.Exact, AnyLoad: true, Solve: s.limiting},
+	}
+	if s.arrivalRate == 0 {
+		methods[len(methods)-1].Unfit = "needs --arrival-rate"
 	}
 	for i := range methods {
 		methods[i].NeedsDeadline = methods[i].Kind == model.Bound
 		if !s.exponential() {
 			methods[i].Unfit = "needs exponential service"
+		}
+		if !s.inOrder() {
+			methods[i].Unfit = "needs --policy fcfs"
 		}
 	}
 	return methods
@@ -92,9 +77,7 @@ type reading func(x *multiserver.Solution, deadline float64) (model.Solution, er
 
 func (s *solver) solved(name string, kind model.Kind, read reading) model.Method {
 	return model.Method{Name: name, Kind: kind, Solve: func(ctx context.Context, q model.Query) (model.Solution, error) {
-		x, err := s.knownSolution.Do(ctx, func(ctx context.Context) (*multiserver.Solution, error) {
-			return s.system().Solve(ctx, s.arrivalRate)
-		})
+		x, err := s.solution(ctx)
 		if err != nil {
 			return model.Solution{}, err
 		}
@@ -131,4 +114,16 @@ func bound(of func(multiserver.Times, float64) (float64, error)) reading {
 		miss, err := of(x.Times, deadline)
 		return model.Solution{Metrics: map[string]float64{"deadline_miss": miss}}, err
 	}
+}
+
+// limiting gives the limiting rate alone, which exists above the capacity too.
+func (s *solver) limiting(ctx context.Context, _ model.Query) (model.Solution, error) {
+	var rate float64
+	x, err := s.solution(ctx)
+	if err == nil {
+		rate = x.Conditional.LimitingRate
+	} else {
+		rate, err = s.system().LimitingRate(ctx, s.arrivalRate)
+	}
+	return model.Solution{Metrics: map[string]float64{"limiting_rate": rate}}, err
 }

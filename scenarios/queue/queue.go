@@ -5,6 +5,7 @@ package queue
 import (
 	"context"
 
+	"github.com/sojourn-sim/sojourn/scenarios/internal/replay"
 	"github.com/sojourn-sim/sojourn/scenarios/internal/station"
 	"github.com/sojourn-sim/sojourn/scenarios/internal/theory"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
@@ -23,7 +24,8 @@ const (
 	SRPT Discipline = "srpt" // shortest remaining processing time, with preemption
 )
 
-// Params describe a queue. Give ArrivalRate or Interarrival.
+// Params describe a queue. Give Service and either ArrivalRate or Interarrival,
+// or else a Trace.
 type Params struct {
 	ArrivalRate  float64 // λ, of Poisson arrivals
 	Interarrival dist.Dist
@@ -31,16 +33,19 @@ type Params struct {
 	Servers      int        // c; 1 if 0
 	Limit        int        // K, the most jobs in the system; none if 0
 	Discipline   Discipline // FCFS if empty
+	model.Replay
 }
 
 func (p *Params) declare(f *model.Flags) {
 	f.Rate(&p.ArrivalRate, "arrival-rate", "rate of Poisson arrivals")
 	f.Dist(&p.Interarrival, "interarrival", "time between arrivals, in place of --arrival-rate")
-	f.OneOf("arrival-rate", "interarrival")
-	f.Dist(&p.Service, "service", "time that a job needs on one server").Required()
+	f.Dist(&p.Service, "service", "time that a job needs on one server")
 	f.Int(&p.Servers, "servers", "number of servers").AtMost(1e9).Default("1")
 	f.Int(&p.Limit, "limit", "most jobs in the system, service included; an arrival beyond it is lost")
 	model.Choice(f, &p.Discipline, "discipline", "order of service", FCFS, PS, LCFS, SRPT)
+	replay.Declare(f, &p.Replay, "log of jobs to replay: a table of arrival and duration")
+	f.OneOf("arrival-rate", "interarrival", "trace")
+	f.OneOf("service", "trace")
 }
 
 // Model is the queue as the command line sees it.
@@ -50,7 +55,7 @@ var Model = model.Define(model.Info{
 	About: `Jobs arrive, wait for one of c identical servers, and leave. Exact answers cover
 M/M/c/K, G/M/c, M/G/c/c, M/G/c under ps, and M/G/1 under every discipline;
 allen-cunneen approximates any other G/G/c.`,
-	Metrics: model.Standard("response_time wait_time wait_probability loss_probability deadline_miss throughput utilization jobs queue_length"),
+	Metrics: model.Standard("response_time wait_time wait_probability loss_probability deadline_miss throughput utilization jobs queue_length", replay.Metrics...),
 	Examples: []string{
 		"sojourn check queue --arrival-rate 0.8 --service 1",
 		"sojourn simulate queue --arrival-rate 300/s --service lognormal:20ms:scv=2 --servers 8 --deadline 250ms",
@@ -76,6 +81,12 @@ func New(p Params) (*model.System, error) {
 	}
 	if p.Limit > 0 && p.Limit < p.Servers {
 		return nil, model.Errorf("limit", "counts the jobs in service too, so it must be at least the %d servers, not %d", p.Servers, p.Limit)
+	}
+	if p.Trace != nil {
+		return p.replay(), nil
+	}
+	if err := replay.CheckUnused(p.Replay); err != nil {
+		return nil, err
 	}
 	if p.ArrivalRate > 0 {
 		p.Interarrival = dist.Exponential(1 / p.ArrivalRate)

@@ -1,0 +1,56 @@
+// Package replay feeds the jobs of a log to a model, and measures what becomes of them.
+package replay
+
+import (
+	"cmp"
+
+	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/sim"
+)
+
+// defaultFloor is the 10 seconds that studies of batch schedulers use.
+const defaultFloor = 10
+
+// Metrics are what a replay reports besides a model's usual metrics.
+var Metrics = []model.Metric{
+	{Name: "bounded_slowdown", Meaning: "in a replay: response time over duration or --slowdown-floor, whichever is longer; at least 1"},
+	{Name: "longest_wait", Unit: model.Time, Meaning: "in a replay: the longest wait of any job"},
+	{Name: "makespan", Unit: model.Time, Meaning: "in a replay: time from the first arrival to the last completion"},
+}
+
+// Declare declares the parameters of a model.Replay.
+func Declare(f *model.Flags, p *model.Replay, trace string) {
+	f.Trace(&p.Trace, "trace", trace)
+	f.Number(&p.LoadFactor, "load-factor", "divides the trace's arrival times, so 2 doubles the load; 1 if not given").Range(1e-9, 1e9)
+	f.Time(&p.SlowdownFloor, "slowdown-floor", "least duration that bounded_slowdown divides by; 10 seconds, or 10 of the trace's unit, if not given")
+}
+
+// CheckUnused refuses the parameters of a replay when there is no trace.
+func CheckUnused(p model.Replay) error {
+	switch {
+	case p.LoadFactor != 0:
+		return model.Errorf("load-factor", "applies only to a --trace; change --arrival-rate instead")
+	case p.SlowdownFloor != 0:
+		return model.Errorf("slowdown-floor", "applies only to a --trace")
+	}
+	return nil
+}
+
+// A Target takes a job at its arrival, and reports whether it let the job in. The
+// job's times are on the engine's clock, whose unit is not the log's.
+type Target func(model.TraceJob) (admitted bool, err error)
+
+// System returns the system that replays a log. Its start builds the model for
+// one run, which must call the Meter's Done for each job that it lets in.
+func System(p model.Replay, start func(*sim.Replication, *Meter) Target) *model.System {
+	return &model.System{
+		Simulation: sim.Model{Ending: sim.Replay, Stable: true, Start: func(r *sim.Replication) {
+			m := newMeter(r, cmp.Or(p.SlowdownFloor, defaultFloor))
+			startFeed(r, p, m, start(r, m))
+		}},
+		Methods: []model.Method{{Name: "exact", Kind: model.Exact, Unfit: "needs distributions, not a --trace"}},
+		Shown:   []string{"response_time", "response_time_p99", "wait_time", "bounded_slowdown", "wait_probability", "utilization"},
+		Laws:    []model.Law{model.Little("")},
+		Notes:   p.Trace.Notes,
+	}
+}

@@ -1,0 +1,60 @@
+package multiserver
+
+import (
+	"github.com/sojourn-sim/sojourn/engine"
+	"github.com/sojourn-sim/sojourn/scenarios/multiserver/internal/policy"
+	"github.com/sojourn-sim/sojourn/sim"
+	"github.com/sojourn-sim/sojourn/sim/collect"
+)
+
+// A Policy decides which waiting jobs start.
+type Policy string
+
+// The policies.
+const (
+	// FCFS starts jobs strictly in order: the head of the queue blocks all behind it.
+	FCFS = Policy(policy.FCFS)
+	// FirstFit starts the oldest job that fits, until none does.
+	FirstFit = Policy(policy.FirstFit)
+	// EASY is FCFS with backfilling: a job may pass the head if, by the estimates,
+	// that does not delay the head. A job's estimate is its requested time in a
+	// trace, and otherwise its true duration.
+	EASY = Policy(policy.EASY)
+	// MostServersFirst starts the job with the largest need that fits, until none does.
+	MostServersFirst = Policy(policy.MostServersFirst)
+	// ServerFilling takes the fewest oldest jobs whose needs cover the servers, and
+	// serves them from the largest need down until one does not fit. It preempts.
+	ServerFilling = Policy(policy.ServerFilling)
+)
+
+// startPolicy builds one replication under any policy.
+func (c *cluster) startPolicy(r *sim.Replication) {
+	s, present := c.newSource(r), make([]collect.Level, len(c.classes))
+	pool := policy.New(&r.Engine, policy.Name(c.policy), c.servers, func(job policy.Job, wait float64) {
+		present[job.Class].Add(r.Engine.Now(), -1)
+		s.times[job.Class].Record(wait, wait+job.Size)
+		r.Depart()
+	})
+	reportLevels(r, pool, c.servers)
+	c.reportClasses(r, s, func(class int) collect.Collector { return &present[class] })
+
+	var arrive engine.Handler
+	arrive = func(int) {
+		r.Engine.After(s.gaps.Next(), arrive, 0)
+		r.Arrive()
+		class := s.choice.Next()
+		size := s.sizes[class].Next()
+		present[class].Add(r.Engine.Now(), 1)
+		pool.Arrive(policy.Job{Class: class, Need: s.needs[class], Size: size, Estimate: size})
+	}
+	r.Engine.After(s.gaps.Next(), arrive, 0)
+}
+
+func reportLevels(r *sim.Replication, pool *policy.Cluster, servers int64) {
+	r.Report("utilization", collect.Share(&pool.Busy, float64(servers)))
+	r.Report("jobs", &pool.Jobs)
+	r.Report("queue_length", &pool.Waiting)
+}
+
+// inOrder reports whether the policy acts as FCFS does, as all do on equal needs.
+func (c *cluster) inOrder() bool { return c.policy == FCFS || c.leastNeed() == c.mostNeed() }

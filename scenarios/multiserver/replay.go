@@ -1,0 +1,49 @@
+package multiserver
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+
+	"github.com/sojourn-sim/sojourn/scenarios/internal/replay"
+	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/multiserver/internal/policy"
+	"github.com/sojourn-sim/sojourn/sim"
+)
+
+// maxReplayServers leaves a need at least two decimals.
+const maxReplayServers = 1e12
+
+// replay returns the servers fed by a trace.
+func (p Params) replay() (*model.System, error) {
+	servers := cmp.Or(p.Servers, p.Trace.Servers)
+	switch {
+	case p.ArrivalRate != 0:
+		return nil, model.Errorf("arrival-rate", "cannot be given with --trace; change the load with --load-factor")
+	case len(p.Share) > 0:
+		return nil, model.Errorf("share", "cannot be given with --trace, whose jobs have no classes")
+	case servers == 0:
+		return nil, model.Errorf("servers", "is required, because the trace does not give the machine's size")
+	case !(servers > 0 && servers <= maxReplayServers):
+		return nil, model.Errorf("servers", "must be above 0 and at most %g in a replay, not %g", maxReplayServers, servers)
+	}
+	// The needs are not known beforehand, so they are counted in the finest power
+	// of ten that is safe. Rounding down lets six sixths fit in one.
+	scale := math.Pow10(int(math.Floor(14 - math.Log10(servers))))
+	whole := func(need float64) int64 { return max(1, int64(need*scale*(1+0x1p-50))) }
+
+	return replay.System(p.Replay, func(r *sim.Replication, meter *replay.Meter) replay.Target {
+		pool := policy.New(&r.Engine, policy.Name(p.Policy), whole(servers), func(job policy.Job, wait float64) {
+			meter.Done(wait, wait+job.Size)
+		})
+		reportLevels(r, pool, whole(servers))
+		return func(job model.TraceJob) (bool, error) {
+			need := cmp.Or(job.Need, 1)
+			if !(need > 0 && need <= servers) {
+				return false, fmt.Errorf("this job needs %g servers and there are %g, so it could never start; raise --servers", need, servers)
+			}
+			pool.Arrive(policy.Job{Need: whole(need), Size: job.Duration, Estimate: cmp.Or(job.Requested, job.Duration)})
+			return true, nil
+		}
+	}), nil
+}
