@@ -7,17 +7,25 @@ import (
 
 	"github.com/sojourn-sim/sojourn/analytic"
 	"github.com/sojourn-sim/sojourn/scenarios/batching"
+	"github.com/sojourn-sim/sojourn/scenarios/fanout"
+	"github.com/sojourn-sim/sojourn/scenarios/fleet"
 	"github.com/sojourn-sim/sojourn/scenarios/makespan"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
 	"github.com/sojourn-sim/sojourn/scenarios/multiserver"
+	"github.com/sojourn-sim/sojourn/scenarios/network"
 	"github.com/sojourn-sim/sojourn/scenarios/parallel"
 	"github.com/sojourn-sim/sojourn/scenarios/queue"
+	"github.com/sojourn-sim/sojourn/scenarios/usl"
 )
 
 // All returns every model, in the order in which they are listed to users.
 func All() []*model.Model {
 	return []*model.Model{
 		queue.Model,
+		fleet.Model,
+		fanout.Model,
+		usl.Model,
+		network.Model,
 		multiserver.Model,
 		batching.Model,
 		parallel.Model,
