@@ -101,7 +101,7 @@ func (r *Reader) empirical(name string) (d dist.Dist, err error) {
 	if err != nil {
 		return d, err
 	}
-	r.Notes = append(r.Notes, measured.Notes...)
+	r.Notes, r.Warnings = append(r.Notes, measured.Notes...), append(r.Warnings, measured.Warnings...)
 	d = dist.Empirical(name, measured.Values)
 	return d, errors.Join(d.Err(), r.saw("empirical:"+name, measured.Seconds))
 }

@@ -17,9 +17,10 @@ type Files struct {
 
 // Durations are measured times, for an empirical distribution.
 type Durations struct {
-	Values  []float64
-	Seconds bool     // the file gave its unit, and Values are in seconds
-	Notes   []string // which columns and rows were used
+	Values   []float64
+	Seconds  bool     // the file gave its unit, and Values are in seconds
+	Notes    []string // which columns and rows were used
+	Warnings []string
 }
 
 // A Reader reads the values of one configuration. It sees them all, so that it can
@@ -29,8 +30,8 @@ type Reader struct {
 	// Dir is the folder that relative paths start from; "" is the working one.
 	Dir string
 
-	// Inputs lists the files that values named, and Notes says what was read.
-	Inputs, Notes []string
+	// Inputs lists the files that values named; Notes and Warnings come from them.
+	Inputs, Notes, Warnings []string
 
 	current        string // the parameter being read
 	withUnit, bare string // the first value of each sort

@@ -6,6 +6,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/sojourn-sim/sojourn/cmd/sojourn/internal/inputs"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
 	"github.com/sojourn-sim/sojourn/validation/experiment"
 )
@@ -65,6 +66,8 @@ func addSpec(cmd *cobra.Command, m *model.Model, command string) *experiment.Spe
 	set := AddAssignments(cmd, "set", "NAME=VALUE", "set one part: a class's entry, as in need.2=3, or a station's, as in cpu.servers=2", &spec.Settings)
 	set.Annotations = map[string][]string{group: {modelGroup}}
 	set.Hidden = !m.Flags().HasParts()
+
+	inputs.AddFlags(cmd)
 
 	controls := experiment.Controls(command)
 	AddParams(cmd, runGroup, controls, &spec.Settings)
