@@ -1,8 +1,11 @@
 package figure
 
 import (
+	"maps"
 	"math"
+	"slices"
 	"strconv"
+	"strings"
 )
 
 // A Table is rows of cells under named columns.
@@ -76,16 +79,43 @@ func (f Figure) Table() Table {
 	for _, panel := range f.Panels {
 		for _, s := range panel.Series {
 			for _, p := range s.Points {
-				x := Number(p.X)
-				if words := panel.X.Categories; p.X >= 0 && p.X < float64(len(words)) {
-					x = Text(words[int(p.X)])
-				}
 				t.Add(Text(panel.Title), Text(s.Group), Text(s.Name),
-					Text(panel.X.Title()), x, Text(panel.Y.Title()), Interval(p.Y, p.Low, p.High))
+					Text(panel.X.Title()), panel.X.cell(p.X), Text(panel.Y.Title()), Interval(p.Y, p.Low, p.High))
 			}
 		}
 	}
 	return t
+}
+
+// Table lays the panel's data out for reading: a row for each X, in order, and a
+// column for each series.
+func (p Panel) Table() Table {
+	t := Table{Title: strings.TrimPrefix(p.Title+": "+p.Y.Title(), ": "), Columns: []string{p.X.Title()}}
+	rows := map[float64][]Cell{}
+	for i, s := range p.Series {
+		t.Columns = append(t.Columns, strings.Trim(s.Group+", "+s.Name, ", "))
+		for _, q := range s.Points {
+			y := Interval(q.Y, q.Low, q.High)
+			if !y.Numeric || !Number(q.X).Numeric {
+				continue
+			}
+			if rows[q.X] == nil {
+				rows[q.X] = append([]Cell{p.X.cell(q.X)}, make([]Cell, len(p.Series))...)
+			}
+			rows[q.X][i+1] = y
+		}
+	}
+	for _, x := range slices.Sorted(maps.Keys(rows)) {
+		t.Add(rows[x]...)
+	}
+	return t
+}
+
+func (a Axis) cell(v float64) Cell {
+	if v >= 0 && v < float64(len(a.Categories)) {
+		return Text(a.Categories[int(v)])
+	}
+	return Number(v)
 }
 
 // Title returns the axis's label with its unit in brackets.

@@ -10,8 +10,10 @@ package chart
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"strings"
@@ -25,6 +27,25 @@ const maxPanels = 48
 
 // Supports reports whether the extension of path names a format of [Save].
 func Supports(path string) bool { return encoder(filepath.Ext(path)) != nil }
+
+// Writable returns the error that writing the file at path would, and leaves no
+// trace, so that a bad path is refused before the work and not after it.
+func Writable(path string) error {
+	f, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	if err == nil {
+		return errors.Join(f.Close(), os.Remove(path))
+	}
+	if !errors.Is(err, fs.ErrExist) {
+		return err
+	}
+	if info, err := os.Stat(path); err != nil || !info.IsDir() && !info.Mode().IsRegular() {
+		return nil // a pipe would block, and a dangling link is for the write to follow
+	}
+	if f, err = os.OpenFile(path, os.O_WRONLY, 0); err != nil {
+		return err
+	}
+	return f.Close()
+}
 
 // Save draws f in the file at path, in the format that its extension names.
 // An existing file is left as it was if the figure cannot be drawn.

@@ -23,16 +23,25 @@ func newFrame(p figure.Panel, size panelSize) *frame {
 	f := &frame{panel: p}
 	f.fitScales()
 	f.title = panelTitle.wrap(p.Title, size.width-90, 2)
-	f.yTitle = axisTitle.wrap(f.y.Title(), size.height, 2)
+	f.yTitle = f.y.titleLines(size.height)
 	if len(f.y.Categories) > 0 {
 		every := int(math.Ceil(float64(len(f.y.Categories)) * smallText.leading() / size.height))
 		for i := 0; i < len(f.y.Categories); i += every {
 			f.yTicks = append(f.yTicks, tick{f.y.share(float64(i)), smallText.fit(f.y.Categories[i], size.width/4)})
 		}
 	} else {
-		f.yTicks = f.y.ticks(size.height, func(string) float64 { return 24 })
+		f.yTicks = f.y.ticks(size.height, func(string) float64 { return 22 })
 	}
 	return f
+}
+
+// titleLines breaks an axis's title, if it must, before the unit.
+func (s scale) titleLines(length float64) []string {
+	lines := axisTitle.wrap(s.Title(), length, 2)
+	if label := axisTitle.wrap(s.Label, length, 2); len(lines) == 2 && len(label) == 1 && s.Unit != "" {
+		return append(label, axisTitle.fit("("+s.Unit+")", length))
+	}
+	return lines
 }
 
 // fitScales fits X to everything, and Y to what lies within the range of X.
@@ -107,7 +116,7 @@ func (f *frame) draw(s *scene, l looks, left float64) float64 {
 	if len(f.x.values) == 0 && len(f.y.values) == 0 {
 		f.place(s, "no data", inside(a, 0))
 	}
-	return s.centred(axisTitle.wrap(f.x.Title(), a.right-a.left, 2), axisTitle, centre, bottom+2) + 3
+	return s.centred(f.x.titleLines(a.right-a.left), axisTitle, centre, bottom+2) + 3
 }
 
 // drawAxes draws the grid, the axes and their ticks, and returns the bottom

@@ -37,6 +37,9 @@ func (s scale) ticks(length float64, room func(text string) float64) []tick {
 			if ticks := s.decades(1, 2, 5); decades < 2.6 && fits(ticks) {
 				return ticks
 			}
+			if ticks := s.decades(1, 3); decades < 3 && fits(ticks) {
+				return ticks
+			}
 			for every := 1; ; every++ {
 				if ticks := s.decades(every); fits(ticks) {
 					return ticks

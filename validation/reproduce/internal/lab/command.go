@@ -1,0 +1,100 @@
+package lab
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/validation"
+	"github.com/sojourn-sim/sojourn/validation/experiment"
+)
+
+// Run runs a command line, given without "sojourn" and with no quotes, and states
+// it in the item. A point of a sweep that has no answer is returned with its Error.
+func (l *Lab) Run(format string, args ...any) Points {
+	spec, err := experiment.Parse(fmt.Sprintf(format, args...))
+	l.Must(err)
+	seeded := slices.ContainsFunc(spec.Settings, func(s model.Setting) bool { return s.Name == "seed" })
+	if spec.Command != experiment.Solve && !seeded && l.options.Seed != 1 {
+		spec.Settings = append(spec.Settings, model.Setting{Name: "seed", Text: strconv.FormatUint(l.options.Seed, 10)})
+	}
+	addOnce(&l.result.Commands, spec.String())
+	points, err := l.run(spec)
+	if err != nil {
+		l.Must(fmt.Errorf("%s: %w", spec, err))
+	}
+	return points
+}
+
+func (l *Lab) run(spec experiment.Spec) (Points, error) {
+	plan, err := experiment.New(spec, experiment.Env{})
+	if err != nil {
+		return nil, err
+	}
+	points := make(Points, plan.Len())
+	for i := range points {
+		p, err := plan.Point(l.ctx, i, func(c *experiment.Case) { c.Options.Run.Workers = l.options.Workers })
+		if l.ctx.Err() != nil {
+			return nil, l.ctx.Err()
+		}
+		if err != nil && (len(spec.Sweeps) == 0 || validation.BadInput(err)) {
+			return nil, err
+		}
+		points[i] = newPoint(p)
+		l.audit.add(points[i], fmt.Sprintf("point %d of command %d", i+1, slices.Index(l.result.Commands, spec.String())+1))
+		if len(spec.Sweeps) > 0 {
+			points[i].Compact()
+		}
+	}
+	return points, nil
+}
+
+// An audit compares every exact figure and bound of an item's check commands
+// with the simulation. The commands' own verdicts will not do: each takes a
+// risk of 1 in 100.
+type audit struct {
+	test  Test
+	names []string // of each comparison
+}
+
+func (a *audit) add(p Point, where string) {
+	for _, s := range p.Solutions {
+		for _, metric := range slices.Sorted(maps.Keys(s.Metrics)) {
+			if s.Kind == model.Approximation || p.Judgement(s.Method, metric) == nil {
+				continue
+			}
+			solved, simulated := Exact(s.Metrics[metric]), p.Simulated(metric)
+			switch {
+			case s.Kind == model.Exact:
+				a.test = append(a.test, Equal(solved, simulated)...)
+			case s.Lower:
+				a.test = append(a.test, AtMost(solved, simulated)...)
+			default:
+				a.test = append(a.test, AtMost(simulated, solved)...)
+			}
+			a.names = append(a.names, fmt.Sprintf("%s at %s is %v by %s and %v simulated", metric, where, solved, s.Method, simulated))
+		}
+	}
+}
+
+func (a *audit) decide(risk float64) []Finding {
+	if len(a.test) == 0 {
+		return nil
+	}
+	f := Finding{Kind: Check, Verdict: Agrees, Statement: "The simulation agrees with every exact figure and bound that these commands give."}
+	var misses []string
+	for i, c := range a.test {
+		if c.decide(risk/float64(len(a.test))) == refuted {
+			misses = append(misses, a.names[i])
+		}
+	}
+	f.Evidence = fmt.Sprintf("%d of %d figures agree.", len(a.test)-len(misses), len(a.test))
+	if misses != nil {
+		f.Verdict = Mismatch
+		f.Evidence += " " + strings.Join(misses[:min(len(misses), 3)], "; ") + "."
+	}
+	return []Finding{f}
+}

@@ -1,0 +1,110 @@
+// Package reproduce recomputes the tables and figures of the papers behind the
+// models, and judges what the papers print and claim.
+//
+// Every verdict is computed. Each item of [Items] has an equal part of a 1 in 100
+// chance of a false alarm, so a run of all of them shows a mismatch by chance at
+// most that often, and an item's verdicts do not depend on what runs beside it.
+package reproduce
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"runtime"
+	"sync"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/sojourn-sim/sojourn/analytic"
+	"github.com/sojourn-sim/sojourn/validation/reproduce/internal/lab"
+)
+
+const falseAlarm = 0.01
+
+type (
+	// A Result is all that an item found: its parameters, commands, chart, tables
+	// and findings.
+	Result = lab.Result
+	// A Finding is a printed number or a statement, with its evidence and verdict.
+	Finding = lab.Finding
+	// A Kind says whose statement a finding is about.
+	Kind = lab.Kind
+	// A Verdict is what a run makes of a finding.
+	Verdict = lab.Verdict
+)
+
+// The kinds of finding.
+const (
+	Number = lab.Number // printed in the source
+	Claim  = lab.Claim  // made by the source in words
+	Check  = lab.Check  // our own
+)
+
+// The verdicts.
+const (
+	Reproduced = lab.Reproduced // the source is right
+	Differs    = lab.Differs    // the source is not, and the test of our explanation holds
+	Agrees     = lab.Agrees     // a check of our own holds
+	Undecided  = lab.Undecided  // the simulation was too short to tell
+	Mismatch   = lab.Mismatch   // a test fails, and nothing explains it
+)
+
+// Options control a run. The zero value is a full run with seed 0.
+type Options struct {
+	// Quick runs about a tenth of the work, and leaves more undecided.
+	Quick   bool
+	Seed    uint64
+	Workers int // one a core if 0; the results are the same for any
+	// Done, if not nil, is called as each item ends, for one item at a time.
+	Done func(Result)
+}
+
+// Run makes the items and returns their results in the same order. If some fail,
+// or ctx ends, it returns the results of the others with the error.
+func Run(ctx context.Context, items []Item, o Options) ([]Result, error) {
+	if o.Workers < 0 {
+		return nil, fmt.Errorf("%w: the number of workers is %d", analytic.ErrInput, o.Workers)
+	}
+	options := lab.Options{Quick: o.Quick, Seed: o.Seed, Workers: o.Workers, Risk: falseAlarm / float64(len(Items()))}
+	results, errs := make([]Result, len(items)), make([]error, len(items))
+	var reporting sync.Mutex
+	// A simulation uses every worker, but a solver uses one: overlap a few items.
+	var group errgroup.Group
+	group.SetLimit(min(cmp.Or(o.Workers, runtime.GOMAXPROCS(0)), 4))
+	for i, item := range items {
+		group.Go(func() error {
+			if errs[i] = ctx.Err(); item.make == nil {
+				errs[i] = fmt.Errorf("%w: item %q is not from Items or Select", analytic.ErrInput, item.ID)
+			}
+			if errs[i] == nil {
+				results[i], errs[i] = lab.Item{ID: item.ID, Title: item.Title, Make: item.make}.Run(ctx, options)
+			}
+			if errs[i] == nil && o.Done != nil {
+				reporting.Lock()
+				defer reporting.Unlock()
+				o.Done(results[i])
+			}
+			return nil
+		})
+	}
+	_ = group.Wait() // the errors are in errs
+	var done []Result
+	for i, r := range results {
+		if errs[i] == nil {
+			done = append(done, r)
+		}
+	}
+	return done, cmp.Or(ctx.Err(), errors.Join(errs...))
+}
+
+// Count returns how many findings of the results have each verdict.
+func Count(results ...Result) map[Verdict]int {
+	counts := map[Verdict]int{}
+	for _, r := range results {
+		for _, f := range r.Findings {
+			counts[f.Verdict]++
+		}
+	}
+	return counts
+}
