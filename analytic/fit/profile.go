@@ -65,6 +65,9 @@ func (s *solution) parameter(i int) Estimate {
 		gradient[i] = 1
 		return p[i], gradient
 	})
+	if e.Low-s.low[i] < 1e-6*(e.Value-s.low[i]) { // a bound that can only be approached
+		e.Low = s.low[i]
+	}
 	return e.through(func(x float64) float64 { return min(max(x, s.low[i]), s.high[i]) })
 }
 

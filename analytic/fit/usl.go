@@ -90,10 +90,14 @@ func (f *USLFit) Throughput(concurrency float64) Estimate {
 
 // throughput profiles the logarithm, which keeps the interval above 0.
 func (f *USLFit) throughput(of quantity) Estimate {
-	return f.solution.estimate(func(p vector) (float64, vector) {
+	e := f.solution.estimate(func(p vector) (float64, vector) {
 		x, g := of(p)
 		return math.Log(x), vector{g[0] / x, g[1] / x, g[2] / x}
 	}).through(math.Exp).times(f.scale)
+	if e.High > 1e9*e.Value { // the search ran out of floats, not of fitting curves
+		e.High = math.Inf(1)
+	}
+	return e
 }
 
 // Peak returns the concurrency at which throughput is greatest, and that

@@ -32,12 +32,12 @@ func scatter(name string, x, y []float64) figure.Series {
 	return s
 }
 
-// curve draws f at each x, with its interval as a band.
-func curve(name string, x []float64, f func(float64) fit.Estimate) figure.Series {
+// curve draws f at each x, with its interval as a band that stops at top.
+func curve(name string, x []float64, top float64, f func(float64) fit.Estimate) figure.Series {
 	s := figure.Series{Name: name}
 	for _, at := range x {
-		if e := f(at); finite(e.Low) && finite(e.High) {
-			s.AddInterval(at, e.Value, e.Low, e.High)
+		if e := f(at); finite(e.Low) {
+			s.AddInterval(at, e.Value, e.Low, max(e.Value, min(e.High, top)))
 		} else {
 			s.Add(at, e.Value)
 		}
@@ -46,7 +46,11 @@ func curve(name string, x []float64, f func(float64) fit.Estimate) figure.Series
 }
 
 func line(name string, x []float64, f func(float64) float64) figure.Series {
-	return curve(name, x, func(at float64) fit.Estimate { return fit.Estimate{Value: f(at)} })
+	s := figure.Series{Name: name}
+	for _, at := range x {
+		s.Add(at, f(at))
+	}
+	return s
 }
 
 // spaced returns n numbers from low to high, at even steps or at even ratios.

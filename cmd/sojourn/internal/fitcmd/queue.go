@@ -141,10 +141,7 @@ func queuePanel(r *report, used, rest measured.Curve, f *fit.QueueFit) figure.Pa
 	for i, spare := range rates {
 		rates[i] = capacity * (1 - spare)
 	}
-	if !p.Y.Log {
-		p.Y.Max = 1.2 * slowest
-	}
-	p.Series = []figure.Series{curve("fit", rates, f.Latency), scatter("measured", used.X, used.Y)}
+	p.Series = []figure.Series{curve("fit", rates, 1.2*slowest, f.Latency), scatter("measured", used.X, used.Y)}
 	if len(rest.X) > 0 {
 		p.Series = append(p.Series, scatter("not fitted", rest.X, rest.Y))
 	}

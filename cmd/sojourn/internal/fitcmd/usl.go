@@ -104,7 +104,8 @@ func uslPanel(r *report, data measured.Curve, f *fit.USLFit) figure.Panel {
 	for i := range n {
 		n[i] *= n[i]
 	}
-	p.Series = []figure.Series{curve("fit", n, f.Throughput), scatter("measured", data.X, data.Y)}
+	top := 1.5 * max(slices.Max(data.Y), f.Law().Throughput(end))
+	p.Series = []figure.Series{curve("fit", n, top, f.Throughput), scatter("measured", data.X, data.Y)}
 	if len(predicted.Points) > 0 {
 		p.Series = append(p.Series, predicted)
 	}

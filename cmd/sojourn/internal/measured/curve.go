@@ -41,7 +41,7 @@ func readCurve(path string, options Options, x, y table.Role, fromLocust *view) 
 	}
 	defer func() { err = errors.Join(err, t.Close()) }()
 	if len(options.Columns) == 0 {
-		if isLocust(t) && fromLocust != nil {
+		if isLocust(t) && hasTotals(t) && fromLocust != nil {
 			return readLocust(t, options, fromLocust)
 		}
 		if format := recognize(t); format.name != plainTable {
@@ -53,7 +53,10 @@ func readCurve(path string, options Options, x, y table.Role, fromLocust *view) 
 		return c, err
 	}
 	roles := []table.Role{x, y}
-	for t.Next() {
+	for skipEndpoint := endpoints(t); t.Next(); {
+		if skipEndpoint() {
+			continue
+		}
 		if err := c.add(t, roles, columns); err != nil {
 			return c, err
 		}

@@ -30,12 +30,8 @@ func newJobTable(t *table.Table, options Options) (*jobTable, error) {
 		}
 		j.arrival, j.duration, j.need, j.estimate = columns[0], columns[1], columns[2], columns[3]
 	}
-	if j.duration.HasUnit() { // then the size of a count since 1970 gives its unit away
-		for name, ticks := range map[string]float64{"s": 1, "ms": 1e3, "us": 1e6, "ns": 1e9} {
-			if isEpoch(t.Typical(j.arrival), ticks) {
-				j.arrival.Assume(name)
-			}
-		}
+	if j.duration.HasUnit() {
+		assumeEpoch(t, j.arrival)
 	}
 	return j, nil
 }

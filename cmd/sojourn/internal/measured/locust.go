@@ -16,6 +16,28 @@ func isLocust(t *table.Table) bool {
 		t.Named("User Count") != nil && t.Named("Total Request Count") != nil
 }
 
+// hasTotals is false for a history that was cut down to its users and rates, which
+// is then read like any table.
+func hasTotals(t *table.Table) bool {
+	return t.Named("User Count") == nil || t.Named("Total Request Count") != nil
+}
+
+// endpoints returns a function that leaves out the current row if it is about one
+// endpoint, as in a history written with --csv-full-history.
+func endpoints(t *table.Table) (skip func() bool) {
+	name := t.Named("Name")
+	if !isLocust(t) {
+		name = nil
+	}
+	return func() bool {
+		one := len(t.Text(name)) > 0 && !t.Is(name, "Aggregated", "Total")
+		if one {
+			t.Skip(`one endpoint, with a Name other than "Aggregated"`)
+		}
+		return one
+	}
+}
+
 // A tick is one row of the history.
 type tick struct {
 	line                            int
@@ -131,12 +153,12 @@ func readTicks(t *table.Table) ([]tick, error) {
 	for _, count := range columns[:4] {
 		count.Whole()
 	}
+	assumeEpoch(t, columns[0].AsInstant())
 	columns[4].Assume("ms")
-	name := t.Named("Name")
+	skipEndpoint := endpoints(t)
 	var ticks []tick
 	for t.Next() {
-		if len(t.Text(name)) > 0 && !t.Is(name, "Aggregated", "Total") {
-			t.Skip("one endpoint's share of the total")
+		if skipEndpoint() {
 			continue
 		}
 		var x [5]float64

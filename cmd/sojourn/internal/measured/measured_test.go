@@ -3,6 +3,7 @@ package measured
 import (
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -50,6 +51,9 @@ func TestDurations(t *testing.T) {
 func TestDurationsRefused(t *testing.T) {
 	for text, says := range map[string]string{
 		"1\n-2\n":         ":2: the duration in column 1 is -2",
+		"inf\n1\n":        `:1: "inf"`,
+		"about 1.5\n1\n":  `:1: "about 1.5"`,
+		"<1\n1\n":         `:1: "<1"`,
 		"0\n0\n":          "every duration is 0",
 		"12,5\n13,25\n":   "# decimal=comma",
 		"throughput\n5\n": "which column is the duration",
@@ -73,6 +77,7 @@ func TestCurves(t *testing.T) {
 		{ReadLatency, "latency_us,req/min\n500,120\n", 2, 0.0005},
 		{ReadLatency, "load,latency\n0.5,2\n", 0.5, 2},
 		{ReadBatches, "time/ms,k\n5,8\n", 8, 0.005},
+		{ReadScaling, "User Count,Name,Requests/s,Failures/s\n2,/,1,0\n2,Aggregated,7,0\n", 2, 7},
 		{ReadScaling, "Benutzer;Durchsatz\n2;1.234,5\n", 2, 1234.5},
 	} {
 		got, err := c.read("-", stdin(c.text))
@@ -119,6 +124,10 @@ func TestLocustUsesDifferencesOfTotals(t *testing.T) {
 		if latency.X[i] != 2*users || math.Abs(latency.Y[i]-users/1000) > 1e-12 {
 			t.Errorf("latency %v at throughput %v for %v users", latency.Y[i], latency.X[i], users)
 		}
+	}
+	inMilliseconds, err := ReadScaling("-", stdin(regexp.MustCompile(`(?m)^\d{10}`).ReplaceAllString(text, "${0}000")))
+	if err != nil || !slices.Equal(inMilliseconds.Y, scaling.Y) {
+		t.Errorf("timestamps in milliseconds give %v, %v", inMilliseconds.Y, err)
 	}
 	ramp, err := ReadScaling("-", stdin(history([]int{5, 10})))
 	must(t, err)

@@ -102,7 +102,8 @@ func hey(t *table.Table) (tool, bool) {
 // the status between them, bytes out, bytes in, error.
 func vegeta(t *table.Table) (tool, bool) {
 	status, problem := t.At(2), t.At(6)
-	if t.Width() < 6 || !isEpoch(t.Typical(t.At(1)), 1e9) || !(t.Typical(status) < 1000) {
+	if t.Width() < 6 || !isEpoch(t.Typical(t.At(1)), 1e9) || !(t.Typical(status) < 1000) ||
+		t.HasHeader() && t.Named("latency") != t.At(3) {
 		return tool{}, false
 	}
 	return tool{
@@ -114,6 +115,15 @@ func vegeta(t *table.Table) (tool, bool) {
 // isEpoch reports whether x could count ticks since 1970, to a date from 2001 to 2128.
 func isEpoch(x, ticksPerSecond float64) bool {
 	return x >= 1e9*ticksPerSecond && x < 5e9*ticksPerSecond
+}
+
+// assumeEpoch gives a column of timestamps the unit that their size gives away.
+func assumeEpoch(t *table.Table, c *table.Column) {
+	for name, ticks := range map[string]float64{"s": 1, "ms": 1e3, "us": 1e6, "ns": 1e9} {
+		if isEpoch(t.Typical(c), ticks) {
+			c.Assume(name)
+		}
+	}
 }
 
 // badStatus reports an HTTP status of 400 or above, 0 (no response), or words in

@@ -99,8 +99,7 @@ func (t *trial) isData(r row) bool {
 
 // isTitle reports a row that is plainly not a damaged row of data.
 func (t *trial) isTitle(r row) bool {
-	first := r.cells[0]
-	if first != "" && (isDigit(first[0]) || first[0] == '#' || isMissing([]byte(first))) {
+	if first := r.cells[0]; first != "" && !isName(first) {
 		return false
 	}
 	return r.count == 0 || len(r.cells) != t.width && t.numeric[0]
@@ -120,13 +119,19 @@ func (t *trial) canName(r row, names []string, matches int) bool {
 		if i < len(r.numbers) && r.numbers[i] != nil && matches < 2 {
 			return false
 		}
-		name := names[i]
-		named += count(!isMissing([]byte(name)) && !isDigit(name[0]) && !slices.Contains(spreadsheetErrors, name))
+		named += count(isName(names[i]))
 	}
 	// pandas leaves its index without a name, hence the half.
 	return 2*named > columns || 2*named == columns && len(names) == t.width && names[0] == "" ||
 		named > 0 && matches >= min(2, len(names)) && len(names) > 1
 }
+
+// isName reports a cell that is not more likely a value gone wrong.
+func isName(cell string) bool {
+	return !isMissing([]byte(cell)) && !slices.Contains(spreadsheetErrors, cell) && !damagedNumber.MatchString(cell)
+}
+
+var damagedNumber = regexp.MustCompile(`(?i)^[-+~≈<>=$ ]*(\d|inf(inity)?$|∞)|^(about|approx\.?|ca\.?) \d`)
 
 // isUnits reports a row that holds units and dashes alone.
 func isUnits(r row) bool {
