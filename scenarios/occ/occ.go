@@ -1,0 +1,110 @@
+// Package occ is a database under optimistic concurrency control, after Sassen,
+// van der Wal and Bodlaender (Memorandum COSOR 95-43, Eindhoven, 1995).
+//
+// A transaction holds one CPU while it executes, queues for the one validator, and
+// commits. If it conflicts with one that committed since its run began, it fails
+// its validation and runs again. [NewClosed] keeps a fixed number of transactions
+// on the CPUs, and [New] feeds the CPUs from a Poisson stream.
+package occ
+
+import (
+	"fmt"
+
+	"github.com/sojourn-sim/sojourn/analytic"
+	solver "github.com/sojourn-sim/sojourn/analytic/occ"
+	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/sim/dist"
+)
+
+// Conflicts says how conflicts arise.
+type Conflicts string
+
+// The sources of conflict.
+const (
+	Colours Conflicts = "colours" // a commit dooms each other run with a fixed probability
+	Items   Conflicts = "items"   // a commit dooms the runs that share an item with it
+)
+
+// Restart says what a failed transaction does in its next run.
+type Restart string
+
+// The kinds of restart.
+const (
+	Fresh Restart = "fresh" // a new execution time and new items: the "fake restart"
+	Same  Restart = "same"  // the execution time and the items of its first run
+)
+
+// Box describes what a transaction does while it holds a CPU. Give Conflict, or
+// Items and Touched.
+type Box struct {
+	Execute   dist.Dist // of mean 1/μ1
+	Validate  dist.Dist // of mean 1/μ2
+	Commit    dist.Dist // of mean 1/μ3, initialisation included
+	Conflict  float64   // p, the probability that two transactions conflict
+	Items     int       // L, in the database
+	Touched   int       // ℓ, by one transaction
+	Conflicts Conflicts // Colours if empty
+	Skew      float64   // the exponent of the items' Zipf law; uniform if 0
+	Restart   Restart   // Fresh if empty
+}
+
+const (
+	maxCPUs = 1e6
+	// A simulation of real items keeps about 70 bytes for each item in use, in each
+	// of 32 replications.
+	maxItemsInUse = 250_000
+)
+
+func (b *Box) declare(f *model.Flags) {
+	f.Dist(&b.Execute, "execute", "time of one execution").Required()
+	f.Dist(&b.Validate, "validate", "time of one validation; one transaction validates at a time").Required()
+	f.Dist(&b.Commit, "commit", "time to initialise and to commit").Required()
+	f.Number(&b.Conflict, "conflict", "probability that two transactions conflict").Range(0, 1)
+	f.Int(&b.Items, "items", "items in the database; with --touched, in place of --conflict").AtMost(1e15)
+	f.OneOf("conflict", "items")
+	f.Int(&b.Touched, "touched", "distinct items that one transaction reads and writes")
+	model.Choice(f, &b.Conflicts, "conflicts", "whether a coin or real sets of items decide a conflict", Colours, Items)
+	f.Number(&b.Skew, "skew", "with --conflicts items, pick item i with weight 1/i^skew; 0 is uniform").Range(0, 10)
+	model.Choice(f, &b.Restart, "restart", "whether a rerun draws its execution time and items anew", Fresh, Same)
+}
+
+// complete checks what involves several parameters, and derives Conflict from the
+// items, as if they were uniform.
+func (b *Box) complete(cpus int) (err error) {
+	switch {
+	case b.Items == 0 && b.Touched > 0:
+		return model.Errorf("touched", "needs --items, in place of --conflict")
+	case b.Items == 0 && b.Conflicts == Items:
+		return model.Errorf("conflicts", "real items need --items and --touched, in place of --conflict")
+	case b.Skew > 0 && b.Conflicts != Items:
+		return model.Errorf("skew", "applies only to real items; add --conflicts items")
+	case b.Items == 0:
+		return nil
+	case b.Touched == 0:
+		return model.Errorf("touched", "is required with --items: how many of them one transaction uses")
+	case b.Touched > b.Items:
+		return model.Errorf("touched", "must be at most the %d --items, not %d", b.Items, b.Touched)
+	case b.Conflicts == Items && b.Touched > maxItemsInUse/cpus:
+		return fmt.Errorf("%w: %d transactions with %d items each pass the limit of %d real items in use; lower --touched, or use --conflicts colours",
+			analytic.ErrTooLarge, cpus, b.Touched, maxItemsInUse)
+	}
+	b.Conflict, err = solver.ConflictProbability(int64(b.Items), int64(b.Touched))
+	return err
+}
+
+// firstRun is the mean time on a CPU of a transaction that neither waits nor fails.
+func (b Box) firstRun() float64 { return b.Execute.Mean() + b.Validate.Mean() + b.Commit.Mean() }
+
+var ownMetrics = []model.Metric{
+	{Name: "success_probability", Meaning: "share of validations that succeed"},
+	{Name: "runs_per_transaction", Meaning: "mean number of times that a transaction executes"},
+	{Name: "validator_utilization", Meaning: "share of time that the validator is busy"},
+	{Name: "conflict_probability", Meaning: "probability that two transactions conflict; in solutions only"},
+}
+
+// validatorLaw is the utilisation law at the validator.
+func (b Box) validatorLaw() model.Law {
+	return model.Law{Name: "validator's utilisation law", Sides: func(metric func(string) float64) (float64, float64) {
+		return metric("validator_utilization"), metric("throughput") * metric("runs_per_transaction") * b.Validate.Mean()
+	}}
+}

@@ -1,0 +1,146 @@
+package occ
+
+import (
+	"context"
+
+	solver "github.com/sojourn-sim/sojourn/analytic/occ"
+	"github.com/sojourn-sim/sojourn/engine"
+	"github.com/sojourn-sim/sojourn/scenarios/internal/station"
+	"github.com/sojourn-sim/sojourn/scenarios/internal/store"
+	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/sim"
+	"github.com/sojourn-sim/sojourn/sim/collect"
+	"github.com/sojourn-sim/sojourn/sim/dist"
+)
+
+// Params describe the open system: transactions arrive, pass one dispatcher, and
+// wait in order for a CPU.
+type Params struct {
+	Box
+	CPUs        int       // N
+	ArrivalRate float64   // λ, of Poisson arrivals
+	Dispatch    dist.Dist // of mean 1/μ0; no dispatcher if zero
+}
+
+func (p *Params) declare(f *model.Flags) {
+	f.Int(&p.CPUs, "cpus", "CPUs; a transaction holds one until it has committed").AtMost(maxCPUs).Required()
+	f.Rate(&p.ArrivalRate, "arrival-rate", "rate of Poisson arrivals").Required()
+	f.Dist(&p.Dispatch, "dispatch", "time at the one dispatcher, which every arrival passes first; none if left out").OrZero()
+	p.Box.declare(f)
+}
+
+// Model is the open system as the command line sees it.
+var Model = model.Define(model.Info{
+	Name:    "occ",
+	Summary: "optimistic concurrency control on N CPUs, with Poisson arrivals",
+	About: `Transactions pass a dispatcher and wait for one of N CPUs. There each executes,
+queues for one validator, and commits, or runs again if it conflicts with one that
+committed during its run. More CPUs bring more conflicts, so the capacity rises
+with N and then falls. With exponential times, exact solves the Markov chain;
+method1, method2 and method2-basic are the approximations of Sassen, van der Wal
+and Bodlaender.`,
+	Metrics: model.Standard("response_time wait_time wait_probability deadline_miss throughput utilization jobs queue_length capacity", ownMetrics...),
+	Examples: []string{
+		"sojourn check occ --cpus 6 --arrival-rate 2 --dispatch 1/40 --execute 1 --validate 1/15 --commit 1/15 --conflict 0.1",
+		"sojourn solve occ --arrival-rate 2.4 --dispatch 1/40 --execute 1 --validate 1/5 --commit 1/15 --conflict 0.1 --method method2 --sweep cpus=4..14",
+		"sojourn simulate occ --cpus 8 --arrival-rate 300/s --execute lognormal:5ms:scv=1 --validate det:1ms --commit 2ms --items 10000 --touched 20 --deadline 50ms",
+	},
+	Cases: []string{
+		"--cpus 6 --dispatch 1/40 --execute 1 --validate 1/15 --commit 1/15 --conflict 0.1 --sweep arrival-rate=0.5,2,3.2",
+		"--arrival-rate 0.25 --dispatch 1/1.7 --execute 1/0.7 --validate 1/2.3 --commit 1/1.1 --conflict 0.37 --sweep cpus=1,3",
+		"--cpus 8 --arrival-rate 2.4 --execute 1 --validate 1/5 --commit 1/15 --conflict 0.1",
+	},
+}, (*Params).declare, New)
+
+// New checks the parameters and returns their system.
+func New(p Params) (*model.System, error) {
+	if err := model.Complete(p.declare); err != nil {
+		return nil, err
+	}
+	if err := p.complete(p.CPUs); err != nil {
+		return nil, err
+	}
+	unfit := ""
+	if p.Dispatch.Mean() == 0 {
+		p.Dispatch = dist.Deterministic(0)
+	} else if !p.Dispatch.IsExponential() {
+		unfit = "needs exponential --dispatch times"
+	}
+	judge := &judge{Params: p}
+	return &model.System{
+		Simulation: sim.Model{Start: p.start, Scale: min(p.ArrivalRate*p.firstRun(), float64(p.CPUs)), Tail: p.tail()},
+		Methods:    p.methods(p.CPUs, quickOpen, unfit, p.solve),
+		Stability:  judge.stability,
+		Notes:      judge.notes,
+		Shown:      []string{"response_time", "response_time_p99", "success_probability", "utilization", "validator_utilization"},
+		Laws:       []model.Law{model.Little(""), model.FlowBalance("", p.ArrivalRate), p.validatorLaw()},
+	}, nil
+}
+
+// An entrance is one replication of all that lies before the CPUs.
+type entrance struct {
+	*simulation
+	cpus           int
+	gaps, dispatch *dist.Sampler
+	arrival        engine.Handler
+	dispatcher     station.Station
+	waiting        store.Ring[waiter]
+	held           collect.Level
+}
+
+// A waiter is a transaction that has found every CPU held.
+type waiter struct {
+	transaction
+	since float64
+}
+
+func (p Params) start(r *sim.Replication) {
+	e := &entrance{cpus: p.CPUs, gaps: r.Sampler("arrival", dist.Exponential(1/p.ArrivalRate)), dispatch: r.Sampler("dispatch", p.Dispatch)}
+	e.simulation = p.simulate(r, e.freeCPU)
+	e.dispatcher = station.New(&r.Engine, station.Config{Gauge: &e.beforeCPUs, Done: e.seekCPU})
+	r.Report("utilization", collect.Share(&e.held, float64(p.CPUs)))
+	e.arrival = e.arrive
+	r.Engine.After(e.gaps.Next(), e.arrival, 0)
+}
+
+func (e *entrance) arrive(int) {
+	e.run.Engine.After(e.gaps.Next(), e.arrival, 0)
+	e.run.Arrive()
+	e.present.Add(e.run.Engine.Now(), 1)
+	e.dispatcher.Arrive(0, e.dispatch.Next())
+}
+
+func (e *entrance) seekCPU(_ int, wait, response float64) {
+	now, t := e.run.Engine.Now(), transaction{wait: wait, spent: response}
+	if e.onCPU.Len() < e.cpus {
+		e.held.Add(now, 1)
+		e.admit(t)
+		return
+	}
+	e.beforeCPUs.Jobs.Add(now, 1)
+	e.waiting.PushBack(waiter{t, now})
+}
+
+func (e *entrance) freeCPU() {
+	now := e.run.Engine.Now()
+	e.present.Add(now, -1)
+	if e.waiting.Len() == 0 {
+		e.held.Add(now, -1)
+		return
+	}
+	e.beforeCPUs.Jobs.Add(now, -1)
+	next := e.waiting.PopFront()
+	next.add(now-next.since, now-next.since)
+	e.admit(next.transaction)
+}
+
+func (p Params) solve(ctx context.Context, method solver.Method, progress solver.Progress) (map[string]float64, error) {
+	system := solver.Open{Box: p.means(), CPUs: p.CPUs, ArrivalRate: p.ArrivalRate, Dispatch: p.Dispatch.Mean()}
+	s, err := solver.SolveOpen(ctx, system, method, progress)
+	if err != nil {
+		return nil, err
+	}
+	metrics := p.metrics(s, method, system.Dispatch)
+	metrics["utilization"], metrics["capacity"] = s.InBox/float64(p.CPUs), s.Capacity
+	return metrics, nil
+}

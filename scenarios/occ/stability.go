@@ -1,0 +1,133 @@
+package occ
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/sojourn-sim/sojourn/analytic"
+	solver "github.com/sojourn-sim/sojourn/analytic/occ"
+	"github.com/sojourn-sim/sojourn/scenarios/internal/theory"
+	"github.com/sojourn-sim/sojourn/sim"
+)
+
+// quickCapacity is the most CPUs whose exact capacity is found before every run.
+const quickCapacity = 12
+
+// A judge decides whether the open system is stable. Under a backlog every CPU is
+// held, so the capacity is the throughput of the closed system of N, or else the
+// dispatcher's.
+type judge struct {
+	Params
+	proven theory.Once[bool]
+	doubt  string
+}
+
+type verdict struct {
+	proven bool
+	doubt  string
+}
+
+func (j *judge) stability(ctx context.Context) (proven bool, err error) {
+	return j.proven.Do(ctx, func(ctx context.Context) (bool, error) {
+		v, err := j.decide(ctx)
+		j.doubt = v.doubt
+		return v.proven, err
+	})
+}
+
+func (j *judge) notes() []string {
+	if j.doubt == "" {
+		return nil
+	}
+	return []string{j.doubt}
+}
+
+func (p Params) decide(ctx context.Context) (verdict, error) {
+	dispatcher := 1 / p.Dispatch.Mean()
+	least, most := p.capacityBounds()
+	if p.ArrivalRate >= least && p.CPUs <= quickCapacity && p.unfit(solver.Exact) == "" {
+		if full, err := solver.SolveClosed(ctx, solver.Closed{Box: p.means(), Population: p.CPUs}, solver.Exact, nil); err == nil {
+			least, most = full.Throughput, full.Throughput
+		}
+	}
+	switch {
+	case dispatcher <= least:
+		return verdict{proven: true}, of(theory.Stable(p.ArrivalRate, dispatcher), "the dispatcher")
+	case least == most:
+		return verdict{proven: true}, of(theory.Stable(p.ArrivalRate, most), p.full())
+	case theory.Stable(p.ArrivalRate, dispatcher) != nil:
+		return verdict{}, of(theory.Stable(p.ArrivalRate, dispatcher), "the dispatcher")
+	case p.ArrivalRate < least:
+		return verdict{proven: true}, nil
+	}
+	v, err := p.measure(ctx)
+	if err == nil && p.ArrivalRate >= most {
+		err = fmt.Errorf("%w: the arrival rate %.7g is not below %.7g, which %s could not pass even without conflicts",
+			analytic.ErrUnstable, p.ArrivalRate, most, p.full())
+	}
+	return v, err
+}
+
+// of adds to an error about a capacity whose it is.
+func of(err error, whose string) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("%w of %s", err, whose)
+}
+
+func (p Params) full() string {
+	if p.CPUs == 1 {
+		return "one CPU"
+	}
+	return fmt.Sprintf("%d CPUs", p.CPUs)
+}
+
+// capacityBounds bracket the throughput of the full box, for any distributions.
+//
+// A commit dooms at most the N−1 other runs, which bounds the runs per transaction.
+// At worst, every CPU stands still while one validates. Where reruns keep their
+// execution time the long ones run most often, and there is no such lower bound.
+func (p Params) capacityBounds() (least, most float64) {
+	n := float64(p.CPUs)
+	most = min(n/p.firstRun(), 1/p.Validate.Mean())
+	runs := 1 + p.Conflict*(n-1)
+	switch {
+	case p.CPUs == 1:
+		return most, most
+	case p.Restart == Same && p.Conflict > 0:
+		return 0, most
+	case p.Conflicts == Items:
+		runs = n
+	}
+	return n / (runs*(p.Execute.Mean()+n*p.Validate.Mean()) + p.Commit.Mean()), most
+}
+
+// measure simulates the full box, only as precisely as it takes to tell its
+// throughput from the arrival rate. Watching the backlog would not do: with many
+// CPUs an overloaded system can run well for ages, until one burst fills it for good.
+func (p Params) measure(ctx context.Context) (verdict, error) {
+	const confidence, budget = 1 - 1e-6, 20_000_000
+	full := ClosedParams{p.Box, p.CPUs}
+	m := sim.Model{Start: full.start, Scale: float64(p.CPUs), Stable: true, Headline: "throughput"}
+	for _, precision := range []float64{0.05, 0.01, 0.002} {
+		result, err := sim.Run(ctx, m, sim.Options{Precision: precision, Budget: budget})
+		if err != nil {
+			break
+		}
+		capacity, ok := result.At("throughput", confidence)
+		switch {
+		case ok && p.ArrivalRate > capacity.High:
+			capacity = result.Metrics["throughput"]
+			return verdict{}, fmt.Errorf("%w: the arrival rate %.7g is not below the capacity %.4g ± %.2g of %s, found by simulating them all in use",
+				analytic.ErrUnstable, p.ArrivalRate, capacity.Value, capacity.HalfWidth(), p.full())
+		case ok && p.ArrivalRate < capacity.Low && !result.Unsettled:
+			return verdict{}, nil
+		}
+		if result.Events >= budget/2 {
+			break
+		}
+	}
+	return verdict{doubt: fmt.Sprintf("a short run could not show that %s keep up with the arrival rate; their capacity is the throughput of occ-closed with --population %d",
+		p.full(), p.CPUs)}, ctx.Err()
+}
