@@ -62,19 +62,11 @@ func Files(cmd *cobra.Command) model.Files {
 			if err != nil {
 				return model.Durations{}, err
 			}
-			d.Source.Warnings = append(d.Source.Warnings, measured.UnderLoad)
-			return model.Durations{Values: d.Values, Seconds: d.Seconds, Notes: notes(d.Source)}, nil
+			warnings := append(d.Source.Warnings, measured.UnderLoad)
+			return model.Durations{Values: d.Values, Seconds: d.Seconds, Notes: d.Source.Lines(), Warnings: warnings}, nil
 		}),
 		Trace: once(cmd.Context(), func(path string) (*model.Trace, error) { return openTrace(path, options) }),
 	}
-}
-
-func notes(s measured.Source) []string {
-	lines := s.Lines()
-	for _, warning := range s.Warnings {
-		lines = append(lines, "warning: "+warning)
-	}
-	return lines
 }
 
 func once[T any](ctx context.Context, read func(path string) (T, error)) func(string) (T, error) {

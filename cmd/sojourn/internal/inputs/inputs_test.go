@@ -31,7 +31,7 @@ func TestStandardInputServesEveryPoint(t *testing.T) {
 	f := files(t.Context(), t, strings.NewReader("a;b\n1;2.500\n"), "--columns", "b:ms", "--decimal", "comma")
 	for range 2 {
 		d, err := f.Durations("-")
-		if err != nil || !slices.Equal(d.Values, []float64{2.5}) || !d.Seconds || !strings.Contains(d.Notes[1], "includes queueing") {
+		if err != nil || !slices.Equal(d.Values, []float64{2.5}) || !d.Seconds || !strings.Contains(d.Warnings[0], "includes queueing") {
 			t.Errorf("got %+v, %v", d, err)
 		}
 	}

@@ -71,5 +71,9 @@ func (l *log) jobs(yield func(model.TraceJob, error) bool) {
 func (l *log) notes() []string {
 	l.mutex.Lock()
 	defer l.mutex.Unlock()
-	return notes(l.source)
+	lines := l.source.Lines()
+	for _, warning := range l.source.Warnings {
+		lines = append(lines, "warning: "+warning)
+	}
+	return lines
 }

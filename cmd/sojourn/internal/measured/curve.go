@@ -2,7 +2,9 @@ package measured
 
 import (
 	"errors"
+	"math"
 	"regexp"
+	"slices"
 
 	"github.com/sojourn-sim/sojourn/cmd/sojourn/internal/table"
 )
@@ -70,13 +72,23 @@ func readCurve(path string, options Options, x, y table.Role, fromLocust *view) 
 		}
 	}
 	c.Seconds, c.Source = columns[1].HasUnit(), describe(t, plainTable, roles, columns...)
-	if y.Name == latencyRole().Name && percentile.MatchString(columns[1].Name()) {
-		c.Source.Warnings = append(c.Source.Warnings, columns[1].String()+" looks like a percentile, but the model describes the mean latency")
-	}
+	c.caution(roles, columns, !t.HasHeader() && len(options.Columns) == 0)
 	if len(c.X) == 0 {
 		return c, nothingLeft(t, c.Source, "")
 	}
 	return c, nil
+}
+
+// caution warns of columns that may not be what they were taken for.
+func (c *Curve) caution(roles []table.Role, columns []*table.Column, byOrder bool) {
+	warn := func(text string) { c.Source.Warnings = append(c.Source.Warnings, text) }
+	if roles[0].Kind == table.Rate && percentile.MatchString(columns[1].Name()) {
+		warn(columns[1].String() + " looks like a percentile, but the model describes the mean latency")
+	}
+	fractional := func(x float64) bool { return x != math.Trunc(x) }
+	if byOrder && roles[0].Kind == table.Plain && slices.ContainsFunc(c.X, fractional) && !slices.ContainsFunc(c.Y, fractional) {
+		warn("the " + roles[0].Name + " has fractions and the " + roles[1].Name + " has none; if the columns are the other way round, pass --columns 2,1")
+	}
 }
 
 var percentile = regexp.MustCompile(`(?i)(^|[^a-z])p\d\d|\d%|\dth|median|percentile`)

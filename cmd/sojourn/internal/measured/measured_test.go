@@ -27,6 +27,8 @@ func TestDurations(t *testing.T) {
 	}{
 		{"3\n1.5\n", []float64{3, 1.5}, false, "used 2 of 2 rows: duration from column 1"},
 		{"latency (ms)\n12,5\n250\n", []float64{0.0125, 0.25}, true, "with decimal commas"},
+		{"12,5\n0,05\n", []float64{12.5, 0.05}, false, "with decimal commas"},
+		{"cpu_time_ms\n5\n", []float64{0.005}, true, "(in ms)"},
 		{"850us\n1.5 ms\n1m30s\n", []float64{0.00085, 0.0015, 90}, true, "the units in its cells"},
 		{",0\n0,2.5\n1,3.5\n", nil, false, ""},
 		{"id,time,status,latency_ms\n1,5,200,7\n2,6,200,N/A\n", []float64{0.007}, true, "1 row: missing value (line 3)"},
@@ -78,6 +80,9 @@ func TestCurves(t *testing.T) {
 		{ReadLatency, "load,latency\n0.5,2\n", 0.5, 2},
 		{ReadBatches, "time/ms,k\n5,8\n", 8, 0.005},
 		{ReadScaling, "User Count,Name,Requests/s,Failures/s\n2,/,1,0\n2,Aggregated,7,0\n", 2, 7},
+		{ReadScaling, "x,y\n2,7\n", 2, 7},
+		{ReadScaling, "X,N\n7,2\n", 2, 7},
+		{ReadLatency, "rps,latency_min,latency_ms_mean,latency_max\n2,1,5,9\n", 2, 0.005},
 		{ReadScaling, "Benutzer;Durchsatz\n2;1.234,5\n", 2, 1234.5},
 	} {
 		got, err := c.read("-", stdin(c.text))
@@ -87,6 +92,11 @@ func TestCurves(t *testing.T) {
 	}
 	_, err := ReadScaling("-", stdin("users,latency\n1,2\n"))
 	refused(t, err, "which column is the throughput")
+	_, err = ReadScaling("-", stdin("1,1.2k\n"))
+	refused(t, err, `"1.2k" in column 2 is not a number`)
+	if swapped, err := ReadScaling("-", stdin("64.9,1\n")); err != nil || len(swapped.Source.Warnings) != 1 {
+		t.Errorf("columns the other way round give %+v, %v", swapped, err)
+	}
 	_, err = ReadLatency("-", stdin("rps,latency\n100,2\n"))
 	refused(t, err, `column "latency" has none`)
 	_, err = ReadScaling("-", stdin(jmeterHeader+jmeterRows))

@@ -40,24 +40,33 @@ func (t *trial) arrange(head [][]byte, options *Options) layout {
 	if l.header == nil && len(l.comments) > 0 {
 		l.header = t.commentedHeader(l.comments[len(l.comments)-1], options)
 	}
+	l.columns = t.columns(l.header, units)
+	return l
+}
+
+func (t *trial) columns(header, units []string) (columns []*Column) {
 	width := t.width
-	if l.header != nil {
-		width = len(l.header)
+	if header != nil {
+		width = len(header)
 	}
 	for i := range width {
 		c := &Column{index: i, numeric: i < t.width && t.numeric[i]}
-		if l.header != nil {
-			c.name = l.header[i]
+		if header != nil {
+			c.name = header[i]
 			c.words, c.unit = parseName(c.name)
+			if stem, ok := strings.CutSuffix(key(c.name), "min"); ok && c.unit.kind == Time &&
+				slices.ContainsFunc(header, func(name string) bool { return key(name) == stem+"max" }) {
+				c.words, c.unit = append(c.words, "min"), unit{} // the least, not minutes
+			}
 		}
 		if i < len(units) {
 			if u, ok := parseUnit(strings.Trim(units[i], "()[]")); ok {
 				c.unit = u
 			}
 		}
-		l.columns = append(l.columns, c)
+		columns = append(columns, c)
 	}
-	return l
+	return columns
 }
 
 // findHeader returns the row above the data that names most of the wanted

@@ -155,7 +155,7 @@ func (t *trial) findNumeric() {
 }
 
 // score ranks a layout, most telling part first: it has the columns wanted, it
-// does not split at the user's decimal mark, its header is as wide as its rows and
+// does not split at a decimal mark, its header is as wide as its rows and
 // names those columns, and it yields the most rows and then the most numbers.
 func (t *trial) score(l layout, options *Options) []int {
 	rows, numbers, columns := 0, 0, 0
@@ -178,12 +178,20 @@ func (t *trial) score(l layout, options *Options) []int {
 	return []int{
 		count(t.width > 1 || t.separator == whole),
 		min(columns, required(options.Roles)),
-		count(Mark(t.separator) != options.Decimal),
+		count(Mark(t.separator) != options.Decimal && !t.cutsFractions(l)),
 		count(l.header != nil && len(trimEmpty(l.header)) <= t.width && t.width <= len(l.header)),
 		named,
 		rows,
 		numbers,
 	}
+}
+
+// cutsFractions reports two nameless columns such as 12,05, whose leading zero
+// shows the comma to be a decimal mark.
+func (t *trial) cutsFractions(l layout) bool {
+	return t.separator == ',' && t.width == 2 && l.header == nil && slices.ContainsFunc(l.sample, func(r row) bool {
+		return len(r.cells) == 2 && len(r.cells[1]) > 1 && r.cells[1][0] == '0' && isDigit(r.cells[1][1])
+	})
 }
 
 func count(yes bool) int {

@@ -153,6 +153,9 @@ func (t *Table) byChoice(found []*Column) error {
 // byName gives out the best fits first, so that a vague name never takes a column
 // that another role names exactly.
 func (t *Table) byName(found []*Column) error {
+	if x, y := t.Named("x"), t.Named("y"); x != nil && y != nil && len(found) == 2 {
+		found[0], found[1] = x, y // the axes of a chart, although X is also throughput's symbol
+	}
 	for fit := 4; fit > 0; fit-- {
 		for i, role := range t.options.Roles {
 			if found[i] != nil || role.Optional && fit < 2 {
@@ -189,14 +192,16 @@ func (t *Table) byOrder(found []*Column) error {
 	first := t.options.Roles[open[0]]
 	free := slices.DeleteFunc(slices.Clone(t.columns), func(c *Column) bool {
 		isIndex := t.HasHeader() && len(t.columns) > 1 && isOneOf([]byte(key(c.name)), "", "id", "index", "row", "no", "run")
-		return isIndex || slices.Contains(found, c) || !t.suits(c, first)
+		// With no column to spare, an error about a cell says more than "not found".
+		needed := !t.HasHeader() && len(t.columns) == required(t.options.Roles)
+		return isIndex || slices.Contains(found, c) || !t.suits(c, first) && !needed
 	})
 	for k, i := range open {
 		role := t.options.Roles[i]
 		if k >= len(free) && role.Optional {
 			break
 		}
-		if k >= len(free) || len(free) > len(open) || holdsAny(free[k].words, role.Unlike) {
+		if k >= len(free) || len(free) > len(open) || holdsAny(free[k].words, role.Unlike) && (len(t.columns) > 1 || !free[k].unit.known()) {
 			return t.notFound(role)
 		}
 		found[i] = free[k]

@@ -2,6 +2,7 @@ package table
 
 import (
 	"regexp"
+	"slices"
 	"strings"
 	"unicode"
 
@@ -112,6 +113,10 @@ func parseName(name string) (words []string, u unit) {
 	last := len(words) - 1
 	if last < 0 || u.known() {
 		return words, u
+	}
+	if at := slices.IndexFunc(words[:last], func(w string) bool { return w == "ms" || w == "usec" || w == "ns" || w == "seconds" }); at > 0 && words[at-1] != "per" {
+		u, _ = timeUnit(words[at]) // "latency_ms_mean"
+		return slices.Delete(words, at, at+1), u
 	}
 	u, _ = parseUnit(words[last])
 	switch {
