@@ -1,0 +1,169 @@
+// Package study reads and writes study files: commands that are kept to be run again.
+package study
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/yamlfile"
+	"github.com/sojourn-sim/sojourn/validation/experiment"
+)
+
+// Version is the format of a study file.
+const Version = 1
+
+// Optimize is the command whose study is a search, not a sweep.
+const Optimize = "optimize"
+
+// An Entry is a flag's name and its value, as typed.
+type Entry struct {
+	Name string `json:"name"`
+	Text string `json:"text"`
+}
+
+// A Study is a command and its flags. A result folder stores it as JSON, so a
+// field may be added but never renamed.
+type Study struct {
+	Title    string   `json:"title,omitempty"`
+	Command  string   `json:"command"`
+	Model    string   `json:"model"`
+	Params   []Entry  `json:"params,omitempty"`
+	Sweep    []Entry  `json:"sweep,omitempty"`
+	Baseline []Entry  `json:"baseline,omitempty"`
+	Search   []Entry  `json:"search,omitempty"`
+	Run      []Entry  `json:"run,omitempty"`
+	Data     []Entry  `json:"data,omitempty"`
+	Metrics  []string `json:"metrics,omitempty"`
+
+	// Dir is the absolute folder that relative paths start from.
+	Dir string `json:"-"`
+
+	where map[string]yamlfile.Position // of each flag in the file
+}
+
+// A section is one of the file's maps of flags.
+type section struct {
+	name    string
+	entries *[]Entry
+}
+
+func (s *Study) sections() []section {
+	return []section{
+		{"params", &s.Params}, {"sweep", &s.Sweep}, {"baseline", &s.Baseline},
+		{"search", &s.Search}, {"run", &s.Run}, {"data", &s.Data},
+	}
+}
+
+// repeats reports whether a flag adds to its earlier values, where others replace them.
+func repeats(name string) bool {
+	return slices.Contains([]string{"method", "expect", "over", "require"}, name)
+}
+
+// put adds an entry as a later flag on a command line would.
+func put(entries []Entry, e Entry) []Entry {
+	if !repeats(e.Name) {
+		entries = slices.DeleteFunc(entries, func(old Entry) bool { return old.Name == e.Name })
+	}
+	return append(entries, e)
+}
+
+// New returns the study of a command line.
+func New(spec experiment.Spec, baseline, search []model.Setting) *Study {
+	s := &Study{Command: spec.Command, Model: spec.Model, Sweep: entries(spec.Sweeps), Baseline: entries(baseline), Search: entries(search)}
+	if search != nil {
+		s.Command = Optimize
+	}
+	controls := s.controls()
+	for _, e := range entries(spec.Settings) {
+		if controls.Lookup(e.Name) != nil {
+			s.Run = put(s.Run, e)
+		} else {
+			s.Params = put(s.Params, e)
+		}
+	}
+	return s
+}
+
+func entries(settings []model.Setting) (list []Entry) {
+	for _, s := range settings {
+		list = append(list, Entry(s))
+	}
+	return list
+}
+
+// Settings converts entries for the packages that run them.
+func Settings(list []Entry) (settings []model.Setting) {
+	for _, e := range list {
+		settings = append(settings, model.Setting(e))
+	}
+	return settings
+}
+
+func (s *Study) controls() *model.Flags { return experiment.Controls(s.Spec().Command) }
+
+// Spec returns the command without its baseline and its search.
+func (s *Study) Spec() experiment.Spec {
+	command := s.Command
+	if command == Optimize {
+		command = experiment.Solve
+	}
+	return experiment.Spec{Command: command, Model: s.Model, Settings: Settings(slices.Concat(s.Params, s.Run)), Sweeps: Settings(s.Sweep)}
+}
+
+// Override replaces the file's run controls by those of a command line.
+func (s *Study) Override(settings []model.Setting) error {
+	controls := s.controls()
+	for _, setting := range settings {
+		named := func(e Entry) bool { return e.Name == setting.Name }
+		switch {
+		case controls.Lookup(setting.Name) == nil:
+			return model.Errorf(setting.Name, "does not apply to a study of %s", s.Command)
+		case slices.ContainsFunc(s.Sweep, named):
+			return model.Errorf(setting.Name, "is swept by the study, so a flag cannot set it")
+		}
+		s.Run = slices.DeleteFunc(s.Run, named)
+		delete(s.where, setting.Name)
+	}
+	for _, e := range entries(settings) {
+		s.Run = put(s.Run, e)
+	}
+	return nil
+}
+
+// Control returns a run control as it was typed, or "".
+func (s *Study) Control(name string) string {
+	if i := slices.IndexFunc(s.Run, func(e Entry) bool { return e.Name == name }); i >= 0 {
+		return s.Run[i].Text
+	}
+	return ""
+}
+
+// WithoutWorkers returns the study without the one control that changes no result,
+// and that suits only the machine for which it was given.
+func (s *Study) WithoutWorkers() *Study {
+	c := *s
+	c.Run = slices.DeleteFunc(slices.Clone(s.Run), func(e Entry) bool { return e.Name == "workers" })
+	return &c
+}
+
+// Terms returns a line for each thing that decides the results, whatever the layout
+// of the file. Result folders are told apart by them, so their form is frozen.
+func (s *Study) Terms() []string {
+	terms := []string{"command: " + s.Command, "model: " + s.Model}
+	for _, section := range s.WithoutWorkers().sections() {
+		list := slices.Clone(*section.entries)
+		if section.name == "sweep" { // their order is that of the points
+			for i := range list {
+				list[i].Name = fmt.Sprintf("%d, %s", i+1, list[i].Name)
+			}
+		}
+		slices.SortStableFunc(list, func(a, b Entry) int { return cmp.Compare(a.Name, b.Name) })
+		for _, e := range list {
+			terms = append(terms, fmt.Sprintf("%s %s: %s", section.name, e.Name, strings.TrimSpace(e.Text)))
+		}
+	}
+	return terms
+}
