@@ -186,7 +186,8 @@ func follows(a, b tick) bool {
 // the number of user counts that were held.
 func findSteps(ticks []tick) (steps [][2]int, loads int) {
 	held := map[float64]bool{}
-	for first, last := 0, 0; first < len(ticks); first = last + 1 {
+	var last int
+	for first := 0; first < len(ticks); first = last + 1 {
 		for last = first; last+1 < len(ticks); last++ {
 			a, b := ticks[last], ticks[last+1]
 			if b.users != a.users || b.time < a.time || b.requests < a.requests || b.failures < a.failures {
