@@ -150,7 +150,7 @@ func (d *sections) calibrate(r *run) {
 	if r.Warmup == 0 {
 		memory = r.warmup
 	}
-	// A burst lasts a relaxation time or two, about an eighth of the warm-up.
+	// A burst lasts a correlation time or two, about an eighth of the warm-up.
 	d.cluster = min(float64(memory)/8/jobs, 1/float64(max(1, len(d.list))))
 	d.edge = (r.model.Scale + 1) * float64(r.replications) / jobs
 }

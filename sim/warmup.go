@@ -12,7 +12,7 @@ import (
 const (
 	// maxCorrelation is the lag-1 correlation of batch means below which a run has
 	// settled. A batch is a sixteenth of the run so far, and 0.6 is reached when it
-	// spans 0.8 relaxation times, so the warm-up spans 13 or more.
+	// spans 0.8 correlation times, so the warm-up spans 13 or more.
 	maxCorrelation = 0.6
 	// maxDrift is the t statistic above which two windows differ.
 	maxDrift = 4

@@ -63,7 +63,7 @@ func (p *Point) judge(o Options) {
 				j.Verdict = approximate(x, e, cmp.Or(o.Tolerance, 0.05))
 			} else {
 				wide, _ := p.Simulation.At(name, confidence)
-				j.Verdict = strictly(s, x, wide)
+				j.Verdict = strictly(s, x, allowForCalm(wide))
 			}
 			p.Checks = append(p.Checks, j)
 		}
@@ -82,6 +82,18 @@ func relativeError(analytic, simulated float64) *float64 {
 		return nil
 	}
 	return &e
+}
+
+// allowForCalm raises an upper limit for a run that met none of the long, rare busy
+// periods: its estimate is low, and its spread lower still. The limit is that of a
+// score test in which the spread grows as the square of the value, to three terms.
+// It adds a twentieth to a limit 2% above the estimate, and triples one 50% above.
+func allowForCalm(e sim.Estimate) sim.Estimate {
+	if e.Value > 0 {
+		h := min(1, e.High/e.Value-1)
+		e.High += (e.High - e.Value) * (2*h + 5*h*h)
+	}
+	return e
 }
 
 // strictly judges an exact figure or a bound.
