@@ -49,6 +49,8 @@ type Series struct {
 	Group  string
 	Style  Style
 	Points []Point
+	// Across says that the intervals of a series of Points are around X.
+	Across bool
 }
 
 // Style is how a series is drawn. By convention theory is a line, and
@@ -81,7 +83,7 @@ func (s *Series) AddInterval(x, y, low, high float64) {
 }
 
 // A Region is a shaded range of X, such as the loads at which a system is
-// unstable. An infinite end runs to the edge of the panel.
+// unstable. An end with nothing beyond it runs to the edge of the panel.
 type Region struct {
 	Label    string
 	From, To float64

@@ -79,8 +79,12 @@ func (f Figure) Table() Table {
 	for _, panel := range f.Panels {
 		for _, s := range panel.Series {
 			for _, p := range s.Points {
+				x, y := panel.X.cell(p.X), Interval(p.Y, p.Low, p.High)
+				if s.Across {
+					x, y = Interval(p.X, p.Low, p.High), Number(p.Y)
+				}
 				t.Add(Text(panel.Title), Text(s.Group), Text(s.Name),
-					Text(panel.X.Title()), panel.X.cell(p.X), Text(panel.Y.Title()), Interval(p.Y, p.Low, p.High))
+					Text(panel.X.Title()), x, Text(panel.Y.Title()), y)
 			}
 		}
 	}
@@ -96,6 +100,9 @@ func (p Panel) Table() Table {
 		t.Columns = append(t.Columns, strings.Trim(s.Group+", "+s.Name, ", "))
 		for _, q := range s.Points {
 			y := Interval(q.Y, q.Low, q.High)
+			if s.Across {
+				y = Number(q.Y)
+			}
 			if !y.Numeric || !Number(q.X).Numeric {
 				continue
 			}

@@ -158,6 +158,7 @@ func TestAnyFigureIsDrawnWithinItsPicture(t *testing.T) {
 			for range rapid.IntRange(0, 5).Draw(t, "points") {
 				s.AddInterval(n(), n(), n(), n())
 			}
+			s.Across = rapid.Bool().Draw(t, "across")
 			p.Series = append(p.Series, s)
 			p.Regions = append(p.Regions, figure.Region{Label: s.Name, From: n(), To: n()})
 			p.Marks = append(p.Marks, figure.Mark{Label: s.Group, Kind: figure.MarkKind(s.Style), X: n(), Y: n()})

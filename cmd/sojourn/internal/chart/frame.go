@@ -9,14 +9,15 @@ import (
 
 // A frame is a panel being drawn: its scales, and the area within its axes.
 type frame struct {
-	panel  figure.Panel
-	x, y   scale
-	area   box
-	title  []string
-	yTitle []string
-	yTicks []tick
-	inked  []point // samples of the data drawn so far, for labels to avoid
-	taken  []box   // the labels placed so far
+	panel       figure.Panel
+	x, y        scale
+	area        box
+	first, last float64 // the least and greatest X of anything drawn
+	title       []string
+	yTitle      []string
+	yTicks      []tick
+	inked       []point // samples of the data drawn so far, for labels to avoid
+	taken       []box   // the labels placed so far
 }
 
 func newFrame(p figure.Panel, size panelSize) *frame {
@@ -53,6 +54,9 @@ func (f *frame) fitScales() {
 			if !math.IsNaN(q.Y) {
 				xs = append(xs, q.X)
 			}
+			if s.Across && q.Low < q.High {
+				edges = append(edges, q.Low, q.High)
+			}
 		}
 	}
 	for _, m := range p.Marks {
@@ -64,12 +68,13 @@ func (f *frame) fitScales() {
 		edges = append(edges, r.From, r.To)
 	}
 	f.x = newScale(p.X, xs, edges, false)
+	f.first, f.last = f.x.extent(append(xs, edges...))
 
 	for _, s := range p.Series {
 		for _, q := range s.Points {
 			if share := f.x.share(q.X); share >= 0 && share <= 1 {
 				ys = append(ys, q.Y)
-				if q.Low < q.High {
+				if q.Low < q.High && !s.Across {
 					ends = append(ends, q.Low, q.High)
 				}
 			}

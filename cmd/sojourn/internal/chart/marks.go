@@ -9,6 +9,12 @@ import (
 
 // span returns the part of the panel that a region covers.
 func (f *frame) span(r figure.Region) (box, bool) {
+	if r.From <= f.first && len(f.x.Categories) == 0 {
+		r.From = math.Inf(-1)
+	}
+	if r.To >= f.last && len(f.x.Categories) == 0 {
+		r.To = math.Inf(1)
+	}
 	b := f.area
 	b.left, b.right = max(b.left, f.atX(f.x.share(r.From))), min(b.right, f.atX(f.x.share(r.To)))
 	return b, b.left < b.right

@@ -33,7 +33,7 @@ func (f *frame) drawSeries(s *scene, l looks) {
 		if n := float64(len(marked)); len(f.x.Categories) > 0 && series.Style == figure.Points {
 			shift = (float64(i) - (n-1)/2) * min(0.7/n, 10*float64(len(f.x.Categories))/(f.area.right-f.area.left))
 		}
-		f.drawPoints(s, series.Points, l.of(series), shift)
+		f.drawPoints(s, series, l.of(series), shift)
 	}
 }
 
@@ -108,47 +108,6 @@ func (f *frame) drawBand(s *scene, run []figure.Point, k look) {
 		k.colour.A = 0x30
 		s.polygon(pen{fill: k.colour}, outline)
 	}
-}
-
-func (f *frame) drawPoints(s *scene, points []figure.Point, k look, shift float64) {
-	radius, crowded := k.radius(), len(points) > 60
-	if crowded {
-		radius *= 0.6
-	}
-	var centres []point
-	var bars [][]point
-	drawn := map[[2]int]bool{}
-	for _, p := range points {
-		if !f.shows(p) {
-			continue
-		}
-		c := f.at(p.X+shift, p.Y)
-		cell := [2]int{int(c.x / (2 * grain)), int(c.y / (2 * grain))}
-		if !f.area.grown(0.01).contains(c) || drawn[cell] {
-			continue
-		}
-		drawn[cell] = true
-		centres = append(centres, c)
-		if !(p.Low < p.High) {
-			continue
-		}
-		// A bar that leaves the panel has no cap at that end.
-		top, bottom := f.at(p.X, p.High).y, f.at(p.X, p.Low).y
-		if bottom-top < radius || top > f.area.bottom || bottom < f.area.top {
-			continue
-		}
-		bar := []point{{c.x, max(top, f.area.top)}, {c.x, min(bottom, f.area.bottom)}}
-		bars = append(bars, bar)
-		f.noteLine(bar)
-		for _, y := range []float64{top, bottom} {
-			if !crowded && y >= f.area.top && y <= f.area.bottom {
-				bars = append(bars, []point{{c.x - 2.5, y}, {c.x + 2.5, y}})
-			}
-		}
-	}
-	s.stroke(pen{stroke: k.colour, width: 0.9}, bars...)
-	s.markers(k.markerPen(), k.marker, radius, centres...)
-	f.inked = append(f.inked, centres...)
 }
 
 // thin reduces each stretch of a path that stays within one grain of X to its
