@@ -95,6 +95,8 @@ func (j *jobTable) source() Source {
 	s := describe(j.table, j.tool.name, traceRoles(), j.arrival, j.duration, j.need, j.estimate)
 	if j.tool.name != plainTable {
 		s.Warnings = append(s.Warnings, UnderLoad)
+	} else if j.need == nil && j.table.Width() > len(s.Columns) {
+		s.Notes = append(s.Notes, `no column is called "need", so each job takes one server`)
 	}
 	return s
 }

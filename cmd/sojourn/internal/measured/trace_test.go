@@ -96,6 +96,9 @@ func TestJobTables(t *testing.T) {
 			t.Errorf("%q: got %v, %v; want %v", text, jobs, err, want)
 		}
 	}
+	if _, trace, err := drain("-", stdin("arrival,duration,size\n0,1,4\n")); err != nil || len(trace.Source().Notes) != 1 {
+		t.Errorf("nothing is said of a missing need: %v", err)
+	}
 	for text, says := range map[string]string{
 		"arrival,duration\n0,1\n1,-2\n":             ":3: the duration in column \"duration\" is -2",
 		"arrival,duration (ms)\n1,1\n":              `column "duration (ms)" has a unit but column "arrival" has none`,
