@@ -31,7 +31,7 @@ func everything(text string) page.Page {
 	table.Add(row...)
 	var totals page.Totals
 	for i, tone := range []page.Tone{page.Good, page.Notable, page.Plain, page.Bad} {
-		totals = append(totals, page.Total{Count: i, Badge: page.Badge{Text: text, Tone: tone}})
+		totals = append(totals, page.Total{Count: i + 1, Badge: page.Badge{Text: text, Tone: tone}})
 	}
 	long := text + strings.Repeat("unbroken", 30)
 	return page.Page{

@@ -3,6 +3,7 @@ package plotting
 import (
 	"cmp"
 	"fmt"
+	"slices"
 
 	"github.com/sojourn-sim/sojourn/cmd/sojourn/internal/cli"
 	"github.com/sojourn-sim/sojourn/cmd/sojourn/internal/output"
@@ -16,6 +17,8 @@ const (
 	// what is folded, so a page of any length opens at once.
 	openRows = 60
 	maxRows  = 50_000
+	// openWarnings is how many stand between the title and the chart.
+	openWarnings = 2
 )
 
 // Page returns the full report: verdicts, warnings, charts, tables and the command.
@@ -31,9 +34,15 @@ func (r Report) Page() page.Page {
 	if totals := verdictTotals(v.Points); totals != nil {
 		add(totals)
 	}
+	var warnings []page.Block
 	for _, w := range d.Warnings {
-		add(page.Warning(w))
+		warnings = append(warnings, page.Warning(w))
 	}
+	if n := len(warnings); n > openWarnings+1 {
+		more := page.Fold{Summary: fmt.Sprintf("%d more warnings", n-openWarnings), Blocks: slices.Clone(warnings[openWarnings:])}
+		warnings = append(warnings[:openWarnings], more)
+	}
+	add(warnings...)
 	add(page.Chart(r.figure(pagePanels)))
 	for _, t := range d.Tables {
 		add(tableBlocks(t)...)
