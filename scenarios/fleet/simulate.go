@@ -20,22 +20,17 @@ type simulation struct {
 	run         *sim.Replication
 	gaps, sizes *dist.Sampler
 	arrival     engine.Handler
-	jobs        store.Slab[job]
 
 	dispatcher   station.Station // nil if dispatching takes no time
 	dispatchTime float64
+	undispatched store.Ring[float64] // the sizes of the jobs there
 	choose       func(size float64) (server int)
-	servers      []station.Station
+	servers      *station.Lines   // a job's ID is its server
 	ranking      *balance.Ranking // nil under Central
 
 	gauge, dispatching station.Gauge // of the whole fleet, and of the dispatcher
 	times              station.Times
 	longest            collect.Level
-}
-
-type job struct {
-	size, delay float64 // the delay is its time at the dispatcher
-	server      int
 }
 
 func (p Params) start(r *sim.Replication) {
@@ -54,11 +49,7 @@ func (p Params) start(r *sim.Replication) {
 		queues, s.ranking = p.Servers, balance.NewRanking(p.Servers)
 		r.Report("max_server_jobs", &s.longest)
 	}
-	config := station.Config{Servers: p.Servers / queues, Gauge: &s.gauge, Done: s.depart}
-	s.servers = make([]station.Station, queues)
-	for i := range s.servers {
-		s.servers[i] = station.New(&r.Engine, config)
-	}
+	s.servers = station.NewLines(&r.Engine, station.Config{Servers: p.Servers / queues, Gauge: &s.gauge, Done: s.depart}, queues)
 	if s.dispatchTime > 0 {
 		s.dispatcher = station.New(&r.Engine, station.Config{Gauge: &s.dispatching, Done: s.dispatched})
 		s.dispatching.Report(r, "dispatcher.", 1)
@@ -94,39 +85,36 @@ func (p Params) balancer(r *sim.Replication, ranking *balance.Ranking) func(size
 func (s *simulation) arrive(int) {
 	s.run.Engine.After(s.gaps.Next(), s.arrival, 0)
 	s.run.Arrive()
-	id := s.jobs.Add(job{size: s.sizes.Next()})
 	if s.dispatcher == nil {
-		s.assign(id)
+		s.assign(s.sizes.Next(), 0)
 		return
 	}
+	s.undispatched.PushBack(s.sizes.Next())
 	s.gauge.Add(s.run.Engine.Now(), 1, 0)
-	s.dispatcher.Arrive(id, s.dispatchTime)
+	s.dispatcher.Arrive(0, s.dispatchTime)
 }
 
 // dispatched picks the server as the job leaves the dispatcher, so on fresh counts.
-func (s *simulation) dispatched(id int, _, delay float64) {
+func (s *simulation) dispatched(_ int, _, delay float64) {
 	s.gauge.Add(s.run.Engine.Now(), -1, 0)
-	s.jobs.At(id).delay = delay
-	s.assign(id)
+	s.assign(s.undispatched.PopFront(), delay)
 }
 
-func (s *simulation) assign(id int) {
-	j := s.jobs.At(id)
-	j.server = s.choose(j.size)
-	s.servers[j.server].Arrive(id, j.size)
+func (s *simulation) assign(size, delay float64) {
+	server := s.choose(size)
+	s.servers.Join(server, server, size, delay)
 	if s.ranking != nil {
-		s.ranking.Add(j.server)
+		s.ranking.Add(server)
 		s.longest.Set(s.run.Engine.Now(), float64(s.ranking.Most()))
 	}
 }
 
-func (s *simulation) depart(id int, wait, response float64) {
-	j := s.jobs.Take(id)
+func (s *simulation) depart(server int, wait, response float64) {
 	if s.ranking != nil {
-		s.ranking.Remove(j.server)
+		s.ranking.Remove(server)
 		s.longest.Set(s.run.Engine.Now(), float64(s.ranking.Most()))
 	}
-	s.times.Record(j.delay+wait, j.delay+response)
+	s.times.Record(wait, response)
 	s.run.Depart()
 }
 

@@ -1,46 +1,75 @@
 package station
 
-import "github.com/sojourn-sim/sojourn/scenarios/internal/store"
+import (
+	"github.com/sojourn-sim/sojourn/engine"
+	"github.com/sojourn-sim/sojourn/scenarios/internal/store"
+)
 
-// An ordered station serves each job to its end: FCFS, LCFS, or a delay.
-type ordered struct {
-	base
+// Lines are identical stations that serve each job to its end: FCFS, LCFS, or a
+// delay. As a [Station] they are their first line.
+//
+// All lines keep their jobs in one slab, as linked lists. A ring for each would
+// scatter a fleet of 10,000 over more memory than the cache holds.
+type Lines struct {
+	base        // its count of jobs is not used
 	newestFirst bool
-	waiting     store.Ring[queued]
-	serving     store.Slab[started]
+	lines       []line
+	present     store.Slab[lined]
 }
 
-type queued struct {
-	id            int
-	arrived, size float64
-}
+// A line's first and last are slots of waiting jobs, and mean nothing while none waits.
+type line struct{ jobs, first, last int32 }
 
-type started struct {
+type lined struct {
 	id         int
-	wait, size float64
+	size       float64
+	time       float64 // when its wait began; once it is in service, how long that was
+	line, next int32
 }
 
-func (s *ordered) Arrive(id int, size float64) {
-	if s.enter() {
-		s.engine.After(size, s.finish, s.serving.Add(started{id, 0, size}))
+// NewLines returns n empty stations, whose discipline must not be PS or SRPT.
+func NewLines(e *engine.Engine, c Config, n int) *Lines {
+	s := &Lines{base: newBase(e, c), newestFirst: c.Discipline == LCFS, lines: make([]line, n)}
+	s.finish = s.onFinish
+	return s
+}
+
+// Arrive implements [Station].
+func (s *Lines) Arrive(id int, size float64) { s.Join(0, id, size, 0) }
+
+// Len implements [Station].
+func (s *Lines) Len() int { return int(s.lines[0].jobs) }
+
+// Join takes a job into a line. What it has already waited elsewhere counts in its wait.
+func (s *Lines) Join(index, id int, size, waited float64) {
+	l, now := &s.lines[index], s.engine.Now()
+	l.jobs++
+	waiting := int(l.jobs) - s.servers
+	s.gauge.Add(now, 1, one(waiting <= 0))
+	if waiting <= 0 {
+		s.engine.After(size, s.finish, s.present.Add(lined{id, size, waited, int32(index), 0}))
 		return
 	}
-	s.waiting.PushBack(queued{id, s.engine.Now(), size})
+	slot := int32(s.present.Add(lined{id, size, now - waited, int32(index), l.first}))
+	if waiting == 1 || s.newestFirst {
+		l.first = slot
+	} else {
+		s.present.At(int(l.last)).next = slot
+	}
+	l.last = slot
 }
 
-func (s *ordered) onFinish(server int) {
-	job := *s.serving.At(server)
-	if s.leave() {
-		var next queued
-		if s.newestFirst {
-			next = s.waiting.PopBack()
-		} else {
-			next = s.waiting.PopFront()
-		}
-		*s.serving.At(server) = started{next.id, s.engine.Now() - next.arrived, next.size}
-		s.engine.After(next.size, s.finish, server)
-	} else {
-		s.serving.Take(server)
+func (s *Lines) onFinish(slot int) {
+	job, now := s.present.Take(slot), s.engine.Now()
+	l := &s.lines[job.line]
+	more := int(l.jobs) > s.servers
+	l.jobs--
+	s.gauge.Add(now, -1, one(more)-1)
+	if more {
+		next := s.present.At(int(l.first))
+		next.time = now - next.time
+		s.engine.After(next.size, s.finish, int(l.first))
+		l.first = next.next
 	}
-	s.done(job.id, job.wait, job.wait+job.size)
+	s.done(job.id, job.time, job.time+job.size)
 }

@@ -42,25 +42,17 @@ type Config struct {
 
 // New returns an empty station.
 func New(e *engine.Engine, c Config) Station {
-	b := base{engine: e, servers: max(1, c.Servers), gauge: c.Gauge, done: c.Done}
-	if b.gauge == nil {
-		b.gauge = new(Gauge)
-	}
 	switch c.Discipline {
 	case PS:
-		s := &shared{base: b}
+		s := &shared{base: newBase(e, c)}
 		s.finish = s.onFinish
 		return s
 	case SRPT:
-		s := &shortest{base: b}
+		s := &shortest{base: newBase(e, c)}
 		s.finish = s.onFinish
 		return s
-	case Delay:
-		b.servers = math.MaxInt
 	}
-	s := &ordered{base: b, newestFirst: c.Discipline == LCFS}
-	s.finish = s.onFinish
-	return s
+	return NewLines(e, c, 1)
 }
 
 // base is what all disciplines share. None idles a server while a job waits.
@@ -71,6 +63,17 @@ type base struct {
 	gauge   *Gauge
 	finish  engine.Handler
 	done    func(id int, wait, response float64)
+}
+
+func newBase(e *engine.Engine, c Config) base {
+	b := base{engine: e, servers: max(1, c.Servers), gauge: c.Gauge, done: c.Done}
+	if b.gauge == nil {
+		b.gauge = new(Gauge)
+	}
+	if c.Discipline == Delay {
+		b.servers = math.MaxInt
+	}
+	return b
 }
 
 func (b *base) Len() int { return b.jobs }
