@@ -35,6 +35,10 @@ type Model struct {
 	// [Replication.Sampler] is allowed for without it.
 	Warmup float64
 
+	// Independent says that no job affects another, so that no warm-up is needed and
+	// a short run will do.
+	Independent bool
+
 	// Stable says that a steady state is known to exist. Otherwise Run watches for
 	// a growing backlog.
 	Stable bool

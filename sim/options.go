@@ -114,6 +114,9 @@ func (o Options) resolve(m Model) (Options, error) {
 	case m.Ending == Steady && o.Jobs == 0 && o.Horizon == 0 && o.Replications > maxResumable:
 		return o, fmt.Errorf("%w: more than %d replications need a fixed length; give jobs too", ErrOptions, maxResumable)
 	}
+	if m.Independent {
+		o.Warmup = cmp.Or(o.Warmup, NoWarmup)
+	}
 	o.Precision = cmp.Or(o.Precision, 0.01)
 	o.Confidence = cmp.Or(o.Confidence, 0.95)
 	o.Workers = cmp.Or(o.Workers, runtime.GOMAXPROCS(0))

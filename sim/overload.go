@@ -20,7 +20,7 @@ func (r *run) ordinaryBacklog() float64 {
 // checkBacklog bounds the memory of a replication.
 func (r *run) checkBacklog(p *Replication) error {
 	backlog := float64(p.backlog())
-	if r.steady() && !r.model.Stable && backlog > 64*r.ordinaryBacklog() {
+	if p.unproven && backlog > 64*r.ordinaryBacklog() {
 		return fmt.Errorf("%w: the backlog reached %.0f jobs while %d were completed, so jobs arrive faster than they leave",
 			ErrUnstable, backlog, p.departed)
 	}

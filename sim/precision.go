@@ -108,6 +108,8 @@ func (r *run) toPrecision() error {
 	if n < 4 {
 		batches = 8 * (1 + 1/n)
 		length *= int64(batches / 2)
+	} else if r.model.Scale >= 5000 { // so many jobs at once are precise soon
+		length = max(r.warmup/4, r.firstLength())
 	}
 	r.data.list = make([]section, n*batches)
 	var growth backlogGrowth

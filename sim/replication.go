@@ -25,6 +25,7 @@ type Replication struct {
 	ctx      context.Context
 	seed     uint64
 	index    int
+	unproven bool
 	deadline float64
 	taken    map[string]bool // purposes and metrics
 	scv      float64         // the largest of any sampler
@@ -91,6 +92,10 @@ func (r *Replication) Abandon() { r.arrived-- }
 
 // Spend charges the run's budget with work done outside the engine, in events.
 func (r *Replication) Spend(events int64) { r.spent += events }
+
+// MayOverload reports whether the run seeks a steady state that is not known to
+// exist. A model that then sees a part of it starve should fail with [ErrUnstable].
+func (r *Replication) MayOverload() bool { return r.unproven }
 
 // Interrupted reports whether the run's context has ended. A handler that takes long
 // should then return; its replication is dropped.

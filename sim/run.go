@@ -84,6 +84,7 @@ func (r *run) prepare() error {
 // start builds a replication.
 func (r *run) start(index int) (*Replication, error) {
 	p := &Replication{ctx: r.ctx, seed: r.Seed, index: index, deadline: r.Deadline, target: math.MaxInt64, taken: map[string]bool{}}
+	p.unproven = r.steady() && !r.model.Stable
 	if r.EventsOnly {
 		r.model.Start(p)
 	} else {

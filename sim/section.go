@@ -152,5 +152,8 @@ func (d *sections) calibrate(r *run) {
 	}
 	// A burst lasts a correlation time or two, about an eighth of the warm-up.
 	d.cluster = min(float64(memory)/8/jobs, 1/float64(max(1, len(d.list))))
+	if r.model.Independent {
+		d.cluster = 1 / jobs
+	}
 	d.edge = (r.model.Scale + 1) * float64(r.replications) / jobs
 }

@@ -23,9 +23,12 @@ const (
 // firstLength is the shortest stretch, in jobs, that can show how the system
 // behaves: every server has turned over, and the rare long jobs have been seen.
 func (r *run) firstLength() int64 {
-	least := max(1024, 16*r.model.Scale, 64*min(r.scv, 1e6), r.model.Warmup)
+	least := max(64, 16*r.model.Scale, 64*r.scv, r.model.Warmup)
 	if math.IsInf(r.scv, 1) { // no length shows all of such a tail
 		least = max(16384, 16*r.model.Scale, r.model.Warmup)
+	}
+	if !r.model.Independent {
+		least = max(least, 1024)
 	}
 	return 1 << int(math.Ceil(math.Log2(min(least, maxJobs))))
 }

@@ -2,9 +2,12 @@ package experiment
 
 import (
 	"context"
+	"errors"
+	"fmt"
 	"maps"
 	"slices"
 
+	"github.com/sojourn-sim/sojourn/analytic"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
 	"github.com/sojourn-sim/sojourn/validation"
 )
@@ -21,6 +24,9 @@ func (c *Case) Run(ctx context.Context) (validation.Point, error) {
 	point, err := do(ctx, c.System, c.Options)
 	point.Params, point.Notes = c.Params, append(slices.Clone(c.Reader.Notes), point.Notes...)
 	point.Warnings = append(point.Warnings, c.Reader.Warnings...)
+	if errors.Is(err, analytic.ErrUnstable) && c.Reader.Seconds() {
+		return point, fmt.Errorf("%w (rates are per second)", err)
+	}
 	if err != nil {
 		return point, err
 	}
