@@ -42,7 +42,7 @@ func (f Fleet) Decomposition() (Result, error) {
 	case f.Policy == LeastBusy || f.Policy == Choices:
 		err = fmt.Errorf("%w: a policy that counts jobs ties the servers' queues together, so the fleet does not reduce to one queue", analytic.ErrNotApplicable)
 	case !f.Exponential:
-		err = fmt.Errorf("%w: this policy reduces to a solved queue only for exponential service", analytic.ErrNotApplicable)
+		err = fmt.Errorf("%w: this policy needs exponential service to reduce to a solved queue", analytic.ErrNotApplicable)
 	case f.Policy == RoundRobin:
 		gaps := queue.GammaTransform(1/each, 1/float64(f.Servers))
 		r, err = queue.GMc{ArrivalRate: each, Interarrival: gaps, Service: f.Service.Mean, Servers: 1}.Solve()
@@ -53,6 +53,31 @@ func (f Fleet) Decomposition() (Result, error) {
 		return Result{}, err
 	}
 	return f.result(r, longest), nil
+}
+
+// AllenCunneen approximates the means for any service time of finite variance,
+// where the servers are one queue: E_N/G/1 under RoundRobin, and M/G/N under
+// Central and LeastWork. A dispatcher adds its M/D/1 time.
+func (f Fleet) AllenCunneen() (Result, error) {
+	if err := f.Check(); err != nil {
+		return Result{}, err
+	}
+	q := queue.GGc{ArrivalRate: f.ArrivalRate, Service: f.Service.Mean, Servers: f.Servers, ArrivalSCV: 1, ServiceSCV: 1}
+	if !f.Exponential {
+		q.ServiceSCV = max(0, f.Service.M2/f.Service.Mean/f.Service.Mean-1)
+	}
+	switch n := float64(f.Servers); f.Policy {
+	case RoundRobin:
+		q.ArrivalRate, q.ArrivalSCV, q.Servers = f.ArrivalRate/n, 1/n, 1
+	case Central, LeastWork:
+	default:
+		return Result{}, fmt.Errorf("%w: Allen-Cunneen covers the round-robin, central and least-work policies", analytic.ErrNotApplicable)
+	}
+	r, err := q.AllenCunneen()
+	if err != nil {
+		return Result{}, err
+	}
+	return f.result(r, math.NaN()), nil
 }
 
 func (f Fleet) shared() (queue.Result, error) {

@@ -69,6 +69,7 @@ it look at N servers a job, choices at D, and the others at none.`,
 	Cases: []string{
 		"--servers 8 --service 1 --deadline 4 --sweep load=0.2,0.6,0.85 --sweep policy=random,round-robin,least-work,central",
 		"--servers 16 --load 0.6 --policy random --sweep service=det:1,hyperexp:1:scv=4",
+		"--servers 10 --load 0.9 --service erlang:1:k=2 --sweep policy=round-robin,central",
 		"--servers 10 --service 1 --policy least-busy --sweep load=0.3,0.9",
 		"--servers 500 --service 1 --policy choices --sweep load=0.5,0.8 --sweep choices=2,3",
 		"--servers 1 --load 0.7 --service erlang:1:k=3 --policy least-busy",

@@ -26,18 +26,22 @@ func (p Params) methods() []model.Method {
 	f := p.theory()
 	exact := p.method("exact", model.Exact, f.Exact)
 	decomposition := p.method("decomposition", model.Approximation, f.Decomposition)
+	twoMoments := p.method("allen-cunneen", model.Approximation, f.AllenCunneen)
 	bound := model.Method{Name: "lower-bound", Kind: model.Bound, Lower: true,
 		Solve: func(context.Context, model.Query) (model.Solution, error) {
 			least, err := f.LeastResponseTime()
 			return model.Solution{Metrics: map[string]float64{"response_time": least}}, err
 		}}
+	if decomposition.Unfit == "" {
+		twoMoments.Unfit = "is for service times that no closer method covers"
+	}
 	if f.Dispatch == 0 {
 		decomposition.Unfit = "needs a dispatch or probe cost"
 	}
 	if exact.Unfit == "" {
 		bound.Unfit = "adds nothing to an exact answer"
 	}
-	return []model.Method{exact, p.method("mean-field", model.Approximation, f.MeanField), decomposition, bound}
+	return []model.Method{exact, p.method("mean-field", model.Approximation, f.MeanField), decomposition, twoMoments, bound}
 }
 
 // method solves at once, to learn whether it applies: each is a closed form or one root.

@@ -69,7 +69,7 @@ func New(p Params) (*model.System, error) {
 		Methods:    n.methods(),
 		Stability:  n.stability,
 		Shown:      []string{"response_time", "response_time_p99", "throughput"},
-		Notes:      func() []string { return slices.Clone(n.notes) },
+		Notes:      func() []string { return slices.Concat(n.notes, n.starvationNotes()) },
 	}
 	switch {
 	case n.limited:

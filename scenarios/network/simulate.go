@@ -47,7 +47,7 @@ func (n *layout) start(r *sim.Replication) {
 		return
 	}
 	s := &simulation{layout: n, run: r, nodes: make([]node, len(n.Stations)), trips: n.newTrips(r)}
-	station.ReportTimes(r, "", &s.times)
+	s.reportTimes()
 	r.Report("jobs", &s.present)
 	r.Report("queue_length", collect.View(s.waiting))
 	if n.limited {
@@ -85,8 +85,12 @@ func (s *simulation) build(at *node, spec Station) {
 			s.move(id)
 		},
 	})
-	r.Report(prefix+"response_time", at.response)
-	r.Report(prefix+"wait_time", &at.wait)
+	var response, wait collect.Collector = at.response, &at.wait
+	if s.starves(spec) {
+		response, wait = withArea(response, at.gauge.Jobs.Total), withArea(wait, at.waiting)
+	}
+	r.Report(prefix+"response_time", response)
+	r.Report(prefix+"wait_time", wait)
 	r.Report(prefix+"throughput", station.PerTime(func() float64 { return at.wait.Total(0).Weight }))
 	if spec.Discipline == Delay {
 		r.Report(prefix+"jobs", &at.gauge.Jobs)
@@ -146,9 +150,13 @@ func (s *simulation) waiting(now float64) collect.Total {
 	t := s.present.Total(now)
 	t.Sum = 0
 	for i := range s.nodes {
-		if gauge := &s.nodes[i].gauge; s.Stations[i].Discipline != Delay {
-			t.Sum += max(0, gauge.Jobs.Total(now).Sum-gauge.Busy.Total(now).Sum)
-		}
+		t.Sum += s.nodes[i].waiting(now).Sum
 	}
+	return t
+}
+
+func (at *node) waiting(now float64) collect.Total {
+	t := at.gauge.Jobs.Total(now)
+	t.Sum = max(0, t.Sum-at.gauge.Busy.Total(now).Sum)
 	return t
 }

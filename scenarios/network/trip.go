@@ -1,6 +1,8 @@
 package network
 
 import (
+	"slices"
+
 	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/sim/dist"
 )
@@ -64,6 +66,9 @@ func (n *layout) newPlanner(r *sim.Replication, purpose string) planner {
 func (p planner) plan(t *trip) {
 	t.visits, t.made = t.visits[:0], 0
 	for t.then != finished && len(t.visits) < planned {
+		if n := len(t.visits); n == cap(t.visits) && n >= 4 { // one step, not three, so that allocation soon ends
+			t.visits = slices.Grow(t.visits, planned-n)
+		}
 		at := &p[t.then]
 		t.visits = append(t.visits, visit{t.then, at.sizes.Next()})
 		t.then = at.onward[at.choice.Next()]
@@ -75,7 +80,7 @@ func (ts *trips) at(id int) *trip { return &ts.all[id] }
 // begin returns the number of a new job that starts at the entry.
 func (ts *trips) begin(entry int) int {
 	if len(ts.free) == 0 {
-		ts.free, ts.all = append(ts.free, len(ts.all)), append(ts.all, trip{})
+		ts.free, ts.all = append(ts.free, len(ts.all)), append(ts.all, trip{visits: make([]visit, 0, 4)})
 	}
 	id := ts.free[len(ts.free)-1]
 	ts.free = ts.free[:len(ts.free)-1]

@@ -1,0 +1,130 @@
+package network_test
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"reflect"
+	"strings"
+	"testing"
+
+	"golang.org/x/text/encoding/unicode"
+
+	"github.com/sojourn-sim/sojourn/analytic"
+	"github.com/sojourn-sim/sojourn/scenarios/internal/trial"
+	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/network"
+	"github.com/sojourn-sim/sojourn/sim/dist"
+)
+
+func write(t *testing.T, text string) string {
+	t.Helper()
+	path := filepath.Join(t.TempDir(), "net.yaml")
+	if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	return path
+}
+
+func TestVersion1ReadsTheSameHoweverItIsSaved(t *testing.T) {
+	worker := dist.Erlang(0.02, 2)
+	want := network.Params{Interarrival: dist.Deterministic(0.05), Entry: "gate", Stations: []network.Station{
+		{Name: "gate", Service: dist.Exponential(0), Next: map[string]float64{"api.v1": 0.25, "api.v2": 0.75}},
+		{Name: "api.v1", Service: worker, Servers: 3, Discipline: network.PS, Next: map[string]float64{"db": 1}},
+		{Name: "api.v2", Service: worker, Servers: 10, Discipline: network.PS, Next: map[string]float64{"db": 0.5}},
+		{Name: "db", Service: dist.Exponential(0.01), Discipline: network.LCFS, Limit: 100, Next: map[string]float64{}},
+	}}
+	data, err := os.ReadFile("testdata/version1.yaml")
+	if err != nil {
+		t.Fatal(err)
+	}
+	windows := strings.ReplaceAll(string(data), "\n", "\r\n")
+	wide, _ := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(windows)
+	for name, text := range map[string]string{
+		"as it is": string(data), "no version": strings.Replace(string(data), "version: 1\n", "", 1), "BOM": "\ufeff" + windows, "UTF-16": wide,
+	} {
+		if got, err := network.Read(write(t, text)); err != nil || !reflect.DeepEqual(got, want) {
+			t.Errorf("%s: got %+v, %v", name, got, err)
+		}
+	}
+}
+
+func TestFaultsAreGivenWithTheirLine(t *testing.T) {
+	const open, closed = "arrival-rate: 1\nentry: a\nstations:\n", "population: 2\nentry: a\nstations:\n"
+	for text, want := range map[string]string{
+		open + "  a:\n    service: 1\n    next:\n      b: 1":                             `7: a.next.b: unknown station "b"`,
+		open + "  b: {service: 1}":                                                       `2: entry: unknown station "a"`,
+		open + "  a: {service: 1}\n  b: {service: 1}":                                    "5: stations.b: is unreachable",
+		open + "  a: {service: 1, next: {b: 0}}\n  b: {service: 1}":                      "5: stations.b: is unreachable",
+		open + "  a: {service: 1, next: {a: 0.5, b: 0.6}}\n  b: {service: 1}":            "4: a.next: the probabilities sum to 1.1",
+		open + "  a: {service: 1, next: {a: -0.1}}":                                      "4: a.next.a: a probability must be",
+		open + "  a: {service: 1, next: b}\n  b: {service: 1, next: b}":                  "5: b.next: is in a loop with no way out",
+		closed + "  a: {service: 1, next: {a: 0.3, b: 0.7}}\n  b: {service: 1, next: a}": "4: a.next: is in a loop with no way out",
+		open + "  a: {service: 1, next: [a]}":                                            "4: a.next must be a map",
+		open + "  a: {servers: 2}":                                                       "4: a.service: is required",
+		open + "  a: {service: 1, servers: 2.7}":                                         `4: a.servers: "2.7" is not a whole number`,
+		open + "  a: {service: 1, servers: 0}":                                           "4: a.servers: must be from 1",
+		open + "  a: {service: 1, server: 2}":                                            `4: unknown setting "a.server"; did you mean "servers"?`,
+		open + "  a: {service: 1, servers: 3, limit: 2}":                                 "4: a.limit: counts the jobs in service",
+		closed + "  a: {service: 1, limit: 2}":                                           "4: a.limit: a closed network",
+		open + "  a: {service: .nan}":                                                    "4: a.service: ",
+		open + "  a: {service: 1,5}":                                                     "4: \"5\" stands alone after a comma",
+		open + "  a: {service:1}":                                                        "4: \"service:1\" has no value",
+		open + "  a: {service: 20ms}":                                                    "4: a.service: the mean of exp: --service 20ms has a unit",
+		open + "  a: {service: 0}":                                                       "3: stations: none takes any time",
+		open + "  a: {service: 1}\nthink: 1":                                             "5: think: belongs to a closed network",
+		open + "  a: {service: 1}\npopulation: 1":                                        "5: population: makes a closed network",
+		open + "  a: {service: 1}\ninterarrival: 1":                                      "5: interarrival: cannot be given with",
+		"entry: a\nstations: {a: {service: 1}}":                                          "1: arrival-rate: is required",
+		"population: 1\nstations: {a: {service: 1}}":                                     "1: entry: is required",
+		"population: 1\nentry: a":                                                        "1: stations: is required",
+		"classes: 2\nversion: 2":                                                         `2: version "2" is not known`,
+		"- a":                                                                            "1: a network must be a map",
+	} {
+		_, err := network.Read(write(t, text))
+		if !errors.Is(err, analytic.ErrInput) || !strings.Contains(err.Error(), "net.yaml:"+want) {
+			t.Errorf("%q:\n got %v\nwant %s", text, err, want)
+		}
+	}
+}
+
+func TestTooManyStations(t *testing.T) {
+	text := "population: 1\nentry: s0\nstations:\n"
+	for i := range 1001 {
+		text += fmt.Sprintf("  s%d: {service: 1}\n", i)
+	}
+	if _, err := network.Read(write(t, text)); !errors.Is(err, analytic.ErrTooLarge) {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestFlagsChangeTheFile(t *testing.T) {
+	const file = "--file testdata/version1.yaml "
+	got := trial.Solve(t, trial.Build(t, network.Model, file+"--arrival-rate 40/s --api.v2.servers 1 --api.v2.next.db 1 --db.service 5ms"), "qna")
+	if got["api.v2.utilization"] < 0.599999 || got["api.v2.utilization"] > 0.600001 || got["db.throughput"] < 39.9999 {
+		t.Errorf("got %v", got)
+	}
+	for flags, want := range map[string]string{
+		"--population 3": "--population: the file's network is open", "--dbs.servers 2": `did you mean "db"?`,
+		"--db.servers 0": "--db.servers: must be", "--db.next 1": "next.STATION", "--db.next.nowhere 1": "--db.next.nowhere: unknown station",
+		"--think 1s": "--think: belongs to a closed network", "--arrival-rate 3": "has a unit",
+	} {
+		_, _, err := network.Model.Build(new(model.Reader), trial.Settings(file+flags))
+		if !errors.Is(err, analytic.ErrInput) || !strings.Contains(err.Error(), want) {
+			t.Errorf("%s: got %v, want %s", flags, err, want)
+		}
+	}
+}
+
+func TestDataFilesAreFoundBesideTheNetwork(t *testing.T) {
+	path, asked := write(t, "population: 1\nentry: a\nstations: {a: {service: 'empirical:times.csv'}}"), ""
+	r := &model.Reader{Files: model.Files{Durations: func(path string) (model.Durations, error) {
+		asked = path
+		return model.Durations{Values: []float64{1, 2}}, nil
+	}}}
+	_, _, err := network.Model.Build(r, []model.Setting{{Name: "file", Text: path}})
+	if err != nil || asked != filepath.Join(filepath.Dir(path), "times.csv") || r.Dir != "" {
+		t.Errorf("read %q, and left the folder at %q: %v", asked, r.Dir, err)
+	}
+}
