@@ -40,7 +40,8 @@ func Check(ctx context.Context, s *model.System, o Options) (Point, error) {
 
 // judge gives the verdicts. Exact figures and bounds share the chance of a false
 // alarm equally (Bonferroni), so each is tested against a far wider interval than
-// the one reported.
+// the one reported. Half of that chance is held back, because so far out an interval
+// is only roughly right.
 func (p *Point) judge(o Options) {
 	judged := func(s Solution) []string {
 		return slices.DeleteFunc(slices.Sorted(maps.Keys(s.Metrics)), func(name string) bool {
@@ -54,7 +55,7 @@ func (p *Point) judge(o Options) {
 			strict += len(judged(s))
 		}
 	}
-	confidence := 1 - cmp.Or(o.FalseAlarm, 0.01)/float64(max(1, strict))
+	confidence := 1 - cmp.Or(o.FalseAlarm, 0.01)/2/float64(max(1, strict))
 	for _, s := range p.Solutions {
 		for _, name := range judged(s) {
 			x, e := s.Metrics[name], p.Simulation.Metrics[name]

@@ -19,12 +19,23 @@ func (c *cluster) recursion(r *sim.Replication) sim.Recursion {
 	station.ReportCounts(r, s.times...)
 	c.reportClasses(r, s, func(class int) collect.Collector { return station.PerTime(s.times[class].Spent) })
 
+	block := new(struct {
+		waits, responses [station.Block]float64
+		needs            [station.Block]int64
+		classes          [station.Block]uint8
+	})
 	return func(jobs int) (now, backlog float64) {
-		for range jobs {
-			class := s.choice.Next()
-			size := s.sizes[class].Next()
-			wait := schedule.Next(s.gaps.Next(), size, s.needs[class])
-			s.times[class].Record(wait, wait+size)
+		for ; jobs > 0; jobs -= station.Block {
+			n := min(jobs, station.Block)
+			s.gaps.Fill(block.waits[:n])
+			for i := range n {
+				class := s.choice.Next()
+				block.classes[i], block.needs[i], block.responses[i] = uint8(class), s.needs[class], s.sizes[class].Next()
+			}
+			schedule.Groups(block.waits[:n], block.responses[:n], block.needs[:n])
+			for i, class := range block.classes[:n] {
+				s.times[class].Record(block.waits[i], block.responses[i])
+			}
 		}
 		return schedule.Now(), schedule.Wait() * c.arrivalRate
 	}

@@ -24,14 +24,7 @@ func (p Params) recursion(r *sim.Replication) sim.Recursion {
 			waits, responses := waits[:n], responses[:n]
 			gaps.Fill(waits)
 			sizes.Fill(responses)
-			if p.Servers == 1 {
-				schedule.Single(waits, responses)
-			} else {
-				for i, gap := range waits {
-					waits[i] = schedule.Next(gap, responses[i], 1)
-					responses[i] += waits[i]
-				}
-			}
+			schedule.Singles(waits, responses)
 			times.Wait.AddAll(waits)
 			times.Response.AddAll(responses)
 		}

@@ -1,65 +1,113 @@
 package station
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // Block is how many jobs a recursion handles at a time: enough to spread the cost
 // of calls, and few enough for its arrays to stay in the first-level cache.
 const Block = 256
 
+// fewServers is the most for which a sorted array of all servers beats a heap of
+// the running jobs. The array's update takes no branch; the heap's mispredicts.
+const fewServers = 32
+
 // A Schedule gives the start times of FCFS jobs without events. A job starts when
 // it has arrived, the job before it has started, and enough servers are free.
+//
+// Times are compared by their bits, which order as they do: the built-in max of
+// floats minds NaN and -0, and takes twice as long.
 type Schedule struct {
-	arrival, start float64 // of the latest job
-	free           int64
-	holds          []hold // a min-heap by end; those that are over leave lazily
+	arrival float64 // of the latest job
+	start   uint64  // of the latest job
+
+	// With few servers: when each is next free, in order, and as many again that
+	// never are.
+	freeAt []uint64
+
+	// With many: a min-heap of holds by end. Those that are over leave lazily.
+	free  int64
+	holds []hold
 }
 
 // A hold is servers that a job has taken until its end.
 type hold struct {
-	end     uint64 // the bits of a time, which order as it does
+	end     uint64
 	servers int64
 }
 
 // NewSchedule returns the schedule of an empty pool of servers.
-func NewSchedule(servers int64) *Schedule { return &Schedule{free: servers} }
+func NewSchedule(servers int64) *Schedule {
+	s := &Schedule{free: servers}
+	if servers <= fewServers {
+		s.freeAt = make([]uint64, 2*servers)
+		for i := range servers {
+			s.freeAt[servers+i] = math.MaxUint64
+		}
+	}
+	return s
+}
 
 // Now returns the time of the latest arrival.
 func (s *Schedule) Now() float64 { return s.arrival }
 
 // Wait returns the wait of the latest job.
-func (s *Schedule) Wait() float64 { return s.start - s.arrival }
+func (s *Schedule) Wait() float64 { return math.Float64frombits(s.start) - s.arrival }
 
-// later is max for times. The built-in one minds NaN and -0, and takes twice as long.
-func later(a, b float64) float64 {
-	return math.Float64frombits(max(math.Float64bits(a), math.Float64bits(b)))
-}
+var ones = [Block]int64(slices.Repeat([]int64{1}, Block))
 
-// Single schedules jobs on one server, by Lindley's recursion. It turns their
-// interarrival times into waits, and their sizes into response times.
-func (s *Schedule) Single(gaps, sizes []float64) {
-	if s.holds == nil {
-		s.holds = make([]hold, 1)
+// Singles is Groups for at most Block jobs that need one server each.
+func (s *Schedule) Singles(gaps, sizes []float64) {
+	if len(s.freeAt) != 2 {
+		s.Groups(gaps, sizes, ones[:len(gaps)])
+		return
 	}
-	arrival, start, end := s.arrival, s.start, math.Float64frombits(s.holds[0].end)
+	arrival, start, end := s.arrival, s.start, s.freeAt[0] // Lindley's recursion
 	sizes = sizes[:len(gaps)]
 	for i, gap := range gaps {
 		arrival += gap
-		start = later(arrival, end)
-		end = start + sizes[i]
-		gaps[i] = start - arrival
-		sizes[i] += gaps[i]
+		start = max(math.Float64bits(arrival), end)
+		size, wait := sizes[i], math.Float64frombits(start)-arrival
+		end = math.Float64bits(math.Float64frombits(start) + size)
+		gaps[i], sizes[i] = wait, wait+size
 	}
-	s.arrival, s.start, s.holds[0].end = arrival, start, math.Float64bits(end)
+	s.arrival, s.start, s.freeAt[0] = arrival, start, end
+}
+
+// Groups schedules jobs that each need some of the servers. It turns their
+// interarrival times into waits, and their sizes into response times.
+func (s *Schedule) Groups(gaps, sizes []float64, needs []int64) {
+	arrival, start := s.arrival, s.start
+	free := s.freeAt[:len(s.freeAt)/2]
+	sizes, needs = sizes[:len(gaps)], needs[:len(gaps)]
+	for i, gap := range gaps {
+		arrival += gap
+		start = max(start, math.Float64bits(arrival))
+		size, need := sizes[i], needs[i]
+		if len(free) == 0 {
+			start = s.hold(start, size, need)
+		} else {
+			// Kiefer and Wolfowitz: the first servers take the job, and move up to
+			// their place in the order.
+			start = max(start, free[need-1])
+			end, next := math.Float64bits(math.Float64frombits(start)+size), s.freeAt[need:][:len(free)]
+			for j := range free {
+				free[j] = min(max(free[j], end), next[j])
+			}
+		}
+		wait := math.Float64frombits(start) - arrival
+		gaps[i], sizes[i] = wait, wait+size
+	}
+	s.arrival, s.start = arrival, start
 }
 
 // lazyHolds is the size up to which finished holds stay until their servers are
 // needed, which saves an unpredictable branch.
 const lazyHolds = 16
 
-// Next schedules one job that needs some of the servers, and returns its wait.
-func (s *Schedule) Next(gap, size float64, need int64) float64 {
-	s.arrival += gap
-	start := max(math.Float64bits(s.arrival), math.Float64bits(s.start))
+// hold takes servers for a job at the first time from start on, and returns it.
+func (s *Schedule) hold(start uint64, size float64, need int64) uint64 {
 	vacant := false // the root has been released, and is yet to be replaced
 	for s.free < need || !vacant && len(s.holds) > lazyHolds && s.holds[0].end <= start {
 		if vacant {
@@ -70,15 +118,14 @@ func (s *Schedule) Next(gap, size float64, need int64) float64 {
 		start, vacant = max(start, s.holds[0].end), true
 		s.free += s.holds[0].servers
 	}
-	s.start = math.Float64frombits(start)
 	s.free -= need
-	if x := (hold{math.Float64bits(s.start + size), need}); vacant {
+	if x := (hold{math.Float64bits(math.Float64frombits(start) + size), need}); vacant {
 		sink(s.holds, x)
 	} else {
 		s.holds = append(s.holds, x)
 		rise(s.holds)
 	}
-	return s.start - s.arrival
+	return start
 }
 
 // sink replaces the root of h by x.

@@ -1,0 +1,24 @@
+GO ?= go
+
+.PHONY: build test lint bench bench-peers profile dist clean
+
+build: ## bin/sojourn
+	$(GO) build -o bin/sojourn ./cmd/sojourn
+
+test: ## everything that needs only Go
+	$(GO) test ./...
+
+lint: bin/golangci-lint ## the first run builds the linter, which takes minutes
+	$(GO) vet ./...
+	test -z "$$(gofmt -l .)" || { gofmt -l .; exit 1; }
+	bin/golangci-lint run ./...
+
+bin/golangci-lint: .ci/lint/go.mod .ci/lint/go.sum
+	$(GO) -C .ci/lint build -o $(CURDIR)/$@ github.com/golangci/golangci-lint/v2/cmd/golangci-lint
+
+bench: ## M/M/1 against a plain container/heap simulator, and its memory
+	$(GO) test ./validation -run '^$$' -bench MM1 -benchtime 10x
+	$(GO) test ./validation -run '^$$' -bench Memory -benchtime 1x
+
+clean:
+	rm -rf bin dist

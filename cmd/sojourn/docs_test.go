@@ -1,0 +1,132 @@
+package main
+
+import (
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/sojourn-sim/sojourn/scenarios"
+)
+
+var (
+	fenced   = regexp.MustCompile("(?ms)^```(\\w*)(?: file=(\\S+))?\n(.*?)^```$")
+	inline   = regexp.MustCompile("`[^`\n]*`")
+	exits    = regexp.MustCompile(`#.*\bexits (\d+)`)
+	slow     = regexp.MustCompile(`#.*\bslow\b`)
+	mdLink   = regexp.MustCompile(`\]\(([^)#:]+)[#)]`)
+	launcher = regexp.MustCompile(`^(go run \./cmd/|bin/)sojourn `)
+)
+
+func pages(t *testing.T) map[string]string {
+	texts := map[string]string{}
+	for _, pattern := range []string{"README.md", "docs/*.md", "docs/*/*.md"} {
+		paths, _ := filepath.Glob(filepath.Join("..", "..", pattern))
+		for _, path := range paths {
+			data, err := os.ReadFile(path)
+			if err != nil {
+				t.Fatal(err)
+			}
+			texts[path] = string(data)
+		}
+	}
+	return texts
+}
+
+func write(t *testing.T, path, content string) {
+	if err := os.MkdirAll(filepath.Dir(path), 0o700); err != nil {
+		t.Fatal(err)
+	}
+	if err := os.WriteFile(path, []byte(content), 0o600); err != nil {
+		t.Fatal(err)
+	}
+}
+
+// run runs a documented line. It must exit 0, unless its comment says "exits N". One
+// whose comment says "slow" runs only if SOJOURN_TEST_SLOW is set.
+func run(t *testing.T, folder, line string) {
+	if _, err := exec.LookPath("sh"); err != nil {
+		t.Skip("documented commands need a POSIX shell")
+	}
+	if slow.MatchString(line) && os.Getenv("SOJOURN_TEST_SLOW") == "" {
+		return
+	}
+	want := 0
+	if match := exits.FindStringSubmatch(line); match != nil {
+		want, _ = strconv.Atoi(match[1])
+	}
+	cmd := exec.CommandContext(t.Context(), "sh", "-c", line)
+	cmd.Dir = folder
+	if out, err := cmd.CombinedOutput(); status(err) != want {
+		t.Errorf("%s\nexit status %d, want %d\n%s", line, status(err), want, out)
+	}
+}
+
+// Each page's sojourn commands run in order, in an empty folder. A block that is
+// opened with file=NAME is written there first.
+func TestDocumentedCommandsRun(t *testing.T) {
+	for path, text := range pages(t) {
+		t.Run(filepath.Base(path), func(t *testing.T) {
+			t.Parallel()
+			folder := t.TempDir()
+			for _, block := range fenced.FindAllStringSubmatch(text, -1) {
+				if block[2] != "" {
+					write(t, filepath.Join(folder, block[2]), block[3])
+					continue
+				}
+				for line := range strings.Lines(strings.ReplaceAll(block[3], "\\\n", "")) {
+					if line = launcher.ReplaceAllString(line, "sojourn "); block[1] == "sh" && strings.HasPrefix(line, "sojourn ") {
+						run(t, folder, line)
+					}
+				}
+			}
+		})
+	}
+}
+
+func TestExamplesInHelpRun(t *testing.T) {
+	for _, m := range scenarios.All() {
+		t.Run(m.Name, func(t *testing.T) {
+			t.Parallel()
+			folder := t.TempDir()
+			for name, content := range m.Files {
+				write(t, filepath.Join(folder, name), content)
+			}
+			if len(m.Examples) == 0 {
+				t.Error("no examples")
+			}
+			for _, line := range m.Examples {
+				run(t, folder, line)
+			}
+		})
+	}
+}
+
+func TestLinksLeadSomewhere(t *testing.T) {
+	for path, text := range pages(t) {
+		for _, link := range mdLink.FindAllStringSubmatch(inline.ReplaceAllString(fenced.ReplaceAllString(text, ""), ""), -1) {
+			if _, err := os.Stat(filepath.Join(filepath.Dir(path), link[1])); err != nil {
+				t.Errorf("%s: %v", path, err)
+			}
+		}
+	}
+}
+
+func TestEachModelHasAPageWithAllItsFlags(t *testing.T) {
+	for _, m := range scenarios.All() {
+		var text string
+		for path, page := range pages(t) {
+			if filepath.Base(filepath.Dir(path)) == "models" && strings.Contains(page, " "+m.Name+" --") {
+				text += page
+			}
+		}
+		for _, p := range m.Flags().Params() {
+			if !strings.Contains(text, "--"+p.Name) {
+				t.Errorf("no page on %s has --%s", m.Name, p.Name)
+			}
+		}
+	}
+}

@@ -1,0 +1,70 @@
+package store
+
+import (
+	"flag"
+	"slices"
+	"testing"
+
+	"pgregory.net/rapid"
+)
+
+// A fixed default, which -rapid.seed still overrides.
+func init() { _ = flag.Set("rapid.seed", "1") }
+
+func TestRingAgreesWithSlice(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		var ring Ring[int]
+		var want []int
+		for i, op := range rapid.SliceOf(rapid.IntRange(0, 4)).Draw(t, "ops") {
+			switch last := len(want) - 1; {
+			case op == 0:
+				ring.PushFront(i)
+				want = slices.Insert(want, 0, i)
+			case op <= 2 || last < 0:
+				ring.PushBack(i)
+				want = append(want, i)
+			case op == 3 && ring.PopFront() == want[0]:
+				want = want[1:]
+			case op == 4 && ring.PopBack() == want[last]:
+				want = want[:last]
+			default:
+				t.Fatalf("step %d popped the wrong item", i)
+			}
+			for j, x := range want {
+				if ring.Len() != len(want) || *ring.At(j) != x {
+					t.Fatalf("step %d: item %d is wrong", i, j)
+				}
+			}
+		}
+	})
+}
+
+func TestHeapOfSlabAgreesWithSortedList(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		var keys Slab[float64]
+		var heap Heap
+		var want []int
+		set := func(id int, key float64) {
+			*keys.At(id) = key
+			heap.Set(id, key)
+			want = append(slices.DeleteFunc(want, func(other int) bool { return other == id }), id)
+			slices.SortStableFunc(want, func(a, b int) int { return int(*keys.At(a) - *keys.At(b)) })
+		}
+		for range 60 {
+			key, i := float64(rapid.IntRange(0, 9).Draw(t, "key")), rapid.IntRange(0, 2*len(want)).Draw(t, "which")
+			switch {
+			case i >= len(want):
+				set(keys.Add(0), key)
+			case key < 5:
+				set(want[i], 2*key)
+			case len(want) > 1:
+				heap.Remove(want[i])
+				keys.Take(want[i])
+				want = slices.Delete(want, i, i+1)
+			}
+			if id, _ := heap.Min(); id != want[0] || heap.Len() != len(want) || keys.Len() != len(want) {
+				t.Fatalf("the least is %d, want %v", id, want)
+			}
+		}
+	})
+}

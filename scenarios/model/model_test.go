@@ -1,0 +1,149 @@
+package model
+
+import (
+	"encoding/json"
+	"errors"
+	"flag"
+	"fmt"
+	"reflect"
+	"strings"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"github.com/sojourn-sim/sojourn/analytic"
+	"github.com/sojourn-sim/sojourn/sim/dist"
+)
+
+// A fixed default, which -rapid.seed still overrides.
+func init() { _ = flag.Set("rapid.seed", "1") }
+
+// A parameter is declared once, and read as the command line spells it.
+func ExampleFlags() {
+	var timeout float64
+	var retries int
+	f := new(Flags)
+	f.Time(&timeout, "timeout", "how long a client waits").Required()
+	f.Int(&retries, "retries", "attempts after the first").AtMost(10).Default("3")
+
+	_, err := f.Read(new(Reader), []Setting{{"timeout", "250ms"}})
+	fmt.Println(timeout, retries, err)
+	_, err = f.Read(new(Reader), []Setting{{"timeout", "1"}, {"retries", "11"}})
+	fmt.Println(err)
+	// Output:
+	// 0.25 3 <nil>
+	// --retries: must be from 1 to 10, not 11
+}
+
+type sample struct {
+	Rate, Load float64
+	Count      int
+	Size       dist.Dist
+	Shares     []float64
+	Sizes      []dist.Dist
+	Order      string
+}
+
+func (s *sample) declare(f *Flags) {
+	f.Rate(&s.Rate, "rate", "")
+	f.Number(&s.Load, "load", "")
+	f.OneOf("rate", "load")
+	f.Int(&s.Count, "count", "").Default("2")
+	f.Dist(&s.Size, "size", "")
+	f.Shares(&s.Shares, "share", "")
+	f.Dists(&s.Sizes, "sizes", "")
+	Choice(f, &s.Order, "order", "", "fcfs", "lcfs")
+}
+
+func read(line string) (map[string]Value, error) {
+	var settings []Setting
+	for word := range strings.FieldsSeq(line) {
+		name, text, _ := strings.Cut(word, "=")
+		settings = append(settings, Setting{name, text})
+	}
+	f := new(Flags)
+	new(sample).declare(f)
+	return f.Read(new(Reader), settings)
+}
+
+func TestValuesAreRead(t *testing.T) {
+	for line, want := range map[string]string{
+		"rate=1/0.8": "1.25", "rate=12/h": "0.0033333333333333335", "rate=1/4/ms": "250", "load=1e-3": "0.001", "load=90%": "0.9",
+		"load=1 count=1e6": "1000000", "load=1 count=010": "10", "load=1 size=20ms": "exp:0.02", "load=1 size=det:4min": "det:240",
+		"load=1 size=Erlang:1/4:k=3": "erlang:0.25:k=3", "load=1 sizes=1,det:2 sizes.2=3": "exp:3", "load=1 order=LCFS": "lcfs",
+		"load=1 share=1/3,1/3,1/3":             "0.3333333333333333,0.3333333333333333,0.3333333333333333",
+		"load=1 share.1=0.6 share=0.2,0.2,0.6": "0.6,0.1,0.3",
+	} {
+		values, err := read(line)
+		name, _, _ := strings.Cut(line[strings.LastIndex(line, " ")+1:], "=")
+		if got := values[name].String(); err != nil || got != want {
+			t.Errorf("%s: got %s, want %s; error %v", line, got, want, err)
+		}
+		var back Value
+		if data, _ := json.Marshal(values[name]); json.Unmarshal(data, &back) != nil || !reflect.DeepEqual(back, values[name]) {
+			t.Errorf("%s does not survive JSON: %s", line, data)
+		}
+	}
+}
+
+func TestBadValuesNameTheFlagAndTheCause(t *testing.T) {
+	for line, want := range map[string]string{
+		"rate=0,5": "--rate: \"0,5\" has a comma", "rate=NaN": "--rate: \"NaN\" is not a finite", "rate=Inf": "not a finite", "rate=": "missing",
+		"rate=1/0": "divides by zero", "rate=-1": "must be above 0", "rate=0": "must be above 0", "rate=1e999": "outside the range",
+		"rate=5ms": "not a rate", "rate=5/m": "known unit", "rate=0x10": "known unit", "rate=1_000": "known unit", "load=2s": "plain number",
+		"": "--rate: is required, or else --load", "rate=1 load=1": "keep one", "rate=5/s size=1": "--rate 5/s has a unit and --size 1 has none",
+		"load=1 count=2.5": "whole number", "load=1 count=1e30": "too large", "load=1 cuont=1": `did you mean "count"`,
+		"load=1 size=expo:1": `did you mean "exp"`, "load=1 size=det": "mean of det", "load=1 size=det:0": "must be above 0",
+		"load=1 size=gamma:1": "gamma:1:scv=0.4", "load=1 size=exp:1:k=2": "only a mean", "load=1 size=erlang:1:k=2.5": "whole k",
+		"load=1 size=hyperexp:1:scv=0.5": "scv from 1", "load=1 size=pareto:1:shape=1": "infinite", "load=1 size=empirical:": "needs a file",
+		"load=1 share=0.5,0.6": "sum to 1", "load=1 share=1.5,-0.5": "from 0 to 1", "load=1 share=1,": "missing",
+		"load=1 sizes=1,2 sizes.3=1": "no entry for class 3", "load=1 order=fifo": "there is no order",
+	} {
+		if _, err := read(line); !errors.Is(err, analytic.ErrInput) || !strings.Contains(err.Error(), want) {
+			t.Errorf("%s: got %v, want %q", line, err, want)
+		}
+	}
+}
+
+func TestGoValuesGetTheSameDefaultsAndChecks(t *testing.T) {
+	s := sample{Load: 1}
+	if err := Complete(s.declare); err != nil || s.Count != 2 || s.Order != "fcfs" {
+		t.Errorf("%+v, %v", s, err)
+	}
+	for _, s := range []sample{{}, {Load: 1, Rate: 1}, {Load: -1}, {Load: 1, Size: dist.Gamma(1, 0)}, {Load: 1, Order: "x"}, {Load: 1, Shares: []float64{0.9}}} {
+		if err := Complete(s.declare); !errors.Is(err, analytic.ErrInput) {
+			t.Errorf("%+v: %v", s, err)
+		}
+	}
+}
+
+func TestExpand(t *testing.T) {
+	for text, want := range map[string]string{
+		"1..4": "1 2 3 4", "1..1.8:0.2": "1 1.2 1.4 1.6 1.8", "0.1..0.35:0.1": "0.1 0.2 0.3", "1..2,8": "1 2 8", "1/3..1:1/3": "1/3 2/3 1",
+		"500ms..1s:250ms": "500ms 750ms 1000ms", "0..2/s:1/s": "0/s 1/s 2/s", "a,b": "a b", "empirical:../x,../y.yaml": "empirical:../x ../y.yaml",
+	} {
+		if got, err := Expand(text, 10); err != nil || strings.Join(got, " ") != want {
+			t.Errorf("%s: got %v, %v", text, got, err)
+		}
+	}
+	for _, text := range []string{"", "1,,2", "5..1", "1..2:0", "0.1..0.9", "1..5ms", "1...5", "1..", "1..11", "1..1e90:1e-90", "10%..50%:5"} {
+		if got, err := Expand(text, 10); err == nil {
+			t.Errorf("%q gives %v", text, got)
+		}
+	}
+}
+
+func TestAnyTextIsReadOrRefused(t *testing.T) {
+	pieces := []string{"1", "0", ".", "..", "/", ":", ",", "e", "-", "%", "ms", "exp", "gamma", "scv=", "999", "é"}
+	rapid.Check(t, func(t *rapid.T) {
+		text := strings.Join(rapid.SliceOfN(rapid.SampledFrom(pieces), 0, 8).Draw(t, "text"), "")
+		if values, err := Expand(text, 100); len(values) > 100 || (err == nil) == (len(values) == 0) {
+			t.Fatalf("%d values, error %v", len(values), err)
+		}
+		if d, err := new(Reader).Dist(text); err == nil {
+			if again, err := new(Reader).Dist(d.String()); err != nil || again != d {
+				t.Fatalf("%v reads back as %v, %v", d, again, err)
+			}
+		}
+	})
+}

@@ -1,0 +1,105 @@
+package harness
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/multiserver"
+	"github.com/sojourn-sim/sojourn/scenarios/queue"
+	"github.com/sojourn-sim/sojourn/sim"
+	"github.com/sojourn-sim/sojourn/validation/experiment"
+)
+
+func ExampleCalibrate() {
+	trial := Trial{Case: "queue --arrival-rate 0.5 --service det:1", Metrics: []string{"wait_time"}}
+	coverage, err := Calibrate(context.Background(), []Trial{trial}, 40, Options{})
+	if err != nil {
+		fmt.Println(err)
+		return
+	}
+	fmt.Println(coverage[0].Seeds, "seeds; too low:", coverage[0].TooLow)
+	// Output: 40 seeds; too low: false
+}
+
+// failures validates the model's first case that has the given flags.
+func failures(t *testing.T, m *model.Model, flags string, sabotage func(*experiment.Case)) (text string) {
+	t.Helper()
+	one := *m
+	one.Cases = m.Cases[slices.IndexFunc(m.Cases, func(c string) bool { return strings.Contains(c, flags) }):][:1]
+	scores, err := Validate(t.Context(), []*model.Model{&one}, Options{sabotage: sabotage})
+	if err != nil || scores[0].Comparisons == 0 || scores[0].Laws == 0 {
+		t.Fatalf("%+v, %v", scores, err)
+	}
+	for _, f := range scores[0].Failures {
+		text += f.What + "\n"
+	}
+	return text
+}
+
+// simulating swaps a case's simulation for that of other settings, and keeps its theory.
+func simulating(t *testing.T, m *model.Model, change model.Setting) func(*experiment.Case) {
+	return func(c *experiment.Case) {
+		var settings []model.Setting
+		for name, value := range c.Params {
+			if m.Flags().Lookup(name) != nil {
+				settings = append(settings, model.Setting{Name: name, Text: value.String()})
+			}
+		}
+		other, _, err := m.Build(new(model.Reader), append(settings, change))
+		if err != nil {
+			t.Fatal(err)
+		}
+		c.System.Simulation = other.Simulation
+	}
+}
+
+func TestCatchesPlantedFaults(t *testing.T) {
+	for name, c := range map[string]struct {
+		model    *model.Model
+		flags    string
+		sabotage func(*experiment.Case)
+		says     string
+	}{
+		"a service rate 2% off": {queue.Model, "arrival-rate=0.1,0.5,0.9",
+			simulating(t, queue.Model, model.Setting{Name: "service", Text: "1/1.02"}), "response_time by exact disagrees"},
+		"a small job passing a blocked head": {multiserver.Model, "--servers 0.7",
+			simulating(t, multiserver.Model, model.Setting{Name: "policy", Text: "first-fit"}), "class1.wait_time by exact disagrees"},
+		"no warm-up": {queue.Model, "--servers 300",
+			func(c *experiment.Case) { c.Options.Run.Warmup = sim.NoWarmup }, "by exact disagrees"},
+		"jobs counted 0.1% short": {queue.Model, "--limit 5", func(c *experiment.Case) {
+			c.System.Laws = []model.Law{{Name: "Little", Sides: func(m func(string) float64) (float64, float64) {
+				return 0.999 * m("jobs"), m("throughput") * m("response_time")
+			}}}
+		}, "Little"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			if sound := failures(t, c.model, c.flags, nil); sound != "" {
+				t.Errorf("without the fault:\n%s", sound)
+			}
+			if found := failures(t, c.model, c.flags, c.sabotage); !strings.Contains(found, c.says) {
+				t.Errorf("with the fault, want %q in:\n%s", c.says, found)
+			}
+		})
+	}
+}
+
+func TestCalibrationSeesIntervalsThatMiss(t *testing.T) {
+	cold := Options{sabotage: func(c *experiment.Case) {
+		c.Options.Run.Warmup, c.Options.Run.Jobs = sim.NoWarmup, 100
+	}}
+	coverage, err := Calibrate(t.Context(), Trials()[1:2], 20, cold)
+	if err != nil || !coverage[0].TooLow {
+		t.Errorf("%+v, %v", coverage, err)
+	}
+}
+
+func TestBinomialInterval(t *testing.T) {
+	// With no failure in n trials, the lower limit p solves p^n = 0.025.
+	if e := binomial(10, 10, 0.95); e.High != 1 || fmt.Sprintf("%.5f", e.Low) != "0.69150" {
+		t.Errorf("%+v", e)
+	}
+}
