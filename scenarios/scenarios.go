@@ -13,6 +13,7 @@ import (
 	"github.com/sojourn-sim/sojourn/scenarios/model"
 	"github.com/sojourn-sim/sojourn/scenarios/multiserver"
 	"github.com/sojourn-sim/sojourn/scenarios/network"
+	"github.com/sojourn-sim/sojourn/scenarios/occ"
 	"github.com/sojourn-sim/sojourn/scenarios/parallel"
 	"github.com/sojourn-sim/sojourn/scenarios/queue"
 	"github.com/sojourn-sim/sojourn/scenarios/usl"
@@ -27,6 +28,8 @@ func All() []*model.Model {
 		usl.Model,
 		network.Model,
 		multiserver.Model,
+		occ.Model,
+		occ.ClosedModel,
 		batching.Model,
 		parallel.Model,
 		makespan.Model,

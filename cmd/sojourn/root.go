@@ -4,7 +4,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/sojourn-sim/sojourn/cmd/sojourn/internal/cli"
+	"github.com/sojourn-sim/sojourn/cmd/sojourn/internal/fitcmd"
 	"github.com/sojourn-sim/sojourn/cmd/sojourn/internal/modelcmd"
+	"github.com/sojourn-sim/sojourn/cmd/sojourn/internal/reproducecmd"
 	"github.com/sojourn-sim/sojourn/cmd/sojourn/internal/validatecmd"
 )
 
@@ -26,6 +28,8 @@ method applies, or past a size limit); 130 interrupted.`,
 		modelcmd.Simulate(),
 		modelcmd.Solve(),
 		modelcmd.Check(),
+		fitcmd.Command(),
+		reproducecmd.Command(),
 		validatecmd.Command(),
 		modelcmd.Models(),
 	)
