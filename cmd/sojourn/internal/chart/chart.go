@@ -38,8 +38,8 @@ func Writable(path string) error {
 	if !errors.Is(err, fs.ErrExist) {
 		return err
 	}
-	if info, err := os.Stat(path); err != nil || !info.IsDir() && !info.Mode().IsRegular() {
-		return nil // a pipe would block, and a dangling link is for the write to follow
+	if info, err := os.Stat(path); errors.Is(err, fs.ErrNotExist) || err == nil && info.Mode()&fs.ModeNamedPipe != 0 {
+		return nil // a dangling link is for the write to follow, and a pipe would block
 	}
 	if f, err = os.OpenFile(path, os.O_WRONLY, 0); err != nil {
 		return err
