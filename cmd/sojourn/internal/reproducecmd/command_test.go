@@ -28,10 +28,10 @@ func execute(t *testing.T, args ...string) (string, error) {
 	return out.String(), err
 }
 
-// TestTheFolder makes one cheap item, or with SOJOURN_SLOW set a quick run of all.
+// TestTheFolder makes one cheap item, or with SOJOURN_TEST_SLOW set a quick run of all.
 func TestTheFolder(t *testing.T) {
 	name := "multiserver/fig2"
-	if os.Getenv("SOJOURN_SLOW") != "" {
+	if os.Getenv("SOJOURN_TEST_SLOW") != "" {
 		name = "all"
 	}
 	items, _ := reproduce.Select(name)
