@@ -1,0 +1,159 @@
+package optimize
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/sojourn-sim/sojourn/sim"
+	"github.com/sojourn-sim/sojourn/validation"
+)
+
+// A Result is a report whose points are the candidates that were evaluated, in the
+// order of --over, and what became of them.
+type Result struct {
+	validation.Report
+	Objective    Objective     `json:"objective"`
+	Requirements []Requirement `json:"requirements,omitempty"`
+
+	// Best is nil only if the result is partial.
+	Best *validation.Point `json:"best,omitempty"`
+	// Ties are the points whose outcome is Tie. Where they were simulated, their
+	// Differences hold the objective less the best's.
+	Ties []validation.Point `json:"ties,omitempty"`
+	// Outcomes has an entry for each of Points.
+	Outcomes []Outcome `json:"outcomes"`
+	// Counts covers every candidate, also those that are not among Points.
+	Counts map[Outcome]int `json:"counts"`
+	// Loss is set if a method that is not exact chose, and an exact one is quick.
+	Loss *Loss `json:"loss,omitempty"`
+	// Jobs were simulated in all runs together.
+	Jobs int64 `json:"jobs,omitempty"`
+
+	Notes    []string `json:"notes,omitempty"`
+	Warnings []string `json:"warnings"`
+}
+
+// An Outcome is what became of a candidate.
+type Outcome string
+
+// The outcomes.
+const (
+	Best       Outcome = "best"
+	Tie        Outcome = "tie"        // feasible, and not to be told from the best
+	Undecided  Outcome = "undecided"  // may be as good, but was not shown to be feasible
+	Worse      Outcome = "worse"      // in its objective
+	Infeasible Outcome = "infeasible" // fails a requirement
+	Unstable   Outcome = "unstable"
+	Unanswered Outcome = "unanswered" // the point's Error says why
+	Invalid    Outcome = "invalid"    // the model refuses these values together
+	Untried    Outcome = "untried"    // a preferred one was feasible, or the search was interrupted
+)
+
+func (s *search) result(best *candidate) *Result {
+	r := &Result{
+		Report:    validation.Report{Schema: validation.Schema, Command: "optimize", Model: s.plan.Model.Name, Points: []validation.Point{}},
+		Objective: s.objective, Requirements: s.requirements, Jobs: s.jobs,
+		Outcomes: []Outcome{}, Counts: map[Outcome]int{}, Warnings: []string{},
+	}
+	for _, over := range s.over {
+		r.Swept = append(r.Swept, over.Name)
+	}
+	if s.first.Reader.Seconds() {
+		r.TimeUnit = "s"
+	}
+	r.Shown = s.metrics()
+	for _, name := range s.first.System.Shown {
+		if !slices.Contains(r.Shown, name) {
+			r.Shown = append(r.Shown, name)
+		}
+	}
+	if s.invalid > 0 {
+		r.Counts[Invalid] = s.invalid
+		r.Notes = append(r.Notes, "The first invalid candidate: "+s.whyInvalid.Error()+".")
+	}
+	outcomes := s.outcomes(best)
+	for i, c := range s.candidates {
+		if r.Counts[outcomes[i]]++; !c.tried {
+			continue
+		}
+		r.Points, r.Outcomes = append(r.Points, c.point), append(r.Outcomes, outcomes[i])
+		switch outcomes[i] {
+		case Best:
+			r.Best = &c.point
+		case Tie:
+			r.Ties = append(r.Ties, c.point)
+		}
+	}
+	r.Warnings = append(r.Warnings, s.warnings(outcomes)...)
+	return r
+}
+
+// outcomes gives each candidate's. The finalists share the chance of an error, so
+// that the true best is among the best and its ties at the user's confidence.
+func (s *search) outcomes(best *candidate) []Outcome {
+	finalists := map[*candidate]bool{}
+	if best != nil {
+		for _, c := range s.rivals(best) {
+			finalists[c] = true
+		}
+	}
+	outcomes := make([]Outcome, len(s.candidates))
+	for i, c := range s.candidates {
+		switch verdict := s.judge(c); {
+		case !c.tried:
+			outcomes[i] = Untried
+		case c == best:
+			outcomes[i] = Best
+		case validation.Unstable(c.err):
+			outcomes[i] = Unstable
+		case c.err != nil:
+			outcomes[i] = Unanswered
+		case verdict == fails:
+			outcomes[i] = Infeasible
+		case best == nil:
+			outcomes[i] = Undecided
+		case !finalists[c] || s.beats(best, c, s.shared(len(finalists))):
+			outcomes[i] = Worse
+		case verdict == open:
+			outcomes[i] = Undecided
+		default:
+			outcomes[i] = Tie
+			if d := difference(c, best, s.shared(len(finalists))); d.HasInterval() {
+				c.point.Differences = map[string]sim.Estimate{s.objective.Name: d}
+			}
+		}
+	}
+	return outcomes
+}
+
+// warnings say why the best may not be the best.
+func (s *search) warnings(outcomes []Outcome) (warnings []string) {
+	count := func(is func(*candidate, Outcome) bool) (first *candidate, names string) {
+		more := 0
+		for i, c := range s.candidates {
+			if !is(c, outcomes[i]) {
+				continue
+			}
+			if first == nil {
+				first, names = c, s.label(c.index)
+			} else {
+				more++
+			}
+		}
+		if more > 0 {
+			names += fmt.Sprintf(" and %d more", more)
+		}
+		return first, names
+	}
+	if c, names := count(func(_ *candidate, o Outcome) bool { return o == Unanswered }); c != nil {
+		warnings = append(warnings, fmt.Sprintf("passed over %s, for want of an answer: %v", names, c.err))
+	}
+	starved := func(c *candidate, o Outcome) bool {
+		return (o == Best || o == Tie || o == Undecided) && c.runs != nil && c.spent && !c.fixed()
+	}
+	if c, names := count(starved); c != nil {
+		warnings = append(warnings, fmt.Sprintf("the budget of %.3g events a run, and %d times that in all, ended the runs of %s short of the precision; raise --budget or --precision",
+			float64(s.budget), searchBudget, names))
+	}
+	return warnings
+}
