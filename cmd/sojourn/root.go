@@ -6,6 +6,7 @@ import (
 	"github.com/sojourn-sim/sojourn/cmd/sojourn/internal/cli"
 	"github.com/sojourn-sim/sojourn/cmd/sojourn/internal/fitcmd"
 	"github.com/sojourn-sim/sojourn/cmd/sojourn/internal/modelcmd"
+	"github.com/sojourn-sim/sojourn/cmd/sojourn/internal/optimizecmd"
 	"github.com/sojourn-sim/sojourn/cmd/sojourn/internal/reproducecmd"
 	"github.com/sojourn-sim/sojourn/cmd/sojourn/internal/validatecmd"
 )
@@ -28,6 +29,7 @@ method applies, or past a size limit); 130 interrupted.`,
 		modelcmd.Simulate(),
 		modelcmd.Solve(),
 		modelcmd.Check(),
+		optimizecmd.Command(),
 		fitcmd.Command(),
 		reproducecmd.Command(),
 		validatecmd.Command(),
