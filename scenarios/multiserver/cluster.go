@@ -149,11 +149,18 @@ func (c *cluster) tailOrder() float64 {
 	return order
 }
 
-// leastWarmup is long enough to show a class that is rare and brings much work.
+// leastWarmup is long enough to show a class that is rare and brings much work, and
+// for the backlog of a starved class to stand out.
 func (c *cluster) leastWarmup() float64 {
 	square := c.mean(func(k class) float64 {
 		work := float64(k.need) * k.service.Mean() / float64(c.servers) / c.meanWork()
 		return work * work
 	})
-	return 64 * square
+	least := 64 * square
+	if c.mayStarve() && c.arrivalRate >= c.leastCapacity() {
+		for _, k := range c.classes {
+			least = max(least, starvationJobs/k.share)
+		}
+	}
+	return least
 }

@@ -30,9 +30,11 @@ const (
 // startPolicy builds one replication under any policy.
 func (c *cluster) startPolicy(r *sim.Replication) {
 	s, present := c.newSource(r), make([]collect.Level, len(c.classes))
+	watch := famine{cluster: c, run: r, unserved: make([]int64, len(c.classes))}
 	pool := policy.New(&r.Engine, policy.Name(c.policy), c.servers, func(job policy.Job, wait float64) {
 		present[job.Class].Add(r.Engine.Now(), -1)
 		s.times[job.Class].Record(wait, wait+job.Size)
+		watch.completed(job.Class)
 		r.Depart()
 	})
 	reportLevels(r, pool, c.servers)
@@ -45,6 +47,7 @@ func (c *cluster) startPolicy(r *sim.Replication) {
 		class := s.choice.Next()
 		size := s.sizes[class].Next()
 		present[class].Add(r.Engine.Now(), 1)
+		watch.arrived(class)
 		pool.Arrive(policy.Job{Class: class, Need: s.needs[class], Size: size, Estimate: size})
 	}
 	r.Engine.After(s.gaps.Next(), arrive, 0)

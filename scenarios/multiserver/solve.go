@@ -77,6 +77,7 @@ type reading func(x *multiserver.Solution, deadline float64) (model.Solution, er
 
 func (s *solver) solved(name string, kind model.Kind, read reading) model.Method {
 	return model.Method{Name: name, Kind: kind, Solve: func(ctx context.Context, q model.Query) (model.Solution, error) {
+		q.Progress("solving", 0, 0)
 		x, err := s.solution(ctx)
 		if err != nil {
 			return model.Solution{}, err
