@@ -8,6 +8,7 @@ import (
 	"os"
 	"runtime"
 	"strings"
+	"sync"
 
 	"github.com/sojourn-sim/sojourn/cmd/sojourn/internal/cli"
 )
@@ -37,7 +38,7 @@ func ThisProgram() Program {
 	return p
 }
 
-func hashExecutable() string {
+var hashExecutable = sync.OnceValue(func() string {
 	// On Linux this is the running file, even after a new build has taken its name.
 	f, err := os.Open("/proc/self/exe")
 	if err != nil {
@@ -52,4 +53,4 @@ func hashExecutable() string {
 		return "unknown"
 	}
 	return hex.EncodeToString(hash.Sum(nil)[:6])
-}
+})

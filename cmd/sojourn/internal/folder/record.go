@@ -44,10 +44,7 @@ type Record struct {
 func NewRecord(p *study.Prepared) Record {
 	r := Record{
 		Format: Format, Study: p.WithoutWorkers(), Inputs: p.Inputs, Program: ThisProgram(),
-		Points: p.Plan.Len(), TimeUnit: p.Head.TimeUnit, Shown: p.Head.Shown,
-	}
-	if p.Command == study.Optimize {
-		r.Points = 1
+		Points: p.Len(), TimeUnit: p.Head.TimeUnit, Shown: p.Head.Shown,
 	}
 	r.ID = digest([]byte(strings.Join(r.terms(), "\x00")))
 	return r

@@ -28,9 +28,8 @@ func AddSave(cmd *cobra.Command) *Save {
 	return s
 }
 
-// Write saves the command if that was asked, and says whether to stop there. The
-// search is nil except for optimize, where it holds that command's own flags.
-func (s *Save) Write(spec experiment.Spec, search []model.Setting) (stop bool, err error) {
+// Write saves the command if that was asked, and says whether to stop there.
+func (s *Save) Write(spec experiment.Spec) (stop bool, err error) {
 	flags := s.cmd.Flags()
 	if !flags.Changed("save") && !s.dryRun {
 		return false, nil
@@ -38,7 +37,7 @@ func (s *Save) Write(spec experiment.Spec, search []model.Setting) (stop bool, e
 	if flags.Changed("save") && (s.path == "" || s.path == "-") {
 		return true, model.Errorf("save", "needs the name of a file")
 	}
-	kept := study.New(spec, s.baseline, search)
+	kept := study.New(spec, s.baseline)
 	kept.TakeData(flags)
 	kept.Metrics, _ = flags.GetStringSlice("metrics") // a command without it has none
 	if kept.Dir, err = study.Resolve("."); err != nil {
@@ -66,7 +65,7 @@ func addStudyFlags(cmd *cobra.Command) studyFlags {
 
 // run returns the report, if there is one to print, and the error that ended it.
 func (f studyFlags) run(cmd *cobra.Command, plan *experiment.Plan) (*validation.Report, error) {
-	if stop, err := f.Write(plan.Spec, nil); stop {
+	if stop, err := f.Write(plan.Spec); stop {
 		return nil, err
 	}
 	if f.baseline == nil {

@@ -38,7 +38,7 @@ func setUp(cmd *cobra.Command, m *model.Model, spec *experiment.Spec) {
 		if err := errors.Join(modelcmd.CheckMetrics(m, *metrics), plot.Check()); err != nil {
 			return err
 		}
-		if stop, err := save.Write(*spec, nil); stop {
+		if stop, err := save.Write(*spec); stop {
 			return err
 		}
 		progress := cli.NewProgress(cmd.ErrOrStderr())

@@ -16,6 +16,7 @@ import (
 	"github.com/sojourn-sim/sojourn/scenarios/model"
 	"github.com/sojourn-sim/sojourn/validation"
 	"github.com/sojourn-sim/sojourn/validation/experiment"
+	"github.com/sojourn-sim/sojourn/validation/optimize"
 )
 
 // A Prepared study has had every point read, and its input files hashed.
@@ -74,7 +75,7 @@ func (s *Study) files(ctx context.Context) (model.Files, error) {
 func (s *Study) Prepare(ctx context.Context, progress func(point int, stage string, done, total int64)) (*Prepared, error) {
 	p := &Prepared{Study: s, Env: experiment.Env{Dir: s.Dir, Progress: progress}, byPath: map[string]Input{}}
 	if err := p.prepare(ctx); err != nil {
-		return nil, s.Locate(err)
+		return nil, s.locate(err)
 	}
 	return p, nil
 }
@@ -83,22 +84,12 @@ func (p *Prepared) prepare(ctx context.Context) (err error) {
 	if p.Env.Files, err = p.files(ctx); err != nil {
 		return err
 	}
-	spec := p.Spec()
-	for _, e := range p.Search {
-		// A search may visit any of its values, so their files are inputs too.
-		if over, err := experiment.Assignment(e.Name, e.Text); e.Name == "over" && err == nil {
-			spec.Sweeps = append(spec.Sweeps, model.Setting{Name: over.Name, Text: listed(over.Text)})
-		}
+	if p.Command == Optimize {
+		err = p.planSearch(ctx)
+	} else {
+		err = p.planSweep()
 	}
-	if p.Plan, err = experiment.New(spec, p.Env); err != nil {
-		return err
-	}
-	if p.Baseline != nil {
-		if p.Pairs, err = p.Plan.Baseline(Settings(p.Baseline)); err != nil {
-			return err
-		}
-	}
-	if p.Head, err = p.Plan.Validate(); err != nil {
+	if err != nil {
 		return err
 	}
 	for i := range p.Plan.Len() {
@@ -115,16 +106,41 @@ func (p *Prepared) prepare(ctx context.Context) (err error) {
 	return nil
 }
 
-// listed returns a search's values with each range cut to its start. A range names
-// no file, and may be far longer than a sweep.
-func listed(values string) string {
-	items := strings.Split(values, ",")
-	for i, item := range items {
-		if from, _, isRange := strings.Cut(item, ".."); isRange && from != "" && !strings.ContainsAny(from, `\:`) && !strings.HasSuffix(from, "/") {
-			items[i] = from
+func (p *Prepared) planSweep() (err error) {
+	if p.Plan, err = experiment.New(p.Spec(), p.Env); err != nil {
+		return err
+	}
+	if p.Baseline != nil {
+		if p.Pairs, err = p.Plan.Baseline(settings(p.Baseline)); err != nil {
+			return err
 		}
 	}
-	return strings.Join(items, ",")
+	p.Head, err = p.Plan.Validate()
+	return err
+}
+
+// planSearch plans the sweep of a search's candidates, whose files are all inputs.
+func (p *Prepared) planSearch(ctx context.Context) (err error) {
+	if err := optimize.Validate(ctx, p.Spec(), p.Env); err != nil {
+		return err
+	}
+	spec := experiment.Spec{Command: experiment.Solve, Model: p.Model, Settings: settings(slices.Concat(p.Params, p.Run))}
+	for _, e := range p.Search {
+		if over, err := experiment.Assignment(e.Name, e.Text); e.Name == "over" && err == nil {
+			spec.Sweeps = append(spec.Sweeps, over)
+		}
+	}
+	p.Head = new(validation.Report)
+	p.Plan, err = experiment.New(spec, p.Env)
+	return err
+}
+
+// Len returns the number of points. A search counts as one.
+func (p *Prepared) Len() int {
+	if p.Command == Optimize {
+		return 1
+	}
+	return p.Plan.Len()
 }
 
 func (p *Prepared) addInputs(ctx context.Context, paths []string) error {
@@ -143,6 +159,14 @@ func (p *Prepared) addInputs(ctx context.Context, paths []string) error {
 		p.byPath[path], p.Inputs = in, append(p.Inputs, in)
 	}
 	return nil
+}
+
+// Paths returns where the input files were found.
+func (p *Prepared) Paths() (paths []string) {
+	for _, in := range p.Inputs {
+		paths = append(paths, in.path)
+	}
+	return paths
 }
 
 // Unchanged returns an error if one of these input files has changed since it was hashed.

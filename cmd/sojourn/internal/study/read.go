@@ -107,7 +107,7 @@ func (s *Study) readHead(root *yamlfile.Node) (*model.Model, error) {
 		return nil, s.where["model"].Errorf("%w", err)
 	}
 	if node := root.Get("metrics"); node != nil && node.Kind != yamlfile.Empty {
-		names, err := values("metrics", node)
+		names, err := values("metrics", node, false)
 		if err != nil {
 			return nil, err
 		}
@@ -133,7 +133,7 @@ func (s *Study) readSection(m *model.Model, section section, node *yamlfile.Node
 		if err := s.checkKey(m, section.name, f.Key); err != nil {
 			return f.Errorf("%w", err)
 		}
-		texts, err := values(f.Key, f.Value)
+		texts, err := values(f.Key, f.Value, section.repeats(f.Key))
 		if err != nil {
 			return err
 		}
@@ -141,7 +141,7 @@ func (s *Study) readSection(m *model.Model, section section, node *yamlfile.Node
 			*section.entries = append(*section.entries, Entry{f.Key, text})
 		}
 		// A swept value overrides a plain one, so it is the one that can be at fault.
-		if swept := slices.ContainsFunc(s.Sweep, func(e Entry) bool { return e.Name == f.Key }); !swept || section.name == "sweep" {
+		if swept := slices.ContainsFunc(s.Sweep, func(e Entry) bool { return e.Name == f.Key }); section.name == "sweep" || !swept && section.name != "baseline" {
 			s.where[f.Key] = f.Position
 		}
 	}
@@ -157,7 +157,7 @@ func (s *Study) checkKey(m *model.Model, section, key string) error {
 		return list
 	}
 	flags := m.Flags()
-	known := map[string][]string{"params": names(flags), "run": names(s.controls()), "search": SearchFlags}
+	known := map[string][]string{"params": names(flags), "run": names(s.controls()), "search": names(s.searchFlags())}
 	dataCommand().Flags().VisitAll(func(f *pflag.Flag) { known["data"] = append(known["data"], f.Name) })
 	if strings.Contains(key, ".") && flags.HasParts() { // only the model can judge it
 		known["params"] = append(known["params"], key)
@@ -167,7 +167,7 @@ func (s *Study) checkKey(m *model.Model, section, key string) error {
 	if slices.Contains(known[section], key) {
 		return nil
 	}
-	for _, other := range []string{"params", "run", "data"} {
+	for _, other := range []string{"params", "run", "search", "data"} {
 		if slices.Contains(known[other], key) {
 			return fmt.Errorf("%s belongs under %s, not %s", key, other, section)
 		}
@@ -186,13 +186,13 @@ func (s *Study) checkKey(m *model.Model, section, key string) error {
 
 // values returns a node as its flag would be typed: once, or once for each item if
 // the flag repeats. There a map stands for a list of NAME=VALUE.
-func values(name string, node *yamlfile.Node) (texts []string, err error) {
+func values(name string, node *yamlfile.Node, repeats bool) (texts []string, err error) {
 	switch {
 	case node.Kind == yamlfile.Scalar:
 		return []string{strings.TrimSpace(node.Text)}, nil
-	case node.Kind == yamlfile.Map && repeats(name):
+	case node.Kind == yamlfile.Map && repeats:
 		for _, f := range node.Fields {
-			value, err := values("a value of "+name, f.Value)
+			value, err := values("a value of "+name, f.Value, false)
 			if err != nil {
 				return nil, err
 			}
@@ -210,14 +210,14 @@ func values(name string, node *yamlfile.Node) (texts []string, err error) {
 	if len(texts) == 0 {
 		return nil, node.Errorf("%s has no value", name)
 	}
-	if !repeats(name) {
+	if !repeats {
 		texts = []string{strings.Join(texts, ",")}
 	}
 	return texts, nil
 }
 
-// Locate adds the file and the line to an error about a flag that the file set.
-func (s *Study) Locate(err error) error {
+// locate adds the file and the line to an error about a flag that the file set.
+func (s *Study) locate(err error) error {
 	fault, ok := errors.AsType[*model.ParamError](err)
 	at, set := yamlfile.Position{File: s.where["model"].File}, false
 	if ok {
@@ -233,6 +233,3 @@ func (s *Study) Locate(err error) error {
 	}
 	return at.Errorf("%w", err)
 }
-
-// SearchFlags are the flags of optimize that say what to look for.
-var SearchFlags = []string{"over", "maximize", "minimize", "require"}

@@ -1,6 +1,7 @@
 package study
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -69,7 +70,7 @@ func (s *Study) YAML(dir string) ([]byte, error) {
 	for _, section := range s.sections() {
 		flags, lists := &yaml.Node{Kind: yaml.MappingNode}, map[string]*yaml.Node{}
 		for _, e := range *section.entries {
-			if !repeats(e.Name) || section.name == "sweep" || section.name == "baseline" {
+			if !section.repeats(e.Name) {
 				flags.Content = append(flags.Content, scalar(e.Name), scalar(e.Text))
 				continue
 			}
@@ -83,7 +84,7 @@ func (s *Study) YAML(dir string) ([]byte, error) {
 			root.Content = append(root.Content, scalar(section.name), flags)
 		}
 	}
-	if s.Metrics != nil {
+	if len(s.Metrics) > 0 {
 		list := &yaml.Node{Kind: yaml.SequenceNode, Style: yaml.FlowStyle}
 		for _, name := range s.Metrics {
 			list.Content = append(list.Content, scalar(name))
@@ -91,6 +92,9 @@ func (s *Study) YAML(dir string) ([]byte, error) {
 		root.Content = append(root.Content, scalar("metrics"), list)
 	}
 	data, err := yaml.Dump(root, yaml.WithIndent(2), yaml.WithLineWidth(-1))
+	if bytes.ContainsAny(data, "\u00a0\ufffd") { // unescaped, the reader takes these for layout and for damage
+		data, err = yaml.Dump(root, yaml.WithIndent(2), yaml.WithLineWidth(-1), yaml.WithUnicode(false))
+	}
 	if err != nil {
 		return nil, fmt.Errorf("the study cannot be written as YAML: %w", err)
 	}

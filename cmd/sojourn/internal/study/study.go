@@ -10,6 +10,7 @@ import (
 	"github.com/sojourn-sim/sojourn/scenarios/model"
 	"github.com/sojourn-sim/sojourn/scenarios/yamlfile"
 	"github.com/sojourn-sim/sojourn/validation/experiment"
+	"github.com/sojourn-sim/sojourn/validation/optimize"
 )
 
 // Version is the format of a study file.
@@ -62,6 +63,11 @@ func repeats(name string) bool {
 	return slices.Contains([]string{"method", "expect", "over", "require"}, name)
 }
 
+// repeats reports whether a key's list is that flag given many times. Elsewhere it is one value.
+func (s section) repeats(key string) bool {
+	return (s.name == "run" || s.name == "search") && repeats(key)
+}
+
 // put adds an entry as a later flag on a command line would.
 func put(entries []Entry, e Entry) []Entry {
 	if !repeats(e.Name) {
@@ -71,16 +77,16 @@ func put(entries []Entry, e Entry) []Entry {
 }
 
 // New returns the study of a command line.
-func New(spec experiment.Spec, baseline, search []model.Setting) *Study {
-	s := &Study{Command: spec.Command, Model: spec.Model, Sweep: entries(spec.Sweeps), Baseline: entries(baseline), Search: entries(search)}
-	if search != nil {
-		s.Command = Optimize
-	}
-	controls := s.controls()
+func New(spec experiment.Spec, baseline []model.Setting) *Study {
+	s := &Study{Command: spec.Command, Model: spec.Model, Sweep: entries(spec.Sweeps), Baseline: entries(baseline)}
+	controls, search := s.controls(), s.searchFlags()
 	for _, e := range entries(spec.Settings) {
-		if controls.Lookup(e.Name) != nil {
+		switch {
+		case controls.Lookup(e.Name) != nil:
 			s.Run = put(s.Run, e)
-		} else {
+		case search.Lookup(e.Name) != nil:
+			s.Search = put(s.Search, e)
+		default:
 			s.Params = put(s.Params, e)
 		}
 	}
@@ -94,29 +100,54 @@ func entries(settings []model.Setting) (list []Entry) {
 	return list
 }
 
-// Settings converts entries for the packages that run them.
-func Settings(list []Entry) (settings []model.Setting) {
+func settings(list []Entry) (converted []model.Setting) {
 	for _, e := range list {
-		settings = append(settings, model.Setting(e))
+		converted = append(converted, model.Setting(e))
 	}
-	return settings
+	return converted
 }
 
-func (s *Study) controls() *model.Flags { return experiment.Controls(s.Spec().Command) }
+// controls returns the keys of run.
+func (s *Study) controls() *model.Flags {
+	if s.Command == Optimize {
+		return experiment.Controls(experiment.Simulate)
+	}
+	return experiment.Controls(s.Command)
+}
 
-// Spec returns the command without its baseline and its search.
+// searchFlags returns the keys of search.
+func (s *Study) searchFlags() *model.Flags {
+	if s.Command == Optimize {
+		return optimize.Flags()
+	}
+	return new(model.Flags)
+}
+
+// Spec returns the command, without its baseline and its flags for data files.
 func (s *Study) Spec() experiment.Spec {
-	command := s.Command
-	if command == Optimize {
-		command = experiment.Solve
-	}
-	return experiment.Spec{Command: command, Model: s.Model, Settings: Settings(slices.Concat(s.Params, s.Run)), Sweeps: Settings(s.Sweep)}
+	return experiment.Spec{Command: s.Command, Model: s.Model, Settings: settings(slices.Concat(s.Params, s.Search, s.Run)), Sweeps: settings(s.Sweep)}
 }
 
-// Override replaces the file's run controls by those of a command line.
-func (s *Study) Override(settings []model.Setting) error {
+// CommandLine returns the command that gives the same results, when run in Dir.
+func (s *Study) CommandLine() string {
+	spec := s.WithoutWorkers().Spec()
+	spec.Settings = append(spec.Settings, settings(s.Data)...)
+	for _, e := range s.Baseline {
+		spec.Settings = append(spec.Settings, model.Setting{Name: "baseline", Text: e.Name + "=" + e.Text})
+	}
+	return spec.String()
+}
+
+// Override replaces the file's run controls and baseline by those of a command line.
+func (s *Study) Override(run, baseline []model.Setting) error {
+	if baseline != nil && s.Command == Optimize {
+		return model.Errorf("baseline", "does not apply to a study of %s", s.Command)
+	} else if baseline != nil {
+		s.Baseline = entries(baseline)
+		delete(s.where, "baseline")
+	}
 	controls := s.controls()
-	for _, setting := range settings {
+	for _, setting := range run {
 		named := func(e Entry) bool { return e.Name == setting.Name }
 		switch {
 		case controls.Lookup(setting.Name) == nil:
@@ -127,18 +158,15 @@ func (s *Study) Override(settings []model.Setting) error {
 		s.Run = slices.DeleteFunc(s.Run, named)
 		delete(s.where, setting.Name)
 	}
-	for _, e := range entries(settings) {
+	for _, e := range entries(run) {
 		s.Run = put(s.Run, e)
 	}
 	return nil
 }
 
-// Control returns a run control as it was typed, or "".
-func (s *Study) Control(name string) string {
-	if i := slices.IndexFunc(s.Run, func(e Entry) bool { return e.Name == name }); i >= 0 {
-		return s.Run[i].Text
-	}
-	return ""
+// Mentions reports whether a run control is set or swept.
+func (s *Study) Mentions(name string) bool {
+	return slices.ContainsFunc(slices.Concat(s.Run, s.Sweep), func(e Entry) bool { return e.Name == name })
 }
 
 // WithoutWorkers returns the study without the one control that changes no result,

@@ -57,14 +57,14 @@ func (e *ending) err(sweep bool) error {
 	for _, failure := range []folder.Failure{folder.BadInput, folder.NoAnswer, folder.Unstable} {
 		tolerated := failure == folder.NoAnswer && e.answered || failure == folder.Unstable && sweep
 		if message := e.first[failure]; message != "" && !tolerated {
-			return Restore(failure, message)
+			return restore(failure, message)
 		}
 	}
 	return nil
 }
 
-// Restore returns a stored failure as an error with the same exit status.
-func Restore(failure folder.Failure, message string) error {
+// restore returns a stored failure as an error with the same exit status.
+func restore(failure folder.Failure, message string) error {
 	if failure == folder.BadInput {
 		return cli.Usagef("%s", message)
 	}
@@ -88,7 +88,7 @@ func Compare(ctx context.Context, plan *experiment.Plan, pairs *experiment.Basel
 		if ctx.Err() != nil || validation.BadInput(err) {
 			return own, errors.Join(ctx.Err(), err)
 		}
-		end.add(Classify(err), point.Error)
+		end.add(classify(err), point.Error)
 		if own = experiment.Sample(point); pairs.Of(i) == i {
 			baselines[i] = own
 		}

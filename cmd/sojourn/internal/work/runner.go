@@ -18,10 +18,8 @@ import (
 type Runner struct {
 	Study  *study.Prepared
 	Folder *folder.Folder
-	// Search runs a study of optimize, which is one piece.
-	Search func(context.Context) (folder.Piece, error)
 	// Starting, if not nil, is told of each unit in turn.
-	Starting func(done, total int)
+	Starting func(done int)
 }
 
 // Run does the units in order, and stops only if ctx ends or the disk fails.
@@ -35,7 +33,7 @@ func (r *Runner) Run(ctx context.Context, units []Unit) error {
 	}
 	for i, u := range units {
 		if r.Starting != nil {
-			r.Starting(i, len(units))
+			r.Starting(i)
 		}
 		r.Folder.Hold(u.Point)
 		err := r.unit(ctx, u)
@@ -94,7 +92,7 @@ func (r *Runner) point(ctx context.Context, i int) (*folder.Piece, error) {
 // could mend, and for replications that were left to others.
 func (r *Runner) attempt(ctx context.Context, i int, only func(replication int) bool) (folder.Piece, error) {
 	if r.Study.Command == study.Optimize {
-		return r.Search(ctx)
+		return r.search(ctx)
 	}
 	var archive *folder.Replications
 	var paths []string
@@ -121,20 +119,28 @@ func (r *Runner) attempt(ctx context.Context, i int, only func(replication int) 
 	if ctx.Err() != nil {
 		return folder.Piece{}, ctx.Err()
 	}
-	if _, unreadable := errors.AsType[*fs.PathError](failure); unreadable || errors.Is(failure, sim.ErrIncomplete) {
+	if unreadable(failure) || errors.Is(failure, sim.ErrIncomplete) {
 		return folder.Piece{}, failure
 	}
-	point.Error = r.Study.Portable(point.Error, paths)
-	for _, messages := range []*[]string{&point.Notes, &point.Warnings} {
-		*messages = slices.Clone(*messages)
-		for k, message := range *messages {
-			(*messages)[k] = r.Study.Portable(message, paths)
-		}
-	}
+	r.portable(&point, paths)
 	if r.Study.Pairs == nil {
 		point.Compact() // so that no samples are taken
 	}
-	return folder.Piece{Sampled: experiment.Sample(point), Failure: Classify(failure)}, nil
+	return folder.Piece{Sampled: experiment.Sample(point), Failure: classify(failure)}, nil
+}
+
+// portable takes the place of the study out of a point's messages.
+func (r *Runner) portable(point *validation.Point, paths []string) {
+	point.Error = r.Study.Portable(point.Error, paths)
+	point.Notes, point.Warnings = r.portableAll(point.Notes, paths), r.portableAll(point.Warnings, paths)
+}
+
+func (r *Runner) portableAll(messages, paths []string) []string {
+	messages = slices.Clone(messages)
+	for i, message := range messages {
+		messages[i] = r.Study.Portable(message, paths)
+	}
+	return messages
 }
 
 // fixed reports whether a case's replications are known before it runs, so that
@@ -150,8 +156,14 @@ func fixed(c *experiment.Case) bool {
 	return run.Replications > 0
 }
 
-// Classify returns the kind of a point's error, or "" for nil.
-func Classify(err error) folder.Failure {
+// unreadable reports whether err is a failure of the file system, which may pass.
+func unreadable(err error) bool {
+	_, ok := errors.AsType[*fs.PathError](err)
+	return ok
+}
+
+// classify returns the kind of a point's error, or "" for nil.
+func classify(err error) folder.Failure {
 	switch {
 	case err == nil:
 		return ""

@@ -4,10 +4,8 @@ import (
 	"cmp"
 	"context"
 	"math"
-	"slices"
 	"sync/atomic"
 
-	"github.com/sojourn-sim/sojourn/cmd/sojourn/internal/folder"
 	"github.com/sojourn-sim/sojourn/cmd/sojourn/internal/study"
 	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/validation/experiment"
@@ -25,13 +23,10 @@ type Unit struct {
 
 func (u Unit) has(replication int) bool { return replication%u.Parts == u.Part }
 
-// Points returns a unit for each whole point, the baselines first.
-func Points(p *study.Prepared) []Unit {
-	if p.Command == study.Optimize {
-		return []Unit{{}}
-	}
+// inOrder returns a unit for each whole point, the baselines first.
+func inOrder(p *study.Prepared) []Unit {
 	var baselines, others []Unit
-	for i := range p.Plan.Len() {
+	for i := range p.Len() {
 		if p.Pairs != nil && p.Pairs.Of(i) == i {
 			baselines = append(baselines, Unit{Point: i})
 		} else {
@@ -49,12 +44,12 @@ func Points(p *study.Prepared) []Unit {
 // A point of fixed length is split only if it is over half of a shard's fair share,
 // because every shard that has a part of it repeats the search for its warm-up.
 func Shares(p *study.Prepared, n int) [][]Unit {
-	shares, dealt := make([][]Unit, n), 0
+	shares, dealt, parts := make([][]Unit, n), 0, 0
 	deal := func() int {
 		dealt++
-		return (dealt - 1 + (dealt-1)/n) % n
+		return (parts + dealt - 1 + (dealt-1)/n) % n
 	}
-	points := Points(p)
+	points := inOrder(p)
 	weights, total, baselines := make([]float64, len(points)), 0.0, 0
 	for _, u := range points {
 		if n > 1 && p.Command != study.Optimize {
@@ -73,8 +68,8 @@ func Shares(p *study.Prepared, n int) [][]Unit {
 		}
 		if u.Parts > 1 {
 			for u.Part = range u.Parts {
-				shard := deal()
-				shares[shard] = append(shares[shard], u)
+				shard := parts % n
+				shares[shard], parts = append(shares[shard], u), parts+1
 			}
 			continue
 		}
@@ -133,66 +128,3 @@ type decliner struct{ asked atomic.Int64 }
 func (*decliner) Load(int) []byte        { return nil }
 func (*decliner) Save(int, []byte) error { return nil }
 func (d *decliner) Wants(int) bool       { d.asked.Add(1); return false }
-
-// A Survey is what a folder lacks.
-type Survey struct {
-	// Shares holds each shard's units that are not done.
-	Shares [][]Unit
-	// Ready are the split points that have all their replications, and no piece yet.
-	Ready []Unit
-	// Missing and Damaged count the points without a sound piece, and those of them with a bad one.
-	Missing, Damaged int
-}
-
-// Look compares the shares with a folder.
-func Look(f *folder.Folder, shares [][]Unit) Survey {
-	s := Survey{Shares: make([][]Unit, len(shares))}
-	type state struct {
-		done, waits bool
-		archive     *folder.Replications
-	}
-	states := make([]state, f.Record.Points)
-	for i := range states {
-		sound, damaged := f.Has(i)
-		if states[i].done = sound; !sound {
-			s.Missing++
-		}
-		if damaged {
-			s.Damaged++
-		}
-	}
-	for shard, units := range shares {
-		s.Shares[shard] = slices.DeleteFunc(slices.Clone(units), func(u Unit) bool {
-			point := &states[u.Point]
-			if point.done || u.Parts <= 1 {
-				return point.done
-			}
-			if point.archive == nil {
-				point.archive = f.Replications(u.Point, nil)
-			}
-			for r := u.Part; r < u.replications; r += u.Parts {
-				if !point.archive.Has(r) {
-					point.waits = true
-					return false
-				}
-			}
-			return true
-		})
-	}
-	for i, point := range states {
-		if point.archive != nil && !point.waits {
-			s.Ready = append(s.Ready, Unit{Point: i})
-		}
-	}
-	return s
-}
-
-// Unfinished returns the shards, counted from 1, that have work left.
-func (s Survey) Unfinished() (shards []int) {
-	for i, units := range s.Shares {
-		if len(units) > 0 {
-			shards = append(shards, i+1)
-		}
-	}
-	return shards
-}
