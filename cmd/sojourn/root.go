@@ -8,6 +8,7 @@ import (
 	"github.com/sojourn-sim/sojourn/cmd/sojourn/internal/modelcmd"
 	"github.com/sojourn-sim/sojourn/cmd/sojourn/internal/optimizecmd"
 	"github.com/sojourn-sim/sojourn/cmd/sojourn/internal/reproducecmd"
+	"github.com/sojourn-sim/sojourn/cmd/sojourn/internal/studycmd"
 	"github.com/sojourn-sim/sojourn/cmd/sojourn/internal/validatecmd"
 )
 
@@ -31,6 +32,8 @@ method applies, or past a size limit); 130 interrupted.`,
 		modelcmd.Check(),
 		optimizecmd.Command(),
 		fitcmd.Command(),
+		studycmd.Run(),
+		studycmd.Merge(),
 		reproducecmd.Command(),
 		validatecmd.Command(),
 		modelcmd.Models(),
