@@ -47,7 +47,7 @@ func layOut(p Params) (*layout, error) {
 }
 
 func (n *layout) checkLoad() error {
-	if err := model.Complete(n.Params.declare); err != nil {
+	if err := model.Complete(n.declare); err != nil {
 		return err
 	}
 	open := n.ArrivalRate > 0 || !n.Interarrival.IsZero()

@@ -96,6 +96,8 @@ func syntaxError(name string, text []byte, err error) error {
 	switch {
 	case strings.HasPrefix(strings.TrimLeft(line, " "), "\t"):
 		return at.Errorf("not valid YAML: this line is indented with a tab; use spaces")
+	case strings.HasPrefix(line, "```"):
+		return at.Errorf("not valid YAML: this line is a Markdown code fence; remove it")
 	case strings.Contains(load.Message, "max depth"):
 		return tooDeep(at)
 	case load.ContextMsg != "" && load.ContextMark.Line > 0 && load.ContextMark.Line != at.Line:

@@ -99,6 +99,7 @@ func TestRefusals(t *testing.T) {
 		{"a: 1\nb: 2\na: 3", `f.yaml:3: "a" is given twice, here and on line 1`},
 		{"a: 1\n---\nb: 2", "f.yaml:3: a second document"},
 		{"a:\n\tb: 1", "f.yaml:2: not valid YAML: this line is indented with a tab"},
+		{"```yaml\na: 1\n```", "f.yaml:1: not valid YAML: this line is a Markdown code fence"},
 		{"a: {b: 1\nc: 2\n", "f.yaml:2: not valid YAML"},
 		{"a: 1\nb: *c", "f.yaml:2: not valid YAML"},
 		{"a: 1\nb: caf\xe9", "f.yaml:2: this line is not UTF-8"},
