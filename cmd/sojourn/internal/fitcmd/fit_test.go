@@ -14,6 +14,7 @@ import (
 
 	"github.com/sojourn-sim/sojourn/cmd/sojourn/internal/cli"
 	"github.com/sojourn-sim/sojourn/cmd/sojourn/internal/modelcmd"
+	"github.com/sojourn-sim/sojourn/cmd/sojourn/internal/optimizecmd"
 )
 
 // Each file follows its model exactly, but for noisy.csv and the durations.
@@ -40,7 +41,7 @@ func inFolder(t *testing.T) {
 
 func run(t *testing.T, stdin string, args ...string) (stdout, stderr string, status int) {
 	root := &cobra.Command{Use: "sojourn"}
-	root.AddCommand(Command(), modelcmd.Simulate(), modelcmd.Solve())
+	root.AddCommand(Command(), modelcmd.Simulate(), modelcmd.Solve(), optimizecmd.Command())
 	var out, errs strings.Builder
 	root.SetArgs(args)
 	root.SetIn(strings.NewReader(stdin))

@@ -1,6 +1,7 @@
 package fitcmd
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
@@ -59,10 +60,11 @@ func speedupReport(data measured.Curve, f *fit.SpeedupFit) *report {
 	}
 	// The example stays within the sizes measured, and small enough to solve at once.
 	size := math.Floor(min(slices.Max(data.X), 250))
-	r.purpose = "use it with your own clients, think time and servers in place of these"
-	r.command = commandLine("solve", "batching", "--batch-time", r.candidates[0].spelled,
-		"--batch-size", model.Numbers(size).String(), "--clients", model.Numbers(4*size).String(),
-		"--think", r.typed(model.Time, 2*best.Time(size), example), "--servers", "1")
+	least := math.Min(size, math.Ceil(slices.Min(data.X)))
+	r.purpose = "find the best batch size, with your own clients, think time and servers in place of these"
+	r.command = commandLine("optimize", "batching", "--batch-time", r.candidates[0].spelled,
+		"--clients", model.Numbers(2*size).String(), "--think", r.typed(model.Time, 2*best.Time(size), example), "--servers", "1",
+		"--over", fmt.Sprintf("batch-size=%g..%g", least, size), "--maximize", "throughput")
 	r.panels = func() []figure.Panel { return []figure.Panel{speedupPanel(r, data, f)} }
 	return r
 }
