@@ -133,7 +133,8 @@ type Solution struct {
 	Warnings []string
 }
 
-// A Law is an identity among simulated metrics that are collected separately.
+// A Law is an identity among metrics that are found separately: the simulated ones,
+// or a formula's where there is no simulation.
 type Law struct {
 	Name  string
 	Sides func(metric func(name string) float64) (left, right float64)

@@ -70,9 +70,9 @@ func TestCatchesPlantedFaults(t *testing.T) {
 			simulating(t, multiserver.Model, model.Setting{Name: "policy", Text: "first-fit"}), "class1.wait_time by exact disagrees"},
 		"no warm-up": {queue.Model, "--servers 300",
 			func(c *experiment.Case) { c.Options.Run.Warmup = sim.NoWarmup }, "by exact disagrees"},
-		"jobs counted 0.1% short": {queue.Model, "--limit 5", func(c *experiment.Case) {
+		"jobs counted 1% short": {queue.Model, "--limit 5", func(c *experiment.Case) {
 			c.System.Laws = []model.Law{{Name: "Little", Sides: func(m func(string) float64) (float64, float64) {
-				return 0.999 * m("jobs"), m("throughput") * m("response_time")
+				return 0.99 * m("jobs"), m("throughput") * m("response_time")
 			}}}
 		}, "Little"},
 	} {

@@ -8,6 +8,9 @@ import (
 	"github.com/sojourn-sim/sojourn/sim"
 )
 
+// rounding is the relative difference that is put down to arithmetic.
+const rounding = 1e-7
+
 // checkLaw returns an error if the two sides of a law differ by more than chance.
 //
 // The metrics of one run are strongly correlated, so their own intervals would hide
@@ -23,7 +26,7 @@ func checkLaw(law model.Law, r *sim.Result, confidence float64) error {
 		return r.Metrics[name].Value
 	})
 	var gaps []float64
-	slack := 1e-7 * math.Abs(left)
+	slack := rounding * math.Abs(left)
 	for _, name := range used {
 		samples, e := r.Samples(name), r.Metrics[name]
 		if samples == nil {

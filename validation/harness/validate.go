@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"os"
 	"path/filepath"
 
@@ -132,8 +133,12 @@ func (s *Score) check(ctx context.Context, plan *experiment.Plan, i int, alarm f
 			o.sabotage(c)
 		}
 	})
-	if errors.Is(err, analytic.ErrNotApplicable) && c != nil && c.Options.Methods == nil && c.System.Laws != nil {
-		point, err = validation.Simulate(ctx, c.System, c.Options) // its laws can still be checked
+	switch { // with only a simulation, or only a formula, the laws can still be checked
+	case !errors.Is(err, analytic.ErrNotApplicable) || c == nil || c.Options.Methods != nil:
+	case c.System.Simulation.Start == nil:
+		point, err = validation.Solve(ctx, c.System, c.Options)
+	case c.System.Laws != nil:
+		point, err = validation.Simulate(ctx, c.System, c.Options)
 	}
 	if ctx.Err() != nil {
 		return
@@ -148,6 +153,16 @@ func (s *Score) check(ctx context.Context, plan *experiment.Plan, i int, alarm f
 		return
 	}
 	result := point.Simulation
+	if result == nil {
+		for _, law := range c.System.Laws {
+			s.Laws++
+			left, right := law.Sides(func(name string) float64 { return point.Solutions[0].Metrics[name] })
+			if !(math.Abs(left-right) <= rounding*math.Abs(left)) {
+				fail("%s: %.9g against %.9g", law.Name, left, right)
+			}
+		}
+		return
+	}
 	s.Jobs += result.Jobs
 	for _, j := range point.Checks {
 		solution := point.Solution(j.Method)

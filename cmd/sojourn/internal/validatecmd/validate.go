@@ -96,9 +96,6 @@ func runValidation(cmd *cobra.Command, names []string, o harness.Options) ([]har
 		if err != nil {
 			return nil, err
 		}
-		if len(m.Cases) == 0 {
-			return nil, cli.Usagef("%s is a formula, with no simulation to validate", name)
-		}
 		if !slices.Contains(models, m) {
 			models = append(models, m)
 		}

@@ -1,0 +1,47 @@
+package main
+
+import (
+	"fmt"
+	"math"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+)
+
+// The manual's own model compiles in a module outside the checkout, and finds what
+// theory says it should.
+func TestLibraryExampleRunsOutsideTheCheckout(t *testing.T) {
+	root, err := filepath.Abs(filepath.Join("..", ".."))
+	if err != nil {
+		t.Fatal(err)
+	}
+	folder := t.TempDir()
+	for _, block := range fenced.FindAllStringSubmatch(pages(t)[filepath.Join("..", "..", "docs", "library.md")], -1) {
+		if block[2] != "" {
+			write(t, filepath.Join(folder, block[2]), block[3])
+		}
+	}
+	// With the checkout's requirements and sums, nothing needs to be fetched.
+	const module = "github.com/sojourn-sim/sojourn"
+	for _, name := range []string{"go.mod", "go.sum"} {
+		data, err := os.ReadFile(filepath.Join(root, name))
+		if err != nil {
+			t.Fatal(err)
+		}
+		text := strings.Replace(string(data), "module "+module,
+			fmt.Sprintf("module vacation\nrequire %s v0.0.0\nreplace %[1]s => %q", module, root), 1)
+		write(t, filepath.Join(folder, name), text)
+	}
+	cmd := exec.CommandContext(t.Context(), "go", "run", "-mod=mod", ".")
+	cmd.Dir, cmd.Stderr = folder, t.Output()
+	out, err := cmd.Output()
+	var mean, low, high float64
+	if _, scanErr := fmt.Sscanf(string(out), "response_time %f (%f to %f)", &mean, &low, &high); err != nil || scanErr != nil {
+		t.Fatalf("%v, %v: %s", err, scanErr, out)
+	}
+	if math.Abs(mean-3) > 1.5*(high-low) || high-low > 0.04 {
+		t.Errorf("got %s, want a mean of 3 to 0.5%%", out)
+	}
+}

@@ -1,0 +1,57 @@
+package queue
+
+import (
+	"errors"
+	"os"
+	"slices"
+	"testing"
+
+	"github.com/sojourn-sim/sojourn/scenarios/internal/trial"
+	"github.com/sojourn-sim/sojourn/sim"
+)
+
+// seeds returns many if SOJOURN_TEST_SLOW is set, and else a few.
+func seeds(few, many uint64) uint64 {
+	if os.Getenv("SOJOURN_TEST_SLOW") != "" {
+		return many
+	}
+	return few
+}
+
+// sim.Run is not told the capacity here, so it has only the backlog to go by.
+func TestOverloadAlarmAt98And105Percent(t *testing.T) {
+	for _, c := range []struct {
+		flags  string
+		events bool
+		seeds  uint64
+	}{
+		{"--service 1", true, seeds(1, 200)},
+		{"--service 1", false, seeds(3, 200)},
+		{"--service hyperexp:4:scv=10 --servers 4", false, seeds(1, 200)},
+	} {
+		for rate, overloaded := range map[string]bool{"0.98": false, "1.05": true} {
+			m := trial.Build(t, Model, c.flags+" --arrival-rate "+rate).Simulation
+			for seed := range c.seeds {
+				_, err := sim.Run(t.Context(), m, sim.Options{Seed: seed, Precision: 0.5, EventsOnly: c.events})
+				if overloaded && !errors.Is(err, sim.ErrUnstable) || !overloaded && err != nil {
+					t.Errorf("%s at load %s, seed %d: %v", c.flags, rate, seed, err)
+				}
+			}
+		}
+	}
+}
+
+// The variance of the mean of n response times is about 36,100/n, so ±1% of 10 at 95%
+// takes 13.9 million jobs.
+func TestPrecisionIsNotBoughtWithWaste(t *testing.T) {
+	s := trial.Build(t, Model, "--arrival-rate 0.9 --service 1")
+	var jobs []int64
+	for seed := range seeds(5, 101) {
+		jobs = append(jobs, trial.Run(t, s, sim.Options{Seed: seed}).Jobs)
+	}
+	slices.Sort(jobs)
+	median := jobs[len(jobs)/2]
+	if t.Logf("the median of %d runs is %d jobs", len(jobs), median); median > 30e6 {
+		t.Error("that is more than twice what theory requires")
+	}
+}
