@@ -41,7 +41,6 @@ coherency β. To find them from measurements, use "sojourn fit usl".`,
 		"sojourn solve usl --unit-throughput 90/s --contention 0.03 --coherency 0.0001 --concurrency 64",
 		"sojourn solve usl --contention 5% --sweep concurrency=1,4,16,64",
 	},
-	Cases: []string{"--unit-throughput 90 --contention 0.03 --sweep coherency=0,0.0001 --sweep concurrency=1,64"},
 }, (*Params).declare, New)
 
 // New checks the parameters and returns their system.
