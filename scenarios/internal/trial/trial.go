@@ -65,7 +65,8 @@ func Covers(t testing.TB, what string, result *sim.Result, truth map[string]floa
 	}
 }
 
-// Steady checks that a longer run makes next to no more allocations.
+// Steady checks that 160,000 more jobs make next to no more allocations. Working out
+// the intervals takes a few hundred, more or fewer with the data.
 func Steady(t testing.TB, s *model.System) {
 	t.Helper()
 	allocations := func(jobs int64) float64 {
@@ -73,7 +74,7 @@ func Steady(t testing.TB, s *model.System) {
 			Run(t, s, sim.Options{Replications: 2, Jobs: jobs, Warmup: sim.NoWarmup, Workers: 1})
 		})
 	}
-	if short, long := allocations(20_000), allocations(100_000); long > short+100 {
+	if short, long := allocations(20_000), allocations(100_000); long > short+500 {
 		t.Errorf("%g allocations became %g in a run five times as long", short, long)
 	}
 }

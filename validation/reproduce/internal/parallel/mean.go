@@ -43,7 +43,9 @@ func fig1(l *lab.Lab) {
 		}
 		return lab.AtMost(p.Simulated(queue), p.Solved("bound", queue))
 	})).Shown("We tested all %d points. At λ = 0.9 the bound is 9, and d = 1 gives %v.", len(checked), heavy[0])
-	idleError := func(p lab.Point) lab.Value { return p.Simulated("idle_probability").Minus(lab.Exact(1 - p.Param("load"))) }
+	idleError := func(p lab.Point) lab.Value {
+		return p.Simulated("idle_probability").Minus(lab.Exact(1 - p.Param("load")))
+	}
 	l.Claim("A server is idle with probability 1 − λ, whatever d is.", checked.Each(func(p lab.Point) lab.Test { return lab.Equal(idleError(p), lab.Exact(0)) })).
 		Shown("The largest difference is %v.", lab.Largest(checked.Values(idleError)))
 	heavyTraffic(l)
