@@ -1,0 +1,88 @@
+//go:build unix
+
+// Peers measures Sojourn against SystemC, ns-3 and SimPy, and then each of its
+// models at two sizes. It prints Markdown, and fails if the answers differ.
+//
+// Usage:
+//
+//	go run ./validation/internal/peers [-sojourn FILE] [-rounds N] [-scale X] [-only PART]
+//
+// It needs Debian's g++, libsystemc-dev, libns3-dev and python3-simpy3.
+package main
+
+import (
+	"context"
+	"errors"
+	"flag"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"path/filepath"
+	"slices"
+)
+
+// A bench is one invocation: its flags, and the folder of its builds.
+type bench struct {
+	ctx     context.Context
+	out     io.Writer
+	sojourn string
+	rounds  int
+	scale   float64
+	folder  string
+}
+
+func main() {
+	if len(os.Args) > 1 && os.Args[1] == holdCommand {
+		exit(hold(os.Args[2:]))
+	}
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
+	b := bench{ctx: ctx, out: os.Stdout}
+	flag.StringVar(&b.sojourn, "sojourn", "bin/sojourn", "the binary to measure")
+	flag.IntVar(&b.rounds, "rounds", 5, "times to run each program; the least time counts")
+	flag.Float64Var(&b.scale, "scale", 1, "factor on the length of every run")
+	only := flag.String("only", "", "run one part: queue, hold or models")
+	flag.Parse()
+	err := b.run(*only)
+	stop()
+	exit(err)
+}
+
+func exit(err error) {
+	if err != nil {
+		fmt.Fprintln(os.Stderr, "peers:", err)
+		os.Exit(1)
+	}
+	os.Exit(0)
+}
+
+func (b *bench) run(only string) (err error) {
+	if !slices.Contains([]string{"", "queue", "hold", "models"}, only) || flag.NArg() > 0 {
+		return errors.New("-only takes queue, hold or models, and there are no other arguments")
+	}
+	if b.rounds < 1 || !(b.scale > 0 && b.scale <= 100) {
+		return errors.New("-rounds must be 1 or more, and -scale above 0 and at most 100")
+	}
+	if b.sojourn, err = filepath.Abs(b.sojourn); err != nil {
+		return err
+	}
+	if _, err := os.Stat(b.sojourn); err != nil {
+		return fmt.Errorf("%w; run make build", err)
+	}
+	if b.folder, err = os.MkdirTemp("", "sojourn-peers"); err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, os.RemoveAll(b.folder)) }()
+	if only != "models" {
+		if err := b.compare(only != "hold", only != "queue"); err != nil {
+			return err
+		}
+	}
+	if only == "" || only == "models" {
+		return b.models()
+	}
+	return nil
+}
+
+// count scales a run's length, and keeps it long enough to have a mean.
+func (b *bench) count(full float64) int64 { return int64(max(full*b.scale, min(full, 20_000))) }
