@@ -54,7 +54,7 @@ func (p Params) decide(ctx context.Context) (verdict, error) {
 	case dispatcher <= least:
 		return verdict{proven: true}, of(theory.Stable(p.ArrivalRate, dispatcher), "the dispatcher")
 	case least == most:
-		return verdict{proven: true}, of(theory.Stable(p.ArrivalRate, most), p.full())
+		return verdict{proven: true}, of(theory.Stable(p.ArrivalRate, most), p.full()+p.hint())
 	case theory.Stable(p.ArrivalRate, dispatcher) != nil:
 		return verdict{}, of(theory.Stable(p.ArrivalRate, dispatcher), "the dispatcher")
 	case p.ArrivalRate < least:
@@ -81,6 +81,14 @@ func (p Params) full() string {
 		return "one CPU"
 	}
 	return fmt.Sprintf("%d CPUs", p.CPUs)
+}
+
+// hint keeps a user from taking more CPUs for the cure of every overload.
+func (p Params) hint() string {
+	if p.CPUs == 1 || p.Conflict == 0 {
+		return ""
+	}
+	return "; more CPUs also bring more conflicts, so try --sweep cpus on both sides"
 }
 
 // capacityBounds bracket the throughput of the full box, for any distributions.
@@ -119,8 +127,8 @@ func (p Params) measure(ctx context.Context) (verdict, error) {
 		switch {
 		case ok && p.ArrivalRate > capacity.High:
 			capacity = result.Metrics["throughput"]
-			return verdict{}, fmt.Errorf("%w: the arrival rate %.7g is not below the capacity %.4g ± %.2g of %s, found by simulating them all in use",
-				analytic.ErrUnstable, p.ArrivalRate, capacity.Value, capacity.HalfWidth(), p.full())
+			return verdict{}, fmt.Errorf("%w: the arrival rate %.7g is not below the capacity %.4g ± %.2g of %s, found by simulating them all in use%s",
+				analytic.ErrUnstable, p.ArrivalRate, capacity.Value, capacity.HalfWidth(), p.full(), p.hint())
 		case ok && p.ArrivalRate < capacity.Low && !result.Unsettled:
 			return verdict{}, nil
 		}

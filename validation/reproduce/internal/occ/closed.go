@@ -17,7 +17,7 @@ func closedCurves(l *lab.Lab, p float64) (curves [3]lab.Points) {
 		command := fmt.Sprintf("check occ-closed %s --conflict %g", c.flags(), p)
 		curves[i] = slices.Concat(
 			l.Run("%s %s", command, lab.Size(l, "--precision 0.5% --sweep population=1..16", brief+" --sweep population=1,2,5,8,12")),
-			l.Run("%s %s", command, lab.Size(l, "--precision 0.15% --sweep population=17..20", "--precision 1% --population 20")))
+			l.Run("%s %s", command, lab.Size(l, "--precision 0.2% --sweep population=17..20", brief+" --population 20")))
 	}
 	return curves
 }

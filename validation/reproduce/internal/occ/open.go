@@ -23,11 +23,16 @@ func openCurves(l *lab.Lab, p float64, rates [3]float64) (curves [3]lab.Points) 
 	giveCases(l)
 	l.Given(fmt.Sprint("p = ", p), "μ₀ = 40", "N = 1 to 20")
 	l.Chosen(fmt.Sprintf("λ = %g, %g and %g in cases a, b and c: the paper says only that λ is 0.6 to 0.8 of the capacity of 8 CPUs", rates[0], rates[1], rates[2]))
+	l.Note("A run that does not settle within its budget, very near the capacity, is left off the chart. Method I is drawn wherever it finds the system stable.")
 	var loads []any
 	var inRange lab.Test
 	for i, c := range cases {
-		curves[i] = l.Run("check occ %s --conflict %g --dispatch 1/40 --arrival-rate %g %s", c.flags(), p, rates[i],
-			lab.Size(l, "--precision 1% --budget 4e7 --sweep cpus=1..20", "--replications 16 --jobs 4000 --warmup 4000 --sweep cpus=4,5,6,7,8,13,17"))
+		sizes := lab.Size(l, "1..10,12,14,17,20", "4,5,6,8,12") // these curves are flat from N = 10 on
+		if i == caseC && p >= 0.1 {
+			sizes = lab.Size(l, "1..20", "3,4,5,6,8,13,17")
+		}
+		curves[i] = l.Run("check occ %s --conflict %g --dispatch 1/40 --arrival-rate %g %s --sweep cpus=%s", c.flags(), p, rates[i],
+			lab.Size(l, "--precision 1% --budget 2e7", "--replications 16 --jobs 2000 --warmup 3000"), sizes)
 		l.Draw(drawOpen(l, c, p, rates[i], curves[i]))
 		load := lab.Exact(rates[i]).Over(curves[i].At(cpus, 8).Solved(exact, capacity))
 		loads, inRange = append(loads, load.Mean), append(inRange, lab.Between(load, 0.6, 0.8)...)
@@ -58,7 +63,7 @@ func drawOpen(l *lab.Lab, c speeds, p, rate float64, points lab.Points) figure.P
 	first := points.Line("", cpus, methodI, response)
 	panel := figure.Panel{
 		Title: fmt.Sprintf("%s, λ = %g", c.name, rate),
-		X:     figure.Axis{Label: "CPUs N", Min: 0.5, Max: 20.5}, Y: figure.Axis{Label: "response time", Unit: executions, Log: true},
+		X:     figure.Axis{Label: "CPUs N", Min: 0.5, Max: 20.5}, Y: figure.Axis{Label: "response time", Unit: executions, Max: 10},
 		Regions: []figure.Region{{Label: "unstable", From: math.Inf(-1), To: points.Filter(stable)[0].Param(cpus) - 0.5}},
 	}
 	for i, point := range flooded(points) {

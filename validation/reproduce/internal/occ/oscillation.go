@@ -49,7 +49,7 @@ func testOscillation(l *lab.Lab) {
 		simulated := l.Run("simulate %s %s --sweep population=%s", system, lab.Size(l, "--precision 1%", brief), lab.Size(l, "20..120:20", "40,120"))
 
 		curve := figure.Series{Name: methodII, Group: group}
-		for i, s := range successes {
+		for i, s := range successes[:min(rise+15, most)] { // further flips would hide the other curve
 			curve.Add(float64(i+1), s)
 		}
 		panel.Series = append(panel.Series, curve, simulated.Dots(group, population, success))

@@ -60,7 +60,7 @@ func testRealItems(l *lab.Lab) {
 	for _, db := range []string{"--items 100 --touched 1", "--items 100 --touched 5", "--items 1000 --touched 10"} {
 		system := fmt.Sprintf("occ-closed --population 8 %s %s", cases[caseC].flags(), db)
 		colours := l.Run("solve %s --method exact", system)[0].Solved(exact, response)
-		gap := l.Run("simulate %s --conflicts items --precision %s", system, lab.Size(l, "0.2%", "0.5%"))[0].Simulated(response).Error(colours)
+		gap := l.Run("simulate %s --conflicts items %s", system, lab.Size(l, "--precision 0.2%", brief))[0].Simulated(response).Error(colours)
 		gaps, test = append(gaps, gap), append(test, lab.Between(gap, -0.02, 0.02)...)
 	}
 	l.Check("Real, uniform sets of items give the time in the box that the paper's colours give, to within 2%.", test).
