@@ -68,6 +68,7 @@ it look at N servers a job, choices at D, and the others at none.`,
 	},
 	Cases: []string{
 		"--servers 8 --service 1 --deadline 4 --sweep load=0.2,0.6,0.85 --sweep policy=random,round-robin,least-work,central",
+		"--servers 8 --service 1 --load 0.7 --kernel events --sweep policy=random,round-robin",
 		"--servers 16 --load 0.6 --policy random --sweep service=det:1,hyperexp:1:scv=4",
 		"--servers 10 --load 0.9 --service erlang:1:k=2 --sweep policy=round-robin,central",
 		"--servers 10 --service 1 --policy least-busy --sweep load=0.3,0.9",
@@ -96,6 +97,9 @@ func New(p Params) (*model.System, error) {
 		Stability:  func(context.Context) (bool, error) { return true, p.theory().Check() },
 		Shown:      []string{"response_time", "response_time_p99", "wait_time", "wait_probability", "max_server_jobs"},
 		Laws:       []model.Law{model.Little(""), model.FlowBalance("", p.ArrivalRate)},
+	}
+	if p.blind() {
+		s.Simulation.Recursion = p.recursion
 	}
 	if p.dispatchTime() > 0 { // then every job waits
 		s.Shown[3] = "dispatcher.utilization"

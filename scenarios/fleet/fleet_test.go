@@ -59,6 +59,24 @@ func TestAgreesWithExactAnswers(t *testing.T) {
 	}
 }
 
+func TestTheRecursionAndTheEventsSeeTheSameJobs(t *testing.T) {
+	for _, policy := range []fleet.Policy{fleet.Random, fleet.RoundRobin} {
+		s, o := build(t, fleet.Params{Servers: 12, Load: 0.6, Service: dist.Gamma(1, 2), Policy: policy}), fixed
+		recursion := trial.Run(t, s, o)
+		o.EventsOnly = true
+		events := trial.Run(t, s, o)
+		if recursion.Kernel == events.Kernel || len(recursion.Metrics) != len(events.Metrics) {
+			t.Fatalf("%s: got %v and %v", policy, recursion, events)
+		}
+		// They differ only by the jobs present at the two ends, and by the census's sampling.
+		for name, e := range events.Metrics {
+			if got := recursion.Metrics[name]; !(math.Abs(got.Value-e.Value) <= got.HalfWidth()) {
+				t.Errorf("%s: %s is %v by recursion and %v on events", policy, name, got, e)
+			}
+		}
+	}
+}
+
 func TestLeastWorkIsTheCentralQueueJobForJob(t *testing.T) {
 	p := fleet.Params{Servers: 7, Load: 0.9, Service: dist.Lognormal(1, 3), DispatchCost: 0.1, Policy: fleet.Central}
 	central := simulate(t, p)
