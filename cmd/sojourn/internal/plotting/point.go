@@ -29,8 +29,10 @@ var quantiles = []quantile{{"_p50", "median", 0.5}, {"_p90", "p90", 0.1}, {"_p95
 
 func nameOf(s validation.Solution) string {
 	switch {
-	case s.Kind != model.Bound:
+	case s.Kind != model.Bound, s.Method == "lower-bound":
 		return s.Method
+	case s.Method == "bound" && !s.Lower:
+		return "upper bound"
 	case s.Lower:
 		return s.Method + " (lower bound)"
 	}

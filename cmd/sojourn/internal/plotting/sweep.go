@@ -12,6 +12,7 @@ import (
 	"github.com/sojourn-sim/sojourn/cmd/sojourn/internal/output"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
 	"github.com/sojourn-sim/sojourn/validation"
+	"github.com/sojourn-sim/sojourn/validation/experiment"
 	"github.com/sojourn-sim/sojourn/validation/figure"
 )
 
@@ -184,6 +185,8 @@ func (s sweep) series(c curve, metric string) (all []figure.Series) {
 		}
 		if e, ok := estimateOf(p, metric); ok {
 			simulated.AddInterval(x, e.Value, e.Low, e.High)
+		} else if len(simulated.Points) > 0 {
+			simulated.Add(x, math.NaN())
 		}
 	}
 	if len(simulated.Points) == 0 {
@@ -191,6 +194,9 @@ func (s sweep) series(c curve, metric string) (all []figure.Series) {
 	}
 	if s.along.axis.Categories != nil { // first, for the filled marker
 		return append([]figure.Series{simulated}, all...)
+	}
+	if s.view.Command == experiment.Simulate { // no theory leads the eye
+		simulated.Style = figure.LinePoints
 	}
 	return append(all, simulated)
 }

@@ -6,7 +6,9 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"os"
+	"strconv"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -35,13 +37,18 @@ causes one in at most 1 run in 100.`,
   sojourn reproduce all --out results`,
 		ValidArgsFunction: complete,
 	}
-	var o reproduce.Options
+	o := reproduce.Options{Seed: 1}
 	flags := cmd.Flags()
 	flags.SortFlags = false
 	out := flags.String("out", "", "write each item's data and chart, and index.html, to this `DIR`")
 	list := flags.Bool("list", false, "list the items and run nothing")
 	flags.BoolVar(&o.Quick, "quick", false, "do about a tenth of the work, and leave more undecided")
-	flags.Uint64Var(&o.Seed, "seed", 1, "`N` names the random streams")
+	flags.Func("seed", "`N` names the random streams (default 1)", func(text string) (err error) {
+		if o.Seed, err = strconv.ParseUint(text, 10, 64); err != nil {
+			return fmt.Errorf("must be a whole number from 0 to %d", uint64(math.MaxUint64))
+		}
+		return nil
+	})
 	flags.IntVar(&o.Workers, "workers", 0, "`N` threads; the result is the same for any (default all cores)")
 	format := output.AddFormat(cmd)
 
