@@ -16,6 +16,7 @@ func coordination(l *lab.Lab) {
 	l.Chosen(fmt.Sprintf("S = 1, α = %g and β = %g", α, β), "the range of N", "load 0.8 and exponential service, for the latency")
 	l.Note("The talk assigns N tasks and then runs them, which takes as long as a flat fan-out. In a fleet the dispatcher works while " +
 		"the servers do, so its throughput is the lesser of N/S and 1/(α + βN). That is above the talk's curve, and falls in the same way.")
+	l.Note("Only least-busy is unstable in the shaded range, where its dispatcher cannot keep up.")
 	l.Draw(batchThroughput(l), fleetLatency(l))
 }
 
@@ -54,8 +55,8 @@ func fleetLatency(l *lab.Lab) figure.Panel {
 		load, α, β, lab.Size(l, 100_000, 50_000), lab.Size(l, 100_000, 20_000), lab.Size(l, "2,4,8,16,32,64,100,128,256", "2,8,32,128"))
 	// The dispatcher of least-busy saturates where load·N·(α + βN) = 1.
 	limit := (math.Sqrt(α*α+4*β/load) - α) / (2 * β)
-	panel := figure.Panel{Title: "A fleet at load 0.8", X: serversAxis, Y: figure.Axis{Label: "mean latency", Unit: services, Max: 7},
-		Regions: []figure.Region{{Label: "least-busy unstable", From: limit, To: math.Inf(1)}}}
+	panel := figure.Panel{Title: "A fleet at load 0.8", X: serversAxis, Y: figure.Axis{Label: "mean latency", Unit: services},
+		Regions: []figure.Region{{Label: "unstable", From: limit, To: math.Inf(1)}}}
 	for _, policy := range []string{"random", "choices", "least-busy"} {
 		series := points.With("policy", policy).Dots(policy, "servers", response)
 		series.Style = figure.LinePoints
