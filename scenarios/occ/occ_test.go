@@ -28,9 +28,9 @@ func modelOf(flags string) *model.Model {
 
 func build(t testing.TB, flags string) *model.System { return trial.Build(t, modelOf(flags), flags) }
 
-// solved returns the figures of a method that the simulation gives too.
-func solved(t *testing.T, flags, method string) map[string]float64 {
-	metrics := trial.Solve(t, build(t, flags), method)
+// solved returns the exact figures that the simulation gives too.
+func solved(t *testing.T, flags string) map[string]float64 {
+	metrics := trial.Solve(t, build(t, flags), "exact")
 	delete(metrics, "conflict_probability")
 	delete(metrics, "capacity")
 	return metrics
@@ -49,13 +49,13 @@ func TestSimulationAgreesWithTheExactChain(t *testing.T) {
 		"--cpus 3 --arrival-rate 0.45 --dispatch 1/1.7 --conflict 0.37" + odd,
 		"--cpus 6 --arrival-rate 2 --conflict 0.1" + caseC,
 	} {
-		covers(t, flags, solved(t, flags, "exact"))
+		covers(t, flags, solved(t, flags))
 	}
 }
 
 func TestWithoutConflictsOnlyTheMeansOfDelaysMatter(t *testing.T) {
 	covers(t, "--population 6 --conflict 0 --execute hyperexp:1:scv=4 --validate 1/5 --commit det:1/15",
-		solved(t, "--population 6 --conflict 0"+caseC, "exact"))
+		solved(t, "--population 6 --conflict 0"+caseC))
 }
 
 func TestOneCPUIsPollaczekKhinchine(t *testing.T) {
@@ -68,8 +68,8 @@ func TestOneCPUIsPollaczekKhinchine(t *testing.T) {
 // Two runs that always share an item are colours at p = 1. With two transactions of
 // one item each, a run that has survived a commit still meets the next with chance 1/L.
 func TestItemsWhereColoursAreExact(t *testing.T) {
-	covers(t, "--population 5 --conflicts items --items 9 --touched 5 --skew 1"+caseC, solved(t, "--population 5 --conflict 1"+caseC, "exact"))
-	covers(t, "--population 2 --conflicts items --items 3 --touched 1"+caseC, solved(t, "--population 2 --conflict 1/3"+caseC, "exact"))
+	covers(t, "--population 5 --conflicts items --items 9 --touched 5 --skew 1"+caseC, solved(t, "--population 5 --conflict 1"+caseC))
+	covers(t, "--population 2 --conflicts items --items 3 --touched 1"+caseC, solved(t, "--population 2 --conflict 1/3"+caseC))
 }
 
 func TestRestartSameChangesNothingWhenTimesAreConstant(t *testing.T) {
@@ -102,7 +102,7 @@ func TestCapacityBoundsHoldTheExactCapacity(t *testing.T) {
 			if _, err := f.Read(new(model.Reader), trial.Settings("--cpus 5 --arrival-rate 1 --conflict "+conflict+box)); err != nil {
 				t.Fatal(err)
 			}
-			exact := solved(t, "--population 5 --conflict "+conflict+box, "exact")["throughput"]
+			exact := solved(t, "--population 5 --conflict "+conflict+box)["throughput"]
 			if least, most := p.capacityBounds(); !(least <= exact && exact <= most) {
 				t.Errorf("%s, p = %s: %g is not from %g to %g", box, conflict, exact, least, most)
 			}

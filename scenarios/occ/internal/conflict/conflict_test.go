@@ -15,7 +15,8 @@ func checkCounts(t *testing.T, counts, chances []float64, draws float64) {
 	t.Helper()
 	sum := 0.0
 	for i, chance := range chances {
-		sum += math.Pow(counts[i]-draws*chance, 2) / (draws * chance)
+		gap := counts[i] - draws*chance
+		sum += gap * gap / (draws * chance)
 	}
 	if limit := (distuv.ChiSquared{K: float64(len(chances) - 1)}).Quantile(1 - 1e-5); !(sum < limit) {
 		t.Errorf("counts %v do not fit chances %.4f", counts, chances)
@@ -37,7 +38,7 @@ func TestACommitMarksEachGreenIndependently(t *testing.T) {
 		}
 		counts[commits-1]++
 	}
-	one, three := p*p, math.Pow(1-p, 3)
+	one, three := p*p, (1-p)*(1-p)*(1-p)
 	checkCounts(t, counts, []float64{one, 1 - one - three, three}, draws)
 }
 
