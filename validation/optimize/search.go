@@ -17,7 +17,7 @@ import (
 	"github.com/sojourn-sim/sojourn/validation/experiment"
 )
 
-// Simulation, as the value of the setting "method", rules out the analytic methods.
+// Simulation is the value of the setting "method" that rules out the analytic methods.
 const Simulation = "simulation"
 
 // equal is the relative difference below which two values of the objective tie.
@@ -175,10 +175,11 @@ func (s *search) doubt(c *candidate) (shortfall float64) {
 		if s.against(c, r) != open {
 			continue
 		}
-		// Within the precision of its limit a candidate would end undecided, after
-		// the longest runs of all.
+		// A candidate that is at best within the precision of its limit would end
+		// undecided, after the longest runs of all. Short runs are worth making anyway.
 		room := -min(r.excess(x.sure.Low), r.excess(x.sure.High))
-		if s.precise(c, x, r.Limit) || c.length > 0 && room < s.precision*math.Abs(r.Limit) && r.excess(x.Value) > 0 {
+		futile := r.excess(x.Value) > 0 && room < s.precision*math.Abs(r.Limit) && s.shortfall(x, r.Limit) < 3
+		if futile || s.precise(c, x, r.Limit) {
 			return 0
 		}
 		toDecide := x.sure.HalfWidth() / math.Abs(r.excess(x.Value))

@@ -28,7 +28,7 @@ func (b *bench) build(all bool) (p peers, err error) {
 	var failures [3]error
 	p.ns3, failures[0] = b.compile("ns3", "ns3-core", "ns-3", "libns3-dev")
 	if all {
-		p.systemC, failures[1] = b.compile("systemc", "systemc", "SystemC", "libsystemc-dev")
+		p.systemC, failures[1] = b.compile("systemc", "systemc", "SystemC", "libsystemc-dev") //nolint:misspell // a name
 		p.simPy, failures[2] = b.python()
 	}
 	return p, errors.Join(failures[:]...)

@@ -27,7 +27,7 @@ type process struct {
 func (b *bench) execute(command ...string) (process, error) {
 	cmd := exec.CommandContext(b.ctx, command[0], command[1:]...)
 	var stderr bytes.Buffer
-	cmd.Dir, cmd.Stderr, cmd.Env = b.folder, &stderr, append(os.Environ(), "SYSTEMC_DISABLE_COPYRIGHT_MESSAGE=1")
+	cmd.Dir, cmd.Stderr, cmd.Env = b.folder, &stderr, append(os.Environ(), "SYSTEMC_DISABLE_COPYRIGHT_MESSAGE=1") //nolint:misspell // a name
 	start := time.Now()
 	stdout, err := cmd.Output()
 	if err != nil {
