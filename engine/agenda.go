@@ -1,6 +1,9 @@
 package engine
 
-import "math/bits"
+import (
+	"math/bits"
+	"slices"
+)
 
 // An entry is 16 bytes without pointers: four fill a cache line, and the garbage
 // collector never scans them.
@@ -14,53 +17,57 @@ func (x entry) before(y entry) int {
 	return int(borrow)
 }
 
-// Up to flatMax entries, a scan of an unordered slice beats any heap. A heap goes
-// back to that only at flatAgain, so that a size near the limit does not flap.
+// Up to listMax entries, a sorted array beats any heap. A heap goes back to that
+// only at listAgain, so that a size near the limit does not flap.
 const (
-	flatMax   = 5
-	flatAgain = 3
+	listMax   = 16
+	listAgain = 8
 )
 
-// An agenda is a priority queue of entries: unordered while small, else a 4-ary
-// heap, which is half as deep as a binary one.
+// An agenda is a priority queue of entries: a sorted list while small, else a 4-ary
+// heap, which is half as deep as a binary one. One of the two is always empty.
 type agenda struct {
-	entries []entry
-	heaped  bool
+	listed uint
+	list   [listMax]entry // the earliest last
+
+	heap []entry
 	// vacant says that the heap's root was popped and not yet replaced. Most
 	// handlers schedule an event, which then sinks from the root: one pass where a
 	// pop and a push take two.
 	vacant bool
+	warmed uint64 // keeps the compiler from dropping sink's early loads
 }
 
 func (a *agenda) len() int {
 	if a.vacant {
-		return len(a.entries) - 1
+		return len(a.heap) - 1
 	}
-	return len(a.entries)
+	return len(a.heap) + int(a.listed)
 }
 
-// pushFlat is the part of push that is small enough to inline. It reports whether
-// it took x.
-func (a *agenda) pushFlat(x entry) bool {
-	if a.heaped || len(a.entries) >= flatMax {
-		return false
+// insert adds the newest entry to a list that has room. It is small enough to inline.
+func (a *agenda) insert(x entry) {
+	i := a.listed
+	a.listed++
+	for ; i > 0 && a.list[(i-1)%listMax].time <= x.time; i-- {
+		a.list[i%listMax] = a.list[(i-1)%listMax]
 	}
-	a.entries = append(a.entries, x)
-	return true
+	a.list[i%listMax] = x
 }
 
+// push adds an entry to the heap, which a full list becomes.
 func (a *agenda) push(x entry) {
 	if a.vacant {
 		a.vacant = false
-		sink(a.entries, 0, x)
+		a.sink(0, x)
 		return
 	}
-	a.entries = append(a.entries, x)
-	if !a.heaped {
-		a.arrange()
-		return
+	if a.listed > 0 {
+		a.heap, a.listed = append(a.heap, a.list[:]...), 0
+		slices.Reverse(a.heap) // in order, it is a heap
 	}
-	h := a.entries
+	a.heap = append(a.heap, x)
+	h := a.heap
 	i := len(h) - 1
 	for ; i > 0 && x.before(h[(i-1)/4]) == 1; i = (i - 1) / 4 {
 		h[i] = h[(i-1)/4]
@@ -68,87 +75,70 @@ func (a *agenda) push(x entry) {
 	h[i] = x
 }
 
-// pop removes the first entry, unless there is none or its time is after end.
-func (a *agenda) pop(end uint64) (entry, bool) {
-	if a.vacant {
-		a.fill()
-	}
-	h := a.entries
-	if len(h) == 0 {
-		return entry{}, false
-	}
-	if a.heaped {
-		a.vacant = h[0].time <= end
-		return h[0], a.vacant
-	}
-	first := earliest(h, 0, len(h))
-	x := h[first]
-	if x.time > end {
-		return x, false
-	}
-	h[first] = h[len(h)-1]
-	a.entries = a.entries[:len(h)-1]
-	return x, true
-}
-
-// fill moves the last entry into the vacant root.
+// fill moves the heap's last entry into its vacant root.
 func (a *agenda) fill() {
-	n := len(a.entries) - 1
-	x := a.entries[n]
-	a.entries = a.entries[:n]
-	a.vacant, a.heaped = false, n > flatAgain
-	if n > 0 {
-		sink(a.entries, 0, x)
+	n := len(a.heap) - 1
+	x := a.heap[n]
+	a.heap, a.vacant = a.heap[:n], false
+	if a.sink(0, x); n <= listAgain {
+		a.arrange()
 	}
 }
 
 // sweep drops the entries whose slot no longer holds them.
 func (a *agenda) sweep(slots []slot) {
-	kept := 0
-	for _, x := range a.entries { // a vacant root has fired, so it goes too
-		if slots[x.key&slotMask].key == x.key {
-			a.entries[kept] = x
-			kept++
-		}
+	gone := func(x entry) bool { return slots[x.key&slotMask].key != x.key }
+	if a.listed > 0 {
+		a.listed = uint(len(slices.DeleteFunc(a.list[:a.listed], gone)))
+		return
 	}
-	a.entries, a.vacant = a.entries[:kept], false
+	a.heap, a.vacant = slices.DeleteFunc(a.heap, gone), false // a vacant root has fired
 	a.arrange()
 }
 
-// arrange gives unordered entries the form that suits their number, in O(n).
+// arrange gives the heap's entries, in any order, the form that suits their number.
 func (a *agenda) arrange() {
-	h := a.entries
-	if a.heaped = len(h) > flatMax; a.heaped {
-		for i := (len(h) - 2) / 4; i >= 0; i-- {
-			sink(h, i, h[i])
-		}
+	if len(a.heap) <= listAgain {
+		slices.SortFunc(a.heap, func(x, y entry) int { return x.before(y) - y.before(x) })
+		a.heap, a.listed = a.heap[:0], uint(copy(a.list[:], a.heap))
+		return
+	}
+	for i := (len(a.heap) - 2) / 4; i >= 0; i-- {
+		a.sink(i, a.heap[i])
 	}
 }
 
-// earliest returns the index of the first entry among h[from:to].
-func earliest(h []entry, from, to int) int {
-	first := from
-	for i := from + 1; i < to; i++ {
-		first += (i - first) & -h[i].before(h[first])
-	}
-	return first
-}
+// cached is about how many entries stay in a core's own cache.
+const cached = 4096
 
-// sink puts x at index i or below, moving earlier children up.
-func sink(h []entry, i int, x entry) {
-	for c := 4*i + 1; c < len(h); c = 4*i + 1 {
-		if c+4 <= len(h) {
-			kids := (*[4]entry)(h[c:])
-			left, right := kids[1].before(kids[0])&1, 2+kids[3].before(kids[2])&1
-			c += left + (right-left)&-kids[right].before(kids[left])
-		} else {
-			c = earliest(h, c, len(h))
+// sink puts x at index i of the heap or below, moving earlier children up.
+func (a *agenda) sink(i int, x entry) {
+	h, warmed := a.heap, uint64(0)
+	c := 4*i + 1
+	for ; c+4 <= len(h); c = 4*i + 1 {
+		// Without a branch to guess, the processor would wait for each level's miss
+		// in turn. Touch all the grandchildren while the children are compared.
+		if g := 4*c + 1; g >= cached && g+16 <= len(h) {
+			next := (*[16]entry)(h[g:])
+			warmed += next[0].time + next[4].time + next[8].time + next[12].time + next[15].time
 		}
-		if x.before(h[c]) == 1 {
+		kids := (*[4]entry)(h[c:])
+		left, right := kids[1].before(kids[0])&1, 2+kids[3].before(kids[2])&1
+		first := left + (right-left)&-kids[right].before(kids[left])
+		if x.before(kids[first&3]) == 1 {
+			c = len(h)
 			break
 		}
-		h[i] = h[c]
-		i = c
+		h[i], i = kids[first&3], c+first
 	}
-	h[i] = x
+	if c < len(h) { // the last family has fewer than four
+		first := c
+		for c++; c < len(h); c++ {
+			first += (c - first) & -h[c].before(h[first])
+		}
+		if h[first].before(x) == 1 {
+			h[i], i = h[first], first
+		}
+	}
+	h[i], a.warmed = x, warmed
 }

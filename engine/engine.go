@@ -13,8 +13,9 @@ import (
 // A key packs an event's sequence number above the index of its slot. It breaks
 // ties in time, and is the handle that cancels the event.
 const (
-	slotBits = 24
-	slotMask = 1<<slotBits - 1
+	slotBits     = 24
+	slotMask     = 1<<slotBits - 1
+	lastSequence = math.MaxUint64 &^ slotMask
 )
 
 // stallEvents is how many events in a row at one instant count as an endless
@@ -73,38 +74,37 @@ func (e *Engine) After(delay float64, h Handler, arg int) Event {
 // At schedules h(arg) for time t. A time that is past, infinite or NaN ends the
 // run with [ErrBadTime].
 func (e *Engine) At(t float64, h Handler, arg int) Event {
-	e.sequence += 1 << slotBits
-	if !(t >= e.now && t <= math.MaxFloat64) || e.sequence == 0 || e.free == 0 {
-		if !e.makeRoom(t) {
-			return Event{}
-		}
+	if !(t >= e.now && t <= math.MaxFloat64) || e.free == 0 || e.sequence >= lastSequence {
+		return e.atRarely(t, h, arg)
 	}
+	e.sequence += 1 << slotBits
 	i := e.free - 1
-	s := &e.slots[i]
-	key := e.sequence | uint64(i)
+	s, key := &e.slots[i], e.sequence|uint64(i)
 	e.free = s.arg
 	s.key, s.arg, s.handler = key, arg, h
 	// Non-negative floats order as their bits do, once -0 has lost its sign.
 	x := entry{math.Float64bits(t) &^ (1 << 63), key}
-	if !e.agenda.pushFlat(x) {
-		e.agenda.push(x)
+	if a := &e.agenda; len(a.heap) == 0 && a.listed < listMax {
+		a.insert(x)
+	} else {
+		a.push(x)
 	}
 	return Event{key}
 }
 
-// makeRoom is the rare half of At: it reports whether the event may go ahead.
-func (e *Engine) makeRoom(t float64) bool {
+// atRarely is At when the event is at fault, or needs a new slot.
+func (e *Engine) atRarely(t float64, h Handler, arg int) Event {
 	switch {
 	case !(t >= e.now && t <= math.MaxFloat64):
 		e.Fail(fmt.Errorf("%w: %g, at time %g", ErrBadTime, t, e.now))
-	case e.sequence == 0 || len(e.slots) > slotMask:
+	case e.sequence >= lastSequence || len(e.slots) > slotMask:
 		e.Fail(ErrOverflow)
 	default:
 		e.slots = append(e.slots, slot{})
 		e.free = len(e.slots)
-		return true
+		return e.At(t, h, arg)
 	}
-	return false
+	return Event{}
 }
 
 // Cancel removes an event, and reports whether it was still pending.
@@ -118,7 +118,7 @@ func (e *Engine) Cancel(ev Event) bool {
 	}
 	e.release(i)
 	e.cancelled++
-	if !e.agenda.heaped || 2*e.cancelled > e.agenda.len() {
+	if e.agenda.listed > 0 || 2*e.cancelled > e.agenda.len() {
 		e.agenda.sweep(e.slots)
 		e.cancelled = 0
 	}
@@ -155,14 +155,30 @@ func (e *Engine) Advance(until float64, limit int64) error {
 	if e.err != nil {
 		return e.err
 	}
-	end := math.Float64bits(math.Abs(until))
-	for e.last = e.fired + min(limit, math.MaxInt64-e.fired); e.fired < e.last; {
-		x, ok := e.agenda.pop(end)
-		if !ok {
-			if until <= math.MaxFloat64 {
-				e.now = until
+	e.last = e.fired + min(limit, math.MaxInt64-e.fired)
+	if drained := e.fire(math.Float64bits(math.Abs(until))); drained && until <= math.MaxFloat64 {
+		e.now = until
+	}
+	return e.err
+}
+
+// fire is the event loop. It reports whether it ran out of events up to time end.
+func (e *Engine) fire(end uint64) (drained bool) {
+	for e.fired < e.last {
+		var x entry
+		switch a := &e.agenda; {
+		case a.listed > 0:
+			if x = a.list[(a.listed-1)%listMax]; x.time > end {
+				return true
 			}
-			break
+			a.listed--
+		case a.vacant:
+			a.fill()
+			continue
+		case len(a.heap) == 0 || a.heap[0].time > end:
+			return true
+		default:
+			x, a.vacant = a.heap[0], true
 		}
 		i := int(x.key & slotMask)
 		s := e.slots[i]
@@ -172,12 +188,13 @@ func (e *Engine) Advance(until float64, limit int64) error {
 		}
 		e.release(i)
 		e.now = math.Float64frombits(x.time)
-		if e.fired++; e.fired%stallEvents == 0 {
+		e.fired++
+		s.handler(s.arg)
+		if e.fired%stallEvents == 0 {
 			e.checkProgress()
 		}
-		s.handler(s.arg)
 	}
-	return e.err
+	return false
 }
 
 func (e *Engine) checkProgress() {

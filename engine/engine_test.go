@@ -55,8 +55,8 @@ func TestCancelledEntriesDoNotPileUp(t *testing.T) {
 	for i := range 100_000 {
 		e.Cancel(e.At(float64(2+i), func(int) {}, 0))
 	}
-	if len(e.agenda.entries) > 42 || len(e.slots) > 21 {
-		t.Errorf("20 pending events take %d entries and %d slots", len(e.agenda.entries), len(e.slots))
+	if len(e.agenda.heap) > 42 || len(e.slots) > 21 {
+		t.Errorf("20 pending events take %d entries and %d slots", len(e.agenda.heap), len(e.slots))
 	}
 }
 
@@ -83,7 +83,7 @@ func TestStalledClockIsAnError(t *testing.T) {
 }
 
 func TestSequenceOverflowIsAnError(t *testing.T) {
-	e := Engine{sequence: math.MaxUint64 &^ slotMask}
+	e := Engine{sequence: lastSequence}
 	e.At(1, func(int) {}, 0)
 	if err := e.Run(); !errors.Is(err, ErrOverflow) {
 		t.Error(err)

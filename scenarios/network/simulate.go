@@ -87,7 +87,7 @@ func (s *simulation) build(at *node, spec Station) {
 	})
 	var response, wait collect.Collector = at.response, &at.wait
 	if s.starves(spec) {
-		response, wait = withArea(response, at.gauge.Jobs.Total), withArea(wait, at.waiting)
+		response, wait = station.WithArea(response, at.gauge.Jobs.Total), station.WithArea(wait, at.gauge.Waiting)
 	}
 	r.Report(prefix+"response_time", response)
 	r.Report(prefix+"wait_time", wait)
@@ -150,13 +150,7 @@ func (s *simulation) waiting(now float64) collect.Total {
 	t := s.present.Total(now)
 	t.Sum = 0
 	for i := range s.nodes {
-		t.Sum += s.nodes[i].waiting(now).Sum
+		t.Sum += s.nodes[i].gauge.Waiting(now).Sum
 	}
-	return t
-}
-
-func (at *node) waiting(now float64) collect.Total {
-	t := at.gauge.Jobs.Total(now)
-	t.Sum = max(0, t.Sum-at.gauge.Busy.Total(now).Sum)
 	return t
 }

@@ -2,11 +2,9 @@ package network
 
 import (
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/sojourn-sim/sojourn/scenarios/internal/station"
-	"github.com/sojourn-sim/sojourn/sim/collect"
 )
 
 // starves reports whether a job can wait at s for longer than any run. LCFS and
@@ -26,35 +24,6 @@ func (n *layout) starvationNotes() (notes []string) {
 	return notes
 }
 
-// byArea is a time whose mean is the area under a count of jobs, over those that
-// finished. The mean of finished jobs alone would miss the starved ones, which
-// hold most of it. Its second moment cannot be known.
-type byArea struct {
-	collect.Collector
-	area func(now float64) collect.Total
-}
-
-func (b byArea) Total(now float64) collect.Total {
-	t := b.Collector.Total(now)
-	t.Sum, t.Squares = b.area(now).Sum, math.NaN()
-	return t
-}
-
-// withArea returns c with its mean taken by area, and any quantiles kept.
-func withArea(c collect.Collector, area func(now float64) collect.Total) collect.Collector {
-	if d, ok := c.(collect.Distribution); ok {
-		return spreadByArea{byArea{c, area}, d}
-	}
-	return byArea{c, area}
-}
-
-type spreadByArea struct {
-	byArea
-	spread collect.Distribution
-}
-
-func (s spreadByArea) AddTo(h *collect.Histogram) { s.spread.AddTo(h) }
-
 // reportTimes names the times of whole jobs.
 func (s *simulation) reportTimes() {
 	r := s.run
@@ -62,11 +31,5 @@ func (s *simulation) reportTimes() {
 		station.ReportTimes(r, "", &s.times)
 		return
 	}
-	r.Report("response_time", withArea(&s.times.Response, s.present.Total))
-	r.Report("wait_time", withArea(&s.times.Wait, s.waiting))
-	r.Report("wait_probability", s.times.Wait.Exceeding())
-	if s.times.Response.Limit = r.Deadline(); r.Deadline() > 0 {
-		r.Report("deadline_miss", s.times.Response.Exceeding())
-	}
-	r.Report("throughput", station.PerTime(func() float64 { return s.times.Response.Total(0).Weight }))
+	station.ReportStarved(r, &s.times, s.present.Total, s.waiting)
 }

@@ -67,6 +67,7 @@ allen-cunneen approximates any other G/G/c.`,
 		"--service 1 --servers 10 --deadline 3 --sweep arrival-rate=3,7,9.5 --sweep kernel=auto,events",
 		"--service 1 --servers 300 --arrival-rate 285 --sweep kernel=auto,events",
 		"--service 1 --servers 3 --limit 8 --sweep arrival-rate=1,3,9 --sweep discipline=fcfs,lcfs,ps",
+		"--service 1 --arrival-rate 2 --limit 50 --discipline lcfs",
 		"--service lognormal:1:scv=2 --servers 5 --limit 5 --sweep arrival-rate=2,8",
 		"--arrival-rate 0.7 --sweep service=det:1,erlang:1:k=4,hyperexp:1:scv=4,uniform:1:spread=0.5,weibull:1:shape=0.7 --sweep discipline=fcfs,ps,lcfs,srpt",
 		"--arrival-rate 3 --servers 4 --service gamma:1:scv=2 --discipline ps",
@@ -119,7 +120,20 @@ func New(p Params) (*model.System, error) {
 	} else if p.Discipline == FCFS {
 		s.Simulation.Recursion = p.recursion
 	}
+	if p.starves() {
+		s.Laws = s.Laws[1:] // its means come from Little's law
+		s.Notes = func() []string {
+			return []string{"Under overload " + string(p.Discipline) + " starves some jobs. The simulated mean times include theirs; the quantiles describe only jobs that finish."}
+		}
+	}
 	return s, nil
+}
+
+// starves reports whether a job can wait for longer than any run: a limit keeps an
+// overloaded queue full, and LCFS and SRPT serve their last job only when it empties.
+func (p Params) starves() bool {
+	overloaded := p.ArrivalRate*p.Service.Mean() > float64(p.Servers)
+	return overloaded && p.Limit > p.Servers && (p.Discipline == LCFS || p.Discipline == SRPT)
 }
 
 func (p Params) flowBalance() model.Law {

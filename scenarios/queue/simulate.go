@@ -27,7 +27,11 @@ func (p Params) start(r *sim.Replication) {
 	s.servers = station.New(&r.Engine, station.Config{
 		Discipline: station.Discipline(p.Discipline), Servers: p.Servers, Gauge: &s.gauge, Done: s.depart,
 	})
-	station.ReportTimes(r, "", &s.times)
+	if p.starves() {
+		station.ReportStarved(r, &s.times, s.gauge.Jobs.Total, s.gauge.Waiting)
+	} else {
+		station.ReportTimes(r, "", &s.times)
+	}
 	s.gauge.Report(r, "", p.Servers)
 	if p.Limit > 0 {
 		r.Report("loss_probability", &s.lost)

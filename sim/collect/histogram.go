@@ -32,24 +32,25 @@ func locate(x float64, first int) (index int, n int64) {
 	return (bucket - first) & int(-n), n
 }
 
-// addOutside counts x in a bucket that is yet to be made.
-func (h *Histogram) addOutside(x float64) {
-	if bucket := bucketOf(x); bucket >= tiny {
-		from, to := bucket, bucket+1
-		if len(h.Buckets) == 0 || bucket < h.First {
-			from -= 4 * octave
-		} else {
-			to += octave
-		}
-		h.cover(from, to)
-		h.Buckets[bucket-h.First]++
+// makeRoom grows the range so that locate gives x an index inside it.
+func (h *Histogram) makeRoom(x float64) {
+	bucket := bucketOf(x)
+	switch {
+	case bucket < tiny: // it adds 0 to any bucket
+		h.Buckets = make([]int64, 1)
+	case h.First == 0:
+		h.First, h.Buckets = bucket-4*octave, make([]int64, 5*octave)
+	case bucket < h.First:
+		h.cover(bucket-2*octave, bucket)
+	default:
+		h.cover(bucket, bucket+octave)
 	}
 }
 
 // cover grows the range to hold the buckets from, up to but not including to.
 func (h *Histogram) cover(from, to int) {
-	if len(h.Buckets) == 0 {
-		h.First = from
+	if h.First == 0 { // no value above 0 so far
+		h.First, h.Buckets = from, nil
 	}
 	from, to = min(from, h.First), max(to, h.First+len(h.Buckets))
 	if to-from > len(h.Buckets) {

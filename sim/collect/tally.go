@@ -2,38 +2,41 @@ package collect
 
 // A Tally is the distribution of non-negative observations, such as response times.
 type Tally struct {
-	// Limit is the value that Exceeding counts observations above.
+	// Limit is the value that Exceeding counts observations above. Set it first.
 	Limit float64
 
 	sum, squares float64
 	over         int64
 	histogram    Histogram
+
+	// Observations wait here, so that Add inlines and AddAll's loop does the work.
+	held   uint
+	recent [64]float64
 }
 
 // Add records one observation.
 func (t *Tally) Add(x float64) {
-	t.sum += x
-	t.squares += x * x
-	t.over += one(x > t.Limit)
-	h := &t.histogram
-	h.Count++
-	if i, n := locate(x, h.First); uint(i) < uint(len(h.Buckets)) {
-		h.Buckets[i] += n
-	} else {
-		h.addOutside(x)
+	t.recent[t.held%uint(len(t.recent))] = x
+	if t.held++; t.held == uint(len(t.recent)) {
+		t.flush()
 	}
 }
 
-// AddAll records many observations, faster than Add does.
+//go:noinline
+func (t *Tally) flush() {
+	held := t.held
+	t.held = 0
+	t.AddAll(t.recent[:held])
+}
+
+// AddAll records many observations.
 func (t *Tally) AddAll(xs []float64) {
-	h := &t.histogram
-	h.Count += int64(len(xs))
-	for len(xs) > 0 {
-		if xs = t.addInside(xs); len(xs) > 0 {
-			h.Count--
-			t.Add(xs[0])
-			xs = xs[1:]
-		}
+	if t.held > 0 {
+		t.flush()
+	}
+	t.histogram.Count += int64(len(xs))
+	for xs = t.addInside(xs); len(xs) > 0; xs = t.addInside(xs) {
+		t.histogram.makeRoom(xs[0])
 	}
 }
 
@@ -60,17 +63,21 @@ func (t *Tally) addInside(xs []float64) []float64 {
 
 // Total implements [Collector].
 func (t *Tally) Total(float64) Total {
+	t.flush()
 	return Total{Average, t.sum, t.squares, float64(t.histogram.Count)}
 }
 
 // Reset implements [Collector].
 func (t *Tally) Reset(float64) {
-	t.sum, t.squares, t.over, t.histogram.Count = 0, 0, 0, 0
+	t.held, t.sum, t.squares, t.over, t.histogram.Count = 0, 0, 0, 0, 0
 	clear(t.histogram.Buckets)
 }
 
 // AddTo implements [Distribution].
-func (t *Tally) AddTo(h *Histogram) { h.Merge(&t.histogram) }
+func (t *Tally) AddTo(h *Histogram) {
+	t.flush()
+	h.Merge(&t.histogram)
+}
 
 // Exceeding returns the share of observations above t.Limit. It is reset with t.
 func (t *Tally) Exceeding() Collector { return Pool{t}.Exceeding() }
@@ -107,6 +114,7 @@ func (p Pool) Exceeding() Collector {
 	return View(func(float64) Total {
 		sum := Total{Kind: Probability}
 		for _, t := range p {
+			t.flush()
 			sum.Sum += float64(t.over)
 			sum.Weight += float64(t.histogram.Count)
 		}

@@ -44,15 +44,30 @@ func (s *Stream) Exponential() float64 {
 
 // FillExponential fills dst as repeated calls of Exponential, times mean, would.
 func (s *Stream) FillExponential(dst []float64, mean float64) {
-	for i := range dst {
-		u := s.pcg.Uint64()
-		l, j := &ziggurat[u%layers], int64(u>>11)
-		x := float64(j) * l.step
-		if j >= l.inner {
-			x = s.exponentialEdge(u)
+	for len(dst) > 0 {
+		n, edge := s.fillInner(dst, mean)
+		if n < len(dst) {
+			dst[n] = s.exponentialEdge(edge) * mean
+			n++
 		}
-		dst[i] = x * mean
+		dst = dst[n:]
 	}
+}
+
+// fillInner fills dst up to the first draw that needs more work, and returns that
+// draw. Its loop makes no call, so the generator's state stays in registers.
+func (s *Stream) fillInner(dst []float64, mean float64) (n int, edge uint64) {
+	pcg := s.pcg
+	for ; n < len(dst); n++ {
+		edge = pcg.Uint64()
+		l, j := &ziggurat[edge%layers], int64(edge>>11)
+		if j >= l.inner {
+			break
+		}
+		dst[n] = float64(j) * l.step * mean
+	}
+	s.pcg = pcg
+	return n, edge
 }
 
 // exponentialEdge finishes a draw that fell in the tail or at a layer's edge.
@@ -62,7 +77,9 @@ func (s *Stream) exponentialEdge(u uint64) float64 {
 		return tailStart + s.Exponential()
 	}
 	x := float64(int64(u>>11)) * ziggurat[i].step
-	if heights[i]+s.Float64()*(heights[i+1]-heights[i]) < math.Exp(-x) {
+	// The curve is heights[i]·exp(d), which 1 + d and 1 + d + d² enclose for d below 1.
+	y, d := heights[i]+s.Float64()*(heights[i+1]-heights[i]), ziggurat[i].step*0x1p53-x
+	if y < heights[i]*(1+d) || y < heights[i]*(1+d+d*d) && y < math.Exp(-x) {
 		return x
 	}
 	return s.Exponential()

@@ -20,11 +20,14 @@ func (g *Gauge) Add(now, jobs, busy float64) {
 func (g *Gauge) Report(r *sim.Replication, prefix string, servers int) {
 	r.Report(prefix+"utilization", collect.Share(&g.Busy, float64(servers)))
 	r.Report(prefix+"jobs", &g.Jobs)
-	r.Report(prefix+"queue_length", collect.View(func(now float64) collect.Total {
-		t := g.Jobs.Total(now)
-		t.Sum = max(0, t.Sum-g.Busy.Total(now).Sum)
-		return t
-	}))
+	r.Report(prefix+"queue_length", collect.View(g.Waiting))
+}
+
+// Waiting returns the area under the number of jobs that hold no server.
+func (g *Gauge) Waiting(now float64) collect.Total {
+	t := g.Jobs.Total(now)
+	t.Sum = max(0, t.Sum-g.Busy.Total(now).Sum)
+	return t
 }
 
 // Times holds the waits and response times of completed jobs. Each of its two
@@ -48,6 +51,10 @@ func ReportTimes(r *sim.Replication, prefix string, times ...*Times) {
 	waits, responses := pools(times)
 	r.Report(prefix+"response_time", responses)
 	r.Report(prefix+"wait_time", waits)
+	reportShares(r, prefix, waits, responses)
+}
+
+func reportShares(r *sim.Replication, prefix string, waits, responses collect.Pool) {
 	r.Report(prefix+"wait_probability", waits.Exceeding())
 	if r.Deadline() > 0 {
 		r.Report(prefix+"deadline_miss", responses.Exceeding())

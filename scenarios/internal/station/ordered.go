@@ -43,33 +43,38 @@ func (s *Lines) Len() int { return int(s.lines[0].jobs) }
 // Join takes a job into a line. What it has already waited elsewhere counts in its wait.
 func (s *Lines) Join(index, id int, size, waited float64) {
 	l, now := &s.lines[index], s.engine.Now()
+	slot, job := s.present.New()
+	job.id, job.size, job.line, job.next = id, size, int32(index), l.first
 	l.jobs++
 	waiting := int(l.jobs) - s.servers
-	s.gauge.Add(now, 1, one(waiting <= 0))
 	if waiting <= 0 {
-		s.engine.After(size, s.finish, s.present.Add(lined{id, size, waited, int32(index), 0}))
+		job.time = waited
+		s.engine.At(now+size, s.finish, slot)
+		s.gauge.Add(now, 1, 1)
 		return
 	}
-	slot := int32(s.present.Add(lined{id, size, now - waited, int32(index), l.first}))
+	job.time = now - waited
 	if waiting == 1 || s.newestFirst {
-		l.first = slot
+		l.first = int32(slot)
 	} else {
-		s.present.At(int(l.last)).next = slot
+		s.present.At(int(l.last)).next = int32(slot)
 	}
-	l.last = slot
+	l.last = int32(slot)
+	s.gauge.Jobs.Add(now, 1)
 }
 
 func (s *Lines) onFinish(slot int) {
-	job, now := s.present.Take(slot), s.engine.Now()
-	l := &s.lines[job.line]
-	more := int(l.jobs) > s.servers
-	l.jobs--
-	s.gauge.Add(now, -1, one(more)-1)
-	if more {
-		next := s.present.At(int(l.first))
-		next.time = now - next.time
-		s.engine.After(next.size, s.finish, int(l.first))
-		l.first = next.next
+	job, now := s.present.At(slot), s.engine.Now()
+	id, wait, size, l := job.id, job.time, job.size, &s.lines[job.line]
+	s.present.Free(slot)
+	if l.jobs--; int(l.jobs) >= s.servers {
+		first := int(l.first)
+		next := s.present.At(first)
+		next.time, l.first = now-next.time, next.next
+		s.engine.At(now+next.size, s.finish, first)
+	} else {
+		s.gauge.Busy.Add(now, -1)
 	}
-	s.done(job.id, job.time, job.time+job.size)
+	s.gauge.Jobs.Add(now, -1)
+	s.done(id, wait, wait+size)
 }
