@@ -73,17 +73,17 @@ func (c *cluster) start(r *sim.Replication) {
 
 func (s *fcfs) arrive(int) {
 	now := s.run.Engine.Now()
-	s.run.Engine.After(s.gaps.Next(), s.arrival, 0)
 	s.run.Arrive()
 	class := s.choice.Next()
 	j := job{class, s.sizes[class].Next(), now}
 	s.present[class].Add(now, 1)
 	if s.waiting.Len() == 0 && s.needs[class] <= s.free {
 		s.begin(j, now)
-		return
+	} else {
+		s.waiting.PushBack(j)
+		s.queued.Add(now, 1)
 	}
-	s.waiting.PushBack(j)
-	s.queued.Add(now, 1)
+	s.run.Engine.After(s.gaps.Next(), s.arrival, 0)
 }
 
 func (s *fcfs) begin(j job, now float64) {

@@ -40,20 +40,23 @@ func (p Params) start(r *sim.Replication) {
 	r.Engine.After(s.gaps.Next(), s.arrival, 0)
 }
 
+// arrive schedules the next arrival last. Where that falls among the other events is
+// a coin toss, and the processor finishes the work before it while it finds out.
 func (s *simulation) arrive(int) {
-	s.run.Engine.After(s.gaps.Next(), s.arrival, 0)
 	size := s.sizes.Next() // a lost job draws too, so that later jobs stay the same
+	full := s.limit > 0 && s.servers.Len() == s.limit
 	if s.limit > 0 {
-		full := s.servers.Len() == s.limit
-		if s.lost.Add(full); full {
-			return
-		}
+		s.lost.Add(full)
 	}
-	s.run.Arrive()
-	s.servers.Arrive(0, size)
+	if !full {
+		s.run.Arrive()
+		s.servers.Arrive(0, size)
+	}
+	s.run.Engine.After(s.gaps.Next(), s.arrival, 0)
 }
 
 func (s *simulation) depart(_ int, wait, response float64) {
-	s.times.Record(wait, response)
+	s.times.Wait.Add(wait)
+	s.times.Response.Add(response)
 	s.run.Depart()
 }

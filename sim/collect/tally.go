@@ -11,7 +11,7 @@ type Tally struct {
 
 	// Observations wait here, so that Add inlines and AddAll's loop does the work.
 	held   uint
-	recent [64]float64
+	recent [256]float64
 }
 
 // Add records one observation.

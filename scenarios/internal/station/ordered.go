@@ -67,14 +67,16 @@ func (s *Lines) onFinish(slot int) {
 	job, now := s.present.At(slot), s.engine.Now()
 	id, wait, size, l := job.id, job.time, job.size, &s.lines[job.line]
 	s.present.Free(slot)
-	if l.jobs--; int(l.jobs) >= s.servers {
-		first := int(l.first)
-		next := s.present.At(first)
-		next.time, l.first = now-next.time, next.next
-		s.engine.At(now+next.size, s.finish, first)
-	} else {
-		s.gauge.Busy.Add(now, -1)
-	}
 	s.gauge.Jobs.Add(now, -1)
+	if l.jobs--; int(l.jobs) < s.servers {
+		s.gauge.Busy.Add(now, -1)
+		s.done(id, wait, wait+size)
+		return
+	}
+	first := int(l.first)
+	next := s.present.At(first)
+	next.time, l.first = now-next.time, next.next
+	end := now + next.size
 	s.done(id, wait, wait+size)
+	s.engine.At(end, s.finish, first) // last, as its branch is the one that mispredicts
 }

@@ -63,16 +63,18 @@ func (s *Schedule) Singles(gaps, sizes []float64) {
 		s.Groups(gaps, sizes, ones[:len(gaps)])
 		return
 	}
-	arrival, start, end := s.arrival, s.start, s.freeAt[0] // Lindley's recursion
+	// Lindley's recursion, on negated times: each job waits for the one before, and the
+	// min of floats is the shortest such chain.
+	arrival, start, end := -s.arrival, -math.Float64frombits(s.start), -math.Float64frombits(s.freeAt[0])
 	sizes = sizes[:len(gaps)]
 	for i, gap := range gaps {
-		arrival += gap
-		start = max(math.Float64bits(arrival), end)
-		size, wait := sizes[i], math.Float64frombits(start)-arrival
-		end = math.Float64bits(math.Float64frombits(start) + size)
+		arrival -= gap
+		start = min(arrival, end)
+		size, wait := sizes[i], arrival-start
+		end = start - size
 		gaps[i], sizes[i] = wait, wait+size
 	}
-	s.arrival, s.start, s.freeAt[0] = arrival, start, end
+	s.arrival, s.start, s.freeAt[0] = -arrival, math.Float64bits(-start), math.Float64bits(-end)
 }
 
 // Groups schedules jobs that each need some of the servers. It turns their
