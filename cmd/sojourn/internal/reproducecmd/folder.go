@@ -60,6 +60,7 @@ func csvFile(name string, t figure.Table) file {
 
 // files returns an item's chart, the data of its tables, and the data of its chart.
 func files(result reproduce.Result) []file {
+	result.Figure.Title = result.Title
 	all := []file{{result.ID + ".svg", func(w io.Writer) error { return chart.Write(w, ".svg", result.Figure) }}}
 	for i, t := range result.Tables {
 		name := result.ID + ".csv"
