@@ -3,6 +3,7 @@ package sim
 import (
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/montanaflynn/stats"
 
@@ -67,17 +68,16 @@ func (d *sections) figure(i int, f form, confidence float64) (e Estimate, ok boo
 // unseenSize is how large to suppose a metric is during a burst that the run did
 // not see: a time is like a response time, and a count like the number of jobs.
 func (d *sections) unseenSize(m metric, f form) float64 {
-	like := "jobs"
-	if m.kind == collect.Average {
+	timed, like := m.spread || strings.HasSuffix(m.name, "_time"), "jobs"
+	if timed {
 		like = "response_time"
 	}
-	i, _, ok := d.find(like)
-	if !ok {
-		return 1
+	size := math.NaN()
+	if i, _, ok := d.find(like); ok {
+		size, _ = d.fraction(i, f.square).samples()
 	}
-	size, _ := d.fraction(i, f.square).samples()
-	if m.kind != collect.Average {
-		return max(1, size)
+	if math.IsNaN(size) || !timed && size < 1 {
+		return 1
 	}
 	return size
 }

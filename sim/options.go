@@ -79,8 +79,8 @@ func (o Options) Validate() error {
 	switch {
 	case !(o.Precision >= 0 && o.Precision < 1):
 		fault = fmt.Sprintf("precision must be above 0 and below 100%%, not %g%%", 100*o.Precision)
-	case o.Confidence != 0 && !(o.Confidence >= 0.5 && o.Confidence < 1):
-		fault = fmt.Sprintf("confidence must be at least 50%% and below 100%%, not %g%%", 100*o.Confidence)
+	case o.Confidence != 0 && !(o.Confidence >= 0.5 && o.Confidence <= 0.999999):
+		fault = fmt.Sprintf("confidence must be from 50%% to 99.9999%%, not %.16g%%", 100*o.Confidence)
 	case o.Replications < 0 || o.Replications > maxReplications:
 		fault = fmt.Sprintf("replications must be from 1 to %d, not %d", maxReplications, o.Replications)
 	case o.Jobs < 0 || o.Jobs > maxJobs || o.Warmup < NoWarmup || o.Warmup > maxJobs:
@@ -109,6 +109,8 @@ func (o Options) resolve(m Model) (Options, error) {
 		return o, errors.New("the model has no Start")
 	case m.Ending != Steady && (o.Jobs > 0 || o.Warmup > 0 || o.Horizon > 0):
 		return o, fmt.Errorf("%w: this run ends by itself, so jobs, warmup and horizon do not apply", ErrOptions)
+	case m.Ending == Steady && o.Horizon == 0 && m.Scale > maxBacklog/2:
+		return o, fmt.Errorf("%w: the system holds about %.3g jobs at once, and a simulation at most %d", ErrTooLarge, m.Scale, maxBacklog/2)
 	case m.Ending == Replay && o.Replications > 1:
 		return o, fmt.Errorf("%w: a replay is one deterministic run, so replications does not apply", ErrOptions)
 	case m.Ending == Steady && o.Jobs == 0 && o.Horizon == 0 && o.Replications > maxResumable:

@@ -27,6 +27,16 @@ func (r *run) checkBacklog(p *Replication) error {
 	if backlog > maxBacklog && p.recursion == nil {
 		return fmt.Errorf("%w: more than %d jobs are in the system at time %.4g", ErrTooLarge, maxBacklog, p.now())
 	}
+	if r.Horizon == 0 || p.events() < 1<<21 {
+		return nil
+	}
+	// Refuse now what would pass a limit long before the horizon.
+	switch rest := r.Horizon / p.now(); {
+	case backlog > r.ordinaryBacklog()+1e5 && backlog*rest > 2*maxBacklog:
+		return fmt.Errorf("%w: by the horizon about %.2g jobs would be in the system, and the limit is %d", ErrTooLarge, backlog*rest, maxBacklog)
+	case float64(p.events())*rest > 2*float64(r.Budget):
+		return fmt.Errorf("%w: a replication would take about %.2g events to reach the horizon; shorten it or raise --budget", ErrTooLarge, float64(p.events())*rest)
+	}
 	return nil
 }
 

@@ -3,6 +3,7 @@ package sim
 import (
 	"encoding/json"
 	"math"
+	"slices"
 	"strings"
 )
 
@@ -57,6 +58,9 @@ type Result struct {
 	Unsettled bool `json:"unsettled,omitempty"`
 
 	Metrics map[string]Estimate `json:"metrics"`
+	// Doubtful lists the metrics whose tails are so heavy that their intervals may be
+	// too narrow.
+	Doubtful []string `json:"-"`
 	// Warnings say what the figures lack, and what to do about it.
 	Warnings []string `json:"-"`
 
@@ -122,10 +126,11 @@ func (r *run) result(partial bool) *Result {
 			unseen = append(unseen, name)
 		case tail <= 2:
 			wild = append(wild, name)
-		case tail <= 3:
+		case tail <= heavyTail:
 			slow = append(slow, name)
 		}
 	})
+	out.Doubtful = slices.Clone(slow)
 	r.warnOf(infinite, "the tail is so heavy that these are infinite, and left out; use the quantiles")
 	r.warnOf(wild, "the tail is so heavy that these have infinite variance: they get no interval, and tend to read low")
 	r.warnOf(slow, "the tail is heavy, so the intervals of these may be too narrow")

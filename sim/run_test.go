@@ -67,6 +67,28 @@ func TestWarmupGrowsWithTheCorrelationTime(t *testing.T) {
 	}
 }
 
+// The noise of many servers' service times must not hide a queue's slow memory.
+func TestWarmupHeedsTheWait(t *testing.T) {
+	hidden := Model{Stable: true, Start: func(r *Replication) {
+		var response, wait collect.Mean
+		r.Report("response_time", &response)
+		r.Report("wait_time", &wait)
+		noise, w := r.Stream("noise"), 0.0
+		var next func(int)
+		next = func(int) {
+			w += (1 + 30*noise.Normal() - w) / 2000 // remembers 2,000 jobs
+			wait.Add(w)
+			response.Add(w + 1000*noise.Exponential())
+			r.Depart()
+			r.Engine.After(1, next, 0)
+		}
+		next(0)
+	}}
+	if r := mustRun(t, hidden, Options{Jobs: 1}); r.Warmup < 20_000 {
+		t.Errorf("the warm-up is %d", r.Warmup)
+	}
+}
+
 func TestTerminatingRunAddsReplications(t *testing.T) {
 	r := mustRun(t, draw, Options{Precision: 0.05})
 	if covers(t, r, "x", 2); r.Replications < 1200 || r.Replications > 4000 { // (1.96/0.05)² are needed

@@ -56,6 +56,11 @@ type metric struct {
 
 func (m metric) bounded() bool { return m.kind == collect.Probability || m.kind == collect.TimeShare }
 
+// heavyTail is the order of tail at which means converge too slowly to be trusted.
+const heavyTail = 3
+
+func (m metric) heavy() bool { return m.tail <= heavyTail }
+
 // A form is one figure of a metric: its mean, its second moment or a quantile.
 type form struct {
 	suffix   string

@@ -132,6 +132,10 @@ func (r *run) terminating() error {
 		}
 		shortfall := r.shortfall()
 		factor := r.growth(shortfall, r.events)
+		if math.IsInf(shortfall, 1) && r.Horizon > 0 && r.jobs == 0 && n > 1000 {
+			r.warn("no job finished in %d replications; raise --horizon", n)
+			return nil
+		}
 		if factor <= 1 || n == maxReplications {
 			r.warnShort(shortfall)
 			return nil

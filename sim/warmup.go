@@ -3,6 +3,7 @@ package sim
 import (
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/montanaflynn/stats"
 
@@ -23,9 +24,9 @@ const (
 // firstLength is the shortest stretch, in jobs, that can show how the system
 // behaves: every server has turned over, and the rare long jobs have been seen.
 func (r *run) firstLength() int64 {
-	least := max(64, 16*r.model.Scale, 64*r.scv, r.model.Warmup)
-	if math.IsInf(r.scv, 1) { // no length shows all of such a tail
-		least = max(16384, 16*r.model.Scale, r.model.Warmup)
+	least := max(64, 16*r.model.Scale, 64*min(r.scv, 1e6), r.model.Warmup)
+	if math.IsInf(r.scv, 1) || slices.ContainsFunc(r.data.metrics, metric.heavy) {
+		least = max(16384, 16*r.model.Scale, r.model.Warmup) // no length shows all of such a tail
 	}
 	if !r.model.Independent {
 		least = max(least, 1024)
@@ -76,14 +77,14 @@ func (r *run) leastDeparted() int64 {
 	return least
 }
 
-// watched returns the metrics that decide the warm-up: the headline, and the two
+// watched returns the metrics that decide the warm-up: the headline, and those
 // that carry a queue's memory. Where their tails are too heavy for a correlation,
 // the shares stand in.
 func (r *run) watched() (main []int) {
 	headline, _, _ := r.data.find(r.PrecisionOf)
 	var shares []int
 	for i, m := range r.data.metrics {
-		if m.tail > 2 && (i == headline || m.name == "response_time" || m.name == "jobs") {
+		if m.tail > 2 && (i == headline || m.name == "response_time" || m.name == "wait_time" || m.name == "jobs") {
 			main = append(main, i)
 		}
 		if m.bounded() {

@@ -7,6 +7,7 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/sojourn-sim/sojourn/scenarios/model"
 	"github.com/sojourn-sim/sojourn/sim"
@@ -55,6 +56,7 @@ func (p *Point) judge(o Options) {
 			strict += len(judged(s))
 		}
 	}
+	var withheld []string
 	confidence := 1 - cmp.Or(o.FalseAlarm, 0.01)/2/float64(max(1, strict))
 	for _, s := range p.Solutions {
 		for _, name := range judged(s) {
@@ -66,8 +68,15 @@ func (p *Point) judge(o Options) {
 				wide, _ := p.Simulation.At(name, confidence)
 				j.Verdict = strictly(s, x, allowForCalm(wide))
 			}
+			if j.Verdict.Refutes() && (p.Simulation.Unsettled || slices.Contains(p.Simulation.Doubtful, name)) {
+				withheld = append(withheld, name)
+				continue
+			}
 			p.Checks = append(p.Checks, j)
 		}
+	}
+	if slices.Sort(withheld); withheld != nil {
+		p.Warnings = append(p.Warnings, "these differ from theory, but their intervals are not sound enough for a verdict: "+strings.Join(slices.Compact(withheld), ", "))
 	}
 	if len(p.Checks) == 0 {
 		p.Warnings = append(p.Warnings, fmt.Sprintf("nothing was judged: method %s gives no figure that has a simulated interval", p.Solutions[0].Method))

@@ -67,6 +67,9 @@ func (p *Point) simulate(ctx context.Context, s *model.System, proven bool, o Op
 	if p.Simulation != nil {
 		p.Warnings = append(p.Warnings, p.Simulation.Warnings...)
 		p.takeNotes(s)
+		if _, ok := p.Simulation.Metrics["deadline_miss"]; !ok && err == nil && o.Run.Deadline > 0 {
+			p.Warnings = append(p.Warnings, "--deadline has no effect: this simulation gives no deadline_miss")
+		}
 	}
 	if unknown := new(sim.UnknownMetricError); errors.As(err, &unknown) {
 		return model.Errorf("precision-of", "%w%s", unknown, model.Suggest(unknown.Name, unknown.Known))

@@ -17,6 +17,9 @@ func Solve(ctx context.Context, s *model.System, o Options) (Point, error) {
 	p := newPoint(s)
 	_, err := p.solve(ctx, s, o)
 	p.takeNotes(s)
+	if err == nil && o.Run.Deadline > 0 && !slices.Contains(p.MetricNames(), "deadline_miss") {
+		p.Warnings = append(p.Warnings, "--deadline has no effect: no method here gives deadline_miss")
+	}
 	return p, err
 }
 

@@ -163,7 +163,9 @@ func (s *Score) check(ctx context.Context, plan *experiment.Plan, i int, alarm f
 		}
 		return
 	}
-	s.Jobs += result.Jobs
+	if s.Jobs += result.Jobs; result.Unsettled {
+		fail("the run did not settle")
+	}
 	for _, j := range point.Checks {
 		solution := point.Solution(j.Method)
 		if solution.Kind != model.Approximation {
