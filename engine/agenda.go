@@ -35,7 +35,7 @@ type agenda struct {
 	// handlers schedule an event, which then sinks from the root: one pass where a
 	// pop and a push take two.
 	vacant bool
-	warmed uint64 // keeps the compiler from dropping sink's early loads
+	warmed uint64 // keeps the compiler from dropping the loads that only warm the cache
 }
 
 func (a *agenda) len() int {
@@ -61,6 +61,10 @@ func (a *agenda) push(x entry) {
 		a.vacant = false
 		a.sink(0, x)
 		return
+	}
+	if len(a.heap) == cap(a.heap) {
+		// Starting three entries in puts each family of four on one cache line.
+		a.heap = append(make([]entry, 3, max(2*listMax, 2*(len(a.heap)+3))), a.heap...)[3:]
 	}
 	if a.listed > 0 {
 		a.heap, a.listed = append(a.heap, a.list[:]...), 0
@@ -120,7 +124,7 @@ func (a *agenda) sink(i int, x entry) {
 		// in turn. Touch all the grandchildren while the children are compared.
 		if g := 4*c + 1; g >= cached && g+16 <= len(h) {
 			next := (*[16]entry)(h[g:])
-			warmed += next[0].time + next[4].time + next[8].time + next[12].time + next[15].time
+			warmed += next[0].time + next[4].time + next[8].time + next[12].time
 		}
 		kids := (*[4]entry)(h[c:])
 		left, right := kids[1].before(kids[0])&1, 2+kids[3].before(kids[2])&1

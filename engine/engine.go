@@ -178,7 +178,11 @@ func (e *Engine) fire(end uint64) (drained bool) {
 		case len(a.heap) == 0 || a.heap[0].time > end:
 			return true
 		default:
-			x, a.vacant = a.heap[0], true
+			if x, a.vacant = a.heap[0], true; len(a.heap) > cached {
+				for _, soon := range a.heap[1:5] { // their slots are far apart
+					a.warmed += e.slots[soon.key&slotMask].key
+				}
+			}
 		}
 		i := int(x.key & slotMask)
 		s := e.slots[i]
