@@ -129,7 +129,7 @@ func (f *Folder) writeRecord() error {
 	if err != nil {
 		return err
 	}
-	return whole.WriteFile(f.Path(recordFile), append(data, '\n'))
+	return f.Write(recordFile, whole.Bytes(append(data, '\n')))
 }
 
 // findInputs points the record's study at the folder that holds its input files.

@@ -57,6 +57,9 @@ func (s *session) results() (r results, err error) {
 	}
 	report, ended := work.Report(s.folder)
 	r.write = func(stdout, stderr io.Writer, metrics []string, f output.Format) error {
+		if f == output.JSON {
+			return writeJSON(stdout, report)
+		}
 		view, err := output.NewView(report, metrics)
 		if err != nil {
 			return err

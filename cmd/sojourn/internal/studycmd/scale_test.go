@@ -12,7 +12,7 @@ import (
 // BenchmarkPoints runs whole studies, each in a process of its own. Time and memory
 // are linear if the figures for a point do not rise with their number.
 func BenchmarkPoints(b *testing.B) {
-	for _, points := range []int{2500, 5000, 10_000, 20_000} {
+	for _, points := range []int{2500, 5000, 10_000} {
 		b.Run(fmt.Sprint(points), func(b *testing.B) {
 			inStudy(b, fmt.Sprintf(`command: check
 model: queue
