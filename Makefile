@@ -1,6 +1,6 @@
 GO ?= go
 
-.PHONY: build test lint bench bench-peers profile dist clean
+.PHONY: build test lint bench bench-peers dist clean
 
 build: ## bin/sojourn
 	$(GO) build -o bin/sojourn ./cmd/sojourn
@@ -19,6 +19,12 @@ bin/golangci-lint: .ci/lint/go.mod .ci/lint/go.sum
 bench: ## M/M/1 against a plain container/heap simulator, and its memory
 	$(GO) test ./validation -run '^$$' -bench MM1 -benchtime 10x
 	$(GO) test ./validation -run '^$$' -bench Memory -benchtime 1x
+
+bench-peers: build ## against SystemC, ns-3 and SimPy; see docs/performance.md
+	$(GO) run ./validation/internal/peers
+
+dist: ## release archives for Linux, macOS and Windows, in dist/
+	.ci/dist
 
 clean:
 	rm -rf bin dist

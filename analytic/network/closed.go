@@ -11,9 +11,9 @@ import (
 // The size limits of [Closed.Exact].
 const (
 	MaxPopulation = 1_000_000
-	// MaxTerms bounds population × Σ(servers + 8) × ⌈log₂ stations⌉, the terms
+	// maxTerms bounds population × Σ(servers + 8) × ⌈log₂ stations⌉, the terms
 	// that are summed. Stations with a server for every client do not count.
-	MaxTerms = 1e10
+	maxTerms = 1e10
 )
 
 // Closed is a network with a fixed population of clients. Each sends a job to
@@ -58,9 +58,9 @@ func (c Closed) Exact(ctx context.Context) (Solution, error) {
 			delay += demand
 		}
 	}
-	if terms *= float64(bits.Len(uint(max(len(queues)-1, 0)))); terms > MaxTerms {
+	if terms *= float64(bits.Len(uint(max(len(queues)-1, 0)))); terms > maxTerms {
 		return Solution{}, fmt.Errorf("%w: %d clients on these stations take %.2g terms to solve, and the limit is %.2g; simulate it instead",
-			analytic.ErrTooLarge, c.Population, terms, float64(MaxTerms))
+			analytic.ErrTooLarge, c.Population, terms, float64(maxTerms))
 	}
 	if len(queues) == 0 && delay == 0 {
 		return Solution{}, fmt.Errorf("%w: no station takes any time and clients do not think, so the throughput has no bound", analytic.ErrInput)

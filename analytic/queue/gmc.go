@@ -8,8 +8,8 @@ import (
 	"github.com/sojourn-sim/sojourn/analytic/internal/markov"
 )
 
-// MaxGMcServers is the most servers of G/M/c, which evaluates the transform once for each.
-const MaxGMcServers = 100_000
+// maxGMcServers is the most servers of G/M/c, which evaluates the transform once for each.
+const maxGMcServers = 100_000
 
 // GMc is the FCFS queue with renewal arrivals and exponential service.
 type GMc struct {
@@ -27,8 +27,8 @@ func (q GMc) Solve() (Result, error) {
 	if q.Interarrival == nil {
 		return Result{}, fmt.Errorf("%w: the interarrival time has no transform", analytic.ErrInput)
 	}
-	if q.Servers > MaxGMcServers {
-		return Result{}, fmt.Errorf("%w: G/M/c has %d servers, and the limit is %d", analytic.ErrTooLarge, q.Servers, MaxGMcServers)
+	if q.Servers > maxGMcServers {
+		return Result{}, fmt.Errorf("%w: G/M/c has %d servers, and the limit is %d", analytic.ErrTooLarge, q.Servers, maxGMcServers)
 	}
 	sigma, rest, err := q.decay()
 	if err != nil {

@@ -9,8 +9,8 @@ import (
 	"github.com/sojourn-sim/sojourn/analytic/internal/markov"
 )
 
-// MaxTailLimit is the largest limit for which M/M/c/K has tails, which cost O(√K) a call.
-const MaxTailLimit = 10_000_000
+// maxTailLimit is the largest limit for which M/M/c/K has tails, which cost O(√K) a call.
+const maxTailLimit = 10_000_000
 
 func (q MMc) solveLimited() (Result, error) {
 	if err := check(q.ArrivalRate, q.Service, q.Servers); err != nil {
@@ -47,7 +47,7 @@ func (q MMc) solveLimited() (Result, error) {
 	case logLoad*places < -700:
 		unlimited := exponentialWait(q.ArrivalRate, q.Service, q.Servers, waits, (c-offered)/q.Service)
 		r.Wait.Tail, r.Response.Tail = unlimited.Wait.Tail, unlimited.Response.Tail
-	case q.Limit <= MaxTailLimit:
+	case q.Limit <= maxTailLimit:
 		d := departures{c, places, logLoad, waits, step}
 		r.Wait.Tail, r.Response.Tail = d.tail(d.stillWaiting, places), d.tail(d.stillPresent, places+750*c)
 	}

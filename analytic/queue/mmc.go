@@ -17,7 +17,7 @@ type MMc struct {
 }
 
 // Solve gives every figure exactly, in O(√c + log K) time. The tails are left
-// out only for a limit above [MaxTailLimit] that the queue can reach.
+// out only for a limit above 10 million that the queue can reach.
 func (q MMc) Solve() (Result, error) {
 	if q.Limit != 0 {
 		return q.solveLimited()

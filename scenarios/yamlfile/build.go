@@ -20,7 +20,7 @@ type builder struct {
 }
 
 func tooDeep(at Position) error {
-	return at.Errorf("%w: the nesting is deeper than the limit of %d levels", analytic.ErrTooLarge, MaxDepth)
+	return at.Errorf("%w: the nesting is deeper than the limit of %d levels", analytic.ErrTooLarge, maxDepth)
 }
 
 func (b *builder) build(src *yaml.Node, depth int) (*subtree, error) {
@@ -28,7 +28,7 @@ func (b *builder) build(src *yaml.Node, depth int) (*subtree, error) {
 	tree := &subtree{node: &Node{Position: at}, size: 1}
 	var err error
 	switch {
-	case depth > MaxDepth:
+	case depth > maxDepth:
 		err = tooDeep(at)
 	case src.Style&yaml.TaggedStyle != 0 && src.ShortTag() != "!!str":
 		err = at.Errorf("the tag %.40s has no meaning here; remove it", src.ShortTag())
@@ -37,7 +37,7 @@ func (b *builder) build(src *yaml.Node, depth int) (*subtree, error) {
 	case src.Kind == yaml.AliasNode:
 		if tree = b.anchors[src.Alias]; tree == nil {
 			err = at.Errorf("the alias *%s is inside its own anchor", src.Value)
-		} else if depth+tree.height > MaxDepth {
+		} else if depth+tree.height > maxDepth {
 			err = tooDeep(at)
 		}
 	case src.Kind == yaml.ScalarNode && src.ShortTag() != "!!null":
@@ -68,8 +68,8 @@ func (b *builder) children(src *yaml.Node, parent *subtree, depth int) ([]*Node,
 		}
 		nodes[i] = child.node
 		parent.height = max(parent.height, child.height+1)
-		if parent.size += child.size; parent.size > MaxNodes {
-			return nil, Position{b.file, content.Line}.Errorf("%w: with its aliases expanded the file passes the limit of %d values", analytic.ErrTooLarge, MaxNodes)
+		if parent.size += child.size; parent.size > maxNodes {
+			return nil, Position{b.file, content.Line}.Errorf("%w: with its aliases expanded the file passes the limit of %d values", analytic.ErrTooLarge, maxNodes)
 		}
 	}
 	return nodes, nil

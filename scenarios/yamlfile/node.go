@@ -6,6 +6,9 @@
 //
 // A file holds one document, in UTF-8, UTF-16 or UTF-32, with any line ending.
 // Anchors, aliases and merge keys (<<) are expanded. Duplicate keys and tags are refused.
+//
+// A file may have 4 MiB, 32 levels of nesting, and a million values with its aliases
+// expanded. Past that, the error wraps analytic.ErrTooLarge.
 package yamlfile
 
 import (

@@ -13,16 +13,16 @@ import (
 	"github.com/sojourn-sim/sojourn/analytic"
 )
 
-// The limits of a file. The error of one that is passed wraps analytic.ErrTooLarge.
+// The limits of a file.
 const (
-	MaxBytes = 4 << 20   // its size
-	MaxDepth = 32        // levels of nesting
-	MaxNodes = 1_000_000 // values, counting an alias as all that it stands for
+	maxBytes = 4 << 20   // its size
+	maxDepth = 32        // levels of nesting
+	maxNodes = 1_000_000 // values, counting an alias as all that it stands for
 )
 
 // Read parses the file at path.
 func Read(path string) (*Node, error) {
-	data, err := readAtMost(path, MaxBytes+1)
+	data, err := readAtMost(path, maxBytes+1)
 	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
 		err = pathErr.Err // the position already names the file
 	}
@@ -44,8 +44,8 @@ func readAtMost(path string, size int64) ([]byte, error) {
 // Parse reads the one document in data. Positions carry name as their file.
 func Parse(name string, data []byte) (*Node, error) {
 	whole := Position{File: name}
-	if len(data) > MaxBytes {
-		return nil, whole.Errorf("%w: the file is larger than the limit of %d MiB", analytic.ErrTooLarge, MaxBytes>>20)
+	if len(data) > maxBytes {
+		return nil, whole.Errorf("%w: the file is larger than the limit of %d MiB", analytic.ErrTooLarge, maxBytes>>20)
 	}
 	text, err := decode(name, data)
 	if err != nil {

@@ -112,7 +112,7 @@ func TestRefusals(t *testing.T) {
 		{chain, "limit of 32 levels"},
 		{strings.Repeat("[", 40) + strings.Repeat("]", 40), "limit of 32 levels"},
 		{strings.Repeat("[", 20000), "limit of 32 levels"},
-		{strings.Repeat("#", yamlfile.MaxBytes+1), "limit of 4 MiB"},
+		{strings.Repeat("#", 4<<20+1), "limit of 4 MiB"},
 	} {
 		if _, err := yamlfile.Parse("f.yaml", []byte(c.text)); err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("%.40q: got %v, want %s", c.text, err, c.want)

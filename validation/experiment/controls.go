@@ -39,7 +39,7 @@ func (c *controls) declare(f *model.Flags, command string, m *model.Model) {
 	f.Int(&c.jobs, "jobs", "jobs to measure in each replication; no precision is then sought")
 	f.Func("warmup", "N", "jobs to discard in each replication", c.readWarmup).Default("auto")
 	f.Time(&run.Horizon, "horizon", "run from empty until this time; allowed under overload")
-	f.Int(&c.budget, "budget", "most events that an automatic run may take (default 1e9; 4e9 by recursion)")
+	f.Int(&c.budget, "budget", "most events that an automatic run may take (default 1e9; 4e9 by recursion, except in optimize)")
 	f.Func("seed", "N", "names the random streams", c.readSeed).Default("1")
 	model.Choice(f, &c.kernel, "kernel", "events forces the event engine where a recursion would do", "auto", "events")
 	f.Int(&run.Workers, "workers", "threads to use; the result is the same for any (default all cores)").AtMost(4096)

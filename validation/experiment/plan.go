@@ -11,8 +11,8 @@ import (
 	"github.com/sojourn-sim/sojourn/validation"
 )
 
-// MaxPoints is the most points of a sweep.
-const MaxPoints = 100_000
+// maxPoints is the most points of a sweep.
+const maxPoints = 100_000
 
 // An Env is where a Spec is run.
 type Env struct {
@@ -48,12 +48,12 @@ func New(spec Spec, env Env) (*Plan, error) {
 		if slices.ContainsFunc(spec.Sweeps[:i], func(s model.Setting) bool { return s.Name == sweep.Name }) {
 			return nil, model.Errorf(sweep.Name, "is swept twice")
 		}
-		values, err := model.Expand(sweep.Text, MaxPoints)
+		values, err := model.Expand(sweep.Text, maxPoints)
 		if err != nil {
 			return nil, model.Errorf(sweep.Name, "cannot be swept over %w", err)
 		}
-		if p.points *= len(values); p.points > MaxPoints {
-			return nil, fmt.Errorf("%w: the sweeps give more than %d points", analytic.ErrTooLarge, MaxPoints)
+		if p.points *= len(values); p.points > maxPoints {
+			return nil, fmt.Errorf("%w: the sweeps give more than %d points", analytic.ErrTooLarge, maxPoints)
 		}
 		p.axes = append(p.axes, values)
 	}
