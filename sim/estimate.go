@@ -12,6 +12,7 @@ import (
 
 // fraction returns a metric's sums, or sums of squares, by section.
 func (d *sections) fraction(metric int, square bool) (f fraction) {
+	f.counted = d.metrics[metric].kind == collect.Probability
 	for _, s := range d.list {
 		if s.Totals == nil {
 			continue // a run that was interrupted

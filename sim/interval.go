@@ -10,7 +10,13 @@ import (
 
 // A fraction is a sum and its weight, by section. Its estimate is the ratio of the
 // totals, which unlike the mean of ratios has no bias from short sections.
-type fraction struct{ sums, weights []float64 }
+type fraction struct {
+	sums, weights []float64
+	counted       bool // the weights count trials, and the sums their hits
+}
+
+// fewSections is the number below which their spread and skew are too noisy to trust.
+const fewSections = 8
 
 // samples returns the estimate, and a value for each section such that their mean
 // is the estimate and their spread gives its error (the delta method).
@@ -32,7 +38,7 @@ func (f fraction) complement() fraction {
 			rest[i] = 0
 		}
 	}
-	return fraction{rest, f.weights}
+	return fraction{rest, f.weights, f.counted}
 }
 
 // meanAndError returns the mean of independent values and its standard error.
@@ -78,13 +84,17 @@ func (f fraction) interval(confidence, widen, burst float64) Estimate {
 	}
 	_, stderr := meanAndError(samples)
 	below, above := skewed(studentT(confidence, seen-1), samples, value, stderr)
+	if f.counted && seen < fewSections { // a few small counts are often alike by chance
+		trials, _ := stats.Sum(f.weights)
+		stderr = max(stderr, math.Sqrt(max(0, value*(1-value))/trials))
+	}
 	stderr *= max(1, widen)
 	e := Estimate{value, value - below*stderr, value + above*stderr}
 	if signed {
 		return e
 	}
 	e.Low = max(0, e.Low)
-	if value > 0 && seen >= 8 {
+	if value > 0 && seen >= fewSections {
 		e.High = max(e.High, value*math.Exp(min(2, above*stderr/value)))
 	}
 	// Fay and Feuer's gamma limit for a sum of rare events of unequal weight.
@@ -102,7 +112,7 @@ func (f fraction) interval(confidence, widen, burst float64) Estimate {
 // sections is too noisy to narrow anything by.
 func skewed(t float64, samples []float64, mean, stderr float64) (below, above float64) {
 	n := float64(len(samples))
-	if n < 8 || stderr == 0 {
+	if n < fewSections || stderr == 0 {
 		return t, t
 	}
 	third := 0.0

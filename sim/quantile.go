@@ -59,12 +59,17 @@ func (d *sections) quantile(i int, p, confidence float64) (Estimate, []float64) 
 }
 
 // decay returns the distance over which a metric's tail falls by a factor e: the
-// larger of what its body and its far end show.
+// larger of what its body and its far end show. A handful of values shows neither, and
+// their mean stands in.
 func (d *sections) decay(i int, tail float64) float64 {
 	all := d.pool(i)
 	positive := all.Above(0) / float64(all.Count)
 	if positive < 10*tail {
 		return d.unseenSize(d.metrics[i], form{})
+	}
+	if all.Above(0) < 30 {
+		mean, _ := d.fraction(i, false).samples()
+		return mean / positive
 	}
 	at := func(share float64) float64 {
 		x, _, _ := all.Quantile(1 - share)
@@ -75,6 +80,7 @@ func (d *sections) decay(i int, tail float64) float64 {
 
 // exceeding returns the share of a metric's values that are above x, by section.
 func (d *sections) exceeding(i int, x float64) (f fraction) {
+	f.counted = true
 	for _, s := range d.list {
 		if s.Totals != nil {
 			h := &s.Histograms[i]

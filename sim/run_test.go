@@ -230,8 +230,23 @@ func TestPairingNarrowsADifference(t *testing.T) {
 
 // With few replications nothing is added to the textbook interval.
 func TestIntervalIsStudents(t *testing.T) {
-	e := fraction{[]float64{1, 2, 3, 4, 5}, []float64{1, 1, 1, 1, 1}}.interval(0.95, 1, 0)
+	e := fraction{sums: []float64{1, 2, 3, 4, 5}, weights: []float64{1, 1, 1, 1, 1}}.interval(0.95, 1, 0)
 	if half := 2.776445105 * math.Sqrt(0.5); e.Value != 3 || math.Abs(e.High-3-half) > 1e-8 || math.Abs(3-e.Low-half) > 1e-8 {
 		t.Errorf("%+v", e)
+	}
+}
+
+func TestEqualSmallCountsDoNotGiveANarrowInterval(t *testing.T) {
+	// Three hits in 3,000 trials: the exact binomial interval is 0.00021 to 0.0029.
+	f := fraction{sums: []float64{1, 1, 1}, weights: []float64{1000, 1000, 1000}, counted: true}
+	if e := f.shareInterval(0.95, 1, 0); e.Low > 0.00021 || e.High < 0.0029 {
+		t.Errorf("got %v", e)
+	}
+}
+
+func TestQuantileBeyondTheSampleHasRoomAbove(t *testing.T) {
+	e := mustRun(t, mm1(0.5), Options{Replications: 2, Jobs: 1}).Metrics["response_time_p999"]
+	if e.High < 2*e.Value {
+		t.Errorf("two jobs bound the 99.9th percentile to %v", e)
 	}
 }

@@ -16,6 +16,9 @@ import (
 // rounding is the relative difference that is put down to arithmetic.
 const rounding = 1e-7
 
+// fewJobs is the number of measured jobs below which a run can refute nothing.
+const fewJobs = 30
+
 // Check solves and simulates a system, and judges every figure that both give.
 func Check(ctx context.Context, s *model.System, o Options) (Point, error) {
 	p := newPoint(s)
@@ -57,6 +60,8 @@ func (p *Point) judge(o Options) {
 		}
 	}
 	var withheld []string
+	run := p.Simulation
+	unsound := run.Unsettled || run.Jobs-run.Warmup*int64(run.Replications) < fewJobs
 	confidence := 1 - cmp.Or(o.FalseAlarm, 0.01)/2/float64(max(1, strict))
 	for _, s := range p.Solutions {
 		for _, name := range judged(s) {
@@ -68,7 +73,7 @@ func (p *Point) judge(o Options) {
 				wide, _ := p.Simulation.At(name, confidence)
 				j.Verdict = strictly(s, x, allowForCalm(wide))
 			}
-			if j.Verdict.Refutes() && (p.Simulation.Unsettled || slices.Contains(p.Simulation.Doubtful, name)) {
+			if j.Verdict.Refutes() && (unsound || slices.Contains(run.Doubtful, name)) {
 				withheld = append(withheld, name)
 				continue
 			}

@@ -1,10 +1,13 @@
 package validation
 
 import (
+	"slices"
 	"testing"
 
 	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/queue"
 	"github.com/sojourn-sim/sojourn/sim"
+	"github.com/sojourn-sim/sojourn/sim/dist"
 )
 
 func TestVerdicts(t *testing.T) {
@@ -22,6 +25,29 @@ func TestVerdicts(t *testing.T) {
 	} {
 		if c.got != c.want {
 			t.Errorf("case %d: got %s, want %s", i, c.got, c.want)
+		}
+	}
+}
+
+// The check may fail 1 time in 100, so 8 failures in 200 have a chance of 0.001.
+func TestShortRunsRaiseNoMoreFalseAlarms(t *testing.T) {
+	system, err := queue.New(queue.Params{ArrivalRate: 0.5, Service: dist.Exponential(1)})
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, run := range []sim.Options{{Replications: 2, Jobs: 1}, {Replications: 2, Jobs: 1000}, {Replications: 3, Jobs: 100}} {
+		alarms := 0
+		for run.Seed = range uint64(200) {
+			p, err := Check(t.Context(), system, Options{Run: run})
+			if err != nil {
+				t.Fatal(err)
+			}
+			if slices.ContainsFunc(p.Checks, func(j Judgement) bool { return j.Verdict.Refutes() }) {
+				alarms++
+			}
+		}
+		if alarms >= 8 {
+			t.Errorf("%d replications of %d jobs: %d false alarms in 200", run.Replications, run.Jobs, alarms)
 		}
 	}
 }
