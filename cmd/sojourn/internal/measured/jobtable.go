@@ -86,7 +86,7 @@ func (j *jobTable) seconds() (bool, error) {
 		if !c.HasUnit() {
 			with, without = without, with
 		}
-		return false, j.table.ErrorAt(0, `%s has a unit but %s has none; give it in the header, as in "time (s)"`, with, without)
+		return false, j.table.ErrorAt(0, `%s has a unit but %s has none; give it in the header, as in "time (s)", or "time (d)" for a spreadsheet's day numbers`, with, without)
 	}
 	return j.duration.HasUnit(), nil
 }

@@ -24,6 +24,8 @@ type Column struct {
 	proof   string // why mark is what it is, for a message
 	whole   bool   // it holds whole numbers, so a mark before three digits groups them
 	doubt   bool   // "1.234" is not to be taken for a decimal without proof
+	order   order  // of its slashed dates
+	onlyDay string // the first of them, if there is no order
 
 	cellUnit unit // the first that a cell carried
 	bare     bool // a cell other than 0 had no unit at all
@@ -109,7 +111,11 @@ func (t *Table) Number(c *Column) (float64, error) {
 		}
 		r, ok := read(string(cell))
 		if !ok {
-			return 0, t.Errorf("%s in %s is not a number; correct it, or start the line with # to leave it out", quote(string(cell)), c)
+			wanted := "a number"
+			if c.kind == Instant {
+				wanted = "a number, or a date such as 2024-03-01 10:00:00"
+			}
+			return 0, t.Errorf("%s in %s is not %s; correct it, or start the line with # to leave it out", quote(string(cell)), c, wanted)
 		}
 		var err error
 		if x, err = t.choose(c, r); err != nil {
@@ -137,6 +143,9 @@ func (t *Table) Number(c *Column) (float64, error) {
 
 // choose picks the reading that agrees with the column's decimal mark.
 func (t *Table) choose(c *Column, r reading) (float64, error) {
+	if r.date != nil {
+		return t.chooseDate(c, r.date)
+	}
 	cell := string(t.Text(c))
 	switch proved := r.proves(); {
 	case proved != 0 && c.mark == 0:

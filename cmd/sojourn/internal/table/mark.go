@@ -1,6 +1,9 @@
 package table
 
-import "math"
+import (
+	"cmp"
+	"math"
+)
 
 // findMarks settles each column's decimal mark from the head: by the user's word,
 // else by a cell of its own that has one reading, else by the other columns if
@@ -39,6 +42,7 @@ func (l *layout) survey(c *Column) {
 		}
 		number := r.numbers[c.index]
 		c.dates = c.dates || number.unit.kind == Instant
+		c.order = cmp.Or(c.order, number.date.proves())
 		if mark := number.proves(); mark != 0 && c.mark == 0 {
 			c.mark, c.proof = mark, provedBy(r.cells[c.index], r.line)
 		}

@@ -42,6 +42,7 @@ func (m Mark) String() string {
 type reading struct {
 	point, comma float64
 	unit         unit
+	date         *slashed // nil unless the cell is such a date
 }
 
 func (r reading) under(m Mark) float64 {
@@ -75,7 +76,7 @@ func read(cell string) (reading, bool) {
 	cell = oddSigns.Replace(width.Fold.String(cell))
 	unsigned := strings.TrimLeft(cell, "+-.,")
 	if unsigned == "" || !isDigit(unsigned[0]) {
-		return reading{}, false
+		return readDate(cell) // it may start with its month
 	}
 	digits := numeral.FindString(cell)
 	r := reading{point: parseUnder(digits, ".", ","), comma: parseUnder(digits, ",", ".")}
@@ -117,15 +118,14 @@ func parseUnder(digits, decimal, thousands string) float64 {
 	return x
 }
 
-// readClock reads a time in parts (1m30s, 01:30:00, Slurm's 2-01:30:00) or an
-// ISO 8601 date. Dates such as 01/02/2024 are ambiguous, and no number.
+// readClock reads a time in parts (1m30s, 01:30:00, Slurm's 2-01:30:00) or a date.
 func readClock(cell string) (reading, bool) {
-	seconds := func(x float64, kind Kind) (reading, bool) {
-		return reading{x, x, unit{"s", kind, 1, 1}}, true
+	seconds := func(x float64) (reading, bool) {
+		return reading{point: x, comma: x, unit: unit{"s", Time, 1, 1}}, true
 	}
 	// A lone "5m" could be minutes, metres or millions.
 	if d, err := time.ParseDuration(cell); err == nil && strings.HasSuffix(cell, "s") {
-		return seconds(d.Seconds(), Time)
+		return seconds(d.Seconds())
 	}
 	if parts := clock.FindStringSubmatch(cell); parts != nil {
 		total := 0.0
@@ -133,17 +133,9 @@ func readClock(cell string) (reading, bool) {
 			x, _ := strconv.ParseFloat(parts[i+1], 64) // 0 where the days are left out
 			total += size * x
 		}
-		return seconds(total, Time)
+		return seconds(total)
 	}
-	if len(cell) >= 10 && (cell[4] == '-' || cell[4] == '/') {
-		iso := strings.ReplaceAll(strings.Replace(strings.ReplaceAll(cell, "/", "-"), " ", "T", 1), " ", "")
-		for _, form := range []string{"2006-01-02T15:04:05Z07:00", "2006-01-02T15:04:05", "2006-01-02T15:04:05Z0700", "2006-01-02T15:04", time.DateOnly} {
-			if at, err := time.Parse(form, iso); err == nil {
-				return seconds(float64(at.Unix())+float64(at.Nanosecond())/1e9, Instant)
-			}
-		}
-	}
-	return reading{}, false
+	return readDate(cell)
 }
 
 // readPlain is the fast path, for a sign and at most 15 digits around one point.

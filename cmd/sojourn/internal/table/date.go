@@ -1,0 +1,104 @@
+package table
+
+import (
+	"math"
+	"regexp"
+	"strings"
+	"time"
+)
+
+// An order says which of a date's first two numbers is the month.
+type order byte
+
+// The orders. The zero order stands for "not known".
+const (
+	dayFirst order = iota + 1
+	monthFirst
+)
+
+// A slashed date, such as 01/03/2024, is worth these seconds under each order,
+// or NaN where it is no date under that order.
+type slashed struct {
+	day                  string // the text without the time of day
+	dayFirst, monthFirst float64
+}
+
+func (s *slashed) under(o order) float64 {
+	if o == monthFirst {
+		return s.monthFirst
+	}
+	return s.dayFirst
+}
+
+// proves returns the order under which alone the cell is a date, if any.
+func (s *slashed) proves() order {
+	switch {
+	case s == nil:
+	case math.IsNaN(s.monthFirst):
+		return dayFirst
+	case math.IsNaN(s.dayFirst):
+		return monthFirst
+	}
+	return 0
+}
+
+var (
+	dateShape = regexp.MustCompile(`^(\d{4}[-/]\d\d?[-/]\d\d?|\d\d?[-/. ](?:\d\d?|[A-Za-z]{3,9})[-/. ]\d{4}|[A-Za-z]{3,9} \d\d?,? \d{4})(?:(?:[T:]|,? +)(\d.*))?$`)
+
+	dayForms   = []string{"2006-1-2", "2006/1/2", "2.1.2006", "2 Jan 2006", "2 January 2006", "2-Jan-2006", "2/Jan/2006", "Jan 2 2006", "January 2 2006"}
+	clockForms = []string{"15:04:05", "15:04:05Z07:00", "15:04:05Z0700", "15:04:05Z07", "15:04", "15:04Z07:00", "3:04:05PM", "3:04PM"}
+	clockSigns = strings.NewReplacer(" ", "", "UTC", "Z", "GMT", "Z")
+)
+
+// readDate reads a date with a year of four digits, and its time of day if it
+// has one. It is in UTC unless it has an offset.
+func readDate(cell string) (reading, bool) {
+	parts := dateShape.FindStringSubmatch(cell)
+	if parts == nil {
+		return reading{}, false
+	}
+	day, clock := strings.Replace(parts[1], ",", "", 1), 0.0
+	if parts[2] != "" {
+		midnight := time.Date(0, 1, 1, 0, 0, 0, 0, time.UTC)
+		clock = since(midnight, clockSigns.Replace(strings.ToUpper(parts[2])), clockForms...)
+	}
+	at := func(forms ...string) float64 { return since(time.Unix(0, 0), day, forms...) + clock }
+	r := reading{point: at(dayForms...), unit: unit{"s", Instant, 1, 1}}
+	if math.IsNaN(r.point) {
+		r.date = &slashed{day, at("2/1/2006", "2-1-2006"), at("1/2/2006", "1-2-2006")}
+		r.point = r.date.under(r.date.proves())
+	}
+	r.comma = r.point
+	return r, !math.IsNaN(r.point)
+}
+
+// since returns the seconds from start to text, in the first form that fits, or NaN.
+func since(start time.Time, text string, forms ...string) float64 {
+	for _, form := range forms {
+		if at, err := time.Parse(form, text); err == nil {
+			return float64(at.Unix()-start.Unix()) + float64(at.Nanosecond())/1e9
+		}
+	}
+	return math.NaN()
+}
+
+// chooseDate reads a slashed date in the column's order. Without one it still
+// reads a log of a single day, whose gaps are the same either way.
+func (t *Table) chooseDate(c *Column, date *slashed) (float64, error) {
+	const fix = "write the dates as 2024-03-01 10:00:00"
+	cell := quote(string(t.Text(c)))
+	if c.order == 0 {
+		if c.onlyDay == "" {
+			c.onlyDay = date.day
+		}
+		if date.day != c.onlyDay {
+			return 0, t.Errorf("%s in %s is ambiguous: the head of the file does not show whether the day or the month comes first; %s", cell, c, fix)
+		}
+		return date.under(date.proves()), nil
+	}
+	x := date.under(c.order)
+	if math.IsNaN(x) {
+		return 0, t.Errorf("%s in %s has its day and month in the other order than the dates above; %s", cell, c, fix)
+	}
+	return x, nil
+}
