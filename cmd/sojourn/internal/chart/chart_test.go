@@ -288,3 +288,11 @@ func TestSaveRefusesAnUnknownFormatAndKeepsTheFile(t *testing.T) {
 		t.Errorf("the file now holds %q", kept)
 	}
 }
+
+func TestALegendsRowsAreEven(t *testing.T) {
+	e := entry{text: "load 0.5"}
+	rows := legend{{e, e, e, e}}.rows(3*(e.width()+entryGap) + 1)
+	if len(rows) != 2 || len(rows[0]) != 2 {
+		t.Errorf("four entries with room for three in a row: got %v", rows)
+	}
+}

@@ -91,18 +91,32 @@ func (lg legend) covers(other legend) bool {
 
 func (e entry) width() float64 { return swatchWidth + 5 + smallText.width(e.text) }
 
-// rows flows the entries into rows no wider than width.
+// rows flows the entries into rows no wider than width, and as even as they
+// can be without taking more rows.
 func (lg legend) rows(width float64) [][]entry {
 	var rows [][]entry
 	for _, entries := range lg {
-		used := width
-		for _, e := range entries {
-			e.text = smallText.fit(e.text, width-swatchWidth-5)
-			if used += entryGap + e.width(); used > width {
-				rows, used = append(rows, nil), e.width()
+		best := flow(entries, width, len(entries))
+		for most := len(entries) - 1; most > 0; most-- {
+			if even := flow(entries, width, most); len(even) <= len(best) {
+				best = even
 			}
-			rows[len(rows)-1] = append(rows[len(rows)-1], e)
 		}
+		rows = append(rows, best...)
+	}
+	return rows
+}
+
+// flow fills rows no wider than width with at most so many entries each.
+func flow(entries []entry, width float64, most int) [][]entry {
+	var rows [][]entry
+	used := width
+	for _, e := range entries {
+		e.text = smallText.fit(e.text, width-swatchWidth-5)
+		if used += entryGap + e.width(); used > width || len(rows[len(rows)-1]) == most {
+			rows, used = append(rows, nil), e.width()
+		}
+		rows[len(rows)-1] = append(rows[len(rows)-1], e)
 	}
 	return rows
 }

@@ -27,14 +27,31 @@ func (f *frame) drawSeries(s *scene, l looks) {
 			marked = append(marked, series)
 		}
 	}
+	crowded := len(f.x.Categories) > 0 && f.shareAnX(marked)
 	for i, series := range marked {
 		// Over a category, the series stand side by side.
 		shift := 0.0
-		if n := float64(len(marked)); len(f.x.Categories) > 0 && series.Style == figure.Points {
+		if n := float64(len(marked)); crowded && series.Style == figure.Points {
 			shift = (float64(i) - (n-1)/2) * min(0.7/n, 10*float64(len(f.x.Categories))/(f.area.right-f.area.left))
 		}
 		f.drawPoints(s, series, l.of(series), shift)
 	}
+}
+
+// shareAnX reports whether two of the points have the same X.
+func (f *frame) shareAnX(all []figure.Series) bool {
+	seen := map[float64]bool{}
+	for _, series := range all {
+		for _, p := range series.Points {
+			if f.shows(p) {
+				if seen[p.X] {
+					return true
+				}
+				seen[p.X] = true
+			}
+		}
+	}
+	return false
 }
 
 func (f *frame) shows(p figure.Point) bool { return f.x.shows(p.X) && f.y.shows(p.Y) }

@@ -42,7 +42,7 @@ func testPaths(l *lab.Lab) {
 		sampled := paths.Sample(l, scaled(clients, 25), times, lab.Size(l, 16, 5))
 		distances = append(distances, paths.Distance(sampled, solved, active).Times(1/float64(clients)))
 		path := sampled[0].Dots(fmt.Sprintf("n = %d", clients), "at", active)
-		path.Name, path.Style = "", figure.Line
+		path.Style = figure.LinePoints
 		panel.Series, limit = append(panel.Series, share(path, clients)), share(solved.Line("n = ∞", "at", "mean-field", active), clients)
 	}
 	panel.Series = append(panel.Series, limit)

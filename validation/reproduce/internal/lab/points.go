@@ -1,6 +1,7 @@
 package lab
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -110,8 +111,11 @@ func (ps Points) Dots(group, x, metric string) figure.Series {
 		func(p Point) Value { return p.Simulated(metric) })
 }
 
+// properNames spells as the papers do the methods that a flag spells otherwise.
+var properNames = map[string]string{"method1": "Method I", "method2": "Method II", "cantelli": "Cantelli", "markov": "Markov"}
+
 // Line returns a method's metric against the parameter x, as a line.
 func (ps Points) Line(group, x, method, metric string) figure.Series {
-	return ps.Series(figure.Series{Name: method, Group: group}, x,
+	return ps.Series(figure.Series{Name: cmp.Or(properNames[method], method), Group: group}, x,
 		func(p Point) Value { return p.Solved(method, metric) })
 }

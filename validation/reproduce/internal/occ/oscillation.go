@@ -48,7 +48,7 @@ func testOscillation(l *lab.Lab) {
 		solved := l.Run("solve %s --method method2 --sweep population=%d,%d", system, rise-1, rise)
 		simulated := l.Run("simulate %s %s --sweep population=%s", system, lab.Size(l, "--precision 1%", brief), lab.Size(l, "20..120:20", "40,120"))
 
-		curve := figure.Series{Name: methodII, Group: group}
+		curve := figure.Series{Name: "Method II", Group: group}
 		for i, s := range successes[:min(rise+15, most)] { // further flips would hide the other curve
 			curve.Add(float64(i+1), s)
 		}

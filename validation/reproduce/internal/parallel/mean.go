@@ -57,7 +57,7 @@ func heavyTraffic(l *lab.Lab) {
 	ratio := func(p lab.Point) lab.Value { return meanField(p).Times(-1 / math.Log1p(-p.Param("load"))) }
 	panel := figure.Panel{Title: "Heavy traffic", X: figure.Axis{Label: "1/(1 − λ)", Log: true}, Y: queueAxis}
 	for _, d := range []float64{2, 3, 4, 1e6} {
-		s := figure.Series{Name: "mean-field", Group: strings.Replace(fmt.Sprintf("d = %g", d), "1e+06", "10⁶", 1)}
+		s := figure.Series{Name: "mean-field", Group: strings.Replace(fmt.Sprintf("d = %g", d), "1e+06", "10⁶", 1), Style: figure.LinePoints}
 		for _, p := range points.Where("degree", d) {
 			s.Add(1/(1-p.Param("load")), meanField(p).Mean)
 		}
