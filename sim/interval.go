@@ -2,6 +2,7 @@ package sim
 
 import (
 	"math"
+	"slices"
 
 	"github.com/montanaflynn/stats"
 	"gonum.org/v1/gonum/mathext"
@@ -84,9 +85,8 @@ func (f fraction) interval(confidence, widen, burst float64) Estimate {
 	}
 	_, stderr := meanAndError(samples)
 	below, above := skewed(studentT(confidence, seen-1), samples, value, stderr)
-	if f.counted && seen < fewSections { // a few small counts are often alike by chance
-		trials, _ := stats.Sum(f.weights)
-		stderr = max(stderr, math.Sqrt(max(0, value*(1-value))/trials))
+	if seen < fewSections {
+		stderr = max(stderr, f.leastError(value))
 	}
 	stderr *= max(1, widen)
 	e := Estimate{value, value - below*stderr, value + above*stderr}
@@ -105,6 +105,19 @@ func (f fraction) interval(confidence, widen, burst float64) Estimate {
 		e.High = max(e.High, mean/shape*mathext.GammaIncRegInv(shape, (1+confidence)/2))
 	}
 	return e
+}
+
+// leastError is a floor for the standard error of a few counts, which are often alike
+// by chance: that of independent trials, or else half a count.
+func (f fraction) leastError(value float64) float64 {
+	weight, _ := stats.Sum(f.weights)
+	switch {
+	case f.counted:
+		return math.Sqrt(max(0, value*(1-value)) / weight)
+	case value == 0 || slices.ContainsFunc(f.sums, func(x float64) bool { return x != math.Round(x) }):
+		return 0
+	}
+	return 0.5 / weight
 }
 
 // skewed returns how many standard errors to go below and above the mean, by

@@ -60,7 +60,7 @@ func (d *sections) quantile(i int, p, confidence float64) (Estimate, []float64) 
 
 // decay returns the distance over which a metric's tail falls by a factor e: the
 // larger of what its body and its far end show. A handful of values shows neither, and
-// their mean stands in.
+// their mean stands in, or a response time if that is longer.
 func (d *sections) decay(i int, tail float64) float64 {
 	all := d.pool(i)
 	positive := all.Above(0) / float64(all.Count)
@@ -69,7 +69,7 @@ func (d *sections) decay(i int, tail float64) float64 {
 	}
 	if all.Above(0) < 30 {
 		mean, _ := d.fraction(i, false).samples()
-		return mean / positive
+		return max(mean/positive, d.unseenSize(d.metrics[i], form{}))
 	}
 	at := func(share float64) float64 {
 		x, _, _ := all.Quantile(1 - share)

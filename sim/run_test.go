@@ -242,6 +242,10 @@ func TestEqualSmallCountsDoNotGiveANarrowInterval(t *testing.T) {
 	if e := f.shareInterval(0.95, 1, 0); e.Low > 0.00021 || e.High < 0.0029 {
 		t.Errorf("got %v", e)
 	}
+	f = fraction{sums: []float64{612, 612}, weights: []float64{500, 500}}
+	if e := f.interval(0.95, 1, 0); e.High < 613.0/500 {
+		t.Errorf("two equal counts exclude the next: %v", e)
+	}
 }
 
 func TestQuantileBeyondTheSampleHasRoomAbove(t *testing.T) {
