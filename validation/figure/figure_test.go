@@ -39,6 +39,7 @@ func TestCellsShowTheDigitsThatMatter(t *testing.T) {
 		{figure.Fixed(math.Inf(1), 2), ""},
 		{figure.Fixed(11.12, 3), "11.120"},
 		{figure.Interval(10.0234, 9.93, 10.11), "10.023 ± 0.093"},
+		{figure.Interval(0.1228, 0.11283, 0.13277), "0.123 ± 0.010"},
 		{figure.Interval(5120.4, 4900, 5300), "5120 ± 220"},
 		{figure.Interval(2e-12, 1e-12, 3e-12), "2e-12 ± 1e-12"},
 		{figure.Interval(3, 3, 3), "3"},

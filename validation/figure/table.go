@@ -54,7 +54,8 @@ func Interval(v, low, high float64) Cell {
 		return c
 	}
 	c.Low, c.High = low, high
-	if decimals := 1 - int(math.Floor(math.Log10(arm))); decimals <= 9 && arm < 1e15 {
+	// An arm from 9.95 on rounds to 10, whose two digits end a place earlier.
+	if decimals := 1 - int(math.Floor(math.Log10(arm/0.995))); decimals <= 9 && arm < 1e15 {
 		c.Text = Fixed(v, decimals).Text + " ± " + Fixed(arm, decimals).Text
 	} else {
 		c.Text += " ± " + strconv.FormatFloat(arm, 'g', 2, 64)

@@ -296,3 +296,9 @@ func TestALegendsRowsAreEven(t *testing.T) {
 		t.Errorf("four entries with room for three in a row: got %v", rows)
 	}
 }
+
+func TestACategoryBreaksAtItsHyphens(t *testing.T) {
+	if got := wrapWord("most-servers-first", smallText.width("servers-")+1); !slices.Equal(got, []string{"most-", "servers-", "first"}) {
+		t.Errorf("got %q", got)
+	}
+}

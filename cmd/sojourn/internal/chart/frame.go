@@ -3,6 +3,7 @@ package chart
 import (
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/sojourn-sim/sojourn/validation/figure"
 )
@@ -161,15 +162,12 @@ func (f *frame) drawAxes(s *scene) float64 {
 }
 
 // drawCategories writes the words of the X axis: level if they fit, broken at
-// spaces if need be, and otherwise upright. It returns their bottom.
+// spaces and hyphens if need be, and otherwise upright. It returns their bottom.
 func (f *frame) drawCategories(s *scene) float64 {
 	words, top := f.x.Categories, f.area.bottom+5
 	slot := (f.area.right - f.area.left) / float64(len(words))
 	level := !slices.ContainsFunc(words, func(word string) bool {
-		return slices.ContainsFunc(smallText.wrap(word, slot-4, 3), func(line string) bool {
-			runes := []rune(line)
-			return runes[len(runes)-1] == '…'
-		})
+		return slices.ContainsFunc(wrapWord(word, slot-4), isCut)
 	})
 	every := 1
 	if !level {
@@ -179,7 +177,7 @@ func (f *frame) drawCategories(s *scene) float64 {
 	for i := 0; i < len(words); i += every {
 		x := f.atX(f.x.share(float64(i)))
 		if level {
-			bottom = max(bottom, s.centred(smallText.wrap(words[i], slot-4, 3), smallText, x, top))
+			bottom = max(bottom, s.centred(wrapWord(words[i], slot-4), smallText, x, top))
 			continue
 		}
 		l := label{text: smallText.fit(words[i], 110), style: smallText, colour: ink, at: point{x + 3, top}, anchor: atEnd, upright: true}
@@ -188,3 +186,17 @@ func (f *frame) drawCategories(s *scene) float64 {
 	}
 	return bottom
 }
+
+// wrapWord breaks a category into lines, after its hyphens too.
+func wrapWord(word string, width float64) []string {
+	lines := smallText.wrap(word, width, 3)
+	if slices.ContainsFunc(lines, isCut) && !strings.Contains(word, "- ") {
+		lines = smallText.wrap(strings.ReplaceAll(word, "-", "- "), width, 3)
+		for i := range lines {
+			lines[i] = strings.ReplaceAll(lines[i], "- ", "-")
+		}
+	}
+	return lines
+}
+
+func isCut(line string) bool { return strings.HasSuffix(line, "…") }

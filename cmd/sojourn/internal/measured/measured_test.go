@@ -29,7 +29,7 @@ func TestDurations(t *testing.T) {
 		{"latency (ms)\n12,5\n250\n", []float64{0.0125, 0.25}, true, "with decimal commas"},
 		{"12,5\n0,05\n", []float64{12.5, 0.05}, false, "with decimal commas"},
 		{"cpu_time_ms\n5\n", []float64{0.005}, true, "(in ms)"},
-		{"850us\n1.5 ms\n1m30s\n", []float64{0.00085, 0.0015, 90}, true, "the units in its cells"},
+		{"850us\n1.5 ms\n1m30s\n", []float64{0.00085, 0.0015, 90}, true, "its cells' own units"},
 		{",0\n0,2.5\n1,3.5\n", nil, false, ""},
 		{"id,time,status,latency_ms\n1,5,200,7\n2,6,200,N/A\n", []float64{0.007}, true, "1 row: missing value (line 3)"},
 		{jmeterHeader + jmeterRows + jmeterParent, []float64{0.12, 1.08}, true, "1 row: transaction parent, the sum of other requests (line 5)"},

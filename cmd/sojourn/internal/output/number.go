@@ -37,7 +37,7 @@ func (s Scale) pick(x float64) (suffix string, size float64) {
 		return suffix + "²", size * size
 	}
 	for _, u := range timeUnits {
-		if x >= u.from && x > 0 {
+		if x >= 0.999995*u.from && x > 0 { // what rounds to 1 s is not 1000 ms
 			return " " + u.name, u.seconds
 		}
 	}

@@ -19,6 +19,7 @@ func TestEstimatesShowTheDigitsThatTheySupport(t *testing.T) {
 		"1 (0.9 to 3)":        plain.Estimate(sim.Estimate{Value: 1, Low: 0.9, High: 3}),
 		"3 h":                 time.Estimate(sim.Estimate{Value: 10800, Low: math.NaN(), High: math.NaN()}),
 		"400 ms²":             Scale{model.SquaredTime, true}.Number(4e-4),
+		"1 s":                 time.Number(1 - 1e-12),
 		"12/h":                Scale{model.Rate, true}.Number(1.0 / 300),
 	} {
 		if cell.Text != want {

@@ -37,7 +37,7 @@ func metricAxis(v output.View, metric string) figure.Axis {
 			return a
 		}
 	}
-	if scale.Unit == model.Time {
+	if scale.Unit == model.Time && metric != "longest_wait" && metric != "makespan" { // these are of a run, not of its jobs
 		a.Label += ", mean"
 	}
 	return a

@@ -100,7 +100,7 @@ func byMethod(v output.View, p *validation.Point, metric string) figure.Panel {
 func distribution(v output.View, p *validation.Point, metric string) figure.Panel {
 	panel := figure.Panel{
 		X: figure.Axis{Label: words(metric), Unit: unitOf(v.MetricScale(metric))},
-		Y: figure.Axis{Label: "share of jobs that take longer", Log: true, Min: rarest / 2, Max: 1.2},
+		Y: figure.Axis{Label: "share of jobs that take longer", Log: true, Max: 1.2},
 	}
 	median, _ := valueOf(p, metric+"_p50")
 	far, _ := valueOf(p, metric+"_p999")
@@ -122,6 +122,13 @@ func distribution(v output.View, p *validation.Point, metric string) figure.Pane
 	if p.Simulation != nil {
 		panel.Series = append(panel.Series, simulatedTail(p.Simulation, metric))
 	}
+	least := 0.5 // a short run or log has no far tail to leave room for
+	for _, s := range panel.Series {
+		for _, q := range s.Points {
+			least = min(least, q.Y)
+		}
+	}
+	panel.Y.Min = max(least, rarest) / 2
 	if mean, ok := valueOf(p, metric); ok {
 		panel.Marks = append(panel.Marks, figure.Mark{X: mean, Label: "mean"})
 	}

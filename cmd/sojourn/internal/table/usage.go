@@ -60,7 +60,7 @@ func (t *Table) Usage(roles []string, columns ...*Column) Usage {
 		}
 		use := Use{Role: roles[i], Position: c.index + 1, Name: c.name, Unit: c.unit.name}
 		if c.cellUnit.known() && c.cellUnit != c.unit {
-			use.Unit = "the units in its cells"
+			use.Unit = "its cells' own units"
 		}
 		u.Columns = append(u.Columns, use)
 		u.DecimalComma = u.DecimalComma || c.mark == Comma
