@@ -22,23 +22,21 @@ type lottery struct {
 	draws    *stream.Stream
 	tickets  [ahead]uint64 // drawn in advance
 	used     int           // of the tickets
-	next     engine.Event
+	due      float64       // the next departure, unless an arrival first changes the busy servers
 	onFinish engine.Handler
 }
 
+// A host is a server. With its list, unless that outgrows the room, it is one cache line.
 type host struct {
 	seats []int32
 	rank  int32 // its place in busy
+	room  [9]int32
 }
-
-// hostRoom is the seats that a server has room for before it allocates.
-const hostRoom = 8
 
 func newLottery(c *cluster, p Params) *lottery {
 	l := &lottery{cluster: c, hosts: make([]host, p.Servers), work: c.Sampler("service", p.Service), draws: c.Stream("departure"), used: ahead}
-	room := make([]int32, p.Servers*hostRoom)
 	for i := range l.hosts {
-		l.hosts[i].seats = room[i*hostRoom:][:0:hostRoom]
+		l.hosts[i].seats = l.hosts[i].room[:0]
 	}
 	l.onFinish = l.finish
 	return l
@@ -56,13 +54,17 @@ func (l *lottery) admit(job int) {
 		l.crossed(len(h.seats), +1)
 	}
 	if len(l.busy) != wereBusy {
-		l.Engine.Cancel(l.next)
-		l.awaitDeparture()
+		l.drawDeparture()
 	}
+	l.awaitDeparture()
 }
 
+func (l *lottery) drawDeparture() { l.due = l.Engine.Now() + l.work.Next()/float64(len(l.busy)) }
+
 func (l *lottery) awaitDeparture() {
-	l.next = l.Engine.After(l.work.Next()/float64(len(l.busy)), l.onFinish, 0)
+	if l.due < l.nextArrival {
+		l.Engine.At(l.due, l.onFinish, 0)
+	}
 }
 
 func (l *lottery) finish(int) {
@@ -80,6 +82,7 @@ func (l *lottery) finish(int) {
 	}
 	l.depart(job)
 	if len(l.busy) > 0 {
+		l.drawDeparture()
 		l.awaitDeparture()
 	}
 }

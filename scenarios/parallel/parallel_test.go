@@ -11,6 +11,7 @@ import (
 	"github.com/sojourn-sim/sojourn/scenarios/internal/trial"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
 	"github.com/sojourn-sim/sojourn/sim"
+	"github.com/sojourn-sim/sojourn/sim/dist"
 )
 
 func TestSimulationMatchesTheExactCases(t *testing.T) {
@@ -88,7 +89,7 @@ func TestRefusals(t *testing.T) {
 
 // A deal leaves a fraction of the last, so their number hardly grows with the queues.
 func TestDealsStayFewUnderHeavyLoad(t *testing.T) {
-	for flags, most := range map[string]float64{"--degree 1 --load 0.99": 1, "--degree 2 --load 0.5": 3, "--degree 2 --load 0.99": 6} {
+	for flags, most := range map[string]float64{"--degree 1 --load 0.99": 1, "--degree 2 --load 0.99": 6} {
 		s := trial.Build(t, Model, "--servers 20 --service det:1 "+flags)
 		result := trial.Run(t, s, sim.Options{Replications: 1, Jobs: 100_000, Warmup: sim.NoWarmup})
 		if deals := float64(result.Events)/float64(result.Jobs) - 1; math.Round(deals) > most {
@@ -97,13 +98,26 @@ func TestDealsStayFewUnderHeavyLoad(t *testing.T) {
 	}
 }
 
-func TestNoAllocationPerJob(t *testing.T) {
-	for _, service := range []string{"exp:1", "det:1"} {
-		trial.Steady(t, trial.Build(t, Model, "--servers 20 --degree 3 --load 0.7 --levels 3 --service "+service))
+// From this size the schemes read ahead, which must change nothing.
+func TestLargeSystemsAgreeAcrossSchemes(t *testing.T) {
+	p := Params{Servers: uncached, Degree: 2, Load: 0.7, Service: dist.Hyperexponential(1, 4)}
+	response := func(newScheme func(*cluster, Params) scheme) float64 {
+		m := sim.Model{Start: func(r *sim.Replication) { p.start(r, newScheme) }}
+		return trial.Run(t, &model.System{Simulation: m}, sim.Options{Replications: 1, Horizon: 5}).Metrics["response_time"].Value
+	}
+	got, want := response(quickestScheme), response(func(c *cluster, p Params) scheme { return newQuotas(c, p) })
+	if !(math.Abs(got-want) < 1e-9*want) {
+		t.Errorf("a forecast gives %.12g, and quotas %.12g", got, want)
 	}
 }
 
-// For exponential sizes the time should grow with the degree, and with the servers
+func TestNoAllocationPerJob(t *testing.T) {
+	for _, service := range []string{"exp:1 --load 0.7", "det:1 --load 0.7", "det:1 --load 0.97"} {
+		trial.Steady(t, trial.Build(t, Model, "--servers 20 --degree 3 --levels 3 --service "+service))
+	}
+}
+
+// The time should grow with the degree, and with the servers
 // only as the caches miss.
 func BenchmarkSimulate(b *testing.B) {
 	for _, service := range []string{"exp:1", "erlang:1:k=2"} {

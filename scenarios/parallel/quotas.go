@@ -1,26 +1,28 @@
 package parallel
 
 import (
+	"math"
+
 	"github.com/sojourn-sim/sojourn/engine"
 	"github.com/sojourn-sim/sojourn/sim/dist"
 )
 
-// Quotas are the scheme for any sizes, and it is exact.
+// Quotas are the scheme for any sizes where queues are long.
 //
 // A job's work is dealt out among its seats in proportion to their present rates,
 // so that all would finish together. The quotas left always sum to the work left.
 // Rates change, and then one seat finishes early: the rest is pooled and dealt
 // again. The job leaves when a seat finishes and nothing is left to deal.
 //
-// Each server is thus a plain processor-sharing queue with one event, and an event
-// costs O(d log n). A job is dealt a few times, since each round leaves a fraction
-// of the last. Keeping a finishing time for each job lost: every arrival and
-// departure then moves that of every job that shares a server with it.
+// Each server is thus a plain processor-sharing queue with one time in the diary, and an
+// event costs O(d log q) for queues of q. A job is dealt a few times, since each round leaves a fraction
+// of the last. So unlike a forecast's, its cost hardly grows with the queues.
 type quotas struct {
 	*cluster
 	sharers []sharer
 	sizes   *dist.Sampler
-	diary
+	diary   diary // when each server's first quota runs out
+	onSpent engine.Handler
 }
 
 // A sharer is a server. Its clock is the service that a job present throughout
@@ -28,7 +30,6 @@ type quotas struct {
 type sharer struct {
 	clock, updated float64
 	marks          []mark // a binary heap
-	next           engine.Event
 }
 
 // A mark is the reading of a server's clock at which a seat's quota is spent.
@@ -42,11 +43,13 @@ const sharerRoom = 4
 
 func newQuotas(c *cluster, p Params) *quotas {
 	q := &quotas{cluster: c, sharers: make([]sharer, p.Servers), sizes: c.Sampler("service", p.Service)}
+	q.diary = newDiary(p.arrivalRate() * float64(p.Degree))
 	room := make([]mark, p.Servers*sharerRoom)
 	for i := range q.sharers {
 		q.sharers[i].marks = room[i*sharerRoom:][:0:sharerRoom]
+		q.diary.add()
 	}
-	q.startDiary(p)
+	q.onSpent = q.spent
 	return q
 }
 
@@ -76,6 +79,7 @@ func (q *quotas) admit(job int) {
 		q.deal(seats[i], time)
 		q.await(seats[i].server)
 	}
+	q.awaitFirst(&q.diary, q.onSpent)
 }
 
 // deal gives a seat what it would serve in the given time, and reports whether that
@@ -87,14 +91,26 @@ func (q *quotas) deal(to seat, time float64) (first bool) {
 	return to.place == 0 || s.marks[0].seat == id
 }
 
-// first returns the job whose quota runs out first at a busy server.
-func (q *quotas) first(server int32) int {
-	return int(q.sharers[server].marks[0].seat / int32(q.degree))
+// await updates the diary for a server whose clock is current.
+func (q *quotas) await(server int32) {
+	s, due := &q.sharers[server], math.Inf(1)
+	if len(s.marks) > 0 {
+		due = q.Engine.Now() + max(0, s.marks[0].clock-s.clock)*float64(len(s.marks))
+	}
+	q.diary.set(server, due)
+}
+
+func (q *quotas) expect(servers []int32) {
+	if len(q.sharers) >= uncached {
+		for _, server := range servers {
+			q.touched += q.sharers[server].marks[:1][0].seat
+		}
+	}
 }
 
 // spent handles the first seat of a server, whose quota has run out.
 func (q *quotas) spent(server int) {
-	job := q.first(int32(server))
+	job := int(q.sharers[server].marks[0].seat / int32(q.degree))
 	var work, rate float64
 	for _, seat := range q.seatsOf(job) {
 		s := q.current(seat.server)
@@ -110,6 +126,7 @@ func (q *quotas) spent(server int) {
 				q.await(seat.server)
 			}
 		}
+		q.awaitFirst(&q.diary, q.onSpent)
 		return
 	}
 	for _, seat := range q.seatsOf(job) {
@@ -122,6 +139,7 @@ func (q *quotas) spent(server int) {
 		q.await(seat.server)
 	}
 	q.depart(job)
+	q.awaitFirst(&q.diary, q.onSpent)
 }
 
 // settle puts x into the hole at index i of a heap, moving the hole up or down as

@@ -17,7 +17,7 @@ import (
 // Limits on one replication.
 const (
 	maxServers = 2_000_000
-	maxDegree  = 2_000   // a slice of events between looks at Ctrl-C then takes a few seconds
+	maxDegree  = 2_000
 	maxCopies  = 1 << 25 // jobs present × degree
 )
 
@@ -33,7 +33,7 @@ func (p Params) simulation() sim.Model {
 	}
 	fewestAtServer := -math.Log1p(-min(p.Load, 0.99)) // the limit of a large degree
 	m := sim.Model{
-		Start:  p.start,
+		Start:  func(r *sim.Replication) { p.start(r, quickestScheme) },
 		Scale:  fewestAtServer * float64(p.Servers) / float64(p.Degree),
 		Stable: p.Load < 1,
 		Tail:   station.Tail(p.Service.TailIndex(), station.PS, p.Servers, p.Load, false),
@@ -68,6 +68,9 @@ type cluster struct {
 	dealt    []int32 // the servers of a block of jobs
 	unused   []int32 // the end of dealt, for those yet to arrive
 	onArrive engine.Handler
+	// nextArrival lets a scheme schedule a departure only once nothing can come
+	// before it, and so never cancel one.
+	nextArrival float64
 
 	arrived store.Slab[float64] // by job
 	seats   []seat
@@ -80,7 +83,7 @@ type cluster struct {
 	atLeast []collect.Level
 }
 
-func (p Params) start(r *sim.Replication) {
+func (p Params) start(r *sim.Replication, newScheme func(*cluster, Params) scheme) {
 	c := &cluster{Replication: r, degree: p.Degree, atLeast: make([]collect.Level, max(1, p.Levels))}
 	p.report(c)
 	if p.Servers > maxServers || p.Degree > maxDegree {
@@ -90,13 +93,18 @@ func (p Params) start(r *sim.Replication) {
 	}
 	c.idle.Set(0, float64(p.Servers))
 	c.gaps, c.deck = r.Sampler("arrival", dist.Exponential(1/p.arrivalRate())), deck.New(p.Servers, r.Stream("servers"))
-	if p.Service.IsExponential() && !p.TrackWork {
-		c.scheme = newLottery(c, p)
-	} else {
-		c.scheme = newQuotas(c, p)
+	c.scheme, c.onArrive = newScheme(c, p), c.arrive
+	c.awaitArrival()
+}
+
+func quickestScheme(c *cluster, p Params) scheme {
+	switch {
+	case p.Service.IsExponential() && !p.TrackWork:
+		return newLottery(c, p)
+	case p.queuesStayShort():
+		return newForecast(c, p)
 	}
-	c.onArrive = c.arrive
-	r.Engine.After(c.gaps.Next(), c.onArrive, 0)
+	return newQuotas(c, p)
 }
 
 func (p Params) report(c *cluster) {
@@ -122,8 +130,22 @@ func (p Params) report(c *cluster) {
 	}
 }
 
+func (c *cluster) awaitArrival() {
+	c.nextArrival += c.gaps.Next()
+	c.Engine.At(c.nextArrival, c.onArrive, 0)
+}
+
+// awaitFirst schedules a diary's earliest item, unless an arrival comes before it.
+func (c *cluster) awaitFirst(d *diary, h engine.Handler) {
+	if id, ok := d.firstBefore(c.nextArrival); ok {
+		c.Engine.At(d.items[id].due, h, int(id))
+	}
+}
+
 func (c *cluster) arrive(int) {
-	c.Engine.After(c.gaps.Next(), c.onArrive, 0)
+	if c.awaitArrival(); c.degree > 100 && c.Interrupted() {
+		return
+	}
 	c.Arrive()
 	c.Spend(int64(c.degree / 4)) // the budget is in events of ordinary cost
 	c.jobs.Add(c.Engine.Now(), 1)

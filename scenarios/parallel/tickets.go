@@ -61,7 +61,7 @@ func (l *lottery) drawAhead() {
 func (l *lottery) expect(servers []int32) {
 	if len(l.hosts) >= uncached {
 		for _, server := range servers {
-			l.touched += l.hosts[server].seats[:1][0]
+			l.touched += l.hosts[server].rank
 		}
 	}
 }
