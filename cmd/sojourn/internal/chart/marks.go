@@ -69,11 +69,15 @@ func inside(b box, width float64) []label {
 		}
 	}
 	x = min(x+3, b.right-2.5)
-	return []label{
+	places := []label{
 		{at: point{x, (b.top + b.bottom) / 2}, anchor: atMiddle, upright: true},
 		{at: point{x, b.bottom - 5}, upright: true},
 		{at: point{x, b.top + 5}, anchor: atEnd, upright: true},
 	}
+	for y := b.top + 10; y < b.bottom; y += 5 { // for a gap between curves
+		places = append(places, label{at: point{x, y}, anchor: atEnd, upright: true})
+	}
+	return places
 }
 
 func (f *frame) besideVertical(x float64) []label {

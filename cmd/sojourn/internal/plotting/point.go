@@ -122,7 +122,7 @@ func distribution(v output.View, p *validation.Point, metric string) figure.Pane
 	if p.Simulation != nil {
 		panel.Series = append(panel.Series, simulatedTail(p.Simulation, metric))
 	}
-	least := 0.5 // a short run or log has no far tail to leave room for
+	least := 0.1 // a short run or log has no far tail to leave room for
 	for _, s := range panel.Series {
 		for _, q := range s.Points {
 			least = min(least, q.Y)

@@ -23,7 +23,8 @@ func openCurves(l *lab.Lab, p float64, rates [3]float64) (curves [3]lab.Points) 
 	giveCases(l)
 	l.Given(fmt.Sprint("p = ", p), "μ₀ = 40", "N = 1 to 20")
 	l.Chosen(fmt.Sprintf("λ = %g, %g and %g in cases a, b and c: the paper says only that λ is 0.6 to 0.8 of the capacity of 8 CPUs", rates[0], rates[1], rates[2]))
-	l.Note("A run that does not settle within its budget, very near the capacity, is left off the chart. Method I is drawn wherever it finds the system stable.")
+	l.Note("A run that does not settle within its budget, very near the capacity, is left off the chart. Method I is drawn wherever it finds the system stable. " +
+		"The exact curve ends where its Markov chain grows too large.")
 	var loads []any
 	var inRange lab.Test
 	for i, c := range cases {
@@ -63,7 +64,7 @@ func drawOpen(l *lab.Lab, c speeds, p, rate float64, points lab.Points) figure.P
 	first := points.Line("", cpus, methodI, response)
 	panel := figure.Panel{
 		Title: fmt.Sprintf("%s, λ = %g", c.name, rate),
-		X:     figure.Axis{Label: "CPUs N", Min: 0.5, Max: 20.5}, Y: figure.Axis{Label: "response time", Unit: executions, Max: 10},
+		X:     figure.Axis{Label: "CPUs N", Min: 0.5, Max: 20.5}, Y: figure.Axis{Label: "response time", Unit: executions},
 		Regions: []figure.Region{{Label: "unstable", From: math.Inf(-1), To: points.Filter(stable)[0].Param(cpus) - 0.5}},
 	}
 	for i, point := range flooded(points) {
@@ -77,6 +78,12 @@ func drawOpen(l *lab.Lab, c speeds, p, rate float64, points lab.Points) figure.P
 	settled := points.Filter(func(p lab.Point) bool { return p.Simulation != nil && !p.Simulation.Unsettled })
 	panel.Series = []figure.Series{
 		points.Line("", cpus, exact, response), settled.Dots("", cpus, response), points.Line("", cpus, methodII, response), first,
+	}
+	const tallest = 10 // near the capacity the curves have no bound
+	for _, s := range panel.Series {
+		if slices.ContainsFunc(s.Points, func(q figure.Point) bool { return q.Y > tallest || q.High > tallest }) {
+			panel.Y.Max = tallest
+		}
 	}
 	return panel
 }

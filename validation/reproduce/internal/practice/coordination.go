@@ -56,7 +56,7 @@ func fleetLatency(l *lab.Lab) figure.Panel {
 	// The dispatcher of least-busy saturates where load·N·(α + βN) = 1.
 	limit := (math.Sqrt(α*α+4*β/load) - α) / (2 * β)
 	panel := figure.Panel{Title: "A fleet at load 0.8", X: serversAxis, Y: figure.Axis{Label: "mean latency", Unit: services},
-		Regions: []figure.Region{{Label: "least-busy is unstable", From: limit, To: math.Inf(1)}}}
+		Regions: []figure.Region{{Label: "least-busy unstable", From: limit, To: math.Inf(1)}}}
 	for _, policy := range []string{"random", "choices", "least-busy"} {
 		series := points.With("policy", policy).Dots(policy, "servers", response)
 		series.Style = figure.LinePoints
