@@ -36,6 +36,7 @@ van der Wal and Bodlaender.`,
 	},
 	Cases: []string{
 		"--execute 1 --validate 1/5 --commit 1/15 --conflict 0.1 --sweep population=1,2,8,12",
+		"--execute 1 --validate 1/5 --commit 1/15 --conflict 0.1 --population 8 --kernel events",
 		"--execute 1/0.7 --validate 1/2.3 --commit 1/1.1 --population 5 --sweep conflict=0,0.37,1",
 		"--execute 1 --validate 1/15 --commit 1/5 --population 10 --items 1000 --touched 10",
 		"--execute 1/10 --validate 5 --commit 1/3 --population 4 --conflict 0.5",
@@ -50,8 +51,12 @@ func NewClosed(p ClosedParams) (*model.System, error) {
 	if err := p.complete(p.Population); err != nil {
 		return nil, err
 	}
+	m := sim.Model{Start: p.start, Scale: float64(p.Population), Stable: true, Tail: p.tail()}
+	if p.settlesEarly(p.Population) {
+		m.Recursion = p.recursion
+	}
 	return &model.System{
-		Simulation: sim.Model{Start: p.start, Scale: float64(p.Population), Stable: true, Tail: p.tail()},
+		Simulation: m,
 		Methods:    p.methods(p.Population, quickClosed, "", p.solve),
 		Shown:      []string{"response_time", "response_time_p99", "throughput", "success_probability", "validator_utilization"},
 		Laws:       []model.Law{model.Little(""), p.validatorLaw()},

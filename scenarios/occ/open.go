@@ -47,7 +47,7 @@ and Bodlaender.`,
 	},
 	Cases: []string{
 		"--cpus 6 --dispatch 1/40 --execute 1 --validate 1/15 --commit 1/15 --conflict 0.1 --sweep arrival-rate=0.5,2,3.2",
-		"--arrival-rate 0.25 --dispatch 1/1.7 --execute 1/0.7 --validate 1/2.3 --commit 1/1.1 --conflict 0.37 --sweep cpus=1,3",
+		"--arrival-rate 0.25 --dispatch 1/1.7 --execute 1/0.7 --validate 1/2.3 --commit 1/1.1 --conflict 0.37 --sweep cpus=1,3 --sweep kernel=auto,events",
 		"--cpus 8 --arrival-rate 2.4 --execute 1 --validate 1/5 --commit 1/15 --conflict 0.1",
 	},
 }, (*Params).declare, New)
@@ -67,8 +67,12 @@ func New(p Params) (*model.System, error) {
 		unfit = "needs exponential --dispatch times"
 	}
 	judge := &judge{Params: p}
+	m := sim.Model{Start: p.start, Scale: min(p.ArrivalRate*p.firstRun(), float64(p.CPUs)), Tail: p.tail()}
+	if p.settlesEarly(p.CPUs) && m.Scale >= leastRecursionScale {
+		m.Recursion = p.recursion
+	}
 	return &model.System{
-		Simulation: sim.Model{Start: p.start, Scale: min(p.ArrivalRate*p.firstRun(), float64(p.CPUs)), Tail: p.tail()},
+		Simulation: m,
 		Methods:    p.methods(p.CPUs, quickOpen, unfit, p.solve),
 		Stability:  judge.stability,
 		Notes:      judge.notes,

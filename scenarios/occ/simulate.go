@@ -21,8 +21,33 @@ func (t *transaction) add(wait, spent float64) {
 	t.spent += spent
 }
 
-// A simulation is one replication of the box. A transaction's number in onCPU is
-// that of its CPU.
+// draws gives transactions their times. Reruns have streams of their own, so that the
+// n-th transaction has the same first run however many others have failed.
+type draws struct {
+	execute, validate, commit *dist.Sampler
+	reexecute, revalidate     *dist.Sampler
+	same                      bool
+}
+
+func (b Box) draws(r *sim.Replication) draws {
+	return draws{
+		execute: r.Sampler("execute", b.Execute), validate: r.Sampler("validate", b.Validate), commit: r.Sampler("commit", b.Commit),
+		reexecute: r.Sampler("execute again", b.Execute), revalidate: r.Sampler("validate again", b.Validate), same: b.Restart == Same,
+	}
+}
+
+func (d *draws) first(t *transaction) {
+	t.execute, t.validate, t.commit = d.execute.Next(), d.validate.Next(), d.commit.Next()
+}
+
+func (d *draws) again(t *transaction) {
+	if t.validate = d.revalidate.Next(); !d.same {
+		t.execute = d.reexecute.Next()
+	}
+}
+
+// A simulation is one replication of the box, on events. A transaction's number in
+// onCPU is that of its CPU.
 type simulation struct {
 	run   *sim.Replication
 	onCPU store.Slab[transaction]
@@ -32,13 +57,9 @@ type simulation struct {
 	executed, committed engine.Handler
 	validator           station.Station
 
-	// Reruns have streams of their own, so that the n-th transaction has the same
-	// first run however many others have failed.
-	execute, validate, commit *dist.Sampler
-	reexecute, revalidate     *dist.Sampler
-	rule                      conflict.Rule
-	realItems                 int64 // touched by each run
-	same                      bool
+	draws
+	rule      conflict.Rule
+	realItems int64 // touched by each run
 
 	times       station.Times
 	present     collect.Level
@@ -48,11 +69,7 @@ type simulation struct {
 }
 
 func (b Box) simulate(r *sim.Replication, left func()) *simulation {
-	s := &simulation{
-		run: r, left: left, same: b.Restart == Same,
-		execute: r.Sampler("execute", b.Execute), validate: r.Sampler("validate", b.Validate), commit: r.Sampler("commit", b.Commit),
-		reexecute: r.Sampler("execute again", b.Execute), revalidate: r.Sampler("validate again", b.Validate),
-	}
+	s := &simulation{run: r, left: left, draws: b.draws(r)}
 	if random := r.Stream("conflict"); b.Conflicts == Items {
 		s.rule, s.realItems = conflict.Items(conflict.Database{Items: b.Items, Touched: b.Touched, Skew: b.Skew}, random), int64(b.Touched)
 	} else {
@@ -67,8 +84,10 @@ func (b Box) simulate(r *sim.Replication, left func()) *simulation {
 // admit gives a transaction a CPU. Transactions are admitted in order of arrival,
 // so drawing their times here is the same as drawing them on arrival.
 func (s *simulation) admit(t transaction) {
-	t.execute, t.validate, t.commit = s.execute.Next(), s.validate.Next(), s.commit.Next()
-	s.beginRun(s.onCPU.Add(t), false)
+	cpu, held := s.onCPU.New()
+	held.wait, held.spent = t.wait, t.spent
+	s.first(held)
+	s.beginRun(cpu, false)
 }
 
 func (s *simulation) beginRun(cpu int, sameItems bool) {
@@ -94,15 +113,14 @@ func (s *simulation) endValidation(cpu int, wait, spent float64) {
 		s.run.Engine.After(t.commit, s.committed, cpu)
 		return
 	}
-	if t.validate = s.revalidate.Next(); !s.same {
-		t.execute = s.reexecute.Next()
-	}
+	s.again(t)
 	s.beginRun(cpu, s.same)
 }
 
 func (s *simulation) endCommit(cpu int) {
-	t := s.onCPU.Take(cpu)
+	t := s.onCPU.At(cpu)
 	s.times.Record(t.wait, t.spent+t.commit)
+	s.onCPU.Free(cpu)
 	s.run.Depart()
 	s.left()
 }
@@ -111,12 +129,16 @@ func (s *simulation) report(r *sim.Replication) {
 	station.ReportTimes(r, "", &s.times)
 	r.Report("jobs", &s.present)
 	r.Report("queue_length", waiting{&s.beforeCPUs, &s.atValidator})
-	r.Report("success_probability", &s.successes)
+	reportValidations(r, &s.successes, &s.atValidator.Busy)
+}
+
+func reportValidations(r *sim.Replication, successes *collect.Proportion, busy collect.Collector) {
+	r.Report("success_probability", successes)
 	r.Report("runs_per_transaction", collect.View(func(now float64) collect.Total {
-		t := s.successes.Total(now)
+		t := successes.Total(now)
 		return collect.Total{Sum: t.Weight, Weight: t.Sum}
 	}))
-	r.Report("validator_utilization", collect.Share(&s.atValidator.Busy, 1))
+	r.Report("validator_utilization", collect.Share(busy, 1))
 }
 
 // waiting is the collector of the jobs that wait at several stations.

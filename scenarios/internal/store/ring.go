@@ -1,5 +1,5 @@
-// Package store holds the containers that simulations keep jobs in. Their zero
-// values are ready, and once grown they allocate nothing.
+// Package store holds the containers that simulations keep jobs in. Once grown they
+// allocate nothing, and but for a Tournament their zero values are ready.
 package store
 
 // A Ring is a double-ended queue.

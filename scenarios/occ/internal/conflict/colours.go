@@ -19,33 +19,42 @@ type Rule interface {
 	Validate(cpu int) bool
 }
 
-// colours is the paper's rule. A run begins green, each commit turns it red with a
+// A Coin is the paper's rule. A run begins green, each commit turns it red with a
 // fixed probability, and it commits if it is still green.
 //
-// Each run draws at its start how many commits it will survive, a geometric number.
-// That is the same as a coin for each green run at each commit, at a cost that does
-// not grow with their number.
-type colours struct {
-	hazard  float64 // −log(1 − p)
-	commits float64
-	redFrom []float64     // by CPU: the run is red once commits exceeds this
-	draws   *dist.Sampler // exponential, of mean 1
+// One toss at a run's end stands for those of all the commits since it began, at a
+// cost that does not grow with the number of runs.
+type Coin struct {
+	hazard float64       // −log(1 − p)
+	draws  *dist.Sampler // exponential, of mean 1
 }
 
-// Colours returns the rule by which two runs conflict with probability p.
-func Colours(p float64, random *stream.Stream) Rule {
-	return &colours{hazard: math.Abs(math.Log1p(-p)), draws: dist.NewSampler(dist.Exponential(1), random)}
+// NewCoin returns the coin by which two runs conflict with probability p.
+func NewCoin(p float64, random *stream.Stream) *Coin {
+	return &Coin{hazard: min(math.Abs(math.Log1p(-p)), math.MaxFloat64), draws: dist.NewSampler(dist.Exponential(1), random)}
 }
+
+// Survives reports whether a run is still green after some commits.
+func (c *Coin) Survives(commits int) bool { return c.draws.Next() >= c.hazard*float64(commits) }
+
+type colours struct {
+	coin    *Coin
+	commits int
+	seen    []int // by CPU: the commits before its run began
+}
+
+// Colours returns the rule of a [Coin].
+func Colours(p float64, random *stream.Stream) Rule { return &colours{coin: NewCoin(p, random)} }
 
 func (c *colours) Begin(cpu int, _ bool) {
-	if cpu == len(c.redFrom) {
-		c.redFrom = append(c.redFrom, 0)
+	if cpu == len(c.seen) {
+		c.seen = append(c.seen, 0)
 	}
-	c.redFrom[cpu] = c.commits + math.Floor(c.draws.Next()/c.hazard)
+	c.seen[cpu] = c.commits
 }
 
 func (c *colours) Validate(cpu int) bool {
-	if c.commits > c.redFrom[cpu] {
+	if !c.coin.Survives(c.commits - c.seen[cpu]) {
 		return false
 	}
 	c.commits++
