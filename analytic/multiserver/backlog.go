@@ -39,7 +39,7 @@ func (p *pool) checkDense() error {
 	return err
 }
 
-func (s *space) backlog(ctx context.Context, arrivalRate float64) (*backlog, error) {
+func (s *space) backlog(ctx context.Context, arrivalRate float64, rounds markov.Rounds) (*backlog, error) {
 	n := len(s.tight)
 	square := func() *mat.Dense { return mat.NewDense(n, n, nil) }
 	b := &backlog{space: s, arrivalRate: arrivalRate, misfit: make([]float64, n), admit: square(), stay: square(), start: square()}
@@ -61,7 +61,7 @@ func (s *space) backlog(ctx context.Context, arrivalRate float64) (*backlog, err
 	fall := markov.Mul(rise, b.start)
 	rise.Scale(arrivalRate, rise)
 	var err error
-	b.clears, err = markov.Slab{Rise: rise, Fall: fall, Sink: b.fresh(fall), Lift: b.ifBlocked(rise)}.Return(ctx)
+	b.clears, err = markov.Slab{Rise: rise, Fall: fall, Sink: b.fresh(fall), Lift: b.ifBlocked(rise)}.Return(ctx, rounds)
 	return b, err
 }
 
@@ -126,7 +126,7 @@ func (s System) LimitingRate(ctx context.Context, arrivalRate float64) (float64,
 	if err != nil || math.Abs(rate/capacity-1) <= nearCapacity {
 		return capacity / p.unit, err
 	}
-	b, err := mixes.backlog(ctx, rate)
+	b, err := mixes.backlog(ctx, rate, nil)
 	if err != nil {
 		return 0, err
 	}

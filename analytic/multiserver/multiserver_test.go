@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/integrate/quad"
@@ -151,5 +152,13 @@ func TestRefusals(t *testing.T) {
 		if !errors.Is(c.got, c.want) {
 			t.Errorf("case %d: got %v, want %v", i, c.got, c.want)
 		}
+	}
+}
+
+func TestProgressTellsOfEachStageInTurn(t *testing.T) {
+	var stages []string
+	must(tableI.SolveWithProgress(t.Context(), 1.8, func(stage string, _ int) { stages = append(stages, stage) }))
+	if !slices.IsSorted(stages) || len(slices.Compact(stages)) != 3 {
+		t.Errorf("got %q", stages)
 	}
 }

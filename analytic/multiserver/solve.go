@@ -45,6 +45,12 @@ type Conditional struct {
 
 // Solve returns the steady state. Its cost grows as the cube of the tight mixes.
 func (s System) Solve(ctx context.Context, arrivalRate float64) (*Solution, error) {
+	return s.SolveWithProgress(ctx, arrivalRate, func(string, int) {})
+}
+
+// SolveWithProgress is Solve, and tells progress of each stage and of each round that
+// it begins. Their number is not known ahead. A stage without rounds has round 0.
+func (s System) SolveWithProgress(ctx context.Context, arrivalRate float64, progress func(stage string, round int)) (*Solution, error) {
 	p, err := s.pool()
 	if err != nil {
 		return nil, err
@@ -67,15 +73,16 @@ func (s System) Solve(ctx context.Context, arrivalRate float64) (*Solution, erro
 	if rate >= capacity*(1-nearCapacity) {
 		return nil, fmt.Errorf("%w: the arrival rate %g is not below the capacity %.10g", analytic.ErrUnstable, arrivalRate, capacity/p.unit)
 	}
-	b, err := mixes.backlog(ctx, rate)
+	b, err := mixes.backlog(ctx, rate, func(round int) { progress("1/3 the backlog", round) })
 	if err != nil {
 		return nil, err
 	}
+	progress("2/3 the steady state", 0)
 	st, err := b.steady(ctx)
 	if err != nil {
 		return nil, err
 	}
-	all, classes, err := st.times(ctx)
+	all, classes, err := st.times(ctx, func(round int) { progress("3/3 the tails", round) })
 	if err != nil {
 		return nil, err
 	}

@@ -39,7 +39,7 @@ func (st *steady) starts() [][]float64 {
 
 // tails tabulates the tails of each class's wait and response time, in turn. It
 // follows the age of the head, and then one stage of service for each class.
-func (st *steady) tails(ctx context.Context, starts [][]float64) ([]markov.Curve, error) {
+func (st *steady) tails(ctx context.Context, starts [][]float64, rounds markov.Rounds) ([]markov.Curve, error) {
 	n, size := len(st.tight), len(st.tight)+len(st.classes)
 	rates, initial := mat.NewDense(size, size, nil), make([]float64, size)
 	k, _ := st.ageing()
@@ -63,13 +63,13 @@ func (st *steady) tails(ctx context.Context, starts [][]float64) ([]markov.Curve
 		present[n+h] = 1
 		weights = append(weights, waiting, present)
 	}
-	return markov.Decay(ctx, initial, rates, weights)
+	return markov.Decay(ctx, initial, rates, weights, rounds)
 }
 
 // times returns the times of all jobs and of each class, in the user's unit.
-func (st *steady) times(ctx context.Context) (all Times, classes []Times, err error) {
+func (st *steady) times(ctx context.Context, rounds markov.Rounds) (all Times, classes []Times, err error) {
 	starts := st.starts()
-	curves, err := st.tails(ctx, starts)
+	curves, err := st.tails(ctx, starts, rounds)
 	if err != nil {
 		return all, nil, err
 	}

@@ -25,7 +25,7 @@ type Curve struct{ times, logs []float64 }
 // in the slowest time. This squares one short step as time goes on, so the cost
 // grows with the logarithm of that ratio. The step is held less the identity,
 // beside which a slow state's rates would round away.
-func Decay(ctx context.Context, start []float64, rates *mat.Dense, weights [][]float64) ([]Curve, error) {
+func Decay(ctx context.Context, start []float64, rates *mat.Dense, weights [][]float64, rounds Rounds) ([]Curve, error) {
 	step, change := shortStep(rates)
 	curves, ended := make([]Curve, len(weights)), make([]bool, len(weights))
 	x, t := slices.Clone(start), 0.0
@@ -40,6 +40,7 @@ func Decay(ctx context.Context, start []float64, rates *mat.Dense, weights [][]f
 			}
 		}
 		if k > octave && k%octave == 0 {
+			rounds.tell(k / octave)
 			doubled := product(change, change, change)
 			doubled.Add(doubled, change)
 			step, change = 2*step, doubled
@@ -52,17 +53,24 @@ func Decay(ctx context.Context, start []float64, rates *mat.Dense, weights [][]f
 
 // shortStep returns a time in which little happens, and exp(rates·time) − I.
 func shortStep(rates *mat.Dense) (float64, *mat.Dense) {
-	const terms = 9
 	step := math.Inf(1)
 	for i := range rates.RawMatrix().Rows {
 		step = min(step, 1/(16*math.Abs(rates.At(i, i))))
 	}
-	var a mat.Dense
+	// Nine terms of the series, by Horner's rule on the cube: four products, not eight.
+	var a, term mat.Dense
 	a.Scale(step, rates)
-	sum := mat.DenseCopyOf(&a)
-	for k := float64(terms); k > 1; k-- {
-		sum.Scale(1/k, sum)
-		sum = product(&a, &a, sum)
+	square := product(nil, &a, &a)
+	cube := product(nil, square, &a)
+	sum := mat.NewDense(a.RawMatrix().Rows, a.RawMatrix().Cols, nil)
+	for first := 7; first > 0; first -= 3 {
+		for k, power := range []*mat.Dense{&a, square, cube} {
+			term.Scale(1/math.Gamma(float64(first+k+1)), power)
+			sum.Add(sum, &term)
+		}
+		if first > 1 {
+			sum = product(nil, cube, sum)
+		}
 	}
 	return step, sum
 }

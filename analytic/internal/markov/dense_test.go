@@ -34,7 +34,7 @@ func TestMulAddMatchesGonum(t *testing.T) {
 
 func TestDecayFollowsRatesFarApart(t *testing.T) {
 	const fast, slow = 1e6, 1e-6
-	curves, err := Decay(t.Context(), []float64{1, 0}, mat.NewDense(2, 2, []float64{-fast, fast / 2, 0, -slow}), [][]float64{{1, 1}})
+	curves, err := Decay(t.Context(), []float64{1, 0}, mat.NewDense(2, 2, []float64{-fast, fast / 2, 0, -slow}), [][]float64{{1, 1}}, nil)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -49,7 +49,7 @@ func TestDecayFollowsRatesFarApart(t *testing.T) {
 func TestSlabOfARandomWalk(t *testing.T) {
 	for _, up := range []float64{0.01, 0.4999, 0.8} {
 		p, q := mat.NewDense(1, 1, []float64{up}), mat.NewDense(1, 1, []float64{1 - up})
-		back, err := Slab{Rise: p, Fall: q, Sink: q, Lift: p}.Return(t.Context())
+		back, err := Slab{Rise: p, Fall: q, Sink: q, Lift: p}.Return(t.Context(), nil)
 		if want := min(1, (1-up)/up); err != nil || math.Abs(back.At(0, 0)-want) > 1e-14 {
 			t.Errorf("up %g: got %v, %v, want %g", up, back, err, want)
 		}
@@ -70,4 +70,31 @@ func BenchmarkMulAdd(b *testing.B) {
 			c.Mul(a, a)
 		}
 	})
+}
+
+// A matrix that is similar to r times a stochastic one has the radius r. The weaker the
+// link between its halves, the more squares it takes; without one it is reducible.
+func TestSpectralRadius(t *testing.T) {
+	const n, radius = 200, 0.37
+	for _, link := range []float64{1, 1e-3, 1e-9, 0} {
+		a := mat.NewDense(n, n, nil)
+		for i := range n {
+			row, sum := a.RawRowView(i), 0.0
+			for j := range row {
+				if row[j] = float64(1 + (i*j+j)%7); i < n/2 != (j < n/2) {
+					row[j] *= link
+				}
+				sum += row[j]
+			}
+			if link == 0 && i < n/2 {
+				sum *= 2
+			}
+			for j := range row {
+				row[j] *= radius / sum * float64(1+j) / float64(1+i)
+			}
+		}
+		if got := SpectralRadius(a); !(math.Abs(got/radius-1) < 1e-13) {
+			t.Errorf("link %g: got %.16g, want %g", link, got, radius)
+		}
+	}
 }

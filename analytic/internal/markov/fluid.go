@@ -20,6 +20,15 @@ type Slab struct {
 	Sink, Lift *mat.Dense // entered from above: out at the bottom, or back at the top
 }
 
+// Rounds is told the number of each round that a long solution begins. It may be nil.
+type Rounds func(round int)
+
+func (r Rounds) tell(round int) {
+	if r != nil {
+		r(round)
+	}
+}
+
 // Return gives Fall for an endless stack of the slab: the phase in which the
 // process first comes back down. Its rows sum to less than 1 if the process
 // drifts upwards.
@@ -27,8 +36,9 @@ type Slab struct {
 // Each round stacks the slab on a copy of itself. That is the doubling algorithm
 // for a fluid queue's Riccati equation, in a form that never subtracts. It takes
 // a sixth of the work of logarithmic reduction on both sets of phases together.
-func (s Slab) Return(ctx context.Context) (*mat.Dense, error) {
-	for range 100 {
+func (s Slab) Return(ctx context.Context, rounds Rounds) (*mat.Dense, error) {
+	for round := range 100 {
+		rounds.tell(round + 1)
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}

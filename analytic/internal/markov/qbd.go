@@ -3,7 +3,6 @@ package markov
 import (
 	"context"
 	"fmt"
-	"math"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -172,25 +171,4 @@ func Geometric(r *mat.Dense) (func(x []float64) []float64, error) {
 		}
 	}
 	return func(x []float64) []float64 { return VecMul(x, sum) }, nil
-}
-
-// SpectralRadius returns the largest eigenvalue of a non-negative matrix, as
-// the limit of ‖Aⁿ‖^(1/n) under repeated squaring. Unlike the power method, that
-// is not slowed by a second eigenvalue close to the first.
-func SpectralRadius(a *mat.Dense) float64 {
-	a = mat.DenseCopyOf(a)
-	logRadius, previous := 0.0, 0.0
-	for weight := 1.0; weight > 1e-17; weight /= 2 {
-		norm := floats.Max(RowSums(a))
-		if norm == 0 {
-			return 0
-		}
-		logRadius += weight * math.Log(norm)
-		if weight < 1e-3 && math.Abs(norm-previous)*weight < 1e-15*norm {
-			return math.Exp(logRadius + weight*math.Log(norm)) // the rest of the series
-		}
-		a.Scale(1/norm, a)
-		a, previous = Mul(a, a), norm
-	}
-	return math.Exp(logRadius)
 }

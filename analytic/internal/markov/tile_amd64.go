@@ -17,12 +17,10 @@ const (
 	blockHeight        = 16 * tileRows
 )
 
-type tile [tileRows][tileCols]float64
-
-// mulTile sets c to the product of depth ≥ 1 packed columns of a and rows of b.
+// addTile adds to a tile of c the product of depth ≥ 1 packed columns of a and rows of b.
 //
 //go:noescape
-func mulTile(c *tile, a, b *float64, depth int)
+func addTile(c *float64, stride int, a, b *float64, depth int)
 
 // mulAddTiled adds a·b to c and reports true, if the processor has AVX2 and the
 // matrices are large enough to repay packing. Dense solvers spend nearly all
@@ -53,7 +51,7 @@ func mulAddTiled(c, a, b blas64.General) bool {
 }
 
 // strips holds lines (rows of a or columns of b) interleaved a few at a time, in
-// the order that mulTile reads them.
+// the order that addTile reads them.
 type strips struct {
 	data                []float64
 	width, lines, depth int
@@ -82,14 +80,18 @@ func (s *strips) pack(from []float64, lines, lineStep, depth, depthStep int) {
 }
 
 func mulBlock(c []float64, stride int, a, b *strips) {
-	var t tile
 	for _, j := range b.used {
 		for _, i := range a.used {
-			mulTile(&t, &a.data[i*a.depth], &b.data[j*b.depth], a.depth)
-			for r := range min(tileRows, a.lines-i) {
-				row := c[(i+r)*stride+j:][:min(tileCols, b.lines-j)]
-				for k := range row {
-					row[k] += t[r][k]
+			rows, cols := min(tileRows, a.lines-i), min(tileCols, b.lines-j)
+			if rows == tileRows && cols == tileCols {
+				addTile(&c[i*stride+j], stride, &a.data[i*a.depth], &b.data[j*b.depth], a.depth)
+				continue
+			}
+			var edge [tileRows][tileCols]float64
+			addTile(&edge[0][0], tileCols, &a.data[i*a.depth], &b.data[j*b.depth], a.depth)
+			for r := range rows {
+				for k, x := range edge[r][:cols] {
+					c[(i+r)*stride+j+k] += x
 				}
 			}
 		}

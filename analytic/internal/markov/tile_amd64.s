@@ -6,26 +6,36 @@
 	VFMADD231PD  Y12, Y14, lo;    \
 	VFMADD231PD  Y13, Y14, hi
 
-#define CLEAR(lo, hi) \
-	VXORPD lo, lo, lo; \
-	VXORPD hi, hi, hi
+// BEGIN clears a row of the tile, and asks for that of c, which is needed at the end.
+#define BEGIN(lo, hi) \
+	VXORPD     lo, lo, lo; \
+	VXORPD     hi, hi, hi; \
+	PREFETCHT0 (AX);       \
+	PREFETCHT0 56(AX);     \
+	ADDQ       BX, AX
 
-#define STORE(offset, lo, hi) \
-	VMOVUPD lo, offset(DX); \
-	VMOVUPD hi, (offset+32)(DX)
+#define ADD(lo, hi) \
+	VADDPD  (DX), lo, lo;   \
+	VADDPD  32(DX), hi, hi; \
+	VMOVUPD lo, (DX);       \
+	VMOVUPD hi, 32(DX);     \
+	ADDQ    BX, DX
 
-// func mulTile(c *tile, a, b *float64, depth int)
-TEXT ·mulTile(SB), NOSPLIT, $0-32
+// func addTile(c *float64, stride int, a, b *float64, depth int)
+TEXT ·addTile(SB), NOSPLIT, $0-40
 	MOVQ c+0(FP), DX
-	MOVQ a+8(FP), SI
-	MOVQ b+16(FP), DI
-	MOVQ depth+24(FP), CX
-	CLEAR(Y0, Y1)
-	CLEAR(Y2, Y3)
-	CLEAR(Y4, Y5)
-	CLEAR(Y6, Y7)
-	CLEAR(Y8, Y9)
-	CLEAR(Y10, Y11)
+	MOVQ stride+8(FP), BX
+	MOVQ a+16(FP), SI
+	MOVQ b+24(FP), DI
+	MOVQ depth+32(FP), CX
+	SHLQ $3, BX
+	MOVQ DX, AX
+	BEGIN(Y0, Y1)
+	BEGIN(Y2, Y3)
+	BEGIN(Y4, Y5)
+	BEGIN(Y6, Y7)
+	BEGIN(Y8, Y9)
+	BEGIN(Y10, Y11)
 
 loop:
 	VMOVUPD (DI), Y12
@@ -41,11 +51,11 @@ loop:
 	DECQ    CX
 	JNZ     loop
 
-	STORE(0, Y0, Y1)
-	STORE(64, Y2, Y3)
-	STORE(128, Y4, Y5)
-	STORE(192, Y6, Y7)
-	STORE(256, Y8, Y9)
-	STORE(320, Y10, Y11)
+	ADD(Y0, Y1)
+	ADD(Y2, Y3)
+	ADD(Y4, Y5)
+	ADD(Y6, Y7)
+	ADD(Y8, Y9)
+	ADD(Y10, Y11)
 	VZEROUPPER
 	RET
