@@ -41,6 +41,7 @@ coherency β. To find them from measurements, use "sojourn fit usl".`,
 		"sojourn solve usl --unit-throughput 90/s --contention 0.03 --coherency 0.0001 --concurrency 64",
 		"sojourn solve usl --contention 5% --sweep concurrency=1,4,16,64",
 	},
+	Cases: []string{"--unit-throughput 90 --sweep contention=0,0.03,0.6 --sweep coherency=0.0001,0.02,0.7"},
 }, (*Params).declare, New)
 
 // New checks the parameters and returns their system.
@@ -52,6 +53,11 @@ func New(p Params) (*model.System, error) {
 		Methods: []model.Method{{Name: "exact", Kind: model.Exact, Solve: p.solve}},
 		Shown:   []string{"throughput", "speedup", "peak_concurrency", "peak_throughput", "ceiling"},
 	}
+	if p.Coherency > 0 {
+		s.Laws = []model.Law{{Name: "the peak is the greatest throughput", Sides: func(m func(string) float64) (float64, float64) {
+			return m("peak_throughput"), p.searchPeak()
+		}}}
+	}
 	if p.Concurrency == 0 {
 		if s.Shown = s.Shown[2:]; p.Contention == 0 && p.Coherency == 0 {
 			return nil, model.Errorf("concurrency", "is required, or else --contention or --coherency")
@@ -60,8 +66,27 @@ func New(p Params) (*model.System, error) {
 	return s, nil
 }
 
+func (p Params) law() usl.Law {
+	return usl.Law{UnitThroughput: p.UnitThroughput, Contention: p.Contention, Coherency: p.Coherency}
+}
+
+// searchPeak finds the greatest throughput by a ternary search of the curve, with no
+// use of the formula for its place.
+func (p Params) searchPeak() float64 {
+	at := func(log float64) float64 { return p.law().Throughput(math.Exp(log)) }
+	low, high := 0.0, 200.0
+	for high-low > 1e-12 {
+		if third := (high - low) / 3; at(low+third) < at(high-third) {
+			low += third
+		} else {
+			high -= third
+		}
+	}
+	return at(low)
+}
+
 func (p Params) solve(context.Context, model.Query) (model.Solution, error) {
-	law := usl.Law{UnitThroughput: p.UnitThroughput, Contention: p.Contention, Coherency: p.Coherency}
+	law := p.law()
 	s := model.Solution{Metrics: map[string]float64{}}
 	if n := p.Concurrency; n > 0 {
 		s.Metrics["throughput"], s.Metrics["speedup"], s.Metrics["efficiency"] = law.Throughput(n), law.Speedup(n), law.Speedup(n)/n
