@@ -23,10 +23,10 @@ func (d *sections) quantile(i int, p, confidence float64) (Estimate, []float64) 
 	above := func(x float64) Estimate {
 		return d.exceeding(i, x).shareInterval(confidence, d.widen, max(d.cluster, 1/float64(all.Count)))
 	}
-	value, _, _ := all.Quantile(p)
+	value, edge, _ := all.Quantile(p)
 	share := above(value)
-	if !share.HasInterval() {
-		return Estimate{value, math.NaN(), math.NaN()}, nil
+	if !share.HasInterval() { // one run, whose largest value may be lower in its bucket
+		return Estimate{edge, math.NaN(), math.NaN()}, nil
 	}
 	wider, narrower := tail+share.Value-share.Low, tail*tail/(tail+share.High-share.Value)
 	lower, low, _ := all.Quantile(1 - wider)

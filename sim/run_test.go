@@ -106,6 +106,17 @@ func TestReplayHasNoIntervals(t *testing.T) {
 	}
 }
 
+func TestReplayedQuantileIsNotAboveTheLargestValue(t *testing.T) {
+	m := Model{Ending: Replay, Start: func(r *Replication) {
+		var times collect.Tally
+		r.Report("response_time", &times)
+		r.Engine.At(0, func(int) { times.AddAll([]float64{3, 9, 17}) }, 0)
+	}}
+	if got := mustRun(t, m, Options{}).Metrics; got["response_time_p50"].Value != 9 || got["response_time_p99"].Value != 17 {
+		t.Errorf("the quantiles of 3, 9 and 17 are %v", got)
+	}
+}
+
 func TestUnseenEventGetsAnUpperLimit(t *testing.T) {
 	e := mustRun(t, mm1(0.5), Options{Precision: 0.05, Deadline: 40}).Metrics["deadline_miss"]
 	if e.Value != 0 || e.Low != 0 || e.High < math.Exp(-20) || e.High > 0.01 {
