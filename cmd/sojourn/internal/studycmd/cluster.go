@@ -45,7 +45,7 @@ type submission struct {
 
 const submissionFile = slurm.LogDir + "/jobs.json"
 
-func readSubmission(s *session) (b submission, ok bool) {
+func readSubmission(s *invocation) (b submission, ok bool) {
 	data, err := os.ReadFile(s.folder.Path(submissionFile))
 	if err != nil || json.Unmarshal(data, &b) != nil || b.Shards < 1 || b.Shards > work.MaxShards {
 		return submission{}, false
@@ -53,7 +53,7 @@ func readSubmission(s *session) (b submission, ok bool) {
 	return b, true
 }
 
-func (b submission) save(s *session) error {
+func (b submission) save(s *invocation) error {
 	data, err := json.Marshal(b)
 	return cmp.Or(err, s.folder.Write(submissionFile, whole.Bytes(data)))
 }
@@ -66,7 +66,7 @@ func (b submission) queue(ctx context.Context) ([]slurm.Task, error) {
 }
 
 // run submits the shards that are neither done nor queued.
-func (c *clusterFlags) run(s *session) error {
+func (c *clusterFlags) run(s *invocation) error {
 	b, _ := readSubmission(s) // without it a task may be doubled, and find its shard in use
 	// The queue is read before the folder, so that a task which ends between the two is seen in both.
 	queued, err := b.settled(s.cmd.Context())
@@ -133,7 +133,7 @@ func sleep(ctx context.Context, d time.Duration) error {
 }
 
 // submit submits an array of the shards, if any, and a merge in place of an earlier one.
-func (c *clusterFlags) submit(s *session, b *submission, shards []int) error {
+func (c *clusterFlags) submit(s *invocation, b *submission, shards []int) error {
 	f, ctx := s.folder, s.cmd.Context()
 	dir, err := study.Resolve(f.Dir)
 	program, unknown := os.Executable()

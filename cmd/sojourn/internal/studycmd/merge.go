@@ -26,7 +26,7 @@ writes nothing, and exits with status 3.`,
 		Example: "  sojourn merge load\n  sojourn merge load --partial",
 	}
 	partial := cmd.Flags().Bool("partial", false, "only print the points that are done; works while the study runs")
-	s := newSession(cmd)
+	s := newInvocation(cmd)
 	cmd.RunE = func(_ *cobra.Command, args []string) (err error) {
 		if len(args) != 1 {
 			return cli.Usagef("merge needs one result folder, as in: sojourn merge DIR")
@@ -51,7 +51,7 @@ writes nothing, and exits with status 3.`,
 
 // merge finishes the points that were split by replication, and writes the results.
 // Only for those does it need the study's input files.
-func (s *session) merge() error {
+func (s *invocation) merge() error {
 	f := s.folder
 	if work.Look(f, nil).Missing == 0 {
 		return s.finish()
@@ -76,7 +76,7 @@ func (s *session) merge() error {
 }
 
 // missing returns the error that names what has still to be run, and how.
-func (s *session) missing(survey work.Survey, shards int) error {
+func (s *invocation) missing(survey work.Survey, shards int) error {
 	f, unfinished := s.folder, survey.Unfinished()
 	lack := fmt.Sprintf("%s lacks %d of its %s", f.Dir, survey.Missing, count(f.Record.Points, "point"))
 	if survey.Damaged > 0 {

@@ -26,7 +26,7 @@ type results struct {
 	ended   error // what the study's command would end with
 }
 
-func (s *session) checkMetrics(given *study.Study) error {
+func (s *invocation) checkMetrics(given *study.Study) error {
 	m, err := scenarios.Find(given.Model)
 	if err != nil {
 		return err
@@ -35,14 +35,14 @@ func (s *session) checkMetrics(given *study.Study) error {
 }
 
 // shown returns the metrics that the flag names, or else the study.
-func (s *session) shown() []string {
+func (s *invocation) shown() []string {
 	if *s.metrics != nil {
 		return *s.metrics
 	}
 	return s.folder.Record.Study.Metrics
 }
 
-func (s *session) results() (r results, err error) {
+func (s *invocation) results() (r results, err error) {
 	given := s.folder.Record.Study
 	if given.Command == study.Optimize {
 		found, err := work.Search(s.folder)
@@ -72,13 +72,13 @@ func (s *session) results() (r results, err error) {
 	return r, err
 }
 
-func (s *session) print(r results) error {
+func (s *invocation) print(r results) error {
 	return r.write(s.cmd.OutOrStdout(), s.cmd.ErrOrStderr(), s.shown(), *s.format)
 }
 
 // printPartial prints the points that are done. It writes no file: a results.json is
 // always of a whole study.
-func (s *session) printPartial() error {
+func (s *invocation) printPartial() error {
 	r, err := s.results()
 	if err != nil {
 		return err
@@ -87,7 +87,7 @@ func (s *session) printPartial() error {
 }
 
 // finish writes and prints the results of a folder that has every piece.
-func (s *session) finish() error {
+func (s *invocation) finish() error {
 	f := s.folder
 	r, err := s.results()
 	if err != nil {
@@ -115,7 +115,7 @@ func (s *session) finish() error {
 }
 
 // page returns the report of --plot, with the record of the study below it.
-func (s *session) page(plot plotting.Report) page.Page {
+func (s *invocation) page(plot plotting.Report) page.Page {
 	record := s.folder.Record
 	plot.Title, plot.Command = record.Study.Title, record.Study.CommandLine()
 	p := plot.Page()

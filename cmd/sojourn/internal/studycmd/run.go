@@ -61,7 +61,7 @@ The flags of run control override the file's.`,
 	flags.StringVar(&f.shard, "shard", "", "run only share `I/N`, counted from 0 or from 1; sojourn merge joins them")
 	flags.BoolVar(&f.slurm, "slurm", false, "submit what is missing as a Slurm job array, with the merge after it")
 	f.cluster.add(cmd)
-	s := newSession(cmd)
+	s := newInvocation(cmd)
 	modelcmd.AddParams(cmd, "", experiment.Controls(experiment.Check), &f.controls)
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
 		defer s.close()
@@ -70,7 +70,7 @@ The flags of run control override the file's.`,
 	return cmd
 }
 
-func (f *runFlags) run(s *session, args []string) error {
+func (f *runFlags) run(s *invocation, args []string) error {
 	if dash := s.cmd.ArgsLenAtDash(); dash >= 0 && (dash > 0 || f.slurm) {
 		args, f.cluster.options = args[:dash], args[dash:]
 	}
@@ -151,7 +151,7 @@ func parseShard(text string) (shard, shards int, err error) {
 }
 
 // load prepares the study in a file or in a result folder, and settles --out.
-func (f *runFlags) load(s *session, path string) error {
+func (f *runFlags) load(s *invocation, path string) error {
 	var given *study.Study
 	if info, err := os.Stat(path); err == nil && info.IsDir() {
 		source, err := folder.Open(path)

@@ -18,7 +18,7 @@ import (
 const patience = 10
 
 // wait shows the jobs' progress until none is left, and then prints the results.
-func wait(s *session, b submission) error {
+func wait(s *invocation, b submission) error {
 	ctx, started, failures := s.cmd.Context(), time.Now(), 0
 	progress := cli.NewProgress(s.cmd.ErrOrStderr())
 	defer progress.Done()

@@ -17,8 +17,8 @@ import (
 	"github.com/sojourn-sim/sojourn/validation/experiment"
 )
 
-// A session is one run of either command.
-type session struct {
+// An invocation is one run of either command.
+type invocation struct {
 	cmd     *cobra.Command
 	format  *output.Format
 	metrics *[]string
@@ -31,8 +31,8 @@ type session struct {
 	done, total atomic.Int64 // units
 }
 
-func newSession(cmd *cobra.Command) *session {
-	return &session{
+func newInvocation(cmd *cobra.Command) *invocation {
+	return &invocation{
 		cmd:     cmd,
 		mix:     cmd.Flags().Bool("mix-versions", false, "finish a study that another build of sojourn began; the results say which points this one computed"),
 		metrics: cmd.Flags().StringSlice("metrics", nil, "`NAMES` of the metrics to show, or all; results.json and results.csv have all"),
@@ -40,18 +40,18 @@ func newSession(cmd *cobra.Command) *session {
 	}
 }
 
-func (s *session) close() {
+func (s *invocation) close() {
 	if s.folder != nil {
 		s.folder.Close()
 	}
 }
 
-func (s *session) sayf(format string, args ...any) {
+func (s *invocation) sayf(format string, args ...any) {
 	fmt.Fprintf(s.cmd.ErrOrStderr(), format+"\n", args...)
 }
 
 // dir returns the folder as a word of a command to copy.
-func (s *session) dir() string { return experiment.Quote(s.folder.Dir) }
+func (s *invocation) dir() string { return experiment.Quote(s.folder.Dir) }
 
 func count(n int, noun string) string {
 	if n != 1 {
@@ -60,7 +60,7 @@ func count(n int, noun string) string {
 	return fmt.Sprintf("%d %s", n, noun)
 }
 
-func (s *session) prepare(given *study.Study) (err error) {
+func (s *invocation) prepare(given *study.Study) (err error) {
 	if err := s.checkMetrics(given); err != nil {
 		return err
 	}
@@ -73,7 +73,7 @@ func (s *session) prepare(given *study.Study) (err error) {
 }
 
 // checkProgram refuses to add to the work of a build that may compute other digits.
-func (s *session) checkProgram() error {
+func (s *invocation) checkProgram() error {
 	if f := s.folder; f.Program != f.Record.Program && !*s.mix {
 		return cli.Usagef("%s was begun by %v, and this is %v, which may compute other digits; finish it with that one, "+
 			"give --out a new folder, or add --mix-versions", f.Dir, f.Record.Program, f.Program)
@@ -82,7 +82,7 @@ func (s *session) checkProgram() error {
 }
 
 // compute does some units, with a progress bar.
-func (s *session) compute(units []work.Unit) error {
+func (s *invocation) compute(units []work.Unit) error {
 	if len(units) == 0 {
 		return nil
 	}
@@ -108,7 +108,7 @@ func kept(err error) error {
 }
 
 // survey looks at the folder, and says what was found of an earlier run.
-func (s *session) survey(shards int) work.Survey {
+func (s *invocation) survey(shards int) work.Survey {
 	survey := work.Look(s.folder, work.Shares(s.study, shards))
 	if survey.Damaged > 0 {
 		s.sayf("%s damaged, and will be redone", count(survey.Damaged, "piece"))
@@ -119,7 +119,7 @@ func (s *session) survey(shards int) work.Survey {
 	return survey
 }
 
-func (s *session) runWhole() error {
+func (s *invocation) runWhole() error {
 	err := s.compute(s.survey(1).Shares[0])
 	if errors.Is(err, context.Canceled) {
 		s.sayf("finished work is kept in %s, and the same command goes on", s.folder.Dir)
@@ -131,7 +131,7 @@ func (s *session) runWhole() error {
 	return s.finish()
 }
 
-func (s *session) runShard(shard, shards int) error {
+func (s *invocation) runShard(shard, shards int) error {
 	if err := s.folder.NoteShards(shards); err != nil {
 		return err
 	}
