@@ -21,7 +21,7 @@ var (
 	ErrIncomplete = errors.New("replications are missing")
 )
 
-// NoWarmup, as [Options.Warmup], measures from the first job.
+// NoWarmup is the [Options.Warmup] that measures from the first job.
 const NoWarmup = -1
 
 const (

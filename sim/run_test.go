@@ -60,7 +60,7 @@ func TestEveryKindOfRunFindsTheTruthForAnyWorkers(t *testing.T) {
 
 func TestWarmupGrowsWithTheCorrelationTime(t *testing.T) {
 	for _, load := range []float64{0.5, 0.9, 0.97} {
-		memory := load / math.Pow(1-load, 2) // the integral of the waits' autocorrelation
+		memory := load / (1 - load) / (1 - load) // the integral of the waits' autocorrelation
 		if r := mustRun(t, mm1(load), Options{Jobs: 1}); float64(r.Warmup) < 10*memory || float64(r.Warmup) > max(2048, 100*memory) {
 			t.Errorf("load %g remembers %.0f jobs, and the warm-up is %d", load, memory, r.Warmup)
 		}

@@ -58,8 +58,8 @@ func TestKnownResponseTimes(t *testing.T) {
 		"round robin":       {markovian(4, 0.8, fleet.RoundRobin, 0).Exact, 3.26738361},
 		"two choices":       {markovian(1000, 0.9, fleet.Choices, 2).MeanField, 2.614057377},
 		"three choices":     {markovian(1000, 0.7, fleet.Choices, 3).MeanField, 1.356842197},
-		"M/D/c, roughly": {constant(markovian(10, 0.9, fleet.Central, 0)).AllenCunneen, 1 + 0.668731524/2},
-		"E4/D/1, roughly": {constant(markovian(4, 0.8, fleet.RoundRobin, 0)).AllenCunneen, 1.5},
+		"M/D/c, roughly":    {constant(markovian(10, 0.9, fleet.Central, 0)).AllenCunneen, 1 + 0.668731524/2},
+		"E4/D/1, roughly":   {constant(markovian(4, 0.8, fleet.RoundRobin, 0)).AllenCunneen, 1.5},
 		"with a dispatcher": {dispatched(markovian(10, 0.5, fleet.Random, 0), 0.1).Decomposition, 2 + 0.15},
 	} {
 		r, err := c.solve()
