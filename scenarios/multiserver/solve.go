@@ -37,9 +37,9 @@ func (s *solver) capacity(ctx context.Context) (float64, error) {
 	return s.knownCapacity.Do(ctx, s.system().Capacity)
 }
 
-func (s *solver) solution(ctx context.Context) (*multiserver.Solution, error) {
+func (s *solver) solution(ctx context.Context, q model.Query) (*multiserver.Solution, error) {
 	return s.knownSolution.Do(ctx, func(ctx context.Context) (*multiserver.Solution, error) {
-		return s.system().Solve(ctx, s.arrivalRate)
+		return s.system().SolveWithProgress(ctx, s.arrivalRate, func(stage string, round int) { q.Progress(stage, int64(round), 0) })
 	})
 }
 
@@ -78,7 +78,7 @@ type reading func(x *multiserver.Solution, deadline float64) (model.Solution, er
 func (s *solver) solved(name string, kind model.Kind, read reading) model.Method {
 	return model.Method{Name: name, Kind: kind, Solve: func(ctx context.Context, q model.Query) (model.Solution, error) {
 		q.Progress("solving", 0, 0)
-		x, err := s.solution(ctx)
+		x, err := s.solution(ctx, q)
 		if err != nil {
 			return model.Solution{}, err
 		}
@@ -118,9 +118,9 @@ func bound(of func(multiserver.Times, float64) (float64, error)) reading {
 }
 
 // limiting gives the limiting rate alone, which exists above the capacity too.
-func (s *solver) limiting(ctx context.Context, _ model.Query) (model.Solution, error) {
+func (s *solver) limiting(ctx context.Context, q model.Query) (model.Solution, error) {
 	var rate float64
-	x, err := s.solution(ctx)
+	x, err := s.solution(ctx, q)
 	if err == nil {
 		rate = x.Conditional.LimitingRate
 	} else {
