@@ -40,6 +40,9 @@ func sizes() []sized {
 			return f("batching --clients %d --servers %d --think 1 --batch-size 16 --batch-time linear:0.05:1", n, n/25)
 		}},
 		{"servers", 1000, 5e6, func(n int) string { return f("parallel --servers %d --degree 2 --load 0.7", n) }},
+		{"servers", 1000, 3e6, func(n int) string {
+			return f("parallel --servers %d --degree 2 --load 0.7 --service hyperexp:1:scv=10", n)
+		}},
 		{"servers", 1000, 500, func(n int) string { return f("makespan --servers %d --degree 2 --load 0.9", n) }},
 	}
 }
@@ -78,6 +81,8 @@ func (b *bench) models() error {
 				length = fmt.Sprintf("--replications %d", max(4, int(m.jobs*b.scale)))
 			case strings.HasSuffix(flags, "--kernel events"):
 				name += ", events"
+			case strings.Contains(flags, "hyperexp"):
+				name += ", hyperexp"
 			}
 			programs = append(programs, b.simulation(name, flags+" --workers 1 "+length))
 		}
