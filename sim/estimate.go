@@ -2,7 +2,6 @@ package sim
 
 import (
 	"math"
-	"slices"
 	"strings"
 
 	"github.com/montanaflynn/stats"
@@ -54,7 +53,7 @@ func (d *sections) figure(i int, f form, confidence float64) (e Estimate, ok boo
 	default:
 		e = parts.interval(confidence, d.widen, burst*d.unseenSize(m, f))
 	}
-	if timed := m.kind == collect.PerTime || m.kind == collect.TimeShare; timed && slices.Min(parts.weights) == slices.Max(parts.weights) {
+	if timed := m.kind == collect.PerTime || m.kind == collect.TimeShare; timed && d.edge > 0 && periodic(parts.weights, d.list[0].Jobs) {
 		e.Low, e.High = min(e.Low, e.Value*max(0, 1-d.edge)), max(e.High, e.Value*(1+d.edge))
 		if m.bounded() {
 			e.High = min(1, e.High)
@@ -64,6 +63,14 @@ func (d *sections) figure(i int, f form, confidence float64) (e Estimate, ok boo
 		e.Low, e.High = math.NaN(), math.NaN()
 	}
 	return e, !math.IsNaN(e.Value) && !math.IsInf(e.Value, 0)
+}
+
+// periodic reports whether stretches of so many jobs each agree on a value ten times
+// more closely than random jobs would. They then cut a cycle at the same point, and
+// share an error that their spread does not show.
+func periodic(values []float64, jobs int64) bool {
+	mean, stderr := meanAndError(values)
+	return stderr*math.Sqrt(float64(len(values))*float64(jobs)) <= 0.1*math.Abs(mean)
 }
 
 // unseenSize is how large to suppose a metric is during a burst that the run did

@@ -14,7 +14,7 @@ const maxBacklog = 1 << 24
 // ordinaryBacklog is a backlog that says nothing about overload: a stable queue at
 // 98% of capacity holds about 25 jobs for each unit of SCV.
 func (r *run) ordinaryBacklog() float64 {
-	return 2000 + 4*r.model.Scale + 200*min(r.scv, 1e3)
+	return 2000 + 4*r.model.Scale + 200*min(r.inputs.scv, 1e3)
 }
 
 // checkBacklog bounds the memory of a replication.

@@ -28,7 +28,7 @@ type Replication struct {
 	unproven bool
 	deadline float64
 	taken    map[string]bool // purposes and metrics
-	scv      float64         // the largest of any sampler
+	inputs   variability
 
 	names      []string
 	collectors []collect.Collector
@@ -52,7 +52,7 @@ func (r *Replication) Sampler(purpose string, d dist.Dist) *dist.Sampler {
 		r.Engine.Fail(fmt.Errorf("%s: %w", purpose, err))
 		d = dist.Deterministic(0)
 	}
-	r.scv = max(r.scv, d.SCV())
+	r.inputs.include(d)
 	return dist.NewSampler(d, r.Stream(purpose))
 }
 

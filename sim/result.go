@@ -158,6 +158,9 @@ func (r *run) warnOfRun(out *Result) {
 	case out.Unsettled:
 		r.warn("the run did not settle, so its figures may be too low: the system is near or over its capacity, or slow to forget its start; raise --budget or --warmup")
 	}
+	if r.steady() && r.inputs.stretch > longTail {
+		r.warn("a distribution has a long tail, so the intervals of mean waits and of second moments may be too narrow; prefer the quantiles")
+	}
 	if r.model.Ending != Replay && out.Replications == 1 && !r.steady() {
 		r.warn("one replication gives no interval; raise --replications")
 	}

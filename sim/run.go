@@ -42,8 +42,8 @@ type run struct {
 	model Model
 	Options
 
-	live []*Replication // started and not finished, by index
-	scv  float64        // the largest of any sampler
+	live   []*Replication // started and not finished, by index
+	inputs variability
 
 	data         sections
 	replications int
@@ -68,7 +68,7 @@ func (r *run) prepare() error {
 	if err != nil {
 		return err
 	}
-	r.live, r.scv = []*Replication{first}, first.scv
+	r.live, r.inputs = []*Replication{first}, first.inputs
 	for i, name := range first.names {
 		c := first.collectors[i]
 		_, spread := c.(collect.Distribution)

@@ -22,10 +22,10 @@ const (
 )
 
 // firstLength is the shortest stretch, in jobs, that can show how the system
-// behaves: every server has turned over, and the rare long jobs have been seen.
+// behaves: every server has turned over, and the rare long jobs have been seen to end.
 func (r *run) firstLength() int64 {
-	least := max(64, 16*r.model.Scale, 64*min(r.scv, 1e6), r.model.Warmup)
-	if math.IsInf(r.scv, 1) || slices.ContainsFunc(r.data.metrics, metric.heavy) {
+	least := max(64, max(16, 4*r.inputs.span)*r.model.Scale, 64*min(r.inputs.scv, 1e6), r.model.Warmup)
+	if math.IsInf(r.inputs.scv, 1) || slices.ContainsFunc(r.data.metrics, metric.heavy) {
 		least = max(16384, 16*r.model.Scale, r.model.Warmup) // no length shows all of such a tail
 	}
 	if !r.model.Independent {
@@ -44,9 +44,10 @@ func (r *run) findWarmup(n int) error {
 	watched, share := r.watched(), r.Budget/2/int64(n)
 	var before []window
 	var growth backlogGrowth
-	for length := min(r.firstLength(), max(64, share/8)); ; length *= 2 {
+	// It starts at half the least length, so that there is always a window to compare with.
+	for length := min(r.firstLength()/2, max(32, share/8)); ; length *= 2 {
 		r.plan("warming up", length*int64(n))
-		now, err := r.observe(watched, length, share)
+		now, backlog, err := r.observe(watched, length, share)
 		if errors.Is(err, errBudget) {
 			r.warmup, r.unsettled = r.leastDeparted(), true
 			return nil
@@ -58,9 +59,10 @@ func (r *run) findWarmup(n int) error {
 		if err := r.checkGrowth(&growth, r.backlogs()); err != nil {
 			return err
 		}
-		settled := length >= r.firstLength() && growth.streak == 0
+		settled := length >= r.firstLength() && growth.streak == 0 && (!r.heedsBacklog() || backlog.forgets())
 		for i, w := range now {
-			settled = settled && w.forgets() && (before == nil || !w.driftsFrom(before[i]))
+			// A periodic system's windows differ by where they cut a cycle.
+			settled = settled && w.forgets() && (periodic(w.means(), length/2) || !w.driftsFrom(before[i]))
 		}
 		if r.unsettled = !settled; settled || 2*r.live[0].events() > share {
 			return nil
@@ -97,16 +99,24 @@ func (r *run) watched() (main []int) {
 	return main
 }
 
+// heedsBacklog reports whether the backlog must stand in for a time average of the
+// jobs present. The jobs' own times can hide a long memory: at a fleet, those in one
+// batch met different queues, and differ far more than the fleet's state drifts.
+func (r *run) heedsBacklog() bool {
+	_, _, counted := r.data.find("jobs")
+	return (!counted || !r.EventsOnly) && !slices.ContainsFunc(r.data.metrics, func(m metric) bool { return m.tail <= 2 })
+}
+
 // A window holds one metric's batch means over the later half of a run, by
 // replication. A batch without observations is NaN.
 type window [][]float64
 
 // observe runs the live replications to the given length, and returns a window
-// for each watched metric.
-func (r *run) observe(watched []int, length, events int64) ([]window, error) {
+// for each watched metric, and one of the backlog at the batches' ends.
+func (r *run) observe(watched []int, length, events int64) ([]window, window, error) {
 	n := len(r.live)
 	batches := int64(max(8, 32/n))
-	windows := make([]window, len(watched))
+	windows, backlog := make([]window, len(watched)), make(window, n)
 	for w := range windows {
 		windows[w] = make(window, n)
 	}
@@ -121,10 +131,11 @@ func (r *run) observe(watched []int, length, events int64) ([]window, error) {
 			if err != nil {
 				return err
 			}
-			for w, m := range watched {
-				if b > 0 {
+			if b > 0 {
+				for w, m := range watched {
 					windows[w][i] = append(windows[w][i], ratio(p.collectors[m].Total(p.now())))
 				}
+				backlog[i] = append(backlog[i], float64(p.backlog()))
 			}
 			p.reset()
 		}
@@ -135,7 +146,7 @@ func (r *run) observe(watched []int, length, events int64) ([]window, error) {
 			err = errBudget
 		}
 	}
-	return windows, err
+	return windows, backlog, err
 }
 
 func ratio(t collect.Total) float64 { return t.Sum / t.Weight }

@@ -49,6 +49,17 @@ func TestConstantTimes(t *testing.T) {
 }
 
 // A batch that began again after each preemption would keep the servers busier.
+// The servers never idle and finish in waves, so every replication ends at the same
+// point of a wave.
+func TestSaturatedServersOfConstantTimeRunAtTheirRate(t *testing.T) {
+	s := trial.Build(t, Model, "--clients 1000 --servers 10 --think 1 --batch-size 10 --batch-time det:1")
+	result := trial.Run(t, s, sim.Options{Seed: 1})
+	trial.Covers(t, "saturated", result, map[string]float64{"throughput": 100, "response_time": 9})
+	if result.Warmup > 100*1000 {
+		t.Errorf("the warm-up took %d jobs, over 100 for each client", result.Warmup)
+	}
+}
+
 func TestPreemptedBatchesResume(t *testing.T) {
 	s := trial.Build(t, Model, "--clients 20 --servers 3 --think 1 --batch-size 1,4 --batch-time det:0.3,det:2 --share 0.6,0.4")
 	m := trial.Run(t, s, sim.Options{}).Metrics

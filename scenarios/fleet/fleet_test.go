@@ -45,6 +45,19 @@ func simulate(t *testing.T, p fleet.Params) *sim.Result {
 	return trial.Run(t, build(t, p), fixed)
 }
 
+// Each server is an M/M/1 queue at load 0.8, which relaxes in 1/(1 − √0.8)² = 90 service
+// times. The fleet completes 3,600 jobs meanwhile.
+func TestWarmupOutlastsTheServersMemory(t *testing.T) {
+	s := build(t, fleet.Params{Servers: 50, Load: 0.8, Service: dist.Exponential(1), Policy: fleet.Random})
+	for _, events := range []bool{false, true} {
+		result := trial.Run(t, s, sim.Options{Seed: 1, Precision: 0.05, EventsOnly: events})
+		if result.Warmup < 2*3600 {
+			t.Errorf("the %s kernel warmed up for %d jobs", result.Kernel, result.Warmup)
+		}
+		trial.Covers(t, result.Kernel, result, map[string]float64{"response_time": 5})
+	}
+}
+
 func TestAgreesWithExactAnswers(t *testing.T) {
 	for _, p := range []fleet.Params{
 		{Policy: fleet.Random}, {Policy: fleet.RoundRobin}, {Policy: fleet.LeastWork}, {Policy: fleet.Central},
