@@ -61,7 +61,6 @@ func TestServiceFindsTheFamily(t *testing.T) {
 		shape float64
 	}{
 		"det":       {func() float64 { return 0.1 }, 0},
-		"exp":       {random.ExpFloat64, 0},
 		"gamma":     {distuv.Gamma{Alpha: 4, Beta: 9, Src: source}.Rand, 0.25},
 		"lognormal": {distuv.LogNormal{Mu: 3, Sigma: 0.8, Src: source}.Rand, math.Expm1(0.64)},
 		"weibull":   {distuv.Weibull{K: 0.6, Lambda: 5, Src: source}.Rand, 0.6},
@@ -74,11 +73,28 @@ func TestServiceFindsTheFamily(t *testing.T) {
 			return random.ExpFloat64() / 1.8
 		}, 41.0 / 9},
 	} {
+		source.Seed(4, 4) // for each family, since a map has no fixed order
 		best := must(Service(draws(30_000, c.draw), 0.95)).Distributions[0]
 		if best.Family != family || best.Distance > 0.03 {
 			t.Errorf("%s: got %+v", family, best)
 		}
 		near(t, family+"'s shape", best.Shape, c.shape, 0.1)
+	}
+}
+
+// Three other families contain the exponential, so one of them sometimes wins by chance.
+func TestServiceRanksExpFirstInMostExponentialSamples(t *testing.T) {
+	const samples = 1000
+	random := rand.New(rand.NewPCG(4, 4))
+	for _, n := range []int{100, 1000} {
+		first := 0
+		for range samples {
+			first += count(must(Service(draws(n, random.ExpFloat64), 0.95)).Distributions[0].Family == "exp")
+		}
+		t.Logf("of %d samples of %d, exp is first in %d", samples, n, first)
+		if first < 0.9*samples {
+			t.Error("want at least 90%")
+		}
 	}
 }
 
