@@ -61,6 +61,7 @@ func TestServiceFindsTheFamily(t *testing.T) {
 		shape float64
 	}{
 		"det":       {func() float64 { return 0.1 }, 0},
+		"exp":       {random.ExpFloat64, 0},
 		"gamma":     {distuv.Gamma{Alpha: 4, Beta: 9, Src: source}.Rand, 0.25},
 		"lognormal": {distuv.LogNormal{Mu: 3, Sigma: 0.8, Src: source}.Rand, math.Expm1(0.64)},
 		"weibull":   {distuv.Weibull{K: 0.6, Lambda: 5, Src: source}.Rand, 0.6},
