@@ -10,11 +10,11 @@ import (
 	"strings"
 
 	"github.com/sojourn-sim/sojourn/analytic"
+	"github.com/sojourn-sim/sojourn/scenarios/formula"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
 	"github.com/sojourn-sim/sojourn/scenarios/units"
 	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/validation"
-	"github.com/sojourn-sim/sojourn/validation/internal/formula"
 )
 
 // Expect is the name of the method that holds the user's own figures.

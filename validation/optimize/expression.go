@@ -7,11 +7,11 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sojourn-sim/sojourn/scenarios/formula"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
 	"github.com/sojourn-sim/sojourn/scenarios/units"
 	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/validation/experiment"
-	"github.com/sojourn-sim/sojourn/validation/internal/formula"
 )
 
 // maxMetrics is the most metrics in one formula. Its interval is found by trying

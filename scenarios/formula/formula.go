@@ -4,6 +4,8 @@
 // The grammar is expr-lang/expr's, and so is the parser. Its virtual machine is not
 // used: a formula here knows only numbers and lists of them, and can do nothing but
 // compute one in a bounded number of steps.
+//
+// The package is public only because several folders use it. Its API is not promised.
 package formula
 
 import (
@@ -29,7 +31,7 @@ const maxLength = 4000
 type Formula struct {
 	text  []rune
 	words map[int]word // by where they start
-	names []word       // each use of a name, in order
+	names []word       // the first use of each name, in order
 	root  term
 }
 
@@ -64,9 +66,7 @@ func (f *Formula) String() string { return string(f.text) }
 // Names returns the names that the formula uses, each once, in order.
 func (f *Formula) Names() (names []string) {
 	for _, w := range f.names {
-		if !slices.Contains(names, w.text) {
-			names = append(names, w.text)
-		}
+		names = append(names, w.text)
 	}
 	return names
 }

@@ -15,6 +15,7 @@ type word struct {
 	at       int
 	text     string
 	isNumber bool
+	isNot    bool
 	value    float64
 	kind     units.Kind
 }
@@ -76,7 +77,10 @@ func (f *Formula) scan() (string, error) {
 // mask returns what the parser is to see of a word.
 func mask(w word, rest string, length int) string {
 	isCall := strings.HasPrefix(strings.TrimSpace(strings.TrimPrefix(rest, w.text)), "(")
-	if w.text == "sum" && isCall || w.text == "and" || w.text == "or" {
+	switch {
+	case w.isNot: // the parser's own not would read "not a > b" as "(not a) > b"
+		return "x&&"
+	case length == len(w.text) && (w.text == "sum" && isCall || w.text == "and" || w.text == "or"):
 		return w.text
 	}
 	return strings.Repeat("x", length)
@@ -85,7 +89,7 @@ func mask(w word, rest string, length int) string {
 // wordAt returns the word that rest starts with, and its length, which is 0 if there is none.
 func (f *Formula) wordAt(at int, rest string) (w word, length int, err error) {
 	if name := namePattern.FindString(rest); name != "" {
-		return word{at: at, text: strings.Trim(name, "`")}, utf8.RuneCountInString(name), nil
+		return word{at: at, text: strings.Trim(name, "`"), isNot: name == "not"}, utf8.RuneCountInString(name), nil
 	}
 	number := numberPattern.FindString(rest)
 	if number == "" {
@@ -107,7 +111,7 @@ func (f *Formula) wordAt(at int, rest string) (w word, length int, err error) {
 	if after := rest[len(text):]; namePattern.MatchString(after) || numberPattern.MatchString(after) {
 		return w, 0, f.errorAt(at, "an operator is missing after %s; write * to multiply", text)
 	}
-	return word{at, text, true, q.Float(), q.Unit.Kind}, utf8.RuneCountInString(text), nil
+	return word{at: at, text: text, isNumber: true, value: q.Float(), kind: q.Unit.Kind}, utf8.RuneCountInString(text), nil
 }
 
 // continuesAName reports whether what looked like a unit is the start of a name or a

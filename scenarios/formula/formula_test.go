@@ -44,6 +44,8 @@ func TestValues(t *testing.T) {
 		"sum(share*service.mean)": 3.5, "max(service.mean)": 4, "sum(max(service.mean, 3))": 7, "share[1]": 0.75,
 		"service[0].mean": 2, "sum(1..servers, 1/#)": 11.0 / 6, "sum(1..0)": 0, "sum(share>0.5 ? share : 0)": 0.75,
 		"sum(0..1, share[#]*service.mean[#])": 3.5, "sum([1,2])": 3,
+		"not load > 2": 1, "not 0<load<1": 0, "load<1 and not servers+1>4": 1, "not load>1 and not servers==3": 0, "not(load) or not 0": 1,
+		"not load>1 and not servers==2 and not 0": 1, "load>1 and 1/0>1": 0, "load<1 or 1/0>1": 1, "2 and 3": 1, "min(3,2,1,4)": 1,
 		"erlang_b(2, 1)": 0.2, "erlang_c(2, 1)": 1.0 / 3, "erlang_c(1, load)": 0.5, "erlang_c(2, 5)": 1,
 	} {
 		if got, err := compute(text); err != nil || math.Abs(got-want) > 1e-14*math.Abs(want) {
@@ -68,6 +70,7 @@ func TestMistakesNameTheirPlace(t *testing.T) {
 		"sqrt(-1)":      "negative", "(-8)^0.5": "no value", "exp(1000)": "too large", "share": "list of 2", "share[2]": "from 0 to 1",
 		"erlang_c(2.5,1)": "whole number", "sqrt(1,2)": "one number", "share*[1,2,3]": "2 and 3 entries",
 		`"text"`: "cannot stand", "len(share)": "no function", "1 // 2": "cannot stand", "1 ?? 2": "cannot have",
+		"1 + not 0": "in brackets", "not not 1": "in brackets", "not": "missing",
 		"sum(1..1e12)": "steps", "erlang_b(1e15,1)": "steps", "sum(1..3000, sum(1..3000, #))": "steps",
 	} {
 		if _, err := compute(text); err == nil || !strings.Contains(err.Error(), want) {
@@ -77,7 +80,7 @@ func TestMistakesNameTheirPlace(t *testing.T) {
 }
 
 func TestAnyTextIsComputedOrRefused(t *testing.T) {
-	pieces := strings.Fields("1 0 2.5 load share sum sum( min( sqrt( ( ) [ ] , .. . # + - * / ^ ? : < | ! = ms % é ` and service .mean")
+	pieces := strings.Fields("1 0 2.5 load share sum sum( min( sqrt( ( ) [ ] , .. . # + - * / ^ ? : < | ! = ms % é ` and not service .mean")
 	rapid.Check(t, func(t *rapid.T) {
 		for _, words := range rapid.SliceOfN(rapid.SliceOfN(rapid.SampledFrom(pieces), 1, 7), 100, 100).Draw(t, "texts") {
 			if x, err := compute(strings.Join(words, "")); err == nil && math.IsNaN(x-x) {
@@ -85,4 +88,20 @@ func TestAnyTextIsComputedOrRefused(t *testing.T) {
 			}
 		}
 	})
+}
+
+func TestAnEvaluatorAllocatesNothing(t *testing.T) {
+	f, err := Parse("not db.jobs > cap and max(db.jobs, 1, 2)/(1+cap) < 1 ? sqrt(cap) : 0")
+	if err != nil || !slices.Equal(f.Names(), []string{"db.jobs", "cap"}) {
+		t.Fatal(f, err)
+	}
+	e, numbers := f.Evaluator(), []float64{3, 4}
+	allocations := testing.AllocsPerRun(10, func() {
+		if x, err := e.Value(numbers); x != 2 || err != nil {
+			t.Error(x, err)
+		}
+	})
+	if allocations > 0 {
+		t.Errorf("%g allocations", allocations)
+	}
 }
