@@ -51,14 +51,12 @@ func (b branches) survival(x float64) float64 {
 
 func (b branches) quantile(p float64) float64 { return invert(b, p) }
 
-func (b branches) fill(s *stream.Stream, dst []float64, mean float64) {
-	for i := range dst {
-		branch := b.second
-		if s.Float64() < b.share {
-			branch = b.first
-		}
-		dst[i] = mean * branch * s.Exponential()
+func (b branches) draw(s *stream.Stream, mean float64) float64 {
+	branch := b.second
+	if s.Float64() < b.share {
+		branch = b.first
 	}
+	return mean * branch * s.Exponential()
 }
 
 func (b branches) spell(mean float64) string {

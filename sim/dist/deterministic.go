@@ -19,6 +19,8 @@ func (constant) survival(x float64) float64 {
 	return 0
 }
 
+func (constant) draw(_ *stream.Stream, mean float64) float64 { return mean }
+
 func (constant) fill(_ *stream.Stream, dst []float64, mean float64) {
 	for i := range dst {
 		dst[i] = mean

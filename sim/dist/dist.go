@@ -18,6 +18,11 @@ type law interface {
 	moment(k float64) float64
 	survival(x float64) float64
 	quantile(p float64) float64
+	draw(s *stream.Stream, mean float64) float64
+}
+
+// A blockLaw is a law that is quicker to draw from in blocks.
+type blockLaw interface {
 	fill(s *stream.Stream, dst []float64, mean float64)
 }
 
@@ -115,9 +120,42 @@ func (d Dist) IsExponential() bool { return d.law == law(exponential{}) }
 // IsConstant reports whether d always gives its mean.
 func (d Dist) IsConstant() bool { return d.law == law(constant{}) || d.mean == 0 }
 
+// Draw returns one value. It is quicker than a Fill of one, and need not give the same.
+func (d *Dist) Draw(s *stream.Stream) float64 { return d.law.draw(s, d.mean) }
+
+// DrawExcess returns how far a value exceeds x, given that it does: the time that
+// remains of one that has lasted for x.
+func (d *Dist) DrawExcess(s *stream.Stream, x float64) float64 {
+	if d.IsExponential() || x <= 0 {
+		return d.Draw(s)
+	}
+	tail := d.Survival(x)
+	for tail > 0.05 { // rejection is quicker than a quantile
+		if value := d.Draw(s); value > x {
+			return value - x
+		}
+	}
+	return max(0, d.Quantile(min(1-tail*s.Float64(), 1-0x1p-53))-x)
+}
+
 // Fill draws len(dst) values from s. Correlated draws start afresh at each call; a
 // [Sampler] carries them on.
-func (d Dist) Fill(s *stream.Stream, dst []float64) { d.law.fill(s, dst, d.mean) }
+func (d Dist) Fill(s *stream.Stream, dst []float64) {
+	if l, ok := d.law.(blockLaw); ok {
+		l.fill(s, dst, d.mean)
+		return
+	}
+	for i := range dst {
+		dst[i] = d.law.draw(s, d.mean)
+	}
+}
+
+// Repeats reports whether d can give one value twice, so that events timed by it can
+// coincide.
+func (d Dist) Repeats() bool {
+	_, listed := d.law.(*empirical)
+	return listed || d.IsConstant() || d.SCV() == 0
+}
 
 // A speller is a law that has more to say than a mean and one shape.
 type speller interface{ spell(mean float64) string }

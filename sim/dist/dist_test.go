@@ -27,7 +27,7 @@ func TestConformance(t *testing.T) {
 		scv float64
 	}{
 		{Exponential(3), 1}, {Deterministic(3), 0}, {Erlang(3, 4), 0.25}, {Erlang(3, 1000), 0.001},
-		{Gamma(3, 0.4), 0.4}, {Gamma(3, 5), 5}, {Hyperexponential(3, 10), 10}, {Lognormal(3, 2), 2},
+		{Gamma(3, 0.4), 0.4}, {Gamma(3, 2), 2}, {Gamma(3, 5), 5}, {Hyperexponential(3, 10), 10}, {Lognormal(3, 2), 2},
 		{Weibull(3, 0.5), 5}, {Weibull(3, 2), 4/math.Pi - 1}, {Pareto(3, 5), 1.0 / 15}, {Uniform(3, 0.5), 1.0 / 12},
 		{Empirical("x", []float64{6, 1, 2, 3}), 3.5 / 9},
 		{Triangular(3, 1.5, 4.5), 1.0 / 24}, {Triangular(3, 0, 9), 0.5}, {TwoBranches(3, 4, 0.9), 4}, {TwoBranches(3, 4, 0.1), 4},
@@ -38,28 +38,71 @@ func TestConformance(t *testing.T) {
 			if d.Err() != nil || d.Mean() != 3 || math.Abs(d.Moment(1)-3) > 1e-12 || math.Abs(d.SCV()-c.scv) > 1e-12 {
 				t.Fatalf("error %v, mean %g, SCV %g", d.Err(), d.Moment(1), d.SCV())
 			}
-			const n = 200_000
-			xs := make([]float64, n)
-			d.Fill(stream.New(1, 0, d.String()), xs)
-			for k := 1; k <= 2; k++ {
-				mean := 0.0
-				for _, x := range xs {
-					mean += math.Pow(x, float64(k)) / n
-				}
-				if spread := math.Sqrt(math.Abs(d.Moment(2*k)-d.Moment(k)*d.Moment(k)) / n); math.Abs(mean-d.Moment(k)) > 5*spread+1e-9 {
-					t.Errorf("moment %d is %g in the sample, want %g", k, mean, d.Moment(k))
+			xs, random := make([]float64, 200_000), stream.New(1, 0, d.String())
+			d.Fill(random, xs)
+			follows(t, xs, d)
+			for i := range xs {
+				xs[i] = d.Draw(random)
+			}
+			follows(t, xs, d)
+		})
+	}
+}
+
+// follows holds a sample against the moments and the tail of d.
+func follows(t *testing.T, xs []float64, d Dist) {
+	n := float64(len(xs))
+	for k := 1; k <= 2; k++ {
+		mean := 0.0
+		for _, x := range xs {
+			mean += math.Pow(x, float64(k)) / n
+		}
+		if spread := math.Sqrt(math.Abs(d.Moment(2*k)-d.Moment(k)*d.Moment(k)) / n); math.Abs(mean-d.Moment(k)) > 5*spread+1e-9 {
+			t.Errorf("moment %d is %g in the sample, want %g", k, mean, d.Moment(k))
+		}
+	}
+	slices.Sort(xs)
+	for _, p := range []float64{0.01, 0.3, 0.6, 0.9, 0.999} {
+		x := d.Quantile(p)
+		if d.Survival(x*(1+1e-9)) > 1-p+1e-9 || d.Survival(x*(1-1e-9)) < 1-p-1e-9 {
+			t.Errorf("the tail at quantile %g is %g", p, d.Survival(x))
+		}
+		below, _ := slices.BinarySearch(xs, x*(1+1e-9))
+		if got, want := 1-float64(below)/n, d.Survival(x*(1+1e-9)); math.Abs(got-want) > 5*math.Sqrt(want*(1-want)/n) {
+			t.Errorf("P(X > %g) is %g in the sample, want %g", x, got, want)
+		}
+	}
+}
+
+func TestExcessFollowsTheConditionalTail(t *testing.T) {
+	for _, d := range []Dist{Exponential(1), Lognormal(1, 2), Gamma(1, 2), Uniform(1, 1), Pareto(1, 2.5)} {
+		for _, p := range []float64{0.5, 0.999} {
+			const n = 2000
+			lasted, random, beyond := d.Quantile(p), stream.New(1, 0, d.String()), 0.0
+			excess := d.Quantile(1-(1-p)/4) - lasted // a quarter of those that last so long go on for this
+			for range n {
+				if d.DrawExcess(random, lasted) > excess {
+					beyond++
 				}
 			}
-			slices.Sort(xs)
-			for _, p := range []float64{0.01, 0.3, 0.6, 0.9, 0.999} {
-				x := d.Quantile(p)
-				if d.Survival(x*(1+1e-9)) > 1-p+1e-9 || d.Survival(x*(1-1e-9)) < 1-p-1e-9 {
-					t.Errorf("the tail at quantile %g is %g", p, d.Survival(x))
-				}
-				below, _ := slices.BinarySearch(xs, x*(1+1e-9))
-				if got, want := 1-float64(below)/n, d.Survival(x*(1+1e-9)); math.Abs(got-want) > 5*math.Sqrt(want*(1-want)/n) {
-					t.Errorf("P(X > %g) is %g in the sample, want %g", x, got, want)
-				}
+			if math.Abs(beyond/n-0.25) > 5*math.Sqrt(0.25*0.75/n) {
+				t.Errorf("%v from its quantile %g: a share of %g goes on", d, p, beyond/n)
+			}
+		}
+	}
+}
+
+func BenchmarkDraw(b *testing.B) {
+	for _, d := range []Dist{Exponential(1), Lognormal(1, 2), Gamma(1, 0.3), Gamma(1, 3), Erlang(1, 2), Weibull(1, 0.7)} {
+		random, one := stream.New(1, 0, "draw"), make([]float64, 1)
+		b.Run(d.String(), func(b *testing.B) {
+			for b.Loop() {
+				d.Draw(random)
+			}
+		})
+		b.Run(d.String()+"/Fill", func(b *testing.B) {
+			for b.Loop() {
+				d.Fill(random, one)
 			}
 		})
 	}

@@ -28,6 +28,14 @@ func Empirical(source string, values []float64) Dist {
 		d.err = errors.New("empirical needs a value above 0")
 	}
 	e.mean = d.mean
+	for _, x := range e.sorted {
+		power := 1 / float64(len(e.sorted))
+		for k := range e.moments {
+			e.moments[k] += power
+			power *= x / e.mean
+		}
+	}
+	e.moments[0], e.moments[1] = 1, 1
 	return d
 }
 
@@ -46,12 +54,16 @@ func (d Dist) Values() []float64 {
 }
 
 type empirical struct {
-	source string
-	sorted []float64
-	mean   float64
+	source  string
+	sorted  []float64
+	mean    float64
+	moments [5]float64 // from order 0, which solvers ask for again and again
 }
 
 func (e *empirical) moment(k float64) float64 {
+	if int(k) < len(e.moments) {
+		return e.moments[int(k)]
+	}
 	sum := 0.0
 	for _, x := range e.sorted {
 		sum += math.Pow(x/e.mean, k)
@@ -66,6 +78,10 @@ func (e *empirical) survival(x float64) float64 {
 
 func (e *empirical) quantile(p float64) float64 {
 	return e.sorted[int(math.Ceil(p*float64(len(e.sorted))))-1] / e.mean
+}
+
+func (e *empirical) draw(s *stream.Stream, mean float64) float64 {
+	return mean / e.mean * e.sorted[s.IntN(len(e.sorted))]
 }
 
 func (e *empirical) fill(s *stream.Stream, dst []float64, mean float64) {

@@ -46,19 +46,51 @@ func (g gamma) survival(x float64) float64 {
 
 func (g gamma) quantile(p float64) float64 { return invert(g, p) }
 
+// trial returns the constants of Marsaglia and Tsang's method. A shape below 1 is drawn at
+// shape + 1, and scaled down by U^(1/shape).
+func (g gamma) trial() (c, d float64) {
+	d = float64(g) - 1.0/3
+	if g < 1 {
+		d++
+	}
+	return 1 / math.Sqrt(9*d), d
+}
+
+func (g gamma) draw(s *stream.Stream, mean float64) float64 {
+	scale := mean / float64(g)
+	switch {
+	case g == 0.5:
+		z := s.Normal()
+		return scale * z * z / 2
+	case g == 2 || g == 3 || g == 4:
+		sum := 0.0
+		for range int(g) {
+			sum += s.Exponential()
+		}
+		return scale * sum
+	case g < 1:
+		scale *= math.Exp(-s.Exponential() / float64(g))
+	}
+	c, d := g.trial()
+	for {
+		z, u := s.Normal(), s.Float64()
+		root, q := 1+c*z, z*z
+		v := root * root * root
+		if u < 1-0.0331*q*q || v > 0 && vector.Log(u) < q/2+d*(1-v+vector.Log(v)) { // the first test spares most logarithms
+			return scale * d * v
+		}
+	}
+}
+
 // trialsAtOnce is how many trials for gamma draws are made in one block.
 const trialsAtOnce = 32
 
-// fill is Marsaglia and Tsang's method. A shape below 1 is drawn at shape + 1 and scaled
-// down by U^(1/shape). It makes no more trials than it has draws left to make, so the
-// draws do not depend on how many are asked for at a time.
+// fill makes no more trials than it has draws left to make, so the draws do not depend on
+// how many are asked for at a time.
 func (g gamma) fill(s *stream.Stream, dst []float64, mean float64) {
 	shape := float64(g)
-	d := shape - 1.0/3
-	if shape < 1 {
-		d++
-	}
-	c, scale := 1/math.Sqrt(9*d), d*(mean/shape)
+	c, d := g.trial()
+	scale := d * (mean / shape)
 	var room [trialsAtOnce]float64
 	for len(dst) > 0 {
 		margins := room[:min(len(dst), trialsAtOnce)]

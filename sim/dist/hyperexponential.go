@@ -31,14 +31,10 @@ func (h hyperexponential) survival(x float64) float64 {
 
 func (h hyperexponential) quantile(p float64) float64 { return invert(h, p) }
 
-func (h hyperexponential) fill(s *stream.Stream, dst []float64, mean float64) {
-	q := float64(h)
-	long, short := mean/(2*q), mean/(2*(1-q))
-	for i := range dst {
-		branch := short
-		if s.Float64() < q {
-			branch = long
-		}
-		dst[i] = branch * s.Exponential()
+func (h hyperexponential) draw(s *stream.Stream, mean float64) float64 {
+	share := 1 - float64(h)
+	if s.Float64() < float64(h) {
+		share = float64(h)
 	}
+	return mean / (2 * share) * s.Exponential()
 }

@@ -28,6 +28,10 @@ func (l lognormal) quantile(p float64) float64 {
 	return math.Exp(float64(l) * (mathext.NormalQuantile(p) - float64(l)/2))
 }
 
+func (l lognormal) draw(s *stream.Stream, mean float64) float64 {
+	return mean * math.Exp(float64(l)*(s.Normal()-float64(l)/2))
+}
+
 func (l lognormal) fill(s *stream.Stream, dst []float64, mean float64) {
 	s.FillNormal(dst)
 	vector.ExpAll(dst, float64(l), -float64(l*l)/2, mean)

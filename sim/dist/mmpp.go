@@ -93,6 +93,12 @@ type phase struct {
 }
 
 // fill starts from the steady state, since a law remembers nothing.
+func (m mmpp) draw(s *stream.Stream, mean float64) float64 {
+	var gap [1]float64
+	m.fillFrom(new(phase), s, gap[:], mean)
+	return gap[0]
+}
+
 func (m mmpp) fill(s *stream.Stream, dst []float64, mean float64) {
 	m.fillFrom(new(phase), s, dst, mean)
 }

@@ -60,11 +60,10 @@ func (n normal) quantile(p float64) float64 {
 	return (n.cut - mathext.NormalQuantile((1-p)*n.kept)) / n.mean
 }
 
-func (n normal) fill(s *stream.Stream, dst []float64, mean float64) {
-	for i := 0; i < len(dst); {
+func (n normal) draw(s *stream.Stream, mean float64) float64 {
+	for {
 		if x := s.Normal() + n.cut; x >= 0 {
-			dst[i] = x * (mean / n.mean)
-			i++
+			return x * (mean / n.mean)
 		}
 	}
 }

@@ -34,6 +34,10 @@ func (a pareto) survival(x float64) float64 { return min(1, math.Pow(a.least()/x
 
 func (a pareto) quantile(p float64) float64 { return a.least() * math.Exp(-math.Log1p(-p)/float64(a)) }
 
+func (a pareto) draw(s *stream.Stream, mean float64) float64 {
+	return mean * a.least() * math.Exp(s.Exponential()/float64(a))
+}
+
 func (a pareto) fill(s *stream.Stream, dst []float64, mean float64) {
 	s.FillExponential(dst, 1)
 	vector.ExpAll(dst, 1/float64(a), 0, mean*a.least())

@@ -58,10 +58,8 @@ func (t triangular) quantile(p float64) float64 {
 	return t.high - math.Sqrt((1-p)*width*(t.high-t.peak))
 }
 
-func (t triangular) fill(s *stream.Stream, dst []float64, mean float64) {
-	for i := range dst {
-		dst[i] = mean * t.quantile(s.Float64())
-	}
+func (t triangular) draw(s *stream.Stream, mean float64) float64 {
+	return mean * t.quantile(s.Float64())
 }
 
 func (t triangular) spell(mean float64) string {

@@ -33,8 +33,4 @@ func (u uniform) survival(x float64) float64 { return min(1, max(0, 0.5+(1-x)/(2
 
 func (u uniform) quantile(p float64) float64 { return 1 + float64(u)*(2*p-1) }
 
-func (u uniform) fill(s *stream.Stream, dst []float64, mean float64) {
-	for i := range dst {
-		dst[i] = mean * u.quantile(s.Float64())
-	}
-}
+func (u uniform) draw(s *stream.Stream, mean float64) float64 { return mean * u.quantile(s.Float64()) }

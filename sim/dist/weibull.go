@@ -25,6 +25,10 @@ func (w weibull) survival(x float64) float64 { return math.Exp(-math.Pow(x/w.sca
 
 func (w weibull) quantile(p float64) float64 { return w.scale * math.Pow(-math.Log1p(-p), 1/w.shape) }
 
+func (w weibull) draw(s *stream.Stream, mean float64) float64 {
+	return mean * w.scale * math.Exp(vector.Log(s.Exponential())/w.shape)
+}
+
 func (w weibull) fill(s *stream.Stream, dst []float64, mean float64) {
 	s.FillExponential(dst, 1)
 	vector.LogAll(dst)
