@@ -16,6 +16,7 @@ const (
 	Capacity                // servers come, go, break or are repaired
 	Timeout                 // a timeout, or the end of a job's patience
 	Arrival                 // an arrival, a move between stations, or a retry
+	Last                    // what must see all the rest first, such as the forming of a batch
 	phases
 )
 
@@ -97,7 +98,7 @@ func (e *Engine) scheduleTied(x entry, delay float64, phase Phase) Event {
 		t, residue = rounded, lost-(rounded-t)
 	}
 	x.time = math.Float64bits(t)
-	ties.marks[x.key&slotMask] = mark{residue: residue, phase: min(phase, Arrival)}
+	ties.marks[x.key&slotMask] = mark{residue: residue, phase: min(phase, Last)}
 	switch {
 	case t <= e.now+e.now*Resolution:
 		ties.admit(x.key)

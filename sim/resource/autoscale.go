@@ -20,6 +20,9 @@ type Autoscale struct {
 	Every    float64
 	Startup  float64 // from ordering a server until it works
 	Cooldown float64
+	// ToZero lets a station without jobs have no server, and start with none if Config.Servers
+	// is 0. A job that finds none running or starting orders one at once. Min must be 0.
+	ToZero bool
 }
 
 // IsZero reports whether a is the zero Autoscale.
@@ -31,6 +34,8 @@ func (a Autoscale) Err() error {
 	switch {
 	case a.Min < 0 || a.Max < max(1, a.Min) || a.Max > MaxServers:
 		return fmt.Errorf("autoscaling needs a max from its min of %d to %d, not %d", max(1, a.Min), MaxServers, a.Max)
+	case a.ToZero && a.Min != 0:
+		return fmt.Errorf("autoscaling to zero cannot have a min of %d", a.Min)
 	case !(a.Target > 0 && a.Target <= 1):
 		return fmt.Errorf("autoscaling needs a target above 0 and at most 100%%, not %g%%", 100*a.Target)
 	case a.Every == 0 || !finite(a.Every):
@@ -58,11 +63,11 @@ type autoscaler struct {
 type scaled struct {
 	busy     collect.Level
 	starting int
-	orders   []int  // the servers of each order that is under way, the oldest first
-	wishes   []wish // within the cooldown; each is later and smaller than the one before
+	orders   []int            // the servers of each order that is under way, the oldest first
+	recent   []recommendation // within the cooldown; each is later and smaller than the one before
 }
 
-type wish struct {
+type recommendation struct {
 	look    int64
 	servers int
 }
@@ -80,6 +85,16 @@ func (a *autoscaler) Observe(c Change) {
 	if c.Busy != 0 {
 		a.copies[c.Station].busy.Add(c.Time, float64(c.Busy))
 	}
+	if c.From == Outside && c.To == Waiting && a.stations[c.Station].Servers()+a.copies[c.Station].starting == 0 {
+		a.order(c.Station, 1)
+	}
+}
+
+func (a *autoscaler) order(station, servers int) {
+	c := &a.copies[station]
+	c.orders = append(c.orders, servers)
+	c.starting += servers
+	a.engine.AfterIn(engine.Capacity, a.Startup, a.ready, station)
 }
 
 func (a *autoscaler) start(stations []Station) {
@@ -92,13 +107,11 @@ func (a *autoscaler) onLook(int) {
 	a.looks++
 	for i := range a.stations {
 		c, station := &a.copies[i], &a.stations[i]
-		wanted := a.wanted(c)
-		most := c.remember(wish{a.looks, wanted}, a.Cooldown/a.Every+wholeSlack)
+		wanted := max(a.wanted(c), bit(!a.ToZero || station.Len() > 0))
+		most := c.remember(recommendation{a.looks, wanted}, a.Cooldown/a.Every+wholeSlack)
 		have := station.Servers() + c.starting
 		if wanted > have {
-			c.orders = append(c.orders, wanted-have)
-			c.starting += wanted - have
-			a.engine.AfterIn(engine.Capacity, a.Startup, a.ready, i)
+			a.order(i, wanted-have)
 		} else if running := c.cancel(have - most); running > 0 {
 			station.SetServers(station.Servers() - running)
 		}
@@ -112,19 +125,19 @@ func (a *autoscaler) wanted(c *scaled) int {
 	busy := c.busy.Total(now)
 	c.busy.Reset(now)
 	servers := math.Ceil(busy.Sum/busy.Weight/a.Target - wholeSlack)
-	return int(min(max(servers, 1, float64(a.Min)), float64(a.Max)))
+	return int(min(max(servers, float64(a.Min)), float64(a.Max)))
 }
 
-// remember adds a wish, and returns the most servers wanted within so many looks before it.
-func (c *scaled) remember(w wish, looks float64) int {
-	kept := c.wishes[:0]
-	for _, old := range c.wishes {
+// remember adds a recommendation, and returns the most servers wanted within the given number of looks before it.
+func (c *scaled) remember(w recommendation, looks float64) int {
+	kept := c.recent[:0]
+	for _, old := range c.recent {
 		if old.servers > w.servers && float64(w.look-old.look) <= looks {
 			kept = append(kept, old)
 		}
 	}
 	kept = append(kept, w)
-	c.wishes = kept
+	c.recent = kept
 	return kept[0].servers
 }
 

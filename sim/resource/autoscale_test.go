@@ -52,3 +52,13 @@ func TestAutoscalingCancelsOrdersBeforeItStopsServers(t *testing.T) {
 		t.Errorf("servers %v", got)
 	}
 }
+
+func TestAJobWakesAStationThatScaledToZero(t *testing.T) {
+	var e engine.Engine
+	policy := resource.Autoscale{ToZero: true, Max: 1, Target: 0.5, Every: 1, Startup: 2}
+	s := resource.NewStation(&e, resource.Config{Autoscale: policy})
+	e.After(1.25, func(int) { s.Arrive(0, 1) }, 0)
+	if got := serversAt(t, &e, s, 1, 8); !slices.Equal(got, []int{0, 0, 0, 1, 1, 1, 0, 0}) {
+		t.Errorf("servers %v", got)
+	}
+}

@@ -20,6 +20,11 @@ type Config struct {
 	Stream     *stream.Stream // for Random
 	Breakdown  *Breakdown     // nil if servers never break
 	Observer   Observer       // may be nil
+	Batch      Batch          // if zero, a server takes one job at a time
+
+	// Speed gives how many times as fast each server works with the given number of jobs present. It must
+	// be above 0. If it is nil, the speed is 1.
+	Speed func(jobs int) float64
 
 	// One of these may change the number of servers with time. A Schedule takes the
 	// place of Servers, and Autoscale starts from them.
@@ -27,8 +32,11 @@ type Config struct {
 	Autoscale Autoscale
 
 	// Done is called at the end of a job's service. The job has left and the next has
-	// started, unless it asked to hold its server. The response is its wait plus its size.
+	// started, unless it asked to hold its server. The response is its wait plus its time in service.
 	Done func(job int, wait, response float64)
+	// Started is called as a job's service first starts, at the station of that index. It may
+	// withdraw waiting jobs, and do nothing else to a station.
+	Started func(job, station int)
 	// Abandoned is called when a job has left for want of patience.
 	Abandoned func(job int, wait float64)
 }
@@ -46,11 +54,15 @@ type group struct {
 	observer Observer // any other observer
 	finish   engine.Handler
 	giveUp   engine.Handler
+	form     engine.Handler
+	surplus  int32 // of a pool: the units in use beyond one for each holder
 
 	plain      bool // FCFS, LCFS or Delay, with nothing but a gauge
 	ranked     bool // jobs wait in a ranking, and not in a line
 	preempts   bool
 	shares     bool
+	paced      bool // work goes at a rate that changes: under PS, or with a Speed
+	batches    bool
 	shortest   bool
 	lastFirst  bool
 	pool       bool // service has no end of its own
@@ -60,17 +72,22 @@ type group struct {
 
 // A detail is the part of a visit that only some stations need.
 type detail struct {
-	priority int
-	place    int32 // its index in a ranking
-	server   int32 // its number, from 1, where servers break
+	priority float64
+	arrived  float64  // less any wait elsewhere
+	place    [2]int32 // its index in the ranking of those that wait or give way, and in that of finishing
+	server   int32    // its number, from 1, where servers break
+	units    int32    // of a pool; for a batch, the jobs with which it began
+	batch    int32    // the slot of the batch that it is in, or none
+	members  line     // of a batch
 }
 
 // extra is the part of a station that only some need.
 type extra struct {
-	waiting ranking
-	serving ranking // the first to give way first; under PS, the first to finish
-	sharing sharing
-	servers *breakable
+	waiting  ranking
+	serving  ranking // the first to give way first
+	pace     pace
+	batching batching
+	servers  *breakable
 }
 
 // NewStation returns an empty station. A Config that has no meaning ends the engine's
@@ -94,15 +111,17 @@ func NewStations(e *engine.Engine, c Config, n int) []Station {
 	for i := range g.stations {
 		s := &g.stations[i]
 		s.group, s.index = g, int32(i)
-		if g.ranked || g.shares || c.Breakdown != nil {
+		if g.ranked || g.paced || g.batches || c.Breakdown != nil {
 			s.extra = &extra{waiting: ranking{group: g}, serving: ranking{group: g}}
+			s.extra.pace.finishing = ranking{group: g, index: 1}
 		}
 		if c.Breakdown != nil {
 			s.extra.servers = newBreakable(s)
 		}
-		if c.Discipline == Delay {
+		switch {
+		case c.Discipline == Delay:
 			s.servers = MaxServers
-		} else {
+		case c.Servers > 0 || !c.Autoscale.ToZero:
 			s.SetServers(max(1, c.Servers))
 		}
 	}
@@ -131,8 +150,12 @@ func newGroup(e *engine.Engine, c Config) *group {
 	g.shares = c.Discipline == PS
 	g.preempts = c.Discipline == SRPT || c.Discipline == Preemptive
 	g.ranked = g.preempts || c.Discipline == Priority || c.Discipline == Random
-	g.plain = !g.shares && !g.ranked && g.observer == nil && c.Breakdown == nil
-	g.finish, g.giveUp = g.onFinish, g.onGiveUp
+	g.paced, g.batches = g.shares || c.Speed != nil, c.Batch.Max > 0
+	g.plain = !g.paced && !g.batches && !g.ranked && g.observer == nil && c.Breakdown == nil && c.Started == nil
+	g.finish, g.giveUp, g.form = g.onFinish, g.onGiveUp, g.onForm
+	if g.batches {
+		e.OrderTies() // the jobs of a batch end together
+	}
 	if g.plain {
 		g.finish = g.plainFinisher()
 	}
@@ -154,6 +177,10 @@ func (c Config) check() error {
 		return fmt.Errorf("%w: a delay has no servers to break", ErrConfig)
 	case c.Breakdown != nil && (c.Breakdown.Every == nil || c.Breakdown.Repair == nil):
 		return fmt.Errorf("%w: a Breakdown needs both Every and Repair", ErrConfig)
+	case c.Batch.Max < c.Batch.Min || c.Batch.Min < 0 || !(c.Batch.Wait >= 0):
+		return fmt.Errorf("%w: a Batch needs a Min from 0 to its Max, and a Wait that is not negative", ErrConfig)
+	case c.Batch.Max > 0 && c.Discipline != "" && c.Discipline != FCFS:
+		return fmt.Errorf("%w: batches are served under fcfs, not %s", ErrConfig, c.Discipline)
 	}
 	if err := c.checkCapacity(); err != nil {
 		return fmt.Errorf("%w: %w", ErrConfig, err)

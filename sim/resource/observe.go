@@ -15,6 +15,7 @@ type Change struct {
 	Job      int
 	From, To State
 	Busy     int // the change in the number of servers that are serving
+	Surplus  int // the change in Gauge.Surplus
 	Servers  int // the change in the number of servers, broken or not
 }
 
@@ -33,24 +34,33 @@ func (all Observers) Observe(c Change) {
 type Gauge struct {
 	Jobs    collect.Level // present, in any state
 	Busy    collect.Level // servers that are serving, or units in use
-	Held    collect.Level // servers kept after service
+	Held    collect.Level // jobs that keep a server after service
+	Surplus collect.Level // jobs in service less Busy, where they share a batch or hold several units
 	Servers collect.Level // broken or not; 0 under Delay
 }
 
 // Observe implements [Observer].
 func (g *Gauge) Observe(c Change) {
 	if c.From == Outside || c.To == Outside {
-		g.Jobs.Add(c.Time, one(c.From == Outside)-one(c.To == Outside))
+		g.Jobs.Add(c.Time, float64(bit(c.From == Outside)-bit(c.To == Outside)))
 	}
 	if c.From == Holding || c.To == Holding {
-		g.Held.Add(c.Time, one(c.To == Holding)-one(c.From == Holding))
+		g.Held.Add(c.Time, float64(bit(c.To == Holding)-bit(c.From == Holding)))
 	}
 	if c.Busy != 0 {
 		g.Busy.Add(c.Time, float64(c.Busy))
 	}
+	if c.Surplus != 0 {
+		g.Surplus.Add(c.Time, float64(c.Surplus))
+	}
 	if c.Servers != 0 {
 		g.Servers.Add(c.Time, float64(c.Servers))
 	}
+}
+
+// Waiting returns the number of jobs that have no server.
+func (g *Gauge) Waiting() float64 {
+	return g.Jobs.Value() - g.Busy.Value() - g.Held.Value() - g.Surplus.Value()
 }
 
 // QueueLength returns the collector of the mean number of jobs that have no server.
@@ -64,6 +74,7 @@ func (g *Gauge) Reset(now float64) {
 	g.Jobs.Reset(now)
 	g.Busy.Reset(now)
 	g.Held.Reset(now)
+	g.Surplus.Reset(now)
 	g.Servers.Reset(now)
 }
 
@@ -71,7 +82,7 @@ type queueLength struct{ *Gauge }
 
 func (g queueLength) Total(now float64) collect.Total {
 	t := g.Jobs.Total(now)
-	t.Sum = max(0, t.Sum-g.Busy.Total(now).Sum-g.Held.Total(now).Sum)
+	t.Sum = max(0, t.Sum-g.Busy.Total(now).Sum-g.Held.Total(now).Sum-g.Surplus.Total(now).Sum)
 	return t
 }
 
@@ -79,11 +90,4 @@ type utilization struct{ *Gauge }
 
 func (g utilization) Total(now float64) collect.Total {
 	return collect.Total{Kind: collect.TimeShare, Sum: g.Busy.Total(now).Sum, Weight: g.Servers.Total(now).Sum}
-}
-
-func one(b bool) float64 {
-	if b {
-		return 1
-	}
-	return 0
 }

@@ -23,13 +23,17 @@ type outcome struct {
 }
 
 // storm does everything to a station at random, at whole multiples of a unit.
-func storm(t *testing.T, c resource.Config, breaks, observed bool, unit float64) (o outcome) {
+func storm(t *testing.T, c resource.Config, breaks, observed bool, unit float64) outcome {
+	return stormOf(t, c, breaks, observed, unit, func(random *stream.Stream, most int) float64 { return float64(random.IntN(most + 1)) })
+}
+
+func stormOf(t *testing.T, c resource.Config, breaks, observed bool, unit float64, draw func(*stream.Stream, int) float64) (o outcome) {
 	var e engine.Engine
 	e.OrderTies()
 	var gauge resource.Gauge
 	var s *resource.Station
 	random := stream.New(1, 0, "storm")
-	span := func(most int) float64 { return unit * float64(random.IntN(most+1)) }
+	span := func(most int) float64 { return unit * draw(random, most) }
 	const jobs = 3000
 	tickets := make([]resource.Ticket, 0, jobs)
 	record := func(job int, wait, served float64) {
@@ -58,7 +62,11 @@ func storm(t *testing.T, c resource.Config, breaks, observed bool, unit float64)
 	act = func(int) {
 		job := len(tickets)
 		hold := random.IntN(4) == 0 && c.Discipline != resource.PS
-		tickets = append(tickets, s.Request(resource.Request{Job: job, Size: span(8), Priority: random.IntN(3), Hold: hold}))
+		size := span(8)
+		if c.Speed != nil {
+			size *= 2
+		}
+		tickets = append(tickets, s.Request(resource.Request{Job: job, Size: size, Priority: random.IntN(3), Hold: hold}))
 		switch other := max(0, job-random.IntN(8)); random.IntN(8) {
 		case 0:
 			s.SetPatience(tickets[job], span(6))
@@ -73,7 +81,7 @@ func storm(t *testing.T, c resource.Config, breaks, observed bool, unit float64)
 		if float64(s.Busy()) != gauge.Busy.Value() || float64(s.Len()) != gauge.Jobs.Value() {
 			t.Fatalf("%d of %d are busy, and the gauge has %g of %g", s.Busy(), s.Len(), gauge.Busy.Value(), gauge.Jobs.Value())
 		}
-		if !breaks && s.Busy()+s.Held() < min(s.Len(), s.Servers()) {
+		if !breaks && c.Batch.Max == 0 && s.Busy()+s.Held() < min(s.Len(), s.Servers()) {
 			t.Fatal("a server idles while a job waits")
 		}
 		if len(tickets) < jobs {
@@ -109,6 +117,36 @@ func TestWorkIsConservedInAnyUnit(t *testing.T) {
 					t.Errorf("the jobs waited %g, and %g in another unit", o.waited, other.waited)
 				}
 			})
+		}
+	}
+}
+
+// The storm doubles the sizes where there is a speed, and a speed of 2 undoes that.
+// No times tie, since the order of simultaneous ends is that of their scheduling, which differs.
+func TestASpeedIsAScaleOfSizes(t *testing.T) {
+	untied := func(random *stream.Stream, most int) float64 { return float64(most) * random.Float64() }
+	for _, discipline := range disciplines {
+		for _, breaks := range []bool{false, true} {
+			c := resource.Config{Discipline: discipline, Servers: 2}
+			plain := stormOf(t, c, breaks, false, 1, untied)
+			c.Speed = func(int) float64 { return 2 }
+			paced := stormOf(t, c, breaks, false, 1, untied)
+			if math.Abs(plain.busyArea-paced.busyArea) > 1e-6 || math.Abs(plain.waitArea-paced.waitArea) > 1e-6 {
+				t.Errorf("%s, breaks=%v: busy for %g and %g, waiting for %g and %g",
+					discipline, breaks, plain.busyArea, paced.busyArea, plain.waitArea, paced.waitArea)
+			}
+		}
+	}
+}
+
+func TestBatchesLoseNoJobAndNoWait(t *testing.T) {
+	for _, breaks := range []bool{false, true} {
+		for _, speed := range []func(int) float64{nil, func(jobs int) float64 { return float64(1 + jobs%3) }} {
+			batch := resource.Batch{Min: 3, Max: 4, Wait: 6, Scale: func(size int) float64 { return float64(size) }}
+			o := storm(t, resource.Config{Servers: 2, Batch: batch, Speed: speed}, breaks, false, 1)
+			if math.Abs(o.waited-o.waitArea) > 1e-6 || math.Abs(o.held-o.holds) > 1e-6 {
+				t.Errorf("jobs waited %g and held %g, and the gauge has %g and %g", o.waited, o.held, o.waitArea, o.holds)
+			}
 		}
 	}
 }

@@ -9,13 +9,15 @@ type visit struct {
 	size   float64
 	// While it waits, the work that remains, and now less all that it has waited.
 	// While it is served, the time at which it will finish, and all that it waited.
-	// Under PS, see sharing.
+	// Where work is paced, see pace.
 	work, wait float64
 	timer      engine.Event // the end of its service, or of its patience
 	prev, next int32        // its neighbours in a line; in a free slot, next is the next free
 	station    int32
 	state      State
 	hold       bool
+	standby    bool // it waits, unseen by observers
+	isBatch    bool // it is no job, but stands for a batch of them at their server
 }
 
 // none stands for no slot. Slot 0 holds no visit, and takes the writes to a missing neighbour.
@@ -81,15 +83,22 @@ func (s *Station) enqueue(slot int32) {
 		s.extra.waiting.add(slot, s.rank(slot), serial, s.engine.Slack())
 	case s.ranked:
 		s.extra.waiting.add(slot, s.rank(slot), serial, 0)
+	case s.batches && !s.visits[slot].isBatch:
+		s.extra.batching.line.append(s.visits, slot)
+		s.extra.batching.waiting++
 	default:
 		s.line.restore(s.visits, slot)
 	}
 }
 
 func (s *Station) dequeue(slot int32) {
-	if s.ranked {
+	switch {
+	case s.ranked:
 		s.extra.waiting.remove(slot)
-	} else {
+	case s.batches && !s.visits[slot].isBatch:
+		s.extra.batching.line.remove(s.visits, slot)
+		s.extra.batching.waiting--
+	default:
 		s.line.remove(s.visits, slot)
 	}
 }
@@ -99,7 +108,7 @@ func (s *Station) rank(slot int32) float64 {
 	if s.shortest {
 		return s.visits[slot].work
 	}
-	return float64(s.details[slot].priority)
+	return s.details[slot].priority
 }
 
 // nextInQueue returns the waiting visit whose turn it is, or none.

@@ -1,10 +1,11 @@
 package resource
 
 // A ranking is a binary heap of visits by key, and then by order. A visit is in at
-// most one ranking at a time.
+// most one ranking of each index at a time.
 type ranking struct {
 	nodes []ranked
 	group *group  // whose details keep each visit's place
+	index uint8   // among those places
 	slack float64 // keys that differ by no more are equal
 }
 
@@ -38,7 +39,7 @@ func (r *ranking) add(slot int32, key float64, order uint64, slack float64) {
 }
 
 func (r *ranking) remove(slot int32) {
-	hole, n := int(r.group.details[slot].place), len(r.nodes)-1
+	hole, n := int(r.group.details[slot].place[r.index&1]), len(r.nodes)-1
 	last := r.nodes[n]
 	r.nodes = r.nodes[:n]
 	switch {
@@ -52,22 +53,22 @@ func (r *ranking) remove(slot int32) {
 
 // rise puts x into the hole at index i or above, moving later parents down.
 func (r *ranking) rise(i int, x ranked) {
-	nodes, details, slack := r.nodes, r.group.details, r.slack
+	nodes, details, slack, index := r.nodes, r.group.details, r.slack, r.index&1
 	for i > 0 {
 		parent := (i - 1) >> 1
 		y := nodes[parent]
 		if !x.before(y, slack) {
 			break
 		}
-		nodes[i], details[y.slot].place = y, int32(i)
+		nodes[i], details[y.slot].place[index] = y, int32(i)
 		i = parent
 	}
-	nodes[i], details[x.slot].place = x, int32(i)
+	nodes[i], details[x.slot].place[index] = x, int32(i)
 }
 
 // sink puts x into the hole at index i or below, moving earlier children up.
 func (r *ranking) sink(i int, x ranked) {
-	nodes, details, slack := r.nodes, r.group.details, r.slack
+	nodes, details, slack, index := r.nodes, r.group.details, r.slack, r.index&1
 	for child := 2*i + 1; child < len(nodes); child = 2*i + 1 {
 		if child+1 < len(nodes) {
 			child += nodes[child+1].precedes(nodes[child], slack)
@@ -76,8 +77,8 @@ func (r *ranking) sink(i int, x ranked) {
 		if !y.before(x, slack) {
 			break
 		}
-		nodes[i], details[y.slot].place = y, int32(i)
+		nodes[i], details[y.slot].place[index] = y, int32(i)
 		i = child
 	}
-	nodes[i], details[x.slot].place = x, int32(i)
+	nodes[i], details[x.slot].place[index] = x, int32(i)
 }

@@ -44,8 +44,12 @@ type Request struct {
 	Job      int     // the caller's name for it
 	Size     float64 // the time that it needs on one server
 	Priority int     // lower is served first, under Priority and Preemptive
+	Rank     float64 // added to Priority, for an order such as by size or by deadline
 	Hold     bool    // keep the server after service, until Release
 	Waited   float64 // time already spent in a queue elsewhere, which counts in its wait
+	// Standby is for a job that also waits at another of the stations made together, and is
+	// counted there. Observers see this request only once it starts.
+	Standby bool
 }
 
 // A Ticket names one request to the resource that gave it. It is spent once the job
@@ -59,5 +63,5 @@ type Ticket struct {
 type Progress struct {
 	State  State
 	Wait   float64 // time spent waiting; under PS, the time lost to sharing
-	Served float64 // work done; 0 in a pool
+	Served float64 // work done, or its share of a batch's; 0 in a pool
 }

@@ -9,7 +9,11 @@ func (s *Station) admit(slot int32, waited float64) {
 	switch {
 	case s.shares:
 		s.admitShared(slot, waited)
-	case s.taken < s.servers && (!s.pool || s.jobs == s.taken+1): // a pool may be amid its grants
+	case s.batches:
+		s.enqueue(slot)
+		s.move(slot, Waiting, 0)
+		s.planBatch()
+	case s.taken < s.servers:
 		s.start(slot)
 		s.visits[slot].wait = waited
 	case s.preempts && s.displaces(s.rank(slot)): // then it outranks all that wait, too
@@ -20,42 +24,42 @@ func (s *Station) admit(slot int32, waited float64) {
 		s.enqueue(slot)
 		s.move(slot, Waiting, 0)
 	}
+	s.repace()
 }
 
 // dispatch starts every waiting job that can start.
 func (s *Station) dispatch() {
-	if s.shares {
-		s.dispatchShared()
-		return
-	}
-	for s.taken < s.servers && !s.pool {
-		if s.startNext() == none {
-			return
+	for s.taken < s.servers && !s.pool && !s.shares {
+		slot := s.nextInQueue()
+		if slot == none {
+			break
 		}
-	}
-	if s.preempts {
-		s.preempt()
-	}
-}
-
-// startNext gives a free server to the visit whose turn it is, and returns that or none.
-func (s *Station) startNext() int32 {
-	slot := s.nextInQueue()
-	if slot != none {
 		s.dequeue(slot)
 		s.start(slot)
 	}
-	return slot
+	switch {
+	case s.shares:
+		s.dispatchShared()
+	case s.preempts:
+		s.preempt()
+	case s.batches:
+		s.planBatch()
+	}
+	s.repace()
 }
 
 // start gives a free server to a visit that is in no queue.
 func (s *Station) start(slot int32) {
 	v, now := &s.visits[slot], s.engine.Now()
 	s.stopTimer(v)
-	if !s.pool {
+	if s.paced {
+		v.work += s.workClock()
+		s.extra.pace.finishing.add(slot, v.work, v.serial, s.engine.Slack())
+	} else {
 		v.timer = s.engine.After(v.work, s.finish, int(slot))
+		v.work += now
 	}
-	v.work, v.wait = now+v.work, now-v.wait
+	v.wait = now - v.wait
 	s.taken++
 	if s.config.Breakdown != nil {
 		s.extra.servers.seat(slot)
@@ -65,9 +69,19 @@ func (s *Station) start(slot int32) {
 	case s.shortest:
 		s.extra.serving.add(slot, -v.work, ^v.serial, s.engine.Slack())
 	default:
-		s.extra.serving.add(slot, -float64(s.details[slot].priority), ^v.serial, 0)
+		s.extra.serving.add(slot, -s.details[slot].priority, ^v.serial, 0)
 	}
+	first := v.state != Interrupted && !v.isBatch
 	s.move(slot, Serving, 1)
+	if first {
+		s.started(slot)
+	}
+}
+
+func (s *Station) started(slot int32) {
+	if s.config.Started != nil {
+		s.config.Started(s.visits[slot].job, int(s.index))
+	}
 }
 
 // stop ends the work on a visit, which still has its server.
@@ -75,6 +89,10 @@ func (s *Station) stop(slot int32) {
 	s.stopTimer(&s.visits[slot])
 	if s.preempts {
 		s.extra.serving.remove(slot)
+	}
+	if s.paced {
+		s.workClock()
+		s.extra.pace.finishing.remove(slot)
 	}
 }
 
@@ -97,8 +115,8 @@ func (s *Station) vacate(slot int32) {
 func (s *Station) interrupt(slot int32) {
 	s.stop(slot)
 	s.vacate(slot)
-	v, now := &s.visits[slot], s.engine.Now()
-	v.work, v.wait = max(0, v.work-now), now-v.wait
+	v := &s.visits[slot]
+	v.work, v.wait = max(0, v.work-s.workClock()), s.engine.Now()-v.wait
 	s.enqueue(slot)
 	s.move(slot, Interrupted, -1)
 }
@@ -124,38 +142,60 @@ func (s *Station) displaces(rank float64) bool {
 	if !s.shortest {
 		return rank < worst
 	}
-	now := s.engine.Now()
+	now := s.workClock()
 	return rank < worst-(now+s.engine.Slack()) && now+rank < worst
 }
 
-func (g *group) onFinish(slot int) {
+func (g *group) onFinish(index int) {
+	slot := int32(index)
 	v := &g.visits[slot]
 	s := &g.stations[v.station]
-	job, wait, size := v.job, v.wait, v.size
 	v.timer = engine.Event{}
-	switch {
-	case g.shares:
-		wait = s.finishShared(int32(slot))
-	case v.hold:
-		s.stop(int32(slot))
-		s.held++
-		s.move(int32(slot), Holding, -1)
-	default:
-		s.leave(int32(slot))
+	job, wait := v.job, v.wait
+	if g.shares {
+		s.workClock()
+		wait = s.extra.pace.lag - v.wait
 	}
-	g.config.Done(job, wait, wait+size)
+	response := wait + v.size
+	if g.batches || g.config.Speed != nil {
+		response = g.engine.Now() - g.details[slot].arrived
+	}
+	switch {
+	case v.isBatch:
+		s.finishBatch(slot)
+		return
+	case !v.hold:
+		s.leave(slot)
+	case g.batches:
+		s.move(slot, Holding, 0)
+	default:
+		s.keepServer(slot)
+	}
+	g.config.Done(job, wait, response)
+}
+
+// keepServer ends the service of a visit that stays on its server.
+func (s *Station) keepServer(slot int32) {
+	s.stop(slot)
+	s.held++
+	s.move(slot, Holding, -1)
+	s.repace()
 }
 
 // leave takes a visit out, whatever its state, and passes on its server.
 func (s *Station) leave(slot int32) {
 	busy := 0
 	switch v := &s.visits[slot]; {
+	case s.batches && s.details[slot].batch != none:
+		s.leaveBatch(slot)
+		return
 	case v.state == Waiting || v.state == Interrupted:
 		s.engine.Cancel(v.timer)
 		s.dequeue(slot)
 	case s.shares:
-		s.updateShares()
 		busy = s.stopSharing(slot)
+	case s.pool:
+		busy = s.takeUnits(-s.details[slot].units)
 	case v.state == Serving:
 		s.stop(slot)
 		s.vacate(slot)
@@ -174,17 +214,25 @@ func (s *Station) move(slot int32, to State, busy int) {
 	v := &s.visits[slot]
 	from := v.state
 	v.state = to
-	if s.observer != nil || from == Holding || to == Holding {
+	if v.standby {
+		if to != Serving {
+			return
+		}
+		v.standby, from = false, Outside
+	}
+	switch {
+	case v.isBatch:
+		s.moveBatch(slot, to, busy)
+	case s.batches || s.pool:
+		surplus := bit(to == Serving) - bit(from == Serving) - busy
+		s.notify(Change{Job: v.job, From: from, To: to, Busy: busy, Surplus: surplus})
+	case s.observer != nil || from == Holding || to == Holding:
 		s.notify(Change{Job: v.job, From: from, To: to, Busy: busy})
-		return
+	default:
+		gauge, now := s.gauge, s.engine.Now()
+		gauge.Jobs.Add(now, float64(bit(from == Outside)-bit(to == Outside)))
+		gauge.Busy.Add(now, float64(busy))
 	}
-	gauge, now := s.gauge, s.engine.Now()
-	if from == Outside {
-		gauge.Jobs.Add(now, 1)
-	} else if to == Outside {
-		gauge.Jobs.Add(now, -1)
-	}
-	gauge.Busy.Add(now, float64(busy))
 }
 
 func (s *Station) notify(c Change) {

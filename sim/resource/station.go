@@ -6,7 +6,7 @@ import (
 	"github.com/sojourn-sim/sojourn/engine"
 )
 
-// A Station is a queue and its servers. None idles while a job waits.
+// A Station is a queue and its servers. None idles while a job waits, except for a batch to fill.
 type Station struct {
 	*group
 	extra   *extra
@@ -24,61 +24,82 @@ func (s *Station) Len() int { return int(s.jobs) }
 // Servers returns the number of servers, broken or not.
 func (s *Station) Servers() int { return int(s.servers) }
 
-// Held returns the number of jobs that keep a server after their service.
+// Held returns the number of servers that jobs keep after their service.
 func (s *Station) Held() int { return int(s.held) }
 
 // Busy returns the number of servers that are serving.
 func (s *Station) Busy() int {
 	switch {
 	case s.shares:
-		return s.extra.sharing.busy
+		return s.extra.pace.busy
 	case s.config.Breakdown != nil:
 		return int(s.taken-s.held) - s.extra.servers.emptyBroken
 	}
 	return int(s.taken - s.held)
 }
 
+// Free reports whether a job that came now would find a server idle.
+func (s *Station) Free() bool { return s.taken < s.servers }
+
 // Arrive is Request for a job with no priority or hold.
 func (s *Station) Arrive(job int, size float64) Ticket {
-	return s.request(job, size, 0, 0, false)
+	if !s.plain {
+		return s.Request(Request{Job: job, Size: size})
+	}
+	return s.requestPlainly(job, size, 0, false)
 }
 
 // Request takes a job in. Config.Done is never called before it returns.
 func (s *Station) Request(r Request) Ticket {
-	return s.request(r.Job, r.Size, r.Waited, r.Priority, r.Hold)
+	if s.plain {
+		return s.requestPlainly(r.Job, r.Size, r.Waited, r.Hold)
+	}
+	ticket := s.enter(&r)
+	s.admit(ticket.slot, r.Waited)
+	return ticket
 }
 
-// request takes the fields of a Request apart, so that they stay in registers.
-func (s *Station) request(job int, size, waited float64, priority int, hold bool) Ticket {
-	g := s.group
+// enter makes the visit of a request, which has no place yet.
+func (s *Station) enter(r *Request) Ticket {
+	slot, since := s.takeSlot(), s.engine.Now()-r.Waited
+	v, d := &s.visits[slot], &s.details[slot]
+	v.serial, v.job, v.size, v.station = s.serial, r.Job, r.Size, s.index
+	v.state, v.work, v.wait, v.timer = Outside, r.Size, since, engine.Event{}
+	v.hold, v.standby, v.isBatch = r.Hold, r.Standby, false
+	d.priority, d.arrived, d.units, d.batch = float64(r.Priority)+r.Rank, since, 1, none
+	s.jobs++
+	return Ticket{s.serial, slot}
+}
+
+// takeSlot returns a slot for the visit with the next serial.
+func (g *group) takeSlot() int32 {
 	if g.free == none {
 		g.grow()
 	}
-	slot, now := g.free, g.engine.Now()
-	v := &g.visits[slot]
-	g.free = v.next
+	slot := g.free
+	g.free = g.visits[slot].next
 	g.serial++
+	return slot
+}
+
+// requestPlainly is Request for plain stations. It takes the fields apart, so that they stay in registers.
+func (s *Station) requestPlainly(job int, size, waited float64, hold bool) Ticket {
+	g := s.group
+	slot, now := g.takeSlot(), g.engine.Now()
+	v := &g.visits[slot]
 	v.serial, v.job, v.size, v.station, v.hold = g.serial, job, size, s.index, hold
 	s.jobs++
-	ticket := Ticket{g.serial, slot}
-
-	switch {
-	case !g.plain:
-		v.state, v.work, v.wait, v.timer = Outside, size, now-waited, engine.Event{}
-		g.details[slot].priority = priority
-		s.admit(slot, waited)
-	case s.taken < s.servers:
+	g.gauge.Jobs.Add(now, 1)
+	if s.taken < s.servers {
 		s.taken++
 		v.state, v.work, v.wait = Serving, now+size, waited
-		g.gauge.Jobs.Add(now, 1)
 		g.gauge.Busy.Add(now, 1)
 		v.timer = g.engine.After(size, g.finish, int(slot))
-	default:
+	} else {
 		v.state, v.work, v.wait, v.timer = Waiting, size, now-waited, engine.Event{}
 		s.line.append(g.visits, slot)
-		g.gauge.Jobs.Add(now, 1)
 	}
-	return ticket
+	return Ticket{g.serial, slot}
 }
 
 // plainFinisher returns onFinish for plain stations, with the usual cases in line.
@@ -119,18 +140,34 @@ func (g *group) plainFinisher() engine.Handler {
 
 // Progress returns how far a request has come. Its State is Outside if the ticket is spent.
 func (s *Station) Progress(t Ticket) Progress {
-	v, now := s.find(t), s.engine.Now()
-	switch {
-	case v == nil:
+	v := s.find(t)
+	if v == nil {
 		return Progress{}
-	case v.state == Waiting || v.state == Interrupted:
-		return Progress{v.state, now - v.wait, v.size - v.work}
-	case v.state == Holding || s.pool:
-		return Progress{v.state, v.wait, v.size}
-	case s.shares:
-		return s.stations[v.station].sharedProgress(v)
 	}
-	return Progress{Serving, v.wait, max(0, v.size-(v.work-now))}
+	s = &s.stations[v.station]
+	progress := Progress{v.state, v.wait, s.served(t.slot)}
+	switch {
+	case v.state == Waiting || v.state == Interrupted:
+		progress.Wait = s.engine.Now() - v.wait
+	case s.shares:
+		progress.Wait = s.extra.pace.lag - v.wait
+	}
+	return progress
+}
+
+// served returns the work done on a visit.
+func (s *Station) served(slot int32) float64 {
+	v := &s.visits[slot]
+	switch {
+	case s.batches && s.details[slot].batch != none:
+		batch := s.details[slot].batch
+		return s.served(batch) / float64(s.details[batch].units)
+	case v.state == Waiting || v.state == Interrupted:
+		return v.size - v.work
+	case v.state == Holding || s.pool:
+		return v.size
+	}
+	return min(v.size, max(0, v.size-(v.work-s.workClock())))
 }
 
 // Withdraw takes a job out, whatever its state, and passes on its server. It returns
@@ -211,5 +248,5 @@ func (s *Station) discard(slot int32) {
 	v := &s.visits[slot]
 	v.serial, v.next = 0, s.free
 	s.free = slot
-	s.jobs--
+	s.jobs -= int32(bit(!v.isBatch))
 }

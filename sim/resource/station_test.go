@@ -170,3 +170,62 @@ func TestMisuseEndsTheRun(t *testing.T) {
 		}
 	}
 }
+
+func TestSpeedChangesWithTheJobsPresent(t *testing.T) {
+	s := newScript(resource.Config{Speed: func(jobs int) float64 { return float64(jobs) }})
+	s.at(0, func() { s.Arrive(0, 3) })
+	s.at(1, func() { s.Arrive(1, 1) })
+	s.expect(t, "0@2", "1@3")
+}
+
+func TestABatchFormsWhenFullOrLate(t *testing.T) {
+	scale := func(size int) float64 { return float64(size) }
+	s := newScript(resource.Config{Batch: resource.Batch{Min: 2, Max: 3, Wait: 10, Scale: scale}})
+	var second resource.Ticket
+	s.at(0, func() { s.Arrive(0, 1) })
+	s.at(1, func() { second = s.Arrive(1, 9) })
+	s.at(1, func() { s.Arrive(2, 9) }) // is in time for the batch that job 1 completes
+	s.at(2, func() { s.Withdraw(second) })
+	s.at(2, func() { s.Arrive(3, 5) })
+	s.expect(t, "0@4", "2@4", "3@17")
+}
+
+func TestAStandbyIsCountedOnceItStarts(t *testing.T) {
+	var e engine.Engine
+	var gauge resource.Gauge
+	var copies []resource.Station
+	var tickets [2]resource.Ticket
+	copies = resource.NewStations(&e, resource.Config{Observer: &gauge, Started: func(job, station int) {
+		if job == 2 {
+			copies[0].Withdraw(tickets[1-station])
+		}
+	}}, 2)
+	copies[0].Arrive(0, 5)
+	copies[1].Arrive(1, 2)
+	tickets[0] = copies[0].Request(resource.Request{Job: 2, Size: 1})
+	tickets[1] = copies[1].Request(resource.Request{Job: 2, Size: 1, Standby: true})
+	if err := e.Run(); err != nil || e.Now() != 5 || gauge.Jobs.Area(5) != 5+2+3 {
+		t.Errorf("ended at %g with an area of %g, %v", e.Now(), gauge.Jobs.Area(5), err)
+	}
+}
+
+func TestALargeRequestHoldsUpAPoolUntilItLeaves(t *testing.T) {
+	var e engine.Engine
+	var gauge resource.Gauge
+	var granted []string
+	pool := resource.NewPool(&e, resource.PoolConfig{Size: 4, Observer: &gauge, Granted: func(job int, wait float64) {
+		granted = append(granted, fmt.Sprint(job, "@", wait))
+	}})
+	first, _ := pool.AcquireUnits(0, 0, 2)
+	large, _ := pool.AcquireUnits(1, 0, 3)
+	pool.SetPatience(large, 5)
+	pool.AcquireUnits(2, 0, 2)
+	pool.AcquireUnits(3, 0, 2)
+	e.After(7, func(int) { pool.Release(first) }, 0)
+	if err := e.Run(); err != nil || !slices.Equal(granted, []string{"2@5", "3@7"}) || pool.InUse() != 4 || pool.Waiting() != 0 {
+		t.Errorf("granted %v, with %d in use, %v", granted, pool.InUse(), err)
+	}
+	if waited := gauge.QueueLength().Total(7).Sum; waited != 5+5+7 {
+		t.Errorf("the gauge has a wait of %g", waited)
+	}
+}
