@@ -9,6 +9,7 @@ import (
 
 	"github.com/sojourn-sim/sojourn/analytic"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/sim"
 )
 
@@ -38,7 +39,7 @@ type Report struct {
 
 // A Point is what is known about one configuration.
 type Point struct {
-	Params map[string]model.Value `json:"params"`
+	Params map[string]notation.Value `json:"params"`
 	// Stable is false if the system is known, or was seen, to have no steady state.
 	Stable bool `json:"stable"`
 	// Error says why a point of a sweep has no answer.

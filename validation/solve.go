@@ -10,6 +10,7 @@ import (
 
 	"github.com/sojourn-sim/sojourn/analytic"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 )
 
 // Solve applies a system's analytic methods.
@@ -37,7 +38,7 @@ func chosen(s *model.System, names []string) ([]model.Method, error) {
 	}
 	for _, name := range names {
 		if !slices.Contains(known, name) {
-			return nil, model.Errorf("method", "there is no method %q%s", name, model.Suggest(name, known))
+			return nil, model.Errorf("method", "there is no method %q%s", name, notation.Hint(name, known))
 		}
 	}
 	return methods, nil

@@ -81,10 +81,9 @@ type system struct {
 }
 
 // New returns the system that p describes.
-func New(p Params) (*model.System, error) {
-	if err := model.Complete(p.declare); err != nil {
-		return nil, err
-	}
+func New(p Params) (*model.System, error) { return model.New(p, (*Params).declare, build) }
+
+func build(p Params) (*model.System, error) {
 	s := &system{Params: p}
 	if err := s.checkLists(); err != nil {
 		return nil, err

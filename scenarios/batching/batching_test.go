@@ -9,7 +9,7 @@ import (
 
 	"github.com/sojourn-sim/sojourn/analytic"
 	"github.com/sojourn-sim/sojourn/scenarios/internal/trial"
-	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/sim"
 )
 
@@ -96,7 +96,7 @@ func TestBatchTimes(t *testing.T) {
 		"linear:1:1:erlang:k=10":  {"linear:1:1:erlang:k=10", "erlang:5:k=10"},
 		"power:1:-1:gamma:scv=.5": {"power:1:-1:gamma:scv=0.5", "gamma:0.25:scv=0.5"},
 	} {
-		time, spelled, err := readBatchTime(new(model.Reader), text)
+		time, spelled, err := readBatchTime(new(notation.Reader), text)
 		if err != nil || spelled != want[0] || time(4).String() != want[1] {
 			t.Errorf("%s: got %q, %v; want %q", text, spelled, err, want)
 		}
@@ -118,7 +118,7 @@ func TestBadInputNamesItsFlag(t *testing.T) {
 		"--batch-size 2 --batch-time linear:1ms:1ms":                         "has a unit",
 		"--batch-size 2 --batch-time lin:1:1":                                "linear:a:b",
 	} {
-		_, _, err := Model.Build(new(model.Reader), trial.Settings("--clients 6 --think 1 "+flags))
+		_, _, err := Model.Build(new(notation.Reader), trial.Settings("--clients 6 --think 1 "+flags))
 		if !errors.Is(err, analytic.ErrInput) || !strings.Contains(err.Error(), says) {
 			t.Errorf("%s: got %v, want it to say %q", flags, err, says)
 		}

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/sim/dist"
 )
 
@@ -50,7 +51,7 @@ var speedups = map[string]speedup{
 }
 
 // readBatchTimes reads one batch time for each job type.
-func (p *Params) readBatchTimes(r *model.Reader, text string) (v model.Value, err error) {
+func (p *Params) readBatchTimes(r *notation.Reader, text string) (v notation.Value, err error) {
 	p.BatchTime = nil
 	for entry := range strings.SplitSeq(text, ",") {
 		t, spelled, err := readBatchTime(r, entry)
@@ -64,7 +65,7 @@ func (p *Params) readBatchTimes(r *model.Reader, text string) (v model.Value, er
 
 // readBatchTime reads a distribution, or a speed-up form that a shape may follow.
 // It also returns the text with its times in seconds.
-func readBatchTime(r *model.Reader, text string) (BatchTime, string, error) {
+func readBatchTime(r *notation.Reader, text string) (BatchTime, string, error) {
 	parts := strings.SplitN(strings.TrimSpace(text), ":", 4)
 	name := strings.ToLower(parts[0])
 	form, ok := speedups[name]
@@ -108,5 +109,5 @@ func readShape(text string) (dist.Dist, error) {
 	if family += ":1"; hasOption {
 		family += ":" + option
 	}
-	return new(model.Reader).Dist(family)
+	return new(notation.Reader).Dist(family)
 }

@@ -50,10 +50,9 @@ every tree, quantiles included.`,
 }, (*Params).declare, New)
 
 // New checks the parameters and returns their system.
-func New(p Params) (*model.System, error) {
-	if err := model.Complete(p.declare); err != nil {
-		return nil, err
-	}
+func New(p Params) (*model.System, error) { return model.New(p, (*Params).declare, build) }
+
+func build(p Params) (*model.System, error) {
 	if p.Fanin == 1 && p.Leaves > 1 {
 		return nil, model.Errorf("fanin", "must be 2 or more, or the tree never reaches a root")
 	}

@@ -90,10 +90,9 @@ it look at N servers a job, choices at D, and the others at none.`,
 }, (*Params).declare, New)
 
 // New checks the parameters and returns their system.
-func New(p Params) (*model.System, error) {
-	if err := model.Complete(p.declare); err != nil {
-		return nil, err
-	}
+func New(p Params) (*model.System, error) { return model.New(p, (*Params).declare, build) }
+
+func build(p Params) (*model.System, error) {
 	if p.Policy == Choices && p.Choices > p.Servers && !p.Replacement {
 		return nil, model.Errorf("choices", "cannot sample %d distinct servers of %d; lower it, or give --replacement",
 			p.Choices, p.Servers)

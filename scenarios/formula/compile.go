@@ -6,7 +6,7 @@ import (
 
 	"github.com/expr-lang/expr/ast"
 
-	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 )
 
 // compile turns a node into a term, and refuses all of the parser's language but numbers.
@@ -123,7 +123,7 @@ func (f *Formula) call(n *ast.CallNode) (term, error) {
 		return nil, f.errorAt(w.at, `there is no function "ln"; did you mean "log"?`)
 	case !ok:
 		known := append(slices.Sorted(maps.Keys(functions)), "sum")
-		return nil, f.errorAt(w.at, "there is no function %q%s", w.text, model.Suggest(w.text, known))
+		return nil, f.errorAt(w.at, "there is no function %q%s", w.text, notation.Hint(w.text, known))
 	case op.operands == 0 && len(n.Arguments) == 1:
 		return f.built(n.Callee, op.overList, n.Arguments...)
 	case op.operands > 0 && len(n.Arguments) != op.operands || len(n.Arguments) == 0:

@@ -20,7 +20,7 @@ import (
 	"github.com/expr-lang/expr/file"
 	"github.com/expr-lang/expr/parser"
 
-	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/scenarios/units"
 )
 
@@ -83,7 +83,7 @@ func (f *Formula) CheckNames(check func(name string) error) error {
 
 // CheckUnits shows the reader each time and rate in the formula that has a unit, so
 // that it can refuse them among values that have none.
-func (f *Formula) CheckUnits(r *model.Reader) error {
+func (f *Formula) CheckUnits(r *notation.Reader) error {
 	for _, at := range slices.Sorted(maps.Keys(f.words)) {
 		var err error
 		switch w := f.words[at]; w.kind {
@@ -105,7 +105,7 @@ func Unknown(name string, known []string) error {
 	if len(parts) > 0 {
 		return fmt.Errorf("%s is a distribution; did you mean %[1]s.mean, %[1]s.scv or %[1]s.m2?", name)
 	}
-	return fmt.Errorf("there is no %q%s", name, model.Suggest(name, known))
+	return fmt.Errorf("there is no %q%s", name, notation.Hint(name, known))
 }
 
 // errorAt words a mistake at a character, which it shows with what follows it.

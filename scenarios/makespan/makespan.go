@@ -52,10 +52,9 @@ var Model = model.Define(model.Info{
 }, (*Params).declare, New)
 
 // New returns the problem that p describes.
-func New(p Params) (*model.System, error) {
-	if err := model.Complete(p.declare); err != nil {
-		return nil, err
-	}
+func New(p Params) (*model.System, error) { return model.New(p, (*Params).declare, build) }
+
+func build(p Params) (*model.System, error) {
 	switch {
 	case p.Degree > p.Servers:
 		return nil, model.Errorf("degree", "a job cannot have %d distinct servers out of %d; lower it or raise --servers",

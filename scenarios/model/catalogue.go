@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/sojourn-sim/sojourn/analytic"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 )
 
 // A Catalogue is the models that a program knows, in the order in which it lists them.
@@ -25,5 +26,5 @@ func (c Catalogue) Find(name string) (*Model, error) {
 			return m, nil
 		}
 	}
-	return nil, fmt.Errorf("%w: there is no model %q%s", analytic.ErrInput, name, Suggest(name, c.Names()))
+	return nil, fmt.Errorf("%w: there is no model %q%s", analytic.ErrInput, name, notation.Hint(name, c.Names()))
 }

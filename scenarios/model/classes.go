@@ -3,13 +3,9 @@ package model
 import (
 	"slices"
 	"strings"
-)
 
-// Classes are the rows of a table of classes of job. Each entry is written as in a flag.
-type Classes struct {
-	Need, Share, Service []string
-	Notes                []string
-}
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
+)
 
 // classesParam names the file, and classLists the parameters that its columns stand for.
 const classesParam = "classes"
@@ -19,12 +15,14 @@ var classLists = [...]string{"need", "share", "service"}
 // Classes declares --classes FILE, a table that gives the parameters need, share and service.
 // Settings such as need.2 then change its entries as they would those of the lists.
 func (f *Flags) Classes(meaning string) *Param {
-	return f.Func(classesParam, "FILE", meaning, func(_ *Reader, text string) (Value, error) { return Texts(text), nil })
+	return f.Func(classesParam, "FILE", meaning, func(_ *notation.Reader, text string) (notation.Value, error) {
+		return notation.Texts(text), nil
+	})
 }
 
 // withClasses adds the settings that a table of classes stands for, and returns their names.
-func (f *Flags) withClasses(r *Reader, settings []Setting) (all []Setting, added []string, err error) {
-	var file *Setting
+func (f *Flags) withClasses(r *notation.Reader, settings []notation.Setting) (all []notation.Setting, added []string, err error) {
+	var file *notation.Setting
 	for i, s := range settings {
 		if s.Name == classesParam {
 			file = &settings[i]
@@ -38,19 +36,13 @@ func (f *Flags) withClasses(r *Reader, settings []Setting) (all []Setting, added
 			return nil, nil, Errorf(classesParam, "cannot be given with --%s; keep one", s.Name)
 		}
 	}
-	if r.Files.Classes == nil {
-		return nil, nil, &ParamError{classesParam, errNoFiles}
-	}
-	table, err := r.Files.Classes(r.Path(file.Text))
+	table, err := r.Classes(file.Text)
 	if err != nil {
-		return nil, nil, &ParamError{classesParam, err}
-	}
-	for _, note := range table.Notes {
-		r.note(note)
+		return nil, nil, &ParamError{Param: classesParam, Err: err}
 	}
 	all = slices.Clone(settings)
 	for i, entries := range [...][]string{table.Need, table.Share, table.Service} {
-		all = append(all, Setting{classLists[i], strings.Join(entries, ",")})
+		all = append(all, notation.Setting{Name: classLists[i], Text: strings.Join(entries, ",")})
 	}
 	return all, classLists[:], nil
 }

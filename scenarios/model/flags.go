@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/sim/dist"
 )
 
@@ -15,7 +16,7 @@ import (
 type Flags struct {
 	params []*Param
 	groups []group
-	dotted func(r *Reader, name, text string) (Value, error)
+	dotted func(r *notation.Reader, name, text string) (notation.Value, error)
 }
 
 // Params returns the parameters in the order of declaration.
@@ -73,7 +74,7 @@ func (f *Flags) find(name string) (*Param, part) {
 }
 
 // Func declares a parameter that read parses and stores. The model checks its value.
-func (f *Flags) Func(name, form, meaning string, read func(r *Reader, text string) (Value, error)) *Param {
+func (f *Flags) Func(name, form, meaning string, read func(r *notation.Reader, text string) (notation.Value, error)) *Param {
 	p := &Param{Name: name, Form: form, Meaning: meaning, open: true, high: math.Inf(1), read: read}
 	f.params = append(f.params, p)
 	return p
@@ -81,7 +82,9 @@ func (f *Flags) Func(name, form, meaning string, read func(r *Reader, text strin
 
 // Dotted takes the settings like cpu.servers that name no parameter. They are read
 // after all the parameters.
-func (f *Flags) Dotted(read func(r *Reader, name, text string) (Value, error)) { f.dotted = read }
+func (f *Flags) Dotted(read func(r *notation.Reader, name, text string) (notation.Value, error)) {
+	f.dotted = read
+}
 
 // OneOf says that exactly one of the named parameters must be given.
 func (f *Flags) OneOf(names ...string) { f.groups = append(f.groups, group{names, true}) }
@@ -121,21 +124,23 @@ func (f *Flags) Rate(field *float64, name, meaning string) *Param {
 }
 
 func (f *Flags) quantity(field *float64, unit Unit, name, form, meaning string) *Param {
-	p := f.Func(name, form, meaning, func(r *Reader, text string) (v Value, err error) {
+	p := f.Func(name, form, meaning, func(r *notation.Reader, text string) (v notation.Value, err error) {
 		*field, err = r.Quantity(unit, text)
-		return Numbers(*field), err
+		return notation.Numbers(*field), err
 	})
 	p.Unit = unit
+	p.field = field
 	p.current = func() ([]float64, bool, error) { return []float64{*field}, *field == 0, nil }
 	return p
 }
 
 // Int declares a whole number.
 func (f *Flags) Int(field *int, name, meaning string) *Param {
-	p := f.Func(name, "N", meaning, func(_ *Reader, text string) (v Value, err error) {
-		*field, err = ParseInt(text)
-		return Numbers(float64(*field)), err
+	p := f.Func(name, "N", meaning, func(_ *notation.Reader, text string) (v notation.Value, err error) {
+		*field, err = notation.ParseInt(text)
+		return notation.Numbers(float64(*field)), err
 	})
+	p.field = field
 	p.current = func() ([]float64, bool, error) { return []float64{float64(*field)}, *field == 0, nil }
 	return p.Range(1, math.Inf(1))
 }
@@ -152,11 +157,12 @@ func (f *Flags) Dist(field *dist.Dist, name, meaning string) *Param {
 // Arrivals declares the time between arrivals, which may also be mmpp. The model's
 // methods must ask it whether it [dist.Dist.IsCorrelated].
 func (f *Flags) Arrivals(field *dist.Dist, name, meaning string) *Param {
-	p := f.Func(name, "DIST", meaning, func(r *Reader, text string) (v Value, err error) {
-		*field, err = r.arrivals(text)
-		return Texts(field.String()), err
+	p := f.Func(name, "DIST", meaning, func(r *notation.Reader, text string) (v notation.Value, err error) {
+		*field, err = r.Arrivals(text)
+		return notation.Dists(*field), err
 	})
 	p.Unit = Time
+	p.field = field
 	p.current = func() ([]float64, bool, error) { return []float64{field.Mean()}, field.IsZero(), field.Err() }
 	p.dists = func() []dist.Dist { return []dist.Dist{*field} }
 	return p
@@ -165,29 +171,31 @@ func (f *Flags) Arrivals(field *dist.Dist, name, meaning string) *Param {
 // independent says why d is not a valid distribution of independent draws.
 func independent(d dist.Dist) error {
 	if d.IsCorrelated() {
-		return errCorrelated
+		return notation.ErrCorrelated
 	}
 	return d.Err()
 }
 
 // Bool declares a switch.
 func (f *Flags) Bool(field *bool, name, meaning string) *Param {
-	p := f.Func(name, "", meaning, func(_ *Reader, text string) (v Value, err error) {
+	p := f.Func(name, "", meaning, func(_ *notation.Reader, text string) (v notation.Value, err error) {
 		if *field, err = strconv.ParseBool(text); err != nil {
 			err = fmt.Errorf("must be true or false, not %q", text)
 		}
-		return Value{On: *field}, err
+		return notation.Value{On: *field}, err
 	})
+	p.field = field
 	p.current = func() ([]float64, bool, error) { return nil, !*field, nil }
 	return p
 }
 
 // Trace declares a log of jobs to replay.
 func (f *Flags) Trace(field **Trace, name, meaning string) *Param {
-	p := f.Func(name, "FILE", meaning, func(r *Reader, text string) (v Value, err error) {
-		*field, err = r.trace(text)
-		return Texts(text), err
+	p := f.Func(name, "FILE", meaning, func(r *notation.Reader, text string) (v notation.Value, err error) {
+		*field, err = r.Trace(text)
+		return notation.Texts(text), err
 	})
+	p.field = field
 	p.current = func() (_ []float64, zero bool, err error) {
 		if *field == nil {
 			err = errors.New("no trace given")
@@ -199,16 +207,17 @@ func (f *Flags) Trace(field **Trace, name, meaning string) *Param {
 
 // Choice declares one of a few words. The first is the default.
 func Choice[T ~string](f *Flags, field *T, name, meaning string, choices ...T) *Param {
-	p := f.Func(name, "NAME", meaning, func(_ *Reader, text string) (Value, error) {
+	p := f.Func(name, "NAME", meaning, func(_ *notation.Reader, text string) (notation.Value, error) {
 		*field = T(strings.ToLower(strings.TrimSpace(text)))
-		return Texts(string(*field)), nil
+		return notation.Texts(string(*field)), nil
 	})
 	for _, c := range choices {
 		p.Choices = append(p.Choices, string(c))
 	}
+	p.field = field
 	p.current = func() (_ []float64, zero bool, err error) {
 		if !slices.Contains(choices, *field) {
-			err = fmt.Errorf("there is no %s %q%s", name, *field, Suggest(string(*field), p.Choices))
+			err = fmt.Errorf("there is no %s %q%s", name, *field, notation.Hint(string(*field), p.Choices))
 		}
 		return nil, *field == "", err
 	}
@@ -217,12 +226,12 @@ func Choice[T ~string](f *Flags, field *T, name, meaning string, choices ...T) *
 
 // Numbers declares a plain number for each class.
 func (f *Flags) Numbers(field *[]float64, name, meaning string) *Param {
-	return declareList(f, field, name, "X,X", meaning, ParseNumber)
+	return declareList(f, field, name, "X,X", meaning, notation.ParseNumber)
 }
 
 // Ints declares a whole number for each class.
 func (f *Flags) Ints(field *[]int, name, meaning string) *Param {
-	return declareList(f, field, name, "N,N", meaning, ParseInt).Range(1, math.Inf(1))
+	return declareList(f, field, name, "N,N", meaning, notation.ParseInt).Range(1, math.Inf(1))
 }
 
 // Shares declares each class's share of the jobs. They must sum to 1.
@@ -239,24 +248,23 @@ func declareList[T int | float64](f *Flags, field *[]T, name, form, meaning stri
 		}
 		return all
 	}
-	p := f.Func(name, form, meaning, func(_ *Reader, text string) (v Value, err error) {
-		*field, err = readList(text, parse)
-		return Numbers(numbers()...), err
+	p := f.Func(name, form, meaning, func(_ *notation.Reader, text string) (v notation.Value, err error) {
+		*field, err = notation.List(text, parse)
+		return notation.Numbers(numbers()...), err
 	})
+	p.field = field
 	p.current = func() ([]float64, bool, error) { return numbers(), len(*field) == 0, needsEntries(len(*field)) }
 	return p.PerClass()
 }
 
 // Dists declares a distribution of times for each class.
 func (f *Flags) Dists(field *[]dist.Dist, name, meaning string) *Param {
-	p := f.Func(name, "DIST,DIST", meaning, func(r *Reader, text string) (v Value, err error) {
-		*field, err = readList(text, r.Dist)
-		for _, d := range *field {
-			v.Texts = append(v.Texts, d.String())
-		}
-		return v, err
+	p := f.Func(name, "DIST,DIST", meaning, func(r *notation.Reader, text string) (v notation.Value, err error) {
+		*field, err = notation.List(text, r.Dist)
+		return notation.Dists(*field...), err
 	})
 	p.Unit = Time
+	p.field = field
 	p.current = func() (means []float64, zero bool, err error) {
 		for _, d := range *field {
 			means, err = append(means, d.Mean()), errors.Join(err, independent(d))
@@ -272,15 +280,4 @@ func needsEntries(n int) error {
 		return errors.New("needs a value for each class")
 	}
 	return nil
-}
-
-func readList[T any](text string, parse func(string) (T, error)) (list []T, err error) {
-	for entry := range strings.SplitSeq(text, ",") {
-		x, err := parse(entry)
-		if err != nil {
-			return nil, err
-		}
-		list = append(list, x)
-	}
-	return list, nil
 }

@@ -6,18 +6,20 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
+	"github.com/sojourn-sim/sojourn/scenarios/units"
 	"github.com/sojourn-sim/sojourn/sim"
 )
 
 // A Unit is the dimension of a parameter or a metric.
-type Unit uint8
+type Unit = units.Kind
 
 // The units.
 const (
-	Plain       Unit = iota // a count or a ratio
-	Time                    // seconds, or the user's own unit
-	Rate                    // one over Time
-	SquaredTime             // a second moment
+	Plain       = units.Plain       // a count or a ratio
+	Time        = units.Time        // seconds, or the user's own unit
+	Rate        = units.Rate        // one over Time
+	SquaredTime = units.SquaredTime // a second moment
 )
 
 // A Metric declares a figure that a model reports. Its name may also appear with
@@ -126,7 +128,7 @@ func (m *Model) CheckMetric(name string) error {
 	if base, percent, ok := strings.Cut(name, "_p"); ok && m.UnitOf(base) == Time && strings.Trim(percent, "0123456789.") == "" {
 		return fmt.Errorf("%s has no metric %q: a quantile is a percentage above 0 and below 100, as in %s_p99.9", m.Name, name, base)
 	}
-	return fmt.Errorf("%s has no metric %q%s", m.Name, name, Suggest(name, m.MetricNames(name)))
+	return fmt.Errorf("%s has no metric %q%s", m.Name, name, notation.Hint(name, m.MetricNames(name)))
 }
 
 // MetricNames returns the model's metrics, to suggest in place of a mistyped name. They

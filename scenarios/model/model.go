@@ -6,6 +6,7 @@ package model
 import (
 	"context"
 
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/sim/dist"
 )
@@ -49,7 +50,7 @@ func (m *Model) Flags() *Flags {
 }
 
 // Build reads settings and returns their system, with the value of each parameter.
-func (m *Model) Build(r *Reader, settings []Setting) (*System, map[string]Value, error) {
+func (m *Model) Build(r *notation.Reader, settings []notation.Setting) (*System, map[string]notation.Value, error) {
 	f := new(Flags)
 	build := m.bind(f)
 	values, err := f.Read(r, settings)
@@ -59,8 +60,9 @@ func (m *Model) Build(r *Reader, settings []Setting) (*System, map[string]Value,
 	s, err := build()
 	if s != nil {
 		s.deriveGiven(f, values)
+		s.Incomplete = nameFlags(s.Incomplete)
 	}
-	return s, values, err
+	return s, values, nameFlags(err)
 }
 
 // A System is one configuration of a model, ready to simulate and to solve. It

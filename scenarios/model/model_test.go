@@ -13,6 +13,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/sojourn-sim/sojourn/analytic"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/sim/dist"
 )
 
@@ -27,9 +28,9 @@ func ExampleFlags() {
 	f.Time(&timeout, "timeout", "how long a client waits").Required()
 	f.Int(&retries, "retries", "attempts after the first").AtMost(10).Default("3")
 
-	_, err := f.Read(new(Reader), []Setting{{"timeout", "250ms"}})
+	_, err := f.Read(new(notation.Reader), []notation.Setting{{"timeout", "250ms"}})
 	fmt.Println(timeout, retries, err)
-	_, err = f.Read(new(Reader), []Setting{{"timeout", "1"}, {"retries", "11"}})
+	_, err = f.Read(new(notation.Reader), []notation.Setting{{"timeout", "1"}, {"retries", "11"}})
 	fmt.Println(err)
 	// Output:
 	// 0.25 3 <nil>
@@ -56,15 +57,15 @@ func (s *sample) declare(f *Flags) {
 	Choice(f, &s.Order, "order", "", "fcfs", "lcfs")
 }
 
-func read(line string) (map[string]Value, error) {
-	var settings []Setting
+func read(line string) (map[string]notation.Value, error) {
+	var settings []notation.Setting
 	for word := range strings.FieldsSeq(line) {
 		name, text, _ := strings.Cut(word, "=")
-		settings = append(settings, Setting{name, text})
+		settings = append(settings, notation.Setting{name, text})
 	}
 	f := new(Flags)
 	new(sample).declare(f)
-	return f.Read(new(Reader), settings)
+	return f.Read(new(notation.Reader), settings)
 }
 
 func TestValuesAreRead(t *testing.T) {
@@ -87,7 +88,7 @@ func TestValuesAreRead(t *testing.T) {
 		if got := values[name].String(); err != nil || got != want {
 			t.Errorf("%s: got %s, want %s; error %v", line, got, want, err)
 		}
-		var back Value
+		var back notation.Value
 		if data, _ := json.Marshal(values[name]); json.Unmarshal(data, &back) != nil || !reflect.DeepEqual(back, values[name]) {
 			t.Errorf("%s does not survive JSON: %s", line, data)
 		}
@@ -144,14 +145,14 @@ func TestExpand(t *testing.T) {
 		"90/30min..150/30min:30/30min": "90/30min 120/30min 150/30min", "1h..1h30m:15m": "1h 1.25h 1.5h",
 		"1/4s..3/4s:1/4s": "1/4s 2/4s 3/4s", "empirical:../x,../y.yaml": "empirical:../x ../y.yaml",
 	} {
-		if got, err := Expand(text, 10); err != nil || strings.Join(got, " ") != want {
+		if got, err := notation.Expand(text, 10); err != nil || strings.Join(got, " ") != want {
 			t.Errorf("%s: got %v, %v", text, got, err)
 		}
 	}
 	for _, text := range []string{
 		"", "1,,2", "5..1", "1..2:0", "0.1..0.9", "1..5ms", "1...5", "1..", "1..11", "1..1e90:1e-90", "10%..50%:5",
 	} {
-		if got, err := Expand(text, 10); err == nil {
+		if got, err := notation.Expand(text, 10); err == nil {
 			t.Errorf("%q gives %v", text, got)
 		}
 	}
@@ -161,11 +162,11 @@ func TestAnyTextIsReadOrRefused(t *testing.T) {
 	pieces := []string{"1", "0", ".", "..", "/", ":", ",", "e", "-", "%", "ms", "exp", "gamma", "scv=", "999", "é"}
 	rapid.Check(t, func(t *rapid.T) {
 		text := strings.Join(rapid.SliceOfN(rapid.SampledFrom(pieces), 0, 8).Draw(t, "text"), "")
-		if values, err := Expand(text, 100); len(values) > 100 || (err == nil) == (len(values) == 0) {
+		if values, err := notation.Expand(text, 100); len(values) > 100 || (err == nil) == (len(values) == 0) {
 			t.Fatalf("%d values, error %v", len(values), err)
 		}
-		if d, err := new(Reader).Dist(text); err == nil {
-			if again, err := new(Reader).Dist(d.String()); err != nil || again != d {
+		if d, err := new(notation.Reader).Dist(text); err == nil {
+			if again, err := new(notation.Reader).Dist(d.String()); err != nil || again != d {
 				t.Fatalf("%v reads back as %v, %v", d, again, err)
 			}
 		}
@@ -173,15 +174,40 @@ func TestAnyTextIsReadOrRefused(t *testing.T) {
 }
 
 func TestLognormalHasThePercentilesGiven(t *testing.T) {
-	d, err := new(Reader).Dist("lognormal:p50=20ms:p99.9=200ms")
+	d, err := new(notation.Reader).Dist("lognormal:p50=20ms:p99.9=200ms")
 	if err != nil || math.Abs(d.Quantile(0.5)-0.02) > 1e-12 || math.Abs(d.Quantile(0.999)-0.2) > 1e-12 {
 		t.Errorf("%v, %v", d, err)
 	}
 }
 
 func TestNormalSaysTheMeanThatResults(t *testing.T) {
-	r := new(Reader)
+	r := new(notation.Reader)
 	if _, err := r.Dist("normal:10ms:sd=10ms"); err != nil || len(r.Notes) != 1 || !strings.Contains(r.Notes[0], "12.876ms") {
 		t.Errorf("%q, %v", r.Notes, err)
+	}
+}
+
+func TestAnErrorNamesTheFieldInGoAndTheFlagOnACommandLine(t *testing.T) {
+	type machine struct{ CPUs, Spares int }
+	declare := func(m *machine, f *Flags) {
+		f.Int(&m.CPUs, "cpus", "processors").Required()
+		f.Int(&m.Spares, "spare-cpus", "of them idle").Default("0")
+	}
+	create := func(m machine) (*System, error) {
+		return New(m, declare, func(m machine) (*System, error) {
+			return nil, Errorf("spare-cpus", "must be below --cpus, not %d; %s", m.Spares, "--cpus")
+		})
+	}
+	_, missing := create(machine{})
+	_, inGo := create(machine{CPUs: 1})
+	_, _, typed := Define(Info{}, declare, create).Build(new(notation.Reader), []notation.Setting{{Name: "cpus", Text: "1"}})
+	for err, want := range map[error]string{
+		missing: "CPUs: is required: processors",
+		inGo:    "Spares: must be below CPUs, not 0; --cpus",
+		typed:   "--spare-cpus: must be below --cpus, not 0; --cpus",
+	} {
+		if err.Error() != want {
+			t.Errorf("got %q, want %q", err, want)
+		}
 	}
 }

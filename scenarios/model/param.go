@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/sim/dist"
 )
 
@@ -30,14 +31,20 @@ type Param struct {
 	open       bool            // low itself is not allowed
 	keys       map[string]Unit // of a value that is a list of KEY=VALUE
 
-	read    func(r *Reader, text string) (Value, error) // sets the field
+	field   any                                                           // a pointer, if it is known
+	read    func(r *notation.Reader, text string) (notation.Value, error) // sets the field
 	current func() (numbers []float64, zero bool, err error)
 	dists   func() []dist.Dist // nil unless it holds distributions
 }
 
 // Default gives the value to use when there is none. A zero field in Go counts as
 // none, so zero must not be a valid value unless it is this one.
-func (p *Param) Default(text string) *Param { p.fallback = text; return p }
+func (p *Param) Default(text string) *Param {
+	if p.fallback = text; text == "0" && !p.Allows(0) {
+		p.OrZero()
+	}
+	return p
+}
 
 // ReplacedBy names a parameter that takes this one's place. If that is given, this one
 // may not be, and its default is not reported.
@@ -101,7 +108,7 @@ func (p *Param) Help() string {
 }
 
 func (p *Param) allowed() string {
-	low, high := Numbers(p.low), Numbers(p.high)
+	low, high := notation.Numbers(p.low), notation.Numbers(p.high)
 	switch unbounded := math.IsInf(p.high, 1); {
 	case p.open && unbounded:
 		return fmt.Sprintf("above %v", low)
@@ -120,13 +127,13 @@ func (p *Param) check() error {
 	}
 	numbers, _, err := p.current()
 	if err != nil {
-		return &ParamError{p.Name, err}
+		return &ParamError{Param: p.Name, Err: err}
 	}
 	sum := 0.0
 	for _, x := range numbers {
 		sum += x
 		if !p.Allows(x) {
-			return Errorf(p.Name, "must be %s, not %v", p.allowed(), Numbers(x))
+			return Errorf(p.Name, "must be %s, not %v", p.allowed(), notation.Numbers(x))
 		}
 	}
 	if p.shares && math.Abs(sum-1) > 1e-9 {
@@ -136,24 +143,24 @@ func (p *Param) check() error {
 }
 
 // set reads text into the field, and checks it.
-func (p *Param) set(r *Reader, text string) (Value, error) {
-	r.current = "--" + p.Name
-	defer func() { r.current = "" }()
+func (p *Param) set(r *notation.Reader, text string) (notation.Value, error) {
+	r.Label = "--" + p.Name
+	defer func() { r.Label = "" }()
 	v, err := p.read(r, text)
 	if err != nil {
-		return v, &ParamError{p.Name, err}
+		return v, &ParamError{Param: p.Name, Err: err}
 	}
 	return v, p.check()
 }
 
 // hintAtSweep adds to the error of a value that is a list or a range of good ones.
-func (p *Param) hintAtSweep(err error, r *Reader, text string) error {
-	values, _ := Expand(text, 1000)
+func (p *Param) hintAtSweep(err error, r *notation.Reader, text string) error {
+	values, _ := notation.Expand(text, 1000)
 	if len(values) < 2 || p.current == nil || p.perClass && !strings.Contains(text, "..") {
 		return err
 	}
 	for _, value := range []string{values[0], values[len(values)-1]} {
-		if _, bad := p.set(&Reader{Files: r.Files, Dir: r.Dir}, value); bad != nil {
+		if _, bad := p.set(&notation.Reader{Files: r.Files, Dir: r.Dir}, value); bad != nil {
 			return err
 		}
 	}
@@ -163,7 +170,7 @@ func (p *Param) hintAtSweep(err error, r *Reader, text string) error {
 // partUnit returns the unit of a part of the parameter, and whether it has that part.
 func (p *Param) partUnit(key string) (Unit, bool) {
 	if p.dists != nil {
-		return partUnit(key)
+		return notation.PartUnit(key)
 	}
 	unit, ok := p.keys[key]
 	return unit, ok
@@ -191,7 +198,7 @@ func (p *Param) with(list string, at part, text string) (string, error) {
 			continue
 		}
 		var err error
-		if entries[i], err = withPart(entries[i], at.key, text); err != nil {
+		if entries[i], err = notation.WithPart(entries[i], at.key, text); err != nil {
 			return "", err
 		}
 	}
@@ -209,7 +216,7 @@ func (p *Param) withEntry(list string, class int, text string) (string, error) {
 		return "", fmt.Errorf("%q has a comma, but one value is needed", text)
 	}
 	if p.shares {
-		numbers, err := readList(strings.Join(append(slices.Clone(entries), text), ","), ParseNumber)
+		numbers, err := notation.List(strings.Join(append(slices.Clone(entries), text), ","), notation.ParseNumber)
 		if err != nil {
 			return "", err
 		}

@@ -4,14 +4,13 @@ import (
 	"cmp"
 	"slices"
 	"strings"
-)
 
-// A Setting is a parameter's name and its value, as typed.
-type Setting struct{ Name, Text string }
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
+)
 
 // Read sets the fields from settings, of which a later one overrides an earlier.
 // It returns the values of those given and of those with defaults.
-func (f *Flags) Read(r *Reader, settings []Setting) (map[string]Value, error) {
+func (f *Flags) Read(r *notation.Reader, settings []notation.Setting) (map[string]notation.Value, error) {
 	settings, fromTable, err := f.withClasses(r, settings)
 	if err != nil {
 		return nil, err
@@ -20,12 +19,12 @@ func (f *Flags) Read(r *Reader, settings []Setting) (map[string]Value, error) {
 	if err != nil {
 		return nil, err
 	}
-	values := map[string]Value{}
+	values := map[string]notation.Value{}
 	for _, p := range f.params {
 		given := texts[p.Name]
 		replaced := texts[p.replacedBy] != nil
 		if replaced && len(given) > 0 {
-			return nil, Errorf(p.Name, "cannot be given with --%s; keep one", p.replacedBy)
+			return nil, Errorf(p.Name, "cannot be given with %s; keep one", flagName(p.replacedBy))
 		}
 		if len(given) == 0 && p.fallback != "" && !replaced {
 			given = []string{p.fallback}
@@ -41,23 +40,23 @@ func (f *Flags) Read(r *Reader, settings []Setting) (map[string]Value, error) {
 	}
 	for _, s := range rest {
 		if p, at := f.find(s.Name); p != nil && at.key == "" {
-			values[s.Name] = values[p.Name].entry(at.class)
+			values[s.Name] = values[p.Name].Entry(at.class)
 			continue
 		} else if p != nil {
 			unit, _ := p.partUnit(at.key)
 			x, err := r.Quantity(unit, s.Text)
 			if err != nil {
-				return nil, &ParamError{s.Name, err}
+				return nil, &ParamError{Param: s.Name, Err: err}
 			}
-			values[s.Name] = Numbers(x)
+			values[s.Name] = notation.Numbers(x)
 			continue
 		}
-		r.current = s.Name
+		r.Label = s.Name
 		if values[s.Name], err = f.dotted(r, s.Name, s.Text); err != nil {
-			return nil, &ParamError{s.Name, err}
+			return nil, &ParamError{Param: s.Name, Err: err}
 		}
 	}
-	r.current = ""
+	r.Label = ""
 	for _, name := range fromTable { // a report names the file
 		delete(values, name)
 	}
@@ -66,7 +65,7 @@ func (f *Flags) Read(r *Reader, settings []Setting) (map[string]Value, error) {
 
 // sort returns each parameter's texts, with class entries put in, and the settings
 // whose names have a dot.
-func (f *Flags) sort(settings []Setting) (texts map[string][]string, dotted []Setting, err error) {
+func (f *Flags) sort(settings []notation.Setting) (texts map[string][]string, dotted []notation.Setting, err error) {
 	texts = map[string][]string{}
 	for _, s := range settings {
 		switch p, at := f.find(s.Name); {
@@ -84,14 +83,14 @@ func (f *Flags) sort(settings []Setting) (texts map[string][]string, dotted []Se
 					names = append(names, p.Name+".mean", p.Name+".scv")
 				}
 			}
-			return nil, nil, Errorf(s.Name, "there is no such parameter%s", Suggest(s.Name, names))
+			return nil, nil, Errorf(s.Name, "there is no such parameter%s", notation.Hint(s.Name, names))
 		}
 	}
 	for _, s := range dotted {
 		if p, at := f.find(s.Name); p != nil {
 			list, err := p.with(cmp.Or(strings.Join(texts[p.Name], ""), p.fallback), at, s.Text)
 			if err != nil {
-				return nil, nil, &ParamError{s.Name, err}
+				return nil, nil, &ParamError{Param: s.Name, Err: err}
 			}
 			texts[p.Name] = []string{list}
 		}
@@ -115,13 +114,32 @@ func (f *Flags) checkPresence(given, excused func(*Param) bool) error {
 			}
 		}
 		if len(present) > 1 && group.exclusive {
-			return Errorf(present[0], "cannot be given with --%s; keep one", present[1])
+			return Errorf(present[0], "cannot be given with %s; keep one", flagName(present[1]))
 		}
 		if !slices.ContainsFunc(group.names, func(name string) bool { return !missing(f.Lookup(name)) }) {
-			return Errorf(group.names[0], "is required, or else --%s", strings.Join(group.names[1:], " or --"))
+			var others []any
+			for _, name := range group.names[1:] {
+				others = append(others, flagName(name))
+			}
+			return Errorf(group.names[0], "is required, or else %s"+strings.Repeat(" or %s", max(0, len(others)-1)), others...)
 		}
 	}
 	return nil
+}
+
+// New returns the system of parameters that were set in Go. It completes them as [Complete]
+// does, and passes them to build. Its errors name fields.
+func New[P any](p P, declare func(*P, *Flags), build func(P) (*System, error)) (s *System, err error) {
+	f := new(Flags)
+	declare(&p, f)
+	if err = f.complete(); err == nil {
+		s, err = build(p)
+	}
+	fieldOf := func(param string) string { return f.fieldOf(&p, param) }
+	if s != nil {
+		s.Incomplete = NameFields(s.Incomplete, fieldOf)
+	}
+	return s, NameFields(err, fieldOf)
 }
 
 // Complete applies a model's declaration to parameters that were set in Go: it
@@ -129,6 +147,10 @@ func (f *Flags) checkPresence(given, excused func(*Param) bool) error {
 func Complete(declare func(*Flags)) error {
 	f := new(Flags)
 	declare(f)
+	return NameFields(f.complete(), func(param string) string { return f.fieldOf(nil, param) })
+}
+
+func (f *Flags) complete() error {
 	given := map[*Param]bool{}
 	for _, p := range f.params {
 		if p.current == nil {
@@ -138,7 +160,7 @@ func Complete(declare func(*Flags)) error {
 		if _, zero, _ := p.current(); !zero {
 			given[p], err = true, p.check()
 		} else if p.fallback != "" {
-			_, err = p.set(new(Reader), p.fallback)
+			_, err = p.set(new(notation.Reader), p.fallback)
 		}
 		if err != nil {
 			return err

@@ -4,6 +4,7 @@ import (
 	"maps"
 	"strings"
 
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/sim/dist"
 )
 
@@ -41,7 +42,7 @@ func (s *System) Variables() map[string][]float64 {
 }
 
 // deriveGiven adds the parameters to a system's variables. What its model derived stays.
-func (s *System) deriveGiven(f *Flags, values map[string]Value) {
+func (s *System) deriveGiven(f *Flags, values map[string]notation.Value) {
 	derived := s.Variables()
 	s.variables = map[string][]float64{}
 	for name, v := range values {

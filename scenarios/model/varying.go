@@ -1,6 +1,11 @@
 package model
 
-import "github.com/sojourn-sim/sojourn/sim/schedule"
+import (
+	"strings"
+
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
+	"github.com/sojourn-sim/sojourn/sim/schedule"
+)
 
 // Varying holds the parameters of a model whose load can change with time.
 type Varying struct {
@@ -15,4 +20,42 @@ type Window struct {
 	Start   float64            `json:"start"`
 	End     float64            `json:"end"`
 	Metrics map[string]float64 `json:"metrics"`
+}
+
+// ArrivalSchedule declares rates that change with time.
+func (f *Flags) ArrivalSchedule(field *schedule.Schedule, name, meaning string) *Param {
+	return f.schedule(field, name, "TIME=RATE,…", meaning, (*notation.Reader).ArrivalSchedule)
+}
+
+// ServerSchedule declares a number of servers that changes with time.
+func (f *Flags) ServerSchedule(field *schedule.Schedule, name, meaning string) *Param {
+	return f.schedule(field, name, "TIME=N,…", meaning, (*notation.Reader).ServerSchedule)
+}
+
+func (f *Flags) schedule(
+	field *schedule.Schedule, name, form, meaning string, read func(*notation.Reader, string) (schedule.Schedule, error),
+) *Param {
+	p := f.Func(name, form, meaning, func(r *notation.Reader, text string) (v notation.Value, err error) {
+		*field, err = read(r, text)
+		return notation.Texts(strings.TrimSpace(text)), err
+	})
+	p.field = field
+	p.current = func() ([]float64, bool, error) { return nil, field.IsZero(), field.Err() }
+	return p
+}
+
+type (
+	// A Trace is a log of jobs to replay.
+	Trace = notation.Trace
+	// A TraceJob is one job of a Trace.
+	TraceJob = notation.TraceJob
+)
+
+// Replay holds the parameters of a model that can replay a Trace in place of
+// drawing its jobs.
+type Replay struct {
+	Trace      *Trace
+	LoadFactor float64 // divides the arrival times; 1 if 0
+	// SlowdownFloor is the least duration that bounded_slowdown divides by; 10 if 0.
+	SlowdownFloor float64
 }

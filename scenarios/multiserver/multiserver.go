@@ -85,10 +85,9 @@ class2.wait_time. With --trace the jobs come from a log.`,
 }, (*Params).declare, New)
 
 // New checks the parameters and returns their system.
-func New(p Params) (*model.System, error) {
-	if err := model.Complete(p.declare); err != nil {
-		return nil, err
-	}
+func New(p Params) (*model.System, error) { return model.New(p, (*Params).declare, build) }
+
+func build(p Params) (*model.System, error) {
 	gaps, err := varying.Gaps(p.Varying, p.LoadFactor, schedule.Schedule{})
 	switch {
 	case err != nil:

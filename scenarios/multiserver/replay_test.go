@@ -69,10 +69,10 @@ func TestReplayRefusals(t *testing.T) {
 		yield(model.TraceJob{}, model.Errorf("trace", "cut short"))
 	}}
 	for says, p := range map[string]Params{
-		"--servers: is required":          {Replay: traceOf(0, [4]float64{0, 1, 1})},
-		"--arrival-rate: cannot":          {Replay: good, ArrivalRate: 1},
-		"--need: cannot":                  {Replay: good, Need: []float64{1}},
-		"--load-factor: applies only":     unused,
+		"Servers: is required":            {Replay: traceOf(0, [4]float64{0, 1, 1})},
+		"ArrivalRate: cannot":             {Replay: good, ArrivalRate: 1},
+		"Need: cannot":                    {Replay: good, Need: []float64{1}},
+		"LoadFactor: applies only":        unused,
 		"has no jobs":                     {Replay: traceOf(4)},
 		"cut short":                       {Replay: model.Replay{Trace: broken}},
 		"line 2: this job needs 5":        {Replay: traceOf(4, [][4]float64{{0, 1, 1}, {1, 1, 5}}...)},

@@ -157,7 +157,7 @@ func TestFlagsChangeTheFile(t *testing.T) {
 
 func TestDataFilesAreFoundBesideTheNetwork(t *testing.T) {
 	path, asked := write(t, "population: 1\nentry: a\nstations: {a: {service: 'empirical:times.csv'}}"), ""
-	r := &model.Reader{Files: model.Files{Durations: func(path string) (model.Durations, error) {
+	r := &model.Reader{Files: model.Files{Durations: func(path, _ string) (model.Durations, error) {
 		asked = path
 		return model.Durations{Values: []float64{1, 2}}, nil
 	}}}

@@ -50,9 +50,10 @@ van der Wal and Bodlaender.`,
 
 // NewClosed checks the parameters and returns their system.
 func NewClosed(p ClosedParams) (*model.System, error) {
-	if err := model.Complete(p.declare); err != nil {
-		return nil, err
-	}
+	return model.New(p, (*ClosedParams).declare, buildClosed)
+}
+
+func buildClosed(p ClosedParams) (*model.System, error) {
 	if err := p.complete(p.Population); err != nil {
 		return nil, err
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/sojourn-sim/sojourn/analytic"
 	"github.com/sojourn-sim/sojourn/scenarios/internal/trial"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/sim"
 )
 
@@ -99,7 +100,7 @@ func TestCapacityBoundsHoldTheExactCapacity(t *testing.T) {
 			var p Params
 			f := new(model.Flags)
 			p.declare(f)
-			if _, err := f.Read(new(model.Reader), trial.Settings("--cpus 5 --arrival-rate 1 --conflict "+conflict+box)); err != nil {
+			if _, err := f.Read(new(notation.Reader), trial.Settings("--cpus 5 --arrival-rate 1 --conflict "+conflict+box)); err != nil {
 				t.Fatal(err)
 			}
 			exact := solved(t, "--population 5 --conflict "+conflict+box)["throughput"]
@@ -141,7 +142,7 @@ func TestRefusals(t *testing.T) {
 		"--items 9 --touched 2 --skew 1":   "add --conflicts items",
 		"--items 1e9 --touched 1e6 --conflicts items": "too large",
 	} {
-		_, _, err := ClosedModel.Build(new(model.Reader), trial.Settings("--population 4"+caseC+" "+flags))
+		_, _, err := ClosedModel.Build(new(notation.Reader), trial.Settings("--population 4"+caseC+" "+flags))
 		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: %v, want %q", flags, err, want)
 		}

@@ -53,10 +53,9 @@ and Bodlaender.`,
 }, (*Params).declare, New)
 
 // New checks the parameters and returns their system.
-func New(p Params) (*model.System, error) {
-	if err := model.Complete(p.declare); err != nil {
-		return nil, err
-	}
+func New(p Params) (*model.System, error) { return model.New(p, (*Params).declare, buildOpen) }
+
+func buildOpen(p Params) (*model.System, error) {
 	if err := p.complete(p.CPUs); err != nil {
 		return nil, err
 	}

@@ -70,10 +70,9 @@ var Model = model.Define(model.Info{
 }, (*Params).declare, New)
 
 // New returns the system that p describes.
-func New(p Params) (*model.System, error) {
-	if err := model.Complete(p.declare); err != nil {
-		return nil, err
-	}
+func New(p Params) (*model.System, error) { return model.New(p, (*Params).declare, build) }
+
+func build(p Params) (*model.System, error) {
 	if p.Degree > p.Servers {
 		return nil, model.Errorf("degree", "a job cannot join %d distinct servers out of %d; lower it or raise --servers",
 			p.Degree, p.Servers)

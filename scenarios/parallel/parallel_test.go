@@ -10,6 +10,7 @@ import (
 	"github.com/sojourn-sim/sojourn/analytic"
 	"github.com/sojourn-sim/sojourn/scenarios/internal/trial"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/sim/dist"
 )
@@ -73,8 +74,8 @@ func TestStateAtATime(t *testing.T) {
 }
 
 func TestRefusals(t *testing.T) {
-	_, _, err := Model.Build(new(model.Reader), trial.Settings("--servers 3 --degree 4 --load 0.5"))
-	if !errors.Is(err, analytic.ErrInput) || !strings.Contains(err.Error(), "--degree") {
+	_, _, err := Model.Build(new(notation.Reader), trial.Settings("--servers 3 --degree 4 --load 0.5"))
+	if !errors.Is(err, analytic.ErrInput) || !strings.Contains(err.Error(), "Degree:") {
 		t.Errorf("a degree above the servers: got %v", err)
 	}
 	if _, err := trial.Build(t, Model, "--servers 3 --degree 2 --load 1").Stability(t.Context()); !errors.Is(err, analytic.ErrUnstable) {

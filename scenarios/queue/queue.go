@@ -109,10 +109,9 @@ under every discipline; allen-cunneen approximates any other G/G/c.`,
 }, (*Params).declare, New)
 
 // New checks the parameters and returns their system.
-func New(p Params) (*model.System, error) {
-	if err := model.Complete(p.declare); err != nil {
-		return nil, err
-	}
+func New(p Params) (*model.System, error) { return model.New(p, (*Params).declare, build) }
+
+func build(p Params) (*model.System, error) {
 	if err := p.completeSchedules(); err != nil {
 		return nil, err
 	}

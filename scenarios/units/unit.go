@@ -19,6 +19,7 @@ const (
 	Plain Kind = iota // a number without a unit
 	Time
 	Rate
+	SquaredTime // a second moment, which is written as a plain number
 )
 
 // A Unit turns a number into seconds, or into a number a second, as x·Times/Over.

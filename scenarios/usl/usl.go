@@ -45,10 +45,9 @@ coherency β. To find them from measurements, use "sojourn fit usl".`,
 }, (*Params).declare, New)
 
 // New checks the parameters and returns their system.
-func New(p Params) (*model.System, error) {
-	if err := model.Complete(p.declare); err != nil {
-		return nil, err
-	}
+func New(p Params) (*model.System, error) { return model.New(p, (*Params).declare, build) }
+
+func build(p Params) (*model.System, error) {
 	s := &model.System{
 		Methods: []model.Method{{Name: "exact", Kind: model.Exact, Solve: p.solve}},
 		Shown:   []string{"throughput", "speedup", "peak_concurrency", "peak_throughput", "ceiling"},

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/validation"
 )
@@ -24,7 +25,7 @@ type Baseline struct {
 }
 
 // Baseline returns the pairing for settings that each name a sweep and one of its values.
-func (p *Plan) Baseline(settings []model.Setting) (*Baseline, error) {
+func (p *Plan) Baseline(settings []notation.Setting) (*Baseline, error) {
 	b := &Baseline{plan: p, at: map[int]int{}}
 	var swept, labels []string
 	for _, s := range p.Spec.Sweeps {
@@ -39,7 +40,7 @@ func (p *Plan) Baseline(settings []model.Setting) (*Baseline, error) {
 			return nil, model.Errorf("baseline", "needs a sweep of %s that includes %s", s.Name, s.Text)
 		}
 		if axis < 0 {
-			return nil, model.Errorf("baseline", "%s is not swept%s", s.Name, model.Suggest(s.Name, swept))
+			return nil, model.Errorf("baseline", "%s is not swept%s", s.Name, notation.Hint(s.Name, swept))
 		}
 		place := placeOf(strings.TrimSpace(s.Text), p.axes[axis])
 		if place < 0 {
@@ -59,12 +60,12 @@ func placeOf(text string, values []string) int {
 		return i
 	}
 	for _, unit := range []model.Unit{model.Plain, model.Time, model.Rate} {
-		want, err := new(model.Reader).Quantity(unit, text)
+		want, err := new(notation.Reader).Quantity(unit, text)
 		if err != nil {
 			continue
 		}
 		if i := slices.IndexFunc(values, func(value string) bool {
-			x, err := new(model.Reader).Quantity(unit, value)
+			x, err := new(notation.Reader).Quantity(unit, value)
 			return err == nil && x == want
 		}); i >= 0 {
 			return i

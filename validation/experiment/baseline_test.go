@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/validation"
 	"github.com/sojourn-sim/sojourn/validation/experiment"
 )
@@ -21,10 +21,10 @@ func planWithBaseline(line string, baseline ...string) (*experiment.Plan, *exper
 	if err != nil {
 		return nil, nil, err
 	}
-	var settings []model.Setting
+	var settings []notation.Setting
 	for _, text := range baseline {
 		name, value, _ := strings.Cut(text, "=")
-		settings = append(settings, model.Setting{Name: name, Text: value})
+		settings = append(settings, notation.Setting{Name: name, Text: value})
 	}
 	pairs, err := plan.Baseline(settings)
 	return plan, pairs, err
@@ -49,7 +49,7 @@ func ExampleBaseline() {
 	ctx := context.Background()
 	spec, _ := experiment.Parse("solve queue --arrival-rate 0.5 --sweep service=1,1.5")
 	plan, _ := experiment.New(spec, experiment.Env{})
-	pairs, _ := plan.Baseline([]model.Setting{{Name: "service", Text: "1"}})
+	pairs, _ := plan.Baseline([]notation.Setting{{Name: "service", Text: "1"}})
 	slow, _ := plan.Point(ctx, 1, nil)
 	base, _ := plan.Point(ctx, pairs.Of(1), nil)
 	slow, _ = pairs.Compare(ctx, 1, experiment.Sample(slow), experiment.Sample(base))

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/validation"
 )
@@ -17,14 +18,14 @@ type details struct {
 
 func (d *details) declare(f *model.Flags, run *sim.Options, m *model.Model) {
 	f.Func("distribution", "METRIC", "also give the whole distribution of a time, or of a count such as jobs",
-		func(_ *model.Reader, text string) (model.Value, error) {
+		func(_ *notation.Reader, text string) (notation.Value, error) {
 			for name := range strings.SplitSeq(text, ",") {
 				if err := d.add(m, strings.TrimSpace(name)); err != nil {
-					return model.Value{}, err
+					return notation.Value{}, err
 				}
 			}
 			run.Counts = d.counts
-			return model.Texts(text), nil
+			return notation.Texts(text), nil
 		}).Repeats().Rare()
 	f.Bool(&run.ByReplication, "by-replication", "give each replication's own values, in JSON and CSV").Rare()
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/sojourn-sim/sojourn/analytic"
 	"github.com/sojourn-sim/sojourn/scenarios/formula"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/scenarios/units"
 	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/validation"
@@ -28,7 +29,7 @@ type expectation struct {
 	err     error // why the formula has no value at this point
 }
 
-func (c *controls) readExpected(r *model.Reader, m *model.Model, text string) (err error) {
+func (c *controls) readExpected(r *notation.Reader, m *model.Model, text string) (err error) {
 	metric, value, ok := strings.Cut(text, "=")
 	e := expectation{metric: strings.TrimSpace(metric)}
 	switch {
@@ -150,7 +151,7 @@ func (c *Case) judgeExpected(point *validation.Point) error {
 		}
 		if _, ok := point.Simulation.Metrics[e.metric]; !ok {
 			known := slices.Sorted(maps.Keys(point.Simulation.Metrics))
-			return model.Errorf("expect", "the simulation gives no %q%s", e.metric, model.Suggest(e.metric, known))
+			return model.Errorf("expect", "the simulation gives no %q%s", e.metric, notation.Hint(e.metric, known))
 		}
 	}
 	return nil

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/validation"
 )
 
@@ -117,7 +117,7 @@ func TestAnUndecidedPointGetsMoreJobsWithinTheBudget(t *testing.T) {
 		t.Errorf("the verdict goes from %s to %s", before, after)
 	}
 	budget := 3 * short.Points[0].Simulation.Events
-	held := mustRun(t, line+" --budget "+model.Numbers(float64(budget)).String(), Env{Decide: true})
+	held := mustRun(t, line+" --budget "+notation.Numbers(float64(budget)).String(), Env{Decide: true})
 	if events := held.Points[0].Simulation.Events; events > budget {
 		t.Errorf("%d events, with a budget of %d", events, budget)
 	}
@@ -125,11 +125,11 @@ func TestAnUndecidedPointGetsMoreJobsWithinTheBudget(t *testing.T) {
 
 // withTable returns an Env in which every table has these lines.
 func withTable(lines ...string) Env {
-	table := model.Table{Columns: strings.Split(lines[0], ",")}
+	table := notation.Table{Columns: strings.Split(lines[0], ",")}
 	for i, line := range lines[1:] {
-		table.Rows = append(table.Rows, model.Row{Line: i + 2, Cells: strings.Split(line, ",")})
+		table.Rows = append(table.Rows, notation.Row{Line: i + 2, Cells: strings.Split(line, ",")})
 	}
-	return Env{Files: model.Files{Table: func(string) (model.Table, error) { return table, nil }}}
+	return Env{Files: notation.Files{Table: func(string) (notation.Table, error) { return table, nil }}}
 }
 
 func TestATableGivesPointsAndTheirFigures(t *testing.T) {

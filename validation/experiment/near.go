@@ -5,14 +5,14 @@ import (
 	"fmt"
 
 	"github.com/sojourn-sim/sojourn/analytic"
-	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/validation"
 )
 
 // SolveNear solves point i with one more setting, which overrides the point's own. It
 // returns the solutions that there are, the user's formulas among them. Charts use it
 // to draw theory between the points.
-func (p *Plan) SolveNear(ctx context.Context, i int, setting model.Setting) ([]validation.Solution, error) {
+func (p *Plan) SolveNear(ctx context.Context, i int, setting notation.Setting) ([]validation.Solution, error) {
 	c, err := p.read(i, append(p.Swept(i), setting))
 	if err != nil {
 		return nil, err
@@ -27,7 +27,7 @@ func (p *Plan) SolveNear(ctx context.Context, i int, setting model.Setting) ([]v
 }
 
 // StableNear is SolveNear for whether there is a steady state. It fails where theory cannot tell.
-func (p *Plan) StableNear(ctx context.Context, i int, setting model.Setting) (bool, error) {
+func (p *Plan) StableNear(ctx context.Context, i int, setting notation.Setting) (bool, error) {
 	c, err := p.read(i, append(p.Swept(i), setting))
 	if err != nil {
 		return false, err

@@ -4,6 +4,7 @@ import (
 	"strings"
 
 	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 )
 
 // oneAtATime is the sweep whose values are each a setting of its own, or none:
@@ -12,7 +13,7 @@ const oneAtATime = "set"
 
 // applied returns a point's own settings, with the value of that sweep as the setting
 // that it stands for.
-func applied(own []model.Setting) (settings []model.Setting, err error) {
+func applied(own []notation.Setting) (settings []notation.Setting, err error) {
 	for _, s := range own {
 		if s.Name == oneAtATime && s.Text == "none" {
 			continue

@@ -10,6 +10,7 @@ import (
 	"github.com/agnivade/levenshtein"
 
 	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/scenarios/units"
 )
 
@@ -20,7 +21,7 @@ const Points = "points"
 type pointTable struct {
 	name    string // as typed
 	columns []column
-	rows    []model.Row
+	rows    []notation.Row
 	notes   []string
 }
 
@@ -53,10 +54,8 @@ func (p *Plan) readPoints() error {
 		return model.Errorf(Points, "cannot be swept; put the rows in one table")
 	case name == "":
 		return nil
-	case p.env.Files.Table == nil:
-		return model.Errorf(Points, "no reader of data files was supplied")
 	}
-	read, err := p.env.Files.Table((&model.Reader{Dir: p.env.Dir}).Path(name))
+	read, err := (&notation.Reader{Files: p.env.Files, Dir: p.env.Dir}).Table(name)
 	if err != nil {
 		return model.Errorf(Points, "%w", err)
 	}
@@ -76,7 +75,7 @@ func (p *Plan) readPoints() error {
 }
 
 func (p *Plan) isSwept(name string) bool {
-	return slices.ContainsFunc(p.Spec.Sweeps, func(s model.Setting) bool { return s.Name == name })
+	return slices.ContainsFunc(p.Spec.Sweeps, func(s notation.Setting) bool { return s.Name == name })
 }
 
 var unitInHeading = regexp.MustCompile(`^(.*?)\s*[(\[](.*)[)\]]$`)
@@ -169,7 +168,7 @@ func (t *pointTable) varied() (names []string) {
 }
 
 // cells returns those of a row that have a role and a value, each under its column's name.
-func (t *pointTable) cells(row int, r role) (settings []model.Setting) {
+func (t *pointTable) cells(row int, r role) (settings []notation.Setting) {
 	for i, c := range t.columns {
 		text := strings.TrimSpace(t.rows[row].Cells[i])
 		if c.role != r || text == "" {
@@ -178,7 +177,7 @@ func (t *pointTable) cells(row int, r role) (settings []model.Setting) {
 		if q, err := units.Parse(text, units.Plain); err == nil && q.Suffix == "" {
 			text += c.unit
 		}
-		settings = append(settings, model.Setting{Name: c.name, Text: text})
+		settings = append(settings, notation.Setting{Name: c.name, Text: text})
 	}
 	return settings
 }
@@ -230,12 +229,12 @@ func (p *Plan) Varied() (names []string) {
 }
 
 // expectedInRow returns the figures that point i's row expects, as settings.
-func (p *Plan) expectedInRow(i int) (settings []model.Setting) {
+func (p *Plan) expectedInRow(i int) (settings []notation.Setting) {
 	if p.table == nil {
 		return nil
 	}
 	for _, cell := range p.table.cells(p.rowOf(i), expects) {
-		settings = append(settings, model.Setting{Name: "expect", Text: cell.Name + "=" + cell.Text})
+		settings = append(settings, notation.Setting{Name: "expect", Text: cell.Name + "=" + cell.Text})
 	}
 	return settings
 }
@@ -246,13 +245,13 @@ func (p *Plan) label(i int, c *Case) {
 		return
 	}
 	for _, cell := range p.table.cells(p.rowOf(i), labels) {
-		c.Params[cell.Name] = model.Texts(cell.Text)
+		c.Params[cell.Name] = notation.Texts(cell.Text)
 	}
 	for _, name := range p.table.varied() {
 		if _, ok := c.Params[name]; !ok {
-			c.Params[name] = model.Texts("")
+			c.Params[name] = notation.Texts("")
 		}
 	}
-	c.Reader.Path(p.table.name)
+	_, _ = c.Reader.Locate(p.table.name) // it was admitted when it was read
 	c.Reader.Notes = append(c.Reader.Notes, p.table.notes...)
 }

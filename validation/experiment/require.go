@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/validation"
 	"github.com/sojourn-sim/sojourn/validation/internal/relative"
@@ -20,7 +21,7 @@ type limit struct {
 
 var limitPattern = regexp.MustCompile(`^([^<>=]+)(<=|>=|<|>)([^<>=]+)$`)
 
-func (c *controls) readLimit(r *model.Reader, m *model.Model, text string) (err error) {
+func (c *controls) readLimit(r *notation.Reader, m *model.Model, text string) (err error) {
 	parts := limitPattern.FindStringSubmatch(strings.NewReplacer("≤", "<=", "≥", ">=").Replace(text))
 	if parts == nil {
 		return fmt.Errorf("needs one METRIC<=VALUE or METRIC>=VALUE, not %q; "+
@@ -58,7 +59,7 @@ func (c *Case) judgeLimits(point *validation.Point) {
 	for _, l := range c.limits {
 		if !l.judge(point) {
 			point.Warnings = append(point.Warnings, fmt.Sprintf("--require %s was not judged: there is no %s here%s",
-				l.Text, l.Metric, model.Suggest(l.Metric, point.MetricNames())))
+				l.Text, l.Metric, notation.Hint(l.Metric, point.MetricNames())))
 		}
 	}
 }

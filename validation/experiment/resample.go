@@ -9,7 +9,7 @@ import (
 	"slices"
 
 	"github.com/sojourn-sim/sojourn/analytic"
-	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/sim/stream"
 	"github.com/sojourn-sim/sojourn/validation"
@@ -51,7 +51,7 @@ type Bootstrap struct {
 // returns nil if there are none, or their number is not known or is too large to matter.
 func (p *Plan) Bootstrap(ctx context.Context, i int, point validation.Point, metrics []string) (*Bootstrap, error) {
 	b := &Bootstrap{plan: p, index: i, point: point, metrics: metrics, found: map[[2]int]map[string]float64{}}
-	c, err := p.withDurations(func(d model.Durations) model.Durations {
+	c, err := p.withDurations(func(d notation.Durations) notation.Durations {
 		if canResample(d) {
 			b.Measurements = min(cmp.Or(b.Measurements, d.Measured), d.Measured)
 		}
@@ -82,7 +82,7 @@ func (b *Bootstrap) At(ctx context.Context, i, k int) (map[string]float64, error
 	if progress := b.plan.env.Progress; progress != nil {
 		progress(b.index, "resampling", int64(k), int64(b.Resamples))
 	}
-	c, err := b.plan.withDurations(func(d model.Durations) model.Durations { return resample(d, b.seed, k) }).Case(i)
+	c, err := b.plan.withDurations(func(d notation.Durations) notation.Durations { return resample(d, b.seed, k) }).Case(i)
 	var figures map[string]float64
 	if err == nil {
 		figures, err = b.runShort(ctx, c)
@@ -105,17 +105,17 @@ func rescale(figure, base, x float64) float64 {
 	return figure * x / base
 }
 
-func canResample(d model.Durations) bool {
+func canResample(d notation.Durations) bool {
 	return d.Measured == len(d.Values) && d.Measured > 1 && d.Measured <= mostResampled
 }
 
 // withDurations returns the plan with each file of durations passed through change.
-func (p *Plan) withDurations(change func(d model.Durations) model.Durations) *Plan {
+func (p *Plan) withDurations(change func(d notation.Durations) notation.Durations) *Plan {
 	changed := *p
 	changed.env.Progress = nil
 	if read := p.env.Files.Durations; read != nil {
-		changed.env.Files.Durations = func(path string) (model.Durations, error) {
-			d, err := read(path)
+		changed.env.Files.Durations = func(path, column string) (notation.Durations, error) {
+			d, err := read(path, column)
 			if err != nil {
 				return d, err
 			}
@@ -127,7 +127,7 @@ func (p *Plan) withDurations(change func(d model.Durations) model.Durations) *Pl
 
 // resample draws resample k of some measurements, in blocks of neighbours, since slow
 // requests often come together. Sorted measurements have lost their order, and are drawn singly.
-func resample(d model.Durations, seed uint64, k int) model.Durations {
+func resample(d notation.Durations, seed uint64, k int) notation.Durations {
 	if !canResample(d) {
 		return d
 	}

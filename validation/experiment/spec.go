@@ -10,6 +10,7 @@ import (
 
 	"github.com/sojourn-sim/sojourn/analytic"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 )
 
 // The commands.
@@ -24,9 +25,9 @@ type Spec struct {
 	Command string
 	Model   string
 	// Settings are the model's parameters and the run's [Controls].
-	Settings []model.Setting
+	Settings []notation.Setting
 	// Sweeps each give a setting and its values. The last varies fastest.
-	Sweeps []model.Setting
+	Sweeps []notation.Setting
 	// Metrics are the figures that the user named, or "all". Any quantile among them is
 	// added to the results.
 	Metrics []string
@@ -57,7 +58,7 @@ func Parse(line string) (Spec, error) {
 			continue
 		}
 		if name != "sweep" && name != "set" {
-			s.Settings = append(s.Settings, model.Setting{Name: name, Text: text})
+			s.Settings = append(s.Settings, notation.Setting{Name: name, Text: text})
 			continue
 		}
 		assigned, err := Assignment(name, text)
@@ -74,12 +75,12 @@ func Parse(line string) (Spec, error) {
 }
 
 // Assignment reads a flag's value of the form NAME=TEXT.
-func Assignment(flag, text string) (model.Setting, error) {
+func Assignment(flag, text string) (notation.Setting, error) {
 	name, value, ok := strings.Cut(text, "=")
 	if name = strings.TrimPrefix(strings.TrimSpace(name), "--"); !ok || name == "" {
-		return model.Setting{}, model.Errorf(flag, "needs a name, an equals sign and a value, not %q", text)
+		return notation.Setting{}, model.Errorf(flag, "needs a name, an equals sign and a value, not %q", text)
 	}
-	return model.Setting{Name: name, Text: value}, nil
+	return notation.Setting{Name: name, Text: value}, nil
 }
 
 // String returns the command line, quoted for a POSIX shell.

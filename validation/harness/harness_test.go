@@ -9,6 +9,7 @@ import (
 
 	"github.com/sojourn-sim/sojourn/scenarios/model"
 	"github.com/sojourn-sim/sojourn/scenarios/multiserver"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/scenarios/queue"
 	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/validation/experiment"
@@ -49,15 +50,15 @@ func failures(t *testing.T, m *model.Model, flags string, sabotage func(*experim
 }
 
 // simulating swaps a case's simulation for that of other settings, and keeps its theory.
-func simulating(t *testing.T, m *model.Model, change model.Setting) func(*experiment.Case) {
+func simulating(t *testing.T, m *model.Model, change notation.Setting) func(*experiment.Case) {
 	return func(c *experiment.Case) {
-		var settings []model.Setting
+		var settings []notation.Setting
 		for name, value := range c.Params {
 			if m.Flags().Lookup(name) != nil {
-				settings = append(settings, model.Setting{Name: name, Text: value.String()})
+				settings = append(settings, notation.Setting{Name: name, Text: value.String()})
 			}
 		}
-		other, _, err := m.Build(new(model.Reader), append(settings, change))
+		other, _, err := m.Build(new(notation.Reader), append(settings, change))
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -74,10 +75,10 @@ func TestCatchesPlantedFaults(t *testing.T) {
 		says     []string
 	}{
 		"a service rate 2% off": {queue.Model, "arrival-rate=0.1,0.5,0.9",
-			simulating(t, queue.Model, model.Setting{Name: "service", Text: "1/1.02"}),
+			simulating(t, queue.Model, notation.Setting{Name: "service", Text: "1/1.02"}),
 			both("response_time by exact disagrees")},
 		"a small job passing a blocked head": {multiserver.Model, "--servers 0.7",
-			simulating(t, multiserver.Model, model.Setting{Name: "policy", Text: "first-fit"}),
+			simulating(t, multiserver.Model, notation.Setting{Name: "policy", Text: "first-fit"}),
 			both("class1.wait_time by exact disagrees")},
 		"no warm-up": {queue.Model, "--servers 300",
 			func(c *experiment.Case) { c.Options.Run.Warmup = sim.NoWarmup }, []string{"by exact disagrees"}},

@@ -13,6 +13,7 @@ import (
 
 	"github.com/sojourn-sim/sojourn/analytic"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/validation"
 	"github.com/sojourn-sim/sojourn/validation/experiment"
@@ -25,7 +26,7 @@ const falseAlarm = 0.01
 type Options struct {
 	// Settings are run controls for every case, such as seed or precision. A
 	// case's own settings override them.
-	Settings []model.Setting
+	Settings []notation.Setting
 	// Progress, if not nil, is told which case is running, from many goroutines.
 	Progress func(label string, done, total int64)
 
@@ -48,7 +49,7 @@ func (o Options) plan(line, precision string, env experiment.Env) (*experiment.P
 	if err != nil {
 		return nil, err
 	}
-	spec.Settings = append(append([]model.Setting{{Name: "precision", Text: precision}}, o.Settings...), spec.Settings...)
+	spec.Settings = append(append([]notation.Setting{{Name: "precision", Text: precision}}, o.Settings...), spec.Settings...)
 	plan, err := experiment.New(spec, env)
 	if err == nil {
 		_, err = plan.Validate()
@@ -142,7 +143,7 @@ func (s *Score) checkBoth(ctx context.Context, plan *experiment.Plan, i int, ala
 }
 
 func choosesEstimator(plan *experiment.Plan) bool {
-	return slices.ContainsFunc(plan.Spec.Settings, func(s model.Setting) bool { return s.Name == "controls" })
+	return slices.ContainsFunc(plan.Spec.Settings, func(s notation.Setting) bool { return s.Name == "controls" })
 }
 
 // check runs one point, and returns its simulation if it has one. Its comparisons and
@@ -156,7 +157,7 @@ func (s *Score) check(ctx context.Context, plan *experiment.Plan, i int, alarm f
 		c.Options.FalseAlarm = alarm / 2
 		if plain {
 			c.Options.Run.NoControls = true
-			spec.Settings = append(spec.Settings, model.Setting{Name: "controls", Text: "off"})
+			spec.Settings = append(spec.Settings, notation.Setting{Name: "controls", Text: "off"})
 		} else if len(c.Options.Run.Metrics) == 0 && len(c.System.Shown) > 0 { // the plain run sees to the tails
 			spec.Metrics = c.System.Shown[:1]
 			c.Options.Run.Metrics = spec.Metrics

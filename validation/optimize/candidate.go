@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/validation"
 	"github.com/sojourn-sim/sojourn/validation/experiment"
@@ -108,10 +109,10 @@ func (s *search) rank(c *candidate, one *experiment.Case) error {
 // refuses them together. Such a point is passed over; a mistyped value never is.
 func (s *search) impossible(i int) bool {
 	controls := experiment.Controls(experiment.Solve)
-	settings := slices.DeleteFunc(slices.Concat(s.plan.Spec.Settings, s.plan.Swept(i)), func(setting model.Setting) bool {
+	settings := slices.DeleteFunc(slices.Concat(s.plan.Spec.Settings, s.plan.Swept(i)), func(setting notation.Setting) bool {
 		return controls.Lookup(setting.Name) != nil
 	})
-	reader := func() *model.Reader { return &model.Reader{Files: s.env.Files, Dir: s.env.Dir} }
+	reader := func() *notation.Reader { return &notation.Reader{Files: s.env.Files, Dir: s.env.Dir} }
 	if _, err := s.plan.Model.Flags().Read(reader(), settings); err != nil {
 		return false
 	}
@@ -120,7 +121,7 @@ func (s *search) impossible(i int) bool {
 }
 
 // magnitude returns a parameter's number, or the mean of its distribution.
-func magnitude(v model.Value) (float64, bool) {
+func magnitude(v notation.Value) (float64, bool) {
 	if len(v.Texts) != 1 {
 		return v.Number()
 	}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/sojourn-sim/sojourn/scenarios/formula"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/scenarios/units"
 	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/validation/experiment"
@@ -73,7 +74,7 @@ func (s *search) readExpression(flag, text string) (*expression, error) {
 }
 
 func (s *search) isOver(name string) bool {
-	return slices.ContainsFunc(s.over, func(over model.Setting) bool { return over.Name == name })
+	return slices.ContainsFunc(s.over, func(over notation.Setting) bool { return over.Name == name })
 }
 
 // value computes a formula for a candidate, with the given values of its metrics.

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/validation"
 	"github.com/sojourn-sim/sojourn/validation/experiment"
 	"github.com/sojourn-sim/sojourn/validation/optimize"
@@ -72,10 +72,10 @@ func TestTheServiceTimeAloneCanMissALimit(t *testing.T) {
 }
 
 func TestEachRowIsSearchedByItself(t *testing.T) {
-	table := model.Table{Columns: []string{"arrival-rate"}, Rows: []model.Row{
+	table := notation.Table{Columns: []string{"arrival-rate"}, Rows: []notation.Row{
 		{Cells: []string{"10"}}, {Cells: []string{"90"}}, {Cells: []string{"0.01"}},
 	}}
-	env := experiment.Env{Files: model.Files{Table: func(string) (model.Table, error) { return table, nil }}}
+	env := experiment.Env{Files: notation.Files{Table: func(string) (notation.Table, error) { return table, nil }}}
 	r, err := search(t.Context(), "queue --points day.csv --service 1 --over servers=1..30 --minimize servers "+
 		"--require wait_probability<=5%", env)
 	if err != nil {

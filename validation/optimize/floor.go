@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/validation/experiment"
 )
@@ -63,7 +63,7 @@ func (s *search) noteFloors(one *experiment.Case) {
 // hardlyWaits is beyondService for a model that does not state its service time. It
 // reports whether a candidate misses a limit on the response time by more than waiting explains.
 func (s *search) hardlyWaits(c *candidate, t test) bool {
-	addsCapacity := func(over model.Setting) bool {
+	addsCapacity := func(over notation.Setting) bool {
 		return strings.HasSuffix(over.Name, "servers") || over.Name == "arrival-rate" || over.Name == "load"
 	}
 	f := sim.ParseFigure(t.Metric)

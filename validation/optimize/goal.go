@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/validation/experiment"
 	"github.com/sojourn-sim/sojourn/validation/internal/relative"
@@ -50,7 +51,7 @@ func (r Requirement) metBy(x float64) bool { return relative.Meets(x, r.Relation
 
 // A goal is what a Spec asks for, besides the system and the run's controls.
 type goal struct {
-	over         []model.Setting
+	over         []notation.Setting
 	objective    Objective
 	requirements []Requirement
 	method       string // "" for an exact one, or else simulation
@@ -65,8 +66,8 @@ func Flags() *model.Flags {
 
 func (g *goal) declare(f *model.Flags) {
 	text := func(name, form, meaning string, read func(text string) error) *model.Param {
-		return f.Func(name, form, meaning, func(_ *model.Reader, text string) (model.Value, error) {
-			return model.Texts(text), read(strings.TrimSpace(text))
+		return f.Func(name, form, meaning, func(_ *notation.Reader, text string) (notation.Value, error) {
+			return notation.Texts(text), read(strings.TrimSpace(text))
 		}).Repeats()
 	}
 	objective := func(maximize bool) func(string) error {
@@ -143,7 +144,7 @@ func (g *goal) readMethod(text string) error {
 // readGoal splits a Spec into its goal and the sweep over its candidates.
 func readGoal(spec experiment.Spec) (goal, experiment.Spec, error) {
 	var g goal
-	var own []model.Setting
+	var own []notation.Setting
 	flags := new(model.Flags)
 	g.declare(flags)
 	sweep := experiment.Spec{Command: experiment.Simulate, Model: spec.Model}
@@ -157,7 +158,7 @@ func readGoal(spec experiment.Spec) (goal, experiment.Spec, error) {
 	if len(spec.Sweeps) > 0 {
 		return g, sweep, model.Errorf("sweep", "optimize takes its candidates from --over")
 	}
-	_, err := flags.Read(new(model.Reader), own)
+	_, err := flags.Read(new(notation.Reader), own)
 	sweep.Sweeps = g.over
 	return g, sweep, err
 }

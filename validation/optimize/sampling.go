@@ -4,7 +4,7 @@ import (
 	"slices"
 	"sort"
 
-	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/validation/experiment"
 )
 
@@ -14,9 +14,9 @@ type Span struct {
 	Measurements int     `json:"measurements"`
 	Confidence   float64 `json:"confidence"`
 	// Boldest is the candidate with the best objective that may meet the requirements.
-	Boldest map[string]model.Value `json:"boldest"`
+	Boldest map[string]notation.Value `json:"boldest"`
 	// Safest is the first that meets them at the stated confidence, or nil if none does.
-	Safest map[string]model.Value `json:"safest,omitempty"`
+	Safest map[string]notation.Value `json:"safest,omitempty"`
 }
 
 // addSampling gives the best candidate the uncertainty of its measurements. If the objective
@@ -78,12 +78,12 @@ func firstStep(n int, holds func(step int) bool) int {
 }
 
 // paramsOf returns a candidate's values of --over.
-func (s *search) paramsOf(c *candidate) (map[string]model.Value, error) {
+func (s *search) paramsOf(c *candidate) (map[string]notation.Value, error) {
 	one, err := s.plan.Case(c.index)
 	if err != nil {
 		return nil, err
 	}
-	return map[string]model.Value{s.over[0].Name: one.Params[s.over[0].Name]}, nil
+	return map[string]notation.Value{s.over[0].Name: one.Params[s.over[0].Name]}, nil
 }
 
 // judgeResample judges a candidate under resample k.

@@ -5,7 +5,7 @@ import (
 	"flag"
 	"testing"
 
-	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/sim/dist"
 	"github.com/sojourn-sim/sojourn/sim/stream"
 	"github.com/sojourn-sim/sojourn/validation/experiment"
@@ -20,8 +20,8 @@ func measuring(d dist.Dist, n, k int) experiment.Env {
 	for i := range values {
 		values[i] = sampler.Next()
 	}
-	return experiment.Env{Files: model.Files{Durations: func(string) (model.Durations, error) {
-		return model.Durations{Values: values, Measured: n}, nil
+	return experiment.Env{Files: notation.Files{Durations: func(_, _ string) (notation.Durations, error) {
+		return notation.Durations{Values: values, Measured: n}, nil
 	}}}
 }
 

@@ -11,6 +11,7 @@ import (
 
 	"github.com/sojourn-sim/sojourn/analytic"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/validation/experiment"
 )
@@ -133,7 +134,7 @@ func (s *search) estimable(c *candidate, metric string) error {
 		PrecisionOf: metric, Replications: 1, Deadline: o.Deadline, Horizon: o.Horizon,
 	})
 	if unknown := new(sim.UnknownMetricError); errors.As(err, &unknown) {
-		advice := hint(metric, c.of, model.Suggest(metric, unknown.Known))
+		advice := hint(metric, c.of, notation.Hint(metric, unknown.Known))
 		return missing{model.Errorf(s.flagOf(metric), "this system has no metric %q%s", metric, advice)}
 	}
 	if errors.Is(err, sim.ErrOptions) {

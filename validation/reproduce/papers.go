@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/sojourn-sim/sojourn/analytic"
-	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/validation/reproduce/internal/batching"
 	"github.com/sojourn-sim/sojourn/validation/reproduce/internal/lab"
 	"github.com/sojourn-sim/sojourn/validation/reproduce/internal/multiserver"
@@ -59,7 +59,7 @@ func Select(names ...string) ([]Item, error) {
 		}
 		if !found {
 			return nil, fmt.Errorf("%w: there is no paper or item %q%s",
-				analytic.ErrInput, typed, model.Suggest(name, alike(items, name)))
+				analytic.ErrInput, typed, notation.Hint(name, alike(items, name)))
 		}
 	}
 	return slices.DeleteFunc(items, func(item Item) bool { return !wanted[item.ID] }), nil

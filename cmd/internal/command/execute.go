@@ -14,6 +14,7 @@ import (
 	"github.com/sojourn-sim/sojourn/cmd/internal/input"
 	"github.com/sojourn-sim/sojourn/cmd/internal/report"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/validation"
 )
 
@@ -62,9 +63,9 @@ func holdCommands(group *cobra.Command, noun string) {
 			return cmd.Help()
 		}
 		if len(args) == 0 {
-			return input.Errorf("%s needs a %s%s", cmd.Name(), noun, model.Suggest("", commandNames(cmd)))
+			return input.Errorf("%s needs a %s%s", cmd.Name(), noun, notation.Hint("", commandNames(cmd)))
 		}
-		return input.Errorf("there is no %s %q%s", noun, args[0], model.Suggest(args[0], commandNames(cmd)))
+		return input.Errorf("there is no %s %q%s", noun, args[0], notation.Hint(args[0], commandNames(cmd)))
 	}
 }
 
@@ -95,5 +96,5 @@ func flagError(cmd *cobra.Command, err error) error {
 	}
 	var known []string
 	cmd.Flags().VisitAll(func(f *pflag.Flag) { known = append(known, "--"+f.Name) })
-	return fmt.Errorf("%s has no flag --%s%s", strings.TrimPrefix(cmd.CommandPath(), "sojourn "), name, model.Suggest("--"+name, known))
+	return fmt.Errorf("%s has no flag --%s%s", strings.TrimPrefix(cmd.CommandPath(), "sojourn "), name, notation.Hint("--"+name, known))
 }

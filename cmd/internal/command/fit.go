@@ -8,6 +8,7 @@ import (
 	"github.com/sojourn-sim/sojourn/cmd/internal/input"
 	"github.com/sojourn-sim/sojourn/cmd/internal/report/fitting"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 )
 
 func fitCommand() *cobra.Command {
@@ -125,7 +126,7 @@ func setUpFit(cmd *cobra.Command, q *fitting.Request, fit func(fitting.Request) 
 }
 
 func parseConfidence(text string) (float64, error) {
-	level, err := model.ParseNumber(text)
+	level, err := notation.ParseNumber(text)
 	if err != nil || level < 0.5 || level > 0.999999 {
 		return 0, model.Errorf("confidence", "%q is not a level from 50%% to 99.9999%%; write one like 95%% or 0.95", text)
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/sojourn-sim/sojourn/cmd/internal/input"
 	"github.com/sojourn-sim/sojourn/cmd/internal/report"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/validation/experiment"
 )
 
@@ -33,10 +34,10 @@ func (f textFlag) Type() string          { return f.form }
 
 // addParams gives a command a flag for each parameter, under a heading in help. The
 // values given are appended to settings.
-func addParams(cmd *cobra.Command, heading string, params *model.Flags, settings *[]model.Setting) {
+func addParams(cmd *cobra.Command, heading string, params *model.Flags, settings *[]notation.Setting) {
 	for _, p := range params.Params() {
 		flag := cmd.Flags().VarPF(textFlag{p.Form, func(text string) error {
-			*settings = append(*settings, model.Setting{Name: p.Name, Text: text})
+			*settings = append(*settings, notation.Setting{Name: p.Name, Text: text})
 			return nil
 		}}, p.Name, "", p.Help())
 		flag.Annotations = map[string][]string{group: {heading}}
@@ -54,7 +55,7 @@ func addParams(cmd *cobra.Command, heading string, params *model.Flags, settings
 }
 
 // addAssignments gives a command a repeatable flag of the form NAME=TEXT.
-func addAssignments(cmd *cobra.Command, name, form, usage string, settings *[]model.Setting) *pflag.Flag {
+func addAssignments(cmd *cobra.Command, name, form, usage string, settings *[]notation.Setting) *pflag.Flag {
 	return cmd.Flags().VarPF(textFlag{form, func(text string) error {
 		s, err := experiment.Assignment(name, text)
 		*settings = append(*settings, s)

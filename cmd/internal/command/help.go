@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 )
 
 // printUsage writes a model command's examples, flags by heading, and metrics.
@@ -38,7 +39,7 @@ func printUsage(cmd *cobra.Command, m *model.Model) error {
 	printMetrics(w, m, all)
 	_, err := fmt.Fprintf(w, "\n%s\n", wrap("A number may be a fraction (1/15). Times and rates may carry units "+
 		"(20ms, 500/s): all of them, or none. "+
-		"A DIST is a mean, for an exponential time, or one of "+strings.Join(model.Distributions(), ", ")+". "+
+		"A DIST is a mean, for an exponential time, or one of "+strings.Join(notation.Distributions(), ", ")+". "+
 		"A time also has _m2, and any quantile, such as _p50 or _p99.9.", 0))
 	return err
 }

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/validation/experiment"
 )
 
@@ -15,7 +15,7 @@ func hints(plan *experiment.Plan) []string {
 	if err != nil {
 		return nil
 	}
-	isServers := func(s model.Setting) bool { return s.Name == "servers" }
+	isServers := func(s notation.Setting) bool { return s.Name == "servers" }
 	given := slices.ContainsFunc(slices.Concat(plan.Spec.Settings, plan.Swept(0)), isServers)
 	servers, _ := c.Params["servers"].Number()
 	workers := c.Options.Run.Workers

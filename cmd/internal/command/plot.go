@@ -9,13 +9,14 @@ import (
 
 	"github.com/sojourn-sim/sojourn/cmd/internal/report/plotting"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 )
 
 // plotFlags say where a chart of the result is written, and in what style.
 type plotFlags struct {
 	path     string
 	flag     *pflag.Flag
-	settings []model.Setting
+	settings []notation.Setting
 	style    plotting.Style
 	params   model.Flags
 }
@@ -38,7 +39,7 @@ func (f *plotFlags) check(inputs ...string) error {
 	if !f.flag.Changed {
 		return nil
 	}
-	if _, err := f.params.Read(new(model.Reader), f.settings); err != nil {
+	if _, err := f.params.Read(new(notation.Reader), f.settings); err != nil {
 		return err
 	}
 	if err := plotting.CheckPath(f.path); err != nil {

@@ -17,13 +17,14 @@ import (
 	"github.com/sojourn-sim/sojourn/cmd/internal/study/runner"
 	"github.com/sojourn-sim/sojourn/cmd/internal/study/slurm"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/validation/experiment"
 )
 
 // runFlags are the flags of run.
 type runFlags struct {
 	out, shard         string
-	controls, baseline []model.Setting
+	controls, baseline []notation.Setting
 	dryRun, slurm      bool
 	cluster            runner.Cluster
 }

@@ -6,6 +6,7 @@ import (
 	"github.com/sojourn-sim/sojourn/cmd/internal/report/progress"
 	"github.com/sojourn-sim/sojourn/cmd/internal/study"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/validation/experiment"
 )
 
@@ -26,7 +27,7 @@ func addSave(cmd modelCommand) *saveFlags {
 }
 
 // write saves the command if that was asked, and says whether to stop there.
-func (s *saveFlags) write(baseline []model.Setting, plot *plotFlags) (stop bool, err error) {
+func (s *saveFlags) write(baseline []notation.Setting, plot *plotFlags) (stop bool, err error) {
 	flags := s.cmd.Flags()
 	if !flags.Changed("save") && !s.dryRun {
 		return false, nil

@@ -10,6 +10,7 @@ import (
 	"github.com/sojourn-sim/sojourn/cmd/internal/report/plotting"
 	"github.com/sojourn-sim/sojourn/cmd/internal/report/progress"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/validation"
 	"github.com/sojourn-sim/sojourn/validation/experiment"
@@ -22,7 +23,7 @@ func sweepCommand(models model.Catalogue, name, short string) *cobra.Command {
 
 func setUpSweep(c modelCommand) {
 	cmd := c.Command
-	var baseline []model.Setting
+	var baseline []notation.Setting
 	addAssignments(cmd, "sweep", "NAME=VALUES", "run at each of 1..20, 1..1.8:0.2 or a,b,c; repeat it for a grid", &c.spec.Sweeps)
 	addAssignments(cmd, "baseline", "NAME=VALUE", "add each point's paired difference from this value of a sweep", &baseline)
 	save := addSave(c)
@@ -67,7 +68,7 @@ func setUpSweep(c modelCommand) {
 }
 
 // runSweep returns the report, if there is one to print, and the error that ended it.
-func runSweep(c modelCommand, env experiment.Env, baseline []model.Setting, bar *progress.Bar) (*validation.Report, error) {
+func runSweep(c modelCommand, env experiment.Env, baseline []notation.Setting, bar *progress.Bar) (*validation.Report, error) {
 	var plan *experiment.Plan
 	env.Progress = func(point int, stage string, done, total int64) { bar.Step(point, plan.Len(), stage, done, total) }
 	plan, err := experiment.New(*c.spec, env)

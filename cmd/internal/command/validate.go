@@ -11,6 +11,7 @@ import (
 	"github.com/sojourn-sim/sojourn/cmd/internal/report"
 	"github.com/sojourn-sim/sojourn/cmd/internal/report/progress"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/validation/harness"
 )
 
@@ -48,7 +49,7 @@ interval holds the exact value. Both do so with controls and with plain means.`,
 		options := harness.Options{Progress: bar.Update, Models: models}
 		for _, name := range []string{"precision", "confidence", "controls", "seed", "workers"} {
 			if f := flags.Lookup(name); f.Changed {
-				options.Settings = append(options.Settings, model.Setting{Name: name, Text: f.Value.String()})
+				options.Settings = append(options.Settings, notation.Setting{Name: name, Text: f.Value.String()})
 			}
 		}
 		var r report.Validation
@@ -97,7 +98,7 @@ func runValidation(cmd *cobra.Command, known model.Catalogue, names []string, o 
 }
 
 func runCalibration(cmd *cobra.Command, cases []string, seedsText string, o harness.Options) ([]harness.Coverage, error) {
-	seeds, err := model.ParseInt(seedsText)
+	seeds, err := notation.ParseInt(seedsText)
 	if err != nil || seeds < 1 || seeds > maxSeeds {
 		return nil, model.Errorf("seeds", "must be a whole number from 1 to %d, not %q", maxSeeds, seedsText)
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/sojourn-sim/sojourn/analytic"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/validation"
 	"github.com/sojourn-sim/sojourn/validation/experiment"
@@ -74,9 +75,9 @@ func (e *Explorer) answer(ctx context.Context, q question, send func(frame)) {
 		}
 		shorter := slices.Clone(jobs)
 		for i, j := range jobs {
-			shorter[i] = j.with(model.Setting{Name: "precision", Text: number(100*r.precision) + "%"})
+			shorter[i] = j.with(notation.Setting{Name: "precision", Text: number(100*r.precision) + "%"})
 			if run.Budget == 0 {
-				shorter[i] = shorter[i].with(model.Setting{Name: "budget", Text: r.budget})
+				shorter[i] = shorter[i].with(notation.Setting{Name: "budget", Text: r.budget})
 			}
 		}
 		// Only the full run may say that there is no answer: this one may have been too short.
@@ -133,7 +134,7 @@ func (e *Explorer) run(ctx context.Context, jobs []job, verb string) (r result, 
 	return r, nil
 }
 
-func runPlan(ctx context.Context, plan *experiment.Plan, baseline []model.Setting) (_ *validation.Report, err error) {
+func runPlan(ctx context.Context, plan *experiment.Plan, baseline []notation.Setting) (_ *validation.Report, err error) {
 	runner := experiment.Runner{Plan: plan}
 	if baseline != nil {
 		runner.Baseline, err = plan.Baseline(baseline)
@@ -177,7 +178,7 @@ func (r result) joined() (*validation.Report, error) {
 	both.Swept = append([]string{whichSetting}, now.Swept...)
 	for i, name := range []string{"pinned", "current"} {
 		for _, p := range r.reports[i].Points {
-			params := map[string]model.Value{whichSetting: model.Texts(name)}
+			params := map[string]notation.Value{whichSetting: notation.Texts(name)}
 			maps.Copy(params, p.Params)
 			p.Params = params
 			both.Points = append(both.Points, p)

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/validation/experiment"
 )
 
@@ -43,7 +44,7 @@ type control struct {
 
 // addControls makes a control for each declared parameter, each setting written in a file
 // and each part that the command line set. It gives them their first values.
-func (e *Explorer) addControls(settings, written []model.Setting) {
+func (e *Explorer) addControls(settings, written []notation.Setting) {
 	flags := e.model.Flags()
 	for _, p := range flags.Params() {
 		c := declared(p, moreGroup)
@@ -61,7 +62,7 @@ func (e *Explorer) addControls(settings, written []model.Setting) {
 		e.controls = append(e.controls, declared(experiment.Controls(experiment.Check).Lookup(name), runGroup))
 	}
 	for i, s := range settings {
-		again := slices.ContainsFunc(settings[i+1:], func(later model.Setting) bool { return later.Name == s.Name })
+		again := slices.ContainsFunc(settings[i+1:], func(later notation.Setting) bool { return later.Name == s.Name })
 		if again || isRunControl(s) && !slices.Contains(runControls, s.Name) {
 			e.fixed = append(e.fixed, s)
 			continue
@@ -114,7 +115,7 @@ func (c *control) text(v values) string { return cmp.Or(strings.TrimSpace(v[c.Na
 
 // settings returns what a command line would give for the values. It refuses any that the
 // page has no right to set.
-func (e *Explorer) settings(v values) ([]model.Setting, error) {
+func (e *Explorer) settings(v values) ([]notation.Setting, error) {
 	for name, text := range v {
 		c := e.control(name)
 		if c == nil {
@@ -124,9 +125,9 @@ func (e *Explorer) settings(v values) ([]model.Setting, error) {
 			return nil, model.Errorf(name, "cannot be changed from the page")
 		}
 	}
-	var own, run []model.Setting
+	var own, run []notation.Setting
 	for _, c := range e.controls {
-		s := model.Setting{Name: c.Name, Text: c.text(v)}
+		s := notation.Setting{Name: c.Name, Text: c.text(v)}
 		if c.Locked {
 			s.Text = c.text(e.first.Values)
 		}
@@ -140,13 +141,13 @@ func (e *Explorer) settings(v values) ([]model.Setting, error) {
 	}
 	// A model's setting is fixed only if a later one, which must stay later, has its name.
 	fixedOwn := slices.DeleteFunc(slices.Clone(e.fixed), isRunControl)
-	fixedRun := slices.DeleteFunc(slices.Clone(e.fixed), func(s model.Setting) bool { return !isRunControl(s) })
+	fixedRun := slices.DeleteFunc(slices.Clone(e.fixed), func(s notation.Setting) bool { return !isRunControl(s) })
 	return slices.Concat(fixedOwn, own, fixedRun, run), nil
 }
 
 // axes returns what a curve can run over, with the text of each: every control that has a
 // value or could be given one, each class's entry of a list, and a distribution's variability.
-func (e *Explorer) axes(v values) (axes []model.Setting) {
+func (e *Explorer) axes(v values) (axes []notation.Setting) {
 	flags := e.model.Flags()
 	for _, c := range e.controls {
 		text := c.text(v)
@@ -154,15 +155,15 @@ func (e *Explorer) axes(v values) (axes []model.Setting) {
 			continue
 		}
 		if !strings.Contains(text, ",") {
-			axes = append(axes, model.Setting{Name: c.Name, Text: text})
+			axes = append(axes, notation.Setting{Name: c.Name, Text: text})
 		}
 		if scv := scvOf.FindStringSubmatch(text); scv != nil && e.control(c.Name+".scv") == nil {
-			axes = append(axes, model.Setting{Name: c.Name + ".scv", Text: scv[1]})
+			axes = append(axes, notation.Setting{Name: c.Name + ".scv", Text: scv[1]})
 		}
 		for i, entry := range strings.Split(text, ",") {
 			name := c.Name + "." + strconv.Itoa(i+1)
 			if entry != text && flags.Lookup(name) != nil && e.control(name) == nil {
-				axes = append(axes, model.Setting{Name: name, Text: entry})
+				axes = append(axes, notation.Setting{Name: name, Text: entry})
 			}
 		}
 	}

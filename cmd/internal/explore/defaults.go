@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/validation"
 	"github.com/sojourn-sim/sojourn/validation/experiment"
@@ -31,12 +32,12 @@ func (e *Explorer) chooseOptions(ctx context.Context, q *question) {
 // chooseCurve prefers a curve over the load, and else takes the first number that was given.
 func (e *Explorer) chooseCurve(ctx context.Context, q *question) {
 	axes := e.axes(q.Values)
-	for _, wanted := range []func(model.Setting) bool{
-		func(s model.Setting) bool { return s.Name == q.Over },
-		func(s model.Setting) bool {
+	for _, wanted := range []func(notation.Setting) bool{
+		func(s notation.Setting) bool { return s.Name == q.Over },
+		func(s notation.Setting) bool {
 			return s.Text != "" && slices.Contains([]string{"arrival-rate", "load", "population"}, s.Name)
 		},
-		func(s model.Setting) bool { return e.stops(s) != nil },
+		func(s notation.Setting) bool { return e.stops(s) != nil },
 	} {
 		i := slices.IndexFunc(axes, wanted)
 		if i < 0 {
@@ -45,7 +46,7 @@ func (e *Explorer) chooseCurve(ctx context.Context, q *question) {
 		if q.Over != axes[i].Name || q.Along == "" {
 			q.Over = axes[i].Name
 			q.Along = e.suggestValues(axes[i], func(text string) bool {
-				return e.refuses(ctx, q.Values, model.Setting{Name: q.Over, Text: text})
+				return e.refuses(ctx, q.Values, notation.Setting{Name: q.Over, Text: text})
 			})
 		}
 		return
@@ -53,7 +54,7 @@ func (e *Explorer) chooseCurve(ctx context.Context, q *question) {
 }
 
 // refuses reports whether one more setting would be bad input.
-func (e *Explorer) refuses(ctx context.Context, v values, s model.Setting) bool {
+func (e *Explorer) refuses(ctx context.Context, v values, s notation.Setting) bool {
 	j, err := e.job(&question{}, v)
 	if err != nil {
 		return true
@@ -76,7 +77,7 @@ func (e *Explorer) chooseTimes(ctx context.Context, q *question) {
 	if q.Horizon == "" {
 		length, unit, replay = e.naturalLength(ctx, q.Values)
 	} else {
-		reader := new(model.Reader)
+		reader := new(notation.Reader)
 		length, _ = reader.Time(q.Horizon) // a fault in it is reported by the run
 		if reader.Seconds() {
 			unit = "s"
@@ -101,7 +102,7 @@ func (e *Explorer) naturalLength(ctx context.Context, v values) (length float64,
 	if err != nil {
 		return 0, "", false
 	}
-	plan, err := e.plan(ctx, j.as(experiment.Simulate).with(model.Setting{Name: "horizon"}).spec)
+	plan, err := e.plan(ctx, j.as(experiment.Simulate).with(notation.Setting{Name: "horizon"}).spec)
 	if err != nil {
 		return 0, "", false
 	}

@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/validation"
 	"github.com/sojourn-sim/sojourn/validation/experiment"
 )
@@ -28,7 +29,7 @@ type Options struct {
 	// Start has the settings that the page opens with, and perhaps a sweep and metrics.
 	// If it sets none of the model's own, and some are required, an example gives them.
 	Start experiment.Spec
-	Files model.Files
+	Files notation.Files
 	// TimeLimit is the budget of each question.
 	TimeLimit time.Duration
 }
@@ -36,11 +37,11 @@ type Options struct {
 // An Explorer answers questions about one model.
 type Explorer struct {
 	model     *model.Model
-	files     model.Files
+	files     notation.Files
 	timeLimit time.Duration
 
-	inputs   []string        // the files that the command line named; no other is opened
-	fixed    []model.Setting // from the command line, and without a control
+	inputs   []string           // the files that the command line named; no other is opened
+	fixed    []notation.Setting // from the command line, and without a control
 	controls []control
 	views    []view
 	first    question
@@ -52,7 +53,7 @@ func New(o Options) (*Explorer, error) {
 	if len(o.Start.Sweeps) > 1 {
 		return nil, model.Errorf("sweep", "the page draws a curve over one parameter; give one")
 	}
-	if slices.ContainsFunc(o.Start.Settings, func(s model.Setting) bool { return s.Name == experiment.Points }) {
+	if slices.ContainsFunc(o.Start.Settings, func(s notation.Setting) bool { return s.Name == experiment.Points }) {
 		return nil, model.Errorf(experiment.Points, "the page shows one setting at a time; use check for a table of them")
 	}
 	settings := append(e.example(o.Start), o.Start.Settings...)
@@ -61,8 +62,8 @@ func New(o Options) (*Explorer, error) {
 		if err != nil {
 			return nil, err
 		}
-		if !slices.ContainsFunc(settings, func(s model.Setting) bool { return s.Name == sweep.Name }) {
-			settings = append(settings, model.Setting{Name: sweep.Name, Text: values[0]})
+		if !slices.ContainsFunc(settings, func(s notation.Setting) bool { return s.Name == sweep.Name }) {
+			settings = append(settings, notation.Setting{Name: sweep.Name, Text: values[0]})
 		}
 	}
 	system, reader, err := e.open(settings)
@@ -77,7 +78,7 @@ func New(o Options) (*Explorer, error) {
 
 // open reads the settings of the command line, which may name any file. The system is nil
 // if the model will not build one that is unstable.
-func (e *Explorer) open(settings []model.Setting) (*model.System, *model.Reader, error) {
+func (e *Explorer) open(settings []notation.Setting) (*model.System, *notation.Reader, error) {
 	spec := experiment.Spec{Command: experiment.Check, Model: e.model.Name, Settings: settings}
 	plan, err := experiment.New(spec, experiment.Env{Models: model.Catalogue{e.model}, Files: e.files})
 	if err != nil {
@@ -85,7 +86,7 @@ func (e *Explorer) open(settings []model.Setting) (*model.System, *model.Reader,
 	}
 	c, err := plan.Case(0)
 	if validation.Unstable(err) {
-		reader := &model.Reader{Files: e.files}
+		reader := &notation.Reader{Files: e.files}
 		_, _, _ = e.model.Build(reader, slices.DeleteFunc(slices.Clone(settings), isRunControl)) // for its files
 		return nil, reader, nil
 	}
@@ -95,18 +96,18 @@ func (e *Explorer) open(settings []model.Setting) (*model.System, *model.Reader,
 	return c.System, c.Reader, nil
 }
 
-func isRunControl(s model.Setting) bool {
+func isRunControl(s notation.Setting) bool {
 	return experiment.Controls(experiment.Check).Lookup(s.Name) != nil
 }
 
 // example returns the settings of the model's first example that needs no file, if the user
 // gave none and the model needs some.
-func (e *Explorer) example(start experiment.Spec) []model.Setting {
-	gaveSome := slices.ContainsFunc(start.Settings, func(s model.Setting) bool { return !isRunControl(s) })
-	if _, _, err := e.model.Build(new(model.Reader), nil); err == nil || gaveSome {
+func (e *Explorer) example(start experiment.Spec) []notation.Setting {
+	gaveSome := slices.ContainsFunc(start.Settings, func(s notation.Setting) bool { return !isRunControl(s) })
+	if _, _, err := e.model.Build(new(notation.Reader), nil); err == nil || gaveSome {
 		return nil
 	}
-	noFiles := model.Files{Permit: func(string) bool { return false }}
+	noFiles := notation.Files{Admit: func(string) error { return errNamesFile }}
 	for _, line := range e.model.Examples {
 		spec, err := experiment.Parse(line)
 		if err != nil {
@@ -114,11 +115,11 @@ func (e *Explorer) example(start experiment.Spec) []model.Setting {
 		}
 		for _, sweep := range spec.Sweeps {
 			if values, err := curveValues(sweep); err == nil {
-				spec.Settings = append(spec.Settings, model.Setting{Name: sweep.Name, Text: values[0]})
+				spec.Settings = append(spec.Settings, notation.Setting{Name: sweep.Name, Text: values[0]})
 			}
 		}
 		settings := slices.DeleteFunc(spec.Settings, isRunControl)
-		system, _, err := e.model.Build(&model.Reader{Files: noFiles}, settings)
+		system, _, err := e.model.Build(&notation.Reader{Files: noFiles}, settings)
 		if err == nil && system.Incomplete == nil {
 			return settings
 		}
@@ -128,7 +129,7 @@ func (e *Explorer) example(start experiment.Spec) []model.Setting {
 
 // takeViewOptions opens the page on the view that the command line asks for. It returns the
 // settings that hold in every view.
-func (e *Explorer) takeViewOptions(start experiment.Spec, settings []model.Setting) (rest []model.Setting) {
+func (e *Explorer) takeViewOptions(start experiment.Spec, settings []notation.Setting) (rest []notation.Setting) {
 	q := &e.first
 	q.Metrics = start.Metrics
 	for _, s := range settings {
@@ -160,12 +161,12 @@ func (e *Explorer) takeViewOptions(start experiment.Spec, settings []model.Setti
 func (e *Explorer) plan(ctx context.Context, spec experiment.Spec) (*experiment.Plan, error) {
 	refused := false
 	env := experiment.Env{Models: model.Catalogue{e.model}, Files: e.files, Decide: true}
-	env.Files.Permit = func(path string) bool {
-		permitted := slices.Contains(e.inputs, path)
-		if !permitted {
+	env.Files.Admit = func(path string) error {
+		if !slices.Contains(e.inputs, path) {
 			refused = true
+			return errNamesFile
 		}
-		return permitted
+		return nil
 	}
 	plan, err := experiment.New(spec, env)
 	if err != nil {

@@ -19,6 +19,7 @@ import (
 	"github.com/sojourn-sim/sojourn/cmd/internal/report"
 	"github.com/sojourn-sim/sojourn/scenarios"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/validation/experiment"
 )
 
@@ -215,14 +216,14 @@ func TestSlidersAndCurvesKeepAValuesForm(t *testing.T) {
 		{"servers", "1", "1", "10", "1..10"},
 		{"db.next.web", "0.4", "0.02", "1", "0.1..1:0.1"},
 	} {
-		s := model.Setting{Name: c.name, Text: c.text}
+		s := notation.Setting{Name: c.name, Text: c.text}
 		stops, along := e.stops(s), e.suggestValues(s, func(string) bool { return false })
 		if stops[0] != c.first || stops[len(stops)-1] != c.last || !slices.Contains(stops, c.text) || along != c.curve {
 			t.Errorf("%s has the stops %q and the curve %s", c.text, stops, along)
 		}
 	}
 	for _, text := range []string{"", "fcfs", "1,8", "0s=1/s", "empirical:1.csv"} {
-		if stops := e.stops(model.Setting{Name: "service", Text: text}); stops != nil {
+		if stops := e.stops(notation.Setting{Name: "service", Text: text}); stops != nil {
 			t.Errorf("%q has the stops %q", text, stops)
 		}
 	}

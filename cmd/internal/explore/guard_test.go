@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 )
 
 func TestOnlyThePagesOwnRequestsAreAnswered(t *testing.T) {
@@ -61,11 +62,11 @@ func TestThePageCanNameNoFile(t *testing.T) {
 	named, other := file(t, "named.csv", "1\n2\n3\n"), file(t, "other.csv", "4\n5\n6\n")
 	o := options(t, "queue --load 0.5 --precision 30% --service empirical:"+named)
 	read := o.Files.Durations
-	o.Files.Durations = func(path string) (model.Durations, error) {
+	o.Files.Durations = func(path, column string) (notation.Durations, error) {
 		if path == other {
 			t.Error("the other file was read")
 		}
-		return read(path)
+		return read(path, column)
 	}
 	s := serve(t, o)
 	holds(t, last(s.ask(s.asking(figures, nil))).CSV, "response_time")
@@ -102,9 +103,13 @@ func TestThePageCanNameNoFile(t *testing.T) {
 func own(solve func(ctx context.Context, size int) error) *model.Model {
 	declare := func(size *int, f *model.Flags) {
 		f.Int(size, "size", "a <b>number</b>").Default("1")
-		f.Func("notes", "PATH", "a file", func(r *model.Reader, name string) (model.Value, error) {
-			content, err := os.ReadFile(r.Path(name))
-			return model.Texts(string(content)), err
+		f.Func("notes", "PATH", "a file", func(r *notation.Reader, name string) (notation.Value, error) {
+			path, err := r.Locate(name)
+			if err != nil {
+				return notation.Value{}, err
+			}
+			content, err := os.ReadFile(path)
+			return notation.Texts(string(content)), err
 		})
 	}
 	return model.Define(model.Info{Name: "own", Summary: "<img src=x>"}, declare, func(size int) (*model.System, error) {

@@ -9,6 +9,7 @@ import (
 	"github.com/sojourn-sim/sojourn/analytic"
 	"github.com/sojourn-sim/sojourn/cmd/internal/report"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/validation/experiment"
 )
@@ -65,7 +66,7 @@ type question struct {
 // A job is one command of those that answer a question.
 type job struct {
 	spec     experiment.Spec
-	baseline []model.Setting
+	baseline []notation.Setting
 }
 
 // command returns the job as a command line.
@@ -79,9 +80,9 @@ func (j job) command() string {
 
 // with returns the job with settings in place of any that have their names. One without a
 // text only removes.
-func (j job) with(settings ...model.Setting) job {
+func (j job) with(settings ...notation.Setting) job {
 	for _, s := range settings {
-		same := func(old model.Setting) bool { return old.Name == s.Name }
+		same := func(old notation.Setting) bool { return old.Name == s.Name }
 		j.spec.Settings = slices.DeleteFunc(slices.Clone(j.spec.Settings), same)
 		if s.Text != "" {
 			j.spec.Settings = append(j.spec.Settings, s)
@@ -93,7 +94,7 @@ func (j job) with(settings ...model.Setting) job {
 // as returns the job with a verb, and without the flags that the verb does not take.
 func (j job) as(verb string) job {
 	j.spec.Command = verb
-	j.spec.Settings = slices.DeleteFunc(slices.Clone(j.spec.Settings), func(s model.Setting) bool {
+	j.spec.Settings = slices.DeleteFunc(slices.Clone(j.spec.Settings), func(s notation.Setting) bool {
 		return isRunControl(s) && experiment.Controls(verb).Lookup(s.Name) == nil
 	})
 	return j
@@ -123,9 +124,9 @@ func (e *Explorer) jobs(q *question) ([]job, error) {
 	if q.View != figures || len(changed) > 1 || !sweepable {
 		return []job{pinned, now}, nil
 	}
-	both := now.with(model.Setting{Name: c.Name})
-	both.spec.Sweeps = []model.Setting{{Name: c.Name, Text: was + "," + is}}
-	both.baseline = []model.Setting{{Name: c.Name, Text: was}}
+	both := now.with(notation.Setting{Name: c.Name})
+	both.spec.Sweeps = []notation.Setting{{Name: c.Name, Text: was + "," + is}}
+	both.baseline = []notation.Setting{{Name: c.Name, Text: was}}
 	return []job{both}, nil
 }
 
@@ -151,9 +152,9 @@ func (e *Explorer) job(q *question, v values) (job, error) {
 		return e.overCurve(j, q)
 	case distribution:
 		j.spec.Metrics = nil
-		j = j.with(model.Setting{Name: "distribution", Text: q.Distribution})
+		j = j.with(notation.Setting{Name: "distribution", Text: q.Distribution})
 	case timeline:
-		j = j.with(model.Setting{Name: "horizon", Text: q.Horizon}, model.Setting{Name: "every", Text: q.Every})
+		j = j.with(notation.Setting{Name: "horizon", Text: q.Horizon}, notation.Setting{Name: "every", Text: q.Every})
 	case diagram:
 		j.spec.Metrics = nil
 	}
@@ -163,14 +164,14 @@ func (e *Explorer) job(q *question, v values) (job, error) {
 // overCurve adds the sweep of a curve, in place of the parameter's own value and its rivals'.
 func (e *Explorer) overCurve(j job, q *question) (job, error) {
 	axes := e.axes(q.Values)
-	i := slices.IndexFunc(axes, func(s model.Setting) bool { return s.Name == q.Over })
+	i := slices.IndexFunc(axes, func(s notation.Setting) bool { return s.Name == q.Over })
 	if i < 0 {
 		return j, model.Errorf("sweep", "choose a parameter for the curve to run over")
 	}
 	if strings.TrimSpace(q.Along) == "" {
 		return j, model.Errorf("sweep", "give the values of %s for the curve, such as 1..10, 0.1..0.9:0.1 or 5ms,20ms", q.Over)
 	}
-	sweep := model.Setting{Name: q.Over, Text: q.Along}
+	sweep := notation.Setting{Name: q.Over, Text: q.Along}
 	if _, err := curveValues(sweep); err != nil {
 		return j, err
 	}
@@ -179,14 +180,14 @@ func (e *Explorer) overCurve(j job, q *question) (job, error) {
 		sweep.Name += ".mean" // so that the distribution keeps its shape
 	}
 	for _, name := range append(e.model.Flags().Rivals(q.Over), sweep.Name) {
-		j = j.with(model.Setting{Name: name})
+		j = j.with(notation.Setting{Name: name})
 	}
-	j.spec.Sweeps = []model.Setting{sweep}
+	j.spec.Sweeps = []notation.Setting{sweep}
 	return j, nil
 }
 
-func curveValues(sweep model.Setting) ([]string, error) {
-	values, err := model.Expand(sweep.Text, maxCurve)
+func curveValues(sweep notation.Setting) ([]string, error) {
+	values, err := notation.Expand(sweep.Text, maxCurve)
 	if err != nil {
 		return nil, model.Errorf("sweep", "%s cannot run over %w", sweep.Name, err)
 	}

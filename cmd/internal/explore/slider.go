@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 )
 
 const (
@@ -32,12 +33,12 @@ type scale struct {
 }
 
 // scaleOf returns the scale of a setting's text, if it has one number to move.
-func (e *Explorer) scaleOf(s model.Setting) (scale, bool) {
+func (e *Explorer) scaleOf(s notation.Setting) (scale, bool) {
 	parts := leading.FindStringSubmatch(s.Text)
 	if parts == nil || parts[1] == "empirical:" {
 		return scale{}, false
 	}
-	value, err := model.ParseNumber(parts[2])
+	value, err := notation.ParseNumber(parts[2])
 	if err != nil {
 		return scale{}, false
 	}
@@ -95,11 +96,11 @@ func roundUp(x float64) float64 {
 // number writes x without the noise of its arithmetic.
 func number(x float64) string {
 	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'g', 12, 64), 64)
-	return model.Numbers(rounded).String()
+	return notation.Numbers(rounded).String()
 }
 
 // stops returns the texts at the stops of a setting's slider, its own among them.
-func (e *Explorer) stops(s model.Setting) []string {
+func (e *Explorer) stops(s notation.Setting) []string {
 	sc, ok := e.scaleOf(s)
 	if !ok {
 		return nil
@@ -121,7 +122,7 @@ func (e *Explorer) stops(s model.Setting) []string {
 func (e *Explorer) sliders(v values) map[string][]string {
 	sliders := map[string][]string{}
 	for _, c := range e.controls {
-		stops := e.stops(model.Setting{Name: c.Name, Text: c.text(v)})
+		stops := e.stops(notation.Setting{Name: c.Name, Text: c.text(v)})
 		if len(stops) > 1 && !c.Locked && c.Name != "precision" {
 			sliders[c.Name] = stops
 		}
@@ -131,7 +132,7 @@ func (e *Explorer) sliders(v values) map[string][]string {
 
 // suggestValues returns values for a curve around a setting, or "" if it has none to go by.
 // It leaves out the numbers that the model refuses, such as fewer servers than a job needs.
-func (e *Explorer) suggestValues(s model.Setting, refuses func(text string) bool) string {
+func (e *Explorer) suggestValues(s notation.Setting, refuses func(text string) bool) string {
 	if c := e.control(s.Name); c != nil && c.Switch {
 		return "false,true"
 	} else if c != nil && c.Choices != nil {

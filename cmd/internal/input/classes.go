@@ -9,7 +9,7 @@ import (
 	"unicode"
 
 	"github.com/sojourn-sim/sojourn/cmd/internal/input/table"
-	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 )
 
 const (
@@ -21,7 +21,7 @@ const (
 
 // ReadClasses reads a table with the columns need, share and service. A service is a
 // mean time, or a distribution as in a flag.
-func ReadClasses(path string, options Options) (classes model.Classes, err error) {
+func ReadClasses(path string, options Options) (classes notation.Classes, err error) {
 	roles := []table.Role{
 		{Name: "need", Names: []string{"need"}},
 		{Name: "share", Names: []string{"share"}},
@@ -86,7 +86,7 @@ func classNumber(t *table.Table, c *table.Column) (float64, error) {
 	text := string(t.Text(c))
 	x, err := t.Number(c)
 	if strings.ContainsAny(text, "/%") {
-		if x, err = model.ParseNumber(strings.ReplaceAll(text, ",", ".")); err != nil {
+		if x, err = notation.ParseNumber(strings.ReplaceAll(text, ",", ".")); err != nil {
 			return 0, t.Errorf("%s: %v", c, err)
 		}
 	}

@@ -5,32 +5,39 @@ import (
 	"sync"
 
 	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 )
 
 // Files returns the readers for one run of a command. Each opens a path once,
 // however many points of a sweep name it.
-func Files(ctx context.Context, options Options) model.Files {
-	return model.Files{
-		Durations: once(ctx, func(path string) (model.Durations, error) {
-			d, err := ReadDurations(path, options)
-			if err != nil {
-				return model.Durations{}, err
-			}
-			return model.Durations{
-				Values: d.Values, Seconds: d.Seconds, Measured: d.Measured, Notes: d.Source.Lines(), Warnings: d.Source.Warnings,
-			}, nil
-		}),
-		Classes: once(ctx, func(path string) (model.Classes, error) { return ReadClasses(path, options) }),
-		Table:   once(ctx, func(path string) (model.Table, error) { return readSettings(path, options) }),
-		Trace:   once(ctx, func(path string) (*model.Trace, error) { return openLog(path, options) }),
-		Rates:   once(ctx, func(path string) (model.Rates, error) { return ReadRates(path, options) }),
+func Files(ctx context.Context, options Options) notation.Files {
+	type source struct{ path, column string }
+	durations := once(ctx, func(s source) (notation.Durations, error) {
+		options := options
+		if s.column != "" {
+			options.Columns = []string{s.column}
+		}
+		d, err := ReadDurations(s.path, options)
+		if err != nil {
+			return notation.Durations{}, err
+		}
+		return notation.Durations{
+			Values: d.Values, Seconds: d.Seconds, Measured: d.Measured, Notes: d.Source.Lines(), Warnings: d.Source.Warnings,
+		}, nil
+	})
+	return notation.Files{
+		Durations: func(path, column string) (notation.Durations, error) { return durations(source{path, column}) },
+		Classes:   once(ctx, func(path string) (notation.Classes, error) { return ReadClasses(path, options) }),
+		Table:     once(ctx, func(path string) (notation.Table, error) { return readSettings(path, options) }),
+		Trace:     once(ctx, func(path string) (*model.Trace, error) { return openLog(path, options) }),
+		Rates:     once(ctx, func(path string) (notation.Rates, error) { return ReadRates(path, options) }),
 	}
 }
 
-func once[T any](ctx context.Context, read func(path string) (T, error)) func(string) (T, error) {
+func once[K comparable, T any](ctx context.Context, read func(path K) (T, error)) func(K) (T, error) {
 	var mutex sync.Mutex
-	results := map[string]func() (T, error){}
-	return func(path string) (T, error) {
+	results := map[K]func() (T, error){}
+	return func(path K) (T, error) {
 		mutex.Lock()
 		if results[path] == nil {
 			results[path] = sync.OnceValues(func() (T, error) { return read(path) })

@@ -14,9 +14,10 @@ import (
 
 	"github.com/sojourn-sim/sojourn/analytic"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 )
 
-func files(ctx context.Context, t *testing.T, stdin io.Reader, args ...string) model.Files {
+func files(ctx context.Context, t *testing.T, stdin io.Reader, args ...string) notation.Files {
 	flags := new(pflag.FlagSet)
 	AddFlags(flags)
 	if err := flags.Parse(args); err != nil {
@@ -28,7 +29,7 @@ func files(ctx context.Context, t *testing.T, stdin io.Reader, args ...string) m
 func TestStandardInputServesEveryPoint(t *testing.T) {
 	f := files(t.Context(), t, strings.NewReader("a;b\n1;2.500\n"), "--columns", "b:ms", "--decimal", "comma")
 	for range 2 {
-		d, err := f.Durations("-")
+		d, err := f.Durations("-", "")
 		if err != nil || !slices.Equal(d.Values, []float64{2.5}) || !d.Seconds || len(d.Warnings) > 0 {
 			t.Errorf("got %+v, %v", d, err)
 		}
@@ -65,7 +66,7 @@ func TestAnInterruptEndsTheWaitForInput(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	silent, w := io.Pipe()
 	cancel()
-	if _, err := files(ctx, t, silent).Durations("-"); !errors.Is(err, context.Canceled) {
+	if _, err := files(ctx, t, silent).Durations("-", ""); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)
 	}
 	if err := w.Close(); err != nil {

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/sojourn-sim/sojourn/cmd/internal/input/table"
-	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 )
 
 // maxSettingRows is the most rows of a table of settings, which is the most points of a sweep.
@@ -16,7 +16,7 @@ const maxSettingRows = 100_000
 var decimalComma = regexp.MustCompile(`^[-+]?\d+,\d+([eE][-+]?\d+)?( ?[\pL/%]*)$`)
 
 // readSettings reads a table whose cells are values as flags take them.
-func readSettings(path string, options Options) (settings model.Table, err error) {
+func readSettings(path string, options Options) (settings notation.Table, err error) {
 	t, err := table.Open(path, table.Options{Stdin: options.Stdin})
 	if err != nil {
 		return settings, err
@@ -34,7 +34,7 @@ func readSettings(path string, options Options) (settings model.Table, err error
 		if len(settings.Rows) == maxSettingRows {
 			return settings, t.Errorf("a table of points may have %d rows", maxSettingRows)
 		}
-		row := model.Row{Line: t.Line()}
+		row := notation.Row{Line: t.Line()}
 		for _, c := range columns {
 			text := string(t.Text(c))
 			switch {

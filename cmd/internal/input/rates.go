@@ -10,7 +10,7 @@ import (
 
 	"github.com/sojourn-sim/sojourn/cmd/internal/input/format"
 	"github.com/sojourn-sim/sojourn/cmd/internal/input/table"
-	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/sim/schedule"
 )
 
@@ -19,7 +19,7 @@ const maxRatesFile = 128 << 20
 
 // ReadRates reads a schedule of arrivals: a table of times and rates, one of counts for
 // each interval, Grafana's export of a panel, or Prometheus's answer to a query.
-func ReadRates(path string, options Options) (rates model.Rates, err error) {
+func ReadRates(path string, options Options) (rates notation.Rates, err error) {
 	text, err := table.ReadText(path, options.Stdin, maxRatesFile)
 	if err != nil {
 		return rates, err
@@ -288,9 +288,9 @@ func startAt0(points []schedule.Point) {
 }
 
 // describeSpan tells the user what --horizon to give.
-func describeSpan(rates model.Rates) string {
+func describeSpan(rates notation.Rates) string {
 	last := rates.Points[len(rates.Points)-1]
-	at := model.Numbers(last.Time).String()
+	at := notation.Numbers(last.Time).String()
 	if rates.Seconds {
 		at += "s"
 		for _, unit := range []struct {
@@ -298,7 +298,7 @@ func describeSpan(rates model.Rates) string {
 			seconds float64
 		}{{"min", 60}, {"h", 3600}} {
 			if n := last.Time / unit.seconds; n >= 2 && 2*n == float64(int64(2*n)) {
-				at = model.Numbers(n).String() + unit.name
+				at = notation.Numbers(n).String() + unit.name
 			}
 		}
 	}

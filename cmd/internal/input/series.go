@@ -9,16 +9,16 @@ import (
 
 	"github.com/sojourn-sim/sojourn/cmd/internal/input/format"
 	"github.com/sojourn-sim/sojourn/cmd/internal/input/table"
-	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/sim/schedule"
 )
 
 // prometheusRates adds up the series whose labels meet --where. A counter gives the
 // rates between its readings, and any other series is a number a second.
-func prometheusRates(path string, text []byte, options Options) (model.Rates, error) {
+func prometheusRates(path string, text []byte, options Options) (notation.Rates, error) {
 	all, err := format.Prometheus(text)
 	if err != nil {
-		return model.Rates{}, Errorf("%s: %w", path, err)
+		return notation.Rates{}, Errorf("%s: %w", path, err)
 	}
 	sums := map[float64]float64{}
 	used, counters := 0, 0
@@ -27,7 +27,7 @@ func prometheusRates(path string, text []byte, options Options) (model.Rates, er
 			continue
 		}
 		if !slices.IsSorted(s.Times) || len(slices.Compact(slices.Clone(s.Times))) < len(s.Times) {
-			return model.Rates{}, Errorf("%s: the times of a series do not rise", path)
+			return notation.Rates{}, Errorf("%s: the times of a series do not rise", path)
 		}
 		used++
 		if isCounter(s.Labels["__name__"]) {
@@ -42,15 +42,15 @@ func prometheusRates(path string, text []byte, options Options) (model.Rates, er
 		}
 	}
 	if used == 0 {
-		return model.Rates{}, Errorf("%s: none of its %d series has samples and matches --where", path, len(all))
+		return notation.Rates{}, Errorf("%s: none of its %d series has samples and matches --where", path, len(all))
 	}
-	rates := model.Rates{Seconds: true}
+	rates := notation.Rates{Seconds: true}
 	for at, sum := range sums {
 		rates.Points = append(rates.Points, schedule.Point{Time: at, Value: sum})
 	}
 	slices.SortFunc(rates.Points, func(a, b schedule.Point) int { return cmp.Compare(a.Time, b.Time) })
 	if used > 1 && !sharesTimes(all, len(sums)) {
-		return model.Rates{}, Errorf("%s: its series have different times, and so cannot be added; "+
+		return notation.Rates{}, Errorf("%s: its series have different times, and so cannot be added; "+
 			"ask /api/v1/query_range for sum(rate(…))", path)
 	}
 	startAt0(rates.Points)

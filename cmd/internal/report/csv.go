@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/validation"
 	"github.com/sojourn-sim/sojourn/validation/figure"
@@ -125,7 +126,7 @@ func reportCSV(w io.Writer, r *validation.Report, m *model.Model, only []string)
 	return out.Error()
 }
 
-func paramField(params map[string]model.Value, name string) string {
+func paramField(params map[string]notation.Value, name string) string {
 	v, ok := params[name]
 	if _, number := v.Number(); number {
 		return v.String()

@@ -9,7 +9,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/validation"
 	"github.com/sojourn-sim/sojourn/validation/experiment"
@@ -82,7 +82,7 @@ func (v View) distributionTable(p validation.Point, d validation.Distribution) f
 	methods := MethodsOf(d)
 	t.Columns = append(t.Columns, v.heads(methods)...)
 	for _, row := range rowsForPeople(d) {
-		cells := []figure.Cell{{Text: model.Numbers(row.At).String(), Numeric: true, Value: row.At}}
+		cells := []figure.Cell{{Text: notation.Numbers(row.At).String(), Numeric: true, Value: row.At}}
 		if row.Simulated != nil {
 			cells = append(cells, scale.Estimate(*row.Simulated))
 		} else if v.Command != experiment.Solve {

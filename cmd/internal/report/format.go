@@ -10,7 +10,7 @@ import (
 	"slices"
 
 	"github.com/sojourn-sim/sojourn/cmd/internal/report/page"
-	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 )
 
 // A Format is the value of --format.
@@ -36,7 +36,7 @@ func (f *Format) Type() string { return "NAME" }
 // Set implements pflag.Value.
 func (f *Format) Set(text string) error {
 	if !slices.Contains(Formats, text) {
-		return fmt.Errorf("there is no such format%s", model.Suggest(text, Formats))
+		return fmt.Errorf("there is no such format%s", notation.Hint(text, Formats))
 	}
 	*f = Format(text)
 	return nil

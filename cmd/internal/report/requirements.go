@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/validation"
 	"github.com/sojourn-sim/sojourn/validation/figure"
 )
@@ -36,7 +37,7 @@ func (v View) requirementTables() []figure.Table {
 	return []figure.Table{t}
 }
 
-func (v View) instant(t float64) string { return v.scale(model.Time).Param(model.Numbers(t)) }
+func (v View) instant(t float64) string { return v.scale(model.Time).Param(notation.Numbers(t)) }
 
 func (v View) spans(spans []validation.Span) string {
 	var parts []string

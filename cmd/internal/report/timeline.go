@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/validation"
 	"github.com/sojourn-sim/sojourn/validation/experiment"
@@ -24,7 +24,7 @@ var usualInTimeline = []string{sim.ArrivalRate, "throughput", "jobs", "response_
 // windowsOf returns a point's windows as points.
 func windowsOf(p validation.Point) (points []validation.Point) {
 	for _, w := range p.Timeline() {
-		w.Params = map[string]model.Value{windowStart: model.Numbers(w.Start), windowEnd: model.Numbers(w.End)}
+		w.Params = map[string]notation.Value{windowStart: notation.Numbers(w.Start), windowEnd: notation.Numbers(w.End)}
 		maps.Copy(w.Params, p.Params)
 		points = append(points, w.Point)
 	}

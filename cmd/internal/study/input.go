@@ -33,21 +33,8 @@ func checkRegular(path string) error {
 	return nil
 }
 
-// onlyFiles keeps a reader from waiting on a stream that would be refused anyway.
-func onlyFiles[T any](read func(path string) (T, error)) func(string) (T, error) {
-	return func(path string) (value T, err error) {
-		if err := checkRegular(path); err != nil {
-			return value, err
-		}
-		return read(path)
-	}
-}
-
 func hashInput(ctx context.Context, path string) (Input, error) {
 	return input.Await(ctx, func() (in Input, err error) {
-		if err := checkRegular(path); err != nil {
-			return in, err
-		}
 		f, err := os.Open(path)
 		if err != nil {
 			return in, err

@@ -6,6 +6,7 @@ import (
 
 	"github.com/sojourn-sim/sojourn/cmd/internal/report/plotting"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 )
 
 // The keys of a study's plot are the flags that style a chart, without this prefix.
@@ -25,7 +26,7 @@ func plotKeys() []string {
 }
 
 // TakePlot copies from a command line the name of its chart, and the flags that style it.
-func (s *Study) TakePlot(path string, style []model.Setting) {
+func (s *Study) TakePlot(path string, style []notation.Setting) {
 	if path != "" {
 		s.Plot = put(s.Plot, Entry{plotFile, filepath.Base(path)})
 	}
@@ -37,12 +38,12 @@ func (s *Study) TakePlot(path string, style []model.Setting) {
 // Chart returns the name of the chart to draw in the result folder, or "", and the style
 // of all the study's charts.
 func (s *Study) Chart() (name string, style plotting.Style, err error) {
-	var given []model.Setting
+	var given []notation.Setting
 	for _, e := range s.Plot {
 		if e.Name == plotFile {
 			name = e.Text
 		} else {
-			given = append(given, model.Setting{Name: plotPrefix + e.Name, Text: e.Text})
+			given = append(given, notation.Setting{Name: plotPrefix + e.Name, Text: e.Text})
 		}
 	}
 	if name != "" && (strings.ContainsAny(name, `/\`) || !plotting.Supports(name)) {
@@ -51,6 +52,6 @@ func (s *Study) Chart() (name string, style plotting.Style, err error) {
 	}
 	var flags model.Flags
 	style.Declare(&flags)
-	_, err = flags.Read(new(model.Reader), given)
+	_, err = flags.Read(new(notation.Reader), given)
 	return name, style, err
 }

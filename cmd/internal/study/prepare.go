@@ -13,6 +13,7 @@ import (
 	"github.com/sojourn-sim/sojourn/analytic"
 	"github.com/sojourn-sim/sojourn/cmd/internal/input"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/validation"
 	"github.com/sojourn-sim/sojourn/validation/experiment"
 	"github.com/sojourn-sim/sojourn/validation/optimize"
@@ -55,21 +56,18 @@ func (s *Study) TakeData(given *pflag.FlagSet) {
 }
 
 // files returns the readers of the study's data files.
-func (s *Study) files(ctx context.Context) (model.Files, error) {
+func (s *Study) files(ctx context.Context) (notation.Files, error) {
 	flags := dataFlags()
 	for _, e := range s.Data {
 		if err := flags.Set(e.Name, e.Text); err != nil {
 			if invalid, ok := errors.AsType[*pflag.InvalidValueError](err); ok {
 				err = invalid.Unwrap()
 			}
-			return model.Files{}, model.Errorf(e.Name, "%w", err)
+			return notation.Files{}, model.Errorf(e.Name, "%w", err)
 		}
 	}
 	files := input.Files(ctx, input.ReadFlags(flags, nil))
-	files.Durations = onlyFiles(files.Durations)
-	files.Trace = onlyFiles(files.Trace)
-	files.Rates = onlyFiles(files.Rates)
-	files.Table = onlyFiles(files.Table)
+	files.Admit = checkRegular
 	return files, nil
 }
 

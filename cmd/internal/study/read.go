@@ -12,6 +12,7 @@ import (
 
 	"github.com/sojourn-sim/sojourn/analytic"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/scenarios/yamlfile"
 	"github.com/sojourn-sim/sojourn/validation/experiment"
 )
@@ -64,7 +65,7 @@ func (s *Study) read(root *yamlfile.Node, models model.Catalogue) error {
 	}
 	for _, f := range root.Fields {
 		if !slices.Contains(keys, f.Key) {
-			return f.Errorf("there is no key %.60q%s", f.Key, model.Suggest(f.Key, keys))
+			return f.Errorf("there is no key %.60q%s", f.Key, notation.Hint(f.Key, keys))
 		}
 		s.where[f.Key] = f.Position
 	}
@@ -101,7 +102,7 @@ func (s *Study) readHead(root *yamlfile.Node, models model.Catalogue) (*model.Mo
 	commands := []string{experiment.Simulate, experiment.Solve, experiment.Check, Optimize}
 	if !slices.Contains(commands, s.Command) {
 		return nil, s.where["command"].Errorf("a study cannot run the command %.60q%s",
-			s.Command, model.Suggest(s.Command, commands))
+			s.Command, notation.Hint(s.Command, commands))
 	}
 	m, err := models.Find(s.Model)
 	if err != nil {
@@ -198,10 +199,10 @@ func (s *Study) checkKey(m *model.Model, section, key string) error {
 	if strings.Contains(key, ":") {
 		return fmt.Errorf("%s has no key %.60q; a colon needs a space after it", section, key)
 	}
-	if _, err := model.ParseNumber(key); err == nil {
+	if _, err := notation.ParseNumber(key); err == nil {
 		return fmt.Errorf("%s has no key %.60q; write a list as [2, 3] and a decimal as 0.5", section, key)
 	}
-	return fmt.Errorf("%s has no key %.60q%s", section, key, model.Suggest(key, known[section]))
+	return fmt.Errorf("%s has no key %.60q%s", section, key, notation.Hint(key, known[section]))
 }
 
 // values returns a node as its flag would be typed: once, or once for each item if

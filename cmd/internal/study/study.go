@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/scenarios/yamlfile"
 	"github.com/sojourn-sim/sojourn/validation/experiment"
 	"github.com/sojourn-sim/sojourn/validation/optimize"
@@ -79,7 +80,7 @@ func put(entries []Entry, e Entry) []Entry {
 }
 
 // New returns the study of a command line.
-func New(spec experiment.Spec, baseline []model.Setting) *Study {
+func New(spec experiment.Spec, baseline []notation.Setting) *Study {
 	s := &Study{Command: spec.Command, Model: spec.Model, Sweep: entries(spec.Sweeps), Baseline: entries(baseline)}
 	s.Metrics = spec.Metrics
 	controls, search := s.controls(), s.searchFlags()
@@ -96,16 +97,16 @@ func New(spec experiment.Spec, baseline []model.Setting) *Study {
 	return s
 }
 
-func entries(settings []model.Setting) (list []Entry) {
+func entries(settings []notation.Setting) (list []Entry) {
 	for _, s := range settings {
 		list = append(list, Entry(s))
 	}
 	return list
 }
 
-func settings(list []Entry) (converted []model.Setting) {
+func settings(list []Entry) (converted []notation.Setting) {
 	for _, e := range list {
-		converted = append(converted, model.Setting(e))
+		converted = append(converted, notation.Setting(e))
 	}
 	return converted
 }
@@ -139,13 +140,13 @@ func (s *Study) CommandLine() string {
 	spec := s.WithoutWorkers().Spec()
 	spec.Settings = append(spec.Settings, settings(s.Data)...)
 	for _, e := range s.Baseline {
-		spec.Settings = append(spec.Settings, model.Setting{Name: "baseline", Text: e.Name + "=" + e.Text})
+		spec.Settings = append(spec.Settings, notation.Setting{Name: "baseline", Text: e.Name + "=" + e.Text})
 	}
 	return spec.String()
 }
 
 // Override replaces the file's run controls and baseline by those of a command line.
-func (s *Study) Override(run, baseline []model.Setting) error {
+func (s *Study) Override(run, baseline []notation.Setting) error {
 	if baseline != nil && s.Command == Optimize {
 		return model.Errorf("baseline", "does not apply to a study of %s", s.Command)
 	} else if baseline != nil {

@@ -8,13 +8,14 @@ import (
 	"testing"
 
 	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/sim"
 )
 
 // Settings reads flags written as "--name value --name value".
-func Settings(flags string) (settings []model.Setting) {
+func Settings(flags string) (settings []notation.Setting) {
 	for pair := range slices.Chunk(strings.Fields(flags), 2) {
-		settings = append(settings, model.Setting{Name: strings.TrimPrefix(pair[0], "--"), Text: pair[1]})
+		settings = append(settings, notation.Setting{Name: strings.TrimPrefix(pair[0], "--"), Text: pair[1]})
 	}
 	return settings
 }
@@ -22,7 +23,7 @@ func Settings(flags string) (settings []model.Setting) {
 // Build returns the system that flags describe.
 func Build(t testing.TB, m *model.Model, flags string) *model.System {
 	t.Helper()
-	s, _, err := m.Build(new(model.Reader), Settings(flags))
+	s, _, err := m.Build(new(notation.Reader), Settings(flags))
 	if err != nil {
 		t.Fatalf("%s: %v", flags, err)
 	}

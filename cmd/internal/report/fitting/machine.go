@@ -3,7 +3,7 @@ package fitting
 import (
 	"github.com/sojourn-sim/sojourn/analytic/fit"
 	"github.com/sojourn-sim/sojourn/cmd/internal/input"
-	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/validation"
 	"github.com/sojourn-sim/sojourn/validation/figure"
 )
@@ -106,7 +106,7 @@ func (r *Report) rows() figure.Table {
 		statistics("candidate", c.spelled, c.goodness)
 	}
 	for _, p := range r.predicted {
-		estimate("prediction", model.Numbers(p.at).String(), p.named)
+		estimate("prediction", notation.Numbers(p.at).String(), p.named)
 	}
 	return t
 }

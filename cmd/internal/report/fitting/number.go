@@ -8,6 +8,7 @@ import (
 
 	"github.com/sojourn-sim/sojourn/cmd/internal/report"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/validation/figure"
 )
 
@@ -46,10 +47,10 @@ func (r *Report) interval(p named) figure.Cell {
 
 // typed writes a value as a flag takes it, with its unit if times have one.
 func (r *Report) typed(unit model.Unit, x float64, digits int) string {
-	text := r.scale(unit).Param(model.Numbers(x))
+	text := r.scale(unit).Param(notation.Numbers(x))
 	number := leadingNumber.FindString(text)
 	shown, _ := strconv.ParseFloat(number, 64) // the pattern is that of a number
-	return model.Numbers(rounded(shown, digits)).String() + strings.Replace(text[len(number):], "µ", "u", 1)
+	return notation.Numbers(rounded(shown, digits)).String() + strings.Replace(text[len(number):], "µ", "u", 1)
 }
 
 // A fitted value keeps more digits in a command than one chosen as an example.

@@ -9,6 +9,7 @@ import (
 	"github.com/sojourn-sim/sojourn/cmd/internal/input"
 	"github.com/sojourn-sim/sojourn/cmd/internal/input/table"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/validation/figure"
 )
 
@@ -36,7 +37,7 @@ func Queue(q Request) (*Report, error) {
 // parseRate reads a throughput in the terms of the data. A bare number will do
 // only where it cannot be taken two ways.
 func parseRate(text string, data input.Curve) (float64, error) {
-	var reader model.Reader
+	var reader notation.Reader
 	rate, err := reader.Rate(text)
 	unit := data.Source.Columns[0].Unit
 	switch {
@@ -59,7 +60,7 @@ func splitAt(load string, data input.Curve) (used, rest input.Curve, err error) 
 	}
 	var limit float64
 	if strings.HasSuffix(load, "%") {
-		limit, err = model.ParseNumber(load)
+		limit, err = notation.ParseNumber(load)
 		limit *= slices.Max(data.X)
 	} else {
 		limit, err = parseRate(load, data)

@@ -8,6 +8,7 @@ import (
 
 	"github.com/sojourn-sim/sojourn/cmd/internal/input"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 )
 
 // A Request is what a fit is given.
@@ -32,7 +33,7 @@ func predictions(texts []string, parse func(string) (float64, error)) (values []
 	if len(texts) == 0 {
 		return nil, nil
 	}
-	items, err := model.Expand(strings.Join(texts, ","), mostPredictions)
+	items, err := notation.Expand(strings.Join(texts, ","), mostPredictions)
 	if err != nil {
 		return nil, model.Errorf("predict", "%w", err)
 	}

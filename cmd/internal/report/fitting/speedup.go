@@ -8,6 +8,7 @@ import (
 	"github.com/sojourn-sim/sojourn/analytic/fit"
 	"github.com/sojourn-sim/sojourn/cmd/internal/input"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/validation/figure"
 )
 
@@ -51,7 +52,7 @@ func speedupReport(data input.Curve, f *fit.SpeedupFit) *Report {
 	least := math.Min(size, math.Ceil(slices.Min(data.X)))
 	r.purpose = "find the best batch size, with your own clients, think time and servers in place of these"
 	r.command = commandLine("optimize", "batching", "--batch-time", r.candidates[0].spelled,
-		"--clients", model.Numbers(2*size).String(), "--think", r.typed(model.Time, 2*best.Time(size), example), "--servers", "1",
+		"--clients", notation.Numbers(2*size).String(), "--think", r.typed(model.Time, 2*best.Time(size), example), "--servers", "1",
 		"--over", fmt.Sprintf("batch-size=%g..%g", least, size), "--maximize", "throughput")
 	r.panels = func() []figure.Panel { return []figure.Panel{speedupPanel(r, data, f)} }
 	return r

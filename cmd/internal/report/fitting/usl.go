@@ -8,6 +8,7 @@ import (
 	"github.com/sojourn-sim/sojourn/analytic/fit"
 	"github.com/sojourn-sim/sojourn/cmd/internal/input"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/validation/figure"
 )
 
@@ -29,7 +30,7 @@ func USL(q Request) (*Report, error) {
 }
 
 func parseConcurrency(text string) (float64, error) {
-	n, err := model.ParseNumber(text)
+	n, err := notation.ParseNumber(text)
 	if err == nil && !(n >= 1 && n <= 1e12) {
 		err = fmt.Errorf("a concurrency must be from 1 to 1e12, not %s", text)
 	}
@@ -68,7 +69,7 @@ func uslReport(data input.Curve, f *fit.USLFit, predict []float64) *Report {
 		"--unit-throughput", r.typed(model.Rate, f.UnitThroughput.Value, fitted),
 		"--contention", r.typed(model.Plain, f.Contention.Value, fitted),
 		"--coherency", r.typed(model.Plain, f.Coherency.Value, fitted),
-		"--concurrency", model.Numbers(next).String())
+		"--concurrency", notation.Numbers(next).String())
 	r.panels = func() []figure.Panel { return []figure.Panel{uslPanel(r, data, f)} }
 	return r
 }

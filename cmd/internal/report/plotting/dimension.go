@@ -9,6 +9,7 @@ import (
 
 	"github.com/sojourn-sim/sojourn/cmd/internal/report"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/validation"
 	"github.com/sojourn-sim/sojourn/validation/figure"
 )
@@ -30,13 +31,13 @@ func (d dimension) place(p *validation.Point) float64 { return d.places[p.Params
 func (d dimension) isNumeric() bool { return d.axis.Categories == nil }
 
 // at returns the setting for a place on a numeric axis.
-func (d dimension) at(x float64) model.Setting {
-	return model.Setting{Name: d.setting, Text: model.Numbers(x).String() + d.suffix}
+func (d dimension) at(x float64) notation.Setting {
+	return notation.Setting{Name: d.setting, Text: notation.Numbers(x).String() + d.suffix}
 }
 
 func newDimension(v report.View, name string) dimension {
 	d := dimension{name: name, setting: name, places: map[string]float64{}, labels: map[float64]string{}}
-	var values []model.Value
+	var values []notation.Value
 	for _, p := range v.Points {
 		value := p.Params[name]
 		if _, seen := d.places[value.String()]; !seen {
@@ -57,7 +58,7 @@ func newDimension(v report.View, name string) dimension {
 			d.axis.Categories = append(d.axis.Categories, label)
 		}
 		if key != "" {
-			label = v.ParamScale(d.setting).Param(model.Numbers(x))
+			label = v.ParamScale(d.setting).Param(notation.Numbers(x))
 		}
 		d.places[value.String()], d.labels[x] = x, label
 	}
@@ -82,7 +83,7 @@ func newDimension(v report.View, name string) dimension {
 
 // magnitudes returns the values as numbers. Distributions that differ in only one part,
 // such as their mean or their SCV, give that part, and its key.
-func magnitudes(values []model.Value) (xs []float64, key string, ok bool) {
+func magnitudes(values []notation.Value) (xs []float64, key string, ok bool) {
 	var spelled [][]string
 	for _, v := range values {
 		if x, ok := v.Number(); ok {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/sojourn-sim/sojourn/cmd/internal/report/page"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/validation/figure"
 )
 
@@ -23,8 +24,8 @@ type Style struct {
 // Declare declares the settings of a style.
 func (s *Style) Declare(f *model.Flags) {
 	declare := func(name, form, meaning string, read func(text string) error) *model.Param {
-		return f.Func(name, form, meaning, func(_ *model.Reader, text string) (model.Value, error) {
-			return model.Texts(text), read(text)
+		return f.Func(name, form, meaning, func(_ *notation.Reader, text string) (notation.Value, error) {
+			return notation.Texts(text), read(text)
 		})
 	}
 	declare("plot-title", "TEXT", "the chart's title; '' for none", s.readTitle)

@@ -6,6 +6,7 @@ import (
 
 	"github.com/sojourn-sim/sojourn/cmd/internal/report/page"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/validation/figure"
 )
 
@@ -16,17 +17,17 @@ func (plainDrawing) Figure() figure.Figure {
 	return figure.Figure{Title: "given", Panels: []figure.Panel{{X: figure.Axis{Log: true}, Y: figure.Axis{Label: "wait", Unit: "s"}}}}
 }
 
-func styleOf(settings ...model.Setting) (s Style, err error) {
+func styleOf(settings ...notation.Setting) (s Style, err error) {
 	var flags model.Flags
 	s.Declare(&flags)
-	_, err = flags.Read(new(model.Reader), settings)
+	_, err = flags.Read(new(notation.Reader), settings)
 	return s, err
 }
 
 func TestAStyleChangesWhatItNames(t *testing.T) {
 	s, err := styleOf(
-		model.Setting{Name: "plot-title"}, model.Setting{Name: "plot-size", Text: "2.54x5.08cm"},
-		model.Setting{Name: "plot-log", Text: "y"}, model.Setting{Name: "plot-label", Text: "x=ρ = λ/μ"},
+		notation.Setting{Name: "plot-title"}, notation.Setting{Name: "plot-size", Text: "2.54x5.08cm"},
+		notation.Setting{Name: "plot-log", Text: "y"}, notation.Setting{Name: "plot-label", Text: "x=ρ = λ/μ"},
 	)
 	if err != nil {
 		t.Fatal(err)
@@ -46,7 +47,7 @@ func TestABadStyleIsRefused(t *testing.T) {
 		"plot-size": {"8x6", "0x6cm", "8x6km", "200cm", "1.2.3cm"}, "plot-log": {"z", "x,none", ""}, "plot-label": {"x", "z=a"},
 	} {
 		for _, text := range texts {
-			if _, err := styleOf(model.Setting{Name: name, Text: text}); err == nil {
+			if _, err := styleOf(notation.Setting{Name: name, Text: text}); err == nil {
 				t.Errorf("%s %q is accepted", name, text)
 			}
 		}

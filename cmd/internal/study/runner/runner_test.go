@@ -9,11 +9,11 @@ import (
 	"github.com/sojourn-sim/sojourn/cmd/internal/study"
 	"github.com/sojourn-sim/sojourn/cmd/internal/study/results"
 	"github.com/sojourn-sim/sojourn/cmd/internal/study/runner"
-	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/validation/experiment"
 )
 
-func prepare(t *testing.T, flags string, progress func(int, string, int64, int64), baseline ...model.Setting) *study.Prepared {
+func prepare(t *testing.T, flags string, progress func(int, string, int64, int64), baseline ...notation.Setting) *study.Prepared {
 	t.Helper()
 	spec, err := experiment.Parse("simulate queue --service 1 --arrival-rate 0.5 " + flags)
 	if err != nil {
@@ -65,7 +65,7 @@ func TestOnlyAHeavyPointIsSplit(t *testing.T) {
 }
 
 func TestAPointStaysWithItsBaseline(t *testing.T) {
-	p := prepare(t, "--sweep servers=1..3 --sweep seed=1..7", nil, model.Setting{Name: "servers", Text: "2"})
+	p := prepare(t, "--sweep servers=1..3 --sweep seed=1..7", nil, notation.Setting{Name: "servers", Text: "2"})
 	for _, share := range runner.Shares(p, 5) {
 		for i, u := range share {
 			if !slices.Contains(share[:i+1], runner.Unit{Point: p.Pairs.Of(u.Point)}) {

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/validation"
 	"github.com/sojourn-sim/sojourn/validation/experiment"
 )
@@ -17,9 +18,9 @@ import (
 func (l *Lab) Run(format string, args ...any) Points {
 	spec, err := experiment.Parse(fmt.Sprintf(format, args...))
 	l.Must(err)
-	seeded := slices.ContainsFunc(spec.Settings, func(s model.Setting) bool { return s.Name == "seed" })
+	seeded := slices.ContainsFunc(spec.Settings, func(s notation.Setting) bool { return s.Name == "seed" })
 	if spec.Command != experiment.Solve && !seeded && l.options.Seed != 1 {
-		spec.Settings = append(spec.Settings, model.Setting{Name: "seed", Text: strconv.FormatUint(l.options.Seed, 10)})
+		spec.Settings = append(spec.Settings, notation.Setting{Name: "seed", Text: strconv.FormatUint(l.options.Seed, 10)})
 	}
 	addOnce(&l.result.Commands, spec.String())
 	if points, ok := l.known[spec.String()]; ok {

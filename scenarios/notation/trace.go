@@ -1,4 +1,4 @@
-package model
+package notation
 
 import "iter"
 
@@ -19,15 +19,6 @@ type Trace struct {
 	NoDurations error
 }
 
-// Replay holds the parameters of a model that can replay a Trace in place of
-// drawing its jobs.
-type Replay struct {
-	Trace      *Trace
-	LoadFactor float64 // divides the arrival times; 1 if 0
-	// SlowdownFloor is the least duration that bounded_slowdown divides by; 10 if 0.
-	SlowdownFloor float64
-}
-
 // A TraceJob is one job of a Trace.
 type TraceJob struct {
 	Arrival   float64
@@ -37,12 +28,9 @@ type TraceJob struct {
 	Line      int     // in the log, for errors
 }
 
-// trace opens the log that a value names.
-func (r *Reader) trace(name string) (*Trace, error) {
-	if r.Files.Trace == nil {
-		return nil, errNoFiles
-	}
-	t, err := r.Files.Trace(r.Path(name))
+// Trace opens the log that a value names.
+func (r *Reader) Trace(name string) (*Trace, error) {
+	t, err := load(r, r.Files.Trace, name)
 	if err != nil {
 		return nil, err
 	}

@@ -1,7 +1,8 @@
-package model
+package notation
 
 import (
 	"fmt"
+	"strings"
 
 	"github.com/sojourn-sim/sojourn/scenarios/units"
 )
@@ -30,4 +31,16 @@ func ParseInt(text string) (int, error) {
 		return 0, fmt.Errorf("%q is too large", text)
 	}
 	return int(q.Amount.Num().Int64()), nil
+}
+
+// List reads entries that commas separate.
+func List[T any](text string, parse func(string) (T, error)) (list []T, err error) {
+	for entry := range strings.SplitSeq(text, ",") {
+		x, err := parse(entry)
+		if err != nil {
+			return nil, err
+		}
+		list = append(list, x)
+	}
+	return list, nil
 }

@@ -1,12 +1,12 @@
-package model
+package notation
 
 import (
 	"errors"
 	"fmt"
 	"math"
-	"regexp"
 	"slices"
 	"strconv"
+	"strings"
 
 	"gonum.org/v1/gonum/mathext"
 
@@ -49,7 +49,8 @@ func (f family) usage() string { return f.name + ":" + f.example }
 
 // takes reports whether a key may follow the family's name.
 func (f family) takes(key string) bool {
-	return key == "mean" || slices.Contains(f.keys, key) || f.name == "lognormal" && percentileKey.MatchString(key)
+	_, isPercentile := percentile(key)
+	return key == "mean" || slices.Contains(f.keys, key) || f.name == "lognormal" && isPercentile
 }
 
 func withShape(key string, build func(mean, shape float64) dist.Dist) func(*options) dist.Dist {
@@ -71,21 +72,24 @@ func hyperexponential(o *options) dist.Dist {
 	return dist.Hyperexponential(o.time("mean"), o.scv())
 }
 
-var percentileKey = regexp.MustCompile(`^p(\d{1,2}(\.\d{1,9})?|999)$`)
+// percentile reads a key such as p50, p99.9 or p999.
+func percentile(key string) (percent float64, ok bool) {
+	if key == "p999" {
+		return 99.9, true
+	}
+	digits, ok := strings.CutPrefix(key, "p")
+	percent, err := strconv.ParseFloat(digits, 64)
+	return percent, ok && err == nil && percent < 100 && strings.Trim(digits, "0123456789.") == ""
+}
 
 // lognormal takes a mean and a spread, or else two percentiles.
 func lognormal(o *options) dist.Dist {
 	var scores, logs []float64
 	for _, key := range o.keys {
-		if !percentileKey.MatchString(key) {
-			continue
+		if percent, ok := percentile(key); ok {
+			scores = append(scores, mathext.NormalQuantile(percent/100))
+			logs = append(logs, math.Log(o.time(key)))
 		}
-		percent, _ := strconv.ParseFloat(key[1:], 64) // the pattern is that of a number
-		if key == "p999" {
-			percent = 99.9
-		}
-		scores = append(scores, mathext.NormalQuantile(percent/100))
-		logs = append(logs, math.Log(o.time(key)))
 	}
 	if scores == nil {
 		return dist.Lognormal(o.time("mean"), o.scv())

@@ -1,9 +1,11 @@
-package model
+package notation
 
 import (
 	"encoding/json"
 	"strconv"
 	"strings"
+
+	"github.com/sojourn-sim/sojourn/sim/dist"
 )
 
 // A Value is a parameter as it was understood, for reports: numbers (in seconds,
@@ -13,6 +15,8 @@ type Value struct {
 	Numbers []float64
 	Texts   []string
 	On      bool
+	// Dists are the distributions that Texts spell, if they spell any.
+	Dists []dist.Dist
 }
 
 // Numbers returns a Value of numbers.
@@ -20,6 +24,15 @@ func Numbers(numbers ...float64) Value { return Value{Numbers: numbers} }
 
 // Texts returns a Value of texts.
 func Texts(texts ...string) Value { return Value{Texts: texts} }
+
+// Dists returns a Value of distributions.
+func Dists(dists ...dist.Dist) Value {
+	v := Value{Dists: dists}
+	for _, d := range dists {
+		v.Texts = append(v.Texts, d.String())
+	}
+	return v
+}
 
 // Number returns the value if it is one number.
 func (v Value) Number() (float64, bool) {
@@ -45,10 +58,13 @@ func (v Value) String() string {
 	return strings.Join(parts, ",")
 }
 
-// entry returns one class's part of the value.
-func (v Value) entry(class int) Value {
+// Entry returns one class's part of the value.
+func (v Value) Entry(class int) Value {
 	if len(v.Numbers) > 0 {
 		return Numbers(v.Numbers[class])
+	}
+	if len(v.Dists) > 0 {
+		return Dists(v.Dists[class])
 	}
 	return Texts(v.Texts[class])
 }
@@ -81,5 +97,15 @@ func (v *Value) UnmarshalJSON(data []byte) error {
 		return nil
 	}
 	v.Numbers = nil
-	return json.Unmarshal(data, &v.Texts)
+	err := json.Unmarshal(data, &v.Texts)
+	// JSON holds a distribution as it is spelled. One of measured data stays a text, as its file is not at hand.
+	for _, text := range v.Texts {
+		d, bad := new(Reader).Arrivals(text)
+		if bad != nil || d.String() != text {
+			v.Dists = nil
+			break
+		}
+		v.Dists = append(v.Dists, d)
+	}
+	return err
 }

@@ -1,4 +1,4 @@
-package model
+package notation
 
 import (
 	"cmp"
@@ -21,21 +21,22 @@ func Distributions() (examples []string) {
 	return append(examples, "empirical:FILE")
 }
 
-var errCorrelated = errors.New("mmpp describes arrivals in bursts, so only interarrival takes it")
+// ErrCorrelated refuses bursts where draws must be independent.
+var ErrCorrelated = errors.New("mmpp describes arrivals in bursts, so only interarrival takes it")
 
 // Dist reads a distribution: NAME:MEAN[:key=value...], empirical:FILE, or a bare time,
 // which is exponential with that mean. Its draws are independent.
 func (r *Reader) Dist(text string) (dist.Dist, error) {
-	d, err := r.arrivals(text)
+	d, err := r.Arrivals(text)
 	if d.IsCorrelated() {
-		return dist.Dist{}, errCorrelated
+		return dist.Dist{}, ErrCorrelated
 	}
 	return d, err
 }
 
-// arrivals reads the time between arrivals: a distribution, or mmpp for arrivals in
+// Arrivals reads the time between arrivals: a distribution, or mmpp for arrivals in
 // bursts. A solver must ask the result whether it [dist.Dist.IsCorrelated].
-func (r *Reader) arrivals(text string) (dist.Dist, error) {
+func (r *Reader) Arrivals(text string) (dist.Dist, error) {
 	name, rest := splitFamily(text)
 	if name == "empirical" {
 		return r.empirical(rest)
@@ -83,7 +84,7 @@ func readOptions(name, text string) (*options, error) {
 		for _, f := range families {
 			known = append(known, f.name)
 		}
-		return nil, fmt.Errorf("%q is neither a time nor a distribution%s", name, Suggest(name, known))
+		return nil, fmt.Errorf("%q is neither a time nor a distribution%s", name, Hint(name, known))
 	}
 	o := &options{family: families[at], values: map[string]string{}, units: map[string]units.Unit{}}
 	for i, part := range strings.Split(text, ":") {
@@ -121,11 +122,11 @@ func (o *options) set(key, value string) {
 
 func (o *options) fail(err error) { o.err = cmp.Or(o.err, err) }
 
-func (o *options) time(key string) float64 { return o.quantity(Time, key) }
+func (o *options) time(key string) float64 { return o.quantity(units.Time, key) }
 
-func (o *options) number(key string) float64 { return o.quantity(Plain, key) }
+func (o *options) number(key string) float64 { return o.quantity(units.Plain, key) }
 
-func (o *options) quantity(unit Unit, key string) float64 {
+func (o *options) quantity(unit units.Kind, key string) float64 {
 	if !o.has(key) {
 		o.fail(fmt.Errorf("%s needs its %s, as in %s", o.family.name, key, o.family.usage()))
 		return 0
@@ -162,49 +163,63 @@ func (o *options) scv() float64 {
 	return scv
 }
 
-// rescaled follows the file's name in empirical:FILE:mean=20ms.
-const rescaled = ":mean="
+// measuredData is what follows the name in empirical:FILE:column=NAME:mean=20ms.
+type measuredData struct {
+	source       string // all but the mean
+	file, column string
+	mean         string
+	rescaled     bool
+}
+
+// splitEmpirical looks for the keys by name, since a file's name may hold colons, and a column a unit.
+func splitEmpirical(text string) (m measuredData) {
+	m.source, m.mean, m.rescaled = strings.Cut(text, ":mean=")
+	if mean, column, after := strings.Cut(m.mean, ":column="); after {
+		m.source, m.mean = m.source+":column="+column, mean
+	}
+	m.file, m.column, _ = strings.Cut(m.source, ":column=")
+	return m
+}
 
 func (r *Reader) empirical(text string) (d dist.Dist, err error) {
-	name, meanText, hasMean := strings.Cut(text, rescaled)
-	if name == "" {
-		return d, errors.New("empirical needs a file, as in empirical:latency.csv")
+	m := splitEmpirical(text)
+	if m.file == "" || m.column == "" && m.file != m.source {
+		return d, errors.New("empirical needs a file, and may name a column, as in empirical:latency.csv:column=db")
 	}
-	if r.Files.Durations == nil {
-		return d, errNoFiles
+	path, err := r.Locate(m.file)
+	if err != nil || r.Files.Durations == nil {
+		return d, cmp.Or(err, errNoFiles)
 	}
-	measured, err := r.Files.Durations(r.Path(name))
+	measured, err := r.Files.Durations(path, m.column)
 	if err != nil {
 		return d, err
 	}
 	r.Notes = append(r.Notes, measured.Notes...)
 	r.Warnings = append(r.Warnings, measured.Warnings...)
-	d = dist.Empirical(name, measured.Values)
-	if hasMean { // only the file's shape is used, so its unit does not matter
-		mean, err := r.Time(meanText)
+	d = dist.Empirical(m.source, measured.Values)
+	if m.rescaled { // only the file's shape is used, so its unit does not matter
+		mean, err := r.Time(m.mean)
 		d = d.WithMean(mean)
 		return d, cmp.Or(err, d.Err())
 	}
-	return d, errors.Join(d.Err(), r.saw("empirical:"+name, measured.Seconds))
+	return d, errors.Join(d.Err(), r.saw("empirical:"+m.source, measured.Seconds))
 }
 
-// partUnits holds each name that may follow a distribution's, as in service.scv, but
-// for percentiles, which are times.
-var partUnits = map[string]Unit{
-	"mean": Time, "sd": Time, "min": Time, "max": Time, "mode": Time, "burst": Time,
-	"scv": Plain, "cv": Plain, "k": Plain, "shape": Plain, "spread": Plain, "p": Plain, "ratio": Plain, "share": Plain,
-}
-
-func partUnit(key string) (Unit, bool) {
-	if percentileKey.MatchString(key) {
-		return Time, true
+// PartUnit returns the unit of a name that may follow a distribution's, as in service.scv, and
+// whether there is such a part.
+func PartUnit(key string) (units.Kind, bool) {
+	switch key {
+	case "mean", "sd", "min", "max", "mode", "burst":
+		return units.Time, true
+	case "scv", "cv", "k", "shape", "spread", "p", "ratio", "share":
+		return units.Plain, true
 	}
-	unit, ok := partUnits[key]
-	return unit, ok
+	_, ok := percentile(key)
+	return units.Time, ok
 }
 
-// withPart returns a distribution's text with its mean, or another of its keys, replaced.
-func withPart(text, key, value string) (string, error) {
+// WithPart returns a distribution's text with its mean, or another of its keys, replaced.
+func WithPart(text, key, value string) (string, error) {
 	if strings.ContainsAny(value, ":,") {
 		return "", fmt.Errorf("needs one number, not %q", value)
 	}
@@ -213,8 +228,7 @@ func withPart(text, key, value string) (string, error) {
 		if key != "mean" {
 			return "", errors.New("an empirical distribution has only its mean to set")
 		}
-		file, _, _ := strings.Cut(rest, rescaled)
-		return "empirical:" + file + rescaled + value, nil
+		return "empirical:" + splitEmpirical(rest).source + ":mean=" + value, nil
 	}
 	o, err := readOptions(name, rest)
 	if err != nil {
@@ -241,4 +255,23 @@ func withPart(text, key, value string) (string, error) {
 		return "det:" + o.values["mean"], nil
 	}
 	return text, nil
+}
+
+// ChangeDist returns the text of a distribution with one part replaced, such as its mean
+// or its scv, and that part's value. It is for a model whose distributions come from a
+// file. The text of one that is not given is empty.
+func (r *Reader) ChangeDist(dist, part, text string) (string, Value, error) {
+	unit, known := PartUnit(part)
+	switch {
+	case !known:
+		return "", Value{}, fmt.Errorf("a distribution has no part %q; try mean or scv", part)
+	case dist == "" && part != "mean":
+		return "", Value{}, errors.New("changes a part of a distribution that is not given")
+	}
+	changed, err := WithPart(dist, part, text)
+	if err != nil {
+		return "", Value{}, err
+	}
+	x, err := r.Quantity(unit, text)
+	return changed, Numbers(x), err
 }

@@ -1,0 +1,105 @@
+package notation
+
+import (
+	"errors"
+	"path/filepath"
+	"slices"
+
+	"github.com/sojourn-sim/sojourn/sim/schedule"
+)
+
+// Files are the readers of users' data files, which the command supplies. Where
+// one is nil, a value that names such a file is refused.
+type Files struct {
+	// Durations reads a column of a file; if column is "", the one that the command was told or finds.
+	Durations func(path, column string) (Durations, error)
+	Trace     func(path string) (*Trace, error)
+	Classes   func(path string) (Classes, error)
+	Table     func(path string) (Table, error)
+	Rates     func(path string) (Rates, error)
+	// Admit, if not nil, is told of every file before it is read, and may refuse it.
+	Admit func(path string) error
+}
+
+// Durations are measured times, for an empirical distribution.
+type Durations struct {
+	Values   []float64
+	Seconds  bool     // the file gave its unit, and Values are in seconds
+	Measured int      // the number of measurements behind Values, if it is known, or 0
+	Notes    []string // which columns and rows were used
+	Warnings []string
+}
+
+// Rates are a table of arrival rates over time, for a schedule.
+type Rates struct {
+	Points   []schedule.Point // the first row's time is 0
+	Seconds  bool             // the file gave its units, and Points are in seconds
+	Notes    []string         // which columns and rows were used
+	Warnings []string
+}
+
+// Classes are the rows of a table of classes of job. Each entry is written as in a flag.
+type Classes struct {
+	Need, Share, Service []string
+	Notes                []string
+}
+
+// A Table is a file of settings as text, with a column for each name.
+type Table struct {
+	Columns []string
+	Rows    []Row
+}
+
+// A Row is one line of a Table. It has a cell for each column; one without a value is empty.
+type Row struct {
+	Line  int // in the file, for errors
+	Cells []string
+}
+
+// Locate returns where to find a file that a value names, and records it in Inputs. Whatever
+// reads such a file must ask here first, which is what keeps it from being overwritten.
+func (r *Reader) Locate(name string) (string, error) {
+	if r.Dir != "" && name != "-" && !filepath.IsAbs(name) {
+		name = filepath.Join(r.Dir, name)
+	}
+	if slices.Contains(r.Inputs, name) {
+		return name, nil
+	}
+	if r.Files.Admit != nil {
+		if err := r.Files.Admit(name); err != nil {
+			return "", err
+		}
+	}
+	r.Inputs = append(r.Inputs, name)
+	return name, nil
+}
+
+var errNoFiles = errors.New("no reader of data files was supplied")
+
+// load reads the file that a value names.
+func load[T any](r *Reader, read func(path string) (T, error), name string) (none T, err error) {
+	path, err := r.Locate(name)
+	if err != nil {
+		return none, err
+	}
+	if read == nil {
+		return none, errNoFiles
+	}
+	return read(path)
+}
+
+// Table reads the table of settings that a value names.
+func (r *Reader) Table(name string) (Table, error) { return load(r, r.Files.Table, name) }
+
+// Classes reads the table of classes that a value names.
+func (r *Reader) Classes(name string) (Classes, error) {
+	table, err := load(r, r.Files.Classes, name)
+	r.note(table.Notes...)
+	return table, err
+}
+
+// Path is Locate, with "" for a file that is refused.
+func (r *Reader) Path(name string) string {
+	path, _ := r.Locate(name)
+	return path
+}
