@@ -68,7 +68,7 @@ func (r *run) furthest(d *estimator) gap {
 		if _, _, ok := r.metrics.find(name); !ok {
 			continue
 		}
-		other := d.gap(name, r.Confidence, max(othersWithin*r.Precision, finestQuantile))
+		other := d.gap(name, r.Confidence, max(othersWithin*r.Precision, FinestQuantile))
 		other.factor = min(other.factor, most)
 		if other.factor > furthest.factor {
 			furthest = other

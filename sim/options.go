@@ -17,6 +17,8 @@ var (
 	ErrUnstable = errors.New("unstable")
 	// ErrTooLarge marks a run past a stated limit.
 	ErrTooLarge = errors.New("too large")
+	// ErrHeavyTail marks a figure whose variance is infinite.
+	ErrHeavyTail = errors.New("too heavy for an interval")
 	// ErrIncomplete marks a run that left replications to others; see [Archive].
 	ErrIncomplete = errors.New("replications are missing")
 )
@@ -33,9 +35,11 @@ const (
 	// A run to precision holds all its replications in memory.
 	maxResumable = 2048
 	maxJobs      = 1_000_000_000_000_000
-	// A histogram's bucket is up to 0.4% wide, and an interval includes it.
-	finestQuantile = 0.005
 )
+
+// FinestQuantile is the finest precision of a quantile. A histogram's bucket is up to 0.4%
+// wide, and an interval includes it.
+const FinestQuantile = 0.005
 
 // Options control a run. The zero value of each field is its default.
 type Options struct {

@@ -46,16 +46,16 @@ func (r *run) chooseHeadline() error {
 		return fmt.Errorf("%w: %s: %w",
 			ErrOptions, r.spell(OptionPrecisionOf), &UnknownMetricError{r.PrecisionOf, r.metrics.names()})
 	case r.Jobs > 0:
-	case f.Quantile > 0 && r.Precision < finestQuantile:
+	case f.Quantile > 0 && r.Precision < FinestQuantile:
 		return fmt.Errorf("%w: a quantile's precision must be %g%% or more, the accuracy of the histogram",
-			ErrOptions, 100*finestQuantile)
+			ErrOptions, 100*FinestQuantile)
 	case r.metrics[i].tailOf(f) > 2:
 	case asked || !r.metrics[i].spread:
 		return fmt.Errorf("%w: the tail of %s is too heavy for an interval; use %s to pick a quantile",
 			ErrOptions, r.PrecisionOf, r.spell(OptionPrecisionOf))
 	default:
 		r.PrecisionOf = Figure{Metric: f.Metric, Quantile: 0.9}.String()
-		r.Precision = max(r.Precision, finestQuantile)
+		r.Precision = max(r.Precision, FinestQuantile)
 		r.warn("the run sought its precision on %s", r.PrecisionOf)
 	}
 	return nil

@@ -76,8 +76,10 @@ type Result struct {
 	// Warnings say what the figures lack, and what to do about it.
 	Warnings []string `json:"-"`
 
-	data     *estimator
-	timeline *timeline
+	rare       []Part
+	throughput float64
+	data       *estimator
+	timeline   *timeline
 }
 
 // At returns a metric's estimate at another confidence.
@@ -90,6 +92,11 @@ func (r *Result) At(metric string, confidence float64) (Estimate, bool) {
 
 // Quantile returns any quantile of a metric that is a distribution.
 func (r *Result) Quantile(metric string, p float64) (Estimate, bool) {
+	return r.QuantileAt(metric, p, r.Confidence)
+}
+
+// QuantileAt is Quantile at another confidence.
+func (r *Result) QuantileAt(metric string, p, confidence float64) (Estimate, bool) {
 	if r.data == nil || !(p > 0 && p < 1) {
 		return Estimate{}, false
 	}
@@ -97,7 +104,7 @@ func (r *Result) Quantile(metric string, p float64) (Estimate, bool) {
 	if !ok || !f.IsMean() || !r.data.metrics[i].spread {
 		return Estimate{}, false
 	}
-	return r.data.figure(i, Figure{Metric: metric, Quantile: p}, r.Confidence)
+	return r.data.figure(i, Figure{Metric: metric, Quantile: p}, confidence)
 }
 
 // Samples returns independent values whose mean is a metric's estimate, one a
@@ -140,6 +147,8 @@ func (r *run) result(partial bool) *Result {
 			out.Metrics[f.name] = e
 		}
 	}
+	out.throughput = r.throughput()
+	out.rare = slices.DeleteFunc(r.parts(), func(p Part) bool { return p.Share*float64(r.sections.jobs()) >= tooRare })
 	r.describeControls(out)
 	r.addOwnValues(out)
 	r.warnOfFigures(out, figures)

@@ -22,12 +22,6 @@ const fewJobs = 30
 
 // Check solves and simulates a system, and judges every figure that both give.
 func Check(ctx context.Context, s *model.System, o Options) (Point, error) {
-	return Decide(ctx, s, o, nil)
-}
-
-// Decide is Check, with longer runs while a verdict that matters is undecided. They all
-// share the budget of one run.
-func Decide(ctx context.Context, s *model.System, o Options, matters Matters) (Point, error) {
 	p := newPoint(s)
 	if err := simulable(s); err != nil {
 		return p, err
@@ -48,7 +42,7 @@ func Decide(ctx context.Context, s *model.System, o Options, matters Matters) (P
 		return p, err
 	}
 	p.judgeAll(o)
-	err = p.decide(ctx, s, proven, o, solved, matters)
+	err = p.decide(ctx, s, proven, o, solved)
 	return p, err
 }
 

@@ -19,16 +19,13 @@ const (
 	finestShare = 1.0 / 40
 )
 
-// Matters reports whether a method's verdict on a metric is worth longer runs.
-type Matters func(method, metric string, isHeadline bool) bool
-
 // decide replaces the point's run by longer ones while a verdict that matters is
 // undecided, and the budget allows. The point before is that of the solutions alone.
 //
 // To stop at the first run whose interval clears the tolerance would be wrong more often
 // than its confidence says, so a longer run must clear it by a wider one.
-func (p *Point) decide(ctx context.Context, s *model.System, proven bool, o Options, before Point, matters Matters) error {
-	if matters == nil || o.Run.Jobs > 0 || o.Run.Records != nil || s.Simulation.Ending != sim.Steady && o.Run.Replications > 0 {
+func (p *Point) decide(ctx context.Context, s *model.System, proven bool, o Options, before Point) error {
+	if o.Refine == nil || o.Run.Jobs > 0 || o.Run.Records != nil || s.Simulation.Ending != sim.Steady && o.Run.Replications > 0 {
 		return nil
 	}
 	left := float64(o.Run.BudgetFor(s.Simulation))
@@ -38,7 +35,7 @@ func (p *Point) decide(ctx context.Context, s *model.System, proven bool, o Opti
 		headline := run.Metrics[run.Headline]
 		left -= float64(run.Events)
 		// A run aims at a precision, and may take half as much again as that should need.
-		growth := min(p.growthToDecide(o, confidence, matters), left/float64(run.Events)/1.5)
+		growth := min(p.growthToDecide(o, confidence), left/float64(run.Events)/1.5)
 		o.Run.Precision = headline.HalfWidth() / math.Abs(headline.Value) / math.Sqrt(growth)
 		o.Run.Budget = int64(left)
 		if growth < 2 || run.Unsettled || !(o.Run.Precision > 0 && o.Run.Precision < 1) {
@@ -59,11 +56,11 @@ func (p *Point) decide(ctx context.Context, s *model.System, proven bool, o Opti
 
 // growthToDecide returns how many times longer a run should be to settle the verdicts
 // that matter, or 0 if none is worth a longer run.
-func (p *Point) growthToDecide(o Options, confidence float64, matters Matters) (growth float64) {
+func (p *Point) growthToDecide(o Options, confidence float64) (growth float64) {
 	tolerance := cmp.Or(o.Tolerance, defaultTolerance)
 	for _, j := range p.Checks {
 		s := p.Solution(j.Method)
-		if j.Window != nil || s.Kind != model.Approximation || !matters(j.Method, j.Metric, j.Metric == p.Simulation.Headline) {
+		if j.Window != nil || s.Kind != model.Approximation || !o.Refine(j.Method, j.Metric, j.Metric == p.Simulation.Headline) {
 			continue
 		}
 		e, _ := p.Simulation.At(j.Metric, confidence)

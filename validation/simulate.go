@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/sojourn-sim/sojourn/analytic"
@@ -24,24 +25,48 @@ type Options struct {
 	// FalseAlarm is the chance that Check refutes anything in a correct system; 0.01.
 	// Divide it among the checks of a larger run.
 	FalseAlarm float64
+	// Refine, if not nil, says which of an approximation's verdicts are worth a longer run,
+	// while they are undecided and the budget lasts.
+	Refine func(method, metric string, isHeadline bool) bool
 }
 
 // Simulate estimates a system's metrics. Like Solve and Check, it returns a Point
 // even with an error: one that is not Stable, or what an interrupted run had found.
 func Simulate(ctx context.Context, s *model.System, o Options) (Point, error) {
-	p := newPoint(s)
-	if err := simulable(s); err != nil {
-		return p, err
+	run, err := Start(ctx, s, o)
+	defer run.Close()
+	if err != nil {
+		return run.blank(), err
 	}
+	return run.Run(ctx)
+}
+
+// A Simulation is a system's run, which can be extended.
+type Simulation struct {
+	*sim.Simulation // nil if it failed to start
+
+	system  *model.System
+	options sim.Options
+	model   sim.Model
+	before  Point // without the run's figures
+}
+
+// Start sets up a simulation. It returns one even with an error, and that must be closed too.
+func Start(ctx context.Context, s *model.System, o Options) (*Simulation, error) {
+	run := &Simulation{system: s, before: newPoint(s)}
+	if err := simulable(s); err != nil {
+		return run, err
+	}
+	p := &run.before
 	proven, err := p.stability(ctx, s)
 	if Unstable(err) && o.Run.Horizon > 0 {
 		p.Warnings = append(p.Warnings, err.Error()+"; the figures grow with the horizon")
 	} else if Unstable(err) && fromEmpty(o.Run) {
 		p.Warnings = append(p.Warnings, err.Error()+"; the figures grow with --jobs")
 	} else if err != nil {
-		return p, err
+		return run, err
 	}
-	return p, p.simulate(ctx, s, proven, o)
+	return run, run.start(proven, o.Run)
 }
 
 // fromEmpty reports whether a run measures a number of jobs from the start, which needs no steady state.
@@ -71,32 +96,64 @@ func (p *Point) stability(ctx context.Context, s *model.System) (proven bool, er
 	return proven && err == nil, err
 }
 
-func (p *Point) simulate(ctx context.Context, s *model.System, proven bool, o Options) (err error) {
-	m := s.Simulation
+func (s *Simulation) start(proven bool, o sim.Options) (err error) {
+	m := s.system.Simulation
 	m.Stable = proven
 	// A recursion takes its time averages from whole jobs, which needs the backlog to be
 	// much the same at both ends.
-	if fromEmpty(o.Run) && (!proven || o.Run.Jobs < shortRun) {
-		o.Run.EventsOnly = true
+	if fromEmpty(o) && (!proven || o.Jobs < shortRun) {
+		o.EventsOnly = true
 	}
-	if o.Run.Shown == nil {
-		o.Run.Shown = tails(s)
+	if o.Shown == nil {
+		o.Shown = tails(s.system)
 	}
-	if o.Run.Spell == nil {
-		o.Run.Spell = flagOf
+	if o.Spell == nil {
+		o.Spell = flagOf
 	}
-	p.Simulation, err = sim.Run(ctx, m, o.Run)
-	if p.Simulation != nil {
-		p.Warnings = append(p.Warnings, p.Simulation.Warnings...)
-		p.takeNotes(s)
-		if _, ok := p.Simulation.Metrics["deadline_miss"]; !ok && err == nil && o.Run.Deadline > 0 {
-			p.Warnings = append(p.Warnings, "--deadline has no effect: this simulation gives no deadline_miss")
-		}
-	}
-	if unknown := new(sim.UnknownMetricError); errors.As(err, &unknown) {
+	s.options, s.model = o, m
+	s.Simulation, err = sim.Start(m, o)
+	if unknown, ok := errors.AsType[*sim.UnknownMetricError](err); ok {
 		return model.Errorf("precision-of", "%w%s", unknown, model.Suggest(unknown.Name, unknown.Known))
 	}
-	p.Stable = p.Stable && !Unstable(err)
+	return err
+}
+
+// Run runs for as long as the options say.
+func (s *Simulation) Run(ctx context.Context) (Point, error) {
+	return s.point(sim.Run(ctx, s.model, s.options))
+}
+
+// Extend is [sim.Simulation.Extend].
+func (s *Simulation) Extend(ctx context.Context, n int64) (Point, error) {
+	return s.point(s.Simulation.Extend(ctx, n))
+}
+
+// blank returns a copy of the point without the run's figures.
+func (s *Simulation) blank() Point {
+	p := s.before
+	p.Warnings, p.Notes = slices.Clone(p.Warnings), slices.Clone(p.Notes)
+	return p
+}
+
+func (s *Simulation) point(result *sim.Result, err error) (Point, error) {
+	p := s.blank()
+	p.Simulation, p.Stable = result, p.Stable && !Unstable(err)
+	if result == nil {
+		return p, err
+	}
+	p.Warnings = append(p.Warnings, result.Warnings...)
+	p.takeNotes(s.system)
+	if _, ok := result.Metrics["deadline_miss"]; !ok && err == nil && s.options.Deadline > 0 {
+		p.Warnings = append(p.Warnings, "--deadline has no effect: this simulation gives no deadline_miss")
+	}
+	return p, err
+}
+
+func (p *Point) simulate(ctx context.Context, s *model.System, proven bool, o Options) (err error) {
+	run := &Simulation{system: s, before: *p}
+	if err = run.start(proven, o.Run); err == nil {
+		*p, err = run.Run(ctx)
+	}
 	return err
 }
 

@@ -31,7 +31,7 @@ func TestEventsAtOneInstant(t *testing.T) {
 		// Every second job is served, after a wait of just its patience and the deadline.
 		{"--interarrival det:0.1 --service det:0.2 --patience det:0.3 --wait-deadline 0.3", "service_level", 0.5},
 		{"--interarrival det:0.1 --service det:0.2 --patience det:0.3 --wait-deadline 0.29", "service_level", 0},
-		{"--interarrival det:0.1 --service det:0.2 --patience det:0.3", "deadline_miss", 0},
+		{"--interarrival det:0.1 --service det:0.2 --patience det:0.3", "deadline_miss", 0.5}, // only those that give up
 	} {
 		o := sim.Options{Jobs: 20_000, Warmup: 100, Replications: 1, Deadline: 0.5}
 		if got := trial.Run(t, trial.Build(t, Model, c.flags), o).Metrics[c.metric].Value; math.Abs(got-c.want) > 1e-12 {

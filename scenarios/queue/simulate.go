@@ -170,6 +170,9 @@ func (s *simulation) depart(job int, wait, response float64) {
 
 // count records what became of a job, and whether its service started by the wait deadline.
 func (s *simulation) count(arrival float64, outcome sim.Outcome, prompt bool) {
+	if outcome != sim.Completed {
+		s.times.Response.Lose(arrival)
+	}
 	s.abandoned.AddAt(arrival, outcome == sim.Abandoned)
 	s.prompt.AddAt(arrival, prompt)
 }

@@ -9,6 +9,7 @@ type Tally struct {
 
 	sums      vector.Tally
 	histogram Histogram
+	lost      int64
 	parts     *parts[Tally]
 
 	// Observations wait here, so that Add inlines and AddAll's loop does the work.
@@ -54,7 +55,7 @@ func (t *Tally) Total(float64) Total {
 
 // Reset implements [Collector].
 func (t *Tally) Reset(float64) {
-	t.held, t.sums, t.histogram.Count = 0, vector.Tally{}, 0
+	t.held, t.sums, t.histogram.Count, t.lost = 0, vector.Tally{}, 0, 0
 	clear(t.histogram.Buckets)
 }
 
@@ -64,7 +65,7 @@ func (t *Tally) AddTo(h *Histogram) {
 	h.Merge(&t.histogram)
 }
 
-// Exceeding returns the share of observations above t.Limit. It is reset with t.
+// Exceeding returns the share of observations that are above t.Limit or lost. It is reset with t.
 func (t *Tally) Exceeding() Collector { return Pool{t}.Exceeding() }
 
 // A Pool is the distribution of several tallies' observations taken together, so
@@ -103,8 +104,8 @@ func (e exceeding) Total(float64) Total {
 	sum := Total{Kind: Probability}
 	for _, t := range e.pool {
 		t.flush()
-		sum.Sum += float64(t.sums.Over)
-		sum.Weight += float64(t.histogram.Count)
+		sum.Sum += float64(t.sums.Over + t.lost)
+		sum.Weight += float64(t.histogram.Count + t.lost)
 	}
 	return sum
 }

@@ -106,6 +106,15 @@ func (t *Tally) AddAt(began, x float64) {
 	}
 }
 
+// Lose records a job that began at the given time, and was dropped, gave up or failed. It
+// has no time, and counts only as one that exceeds any Limit.
+func (t *Tally) Lose(began float64) {
+	t.lost++
+	if t.parts != nil {
+		t.parts.at(began).lost++
+	}
+}
+
 // Watched reports whether the tally keeps windows. If not, Add does all that AddAt does, in line.
 func (t *Tally) Watched() bool { return t.parts != nil }
 

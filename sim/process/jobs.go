@@ -117,10 +117,12 @@ func (p *Process) endJob() {
 	if math.Abs(response-w.run.Deadline()) <= w.engine.Slack() {
 		response = w.run.Deadline()
 	}
-	if !j.lost {
-		w.jobs.responses.AddAt(j.arrival, response)
-		w.jobs.waits.AddAt(j.arrival, j.wait)
+	if j.lost {
+		w.jobs.responses.Lose(j.arrival)
+		return
 	}
+	w.jobs.responses.AddAt(j.arrival, response)
+	w.jobs.waits.AddAt(j.arrival, j.wait)
 }
 
 // started notes, for a job's record, that it has a server or a unit.

@@ -48,7 +48,7 @@ func (c *controls) declare(f *model.Flags, command string, m *model.Model) {
 	model.Choice(f, &c.kernel, "kernel", "events forces the event engine where a recursion would do", "auto", "events").Rare()
 	model.Choice(f, &c.estimator, "controls", "off gives plain means, which need far more jobs", "on", "off").Rare()
 	f.Int(&run.Workers, "workers", "threads to use; the result is the same for any (default all cores)").AtMost(4096).Rare()
-	f.Time(&run.Deadline, "deadline", "adds deadline_miss, the share of response times above this")
+	f.Time(&run.Deadline, "deadline", "adds deadline_miss, the share of jobs that take longer than this, or are lost")
 	f.Func(Points, "FILE", "run at each row of a table whose columns name parameters, and metrics to expect",
 		func(_ *model.Reader, text string) (model.Value, error) {
 			if text == "" {

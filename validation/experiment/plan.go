@@ -105,7 +105,6 @@ type Case struct {
 
 	expected []expectation
 	limits   []limit
-	matters  validation.Matters // nil unless undecided verdicts get longer runs
 	details  details
 }
 
@@ -167,7 +166,7 @@ func (p *Plan) read(i int, own []model.Setting) (*Case, error) {
 		return nil, err
 	}
 	if p.env.Decide && (p.points > 1 || c.Options.Tolerance > 0) {
-		c.matters = c.decides(p.Spec.Metrics)
+		c.Options.Refine = c.decides(p.Spec.Metrics)
 	}
 	if c.Options.FalseAlarm = p.env.FalseAlarm; p.env.FalseAlarm == 0 {
 		c.Options.FalseAlarm = 0.01

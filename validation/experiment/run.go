@@ -14,9 +14,7 @@ import (
 
 // Run runs the case's command. Its Point is of use even with an error.
 func (c *Case) Run(ctx context.Context) (validation.Point, error) {
-	do := func(ctx context.Context, s *model.System, o validation.Options) (validation.Point, error) {
-		return validation.Decide(ctx, s, o, c.matters)
-	}
+	do := validation.Check
 	switch c.Command {
 	case Simulate:
 		do = validation.Simulate
