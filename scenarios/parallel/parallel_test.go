@@ -75,7 +75,7 @@ func TestStateAtATime(t *testing.T) {
 
 func TestRefusals(t *testing.T) {
 	_, _, err := Model.Build(new(notation.Reader), trial.Settings("--servers 3 --degree 4 --load 0.5"))
-	if !errors.Is(err, analytic.ErrInput) || !strings.Contains(err.Error(), "Degree:") {
+	if !errors.Is(err, analytic.ErrInput) || !strings.Contains(err.Error(), "--degree") {
 		t.Errorf("a degree above the servers: got %v", err)
 	}
 	if _, err := trial.Build(t, Model, "--servers 3 --degree 2 --load 1").Stability(t.Context()); !errors.Is(err, analytic.ErrUnstable) {
