@@ -6,6 +6,7 @@ import (
 	"github.com/sojourn-sim/sojourn/scenarios/internal/trial"
 	"github.com/sojourn-sim/sojourn/scenarios/network"
 	"github.com/sojourn-sim/sojourn/sim/dist"
+	"github.com/sojourn-sim/sojourn/sim/resource"
 )
 
 // BenchmarkVisit times a job that makes one visit, alone and inside other steps.
@@ -37,7 +38,7 @@ func BenchmarkClasses(b *testing.B) {
 	trial.Time(b, build(b, network.Params{
 		Classes: []network.Class{{Name: "a", ArrivalRate: 1, Entry: "cpu"}, {Name: "b", ArrivalRate: 1, Entry: "cpu"}},
 		Stations: []network.Station{
-			{Name: "cpu", Service: dist.Exponential(0.06), Discipline: network.PS, Next: next},
+			{Name: "cpu", Service: dist.Exponential(0.06), Discipline: resource.PS, Next: next},
 			{Name: "disk", Service: dist.Exponential(0.06), Next: next},
 		},
 	}))

@@ -5,6 +5,7 @@ import (
 	_ "embed" // for the example files
 
 	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/network/internal/file"
 )
 
 var (
@@ -51,7 +52,7 @@ The examples read this file, shop.yaml:
 
 // A command holds a file, and the flags that replace the load of its only class.
 type command struct {
-	file  file
+	file  file.File
 	flags Class
 	whole Params
 }
@@ -59,69 +60,22 @@ type command struct {
 func (c *command) declare(f *model.Flags) {
 	f.Func("file", "FILE", "the network: a YAML file, or a .jmva or .jsimg file of JMT",
 		func(r *model.Reader, name string) (model.Value, error) {
-			return model.Texts(name), c.file.read(r, name)
+			return model.Texts(name), c.file.Read(r, name)
 		}).Required()
-	c.flags.declareLoad(f)
-	c.whole.declare(f)
-	f.Dotted(c.file.change)
+	c.flags.DeclareLoad(f)
+	c.whole.Declare(f)
+	f.Dotted(c.file.Change)
 }
 
 func (c command) build() (*model.System, error) {
-	p := c.file.Params
-	p.Period, p.LoadFactor = cmp.Or(c.whole.Period, p.Period), cmp.Or(c.whole.LoadFactor, p.LoadFactor)
-	var given Params
-	given.setOnlyClass(c.flags)
-	var err error
-	switch flag := given.topLevelSetting(); {
-	case flag == "":
-	case len(p.Classes) == 0:
-		only := p.onlyClass()
-		err = c.replaceLoad(&only)
-		p.setOnlyClass(only)
-	case len(p.Classes) == 1:
-		err = c.replaceLoad(&p.Classes[0])
-	default:
-		err = model.Errorf(flag, "the file has several classes, so name one, as in --set %s.%s=VALUE", p.Classes[0].Name, flag)
-	}
-	if err != nil {
+	if err := c.file.ReplaceLoad(c.flags); err != nil {
 		return nil, err
 	}
+	p := c.file.Params
+	p.Period, p.LoadFactor = cmp.Or(c.whole.Period, p.Period), cmp.Or(c.whole.LoadFactor, p.LoadFactor)
 	s, err := New(p)
-	if err == nil && c.file.converted != nil {
-		unchanged := len(c.file.changed) == 0 && p.Period == 0 && p.LoadFactor == 0
-		addConverted(s, c.file.converted, unchanged)
+	if err == nil && c.file.Converted != nil {
+		addConverted(s, c.file.Converted, !c.file.Changed() && p.Period == 0 && p.LoadFactor == 0)
 	}
-	return s, c.file.locate(err)
-}
-
-// replaceLoad applies the flags to a class.
-func (c *command) replaceLoad(class *Class) error {
-	given := c.flags
-	var load Params
-	load.setOnlyClass(given)
-	flag := load.topLevelSetting()
-	ways := count(given.ArrivalRate > 0) + count(!given.Interarrival.IsZero()) + count(!given.ArrivalSchedule.IsZero())
-	switch {
-	case given.open() && class.closed():
-		return model.Errorf(flag, "the file's network is closed; change its load with --population")
-	case given.closed() && class.open():
-		return model.Errorf("population", "the file's network is open; change its load with --arrival-rate")
-	case ways > 1:
-		return model.Errorf(flag, "only one of --arrival-rate, --interarrival and --arrival-schedule can be given")
-	case given.ArrivalRate > 0:
-		class.ArrivalRate = given.ArrivalRate
-	case !given.Interarrival.IsZero():
-		class.Interarrival = given.Interarrival
-	case given.open():
-		class.ArrivalSchedule = given.ArrivalSchedule
-	}
-	c.file.markChanged(flag)
-	class.keepArrivals(flag)
-	class.Ramp = class.Ramp || given.Ramp
-	class.Population = cmp.Or(given.Population, class.Population)
-	class.Batch = cmp.Or(given.Batch, class.Batch)
-	if !given.Think.IsZero() {
-		class.Think = given.Think
-	}
-	return nil
+	return s, c.file.Locate(err)
 }

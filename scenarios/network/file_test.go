@@ -16,6 +16,7 @@ import (
 	"github.com/sojourn-sim/sojourn/scenarios/model"
 	"github.com/sojourn-sim/sojourn/scenarios/network"
 	"github.com/sojourn-sim/sojourn/sim/dist"
+	"github.com/sojourn-sim/sojourn/sim/resource"
 )
 
 func write(t *testing.T, text string) string {
@@ -31,9 +32,9 @@ func TestVersion1ReadsTheSameHoweverItIsSaved(t *testing.T) {
 	worker := dist.Erlang(0.02, 2)
 	want := network.Params{Interarrival: dist.Deterministic(0.05), Entry: "gate", Stations: []network.Station{
 		{Name: "gate", Service: dist.Exponential(0), Next: map[string]float64{"api.v1": 0.25, "api.v2": 0.75}},
-		{Name: "api.v1", Service: worker, Servers: 3, Discipline: network.PS, Next: map[string]float64{"db": 1}},
-		{Name: "api.v2", Service: worker, Servers: 10, Discipline: network.PS, Next: map[string]float64{"db": 0.5}},
-		{Name: "db", Service: dist.Exponential(0.01), Discipline: network.LCFS, Limit: 100, Next: map[string]float64{}},
+		{Name: "api.v1", Service: worker, Servers: 3, Discipline: resource.PS, Next: map[string]float64{"db": 1}},
+		{Name: "api.v2", Service: worker, Servers: 10, Discipline: resource.PS, Next: map[string]float64{"db": 0.5}},
+		{Name: "db", Service: dist.Exponential(0.01), Discipline: resource.LCFS, Limit: 100, Next: map[string]float64{}},
 	}}
 	data, err := os.ReadFile("testdata/version1.yaml")
 	if err != nil {

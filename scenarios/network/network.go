@@ -3,11 +3,19 @@
 package network
 
 import (
+	"context"
+	"errors"
 	"slices"
 
+	"github.com/sojourn-sim/sojourn/analytic"
 	"github.com/sojourn-sim/sojourn/scenarios/internal/varying"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
-	"github.com/sojourn-sim/sojourn/sim"
+	"github.com/sojourn-sim/sojourn/scenarios/network/internal/compile"
+	"github.com/sojourn-sim/sojourn/scenarios/network/internal/file"
+	"github.com/sojourn-sim/sojourn/scenarios/network/internal/simulate"
+	"github.com/sojourn-sim/sojourn/scenarios/network/internal/solve"
+	"github.com/sojourn-sim/sojourn/scenarios/network/internal/spec"
+	"github.com/sojourn-sim/sojourn/sim/resource"
 )
 
 // maxShown is how many parts of each kind text output shows. Of stations, they are the busiest.
@@ -15,99 +23,101 @@ const maxShown = 8
 
 // New checks the parameters and returns their system.
 func New(p Params) (*model.System, error) {
-	n, err := layOut(p)
+	g, err := compile.New(p)
 	if err != nil {
 		return nil, err
 	}
+	solve.AllowForLosses(g)
+	n := summary{g}
 	s := &model.System{
-		Simulation: sim.Model{Start: n.start, Scale: n.scale(), Parts: n.parts(), Tail: n.tail()},
-		Methods:    n.methods(),
-		Stability:  n.stability,
+		Simulation: simulate.Model(g),
+		Methods:    solve.Methods(g),
+		Stability:  func(context.Context) (bool, error) { return solve.Stability(g) },
 		Shown:      n.shown(),
 		Laws:       n.laws(),
-		Notes:      func() []string { return slices.Concat(n.notes, n.starvationNotes()) },
-		Warnings:   n.warnings,
-		Topology:   n.topology,
+		Notes:      func() []string { return slices.Concat(g.Notes, n.starvationNotes()) },
+		Warnings:   g.Warnings,
+		Topology:   func() model.Topology { return topology(g) },
 		Bottleneck: n.plannedBottleneck(),
 		Remarks:    n.remarks,
 	}
-	if order := n.feedForward(); order != nil {
-		s.Simulation.Recursion = func(r *sim.Replication) sim.Recursion { return n.recursion(r, order) }
-	}
-	if n.varies() {
-		varying.Apply(s, n.period, n.scheduled())
+	if g.Varies {
+		varying.Apply(s, g.Period, g.Scheduled)
 	}
 	n.derive(s)
 	return s, nil
 }
 
+// A summary says what matters of a network: the metrics to show, their laws, and its bottleneck.
+type summary struct{ *compile.Graph }
+
 // shownStations returns the busiest stations, in the file's order.
-func (n *layout) shownStations() []int { return slices.Sorted(slices.Values(firstFew(n.byLoad()))) }
+func (n summary) shownStations() []int { return slices.Sorted(slices.Values(firstFew(n.ByLoad()))) }
 
 func firstFew[T any](all []T) []T { return all[:min(len(all), maxShown)] }
 
 // shown returns the metrics of text output.
-func (n *layout) shown() []string {
+func (n summary) shown() []string {
 	var shown []string
 	add := func(name string, wanted bool, metrics ...string) {
 		for _, metric := range metrics {
 			if wanted {
-				shown = append(shown, prefix(name)+metric)
+				shown = append(shown, spec.Prefix(name)+metric)
 			}
 		}
 	}
 	add("", true, "response_time", "response_time_p99", "throughput")
-	add("", n.loses(), "loss_probability")
+	add("", n.Loses, "loss_probability")
 	for class, c := range firstFew(n.Classes) {
-		if n.hasClasses() && n.programs[class] != nil {
+		if n.HasClasses && n.Classes[class].Steps != nil {
 			add(c.Name, true, "response_time", "response_time_p99", "throughput")
-			add(c.Name, n.canFail[class], "loss_probability")
+			add(c.Name, n.Classes[class].CanFail, "loss_probability")
 		}
 	}
-	for _, s := range firstFew(n.namedSteps) {
-		try, isTry := s.(*tryStep)
-		add(s.name(), true, "response_time")
-		add(s.name(), isTry && try.Attempts > 1, "attempts")
+	for _, s := range firstFew(n.NamedSteps) {
+		try, isTry := s.(*spec.Try)
+		add(spec.NameOf(s), true, "response_time")
+		add(spec.NameOf(s), isTry && try.Attempts > 1, "attempts")
 	}
 	for _, p := range firstFew(n.Pools) {
 		add(p.Name, true, "utilization", "wait_time")
 	}
 	for _, i := range n.shownStations() {
-		s := &n.Stations[i]
-		add(s.Name, s.varies(), "servers")
-		add(s.Name, s.Discipline != Delay, "utilization")
+		s := n.Stations[i]
+		add(s.Name, s.Varies(), "servers")
+		add(s.Name, s.Discipline != resource.Delay, "utilization")
 		add(s.Name, true, "jobs", "response_time")
-		add(s.Name, n.impatient(i), "abandon_probability")
+		add(s.Name, n.Stations[i].Impatient, "abandon_probability")
 	}
 	return shown
 }
 
 // laws returns the identities that hold among the metrics. Little's law needs every
 // job or visit that is present for a while to be among those whose times are counted.
-func (n *layout) laws() (laws []model.Law) {
-	if !n.loses() {
+func (n summary) laws() (laws []model.Law) {
+	if !n.Loses {
 		laws = append(laws, model.Little(""))
 	}
 	for class, c := range firstFew(n.Classes) {
-		at := prefix(c.Name)
+		at := spec.Prefix(c.Name)
 		switch {
-		case n.canFail[class]:
-		case c.open():
-			laws = append(laws, model.FlowBalance(at, c.jobRate()))
-		case c.closed():
+		case n.Classes[class].CanFail:
+		case c.Open():
+			laws = append(laws, model.FlowBalance(at, c.JobRate()))
+		case c.Closed():
 			laws = append(laws, responseTimeLaw(c))
 		}
 	}
 	for _, i := range n.shownStations() {
-		if !n.impatient(i) && !n.withdraws() {
-			laws = append(laws, model.Little(prefix(n.Stations[i].Name)))
+		if !n.Stations[i].Impatient && !n.Withdraws {
+			laws = append(laws, model.Little(spec.Prefix(n.Stations[i].Name)))
 		}
 	}
 	return laws
 }
 
-func responseTimeLaw(c Class) model.Law {
-	at, name := prefix(c.Name), "the response time law"
+func responseTimeLaw(c *compile.Class) model.Law {
+	at, name := spec.Prefix(c.Name), "the response time law"
 	if c.Name != "" {
 		name += " of " + c.Name
 	}
@@ -117,18 +127,18 @@ func responseTimeLaw(c Class) model.Law {
 }
 
 // derive gives formulas the settings that the file holds.
-func (n *layout) derive(s *model.System) {
+func (n summary) derive(s *model.System) {
 	for _, c := range n.Classes {
-		switch at := prefix(c.Name); {
-		case c.open():
+		switch at := spec.Prefix(c.Name); {
+		case c.Open():
 			s.Derive(at+"arrival-rate", c.ArrivalRate)
-		case c.closed():
+		case c.Closed():
 			s.Derive(at+"population", float64(c.Population))
 			s.DeriveDist(at+"think", c.Think)
 		}
 	}
 	for _, at := range n.Stations {
-		if !at.varies() {
+		if !at.Varies() {
 			s.Derive(at.Name+".servers", float64(at.Servers))
 		}
 		s.Derive(at.Name+".copies", float64(at.Copies))
@@ -137,4 +147,18 @@ func (n *layout) derive(s *model.System) {
 	for _, p := range n.Pools {
 		s.Derive(p.Name+".size", float64(p.Size))
 	}
+}
+
+// Read returns the network in a YAML file, or in one that [Convert] takes. Times with units
+// are in seconds. Its errors give the file and the line, and match analytic.ErrInput.
+func Read(path string) (Params, error) {
+	var f file.File
+	err := f.Read(new(model.Reader), path)
+	if err == nil {
+		_, err = compile.New(f.Params)
+	}
+	if err = f.Locate(err); err != nil && !errors.Is(err, analytic.ErrInput) {
+		err = &model.ParamError{Param: "file", Err: err}
+	}
+	return f.Params, err
 }

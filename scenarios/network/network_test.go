@@ -16,6 +16,7 @@ import (
 	"github.com/sojourn-sim/sojourn/scenarios/network"
 	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/sim/dist"
+	"github.com/sojourn-sim/sojourn/sim/resource"
 )
 
 func Example() {
@@ -48,13 +49,13 @@ func productForm(t *rapid.T) network.Params {
 		mean := float64(rapid.IntRange(2, 10).Draw(t, "service")) / 10
 		s := network.Station{
 			Name: fmt.Sprint(i), Service: dist.Exponential(mean), Servers: rapid.IntRange(1, 3).Draw(t, "servers"),
-			Discipline: rapid.SampledFrom([]network.Discipline{
-				network.FCFS, network.PS, network.Delay, network.LCFS,
+			Discipline: rapid.SampledFrom([]resource.Discipline{
+				resource.FCFS, resource.PS, resource.Delay, resource.LCFS,
 			}).Draw(t, "discipline"),
 			Next: map[string]float64{fmt.Sprint((i + 1) % n): 0.5},
 		}
 		s.Next[fmt.Sprint(rapid.IntRange(0, n-1).Draw(t, "also to"))] += float64(rapid.IntRange(0, 3).Draw(t, "chance")) / 10
-		if s.Discipline == network.PS || s.Discipline == network.Delay {
+		if s.Discipline == resource.PS || s.Discipline == resource.Delay {
 			s.Service = rapid.SampledFrom([]dist.Dist{
 				dist.Hyperexponential(mean, 3), dist.Uniform(mean, 0.5), dist.Erlang(mean, 3),
 			}).Draw(t, "shape")
@@ -111,7 +112,7 @@ func TestLostJobsAreCountedApart(t *testing.T) {
 func TestStarvedJobsCountInTheMeans(t *testing.T) {
 	s := build(t, network.Params{Population: 40, Entry: "a", Stations: []network.Station{
 		{Name: "a", Service: dist.Exponential(1), Next: map[string]float64{"b": 1}},
-		{Name: "b", Service: dist.Exponential(2), Discipline: network.LCFS},
+		{Name: "b", Service: dist.Exponential(2), Discipline: resource.LCFS},
 	}})
 	r := trial.Run(t, s, fixed)
 	trial.Covers(t, "lcfs", r, trial.Solve(t, s, "exact"))
@@ -122,7 +123,7 @@ func TestStarvedJobsCountInTheMeans(t *testing.T) {
 
 func TestQNAIsExactForOneSRPTServer(t *testing.T) {
 	s := build(t, network.Params{ArrivalRate: 0.7, Entry: "a", Stations: []network.Station{
-		{Name: "a", Service: dist.Uniform(1, 0.9), Discipline: network.SRPT},
+		{Name: "a", Service: dist.Uniform(1, 0.9), Discipline: resource.SRPT},
 	}})
 	trial.Covers(t, "srpt", trial.Run(t, s, fixed), trial.Solve(t, s, "qna"))
 }

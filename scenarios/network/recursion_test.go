@@ -14,6 +14,7 @@ import (
 	"github.com/sojourn-sim/sojourn/scenarios/network"
 	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/sim/dist"
+	"github.com/sojourn-sim/sojourn/sim/resource"
 )
 
 // randomTree returns a network in which no job can overtake another on the way to a station.
@@ -156,7 +157,7 @@ func TestOtherNetworksStayOnEvents(t *testing.T) {
 	for name, change := range map[string]func(*network.Params){
 		"inner loop":     func(p *network.Params) { p.Stations[3].Next = map[string]float64{"b": 0.1} },
 		"feedback":       func(p *network.Params) { p.Stations[3].Next = map[string]float64{"a": 0.1} },
-		"sharing":        func(p *network.Params) { p.Stations[3].Discipline = network.PS },
+		"sharing":        func(p *network.Params) { p.Stations[3].Discipline = resource.PS },
 		"limit":          func(p *network.Params) { p.Stations[3].Limit = 9 },
 		"patience":       func(p *network.Params) { p.Stations[3].Patience = dist.Exponential(9) },
 		"copies":         func(p *network.Params) { p.Stations[3].Copies = 2 },

@@ -4,17 +4,22 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/sojourn-sim/sojourn/scenarios/network/internal/compile"
+	"github.com/sojourn-sim/sojourn/scenarios/network/internal/solve"
+	"github.com/sojourn-sim/sojourn/scenarios/network/internal/spec"
+	"github.com/sojourn-sim/sojourn/sim/resource"
 )
 
 // remarks says what an operator would ask of a simulation's figures.
-func (n *layout) remarks(metric func(string) float64) (bottleneck string, notes []string) {
-	if !n.plain() {
+func (n summary) remarks(metric func(string) float64) (bottleneck string, notes []string) {
+	if !solve.Plain(n.Graph) {
 		bottleneck = n.bottleneck(metric)
 	}
 	var sentences []string
-	for _, s := range firstFew(n.namedSteps) {
-		if attempts := metric(s.name() + ".attempts"); attempts > 1 {
-			sentences = append(sentences, fmt.Sprintf("A request makes %.3f attempts at %s.", attempts, s.name()))
+	for _, s := range firstFew(n.NamedSteps) {
+		if attempts := metric(spec.NameOf(s) + ".attempts"); attempts > 1 {
+			sentences = append(sentences, fmt.Sprintf("A request makes %.3f attempts at %s.", attempts, spec.NameOf(s)))
 		}
 	}
 	wasted := ""
@@ -39,18 +44,14 @@ func (n *layout) remarks(metric func(string) float64) (bottleneck string, notes 
 
 // plannedBottleneck returns the station or the pool with the highest load, as far as that
 // can be known without a run. A pool's leaves out the waits inside it.
-func (n *layout) plannedBottleneck() (name string) {
+func (n summary) plannedBottleneck() (name string) {
 	most := 0.0
-	if busiest := n.byLoad(); len(busiest) > 0 && n.loads[busiest[0]] > 0 {
-		name, most = n.Stations[busiest[0]].Name, n.loads[busiest[0]]
+	if busiest := n.ByLoad(); len(busiest) > 0 && n.Stations[busiest[0]].Load > 0 {
+		name, most = n.Stations[busiest[0]].Name, n.Stations[busiest[0]].Load
 	}
-	for i, p := range n.Pools {
-		load := 0.0
-		for class, plan := range n.plans {
-			load += n.pace(class) * plan.held[i] / float64(p.Size)
-		}
-		if load > most*(1+rounding) {
-			name, most = p.Name, load
+	for _, p := range n.Pools {
+		if p.Load > most*(1+compile.Rounding) {
+			name, most = p.Name, p.Load
 		}
 	}
 	return name
@@ -58,12 +59,12 @@ func (n *layout) plannedBottleneck() (name string) {
 
 // bottleneck returns the station or the pool whose capacity is used the most, or "" if
 // the figures do not say. Servers that are broken are no capacity.
-func (n *layout) bottleneck(metric func(string) float64) string {
+func (n summary) bottleneck(metric func(string) float64) string {
 	var names []string
 	var used []float64
 	for _, s := range n.Stations {
-		if s.Discipline != Delay {
-			names, used = append(names, s.Name), append(used, metric(s.Name+".utilization")/s.availability())
+		if s.Discipline != resource.Delay {
+			names, used = append(names, s.Name), append(used, metric(s.Name+".utilization")/s.Availability())
 		}
 	}
 	for _, p := range n.Pools {
@@ -73,4 +74,15 @@ func (n *layout) bottleneck(metric func(string) float64) string {
 		return ""
 	}
 	return names[slices.Index(used, slices.Max(used))]
+}
+
+func (n summary) starvationNotes() (notes []string) {
+	for _, s := range n.Stations {
+		if s.Starves {
+			notes = append(notes,
+				fmt.Sprintf("%s can starve jobs at station %s, so its simulated mean times include the time of jobs that are "+
+					"still waiting; quantiles, and an open network's overall times, describe only those that finish", s.Discipline, s.Name))
+		}
+	}
+	return notes
 }

@@ -7,11 +7,14 @@ import (
 	"strings"
 
 	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/network/internal/compile"
+	"github.com/sojourn-sim/sojourn/scenarios/network/internal/spec"
+	"github.com/sojourn-sim/sojourn/sim/resource"
 )
 
-// A sketch builds the network's topology by following each class's steps.
-type sketch struct {
-	*layout
+// A diagram builds the network's topology by following each class's steps.
+type diagram struct {
+	*compile.Graph
 	model.Topology
 	places map[string]int
 	labels map[model.Move][]string // by the move without its label
@@ -23,19 +26,19 @@ type tip struct {
 	label        string
 }
 
-func (n *layout) topology() model.Topology {
-	s := &sketch{layout: n, places: map[string]int{}, labels: map[model.Move][]string{}}
+func topology(n *compile.Graph) model.Topology {
+	s := &diagram{Graph: n, places: map[string]int{}, labels: map[model.Move][]string{}}
 	for class, c := range n.Classes {
-		if n.programs[class] == nil {
+		if n.Classes[class].Steps == nil {
 			continue
 		}
 		source := model.Place{Name: cmp.Or(c.Name, "arrivals"), Measured: c.Name != ""}
-		if c.closed() {
+		if c.Closed() {
 			source.Name, source.Note = cmp.Or(c.Name, "clients"), counted(c.Population, "client")
 		}
 		start := s.place("class "+c.Name, source)
-		tips := s.follow(n.programs[class], []tip{{place: start, class: class}}, nil)
-		if c.closed() {
+		tips := s.follow(n.Classes[class].Steps, []tip{{place: start, class: class}}, nil)
+		if c.Closed() {
 			s.join(tips, start)
 		} else {
 			s.join(tips, s.place("end", model.Place{Name: "done"}))
@@ -59,7 +62,7 @@ func counted(n int, noun string) string {
 }
 
 // place returns the index of a place, which it adds if its key is new.
-func (s *sketch) place(key string, p model.Place) int {
+func (s *diagram) place(key string, p model.Place) int {
 	if _, known := s.places[key]; !known {
 		s.places[key] = len(s.Places)
 		s.Places = append(s.Places, p)
@@ -67,13 +70,13 @@ func (s *sketch) place(key string, p model.Place) int {
 	return s.places[key]
 }
 
-func (s *sketch) station(index int) int {
-	at := &s.Stations[index]
+func (s *diagram) station(index int) int {
+	at := s.Stations[index]
 	note := counted(at.Servers, "server")
 	switch {
-	case at.Discipline == Delay:
+	case at.Discipline == resource.Delay:
 		note = "no queue"
-	case at.varies():
+	case at.Varies():
 		note = "servers vary"
 	}
 	if at.Copies > 1 {
@@ -82,7 +85,7 @@ func (s *sketch) station(index int) int {
 	return s.place("station "+at.Name, model.Place{Name: at.Name, Note: note, Measured: true})
 }
 
-func (s *sketch) move(m model.Move, label string) {
+func (s *diagram) move(m model.Move, label string) {
 	labels, known := s.labels[m]
 	if !known {
 		s.Moves = append(s.Moves, m)
@@ -93,14 +96,14 @@ func (s *sketch) move(m model.Move, label string) {
 	s.labels[m] = labels
 }
 
-func (s *sketch) join(tips []tip, to int) {
+func (s *diagram) join(tips []tip, to int) {
 	for _, t := range tips {
 		s.move(model.Move{From: t.place, To: to}, s.ofClass(t.class, t.label))
 	}
 }
 
 // ofClass says whose a label is, where there are several classes.
-func (s *sketch) ofClass(class int, label string) string {
+func (s *diagram) ofClass(class int, label string) string {
 	if label == "" || len(s.Classes) == 1 {
 		return label
 	}
@@ -109,35 +112,35 @@ func (s *sketch) ofClass(class int, label string) string {
 
 // follow adds the moves of a list of steps, taken while holding some pools, and returns
 // where the job may be after them.
-func (s *sketch) follow(steps []step, tips []tip, held []int) []tip {
+func (s *diagram) follow(steps []spec.Step, tips []tip, held []int) []tip {
 	for _, next := range steps {
 		switch next := next.(type) {
-		case *visitStep:
-			tips = s.visit(next.station, tips, held)
-		case *pauseStep:
+		case *spec.Visit:
+			tips = s.visit(s.Number(next.Station), tips, held)
+		case *spec.Pause:
 			pause := s.place(fmt.Sprintf("%p", next), model.Place{Name: cmp.Or(next.Name, "delay")})
 			s.join(tips, pause)
 			tips = movedTo(pause, tips)
-		case *chanceStep:
-			then := s.follow(next.then, labelled(tips, chanceOf(next.Probability)), held)
-			tips = append(then, s.follow(next.otherwise, labelled(tips, chanceOf(1-next.Probability)), held)...)
-		case *repeatStep:
-			tips = s.follow(next.body, labelled(tips, fmt.Sprint("× ", next.Times)), held)
-		case *holdStep:
-			pool := s.Pools[next.pool]
+		case *spec.Chance:
+			then := s.follow(next.Steps, labelled(tips, chanceOf(next.Probability)), held)
+			tips = append(then, s.follow(next.Else, labelled(tips, chanceOf(1-next.Probability)), held)...)
+		case *spec.Repeat:
+			tips = s.follow(next.Steps, labelled(tips, fmt.Sprint("× ", next.Times)), held)
+		case *spec.Hold:
+			pool := s.Pools[s.Number(next.Pool)]
 			place := s.place("pool "+pool.Name, model.Place{Name: pool.Name, Note: fmt.Sprint("a pool of ", pool.Size), Measured: true})
-			tips = s.follow(next.body, tips, append(slices.Clip(held), place))
-		case *forkStep:
+			tips = s.follow(next.Steps, tips, append(slices.Clip(held), place))
+		case *spec.Fork:
 			before := labelled(tips, "fork")
 			tips = nil
-			for _, branch := range next.branches {
+			for _, branch := range next.Branches {
 				tips = append(tips, s.follow(branch, before, held)...)
 			}
-		case *tryStep:
+		case *spec.Try:
 			if next.Attempts > 1 {
 				tips = labelled(tips, fmt.Sprintf("up to %d tries", next.Attempts))
 			}
-			tips = s.follow(next.body, tips, held)
+			tips = s.follow(next.Steps, tips, held)
 		}
 		tips = distinct(tips)
 	}
@@ -145,19 +148,19 @@ func (s *sketch) follow(steps []step, tips []tip, held []int) []tip {
 }
 
 // visit adds a visit and the routes on from it.
-func (s *sketch) visit(station int, tips []tip, held []int) (after []tip) {
+func (s *diagram) visit(station int, tips []tip, held []int) (after []tip) {
 	s.join(tips, s.station(station))
 	for _, t := range distinct(movedTo(station, tips)) {
-		for _, at := range s.onward(stop{station, t.class}) {
-			place, r := s.station(at.station), s.rule(at)
+		for _, at := range s.Onward(compile.StationClass{station, t.class}) {
+			place, r := s.station(at.Station), s.Routing(at)
 			for _, pool := range held {
 				s.move(model.Move{From: pool, To: place, Holding: true}, "")
 			}
-			for _, to := range r.routes {
-				s.move(model.Move{From: place, To: s.station(to.station)}, s.ofClass(at.class, chanceOf(to.probability)))
+			for _, to := range r.Routes {
+				s.move(model.Move{From: place, To: s.station(to.Station)}, s.ofClass(at.Class, chanceOf(to.Probability)))
 			}
-			if r.exit > rounding {
-				after = append(after, tip{place, at.class, chanceOf(r.exit)})
+			if r.Exit > compile.Rounding {
+				after = append(after, tip{place, at.Class, chanceOf(r.Exit)})
 			}
 		}
 	}
@@ -166,7 +169,7 @@ func (s *sketch) visit(station int, tips []tip, held []int) (after []tip) {
 
 // chanceOf writes a chance, unless it is a certainty.
 func chanceOf(chance float64) string {
-	if chance > 1-rounding {
+	if chance > 1-compile.Rounding {
 		return ""
 	}
 	return fmt.Sprintf("%.4g%%", 100*chance)

@@ -1,0 +1,146 @@
+package compile
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/sojourn-sim/sojourn/analytic"
+	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/network/internal/spec"
+	"github.com/sojourn-sim/sojourn/sim/dist"
+	"github.com/sojourn-sim/sojourn/sim/resource"
+)
+
+// complete checks the declared settings of the part with the given label.
+func complete(declare func(*model.Flags), label string) error {
+	err := model.Complete(declare)
+	if fault, ok := errors.AsType[*model.ParamError](err); ok {
+		return &model.ParamError{Param: spec.Prefix(label) + fault.Param, Err: fault.Err}
+	}
+	return err
+}
+
+func tooMany(setting string, count, limit int) error {
+	return model.Errorf(setting, "%w: there are %d, and the limit is %d", analytic.ErrTooLarge, count, limit)
+}
+
+func (g *Graph) checkClasses() error {
+	if len(g.Classes) > maxClasses {
+		return tooMany("classes", len(g.Classes), maxClasses)
+	}
+	for i := range g.Classes {
+		c := g.Classes[i]
+		if g.HasClasses {
+			if err := g.claim(c.Name, ClassKind, i, "classes"); err != nil {
+				return err
+			}
+		}
+		if err := c.check(g.Period); err != nil {
+			return err
+		}
+		g.AnyOpen = g.AnyOpen || c.Open()
+		g.Population += min(c.Population, math.MaxInt32)
+	}
+	if !g.AnyOpen && g.Population == 0 {
+		return model.Errorf("classes", "none has any jobs; give one an arrival-rate or a population")
+	}
+	return nil
+}
+
+// check checks a class's load, and fills in its rate or its time between arrivals.
+func (c *Class) check(period float64) error {
+	if err := complete(c.Declare, c.Name); err != nil {
+		return err
+	}
+	if err := c.followSchedule(period); err != nil {
+		return err
+	}
+	at, kind := spec.Prefix(c.Name), "class"
+	if c.Name == "" {
+		kind = "network"
+	}
+	if err := c.Batch.Err(); err != nil {
+		return model.Errorf(at+"batch", "%w", err)
+	}
+	works := c.Entry != "" || len(c.Steps) > 0
+	switch {
+	case c.ArrivalRate > 0 && !c.Interarrival.IsZero():
+		return model.Errorf(at+"interarrival", "cannot be given with arrival-rate; keep one")
+	case c.Open() && c.Closed():
+		return model.Errorf(at+"population", "makes a closed %s, and arrival-rate or interarrival an open one; keep one", kind)
+	case !c.Open() && !c.Closed() && (c.Name == "" || works):
+		return model.Errorf(at+"arrival-rate", "is required for an open %s, or else interarrival; a closed one needs population", kind)
+	case !c.Closed() && !c.Think.IsZero():
+		return model.Errorf(at+"think", "belongs to a closed %s; give population, or remove it", kind)
+	case !c.Open() && !c.Batch.Single():
+		return model.Errorf(at+"batch", "belongs to an open %s; give arrival-rate, or remove it", kind)
+	case c.Entry != "" && len(c.Steps) > 0:
+		return model.Errorf(at+"steps", "cannot be given with entry, which is short for one step; keep one")
+	case c.ArrivalRate > 0:
+		c.Interarrival = dist.Exponential(1 / c.ArrivalRate)
+	case !c.Interarrival.IsZero():
+		c.ArrivalRate = 1 / c.Interarrival.Mean()
+	}
+	return nil
+}
+
+func (g *Graph) checkStations() error {
+	if len(g.Stations) > maxStations {
+		return tooMany("stations", len(g.Stations), maxStations)
+	}
+	for i := range g.Stations {
+		s := g.Stations[i]
+		if err := g.claim(s.Name, StationKind, i, "stations"); err != nil {
+			return err
+		}
+		if err := s.check(g.Period); err != nil {
+			return err
+		}
+		if s.Discipline == resource.Delay && s.Servers > 1 {
+			g.Notes = append(g.Notes, fmt.Sprintf("station %s is a delay, with a server for every job, so its servers are ignored", s.Name))
+		}
+	}
+	return nil
+}
+
+// check checks a station's own settings, and fills in their defaults.
+func (s *Station) check(period float64) error {
+	at := spec.Prefix(s.Name)
+	if err := cmp.Or(complete(s.Declare, s.Name), complete(s.Breakdown.Declare, at+"breakdown")); err != nil {
+		return err
+	}
+	if err := s.checkVarying(period); err != nil {
+		return err
+	}
+	s.Servers, s.Copies = cmp.Or(s.Servers, s.Autoscale.Min, 1), max(1, s.Copies)
+	s.Discipline, s.WhenFull, s.Balance = cmp.Or(s.Discipline, resource.FCFS), cmp.Or(s.WhenFull, spec.Drop), cmp.Or(s.Balance, spec.AtRandom)
+	switch {
+	case s.Discipline != resource.Delay && s.Limit > 0 && s.Limit < s.Servers:
+		return model.Errorf(at+"limit", "counts the jobs in service too, so it must be at least the %d servers, not %d", s.Servers, s.Limit)
+	case s.WhenFull == spec.Block && s.Limit == 0:
+		return model.Errorf(at+"when-full", "needs a limit: the most jobs that the station holds")
+	case s.Breakdown.Every.IsZero() != s.Breakdown.Repair.IsZero():
+		return model.Errorf(at+"breakdown", "needs both every and repair, as in {every: 1h, repair: 5min}")
+	case s.Breaks() && s.Discipline == resource.Delay:
+		return model.Errorf(at+"breakdown", "a delay station has no servers of its own to break down")
+	}
+	return nil
+}
+
+func (g *Graph) checkPools() error {
+	if len(g.Pools) > maxPools {
+		return tooMany("pools", len(g.Pools), maxPools)
+	}
+	for i := range g.Pools {
+		p := g.Pools[i]
+		if err := cmp.Or(g.claim(p.Name, PoolKind, i, "pools."+p.Name), complete(p.Declare, p.Name)); err != nil {
+			return err
+		}
+		if p.Size == 0 {
+			return model.Errorf(p.Name+".size", "is required: the number of units, 1 or more")
+		}
+	}
+	return nil
+}

@@ -1,0 +1,267 @@
+package compile
+
+import (
+	"cmp"
+	"errors"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/sojourn-sim/sojourn/analytic"
+	"github.com/sojourn-sim/sojourn/analytic/network"
+	"github.com/sojourn-sim/sojourn/scenarios/network/internal/spec"
+)
+
+// A Demand is what one job asks of each part of the network, on average.
+type Demand struct {
+	Work  []float64 // the service time at each station
+	Held  []float64 // at least this long a hold on each pool
+	Time  float64   // at least this long from start to end
+	Timed []TimedStep
+}
+
+// A flow adds up the demand of a job of which no visit fails, is withdrawn or is made again.
+// If sure is set, it is instead a lower bound that holds whatever is dropped, gives up or is cancelled.
+type flow struct {
+	*Graph
+	Demand
+	sure   bool
+	visits map[StationClass]float64
+
+	known  map[StationClass]routeVisits
+	rounds int // of repeats followed one by one
+	err    error
+}
+
+// A TimedStep is a step that has a time of its own, and how often a job takes it.
+type TimedStep struct {
+	What        string
+	Count, Time float64
+}
+
+// A routeVisits holds the mean visits to each stop of a job that follows routes from the first.
+type routeVisits struct {
+	stops  []StationClass
+	visits []float64
+}
+
+// A classMix is the expected number of jobs in each class at some point of a list of steps.
+type classMix []float64
+
+func (m classMix) times(factor float64) classMix {
+	scaled := slices.Clone(m)
+	for i := range scaled {
+		scaled[i] *= factor
+	}
+	return scaled
+}
+
+func (m classMix) total() (sum float64) {
+	for _, x := range m {
+		sum += x
+	}
+	return sum
+}
+
+func (m classMix) near(other classMix) bool {
+	tolerance := 1e-12 * m.total()
+	return slices.EqualFunc(m, other, func(a, b float64) bool { return math.Abs(a-b) <= tolerance })
+}
+
+// follow returns the flow of a job that begins in a class. The visits along routes are kept in known for the next call.
+func (g *Graph) follow(class int, sure bool, known map[StationClass]routeVisits) *flow {
+	f := &flow{
+		Graph: g, sure: sure, known: known, visits: map[StationClass]float64{},
+		Demand: Demand{Work: make([]float64, len(g.Stations)), Held: make([]float64, len(g.Pools))},
+	}
+	jobs := make(classMix, len(g.Classes))
+	jobs[class] = 1
+	f.list(g.Classes[class].Steps, jobs)
+	return f
+}
+
+func (f *flow) list(steps []spec.Step, jobs classMix) classMix {
+	for _, s := range steps {
+		jobs = f.step(s, jobs)
+	}
+	return jobs
+}
+
+func (f *flow) step(s spec.Step, jobs classMix) classMix {
+	switch s := s.(type) {
+	case *spec.Visit:
+		return f.visit(s, jobs)
+	case *spec.Pause:
+		f.Time += jobs.total() * s.Time.Mean()
+		f.Timed = append(f.Timed, TimedStep{"a delay of " + s.Time.String(), jobs.total(), s.Time.Mean()})
+	case *spec.Chance:
+		after := f.list(s.Steps, jobs.times(s.Probability))
+		for class, x := range f.list(s.Else, jobs.times(1-s.Probability)) {
+			after[class] += x
+		}
+		return after
+	case *spec.Repeat:
+		return f.repeat(s, jobs)
+	case *spec.Hold:
+		start := f.Time
+		jobs = f.list(s.Steps, jobs)
+		f.Held[f.Number(s.Pool)] += f.Time - start
+	case *spec.Fork:
+		return f.fork(s, jobs)
+	case *spec.Try:
+		return f.try(s, jobs)
+	}
+	return jobs
+}
+
+func (f *flow) visit(v *spec.Visit, jobs classMix) classMix {
+	after := make(classMix, len(jobs))
+	if f.sure && v.Replicas > 1 {
+		return after
+	}
+	if !v.Service.IsZero() {
+		f.Timed = append(f.Timed, TimedStep{"a visit to " + v.Station + " of " + v.Service.String(), jobs.total(), v.Service.Mean()})
+	}
+	for class, count := range jobs {
+		if count == 0 {
+			continue
+		}
+		first := StationClass{f.Number(v.Station), class}
+		if !v.Service.IsZero() {
+			f.serve(first, count*(v.Service.Mean()-f.Routing(first).Service.Mean()))
+		}
+		p := f.routeVisits(first)
+		for i, at := range p.stops {
+			visits := count * p.visits[i]
+			f.visits[at] += visits
+			f.serve(at, visits*f.Routing(at).Service.Mean())
+			if !f.stopsAt(at) {
+				after[at.Class] += visits * f.Routing(at).Exit
+			}
+		}
+	}
+	return after
+}
+
+func (f *flow) serve(at StationClass, work float64) {
+	if !f.stopsAt(at) {
+		f.Work[at.Station] += work
+		f.Time += work
+	}
+}
+
+// stopsAt reports whether a sure flow must allow for no job being served at a stop.
+func (f *flow) stopsAt(at StationClass) bool {
+	return f.sure && (f.Stations[at.Station].Limit > 0 || !f.Routing(at).Patience.IsZero())
+}
+
+func (f *flow) repeat(s *spec.Repeat, jobs classMix) classMix {
+	const mostRounds = 10_000
+	for left := s.Times; left > 0; left-- {
+		after := f.list(s.Steps, jobs)
+		f.rounds++
+		switch {
+		case left == 1:
+		case after.near(jobs) || f.rounds > mostRounds && !f.sure: // the other rounds are like this one
+			f.list(s.Steps, after.times(float64(left-1)))
+			return after
+		case f.rounds > mostRounds:
+			return jobs.times(0)
+		}
+		jobs = after
+	}
+	return jobs
+}
+
+func (f *flow) fork(s *spec.Fork, jobs classMix) classMix {
+	start, longest, succeed := f.Time, f.Time, 0
+	work, held := slices.Clone(f.Work), slices.Clone(f.Held)
+	for _, branch := range s.Branches {
+		f.Time = start
+		if f.list(branch, jobs).total() >= jobs.total()*(1-Rounding) {
+			succeed++
+		}
+		longest = max(longest, f.Time)
+	}
+	needsAll := s.Join == len(s.Branches) && succeed == s.Join
+	f.Time = start
+	switch {
+	case needsAll:
+		f.Time = longest
+	case f.sure && s.Cancel:
+		f.Work, f.Held = work, held
+	}
+	if f.sure && succeed < s.Join {
+		return jobs.times(0)
+	}
+	return jobs
+}
+
+func (f *flow) try(s *spec.Try, jobs classMix) classMix {
+	if !f.sure || s.Timeout.IsZero() {
+		return f.list(s.Steps, jobs)
+	}
+	if !s.Cancel {
+		start := f.Time
+		f.list(s.Steps, jobs)
+		f.Time = start
+	}
+	return jobs.times(0)
+}
+
+// routeVisits solves the traffic equations of the routes from a stop.
+func (f *flow) routeVisits(first StationClass) routeVisits {
+	if p, ok := f.known[first]; ok {
+		return p
+	}
+	p := routeVisits{stops: f.Onward(first)}
+	numbers := map[StationClass]int{}
+	for i, at := range p.stops {
+		numbers[at] = i
+	}
+	nodes := make([]network.Station, len(p.stops))
+	for i, at := range p.stops {
+		nodes[i].Servers = 1
+		if f.stopsAt(at) {
+			continue
+		}
+		for _, to := range f.Routing(at).Routes {
+			nodes[i].Next = append(nodes[i].Next, network.Route{To: numbers[to.StationClass], Probability: to.Probability})
+		}
+	}
+	var err error
+	if len(nodes) <= network.MaxStations {
+		p.visits, err = network.Visits(nodes, 0)
+	} else {
+		p.visits, err = spread(nodes)
+	}
+	if err != nil {
+		f.err = cmp.Or(f.err, errors.New(strings.TrimPrefix(err.Error(), analytic.ErrInput.Error()+": ")))
+		p = routeVisits{}
+	}
+	f.known[first] = p
+	return p
+}
+
+// spread finds the visits to more nodes than a dense solver takes, by passing one
+// job on from node 0 until next to nothing of it is left.
+func spread(nodes []network.Station) ([]float64, error) {
+	const mostMoves = 1 << 28
+	visits, left := make([]float64, len(nodes)), make(classMix, len(nodes))
+	left[0] = 1
+	for moves := 0; left.total() > 1e-15; {
+		for i, node := range nodes {
+			arrived := left[i]
+			visits[i] += arrived
+			left[i] = 0
+			for _, to := range node.Next {
+				left[to.To] += arrived * to.Probability
+			}
+			moves += 1 + len(node.Next)
+		}
+		if moves > mostMoves {
+			return nil, errors.New("the routes have a loop that jobs hardly ever leave")
+		}
+	}
+	return visits, nil
+}

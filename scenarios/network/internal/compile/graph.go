@@ -1,0 +1,143 @@
+// Package compile checks a network, and works out once what the simulator and the solvers
+// need to know of it: its routes, its traits, and the demand of its jobs on each part.
+package compile
+
+import (
+	"cmp"
+
+	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/network/internal/spec"
+	"github.com/sojourn-sim/sojourn/sim/dist"
+)
+
+// Rounding is how far from 1 probabilities may add up to and still count as 1.
+const Rounding = 1e-9
+
+// A Graph is a checked network, with its defaults filled in and its parts numbered by their
+// places in Classes, Stations and Pools.
+type Graph struct {
+	// Classes has at least one entry. That of a network without classes has no name.
+	Classes    []*Class
+	Stations   []*Station
+	Pools      []*Pool
+	NamedSteps []spec.Step
+	Period     float64
+	Traits
+
+	// Overload is the error of a station or a pool that surely cannot keep up.
+	Overload        error
+	Notes, Warnings []string
+
+	parts map[string]part // by name
+	steps int             // checked so far
+}
+
+// A Class is a checked class. An open one has both its ArrivalRate and its Interarrival. Its
+// Steps are copies with their defaults filled in, and stand for its Entry too. They are nil
+// if it is only switched into.
+type Class struct {
+	spec.Class
+	CanFail bool   // a job that begins in it can be lost
+	Demand  Demand // of a job that begins in it, if no visit fails, is withdrawn or is made again
+	// Rate is about how many jobs begin in it in a unit of time. For a closed class it is
+	// what the clients would reach if none ever waited.
+	Rate float64
+}
+
+// A Station is a checked station.
+type Station struct {
+	spec.Station
+	Routings  []Routing // by class
+	Load      float64   // on its servers, roughly
+	Impatient bool      // some visit can run out of patience
+	// Starves says that a job can wait here for longer than any run, and that every visit that
+	// is admitted is served in the end, so that the mean times follow from the number present.
+	Starves bool
+}
+
+// A Pool is a checked pool.
+type Pool struct {
+	spec.Pool
+	Load float64 // on its units, without the waits of those that hold them
+}
+
+// New checks a network. A fault is a *model.ParamError that names the setting, as in
+// cpu.next.disk, so that a file's reader can find its line.
+func New(p spec.Params) (*Graph, error) {
+	g := &Graph{Period: p.Period, parts: map[string]part{}}
+	classes, only := p.Classes, p.OnlyClass()
+	if g.HasClasses = len(classes) > 0; !g.HasClasses {
+		classes = []spec.Class{only}
+	} else if setting := only.FirstSetting(); setting != "" {
+		return nil, model.Errorf(setting, "belongs to a class in a network that has classes; move it into one")
+	}
+	for _, c := range classes {
+		g.Classes = append(g.Classes, &Class{Class: c})
+	}
+	for _, s := range p.Stations {
+		g.Stations = append(g.Stations, &Station{Station: s})
+	}
+	for _, pool := range p.Pools {
+		g.Pools = append(g.Pools, &Pool{Pool: pool})
+	}
+	checks := []func() error{
+		func() error { return complete(p.Declare, "") },
+		g.checkClasses,
+		func() error { return g.scaleLoad(p.LoadFactor) },
+		g.checkStations, g.checkPools, g.checkSteps, g.connect, g.checkPaths, g.checkTime,
+	}
+	for _, check := range checks {
+		if err := check(); err != nil {
+			return nil, err
+		}
+	}
+	g.findTraits()
+	if err := cmp.Or(g.checkPeriod(), g.findLoads()); err != nil {
+		return nil, err
+	}
+	return g, nil
+}
+
+// EachStep walks the steps of every class.
+func (g *Graph) EachStep(visit func(spec.Step)) {
+	for _, c := range g.Classes {
+		spec.Walk(c.Steps, visit)
+	}
+}
+
+// Entry returns the station of a class whose steps are one plain visit, as "entry" gives.
+func (g *Graph) Entry(class int) (station int, ok bool) {
+	steps := g.Classes[class].Steps
+	if len(steps) != 1 {
+		return 0, false
+	}
+	v, ok := steps[0].(*spec.Visit)
+	if !ok || v.Replicas > 1 || !v.Service.IsZero() {
+		return 0, false
+	}
+	return g.Number(v.Station), true
+}
+
+// EachTime calls visit for every distribution that a strand can draw from.
+func (g *Graph) EachTime(visit func(dist.Dist)) {
+	var all []dist.Dist
+	g.EachRouting(func(_ StationClass, r *Routing) { all = append(all, r.Service, r.Patience) })
+	for _, s := range g.Stations {
+		all = append(all, s.Breakdown.Every, s.Breakdown.Repair)
+	}
+	g.EachStep(func(s spec.Step) {
+		switch s := s.(type) {
+		case *spec.Visit:
+			all = append(all, s.Service)
+		case *spec.Pause:
+			all = append(all, s.Time)
+		case *spec.Try:
+			all = append(all, s.Timeout, s.Backoff)
+		}
+	})
+	for _, d := range all {
+		if !d.IsZero() {
+			visit(d)
+		}
+	}
+}

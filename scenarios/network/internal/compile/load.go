@@ -1,0 +1,145 @@
+package compile
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/sojourn-sim/sojourn/analytic"
+	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/sim/resource"
+)
+
+// findLoads solves the traffic equations. They name the bottleneck and plan the run;
+// the simulated jobs never see them.
+func (g *Graph) findLoads() error {
+	known := map[StationClass]routeVisits{}
+	for class, c := range g.Classes {
+		f := g.follow(class, false, known)
+		if f.err != nil {
+			return model.Errorf("stations", "%w", f.err)
+		}
+		c.Demand = f.Demand
+		c.Rate = g.rateOf(c)
+		for at, visits := range f.visits {
+			g.Routing(at).Rate += c.Rate * visits
+		}
+		for i, s := range g.Stations {
+			s.Load += c.Rate * f.Work[i] / s.Capacity()
+		}
+		for i, p := range g.Pools {
+			p.Load += c.Rate * f.Held[i] / float64(p.Size)
+		}
+	}
+	for _, s := range g.Stations {
+		s.Starves = g.starves(s)
+		g.AnyStarves = g.AnyStarves || s.Starves
+	}
+	g.Overload = g.findOverload()
+	return nil
+}
+
+func (g *Graph) rateOf(c *Class) float64 {
+	if !c.Closed() {
+		return c.JobRate()
+	}
+	cycle := c.Think.Mean() + c.Demand.Time
+	for i, work := range c.Demand.Work {
+		cycle = max(cycle, float64(c.Population)*work/g.Stations[i].Capacity())
+	}
+	return float64(c.Population) / cmp.Or(cycle, 1)
+}
+
+// Capacity returns the most work that the station does in a unit of time, in the long run.
+func (s *Station) Capacity() float64 {
+	servers := float64(cmp.Or(s.Autoscale.Max, s.Servers))
+	if !s.ServerSchedule.IsZero() {
+		servers = s.ServerSchedule.Mean()
+	}
+	switch {
+	case s.Discipline == resource.Delay:
+		return math.Inf(1)
+	case servers == 0: // a schedule that ends with none; the run has a horizon
+		return float64(s.MostServers())
+	}
+	return servers * float64(s.Copies) * s.Availability()
+}
+
+// findOverload returns an error if the work that open classes surely bring is too
+// much for a station or a pool.
+func (g *Graph) findOverload() error {
+	if g.Scheduled && g.Period == 0 {
+		return nil // the run has a horizon
+	}
+	stations, pools, known := make([]float64, len(g.Stations)), make([]float64, len(g.Pools)), map[StationClass]routeVisits{}
+	for class, c := range g.Classes {
+		if !c.Open() {
+			continue
+		}
+		sure := g.follow(class, true, known)
+		for i := range stations {
+			stations[i] += c.JobRate() * sure.Work[i] / g.Stations[i].Capacity()
+		}
+		for i := range pools {
+			pools[i] += c.JobRate() * sure.Held[i] / float64(g.Pools[i].Size)
+		}
+	}
+	loads := slices.Concat(stations, pools, []float64{0})
+	most := slices.Max(loads)
+	worst := slices.IndexFunc(loads, func(load float64) bool { return load >= most*(1-Rounding) })
+	switch {
+	case most < 1-1e-12:
+		return nil
+	case worst >= len(stations):
+		return fmt.Errorf("%w: pool %s is overloaded: even if nothing inside it waits, its load is %.6g",
+			analytic.ErrUnstable, g.Pools[worst-len(stations)].Name, most)
+	case g.HasClasses || g.Classes[0].CanFail:
+		return fmt.Errorf("%w: station %s is overloaded: its load is at least %.6g", analytic.ErrUnstable, g.Stations[worst].Name, most)
+	}
+	return analytic.Overloaded("station %s is overloaded: its load is %.6g, so the network's capacity is an arrival rate of %.6g",
+		g.Stations[worst].Name, most, analytic.Rate(g.Classes[0].ArrivalRate/most))
+}
+
+// ByLoad returns the stations from the busiest down. Those that tie keep their order.
+func (g *Graph) ByLoad() []int {
+	order, most := make([]int, len(g.Stations)), 0.0
+	for i, s := range g.Stations {
+		order[i], most = i, max(most, s.Load)
+	}
+	rounded := func(i int) float64 { return math.Round(g.Stations[i].Load / cmp.Or(most, 1) / Rounding) }
+	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(rounded(b), rounded(a)) })
+	return order
+}
+
+// starves finds [Station.Starves]. LCFS and SRPT serve their last job only when the queue has
+// all but emptied, and the priorities their last level only when the others have. A population
+// or a limit lets a station stay saturated without being unstable.
+func (g *Graph) starves(s *Station) bool {
+	if g.Population == 0 && s.Limit == 0 || s.Impatient || g.HasChildren {
+		return false
+	}
+	switch s.Discipline {
+	case resource.LCFS, resource.SRPT:
+		return true
+	case resource.Priority, resource.Preemptive:
+		return g.loadAboveLastLevel(s) >= 1-Rounding
+	}
+	return false
+}
+
+// loadAboveLastLevel returns about the load on a station from all but its worst priority.
+func (g *Graph) loadAboveLastLevel(s *Station) (load float64) {
+	last := math.MinInt
+	for class, r := range s.Routings {
+		if r.Reached {
+			last = max(last, g.Classes[class].Priority)
+		}
+	}
+	for class, r := range s.Routings {
+		if g.Classes[class].Priority < last {
+			load += r.Rate * r.Service.Mean() / s.Capacity()
+		}
+	}
+	return load
+}

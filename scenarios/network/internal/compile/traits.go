@@ -1,0 +1,103 @@
+package compile
+
+import (
+	"slices"
+
+	"github.com/sojourn-sim/sojourn/scenarios/network/internal/spec"
+)
+
+// Traits are the facts about a whole network that decide how it is simulated and solved.
+type Traits struct {
+	HasClasses bool // the classes have names, and so metrics of their own
+	AnyOpen    bool // some class has arrivals from outside
+	Population int  // the clients of all classes
+	Scheduled  bool // it has a schedule
+	Varies     bool // its load or its number of servers changes with time
+
+	Loses        bool // some job can be lost
+	AnyBlocks    bool // some station blocks
+	AnyStarves   bool // see [Station.Starves]
+	Rebalances   bool // some step goes straight back to a station that has copies
+	HasChildren  bool // some step is a fork, a try or a visit to replicas
+	Retries      bool // some try makes more than one attempt
+	CutsShort    bool // some step can stop waiting for a long visit
+	Withdraws    bool // some visit can be withdrawn
+	LeavesWork   bool // some work can go on after its job has left it
+	HoldsInCycle bool // nested holds take pools in orders that can deadlock
+}
+
+// findTraits finds those that the checks have not met on their way.
+func (g *Graph) findTraits() {
+	for _, c := range g.Classes {
+		g.Scheduled = g.Scheduled || !c.ArrivalSchedule.IsZero()
+		g.Loses = g.Loses || c.CanFail
+	}
+	for _, s := range g.Stations {
+		g.Scheduled = g.Scheduled || !s.ServerSchedule.IsZero()
+		g.Varies = g.Varies || s.Varies()
+		g.AnyBlocks = g.AnyBlocks || s.Blocks()
+		s.Impatient = slices.ContainsFunc(s.Routings, func(r Routing) bool { return r.Reached && !r.Patience.IsZero() })
+	}
+	g.Varies = g.Varies || g.Scheduled
+	g.EachStep(g.addTraitsOf)
+	g.HoldsInCycle = g.findHoldCycle()
+}
+
+func (g *Graph) addTraitsOf(step spec.Step) {
+	if spec.NameOf(step) != "" {
+		g.NamedSteps = append(g.NamedSteps, step)
+	}
+	switch s := step.(type) {
+	case *spec.Try:
+		g.Retries = g.Retries || s.Attempts > 1
+		g.addChildren(!s.Timeout.IsZero(), false, s.Cancel)
+	case *spec.Fork:
+		g.addChildren(s.Join < len(s.Branches), g.Loses, s.Cancel)
+	case *spec.Visit:
+		if s.Replicas > 1 {
+			g.addChildren(true, false, true)
+		}
+	}
+}
+
+// addChildren notes a step that has children, and may succeed or time out, or else fail, before all have ended.
+func (g *Graph) addChildren(cutsShort, failsEarly, cancels bool) {
+	g.HasChildren = true
+	g.CutsShort = g.CutsShort || cutsShort
+	if cutsShort || failsEarly {
+		g.Withdraws, g.LeavesWork = g.Withdraws || cancels, g.LeavesWork || !cancels
+	}
+}
+
+// findHoldCycle reports whether the pools have no order in which all nested holds take them.
+func (g *Graph) findHoldCycle() bool {
+	inner := make([][]int, len(g.Pools))
+	outers := make([]int, len(g.Pools))
+	g.EachStep(func(s spec.Step) {
+		outer, ok := s.(*spec.Hold)
+		if !ok {
+			return
+		}
+		spec.Walk(outer.Steps, func(s spec.Step) {
+			if nested, ok := s.(*spec.Hold); ok {
+				inner[g.Number(outer.Pool)] = append(inner[g.Number(outer.Pool)], g.Number(nested.Pool))
+				outers[g.Number(nested.Pool)]++
+			}
+		})
+	})
+	var ordered []int
+	for pool, count := range outers {
+		if count == 0 {
+			ordered = append(ordered, pool)
+		}
+	}
+	for i := 0; i < len(ordered); i++ {
+		for _, pool := range inner[ordered[i]] {
+			outers[pool]--
+			if outers[pool] == 0 {
+				ordered = append(ordered, pool)
+			}
+		}
+	}
+	return len(ordered) < len(g.Pools)
+}

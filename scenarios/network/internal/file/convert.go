@@ -1,0 +1,57 @@
+package file
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+
+	"github.com/sojourn-sim/sojourn/analytic"
+	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/network/internal/compile"
+	"github.com/sojourn-sim/sojourn/scenarios/network/internal/jmt"
+	"github.com/sojourn-sim/sojourn/scenarios/yamlfile"
+)
+
+// readJMT reads a file as the network that it converts to.
+func (f *File) readJMT(r *model.Reader, path string) error {
+	whole := yamlfile.Position{File: path}
+	converted, err := convertFile(path)
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		err = pathErr.Err // the position names the file
+	}
+	if err != nil {
+		return whole.Errorf("%w", err)
+	}
+	root, err := yamlfile.Parse(path, converted.YAML)
+	if err == nil {
+		err = parser{r, map[string]yamlfile.Position{}, f.texts, f.steps}.network(&f.Params, root)
+	}
+	if err == nil {
+		_, err = compile.New(f.Params)
+	}
+	// A fault now is in a file that the user has not seen, so its line would only mislead.
+	if fault, ok := errors.AsType[*yamlfile.Error](err); ok {
+		err = fault.Err
+	}
+	if fault, ok := errors.AsType[*model.ParamError](err); ok {
+		err = fmt.Errorf("%s: %w", fault.Param, fault.Err)
+	}
+	if errors.Is(err, analytic.ErrTooLarge) {
+		return whole.Errorf("%w", err)
+	}
+	if err != nil {
+		return whole.Errorf("%w", jmt.Unsupported(err.Error()))
+	}
+	f.Converted = converted
+	return nil
+}
+
+func convertFile(path string) (*jmt.Model, error) {
+	in, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	converted, err := jmt.Convert(in)
+	return converted, errors.Join(err, in.Close())
+}

@@ -1,0 +1,257 @@
+package file
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/network/internal/spec"
+	"github.com/sojourn-sim/sojourn/scenarios/yamlfile"
+	"github.com/sojourn-sim/sojourn/sim/resource"
+)
+
+// A parser turns YAML into Params, and notes the line of each setting.
+type parser struct {
+	reader *model.Reader
+	lines  map[string]yamlfile.Position
+	texts  map[string]string
+	placed map[string]spec.Step
+}
+
+// sections read the keys of a map whose values are more than one word. Each is told its setting's full name.
+type sections map[string]func(value *yamlfile.Node, setting string) error
+
+// part reads a map: its declared settings as the command line would, and its sections.
+func (p parser) part(node *yamlfile.Node, label string, declare func(*model.Flags), nested sections) error {
+	if err := node.Want(yamlfile.Map, label); err != nil {
+		return err
+	}
+	keys := slices.Concat(keysOf(declare), slices.Collect(maps.Keys(nested)))
+	slices.Sort(keys)
+	keys = slices.Compact(keys)
+	for _, field := range node.Fields {
+		setting := spec.Prefix(label) + field.Key
+		p.lines[setting] = field.Position
+		var err error
+		switch read := nested[field.Key]; {
+		case read != nil:
+			err = read(field.Value, setting)
+		case slices.Contains(keys, field.Key):
+			err = p.value(field, setting, declare)
+		case label == "" && strings.HasPrefix(field.Key, "x-"): // a place for anchors
+		case splitValue(field) != nil:
+			err = splitValue(field)
+		default:
+			err = field.Errorf("unknown setting %.260q%s", setting, model.Suggest(field.Key, keys))
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// value reads one declared setting.
+func (p parser) value(field yamlfile.Field, setting string, declare func(*model.Flags)) error {
+	if err := wantValue(field, setting); err != nil {
+		return err
+	}
+	if _, err := set(p.reader, declare, field.Key, field.Value.Text); err != nil {
+		return field.Errorf("%s: %w", setting, err)
+	}
+	p.texts[setting] = field.Value.Text
+	p.wrote(setting, field.Value.Text)
+	return nil
+}
+
+// wrote tells the reader of a setting that the file holds.
+func (p parser) wrote(setting, text string) {
+	p.reader.Written = append(p.reader.Written, model.Setting{Name: setting, Text: text})
+}
+
+// each reads a map from names to parts, such as the stations.
+func (p parser) each(read func(named yamlfile.Field) error) func(*yamlfile.Node, string) error {
+	return func(node *yamlfile.Node, setting string) error {
+		if err := node.Want(yamlfile.Map, setting); err != nil {
+			return err
+		}
+		for _, named := range node.Fields {
+			p.lines[setting+"."+named.Key] = named.Position
+			if err := read(named); err != nil {
+				return err
+			}
+		}
+		return nil
+	}
+}
+
+func (p parser) network(into *spec.Params, root *yamlfile.Node) error {
+	var only spec.Class
+	declare := func(f *model.Flags) {
+		only.DeclareLoad(f)
+		only.DeclareEntry(f)
+		into.Declare(f)
+	}
+	nested := p.classSections(&only)
+	nested["version"] = func(*yamlfile.Node, string) error { return nil }
+	nested["classes"] = p.each(func(named yamlfile.Field) error {
+		into.Classes = append(into.Classes, spec.Class{Name: named.Key, Priority: 1})
+		return p.class(&into.Classes[len(into.Classes)-1], named)
+	})
+	nested["stations"] = p.each(func(named yamlfile.Field) error {
+		into.Stations = append(into.Stations, spec.Station{Name: named.Key, Next: map[string]float64{}})
+		s := &into.Stations[len(into.Stations)-1]
+		err := p.station(s, named)
+		if err == nil && named.Value.Get("servers") == nil && s.Discipline != resource.Delay && !s.Varies() {
+			p.wrote(s.Name+".servers", "1") // which the file says by its silence
+		}
+		return err
+	})
+	nested["pools"] = p.each(func(named yamlfile.Field) error {
+		into.Pools = append(into.Pools, spec.Pool{Name: named.Key})
+		return p.pool(&into.Pools[len(into.Pools)-1], named)
+	})
+	err := p.part(root, "", declare, nested)
+	into.SetOnlyClass(only)
+	return err
+}
+
+func (p parser) classSections(c *spec.Class) sections {
+	return sections{"steps": p.steps(&c.Steps), "arrival-schedule": p.pairs(c.Declare, "arrival-schedule")}
+}
+
+// pairs reads a declared setting such as 0s=8,30s=6, which may also be written as a map.
+func (p parser) pairs(declare func(*model.Flags), key string) func(*yamlfile.Node, string) error {
+	return func(node *yamlfile.Node, setting string) error {
+		if node.Kind == yamlfile.Map {
+			var pairs []string
+			for _, field := range node.Fields {
+				if err := wantValue(field, setting+"."+field.Key); err != nil {
+					return err
+				}
+				pairs = append(pairs, field.Key+"="+field.Value.Text)
+			}
+			node = &yamlfile.Node{Position: node.Position, Kind: yamlfile.Scalar, Text: strings.Join(pairs, ",")}
+		}
+		return p.value(yamlfile.Field{Position: p.lines[setting], Key: key, Value: node}, setting, declare)
+	}
+}
+
+func (p parser) class(c *spec.Class, named yamlfile.Field) error {
+	p.lines[c.Name] = named.Position
+	if named.Value.Kind == yamlfile.Empty && splitValue(named) == nil {
+		return nil
+	}
+	if err := named.Value.Want(yamlfile.Map, fmt.Sprintf("class %.60q", c.Name)); err != nil {
+		return err
+	}
+	return p.part(named.Value, c.Name, c.Declare, p.classSections(c))
+}
+
+// pool reads a size, or a map that has one.
+func (p parser) pool(pool *spec.Pool, named yamlfile.Field) error {
+	p.lines[pool.Name] = named.Position
+	if named.Value.Kind == yamlfile.Map {
+		return p.part(named.Value, pool.Name, pool.Declare, nil)
+	}
+	if err := splitValue(named); err != nil {
+		return err
+	}
+	return p.value(yamlfile.Field{Position: named.Position, Key: "size", Value: named.Value}, pool.Name+".size", pool.Declare)
+}
+
+func (p parser) station(s *spec.Station, named yamlfile.Field) error {
+	if err := named.Value.Want(yamlfile.Map, fmt.Sprintf("station %.60q", s.Name)); err != nil {
+		return err
+	}
+	p.lines[s.Name+".service"] = named.Position
+	if _, taken := p.lines[s.Name]; !taken {
+		p.lines[s.Name] = named.Position
+	}
+	return p.part(named.Value, s.Name, s.Declare, sections{
+		"next":            p.next(&s.Next),
+		"server-schedule": p.pairs(s.Declare, "server-schedule"),
+		"autoscale":       p.pairs(s.Declare, "autoscale"),
+		"breakdown": func(node *yamlfile.Node, setting string) error {
+			return p.part(node, setting, s.Breakdown.Declare, nil)
+		},
+		"for": p.each(func(class yamlfile.Field) error {
+			var own spec.ForClass
+			err := p.part(class.Value, s.Name+".for."+class.Key, own.Declare, sections{"next": p.next(&own.Next)})
+			setFor(s, class.Key, own)
+			return err
+		}),
+	})
+}
+
+// next reads a map of probabilities, or the one station that every job goes on to.
+func (p parser) next(into *map[string]float64) func(*yamlfile.Node, string) error {
+	return func(node *yamlfile.Node, setting string) (err error) {
+		next := map[string]float64{}
+		*into = next
+		switch node.Kind {
+		case yamlfile.Scalar:
+			next[node.Text] = 1
+			p.lines[setting+"."+node.Text] = node.Position
+			p.wrote(setting+"."+node.Text, "1")
+		case yamlfile.List:
+			return node.Want(yamlfile.Map, setting)
+		}
+		for _, route := range node.Fields {
+			name := setting + "." + route.Key
+			if err := wantValue(route, name); err != nil {
+				return err
+			}
+			p.lines[name] = route.Position
+			p.wrote(name, route.Value.Text)
+			if next[route.Key], err = model.ParseNumber(route.Value.Text); err != nil {
+				return route.Errorf("%s: the probability %w", name, err)
+			}
+		}
+		return nil
+	}
+}
+
+// keysOf returns the names of the declared settings.
+func keysOf(declare func(*model.Flags)) (keys []string) {
+	flags := new(model.Flags)
+	declare(flags)
+	for _, p := range flags.Params() {
+		keys = append(keys, p.Name)
+	}
+	return keys
+}
+
+// set reads the text of one declared setting, and leaves the others as they are.
+func set(r *model.Reader, declare func(*model.Flags), key, text string) (model.Value, error) {
+	flags := new(model.Flags)
+	declare(flags)
+	values, err := flags.Read(r, []model.Setting{{Name: key, Text: text}})
+	if fault, ok := errors.AsType[*model.ParamError](err); ok {
+		err = fault.Err
+	}
+	return values[key], err
+}
+
+func wantValue(field yamlfile.Field, name string) error {
+	if err := splitValue(field); err != nil {
+		return err
+	}
+	return field.Value.Want(yamlfile.Scalar, name)
+}
+
+// splitValue explains the keys without values that two slips leave inside braces.
+func splitValue(field yamlfile.Field) error {
+	_, notNumber := model.ParseNumber(field.Key)
+	switch {
+	case field.Value.Kind != yamlfile.Empty:
+	case strings.Contains(field.Key, ":"):
+		return field.Errorf("%.60q has no value; a colon needs a space after it", field.Key)
+	case notNumber == nil:
+		return field.Errorf("%.60q stands alone after a comma; write decimals with a point, and no thousands marks", field.Key)
+	}
+	return nil
+}

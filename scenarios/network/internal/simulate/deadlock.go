@@ -1,0 +1,129 @@
+package simulate
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/sojourn-sim/sojourn/sim"
+	"github.com/sojourn-sim/sojourn/sim/resource"
+)
+
+// A deadlockSearch asks whether a task waits only for tasks that wait in turn.
+// One that can still move, or be withdrawn, ends the search.
+type deadlockSearch struct {
+	round uint64 // marks what this search has met
+	names []string
+	found bool
+}
+
+// checkInstance ends the run if none of the jobs at a full place can ever leave it.
+func (s *simulation) checkInstance(p *instance) {
+	if p.station.Held() > 0 && s.search.begin() && s.search.instanceStuck(p) {
+		s.deadlock()
+	}
+}
+
+// checkPool ends the run if no unit of an empty pool can ever come back.
+func (s *simulation) checkPool(p *pool) {
+	if s.HoldsInCycle && s.search.begin() && s.search.poolStuck(p) {
+		s.deadlock()
+	}
+}
+
+// checkFork ends the run if the branches that a task still waits for can never end.
+func (s *simulation) checkFork(t *task) {
+	if (s.HoldsInCycle || s.AnyBlocks) && s.search.begin() && s.search.stuck(t) {
+		s.deadlock()
+	}
+}
+
+func (s *simulation) deadlock() {
+	s.search.found = true
+	slices.Sort(s.search.names)
+	s.engine.Fail(fmt.Errorf("%w: there is a deadlock at time %.4g in %s: each is full of jobs that wait for one of these",
+		sim.ErrUnstable, s.engine.Now(), strings.Join(slices.Compact(s.search.names), ", ")))
+}
+
+// begin starts a search, unless one has already found a deadlock.
+func (d *deadlockSearch) begin() bool {
+	if !d.found {
+		d.round++
+		d.names = d.names[:0]
+	}
+	return !d.found
+}
+
+// first marks something as met, and reports whether it is for the first time.
+func (d *deadlockSearch) first(seen *uint64) bool {
+	first := *seen != d.round
+	*seen = d.round
+	return first
+}
+
+func (d *deadlockSearch) stuck(t *task) bool {
+	if !d.first(&t.seen) {
+		return true
+	}
+	if !d.waitsForStuck(t) {
+		return false
+	}
+	for child := t; child.parent != nil; child = child.parent {
+		if child.awaited && child.parent.joiner.cancels() && !d.stuck(child.parent) {
+			return false
+		}
+	}
+	return true
+}
+
+func (d *deadlockSearch) waitsForStuck(t *task) bool {
+	switch v := &t.visit; t.state {
+	case forRoom:
+		return d.instanceStuck(v.bound)
+	case atStation:
+		state := v.at.station.Progress(v.ticket).State
+		stays := state == resource.Interrupted || state == resource.Waiting && v.routing.patience == nil
+		return stays && v.at.node.AnyBlocks && d.instanceStuck(v.at)
+	case forUnit:
+		return d.poolStuck(t.top().pool)
+	case forChildren:
+		if t.hasTimer() {
+			return false
+		}
+		for child := t.awaiting; child != nil; child = child.older {
+			if !d.stuck(child) {
+				return false
+			}
+		}
+		return true
+	}
+	return false
+}
+
+func (d *deadlockSearch) instanceStuck(p *instance) bool {
+	if !d.first(&p.seen) {
+		return true
+	}
+	if held := p.station.Held(); held < min(p.present, p.node.def.MostServers()) || len(p.members) < p.present {
+		return false
+	}
+	d.names = append(d.names, p.node.def.Name)
+	return d.allStuck(p.members)
+}
+
+func (d *deadlockSearch) poolStuck(p *pool) bool {
+	if !d.first(&p.seen) {
+		return true
+	}
+	d.names = append(d.names, p.def.Name)
+	return p.tracked && d.allStuck(p.holders)
+}
+
+func (d *deadlockSearch) allStuck(tasks []*task) bool {
+	for _, t := range tasks {
+		if !d.stuck(t) {
+			return false
+		}
+	}
+	return true
+}

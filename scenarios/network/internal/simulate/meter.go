@@ -1,0 +1,116 @@
+package simulate
+
+import (
+	"github.com/sojourn-sim/sojourn/scenarios/internal/station"
+	"github.com/sojourn-sim/sojourn/sim"
+	"github.com/sojourn-sim/sojourn/sim/collect"
+	"github.com/sojourn-sim/sojourn/sim/resource"
+)
+
+// maxWithQuantiles is the most parts of one kind for which each keeps a histogram.
+const maxWithQuantiles = 32
+
+// A jobMeter measures whole jobs: those of the network, or those that began in one class.
+type jobMeter struct {
+	present        collect.Level
+	waiting        collect.Level // of a class only
+	finished       collect.Rate
+	wait, response collect.Tally
+	lost           collect.Proportion
+}
+
+func (m *jobMeter) record(now float64, t *task, measured bool) {
+	succeeded := t.outcome == sim.Completed
+	m.present.Add(now, -1)
+	if succeeded {
+		m.finished.Add(1)
+	}
+	switch {
+	case !measured:
+	case !succeeded:
+		m.lost.AddAt(t.began, true)
+	case m.response.Watched():
+		m.lost.AddAt(t.began, false)
+		m.wait.AddAt(t.began, t.wait)
+		m.response.AddAt(t.began, t.elapsed)
+	default: // the same, in line
+		m.lost.Add(false)
+		m.wait.Add(t.wait)
+		m.response.Add(t.elapsed)
+	}
+}
+
+// A timeMeter measures a time, with its quantiles or without.
+type timeMeter struct {
+	mean  collect.Mean
+	tally *collect.Tally
+}
+
+// report names the metric. If area is not nil, the mean is taken from it.
+func (m *timeMeter) report(r *sim.Replication, name string, quantiles bool, area collect.Collector) {
+	var c collect.Collector = &m.mean
+	if quantiles {
+		m.tally = new(collect.Tally)
+		c = m.tally
+	}
+	if area != nil {
+		c = station.WithArea(c, area.Total)
+	}
+	r.ReportAs(name, sim.Time, c)
+}
+
+func (m *timeMeter) add(began, time float64) {
+	if m.tally != nil {
+		m.tally.AddAt(began, time)
+	} else {
+		m.mean.AddAt(began, time)
+	}
+}
+
+// A visitMeter measures the visits to a station: all of them, or those of one class.
+type visitMeter struct {
+	gauge            resource.Gauge
+	finished         collect.Rate
+	wait, response   timeMeter
+	dropped, reneged collect.Proportion
+	canMiss          bool // either is reported
+}
+
+// record adds a visit that was served.
+func (m *visitMeter) record(v *visit, measured bool) {
+	m.finished.Add(1)
+	if !measured {
+		return
+	}
+	m.wait.mean.AddAt(v.began, v.wait)
+	m.response.add(v.began, v.response)
+	if m.canMiss {
+		m.miss(v.began, sim.Completed)
+	}
+}
+
+// miss counts a visit towards the shares that are dropped and that run out of patience.
+func (m *visitMeter) miss(began float64, why sim.Outcome) {
+	m.dropped.AddAt(began, why == sim.Dropped)
+	m.reneged.AddAt(began, why == sim.Abandoned)
+}
+
+// A workMeter measures the share of a station's work that is done after its client has left.
+type workMeter struct{ all, abandoned collect.Rate }
+
+// record adds the work of a task's visit.
+func (m *workMeter) record(t *task, work float64) {
+	m.all.Add(work)
+	if t.orphan {
+		m.abandoned.Add(max(0, work-t.visit.usefulWork))
+	}
+}
+
+func (m *workMeter) Total(now float64) collect.Total {
+	return collect.Total{Kind: collect.TimeShare, Sum: m.abandoned.Total(now).Sum, Weight: m.all.Total(now).Sum}
+}
+
+func (m *workMeter) Reset(now float64) {
+	m.all.Reset(now)
+	m.abandoned.Reset(now)
+}

@@ -1,0 +1,179 @@
+// Package simulate runs one replication of a compiled network.
+package simulate
+
+import (
+	"fmt"
+
+	"github.com/sojourn-sim/sojourn/analytic/network"
+	"github.com/sojourn-sim/sojourn/engine"
+	"github.com/sojourn-sim/sojourn/scenarios/network/internal/compile"
+	"github.com/sojourn-sim/sojourn/scenarios/network/internal/spec"
+	"github.com/sojourn-sim/sojourn/sim"
+	"github.com/sojourn-sim/sojourn/sim/resource"
+	"github.com/sojourn-sim/sojourn/sim/stream"
+)
+
+// A simulation is one replication of the network.
+//
+// The steps of each class are compiled to actions, and a job runs through them as a
+// task. No task is run from inside another: one that is set free waits in the
+// ready list until the present one has stopped.
+type simulation struct {
+	*layout
+	run    *sim.Replication
+	engine *engine.Engine
+
+	sources []*source // of each class
+	nodes   []*node   // of each station
+	pools   []*pool   // of each pool
+	whole   jobMeter
+	rooms   resource.Gauge // of the room at all stations that block
+
+	tasks     []*task // by id
+	free      []*task
+	children  int // tasks that are not a whole job
+	abandoned int // those of them that nobody waits for
+	ready     []readyTask
+	// arriving says that the present event is itself an arrival, and so may make others at once.
+	arriving bool
+
+	onTimer, onMove, onTimeout engine.Handler
+	succeed, fail              action
+
+	scratch stream.Stream // for draws that are not a task's own
+	search  deadlockSearch
+	health  health
+	control *control // nil if the run uses none
+}
+
+// An action is one move of a task. It returns the next, or nil if the task must wait or has ended.
+type action interface{ act(t *task) action }
+
+// A readyTask can go on, unless it has been withdrawn and its serial has moved on.
+type readyTask struct {
+	*task
+	serial uint32
+}
+
+// A layout is a compiled network, as this package reads it.
+type layout struct{ *compile.Graph }
+
+// Model returns the simulation of a network.
+func Model(g *compile.Graph) sim.Model {
+	n := &layout{g}
+	m := sim.Model{Start: func(r *sim.Replication) { n.simulate(r) }, Scale: n.scale(), Parts: n.parts(), Tail: n.tail()}
+	if order := n.feedForward(); order != nil {
+		m.Recursion = func(r *sim.Replication) sim.Recursion { return n.recursion(r, order) }
+	}
+	return m
+}
+
+func (n *layout) simulate(r *sim.Replication) *simulation {
+	if clients := n.Population; clients > network.MaxPopulation {
+		r.Engine.Fail(fmt.Errorf("%w: the population is %d, and the limit is %d", sim.ErrTooLarge, clients, network.MaxPopulation))
+		return nil
+	}
+	s := &simulation{layout: n, run: r, engine: &r.Engine}
+	s.succeed, s.fail = &ending{s, true}, &ending{s, false}
+	s.onTimer = func(id int) { s.resume(s.tasks[id], false) }
+	s.onMove = func(id int) { s.resume(s.tasks[id], true) }
+	s.onTimeout = s.timeOut
+	s.health = s.newHealth()
+	s.expectAll()
+	for class := range n.Classes {
+		s.sources = append(s.sources, s.newSource(class))
+	}
+	s.buildNodes()
+	for i := range n.Pools {
+		s.pools = append(s.pools, s.newPool(i))
+	}
+	s.report()
+	s.followDraws()
+	r.Track(s.oldest)
+	r.Locate(s.fullest)
+	for class, source := range s.sources {
+		source.first = s.compile(n.Classes[class].Steps, s.succeed)
+		source.start()
+	}
+	return s
+}
+
+// compile returns the first action of a list of steps, after whose last comes next.
+func (s *simulation) compile(steps []spec.Step, next action) action {
+	for i := len(steps) - 1; i >= 0; i-- {
+		if spec.NameOf(steps[i]) == "" {
+			next = s.compileStep(steps[i], next)
+		} else {
+			next = s.compileNamed(steps[i], next)
+		}
+	}
+	return next
+}
+
+func (s *simulation) compileStep(step spec.Step, next action) action {
+	switch step := step.(type) {
+	case *spec.Visit:
+		return s.compileVisit(step, next)
+	case *spec.Pause:
+		return s.compilePause(step, next)
+	case *spec.Chance:
+		return s.compileChance(step, next)
+	case *spec.Repeat:
+		return s.compileRepeat(step, next)
+	case *spec.Hold:
+		return s.compileHold(step, next)
+	case *spec.Fork:
+		return s.compileFork(step, next)
+	case *spec.Try:
+		return s.compileTry(step, next)
+	}
+	panic("a step that package compile does not let through")
+}
+
+// resume runs a task whose timer has fired.
+func (s *simulation) resume(t *task, arriving bool) {
+	t.timer = engine.Event{}
+	s.arriving = arriving
+	s.proceed(t, t.next)
+}
+
+// proceed runs a task from an action until it stops, and then all that this has set free.
+func (s *simulation) proceed(t *task, a action) {
+	t.state = running
+	for a != nil {
+		a = a.act(t)
+	}
+	if len(s.ready) > 0 {
+		s.runReady()
+	}
+}
+
+func (s *simulation) runReady() {
+	for i := 0; i < len(s.ready); i++ {
+		t := s.ready[i].task
+		if t.serial != s.ready[i].serial {
+			continue
+		}
+		t.state = running
+		for a := t.next; a != nil; {
+			a = a.act(t)
+		}
+	}
+	s.ready = s.ready[:0]
+}
+
+// wake lets a task go on with an action, once the present one has stopped.
+func (s *simulation) wake(t *task, a action) {
+	t.state, t.next = running, a
+	s.ready = append(s.ready, readyTask{t, t.serial})
+}
+
+// postponed puts an arrival at a station off until the other events of this instant
+// that come first, and reports whether there were any.
+func (s *simulation) postponed(t *task, arrival action) bool {
+	if !s.engine.Due(engine.Arrival) || s.arriving && !s.engine.Due(engine.Timeout) {
+		return false
+	}
+	t.next, t.timer = arrival, s.engine.AfterIn(engine.Arrival, 0, s.onMove, t.id)
+	return true
+}

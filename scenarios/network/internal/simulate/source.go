@@ -1,0 +1,127 @@
+package simulate
+
+import (
+	"math"
+
+	"github.com/sojourn-sim/sojourn/engine"
+	"github.com/sojourn-sim/sojourn/scenarios/network/internal/compile"
+	"github.com/sojourn-sim/sojourn/scenarios/network/internal/spec"
+	"github.com/sojourn-sim/sojourn/sim"
+	"github.com/sojourn-sim/sojourn/sim/dist"
+	"github.com/sojourn-sim/sojourn/sim/stream"
+)
+
+// A source starts the jobs of one class, and sees them end.
+type source struct {
+	*simulation
+	class   *compile.Class
+	number  int
+	first   action
+	gaps    *dist.Sampler // between arrivals, or between a client's jobs
+	input   *sim.Input    // their control, or nil
+	batches *stream.Stream
+	keys    *stream.Stream
+	arrival engine.Handler
+	meter   *jobMeter // nil in a network without classes
+}
+
+func (s *simulation) newSource(number int) *source {
+	c := s.Classes[number]
+	from := &source{simulation: s, class: c, number: number}
+	from.arrival = from.arrive
+	of := ""
+	if s.HasClasses {
+		of, from.meter = " of "+c.Name, new(jobMeter)
+	}
+	from.keys, from.batches = s.run.Stream("jobs"+of), s.run.Stream("batches"+of)
+	switch {
+	case c.Open():
+		from.gaps = s.run.Sampler("arrival"+of, c.Interarrival)
+	case c.Think.Mean() > 0:
+		from.gaps = s.run.Sampler("think"+of, c.Think)
+	}
+	return from
+}
+
+// start schedules the first arrival, or the first job of each client.
+func (from *source) start() {
+	if from.class.Open() {
+		from.expect()
+	}
+	for range from.class.Population {
+		from.expect()
+	}
+}
+
+// expect schedules the next job: from outside, or from a client that starts to think.
+func (from *source) expect() {
+	gap := 0.0
+	if from.gaps != nil {
+		gap = from.gaps.Next()
+	}
+	if from.input != nil {
+		from.control.update(from.engine.Now())
+		from.input.Add(gap)
+	}
+	from.engine.AfterIn(engine.Arrival, gap, from.arrival, 0)
+}
+
+func (from *source) arrive(int) {
+	if !from.class.Closed() {
+		from.expect()
+	}
+	if from.class.Batch.Single() {
+		from.begin()
+		return
+	}
+	for range drawBatch(from.class.Batch, from.batches) {
+		from.begin()
+	}
+}
+
+func (from *source) begin() {
+	s, now := from.simulation, from.engine.Now()
+	t := s.newTask(from.keys.Key())
+	t.source, t.class, t.began = from, from.number, now
+	t.fromOutside = !from.class.Closed()
+	t.job = s.run.Enter(from.class.Name)
+	s.whole.present.Add(now, 1)
+	if from.meter != nil {
+		from.meter.present.Add(now, 1)
+	}
+	s.arriving = true
+	s.proceed(t, from.first)
+}
+
+// end sees a job out.
+func (from *source) end(t *task, succeeded bool) {
+	s, now := from.simulation, from.engine.Now()
+	if succeeded {
+		t.outcome = sim.Completed
+	}
+	if deadline := s.run.Deadline(); deadline > 0 && math.Abs(t.elapsed-deadline) <= s.run.Engine.Slack() {
+		t.elapsed = deadline // a sum of fixed times that meets it, but for rounding
+	}
+	measured := s.run.Leave(t.job, t.outcome, t.wait)
+	s.whole.record(now, t, measured)
+	if from.meter != nil {
+		from.meter.record(now, t, measured)
+	}
+	if s.health.watched {
+		s.checkHealth(succeeded)
+	}
+	if from.class.Closed() {
+		from.expect()
+	}
+}
+
+// drawBatch returns the size of one batch.
+func drawBatch(b spec.Batch, s *stream.Stream) int {
+	switch {
+	case b.Single():
+		return 1
+	case b.Geometric:
+		return 1 + int(math.Log(s.Float64())/math.Log1p(-1/b.Mean))
+	}
+	return int(b.Mean)
+}

@@ -1,0 +1,152 @@
+package simulate
+
+import (
+	"github.com/sojourn-sim/sojourn/engine"
+	"github.com/sojourn-sim/sojourn/sim"
+	"github.com/sojourn-sim/sojourn/sim/resource"
+	"github.com/sojourn-sim/sojourn/sim/stream"
+)
+
+// A task is one line of work: a job, a branch of a fork, an attempt or a replica.
+// Strands are used again, so that none is allocated in steady state.
+type task struct {
+	taskState
+	id     int
+	serial uint32 // counts its uses
+	key    stream.Key
+	random stream.Stream
+	job    int
+	source *source
+	class  int
+	began  float64 // of a whole job
+	visit  visit
+	frames []frame // the steps that it is inside, the innermost last
+	next   action  // where it goes on when its wait is over
+
+	parent               *task
+	older, younger       *task
+	awaiting, leftBehind *task  // the youngest of each kind of child
+	joiner               joiner // the step that waits for its children
+	attempts, won, lost  int32
+	childKey             stream.Key
+	stepBegan, timeout   float64
+
+	timed timed
+
+	side stream.Stream
+	seen uint64 // by the search for a deadlock
+}
+
+// A taskState is the part of a task that starts from zero at each use.
+type taskState struct {
+	state       state
+	fromOutside bool // it comes straight from an open arrival
+	sideStarted bool
+	orphan      bool        // nobody waits for it, or for the task that it works for
+	awaited     bool        // its parent waits for it
+	outcome     sim.Outcome // why it failed, if it has
+	timer       engine.Event
+	// Its waits and its time so far. They are added up, not read from the clock, so
+	// that fixed times give the same figures however long the run is.
+	wait, elapsed float64
+}
+
+// A state is what a task waits for.
+type state uint8
+
+const (
+	unused      state = iota
+	running           // nothing but its timer, or its turn at this instant
+	atStation         // for service, or for its end
+	forRoom           // at a full station
+	forUnit           // of a pool
+	forChildren       // in a fork, an attempt or a visit to replicas
+)
+
+// A frame is a step that a task is inside, and that needs something done on the way out.
+type frame struct {
+	pool  *pool // whose unit it has, or waits for
+	unit  resource.Ticket
+	meter *stepMeter // of a named step
+	// When the step began, and the time that the task had taken by then.
+	began, elapsed float64
+	left           int // rounds of a repeat
+}
+
+// A joiner is a step that runs children, and waits for them.
+type joiner interface {
+	// childEnded is told of the end of a child that the parent was waiting for.
+	childEnded(parent, child *task, succeeded bool)
+	// cancels reports whether the children that it stops waiting for are withdrawn.
+	cancels() bool
+}
+
+func (s *simulation) newTask(key stream.Key) *task {
+	var t *task
+	if last := len(s.free) - 1; last >= 0 {
+		t, s.free = s.free[last], s.free[:last]
+	} else {
+		t = &task{id: len(s.tasks)}
+		s.tasks = append(s.tasks, t)
+	}
+	t.key = key
+	t.random.Restart(key)
+	return t
+}
+
+func (s *simulation) recycle(t *task) {
+	t.serial++
+	t.taskState, t.parent = taskState{}, nil
+	t.visit.bound, t.visit.service, t.visit.replica = nil, nil, false
+	s.free = append(s.free, t)
+}
+
+// measures reports whether the figures of a task's job count.
+func (s *simulation) measures(t *task) bool { return s.run.Measures(t.job) }
+
+// push adds an empty frame, and returns it.
+func (t *task) push() *frame {
+	t.frames = append(t.frames, frame{})
+	return t.top()
+}
+
+func (t *task) top() *frame { return &t.frames[len(t.frames)-1] }
+
+func (t *task) pop() { t.frames = t.frames[:len(t.frames)-1] }
+
+// An ending is the last action of a task.
+type ending struct {
+	*simulation
+	succeeded bool
+}
+
+func (e *ending) act(t *task) action {
+	t.stepAside()
+	if len(t.frames) > 0 {
+		e.unwind(t, true)
+	}
+	if t.orphan || t.parent != nil {
+		e.endChild(t, e.succeeded)
+	} else {
+		t.source.end(t, e.succeeded)
+	}
+	for t.leftBehind != nil { // what it left behind is now its parent's
+		child := t.leftBehind
+		child.unlink()
+		child.link(t.parent, false)
+	}
+	e.recycle(t)
+	return nil
+}
+
+// unwind takes a task that has failed, or is withdrawn, out of the steps that it is inside.
+func (s *simulation) unwind(t *task, failed bool) {
+	for ; len(t.frames) > 0; t.pop() {
+		switch f := t.top(); {
+		case f.pool != nil:
+			f.pool.release(t, f)
+		case f.meter != nil && failed && s.measures(t):
+			f.meter.lost.AddAt(f.began, true)
+		}
+	}
+}

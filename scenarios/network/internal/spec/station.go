@@ -1,0 +1,118 @@
+package spec
+
+import (
+	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/sim/dist"
+	"github.com/sojourn-sim/sojourn/sim/resource"
+	"github.com/sojourn-sim/sojourn/sim/schedule"
+)
+
+// WhenFull is what happens to a job that finds a station at its limit.
+type WhenFull string
+
+// What a full station does.
+const (
+	Drop  WhenFull = "drop"  // the visit fails
+	Block WhenFull = "block" // the job waits for room, and keeps the server that it has just used
+)
+
+// A Balance is how a job is given to one of a station's copies.
+type Balance string
+
+// The ways to balance.
+const (
+	AtRandom   Balance = "random"
+	RoundRobin Balance = "round-robin"
+	LeastBusy  Balance = "least-busy" // the fewest jobs, with ties broken at random
+	TwoChoices Balance = "choices"    // the less busy of two different copies
+)
+
+// A Station is one node of a network.
+type Station struct {
+	Name       string
+	Service    dist.Dist           // of one visit; a mean of 0 only routes jobs
+	Servers    int                 // 1 if 0
+	Discipline resource.Discipline // FCFS if empty
+	Limit      int                 // the most jobs present; none if 0
+	// Next gives the chance of going on to each station. What is left of 1 ends the
+	// route. The key "STATION as CLASS" also switches the job's class.
+	Next map[string]float64
+
+	WhenFull  WhenFull            // Drop if empty
+	Patience  dist.Dist           // a visit whose service has not started by then fails; none if zero
+	For       map[string]ForClass // by the name of the class
+	Breakdown Breakdown           // none if zero
+	Copies    int                 // separate stations with these settings; 1 if 0
+	Balance   Balance             // AtRandom if empty
+
+	ServerSchedule schedule.Schedule  // numbers of servers over time, in place of Servers
+	Autoscale      resource.Autoscale // fits each copy's servers to its load, starting from Servers
+}
+
+// ForClass holds what one class has in place of its station's settings. A zero
+// field leaves the station's. A Next that is empty but not nil ends the route.
+type ForClass struct {
+	Service  dist.Dist
+	Next     map[string]float64
+	Patience dist.Dist
+}
+
+// A Breakdown makes each server fail, busy or idle. Its job goes back to its place
+// in the order, and keeps the work done.
+type Breakdown struct {
+	Every  dist.Dist // from a server's last repair to its next failure
+	Repair dist.Dist
+}
+
+// Declare declares the settings that are one value each.
+func (s *Station) Declare(f *model.Flags) {
+	f.Dist(&s.Service, "service", "time that a visit needs on one server").OrZero()
+	f.Int(&s.Servers, "servers", "number of servers").AtMost(1e9)
+	model.Choice(f, &s.Discipline, "discipline", "order of service",
+		resource.FCFS, resource.PS, resource.LCFS, resource.SRPT, resource.Delay, resource.Random, resource.Priority, resource.Preemptive,
+	).Default("")
+	f.Int(&s.Limit, "limit", "most jobs present, service included").AtMost(1e15)
+	model.Choice(f, &s.WhenFull, "when-full", "what happens at the limit", Drop, Block).Default("")
+	f.Dist(&s.Patience, "patience", "time that a visit waits for service before it leaves").OrZero()
+	f.Int(&s.Copies, "copies", "number of separate stations with these settings").AtMost(MaxCopies)
+	model.Choice(f, &s.Balance, "balance", "how a copy is chosen", AtRandom, RoundRobin, LeastBusy, TwoChoices).Default("")
+	f.ServerSchedule(&s.ServerSchedule, "server-schedule", "number of servers over time")
+	f.Autoscale(&s.Autoscale, "autoscale", "how the servers follow the load")
+}
+
+// Declare declares the settings that are one value each.
+func (c *ForClass) Declare(f *model.Flags) {
+	f.Dist(&c.Service, "service", "time that a visit needs on one server").OrZero()
+	f.Dist(&c.Patience, "patience", "time that a visit waits for service before it leaves").OrZero()
+}
+
+// Declare declares the settings that are one value each.
+func (b *Breakdown) Declare(f *model.Flags) {
+	f.Dist(&b.Every, "every", "time from a server's repair to its next failure")
+	f.Dist(&b.Repair, "repair", "time that a repair takes").OrZero()
+}
+
+// Blocks reports whether jobs wait for room at s.
+func (s *Station) Blocks() bool { return s.Limit > 0 && s.WhenFull == Block }
+
+// Breaks reports whether the servers of s break down.
+func (s *Station) Breaks() bool { return !s.Breakdown.Every.IsZero() }
+
+// Availability returns the share of the time for which a server is not broken.
+func (s *Station) Availability() float64 {
+	if !s.Breaks() {
+		return 1
+	}
+	return s.Breakdown.Every.Mean() / (s.Breakdown.Every.Mean() + s.Breakdown.Repair.Mean())
+}
+
+// Varies reports whether the number of servers changes with time.
+func (s *Station) Varies() bool { return !s.ServerSchedule.IsZero() || !s.Autoscale.IsZero() }
+
+// MostServers returns the most servers that a copy ever has.
+func (s *Station) MostServers() int {
+	if !s.ServerSchedule.IsZero() {
+		return int(s.ServerSchedule.Peak())
+	}
+	return max(s.Servers, s.Autoscale.Max)
+}
