@@ -6,6 +6,7 @@ import (
 
 	"github.com/sojourn-sim/sojourn/scenarios/model"
 	"github.com/sojourn-sim/sojourn/scenarios/network/internal/file"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 )
 
 var (
@@ -59,8 +60,8 @@ type command struct {
 
 func (c *command) declare(f *model.Flags) {
 	f.Func("file", "FILE", "the network: a YAML file, or a .jmva or .jsimg file of JMT",
-		func(r *model.Reader, name string) (model.Value, error) {
-			return model.Texts(name), c.file.Read(r, name)
+		func(r *notation.Reader, name string) (notation.Value, error) {
+			return notation.Texts(name), c.file.Read(r, name)
 		}).Required()
 	c.flags.DeclareLoad(f)
 	c.whole.Declare(f)

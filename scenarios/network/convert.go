@@ -11,6 +11,7 @@ import (
 	"github.com/sojourn-sim/sojourn/scenarios/model"
 	"github.com/sojourn-sim/sojourn/scenarios/network/internal/file"
 	"github.com/sojourn-sim/sojourn/scenarios/network/internal/jmt"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 )
 
 // Convert returns the network file, in YAML, for a model of Java Modelling Tools: a .jmva,
@@ -22,7 +23,7 @@ func Convert(path string) ([]byte, error) {
 			analytic.ErrInput, path)
 	}
 	var f file.File
-	switch err := f.Read(new(model.Reader), path); {
+	switch err := f.Read(new(notation.Reader), path); {
 	case err == nil:
 		return f.Converted.YAML, nil
 	case errors.Is(err, analytic.ErrNotApplicable):

@@ -14,6 +14,7 @@ import (
 	"github.com/sojourn-sim/sojourn/scenarios/internal/trial"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
 	"github.com/sojourn-sim/sojourn/scenarios/network"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 )
 
 // These helpers write the XML of JSIM.
@@ -109,9 +110,9 @@ func jsim(t *testing.T, parts ...string) string {
 	return saveAs(t, "model.jsimg", "<archive><sim>"+strings.Join(parts, "")+"</sim></archive>")
 }
 
-func openJMT(t *testing.T, file string, more ...model.Setting) *model.System {
+func openJMT(t *testing.T, file string, more ...notation.Setting) *model.System {
 	t.Helper()
-	s, _, err := network.Model.Build(new(model.Reader), append([]model.Setting{{Name: "file", Text: file}}, more...))
+	s, _, err := network.Model.Build(new(notation.Reader), append([]notation.Setting{{Name: "file", Text: file}}, more...))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -222,7 +223,7 @@ func TestJMVAModelsKeepTheirVisitsAndResults(t *testing.T) {
 	if saved := trial.Solve(t, s, "saved-by-jmt"); saved["desk.user.jobs"] != 1.2 {
 		t.Errorf("got the saved results %v", saved)
 	}
-	for _, change := range []model.Setting{{Name: "population", Text: "3"}, {Name: "think", Text: "1"}, {Name: "café.servers", Text: "2"}} {
+	for _, change := range []notation.Setting{{Name: "population", Text: "3"}, {Name: "think", Text: "1"}, {Name: "café.servers", Text: "2"}} {
 		if slices.ContainsFunc(openJMT(t, file, change).Methods, func(m model.Method) bool { return m.Name == "saved-by-jmt" }) {
 			t.Errorf("with %v, the results of another model are shown", change)
 		}

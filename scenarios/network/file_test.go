@@ -13,8 +13,8 @@ import (
 
 	"github.com/sojourn-sim/sojourn/analytic"
 	"github.com/sojourn-sim/sojourn/scenarios/internal/trial"
-	"github.com/sojourn-sim/sojourn/scenarios/model"
 	"github.com/sojourn-sim/sojourn/scenarios/network"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/sim/dist"
 	"github.com/sojourn-sim/sojourn/sim/resource"
 )
@@ -149,7 +149,7 @@ func TestFlagsChangeTheFile(t *testing.T) {
 		"--db.next.nowhere 1": "--db.next.nowhere: unknown station",
 		"--think 1s":          "--think: belongs to a closed network", "--arrival-rate 3": "has a unit",
 	} {
-		_, _, err := network.Model.Build(new(model.Reader), trial.Settings(file+flags))
+		_, _, err := network.Model.Build(new(notation.Reader), trial.Settings(file+flags))
 		if !errors.Is(err, analytic.ErrInput) || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %s", flags, err, want)
 		}
@@ -158,11 +158,11 @@ func TestFlagsChangeTheFile(t *testing.T) {
 
 func TestDataFilesAreFoundBesideTheNetwork(t *testing.T) {
 	path, asked := write(t, "population: 1\nentry: a\nstations: {a: {service: 'empirical:times.csv'}}"), ""
-	r := &model.Reader{Files: model.Files{Durations: func(path, _ string) (model.Durations, error) {
+	r := &notation.Reader{Files: notation.Files{Durations: func(path, _ string) (notation.Durations, error) {
 		asked = path
-		return model.Durations{Values: []float64{1, 2}}, nil
+		return notation.Durations{Values: []float64{1, 2}}, nil
 	}}}
-	_, _, err := network.Model.Build(r, []model.Setting{{Name: "file", Text: path}})
+	_, _, err := network.Model.Build(r, []notation.Setting{{Name: "file", Text: path}})
 	if err != nil || asked != filepath.Join(filepath.Dir(path), "times.csv") || r.Dir != "" {
 		t.Errorf("read %q, and left the folder at %q: %v", asked, r.Dir, err)
 	}

@@ -15,6 +15,7 @@ import (
 	"github.com/sojourn-sim/sojourn/scenarios/network/internal/simulate"
 	"github.com/sojourn-sim/sojourn/scenarios/network/internal/solve"
 	"github.com/sojourn-sim/sojourn/scenarios/network/internal/spec"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/sim/resource"
 )
 
@@ -153,7 +154,7 @@ func (n summary) derive(s *model.System) {
 // are in seconds. Its errors give the file and the line, and match analytic.ErrInput.
 func Read(path string) (Params, error) {
 	var f file.File
-	err := f.Read(new(model.Reader), path)
+	err := f.Read(new(notation.Reader), path)
 	if err == nil {
 		_, err = compile.New(f.Params)
 	}

@@ -6,6 +6,7 @@ import (
 	"unicode"
 
 	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 )
 
 // A Kind is what a name stands for.
@@ -82,5 +83,5 @@ func (g *Graph) unknown(kind Kind, name, setting string) error {
 		}
 	}
 	slices.SortFunc(names, func(a, b string) int { return g.Number(a) - g.Number(b) })
-	return model.Errorf(setting, "unknown %s %.60q%s", kind, name, model.Suggest(name, names))
+	return model.Errorf(setting, "unknown %s %.60q%s", kind, name, notation.Hint(name, names))
 }

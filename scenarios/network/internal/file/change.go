@@ -8,16 +8,17 @@ import (
 
 	"github.com/sojourn-sim/sojourn/scenarios/model"
 	"github.com/sojourn-sim/sojourn/scenarios/network/internal/spec"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/sim/dist"
 	"github.com/sojourn-sim/sojourn/sim/resource"
 	"github.com/sojourn-sim/sojourn/sim/schedule"
 )
 
 // A changer replaces one setting of a class, a station, a pool or a named step.
-type changer func(r *model.Reader, key, text string) (model.Value, error)
+type changer func(r *notation.Reader, key, text string) (notation.Value, error)
 
 // Change replaces the setting with a full name, such as cpu.servers or call.attempts.
-func (f *File) Change(r *model.Reader, name, text string) (model.Value, error) {
+func (f *File) Change(r *notation.Reader, name, text string) (notation.Value, error) {
 	parts := f.parts()
 	if label, ok := longestPrefix(name, slices.Collect(maps.Keys(f.steps))); ok && parts[label] == nil {
 		parts[label] = stepChanger(f.steps[label]) // a step without a name goes by its place
@@ -29,7 +30,7 @@ func (f *File) Change(r *model.Reader, name, text string) (model.Value, error) {
 		if len(parts) > len(f.Stations) {
 			kinds = "station, class, pool or step"
 		}
-		return model.Value{}, fmt.Errorf("unknown %s %q%s", kinds, unknown, model.Suggest(unknown, slices.Sorted(maps.Keys(parts))))
+		return notation.Value{}, fmt.Errorf("unknown %s %q%s", kinds, unknown, notation.Hint(unknown, slices.Sorted(maps.Keys(parts))))
 	}
 	f.markChanged(name)
 	key := name[len(part)+1:]
@@ -80,7 +81,7 @@ func (f *File) parts() map[string]changer {
 	var classes []string
 	for i, c := range f.Classes {
 		classes = append(classes, c.Name)
-		parts[c.Name] = func(r *model.Reader, key, text string) (model.Value, error) {
+		parts[c.Name] = func(r *notation.Reader, key, text string) (notation.Value, error) {
 			return changeClass(&f.Classes[i], r, key, text)
 		}
 		spec.Walk(c.Steps, addStep)
@@ -89,7 +90,7 @@ func (f *File) parts() map[string]changer {
 		parts[p.Name] = declared("a pool", f.Pools[i].Declare)
 	}
 	for i, s := range f.Stations {
-		parts[s.Name] = func(r *model.Reader, key, text string) (model.Value, error) {
+		parts[s.Name] = func(r *notation.Reader, key, text string) (notation.Value, error) {
 			return changeStation(&f.Stations[i], r, key, text, classes)
 		}
 	}
@@ -111,10 +112,10 @@ func stepChanger(s spec.Step) changer {
 // orNone lets the value "none" take some settings away, so that a sweep can compare with and without.
 func orNone(change changer, removers map[string]func()) changer {
 	const none = "none"
-	return func(r *model.Reader, key, text string) (model.Value, error) {
+	return func(r *notation.Reader, key, text string) (notation.Value, error) {
 		if remove := removers[key]; remove != nil && strings.EqualFold(strings.TrimSpace(text), none) {
 			remove()
-			return model.Texts(none), nil
+			return notation.Texts(none), nil
 		}
 		return change(r, key, text)
 	}
@@ -122,19 +123,19 @@ func orNone(change changer, removers map[string]func()) changer {
 
 // declared returns the changer of declared settings. Others name the rest, for its message.
 func declared(what string, declare func(*model.Flags), others ...string) changer {
-	return func(r *model.Reader, key, text string) (model.Value, error) {
+	return func(r *notation.Reader, key, text string) (notation.Value, error) {
 		if keys := keysOf(declare); !slices.Contains(keys, key) {
-			if hint := model.Suggest(key, keys); strings.Contains(hint, "did you mean") {
-				return model.Value{}, fmt.Errorf("%s has no setting %q%s", what, key, hint)
+			if hint := notation.Hint(key, keys); strings.Contains(hint, "did you mean") {
+				return notation.Value{}, fmt.Errorf("%s has no setting %q%s", what, key, hint)
 			}
-			return model.Value{}, fmt.Errorf("the settings of %s are %s, not %q", what, strings.Join(append(keys, others...), ", "), key)
+			return notation.Value{}, fmt.Errorf("the settings of %s are %s, not %q", what, strings.Join(append(keys, others...), ", "), key)
 		}
 		return set(r, declare, key, text)
 	}
 }
 
 // changeClass replaces a setting. A new way to give the arrivals replaces the old.
-func changeClass(c *spec.Class, r *model.Reader, key, text string) (model.Value, error) {
+func changeClass(c *spec.Class, r *notation.Reader, key, text string) (notation.Value, error) {
 	value, err := declared("a class", c.Declare)(r, key, text)
 	if err == nil {
 		c.KeepArrivals(key)
@@ -142,7 +143,7 @@ func changeClass(c *spec.Class, r *model.Reader, key, text string) (model.Value,
 	return value, err
 }
 
-func changeStation(s *spec.Station, r *model.Reader, key, text string, classes []string) (model.Value, error) {
+func changeStation(s *spec.Station, r *notation.Reader, key, text string, classes []string) (notation.Value, error) {
 	section, rest, _ := strings.Cut(key, ".")
 	switch {
 	case section == "next" && rest != "":
@@ -166,7 +167,7 @@ func changeStation(s *spec.Station, r *model.Reader, key, text string, classes [
 	})(r, key, text)
 }
 
-func changeFor(s *spec.Station, r *model.Reader, class, key, text string) (model.Value, error) {
+func changeFor(s *spec.Station, r *notation.Reader, class, key, text string) (notation.Value, error) {
 	own := s.For[class]
 	defer func() { setFor(s, class, own) }()
 	to, isRoute := strings.CutPrefix(key, "next.")
@@ -186,11 +187,11 @@ func setFor(s *spec.Station, class string, own spec.ForClass) {
 	s.For[class] = own
 }
 
-func changeRoute(next *map[string]float64, to, text string) (model.Value, error) {
+func changeRoute(next *map[string]float64, to, text string) (notation.Value, error) {
 	if *next == nil {
 		*next = map[string]float64{}
 	}
-	probability, err := model.ParseNumber(text)
+	probability, err := notation.ParseNumber(text)
 	(*next)[to] = probability
-	return model.Numbers(probability), err
+	return notation.Numbers(probability), err
 }

@@ -10,11 +10,12 @@ import (
 	"github.com/sojourn-sim/sojourn/scenarios/model"
 	"github.com/sojourn-sim/sojourn/scenarios/network/internal/compile"
 	"github.com/sojourn-sim/sojourn/scenarios/network/internal/jmt"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/scenarios/yamlfile"
 )
 
 // readJMT reads a file as the network that it converts to.
-func (f *File) readJMT(r *model.Reader, path string) error {
+func (f *File) readJMT(r *notation.Reader, path string) error {
 	whole := yamlfile.Position{File: path}
 	converted, err := convertFile(path)
 	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {

@@ -11,6 +11,7 @@ import (
 	"github.com/sojourn-sim/sojourn/scenarios/model"
 	"github.com/sojourn-sim/sojourn/scenarios/network/internal/jmt"
 	"github.com/sojourn-sim/sojourn/scenarios/network/internal/spec"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/scenarios/yamlfile"
 )
 
@@ -48,7 +49,7 @@ func (f *File) Locate(err error) error {
 }
 
 // Read reads the file with the given name.
-func (f *File) Read(r *model.Reader, name string) error {
+func (f *File) Read(r *notation.Reader, name string) error {
 	f.texts, f.steps = map[string]string{}, map[string]spec.Step{}
 	path := r.Path(name)
 	if info, err := os.Stat(path); path == "-" || err == nil && info.Mode()&os.ModeNamedPipe != 0 {
@@ -65,7 +66,7 @@ func (f *File) Read(r *model.Reader, name string) error {
 		return err
 	}
 	if v := root.Get("version"); v != nil {
-		if n, err := model.ParseInt(v.Text); err != nil || n != version {
+		if n, err := notation.ParseInt(v.Text); err != nil || n != version {
 			return v.Errorf("version %.20q is not known; this release reads version %d", v.Text, version)
 		}
 	}

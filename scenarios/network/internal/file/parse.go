@@ -9,13 +9,14 @@ import (
 
 	"github.com/sojourn-sim/sojourn/scenarios/model"
 	"github.com/sojourn-sim/sojourn/scenarios/network/internal/spec"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/scenarios/yamlfile"
 	"github.com/sojourn-sim/sojourn/sim/resource"
 )
 
 // A parser turns YAML into Params, and notes the line of each setting.
 type parser struct {
-	reader *model.Reader
+	reader *notation.Reader
 	lines  map[string]yamlfile.Position
 	texts  map[string]string
 	placed map[string]spec.Step
@@ -45,7 +46,7 @@ func (p parser) part(node *yamlfile.Node, label string, declare func(*model.Flag
 		case splitValue(field) != nil:
 			err = splitValue(field)
 		default:
-			err = field.Errorf("unknown setting %.260q%s", setting, model.Suggest(field.Key, keys))
+			err = field.Errorf("unknown setting %.260q%s", setting, notation.Hint(field.Key, keys))
 		}
 		if err != nil {
 			return err
@@ -69,7 +70,7 @@ func (p parser) value(field yamlfile.Field, setting string, declare func(*model.
 
 // wrote tells the reader of a setting that the file holds.
 func (p parser) wrote(setting, text string) {
-	p.reader.Written = append(p.reader.Written, model.Setting{Name: setting, Text: text})
+	p.reader.Written = append(p.reader.Written, notation.Setting{Name: setting, Text: text})
 }
 
 // each reads a map from names to parts, such as the stations.
@@ -207,7 +208,7 @@ func (p parser) next(into *map[string]float64) func(*yamlfile.Node, string) erro
 			}
 			p.lines[name] = route.Position
 			p.wrote(name, route.Value.Text)
-			if next[route.Key], err = model.ParseNumber(route.Value.Text); err != nil {
+			if next[route.Key], err = notation.ParseNumber(route.Value.Text); err != nil {
 				return route.Errorf("%s: the probability %w", name, err)
 			}
 		}
@@ -226,10 +227,10 @@ func keysOf(declare func(*model.Flags)) (keys []string) {
 }
 
 // set reads the text of one declared setting, and leaves the others as they are.
-func set(r *model.Reader, declare func(*model.Flags), key, text string) (model.Value, error) {
+func set(r *notation.Reader, declare func(*model.Flags), key, text string) (notation.Value, error) {
 	flags := new(model.Flags)
 	declare(flags)
-	values, err := flags.Read(r, []model.Setting{{Name: key, Text: text}})
+	values, err := flags.Read(r, []notation.Setting{{Name: key, Text: text}})
 	if fault, ok := errors.AsType[*model.ParamError](err); ok {
 		err = fault.Err
 	}
@@ -245,7 +246,7 @@ func wantValue(field yamlfile.Field, name string) error {
 
 // splitValue explains the keys without values that two slips leave inside braces.
 func splitValue(field yamlfile.Field) error {
-	_, notNumber := model.ParseNumber(field.Key)
+	_, notNumber := notation.ParseNumber(field.Key)
 	switch {
 	case field.Value.Kind != yamlfile.Empty:
 	case strings.Contains(field.Key, ":"):

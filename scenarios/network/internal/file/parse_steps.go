@@ -4,8 +4,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sojourn-sim/sojourn/scenarios/model"
 	"github.com/sojourn-sim/sojourn/scenarios/network/internal/spec"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/scenarios/yamlfile"
 )
 
@@ -78,7 +78,7 @@ func kindOf(node *yamlfile.Node, label string) (string, error) {
 		return found[0], nil
 	}
 	for _, field := range node.Fields {
-		if hint := model.Suggest(field.Key, stepKinds); strings.Contains(hint, "did you mean") {
+		if hint := notation.Hint(field.Key, stepKinds); strings.Contains(hint, "did you mean") {
 			return "", field.Errorf("%s: unknown step %.60q%s", label, field.Key, hint)
 		}
 	}

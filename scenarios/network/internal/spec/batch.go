@@ -5,7 +5,7 @@ import (
 	"math"
 	"strings"
 
-	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 )
 
 // maxBatch is the most jobs in an arrival, on average.
@@ -17,17 +17,17 @@ type Batch struct {
 	Geometric bool    // the size varies from 1 up
 }
 
-func (b *Batch) read(_ *model.Reader, text string) (model.Value, error) {
+func (b *Batch) read(_ *notation.Reader, text string) (notation.Value, error) {
 	number, geometric := strings.CutPrefix(strings.ToLower(strings.TrimSpace(text)), "geometric:")
-	mean, err := model.ParseNumber(number)
+	mean, err := notation.ParseNumber(number)
 	if err != nil || mean == 0 {
-		return model.Value{}, fmt.Errorf("must be a number of jobs, such as 4 or geometric:4, not %.60q", text)
+		return notation.Value{}, fmt.Errorf("must be a number of jobs, such as 4 or geometric:4, not %.60q", text)
 	}
 	*b = Batch{Mean: mean, Geometric: geometric}
 	if geometric {
-		return model.Texts(fmt.Sprint("geometric:", mean)), b.Err()
+		return notation.Texts(fmt.Sprint("geometric:", mean)), b.Err()
 	}
-	return model.Numbers(mean), b.Err()
+	return notation.Numbers(mean), b.Err()
 }
 
 // Err says what is wrong with the batch, or returns nil.

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/sim/dist"
 	"github.com/sojourn-sim/sojourn/sim/schedule"
 )
@@ -122,9 +123,9 @@ func (p *Pool) Declare(f *model.Flags) {
 
 // declareName declares a setting whose value is the name of another part.
 func declareName(f *model.Flags, field *string, key, meaning string) {
-	f.Func(key, "NAME", meaning, func(_ *model.Reader, text string) (model.Value, error) {
+	f.Func(key, "NAME", meaning, func(_ *notation.Reader, text string) (notation.Value, error) {
 		*field = text
-		return model.Texts(text), nil
+		return notation.Texts(text), nil
 	})
 }
 

@@ -2,6 +2,7 @@ package spec
 
 import (
 	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/sim/dist"
 )
 
@@ -124,10 +125,10 @@ func (t *Try) declare(f *model.Flags) {
 	f.Int(&t.Attempts, "attempts", "most attempts in all").AtMost(MaxRepeats)
 	f.Dist(&t.Backoff, "backoff", "time before the first retry").OrZero()
 	f.Number(&t.Growth, "growth", "factor by which each backoff exceeds the last").AtMost(1e6)
-	f.Func("budget", "X", "retries that each first attempt earns", func(_ *model.Reader, text string) (model.Value, error) {
-		tokens, err := model.ParseNumber(text)
+	f.Func("budget", "X", "retries that each first attempt earns", func(_ *notation.Reader, text string) (notation.Value, error) {
+		tokens, err := notation.ParseNumber(text)
 		t.Budget = &tokens
-		return model.Numbers(tokens), err
+		return notation.Numbers(tokens), err
 	})
 	f.Bool(&t.Cancel, "cancel", "withdraw an attempt that times out")
 }
