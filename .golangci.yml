@@ -91,5 +91,6 @@ issues:
   max-issues-per-linter: 0
   max-same-issues: 0
 run:
+  build-tags: [browser]
   relative-path-mode: gomod
   allow-serial-runners: true

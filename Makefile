@@ -1,6 +1,6 @@
 GO ?= go
 
-.PHONY: build test lint bench bench-peers dist clean
+.PHONY: build test test-browser lint bench bench-peers dist clean
 
 build: ## bin/sojourn
 	$(GO) build -o bin/sojourn ./cmd/sojourn
@@ -8,8 +8,11 @@ build: ## bin/sojourn
 test: ## everything that needs only Go
 	$(GO) test ./...
 
+test-browser: ## pages and charts in Chromium
+	$(GO) test -tags browser -p 1 -count 1 -run InABrowser ./cmd/internal/explore ./cmd/internal/report/page ./cmd/internal/report/papers
+
 lint: bin/golangci-lint ## the first run builds the linter, which takes minutes
-	$(GO) vet ./...
+	$(GO) vet -tags browser ./...
 	test -z "$$(gofmt -l .)" || { gofmt -l .; exit 1; }
 	bin/golangci-lint run ./...
 	cd sim/internal/vector/gen && $(CURDIR)/bin/golangci-lint run ./...

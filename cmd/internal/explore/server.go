@@ -28,8 +28,8 @@ const (
 	// maxWorking is the most questions worked on at once: the newest, and one that is slow to stop.
 	maxWorking = 2
 
-	policy = "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; img-src data:; " +
-		"base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
+	policy = "default-src 'none'; script-src 'self'; style-src 'self'; style-src-attr 'unsafe-inline'; " +
+		"connect-src 'self'; img-src data:; font-src data:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
 )
 
 var errReplaced = errors.New("a newer question came")

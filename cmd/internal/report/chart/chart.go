@@ -1,9 +1,9 @@
 // Package chart draws a [figure.Figure] as SVG, PNG or PDF.
 //
 // A figure is laid out once, as a scene of lines, markers and text, and each
-// format only copies the scene, so the three look the same. Font metrics,
-// clipping and the raster come from gonum/plot. Its Plot type is not used: it
-// panics on a log axis that meets zero and puts the legend over the data.
+// format only copies the scene, so the three look the same. Each carries the
+// font in which its text was measured. gonum/plot is not used: it panics on a
+// log axis that meets zero and puts the legend over the data.
 //
 // Any figure can be drawn, and the same figure gives the same bytes.
 package chart
@@ -65,32 +65,39 @@ func Write(w io.Writer, ext string, f figure.Figure) error {
 	return encode(w, s)
 }
 
-// Panels draws each panel of f as an svg element with its own legend, for a
-// page to arrange to fit its reader's screen. The figure's title is left to
-// the page. All text in the elements is escaped.
-func Panels(f figure.Figure) []string {
-	if f.Diagram != nil {
-		s := layOutDiagram("", *f.Diagram)
-		s.title = clean(f.Title)
-		return []string{svgElement(s)}
-	}
-	looks := assignLooks(f)
-	elements := make([]string, len(f.Panels))
-	for i, p := range f.Panels {
-		s := arrange("", []figure.Panel{p}, looks, smallPanel, 1)
-		s.title = describe(p)
-		elements[i] = svgElement(s)
-	}
-	return elements
-}
+// A page cannot measure its reader's screen, so it holds a layout for a narrow one and
+// another for a wide one. These are their widths, in points.
+const (
+	Narrow = 370
+	Wide   = 820
 
-// describe names a panel for a screen reader.
-func describe(p figure.Panel) string {
-	about := p.Y.Title() + " against " + p.X.Title()
-	if p.Title != "" {
-		about = p.Title + ": " + about
+	leastPagePanel = 270
+)
+
+// Element draws f as an svg element for a page, and adds its letters to those that the page
+// must carry. The title is left to the page, and all text is escaped. A diagram has only one
+// layout, whose width may differ from the one asked for.
+func (l *Letters) Element(f figure.Figure, width float64) (svg string, drawnWidth float64) {
+	about := []string{f.Title}
+	for _, p := range f.Panels {
+		about = append(about, strings.TrimPrefix(p.Title+": "+p.Y.Title(), ": ")+" against "+p.X.Title())
 	}
-	return clean(about)
+	f.Title = ""
+	columns, height := min(columnsFor(f), max(1, int(width/leastPagePanel))), smallPanel.height
+	if f.Stacked {
+		height = stackedPanel.height
+	} else if len(f.Panels) == 1 {
+		height = max(height, width/2.8)
+	}
+	var s *scene
+	if f.Diagram != nil {
+		s = layOut(f)
+	} else {
+		s = arrange(f, panelSize{width / float64(columns), height}, columns)
+	}
+	s.title = clean(strings.Trim(strings.Join(about, "; "), "; "))
+	l.add(s)
+	return svgElement(s, ""), s.width
 }
 
 func encoder(ext string) func(io.Writer, *scene) error {

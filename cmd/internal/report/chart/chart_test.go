@@ -210,10 +210,10 @@ func TestFormatsAreValidAndRepeatable(t *testing.T) {
 
 func TestTextStaysText(t *testing.T) {
 	const text = `<b>"R&D"</b>`
-	element := Panels(figure.Figure{Panels: []figure.Panel{{
+	element, _ := new(Letters).Element(figure.Figure{Panels: []figure.Panel{{
 		Title: text, X: figure.Axis{Label: hostile, Categories: []string{hostile}},
 		Series: []figure.Series{{Name: hostile, Points: []figure.Point{{Y: 1}}}},
-	}}})[0]
+	}}}, Wide)
 	found := false
 	for d := xml.NewDecoder(strings.NewReader(element)); ; {
 		token, err := d.Token()
@@ -252,7 +252,7 @@ func TestTicks(t *testing.T) {
 		{figure.Axis{Log: true}, []float64{1e-7, 1e-4}, "10⁻⁷ 10⁻⁶ 10⁻⁵ 10⁻⁴"},
 	} {
 		var got []string
-		for _, tick := range newScale(c.axis, c.values, nil, false).ticks(400, func(string) float64 { return 30 }) {
+		for _, tick := range newScale(demand{axis: c.axis, values: c.values}, false).ticks(400, func(string) float64 { return 30 }) {
 			if tick.text != "" {
 				got = append(got, tick.text)
 			}
@@ -312,7 +312,8 @@ func TestALegendsRowsAreEven(t *testing.T) {
 }
 
 func TestACategoryBreaksAtItsHyphens(t *testing.T) {
-	if got := wrapWord("most-servers-first", smallText.width("servers-")+1); !slices.Equal(got, []string{"most-", "servers-", "first"}) {
+	got := smallText.wrap("most-servers-first", smallText.width("servers-")+1, 3)
+	if !slices.Equal(got, []string{"most-", "servers-", "first"}) {
 		t.Errorf("got %q", got)
 	}
 }

@@ -1,6 +1,7 @@
 package chart
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -10,8 +11,9 @@ import (
 const (
 	boxPadding  = 6
 	gaugeHeight = 5
-	widestText  = 170
+	usualText   = 110 // the width at which a box's text is broken, if it can be
 	widestLabel = 240
+	portGap     = 10 // between the arrows at one edge of a box
 	loopWidth   = 16
 )
 
@@ -21,19 +23,21 @@ var boxInk = rgb(0xf4f6f8)
 func layOutDiagram(title string, d figure.Diagram) *scene {
 	layers := layersOf(d)
 	boxes := make([]*node, len(d.Boxes))
-	for i, b := range d.Boxes {
-		width, height := boxSize(b)
-		boxes[i] = &node{layer: layers[i], width: width, height: height}
+	for i := range d.Boxes {
+		boxes[i] = &node{layer: layers[i]}
 	}
 	nodes := slices.Clone(boxes)
 	routes := make([][]*node, len(d.Arrows))
 	for i, a := range d.Arrows {
 		if a.From == a.To { // room on both sides keeps the box in the middle
-			boxes[a.From].width += 2 * (loopWidth + 3 + smallText.width(arrowLabel(a)))
+			boxes[a.From].clearance = loopWidth + 3 + smallText.width(arrowLabel(a))
 			continue
 		}
 		routes[i] = route(boxes[a.From], boxes[a.To], arrowLabel(a))
 		nodes = append(nodes, routes[i][1:len(routes[i])-1]...)
+	}
+	for i, b := range d.Boxes {
+		boxes[i].measure(b)
 	}
 	width, height := placeNodes(nodes)
 
@@ -44,7 +48,6 @@ func layOutDiagram(title string, d figure.Diagram) *scene {
 		n.at = point{n.at.x + (s.width-width)/2, n.at.y + top}
 	}
 	for i, b := range d.Boxes {
-		boxes[i].width, _ = boxSize(b)
 		s.drawBox(b, boxes[i].box())
 	}
 	for i, a := range d.Arrows {
@@ -63,16 +66,40 @@ func (n *node) box() box {
 
 func arrowLabel(a figure.Arrow) string { return smallText.fit(a.Label, widestLabel) }
 
-func boxSize(b figure.Box) (width, height float64) {
-	width = max(50, panelTitle.width(panelTitle.fit(b.Name, widestText)))
-	for _, line := range b.Lines {
-		width = max(width, smallText.width(smallText.fit(line, widestText)))
+// whole breaks a box's text into a few lines, which are as long as they must be to lose none of it.
+func whole(st style, texts ...string) (lines []string) {
+	for _, text := range texts {
+		width := float64(usualText)
+		for !st.holds(text, width, 3) && width < st.width(text) {
+			width *= 1.25
+		}
+		lines = append(lines, st.wrap(text, width, 3)...)
 	}
-	height = panelTitle.leading() + float64(len(b.Lines))*smallText.leading()
+	return lines
+}
+
+// measure gives a box room for its text, and for the arrows at its busier edge.
+func (n *node) measure(b figure.Box) {
+	name, lines := whole(panelTitle, b.Name), whole(smallText, b.Lines...)
+	ports := max(len(n.beside(-1)), len(n.beside(1)))
+	n.width = max(50, panelTitle.widest(name), smallText.widest(lines), float64(ports*portGap)) + 2*boxPadding
+	n.height = float64(len(name))*panelTitle.leading() + float64(len(lines))*smallText.leading() + 2*boxPadding
 	if b.Gauged {
-		height += gaugeHeight + 3
+		n.height += gaugeHeight + 3
 	}
-	return width + 2*boxPadding, height + 2*boxPadding
+}
+
+// beside returns the node's neighbours in the layer above, for -1, or below, for 1.
+func (n *node) beside(step int) []*node {
+	return slices.DeleteFunc(slices.Clone(n.neighbours), func(other *node) bool { return other.layer != n.layer+step })
+}
+
+// port returns where the arrow through a bend meets the box. The arrows of one edge are
+// evenly spaced along it, in the order in which they lie.
+func (n *node) port(bend *node) float64 {
+	bends := n.beside(bend.layer - n.layer)
+	slices.SortFunc(bends, func(a, b *node) int { return cmp.Compare(a.at.x, b.at.x) })
+	return n.box().left + n.width*(float64(slices.Index(bends, bend))+0.5)/float64(len(bends))
 }
 
 // route joins two boxes through a bend in each layer between them. The first bend has
@@ -107,10 +134,8 @@ func (s *scene) drawBox(b figure.Box, at box) {
 	}
 	s.polygon(outline, at.corners())
 	centre := (at.left + at.right) / 2
-	y := s.centred([]string{panelTitle.fit(b.Name, widestText)}, panelTitle, centre, at.top+boxPadding-1)
-	for _, line := range b.Lines {
-		y = s.centred([]string{smallText.fit(line, widestText)}, smallText, centre, y)
-	}
+	y := s.centred(whole(panelTitle, b.Name), panelTitle, centre, at.top+boxPadding-1)
+	y = s.centred(whole(smallText, b.Lines...), smallText, centre, y)
 	if b.Gauged {
 		gauge := box{at.left + boxPadding, y + 3, at.right - boxPadding, y + 3 + gaugeHeight}
 		s.polygon(pen{fill: shadeInk}, gauge.corners())
@@ -127,11 +152,7 @@ func (s *scene) drawArrow(a figure.Arrow, route []*node) {
 	for i := 1; i < last; i++ {
 		xs[i] = route[i].box().left
 	}
-	// The arrows of one box fan out along its edge.
-	towards := func(n *node, x float64) float64 {
-		return n.at.x + 0.42*n.width*math.Tanh((x-n.at.x)/n.width*1.5)
-	}
-	xs[0], xs[last] = towards(route[0], xs[1]), towards(route[last], xs[last-1])
+	xs[0], xs[last] = route[0].port(route[1]), route[last].port(route[last-1])
 
 	var path []point
 	for i := range last {

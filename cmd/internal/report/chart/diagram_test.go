@@ -1,7 +1,10 @@
 package chart
 
 import (
+	"fmt"
 	"path/filepath"
+	"slices"
+	"strings"
 	"testing"
 
 	"pgregory.net/rapid"
@@ -55,6 +58,41 @@ func TestADiagramFlowsDownwardsButForItsLoops(t *testing.T) {
 	}
 	if *galleryDir != "" {
 		if err := save(filepath.Join(*galleryDir, "diagram.png"), figure.Figure{Title: "A shop", Diagram: &d}); err != nil {
+			t.Error(err)
+		}
+	}
+}
+
+func TestAWideForkKeepsItsNamesWholeAndItsArrowheadsApart(t *testing.T) {
+	d := figure.Diagram{Boxes: []figure.Box{{Name: "arrivals"}, {Name: "done"}}}
+	for i := range 8 {
+		d.Boxes = append(d.Boxes, figure.Box{Name: fmt.Sprint("recommendation-service-europe-west-shard-", i), Lines: []string{"2 servers"}})
+		d.Arrows = append(d.Arrows, figure.Arrow{From: 0, To: i + 2, Label: "fork"}, figure.Arrow{From: i + 2, To: 1})
+	}
+	s := layOutDiagram("", d)
+	checkScene(t, s)
+	var text string
+	for _, l := range s.labels {
+		text += l.text
+	}
+	for _, b := range d.Boxes {
+		if !strings.Contains(text, b.Name) {
+			t.Errorf("%s is cut", b.Name)
+		}
+	}
+	var tips []point
+	for _, sh := range s.shapes {
+		if sh.fill != softInk {
+			continue
+		}
+		tip := sh.paths[0][0]
+		if slices.ContainsFunc(tips, box{tip.x, tip.y, tip.x, tip.y}.grown(7).contains) {
+			t.Errorf("two arrowheads meet at %v", tip)
+		}
+		tips = append(tips, tip)
+	}
+	if *galleryDir != "" {
+		if err := save(filepath.Join(*galleryDir, "fork.png"), figure.Figure{Diagram: &d}); err != nil {
 			t.Error(err)
 		}
 	}

@@ -3,7 +3,6 @@ package chart
 import (
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/sojourn-sim/sojourn/validation/figure"
 )
@@ -19,12 +18,32 @@ type frame struct {
 	yTicks      []tick
 	inked       []point // samples of the data drawn so far, for labels to avoid
 	taken       []box   // the labels placed so far
+	empty       bool    // it has no data
+	overflows   bool    // a marker lies beyond the range of an axis
 }
 
-func newFrame(p figure.Panel, size panelSize) *frame {
-	f := &frame{panel: p}
-	f.fitScales()
-	f.title = panelTitle.wrap(p.Title, size.width-90, 2)
+// newFrames fits the panels' scales, and measures their labels.
+func newFrames(panels []figure.Panel, size panelSize) []*frame {
+	across, up := make([]demand, len(panels)), make([]demand, len(panels))
+	for i, p := range panels {
+		across[i] = demandOfX(p)
+	}
+	xs := fitScales(across, false)
+	for i, p := range panels {
+		up[i] = demandOfY(p, xs[i])
+	}
+	frames := make([]*frame, len(panels))
+	for i, y := range fitScales(up, true) {
+		f := &frame{panel: panels[i], x: xs[i], y: y, empty: len(across[i].values)+len(up[i].values) == 0}
+		f.first, f.last = f.x.extent(slices.Concat(across[i].values, across[i].ends))
+		f.measure(size)
+		frames[i] = f
+	}
+	return frames
+}
+
+func (f *frame) measure(size panelSize) {
+	f.title = panelTitle.wrap(f.panel.Title, size.width-90, 2)
 	f.yTitle = f.y.titleLines(size.height)
 	if len(f.y.Categories) > 0 {
 		every := int(math.Ceil(float64(len(f.y.Categories)) * smallText.leading() / size.height))
@@ -34,7 +53,6 @@ func newFrame(p figure.Panel, size panelSize) *frame {
 	} else {
 		f.yTicks = f.y.ticks(size.height, func(string) float64 { return 22 })
 	}
-	return f
 }
 
 // titleLines breaks an axis's title, if it must, before the unit.
@@ -44,52 +62,6 @@ func (s scale) titleLines(length float64) []string {
 		return append(label, axisTitle.fit("("+s.Unit+")", length))
 	}
 	return lines
-}
-
-// fitScales fits X to everything, and Y to what lies within the range of X.
-func (f *frame) fitScales() {
-	p := f.panel
-	var xs, edges, ys, ends []float64
-	for _, s := range p.Series {
-		for _, q := range s.Points {
-			if !math.IsNaN(q.Y) {
-				xs = append(xs, q.X)
-			}
-			if s.Across && q.Low < q.High {
-				edges = append(edges, q.Low, q.High)
-			}
-		}
-	}
-	for _, m := range p.Marks {
-		if m.Kind != figure.Horizontal {
-			edges = append(edges, m.X)
-		}
-	}
-	for _, r := range p.Regions {
-		edges = append(edges, r.From, r.To)
-	}
-	f.x = newScale(p.X, xs, edges, false)
-	f.first, f.last = f.x.extent(append(xs, edges...))
-
-	for _, s := range p.Series {
-		for _, q := range s.Points {
-			if share := f.x.share(q.X); share >= 0 && share <= 1 {
-				ys = append(ys, q.Y)
-				if q.Low < q.High && !s.Across {
-					ends = append(ends, q.Low, q.High)
-				}
-			}
-		}
-	}
-	for _, m := range p.Marks {
-		if m.Kind != figure.Vertical {
-			ys = append(ys, m.Y)
-		}
-	}
-	for _, b := range p.Bands { // with room for the label
-		ends = append(ends, b.From-(b.To-b.From)/8, b.To+(b.To-b.From)/8)
-	}
-	f.y = newScale(p.Y, ys, ends, true)
 }
 
 // gutter returns the width that the Y axis's labels need.
@@ -110,9 +82,7 @@ func (f *frame) at(x, y float64) point { return point{f.atX(f.x.share(x)), f.atY
 func (f *frame) draw(s *scene, l looks, left float64) float64 {
 	a := f.area
 	centre := (a.left + a.right) / 2
-	half := panelTitle.width(slices.MaxFunc(append(f.title, ""), func(p, q string) int {
-		return int(panelTitle.width(p) - panelTitle.width(q))
-	})) / 2
+	half := panelTitle.widest(f.title) / 2
 	s.centred(f.title, panelTitle, min(centre, a.right+margin-half), a.top-5-float64(len(f.title))*panelTitle.leading())
 	for i, line := range f.yTitle {
 		at := point{left + margin + axisTitle.size*0.8 + float64(i)*axisTitle.leading(), (a.top + a.bottom) / 2}
@@ -125,7 +95,7 @@ func (f *frame) draw(s *scene, l looks, left float64) float64 {
 	f.drawSeries(s, l)
 	f.drawMarks(s)
 	f.labelBands(s)
-	if len(f.x.values) == 0 && len(f.y.values) == 0 && f.panel.Heat == nil {
+	if f.empty && f.panel.Heat == nil {
 		f.place(s, "no data", inside(a, 0))
 	}
 	return s.centred(f.x.titleLines(a.right-a.left), axisTitle, centre, bottom+2) + 3
@@ -174,9 +144,7 @@ func (f *frame) drawAxes(s *scene) float64 {
 func (f *frame) drawCategories(s *scene) float64 {
 	words, top := f.x.Categories, f.area.bottom+5
 	slot := (f.area.right - f.area.left) / float64(len(words))
-	level := !slices.ContainsFunc(words, func(word string) bool {
-		return slices.ContainsFunc(wrapWord(word, slot-4), isCut)
-	})
+	level := !slices.ContainsFunc(words, func(word string) bool { return !smallText.holds(word, slot-4, 3) })
 	every := 1
 	if !level {
 		every = int(math.Ceil(smallText.leading() / slot))
@@ -185,7 +153,7 @@ func (f *frame) drawCategories(s *scene) float64 {
 	for i := 0; i < len(words); i += every {
 		x := f.atX(f.x.share(float64(i)))
 		if level {
-			bottom = max(bottom, s.centred(wrapWord(words[i], slot-4), smallText, x, top))
+			bottom = max(bottom, s.centred(smallText.wrap(words[i], slot-4, 3), smallText, x, top))
 			continue
 		}
 		l := label{text: smallText.fit(words[i], 110), style: smallText, colour: ink, at: point{x + 3, top}, anchor: atEnd, upright: true}
@@ -194,17 +162,3 @@ func (f *frame) drawCategories(s *scene) float64 {
 	}
 	return bottom
 }
-
-// wrapWord breaks a category into lines, after its hyphens too.
-func wrapWord(word string, width float64) []string {
-	lines := smallText.wrap(word, width, 3)
-	if slices.ContainsFunc(lines, isCut) && !strings.Contains(word, "- ") {
-		lines = smallText.wrap(strings.ReplaceAll(word, "-", "- "), width, 3)
-		for i := range lines {
-			lines[i] = strings.ReplaceAll(lines[i], "- ", "-")
-		}
-	}
-	return lines
-}
-
-func isCut(line string) bool { return strings.HasSuffix(line, "…") }

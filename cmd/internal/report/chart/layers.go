@@ -2,6 +2,7 @@ package chart
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/sojourn-sim/sojourn/validation/figure"
@@ -11,9 +12,13 @@ import (
 type node struct {
 	layer         int
 	width, height float64
-	at            point // its centre
+	clearance     float64 // to keep free on each side
+	at            point   // its centre
 	neighbours    []*node
 }
+
+// reach is the room that the node takes on each side of its centre.
+func (n *node) reach() float64 { return n.width/2 + n.clearance }
 
 // layersOf gives each box a layer, so that arrows lead to later layers but for those
 // that close a loop. Boxes get the even layers, which leaves the odd ones for labels.
@@ -77,9 +82,12 @@ func placeNodes(nodes []*node) (width, height float64) {
 		}
 	}
 
-	left := nodes[0].at.x
+	left, gap := nodes[0].at.x, float64(layerGap)
 	for _, n := range nodes {
-		left = min(left, n.at.x-n.width/2)
+		left = min(left, n.at.x-n.reach())
+		for _, other := range n.neighbours { // arrows that go far sideways need height to stay apart
+			gap = max(gap, min(math.Abs(n.at.x-other.at.x)/8, 3*layerGap))
+		}
 	}
 	for _, layer := range layers {
 		tallest := 0.0
@@ -88,27 +96,29 @@ func placeNodes(nodes []*node) (width, height float64) {
 		}
 		for _, n := range layer {
 			n.at = point{n.at.x - left, height + tallest/2}
-			width = max(width, n.at.x+n.width/2)
+			width = max(width, n.at.x+n.reach())
 			if n.layer%2 == 0 && n.height == 0 { // an arrow passes the boxes of its layer upright
 				n.height = tallest
 			}
 		}
-		height += tallest + layerGap
+		height += tallest + gap
 	}
-	return width, height - layerGap
+	return width, height - gap
 }
 
-// followNeighbours moves the node to the mean of its neighbours, or of those above it.
+// followNeighbours moves the node to the mean of its neighbours, or of those above it. One with
+// many neighbours pulls less, so that the arrows of a fork fan out at once.
 func (n *node) followNeighbours(onlyAbove bool) {
-	sum, count := 0.0, 0.0
+	sum, total := 0.0, 0.0
 	for _, other := range n.neighbours {
 		if !onlyAbove || other.layer < n.layer {
-			sum += other.at.x
-			count++
+			weight := math.Pow(float64(len(other.neighbours)), -2)
+			sum += weight * other.at.x
+			total += weight
 		}
 	}
-	if count > 0 {
-		n.at.x = sum / count
+	if total > 0 {
+		n.at.x = sum / total
 	}
 }
 
@@ -118,7 +128,7 @@ func spread(layer []*node) {
 	moved := 0.0
 	for i := 1; i < len(layer); i++ {
 		before, n := layer[i-1], layer[i]
-		push := max(0, before.at.x+before.width/2+nodeGap+n.width/2-n.at.x)
+		push := max(0, before.at.x+before.reach()+nodeGap+n.reach()-n.at.x)
 		n.at.x += push
 		moved += push
 	}

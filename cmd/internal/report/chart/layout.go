@@ -1,6 +1,8 @@
 package chart
 
 import (
+	"slices"
+
 	"github.com/sojourn-sim/sojourn/validation/figure"
 )
 
@@ -28,7 +30,7 @@ func layOut(f figure.Figure) *scene {
 	} else if f.Stacked {
 		size = stackedPanel
 	}
-	return arrange(f.Title, f.Panels, assignLooks(f), size, columnsFor(f))
+	return arrange(f, size, columnsFor(f))
 }
 
 func columnsFor(f figure.Figure) int {
@@ -43,58 +45,36 @@ func columnsFor(f figure.Figure) int {
 	return 3
 }
 
-// arrange puts panels in a grid under a title. They share one legend when one
-// panel's legend serves for all; otherwise each has its own.
-func arrange(title string, panels []figure.Panel, l looks, size panelSize, columns int) *scene {
-	s := &scene{title: clean(title), width: float64(columns) * size.width}
+// arrange puts the panels in rows, between the title and one legend. The panels of a
+// last row that is short are wider.
+func arrange(f figure.Figure, size panelSize, columns int) *scene {
+	s := &scene{title: clean(f.Title), width: float64(columns) * size.width}
 	y := float64(margin)
-	if lines := figureTitle.wrap(title, s.width-2*margin, 3); len(lines) > 0 {
+	if lines := figureTitle.wrap(f.Title, s.width-2*margin, 3); len(lines) > 0 {
 		y = s.centred(lines, figureTitle, s.width/2, y) + 4
 	}
-
-	frames := make([]*frame, len(panels))
-	legends := make([]legend, len(panels))
-	var all []figure.Series
-	for i, p := range panels {
-		frames[i] = newFrame(p, size)
-		legends[i] = legendOf(p.Series, l)
-		all = append(all, p.Series...)
-	}
-	common, shared := legendOf(all, l), false
-	for _, lg := range legends {
-		shared = shared || lg.covers(common)
-	}
+	frames := newFrames(f.Panels, size)
 
 	// Frames line up: a column has one gutter, and a row one height of titles.
 	gutters := make([]float64, columns)
-	for i, f := range frames {
-		gutters[i%columns] = max(gutters[i%columns], f.gutter())
+	for i, fr := range frames {
+		gutters[i%columns] = max(gutters[i%columns], fr.gutter())
 	}
-	for first := 0; first < len(frames); first += columns {
-		row := frames[first:min(first+columns, len(frames))]
-		top, bottom := y, y
-		for _, f := range row {
-			top = max(top, y+float64(len(f.title))*panelTitle.leading()+5)
+	l := assignLooks(f)
+	y -= margin
+	for row := range slices.Chunk(frames, columns) {
+		top, width := y, s.width/float64(len(row))
+		for _, fr := range row {
+			top = max(top, y+margin+float64(len(fr.title))*panelTitle.leading()+5)
 		}
-		for i, f := range row {
-			left, right := float64(i)*size.width, float64(i+1)*size.width
-			f.area = box{left + gutters[i], top, right - 2*margin, top + size.height}
-			end := f.draw(s, l, left)
-			if !shared {
-				end = legends[first+i].draw(s, left+margin, right-margin, end)
-			}
-			bottom = max(bottom, end)
-		}
-		y = bottom
-		if first+columns < len(frames) {
-			y += margin
+		for i, fr := range row {
+			left := float64(i) * width
+			fr.area = box{left + gutters[i], top, left + width - 2*margin, top + size.height}
+			y = max(y, fr.draw(s, l, left))
 		}
 	}
-	if shared {
-		y = common.draw(s, margin, s.width-margin, y)
-	}
-	y = drawHeatKey(s, panels, y)
-	s.height = y + margin/2
+	y = legendOf(frames, l).draw(s, y)
+	s.height = drawHeatKey(s, f.Panels, y) + margin/2
 	return s
 }
 

@@ -1,8 +1,6 @@
 package chart
 
 import (
-	"slices"
-
 	"github.com/sojourn-sim/sojourn/validation/figure"
 )
 
@@ -17,13 +15,19 @@ type entry struct {
 	text          string
 	look          look
 	line, markers bool
+	beyond        bool // it explains the arrows at the edges
 }
 
 // A legend explains colours and then line styles, each kind starting a new
 // row. Five cases by three methods so take eight entries, not fifteen.
 type legend [2][]entry
 
-func legendOf(series []figure.Series, l looks) legend {
+func legendOf(frames []*frame, l looks) legend {
+	var series []figure.Series
+	overflows := false
+	for _, f := range frames {
+		series, overflows = append(series, f.panel.Series...), overflows || f.overflows
+	}
 	var lg legend
 	index := [2]order{{}, {}}
 	add := func(row int, key string, e entry) {
@@ -60,7 +64,11 @@ func legendOf(series []figure.Series, l looks) legend {
 		add(0, s.Group, group)
 		add(1, s.Name, name)
 	}
-	return legend{sample(lg[0]), sample(lg[1])}
+	lg = legend{sample(lg[0]), sample(lg[1])}
+	if overflows {
+		lg[1] = append(lg[1], entry{text: "beyond the axis", look: look{colour: softInk}, beyond: true})
+	}
+	return lg
 }
 
 // sample keeps evenly spaced entries, the first and the last among them. So
@@ -75,18 +83,6 @@ func sample(entries []entry) []entry {
 		some = append(some, entries[i*(len(entries)-1)/(kept-1)])
 	}
 	return append(some, entry{text: "(others lie between)"})
-}
-
-// covers reports whether lg has every entry of other.
-func (lg legend) covers(other legend) bool {
-	for row := range other {
-		for _, e := range other[row] {
-			if !slices.ContainsFunc(lg[row], func(mine entry) bool { return mine.text == e.text }) {
-				return false
-			}
-		}
-	}
-	return true
 }
 
 func (e entry) width() float64 { return swatchWidth + 5 + smallText.width(e.text) }
@@ -121,21 +117,24 @@ func flow(entries []entry, width float64, most int) [][]entry {
 	return rows
 }
 
-// draw centres the legend between left and right, below top, and returns its
+// draw centres the legend below top, and returns its
 // bottom. It is outside the axes, so it can never hide data.
-func (lg legend) draw(s *scene, left, right, top float64) float64 {
-	for _, row := range lg.rows(right - left) {
+func (lg legend) draw(s *scene, top float64) float64 {
+	for _, row := range lg.rows(s.width - 2*margin) {
 		width := -float64(entryGap)
 		for _, e := range row {
 			width += entryGap + e.width()
 		}
-		x, y := (left+right-width)/2, top+8
+		x, y := (s.width-width)/2, top+8
 		for _, e := range row {
 			if e.line {
 				s.stroke(e.look.linePen(), []point{{x, y}, {x + swatchWidth, y}})
 			}
 			if e.markers {
 				s.markers(e.look.markerPen(), e.look.marker, e.look.radius(), point{x + swatchWidth/2, y})
+			}
+			if e.beyond {
+				s.stroke(e.look.linePen(), edgeArrow(point{x + swatchWidth/2, y - 5}, point{0, -1})...)
 			}
 			s.write(label{text: e.text, style: smallText, colour: ink, at: point{x + swatchWidth + 5, y + 3.6}})
 			x += entryGap + e.width()

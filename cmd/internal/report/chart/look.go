@@ -16,6 +16,8 @@ var (
 	gridInk  = rgb(0xe6e6e6)
 	shadeInk = color.NRGBA{R: 0x70, G: 0x70, B: 0x70, A: 0x28}
 	paper    = rgb(0xffffff)
+	// backingInk lets a trace of a line show through, to say that it goes on.
+	backingInk = color.NRGBA{R: 0xff, G: 0xff, B: 0xff, A: 0xe8}
 
 	// palette is Okabe and Ito's, which stays distinct under the common kinds
 	// of colour blindness, less its yellow, which is lost on white.

@@ -59,22 +59,18 @@ func (f *frame) drawMarks(s *scene) {
 	}
 }
 
-func inside(b box, width float64) []label {
+// inside returns places in a box for a label of some width, which is upright if it must be.
+func inside(b box, width float64) (places []label) {
 	x := (b.left + b.right) / 2
 	if width+6 < b.right-b.left {
-		return []label{
-			{at: point{x, b.top + 14}, anchor: atMiddle},
-			{at: point{x, b.bottom - 7}, anchor: atMiddle},
-			{at: point{x, (b.top + b.bottom) / 2}, anchor: atMiddle},
+		for y := b.top + 14; y < b.bottom; y += 7 {
+			places = append(places, label{at: point{x, y}, anchor: atMiddle})
 		}
+		return places
 	}
 	x = min(x+3, b.right-2.5)
-	places := []label{
-		{at: point{x, (b.top + b.bottom) / 2}, anchor: atMiddle, upright: true},
-		{at: point{x, b.bottom - 5}, upright: true},
-		{at: point{x, b.top + 5}, anchor: atEnd, upright: true},
-	}
-	for y := b.top + 10; y < b.bottom; y += 5 { // for a gap between curves
+	places = []label{{at: point{x, (b.top + b.bottom) / 2}, anchor: atMiddle, upright: true}}
+	for y := b.top + 5; y < b.bottom; y += 5 { // for a gap between curves
 		places = append(places, label{at: point{x, y}, anchor: atEnd, upright: true})
 	}
 	return places
@@ -82,7 +78,7 @@ func inside(b box, width float64) []label {
 
 func (f *frame) besideVertical(x float64) []label {
 	var places []label
-	for step := 0.0; step < 6; step++ {
+	for step := 0.0; 28*step < f.area.bottom-f.area.top; step += 0.5 {
 		for _, y := range []float64{f.area.top + 12 + 14*step, f.area.bottom - 6 - 14*step} {
 			places = append(places, label{at: point{x + 5, y}}, label{at: point{x - 5, y}, anchor: atEnd})
 		}
@@ -92,11 +88,12 @@ func (f *frame) besideVertical(x float64) []label {
 
 func (f *frame) besideHorizontal(y float64) []label {
 	var places []label
-	for _, baseline := range []float64{y - 5, y + 13} {
-		places = append(places,
-			label{at: point{f.area.left + 6, baseline}},
-			label{at: point{f.area.right - 4, baseline}, anchor: atEnd},
-			label{at: point{f.atX(0.5), baseline}, anchor: atMiddle})
+	for step := 0.0; step < 0.5; step += 0.05 {
+		for _, baseline := range []float64{y - 5, y + 13} {
+			places = append(places,
+				label{at: point{f.atX(step) + 6, baseline}},
+				label{at: point{f.atX(1-step) - 4, baseline}, anchor: atEnd})
+		}
 	}
 	return places
 }
@@ -112,8 +109,8 @@ func around(c point) []label {
 	return places
 }
 
-// place writes text at the first of the places that covers least of the data.
-// A place that leaves the panel or meets another label is never used.
+// place writes text at the first of the places that covers least of the data, on paper of
+// its own if it must cover some. A place that leaves the panel or meets another label is never used.
 func (f *frame) place(s *scene, text string, places []label) {
 	text = smallText.fit(text, 0.48*(f.area.right-f.area.left))
 	if text == "" {
@@ -137,8 +134,14 @@ func (f *frame) place(s *scene, text string, places []label) {
 		if covered < least {
 			best, least = l, covered
 		}
+		if covered == 0 {
+			break
+		}
 	}
 	if best.text != "" {
+		if least > 0 {
+			s.polygon(pen{fill: backingInk}, best.bounds().grown(1.5).corners())
+		}
 		s.write(best)
 		f.taken = append(f.taken, best.bounds().grown(1))
 	}

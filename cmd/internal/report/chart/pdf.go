@@ -5,22 +5,18 @@ import (
 	"io"
 	"time"
 
-	"codeberg.org/go-fonts/liberation/liberationsansbold"
-	"codeberg.org/go-fonts/liberation/liberationsansregular"
 	"codeberg.org/go-pdf/fpdf"
 )
 
-// writePDF calls the library under gonum's vgpdf directly, because vgpdf has
-// no Greek letters and stamps each file with the time. The fonts are embedded,
-// as publishers ask.
+// writePDF embeds the fonts, as publishers ask, and leaves out the time, so that the bytes repeat.
 func writePDF(w io.Writer, s *scene) error {
 	doc := fpdf.NewCustom(&fpdf.InitType{UnitStr: "pt", Size: fpdf.SizeType{Wd: s.width, Ht: s.height}})
 	doc.SetCatalogSort(true)
 	doc.SetCreationDate(time.Unix(0, 0).UTC())
 	doc.SetModificationDate(time.Unix(0, 0).UTC())
-	// fpdf writes into the font that it is given.
-	doc.AddUTF8FontFromBytes("sans", "", bytes.Clone(liberationsansregular.TTF))
-	doc.AddUTF8FontFromBytes("sans", "B", bytes.Clone(liberationsansbold.TTF))
+	for _, face := range []*typeface{regular, bold} {
+		doc.AddUTF8FontFromBytes(face.weight, "", bytes.Clone(face.ttf)) // fpdf writes into the font that it is given
+	}
 	doc.AddPage()
 	doc.SetLineJoinStyle("round")
 	for _, sh := range s.shapes {
@@ -46,17 +42,14 @@ func writePDF(w io.Writer, s *scene) error {
 	}
 	doc.SetAlpha(1, "Normal")
 	for _, l := range s.labels {
-		weight, at := "", l.start()
-		if l.style.bold {
-			weight = "B"
-		}
+		at := l.start()
 		doc.SetTextColor(int(l.colour.R), int(l.colour.G), int(l.colour.B))
 		doc.TransformBegin()
 		if l.upright {
 			doc.TransformRotate(90, at.x, at.y)
 		}
 		for _, r := range l.printed() {
-			doc.SetFont("sans", weight, r.style.size)
+			doc.SetFont(r.style.face.weight, "", r.style.size)
 			doc.Text(at.x+r.at, at.y-r.rise, r.text)
 		}
 		doc.TransformEnd()

@@ -4,8 +4,8 @@ import (
 	"io"
 	"math"
 
-	"gonum.org/v1/plot/vg"
-	"gonum.org/v1/plot/vg/vgimg"
+	"git.sr.ht/~sbinet/gg"
+	"golang.org/x/image/font/sfnt"
 )
 
 // pngPixels is the size that a PNG's resolution is chosen to stay near: one
@@ -13,47 +13,62 @@ import (
 const pngPixels = 6e6
 
 func writePNG(w io.Writer, s *scene) error {
-	dpi := min(max(72*math.Sqrt(pngPixels/(s.width*s.height)), 144), 300)
-	c := vgimg.NewWith(vgimg.UseWH(vg.Length(s.width), vg.Length(s.height)), vgimg.UseDPI(int(dpi)))
-	flip := func(p point) vg.Point { return vg.Point{X: vg.Length(p.x), Y: vg.Length(s.height - p.y)} }
+	s.scale(min(max(math.Sqrt(pngPixels/(s.width*s.height)), 144.0/72), 300.0/72))
+	c := gg.NewContext(int(math.Round(s.width)), int(math.Round(s.height)))
+	c.SetColor(paper)
+	c.Clear()
+	c.SetLineCapButt()
 	for _, sh := range s.shapes {
-		var path vg.Path
 		for _, outline := range sh.outlines() {
-			path.Move(flip(outline[0]))
-			for _, p := range outline[1:] {
-				path.Line(flip(p))
+			c.NewSubPath()
+			for _, p := range outline {
+				c.LineTo(p.x, p.y)
 			}
 			if sh.closed {
-				path.Close()
+				c.ClosePath()
 			}
 		}
 		if sh.fill.A > 0 {
 			c.SetColor(sh.fill)
-			c.Fill(path)
+			c.Fill()
+			continue
 		}
-		if sh.stroke.A > 0 {
-			dash := make([]vg.Length, len(sh.dash))
-			for i, d := range sh.dash {
-				dash[i] = vg.Length(d)
-			}
-			c.SetColor(sh.stroke)
-			c.SetLineWidth(vg.Length(sh.width))
-			c.SetLineDash(dash, 0)
-			c.Stroke(path)
-		}
+		c.SetColor(sh.stroke)
+		c.SetLineWidth(sh.width)
+		c.SetDash(sh.dash...)
+		c.Stroke()
 	}
 	for _, l := range s.labels {
-		c.Push()
-		c.Translate(flip(l.start()))
-		if l.upright {
-			c.Rotate(math.Pi / 2)
-		}
 		c.SetColor(l.colour)
 		for _, r := range l.printed() {
-			c.FillString(*r.style.face(), vg.Point{X: vg.Length(r.at), Y: vg.Length(r.rise)}, r.text)
+			c.Identity()
+			c.Translate(l.start().x, l.start().y)
+			if l.upright {
+				c.Rotate(-math.Pi / 2)
+			}
+			c.Translate(r.at, -r.rise)
+			c.Scale(r.style.size/em, r.style.size/em)
+			for _, letter := range r.text {
+				traceGlyph(c, r.style.face.glyph(letter))
+			}
 		}
-		c.Pop()
+		c.Fill()
 	}
-	_, err := vgimg.PngCanvas{Canvas: c}.WriteTo(w)
-	return err
+	return c.EncodePNG(w)
+}
+
+// traceGlyph adds a glyph's outline to the path, and moves on to the next one's place.
+func traceGlyph(c *gg.Context, g *glyph) {
+	for _, segment := range g.outline {
+		x, y := float64(segment.Args[0].X), float64(segment.Args[0].Y)
+		switch segment.Op {
+		case sfnt.SegmentOpMoveTo:
+			c.MoveTo(x, y)
+		case sfnt.SegmentOpLineTo:
+			c.LineTo(x, y)
+		default: // TrueType's curves are quadratic
+			c.QuadraticTo(x, y, float64(segment.Args[1].X), float64(segment.Args[1].Y))
+		}
+	}
+	c.Translate(g.advance, 0)
 }

@@ -18,12 +18,18 @@ func (f *frame) drawPoints(s *scene, series figure.Series, k look, shift float64
 		if !f.shows(p) {
 			continue
 		}
-		c := f.at(p.X+shift, p.Y)
+		c, outwards := f.area.nearest(f.at(p.X+shift, p.Y))
+		within := outwards == point{}
 		cell := [2]int{int(c.x / (2 * grain)), int(c.y / (2 * grain))}
-		if !f.area.grown(0.01).contains(c) || drawn[cell] {
+		if drawn[cell] {
 			continue
 		}
 		drawn[cell] = true
+		if !within {
+			s.stroke(pen{stroke: k.colour, width: 1.2}, edgeArrow(c, outwards)...)
+			f.overflows, f.inked = true, append(f.inked, c)
+			continue
+		}
 		centres = append(centres, c)
 		if !(p.Low < p.High) {
 			continue
@@ -48,4 +54,12 @@ func (f *frame) drawPoints(s *scene, series figure.Series, k look, shift float64
 	s.stroke(pen{stroke: k.colour, width: 0.9}, bars...)
 	s.markers(k.markerPen(), k.marker, radius, centres...)
 	f.inked = append(f.inked, centres...)
+}
+
+// edgeArrow returns the strokes of a small arrow that points along an axis.
+func edgeArrow(tip, direction point) [][]point {
+	back := func(along, across float64) point {
+		return point{tip.x - along*direction.x + across*direction.y, tip.y - along*direction.y + across*direction.x}
+	}
+	return [][]point{{back(4, -3), tip, back(4, 3)}, {tip, back(10, 0)}}
 }

@@ -32,9 +32,10 @@ func (s scale) share(v float64) float64 {
 	return min(max((v-s.low)/(s.high-s.low), -1e4), 1e4)
 }
 
-// newScale fits an axis to values, and to the ends of their intervals. With
-// fromZero, a linear axis starts at zero when that costs little of its length.
-func newScale(axis figure.Axis, values, ends []float64, fromZero bool) scale {
+// newScale fits an axis to a demand. With fromZero, a linear axis starts at zero when
+// that costs little of its length.
+func newScale(d demand, fromZero bool) scale {
+	axis, values := d.axis, d.values
 	s := scale{Axis: axis, whole: true, factor: 1}
 	if n := len(axis.Categories); n > 0 {
 		s.Log, s.low, s.high = false, -0.5, float64(n)-0.5
@@ -53,7 +54,7 @@ func newScale(axis figure.Axis, values, ends []float64, fromZero bool) scale {
 	}
 	// An interval may stretch a log axis by a decade, and no further: one that
 	// nearly reaches zero would squeeze all the data into a corner.
-	endLow, endHigh := s.extent(ends)
+	endLow, endHigh := s.extent(d.ends)
 	if s.Log {
 		endLow = max(endLow, low/10)
 	}

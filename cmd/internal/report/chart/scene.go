@@ -30,6 +30,18 @@ func (b box) grown(by float64) box {
 	return box{b.left - by, b.top - by, b.right + by, b.bottom + by}
 }
 
+// nearest returns the point of the box that is nearest to p and, if p is outside, the direction of p.
+func (b box) nearest(p point) (at, outwards point) {
+	at = point{min(max(p.x, b.left), b.right), min(max(p.y, b.top), b.bottom)}
+	switch {
+	case math.Abs(p.y-at.y) > 0.01:
+		outwards.y = math.Copysign(1, p.y-at.y)
+	case math.Abs(p.x-at.x) > 0.01:
+		outwards.x = math.Copysign(1, p.x-at.x)
+	}
+	return at, outwards
+}
+
 func (b box) corners() []point {
 	return []point{{b.left, b.top}, {b.right, b.top}, {b.right, b.bottom}, {b.left, b.bottom}}
 }

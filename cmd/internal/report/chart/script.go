@@ -1,6 +1,9 @@
 package chart
 
-import "slices"
+import (
+	"slices"
+	"strings"
+)
 
 // A run is a stretch of a label at one size and height.
 type run struct {
@@ -43,8 +46,8 @@ func (s style) runs(text string) (runs []run, width float64) {
 			runs = append(runs, run{style: st, rise: rise, at: width})
 		}
 		letters = append(letters, r)
-		if st.has(r) {
-			width += float64(st.face().Width(string(r)))
+		if g := s.face.glyph(r); g != nil {
+			width += g.advance * st.size / em
 		} else {
 			width += st.size
 		}
@@ -60,7 +63,12 @@ func (s style) runs(text string) (runs []run, width float64) {
 func (l label) printed() []run {
 	runs, _ := l.style.runs(l.text)
 	for i, r := range runs {
-		runs[i].text = r.style.printable(r.text)
+		runs[i].text = strings.Map(func(letter rune) rune {
+			if r.style.face.glyph(letter) == nil {
+				return '?'
+			}
+			return letter
+		}, r.text)
 	}
 	return runs
 }

@@ -4,9 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/plot/vg"
-	"gonum.org/v1/plot/vg/draw"
-
 	"github.com/sojourn-sim/sojourn/validation/figure"
 )
 
@@ -120,8 +117,13 @@ func (f *frame) drawBand(s *scene, run []figure.Point, k look) {
 		upper, lower = append(upper, f.at(p.X, p.High)), append(lower, f.at(p.X, p.Low))
 	}
 	slices.Reverse(lower)
-	c := f.clipper()
-	if outline := fromVG(c.ClipPolygonXY(toVG(append(thin(upper), thin(lower)...)))); len(outline) > 2 {
+	outline := append(thin(upper), thin(lower)...)
+	for _, beyond := range f.area.sides() {
+		if len(outline) > 0 { // joining what is left of a ring follows the side
+			outline = slices.Concat(cut(append(outline, outline[0]), beyond)...)
+		}
+	}
+	if len(outline) > 2 {
 		k.colour.A = 0x30
 		s.polygon(pen{fill: k.colour}, outline)
 	}
@@ -161,35 +163,44 @@ func (f *frame) noteLine(path []point) {
 	}
 }
 
-func (f *frame) clipper() draw.Canvas {
-	corners := toVG(f.area.grown(0.01).corners())
-	return draw.Canvas{Rectangle: vg.Rectangle{Min: corners[0], Max: corners[2]}}
-}
-
 // clip returns the parts of a path that lie within the axes.
 func (f *frame) clip(path []point) [][]point {
+	parts := [][]point{path}
+	for _, beyond := range f.area.sides() {
+		var kept [][]point
+		for _, part := range parts {
+			kept = append(kept, cut(part, beyond)...)
+		}
+		parts = kept
+	}
+	return slices.DeleteFunc(parts, func(part []point) bool { return len(part) < 2 })
+}
+
+// sides returns for each side of the box how far a point lies beyond it.
+func (b box) sides() []func(point) float64 {
+	b = b.grown(0.01)
+	return []func(point) float64{
+		func(p point) float64 { return b.left - p.x }, func(p point) float64 { return p.x - b.right },
+		func(p point) float64 { return b.top - p.y }, func(p point) float64 { return p.y - b.bottom },
+	}
+}
+
+// cut returns the parts of a path that are not beyond one side.
+func cut(path []point, beyond func(point) float64) [][]point {
 	var parts [][]point
-	c := f.clipper()
-	for _, part := range c.ClipLinesXY(toVG(path)) {
-		if len(part) > 1 {
-			parts = append(parts, fromVG(part))
+	for i, p := range path {
+		before := path[max(0, i-1)]
+		was, is := beyond(before), beyond(p)
+		if is <= 0 && (i == 0 || was > 0) {
+			parts = append(parts, nil)
+		}
+		if last := len(parts) - 1; was > 0 != (is > 0) {
+			share := was / (was - is)
+			parts[last] = append(parts[last], point{before.x + share*(p.x-before.x), before.y + share*(p.y-before.y)})
+		}
+		if is <= 0 {
+			parts[len(parts)-1] = append(parts[len(parts)-1], p)
 		}
 	}
 	return parts
-}
-
-func toVG(path []point) []vg.Point {
-	out := make([]vg.Point, len(path))
-	for i, p := range path {
-		out[i] = vg.Point{X: vg.Length(p.x), Y: vg.Length(p.y)}
-	}
-	return out
-}
-
-func fromVG(path []vg.Point) []point {
-	out := make([]point, len(path))
-	for i, p := range path {
-		out[i] = point{float64(p.X), float64(p.Y)}
-	}
-	return out
 }

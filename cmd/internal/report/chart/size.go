@@ -36,8 +36,7 @@ func layOutToSize(f figure.Figure) (*scene, error) {
 	size.height = size.width * smallPanel.height / smallPanel.width
 
 	// Titles, labels and legends take a height that hardly depends on that of the axes.
-	looks := assignLooks(f)
-	s := arrange(f.Title, f.Panels, looks, size, columns)
+	s := arrange(f, size, columns)
 	if height > 0 {
 		size.height += (height - s.height) / rows
 		if size.height < leastPanelHeight {
@@ -45,7 +44,7 @@ func layOutToSize(f figure.Figure) (*scene, error) {
 			return nil, fmt.Errorf("%w: with text of %d pt this chart is at least %.1f cm high; or draw fewer panels, or no title",
 				analytic.ErrInput, leastText, least+0.05)
 		}
-		s = arrange(f.Title, f.Panels, looks, size, columns)
+		s = arrange(f, size, columns)
 		s.height = height
 	}
 	s.scale(scale)

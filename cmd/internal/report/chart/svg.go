@@ -11,19 +11,21 @@ import (
 )
 
 func writeSVG(w io.Writer, s *scene) error {
-	_, err := io.WriteString(w, svgElement(s)+"\n")
+	var letters Letters
+	letters.add(s)
+	_, err := io.WriteString(w, svgElement(s, letters.Fonts())+"\n")
 	return err
 }
 
-// svgElement writes the scene with no ids, styles or links, so that any
-// number of charts can share a page. Text stays text, to be searched and edited.
-func svgElement(s *scene) string {
+// svgElement writes the scene with no ids or links, so that any number of charts can share
+// a page, and then its fonts too. Text stays text, to be searched and edited.
+func svgElement(s *scene, fonts string) string {
 	var b strings.Builder
 	width, height := short(s.width), short(s.height)
 	fmt.Fprintf(&b, `<svg xmlns="http://www.w3.org/2000/svg" width="%spt" height="%spt" viewBox="0 0 %[1]s %[2]s" role="img"`,
 		width, height)
-	fmt.Fprintf(&b, ` font-family="Liberation Sans,Arial,Helvetica,sans-serif" font-size="%g" fill="%s" stroke-linejoin="round">`,
-		smallText.size, hex(ink))
+	fmt.Fprintf(&b, ` font-family="%s,Liberation Sans,Arial,Helvetica,sans-serif" font-size="%g"`, family, smallText.size)
+	fmt.Fprintf(&b, ` text-rendering="geometricPrecision" fill="%s" stroke-linejoin="round">`, hex(ink))
 	if s.title != "" {
 		fmt.Fprintf(&b, "<title>%s</title>", html.EscapeString(s.title))
 	}
@@ -33,6 +35,9 @@ func svgElement(s *scene) string {
 	}
 	for _, l := range s.labels {
 		fmt.Fprintf(&b, "<text%s>%s</text>\n", labelAttributes(l), labelContent(l))
+	}
+	if fonts != "" {
+		fmt.Fprintf(&b, "<style>%s</style>\n", fonts)
 	}
 	b.WriteString("</svg>")
 	return b.String()
@@ -108,7 +113,7 @@ func labelAttributes(l label) string {
 	if l.upright {
 		attributes = fmt.Sprintf(` transform="translate(%s %s) rotate(-90)"`, short(l.at.x), short(l.at.y))
 	}
-	// A viewer that lacks the font must fit its own into the width that was laid out.
+	// An editor that ignores the carried font must fit its own into the width that was laid out.
 	attributes += fmt.Sprintf(` textLength="%s" lengthAdjust="spacingAndGlyphs"`, short(l.style.width(l.text)))
 	switch l.anchor {
 	case atMiddle:
@@ -119,7 +124,7 @@ func labelAttributes(l label) string {
 	if l.style.size != smallText.size {
 		attributes += fmt.Sprintf(` font-size="%g"`, l.style.size)
 	}
-	if l.style.bold {
+	if l.style.face == bold {
 		attributes += ` font-weight="bold"`
 	}
 	if l.colour != ink {

@@ -1,102 +1,96 @@
 package chart
 
 import (
-	"fmt"
 	"image/color"
 	"strings"
-	"sync"
 	"unicode"
-
-	"codeberg.org/go-fonts/liberation/liberationsansbold"
-	"codeberg.org/go-fonts/liberation/liberationsansregular"
-	"golang.org/x/image/font/opentype"
-	"gonum.org/v1/plot/font"
 )
 
-// A style is a size and weight of Liberation Sans, which has the metrics of
-// Arial and Helvetica.
+// A style is a typeface at a size.
 type style struct {
+	face *typeface
 	size float64
-	bold bool
 }
 
 var (
-	figureTitle = style{size: 13, bold: true}
-	panelTitle  = style{size: 11.5, bold: true}
-	axisTitle   = style{size: 11.5}
-	smallText   = style{size: 10.5}
+	figureTitle = style{bold, 13}
+	panelTitle  = style{bold, 11.5}
+	axisTitle   = style{regular, 11.5}
+	smallText   = style{regular, 10.5}
 )
-
-var (
-	regularFont = sync.OnceValue(func() *opentype.Font { return parseFont(liberationsansregular.TTF) })
-	boldFont    = sync.OnceValue(func() *opentype.Font { return parseFont(liberationsansbold.TTF) })
-)
-
-func parseFont(ttf []byte) *opentype.Font {
-	f, err := opentype.Parse(ttf)
-	if err != nil {
-		panic(fmt.Errorf("chart: the built-in font is damaged: %w", err))
-	}
-	return f
-}
-
-func (s style) face() *font.Face {
-	f := font.Face{Font: font.Font{Size: font.Length(s.size)}, Face: regularFont()}
-	if s.bold {
-		f.Face = boldFont()
-	}
-	return &f
-}
-
-func (s style) has(r rune) bool {
-	glyph, err := s.face().Face.GlyphIndex(nil, r)
-	return err == nil && glyph != 0 && r <= 0xffff
-}
 
 func (s style) width(text string) float64 {
 	_, width := s.runs(text)
 	return width
 }
 
-func (s style) printable(text string) string {
-	return strings.Map(func(r rune) rune {
-		if s.has(r) {
-			return r
-		}
-		return '?'
-	}, text)
+// widest returns the width of the longest line.
+func (s style) widest(lines []string) (width float64) {
+	for _, line := range lines {
+		width = max(width, s.width(line))
+	}
+	return width
 }
 
 // leading is the distance between two lines.
 func (s style) leading() float64 { return 1.3 * s.size }
 
-// fit cleans text and cuts it to the given width, ending it with an ellipsis.
+// fit cleans text and cuts it to the given width. An ellipsis takes the place of its
+// middle, since names that are alike often differ at their ends.
 func (s style) fit(text string, width float64) string {
 	text = clean(text)
-	used, cut, ellipsis := 0.0, 0, s.width("…")
-	for i, r := range text {
-		if used+ellipsis <= width {
-			cut = i
+	if s.width(text) <= width {
+		return text
+	}
+	letters := []rune(text)
+	head, tail := 0, len(letters)
+	for used := s.width("…"); head < tail; {
+		next := head
+		if head > 2*(len(letters)-tail) {
+			next = tail - 1
 		}
-		if used += s.width(string(r)); used > width {
-			return text[:cut] + "…"
+		if used += s.width(string(letters[next])); used > width {
+			break
+		}
+		if next == head {
+			head++
+		} else {
+			tail--
 		}
 	}
-	return text
+	return string(letters[:head]) + "…" + string(letters[tail:])
 }
 
-// wrap breaks text at spaces into at most limit lines of the given width.
-func (s style) wrap(text string, width float64, limit int) []string {
-	var lines []string
-	for words := strings.Fields(clean(text)); len(words) > 0; {
-		n := 1
-		for n < len(words) && (len(lines) == limit-1 || s.width(strings.Join(words[:n+1], " ")) <= width) {
-			n++
+// wrap breaks text into at most limit lines of the given width: at spaces, and in a word
+// that is too long for a line after its hyphens and underscores.
+func (s style) wrap(text string, width float64, limit int) (lines []string) {
+	var line string
+	for _, word := range strings.Fields(clean(text)) {
+		for gap := " "; word != ""; gap = "" {
+			piece := word
+			if i := strings.IndexAny(word[1:], "-_"); i >= 0 && (gap == "" || s.width(word) > width) {
+				piece = word[:i+2]
+			}
+			word = word[len(piece):]
+			switch {
+			case line == "":
+				line = piece
+			case len(lines) == limit-1 || s.width(line+gap+piece) <= width:
+				line += gap + piece
+			default:
+				lines, line = append(lines, s.fit(line, width)), piece
+			}
 		}
-		lines = append(lines, s.fit(strings.Join(words[:n], " "), width))
-		words = words[n:]
+	}
+	if line != "" {
+		lines = append(lines, s.fit(line, width))
 	}
 	return lines
+}
+
+// holds reports whether wrap would cut nothing from the text.
+func (s style) holds(text string, width float64, limit int) bool {
+	return strings.Count(strings.Join(s.wrap(text, width, limit), ""), "…") == strings.Count(text, "…")
 }
 
 // clean makes text one line of valid UTF-8 that XML allows.

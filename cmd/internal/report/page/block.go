@@ -20,7 +20,7 @@ type Facts []Fact
 // A Fact is a name and its value.
 type Fact struct{ Name, Value string }
 
-// A Chart is a figure whose panels flow to fit the screen.
+// A Chart is a figure that takes the width of the screen.
 type Chart figure.Figure
 
 // A Fold hides its blocks behind a summary until the reader opens it.

@@ -1,5 +1,5 @@
 // Package page writes a report as one HTML file that needs nothing else: no
-// network, no script, no font.
+// network, no script, and for its charts no font.
 //
 // A [Page] is plain data. Every string in it is text and is escaped, and the
 // file's content security policy forbids whatever might get past that.
@@ -43,34 +43,63 @@ type Section struct {
 func (s *Section) Add(blocks ...Block) { s.Blocks = append(s.Blocks, blocks...) }
 
 // Write writes the page to w.
-func (p Page) Write(w io.Writer) error { return execute(w, "page", p) }
-
-// WriteBlocks writes blocks as a part of some other page, which needs [Styles].
-func WriteBlocks(w io.Writer, blocks []Block) error { return execute(w, "blocks", blocks) }
-
-// Styles returns the style sheet of every page.
-func Styles() string { return styles }
-
-func execute[T Page | []Block](w io.Writer, name string, content T) error {
-	t := template.New("page")
-	_, err := t.Funcs(template.FuncMap{
-		"styles": func() template.CSS { return template.CSS(styles) },
-		// A template cannot choose another by name, so a function does.
-		"draw": func(b Block) (template.HTML, error) {
-			var out strings.Builder
-			err := t.ExecuteTemplate(&out, b.template(), b)
-			return template.HTML(out.String()), err
-		},
-		"panels": func(c Chart) []template.HTML {
-			var elements []template.HTML
-			for _, svg := range chart.Panels(figure.Figure(c)) {
-				elements = append(elements, template.HTML(svg))
-			}
-			return elements
-		},
-	}).Parse(templates)
+func (p Page) Write(w io.Writer) error {
+	r := newRenderer()
+	body, err := r.html("body", p)
 	if err != nil {
 		return err
 	}
-	return t.ExecuteTemplate(w, name, content)
+	return r.ExecuteTemplate(w, "page", struct {
+		Title  string
+		Styles template.CSS
+		Body   template.HTML
+	}{p.Title, template.CSS(styles + r.letters.Fonts()), body})
+}
+
+// WriteBlocks writes blocks as a part of some other page, which needs [Styles].
+func WriteBlocks(w io.Writer, blocks []Block) error {
+	return newRenderer().ExecuteTemplate(w, "blocks", blocks)
+}
+
+// Styles returns the style sheet for any blocks.
+func Styles() string { return styles + chart.WholeFonts() }
+
+// A renderer writes one page, and notes the letters of its charts.
+type renderer struct {
+	*template.Template
+	letters chart.Letters
+}
+
+func newRenderer() *renderer {
+	r := new(renderer)
+	r.Template = template.Must(template.New("page").Funcs(template.FuncMap{
+		// A template cannot choose another by name, so a function does.
+		"draw":    func(b Block) (template.HTML, error) { return r.html(b.template(), b) },
+		"layouts": r.layouts,
+	}).Parse(templates))
+	return r
+}
+
+func (r *renderer) html(name string, content any) (template.HTML, error) {
+	var out strings.Builder
+	err := r.ExecuteTemplate(&out, name, content)
+	return template.HTML(out.String()), err
+}
+
+// A layout is a chart as drawn for one kind of screen, which its class names.
+type layout struct {
+	Class string
+	SVG   template.HTML
+	Width int // in points
+}
+
+func (r *renderer) layouts(c Chart) []layout {
+	draw := func(class string, width float64) layout {
+		svg, drawn := r.letters.Element(figure.Figure(c), width)
+		return layout{class, template.HTML(svg), int(drawn)}
+	}
+	if c.Diagram != nil {
+		return []layout{draw("diagram scroll", chart.Wide)}
+	}
+	return []layout{draw("narrow", chart.Narrow), draw("wide", chart.Wide)}
 }

@@ -2,13 +2,10 @@ package page_test
 
 import (
 	"html"
-	"path/filepath"
 	"strings"
 	"testing"
 
-	"github.com/sojourn-sim/sojourn/cmd/internal/report/atomicfile"
 	"github.com/sojourn-sim/sojourn/cmd/internal/report/page"
-	"github.com/sojourn-sim/sojourn/cmd/internal/report/page/pagetest"
 	"github.com/sojourn-sim/sojourn/validation/figure"
 )
 
@@ -60,12 +57,4 @@ func TestTextStaysText(t *testing.T) {
 	if want := "<h1>" + html.EscapeString(markup) + "</h1>"; !strings.Contains(b.String(), want) {
 		t.Errorf("the page lacks %s", want)
 	}
-}
-
-func TestInABrowser(t *testing.T) {
-	path := filepath.Join(t.TempDir(), "a report.html")
-	if err := atomicfile.Replace(path, everything(markup).Write); err != nil {
-		t.Fatal(err)
-	}
-	pagetest.Check(t, path)
 }

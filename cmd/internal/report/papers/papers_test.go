@@ -9,12 +9,11 @@ import (
 	"testing"
 
 	"github.com/sojourn-sim/sojourn/cmd/internal/report"
-	"github.com/sojourn-sim/sojourn/cmd/internal/report/page/pagetest"
 	"github.com/sojourn-sim/sojourn/validation/reproduce"
 )
 
-// TestTheFolder makes one cheap item, or with SOJOURN_TEST_SLOW set a quick run of all.
-func TestTheFolder(t *testing.T) {
+// savedFolder makes one cheap item, or with SOJOURN_TEST_SLOW set a quick run of all.
+func savedFolder(t *testing.T) (Folder, []reproduce.Result) {
 	name := "multiserver/fig2"
 	if os.Getenv("SOJOURN_TEST_SLOW") != "" {
 		name = "all"
@@ -25,6 +24,11 @@ func TestTheFolder(t *testing.T) {
 	if err := errors.Join(err, r.Failure(), dir.Save(r), dir.Prepare()); err != nil {
 		t.Fatal(err)
 	}
+	return dir, results
+}
+
+func TestTheFolder(t *testing.T) {
+	dir, results := savedFolder(t)
 	index, _ := os.ReadFile(dir.path(indexName))
 	for _, link := range regexp.MustCompile(`href="\./([^"]+)"`).FindAllStringSubmatch(string(index), -1) {
 		data, err := os.ReadFile(dir.path(link[1]))
@@ -43,7 +47,6 @@ func TestTheFolder(t *testing.T) {
 			}
 		}
 	}
-	pagetest.Check(t, dir.path(indexName))
 }
 
 func checkItem(t *testing.T, r reproduce.Result) {

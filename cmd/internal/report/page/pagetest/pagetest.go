@@ -1,5 +1,7 @@
+//go:build browser
+
 // Package pagetest opens a report in headless Chromium and checks what every
-// report promises.
+// report promises. Its users have the build tag "browser", and make test-browser runs them.
 package pagetest
 
 import (
@@ -25,14 +27,15 @@ const audit = `((dark, font) => {
 	const faults = [], all = s => [...document.querySelectorAll(s)], root = document.documentElement;
 	const closed = all('details:not([open])');
 	closed.forEach(d => d.open = true);
-	all('body, svg').forEach(e => e.style.fontFamily = font);
+	document.body.style.fontFamily = font;
 	if (root.scrollWidth > %d) faults.push('the page scrolls sideways: ' + root.scrollWidth + ' px');
 	if (all('body script, script:not([src]), img, iframe, object, [onerror], [onload]').length) faults.push('text became markup');
 	for (const a of all('a[href^="#"]'))
 		if (!document.getElementById(decodeURIComponent(a.hash.slice(1)))) faults.push('dead link ' + a.hash);
-	for (const svg of all('svg')) {
+	for (const svg of all('svg').filter(svg => svg.checkVisibility())) {
 		const frame = svg.getBoundingClientRect(), scale = frame.width / svg.viewBox.baseVal.width;
 		if (scale * svg.getAttribute('font-size') < 9) faults.push('chart text is under 9 px');
+		if (svg.closest('.wide') && frame.width < svg.closest('figure').clientWidth - 1) faults.push('a chart leaves its width unused');
 		const before = [];
 		for (const text of svg.querySelectorAll('text')) {
 			const b = text.getBoundingClientRect();
@@ -54,13 +57,13 @@ const audit = `((dark, font) => {
 		if (Math.max(ratio, 1 / ratio) < 4.5) faults.push('low contrast: ' + e.textContent);
 	}
 	closed.forEach(d => d.open = false);
-	all('body, svg').forEach(e => e.style.fontFamily = '');
+	document.body.style.fontFamily = '';
 	return [...new Set(faults)];
 })(%t, %q)`
 
 // Check fails the test if the page at path asks for any other resource, or
 // reads badly on a phone or a desktop, light or dark, in its own font or a much
-// wider one. It skips the test where there is no browser. With
+// wider one. With
 // SOJOURN_SCREENSHOTS set to a folder, it leaves a picture of each view there.
 func Check(t *testing.T, path string) {
 	t.Helper()
@@ -75,12 +78,23 @@ func Check(t *testing.T, path string) {
 			requests = append(requests, e.Request.URL)
 		}
 	}))
-	must(t, chromedp.Do(ctx, chromedp.Navigate(address)))
+	Open(ctx, t, address)
 	Audit(ctx, t)
 	mu.Lock()
 	defer mu.Unlock()
 	if len(requests) != 1 {
 		t.Errorf("the browser asked for %q, want the page alone", requests)
+	}
+}
+
+// Open loads a page, and waits for its fonts.
+func Open(ctx context.Context, t *testing.T, address string) {
+	t.Helper()
+	must(t, chromedp.Do(ctx, chromedp.Navigate(address)))
+	for loaded := false; !loaded; time.Sleep(10 * time.Millisecond) {
+		var err error
+		loaded, err = chromedp.Run(ctx, chromedp.Evaluate[bool](`document.fonts.status == "loaded"`))
+		must(t, err)
 	}
 }
 
@@ -123,13 +137,14 @@ func Browser(t *testing.T) context.Context {
 		ctx, stop := context.WithTimeout(context.Background(), 5*time.Minute)
 		t.Cleanup(stop)
 		ctx, stop = chromedp.NewExecAllocator(ctx, append(chromedp.DefaultExecAllocatorOptions[:],
-			chromedp.ExecPath(path), chromedp.DisableGPU, chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"))...)
+			chromedp.ExecPath(path), chromedp.DisableGPU, chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true),
+			chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"))...)
 		t.Cleanup(stop)
 		ctx, stop = chromedp.NewContext(ctx)
 		t.Cleanup(stop)
 		return ctx
 	}
-	t.Skip("no Chromium on PATH")
+	t.Fatal("these tests need Chromium or Chrome on PATH")
 	return nil
 }
 

@@ -1,0 +1,124 @@
+package chart
+
+import (
+	"bytes"
+	"encoding/base64"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"golang.org/x/image/font/sfnt"
+
+	"github.com/sojourn-sim/sojourn/validation/figure"
+)
+
+// rising is a panel with one series of points, from 0 to top.
+func rising(name string, top float64) figure.Panel {
+	s := figure.Series{Name: name, Style: figure.Points}
+	for x := range 5 {
+		s.Add(float64(x), top*float64(x)/4)
+	}
+	return figure.Panel{X: figure.Axis{Label: "x"}, Y: figure.Axis{Label: "y"}, Series: []figure.Series{s}}
+}
+
+func (s *scene) count(text string) (n int) {
+	for _, l := range s.labels {
+		if l.text == text {
+			n++
+		}
+	}
+	return n
+}
+
+func TestAnSVGCarriesTheShapeOfEachOfItsLettersAndFewOthers(t *testing.T) {
+	const title = "Größe ũ(λ) Ǻ Ж 10⁻⁶" // some of them are built from other glyphs
+	var svg bytes.Buffer
+	if err := Write(&svg, ".svg", figure.Figure{Title: title, Panels: []figure.Panel{rising(title, 1)}}); err != nil {
+		t.Fatal(err)
+	}
+	carried := regexp.MustCompile(`font-weight:(\w+);src:url\(data:font/ttf;base64,([^)]+)\)`).FindAllStringSubmatch(svg.String(), -1)
+	if len(carried) != 2 || svg.Len() > 50_000 {
+		t.Fatalf("%d fonts in %d bytes", len(carried), svg.Len())
+	}
+	for i, face := range []*typeface{regular, bold} {
+		subset := builtIn(sfnt.Parse(builtIn(base64.StdEncoding.DecodeString(carried[i][2]))))
+		for _, r := range title {
+			r, _ = script(r)
+			outline := builtIn(subset.LoadGlyph(nil, builtIn(subset.GlyphIndex(nil, r)), em, nil))
+			if carried[i][1] != face.weight || !slices.Equal(outline, face.glyph(r).outline) {
+				t.Errorf("the %s font has another %c", carried[i][1], r)
+			}
+		}
+	}
+}
+
+func TestPanelsShareARangeUnlessThatSquashesOne(t *testing.T) {
+	for top, shared := range map[float64]bool{12: true, 100: false} {
+		frames := newFrames([]figure.Panel{rising("a", 8), rising("a", top)}, smallPanel)
+		if got := frames[0].y.high == frames[1].y.high; got != shared || frames[1].y.high < top {
+			t.Errorf("beside a panel up to %g, the axes end at %g and %g", top, frames[0].y.high, frames[1].y.high)
+		}
+	}
+}
+
+func TestFivePanelsHaveOneLegendAndFillBothRows(t *testing.T) {
+	var f figure.Figure
+	for _, name := range strings.Fields("a b c d e") {
+		p := rising(name, 1)
+		p.Series = append(p.Series, rising("exact", 2).Series...)
+		f.Panels = append(f.Panels, p)
+	}
+	s := layOut(f)
+	checkScene(t, s)
+	if n := s.count("exact"); n != 1 || s.count("e") != 1 {
+		t.Errorf("%d legends", n)
+	}
+	inLastCell := func(p point) bool { return p.x > 0.95*s.width && p.y > 0.6*s.height }
+	if !slices.ContainsFunc(s.shapes, func(sh shape) bool { return slices.ContainsFunc(sh.centres, inLastCell) }) {
+		t.Error("the last row ends early")
+	}
+}
+
+func TestAPointBeyondItsAxisLeavesAMark(t *testing.T) {
+	for top, want := range map[float64]int{10: 0, 11: 1} {
+		p := rising("a", top)
+		p.Y.Max = 10
+		s := layOut(figure.Figure{Panels: []figure.Panel{p}})
+		checkScene(t, s)
+		arrows := slices.DeleteFunc(slices.Clone(s.shapes), func(sh shape) bool { return sh.stroke != palette[0] })
+		if len(arrows) != want || s.count("beyond the axis") != want {
+			t.Errorf("a point at %g on an axis to 10 gives %d arrows", top, len(arrows))
+		}
+	}
+}
+
+func TestALabelAvoidsLinesOrElseCoversThem(t *testing.T) {
+	for lines, wantBacking := range map[int]bool{6: false, 60: true} {
+		p := figure.Panel{Marks: []figure.Mark{{X: 0.5, Label: "the optimum"}}}
+		for y := range lines {
+			p.Series = append(p.Series, figure.Series{Points: []figure.Point{{X: 0, Y: float64(y)}, {X: 1, Y: float64(y)}}})
+		}
+		s := layOut(figure.Figure{Panels: []figure.Panel{p}})
+		backed := slices.ContainsFunc(s.shapes, func(sh shape) bool { return sh.fill == backingInk })
+		if s.count("the optimum") != 1 || backed != wantBacking {
+			t.Errorf("among %d lines: %d labels, backed %t", lines, s.count("the optimum"), backed)
+		}
+	}
+}
+
+func TestALineIsCutWhereItLeavesThePanel(t *testing.T) {
+	f := frame{area: box{0.01, 0.01, 9.99, 9.99}}
+	got := f.clip([]point{{-5, 5}, {5, 5}, {5, 15}, {7, 15}, {7, 5}})
+	want := [][]point{{{0, 5}, {5, 5}, {5, 10}}, {{7, 10}, {7, 5}}}
+	if !slices.EqualFunc(got, want, slices.Equal) {
+		t.Errorf("got %v, want %v", got, want)
+	}
+}
+
+func TestTextThatIsCutKeepsItsEnd(t *testing.T) {
+	got := smallText.fit("payments-service-eu-west-replica-1", 90)
+	if !strings.HasPrefix(got, "payments") || !strings.HasSuffix(got, "a-1") || smallText.width(got) > 90 {
+		t.Errorf("got %q", got)
+	}
+}
