@@ -4,7 +4,7 @@
 // misreads numbers (010 is 8, and .nan is accepted). Callers parse that text as
 // the command line would, and every node knows its file and line for the error.
 //
-// A file holds one document, in UTF-8, UTF-16 or UTF-32, with any line ending.
+// A file holds one document, in UTF-8, or in UTF-16 with a byte-order mark.
 // Anchors, aliases and merge keys (<<) are expanded. Duplicate keys and tags are refused.
 //
 // A file may have 4 MiB, 32 levels of nesting, and a million values with its aliases

@@ -9,6 +9,8 @@ import (
 	"strings"
 
 	"go.yaml.in/yaml/v4"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
 
 	"github.com/sojourn-sim/sojourn/analytic"
 )
@@ -47,10 +49,12 @@ func Parse(name string, data []byte) (*Node, error) {
 	if len(data) > maxBytes {
 		return nil, whole.Errorf("%w: the file is larger than the limit of %d MiB", analytic.ErrTooLarge, maxBytes>>20)
 	}
-	text, err := decode(name, data)
+	text, _, err := transform.Bytes(unicode.BOMOverride(unicode.UTF8.NewDecoder()), data)
 	if err != nil {
-		return nil, err
+		return nil, &Error{whole, err}
 	}
+	// Text from a web page is laid out with no-break spaces, which YAML would take for part of a name.
+	text = bytes.ReplaceAll(text, []byte("\u00a0"), []byte(" "))
 	loader, err := yaml.NewLoader(bytes.NewReader(text))
 	if err != nil {
 		return nil, &Error{whole, err}
@@ -87,13 +91,11 @@ func syntaxError(name string, text []byte, err error) error {
 	if !ok {
 		return Position{File: name}.Errorf("not valid YAML: %w", err)
 	}
-	lines := strings.Split(strings.TrimSuffix(string(text), "\n"), "\n")
-	at := Position{name, min(load.Mark.Line, len(lines))}
-	var line string
-	if at.Line > 0 {
-		line = lines[at.Line-1]
-	}
-	switch {
+	lines := strings.Split("\n"+strings.TrimSuffix(string(text), "\n"), "\n") // from 1
+	at := Position{name, min(load.Mark.Line, len(lines)-1)}
+	switch line := lines[at.Line]; {
+	case load.Stage == yaml.ReaderStage:
+		return at.Errorf("not valid YAML: %s; save the file as plain text in UTF-8", load.Message)
 	case strings.HasPrefix(strings.TrimLeft(line, " "), "\t"):
 		return at.Errorf("not valid YAML: this line is indented with a tab; use spaces")
 	case strings.HasPrefix(line, "```"):

@@ -11,7 +11,6 @@ import (
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/encoding/unicode/utf32"
 
 	"github.com/sojourn-sim/sojourn/scenarios/yamlfile"
 )
@@ -43,14 +42,12 @@ func TestEveryWayOfSavingReadsTheSame(t *testing.T) {
 	want := parse(t, clean)
 	encodings := []encoding.Encoding{
 		unicode.UTF8, unicode.UTF8BOM,
-		unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM),
-		unicode.UTF16(unicode.BigEndian, unicode.UseBOM), unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM),
-		utf32.UTF32(utf32.LittleEndian, utf32.UseBOM), utf32.UTF32(utf32.BigEndian, utf32.UseBOM),
+		unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), unicode.UTF16(unicode.BigEndian, unicode.UseBOM),
 	}
 	for _, text := range []string{
-		clean, clean + "---\n", clean + "\x1a", strings.TrimSpace(clean),
+		clean, clean + "---\n", strings.TrimSpace(clean),
 		strings.ReplaceAll(clean, "\n", "\r\n"), strings.ReplaceAll(clean, "\n", "\r"),
-		strings.ReplaceAll(clean, "\n", "\r\r\n"), strings.ReplaceAll(clean, " ", "\u00a0"),
+		strings.ReplaceAll(clean, " ", "\u00a0"),
 	} {
 		for _, enc := range encodings {
 			saved, err := enc.NewEncoder().String(text)
@@ -61,6 +58,12 @@ func TestEveryWayOfSavingReadsTheSame(t *testing.T) {
 				t.Errorf("%q in %v reads differently", text, enc)
 			}
 		}
+	}
+}
+
+func TestAnotherCodePageSpoilsOnlyItsOwnText(t *testing.T) {
+	if root := parse(t, "# Gr\xf6\xdfe\na: 1\nb: 5\xb5s\n"); root.Get("a").Text != "1" || root.Get("b").Text != "5\ufffds" {
+		t.Errorf("got %q and %q", root.Get("a").Text, root.Get("b").Text)
 	}
 }
 
@@ -102,8 +105,7 @@ func TestRefusals(t *testing.T) {
 		{"```yaml\na: 1\n```", "f.yaml:1: not valid YAML: this line is a Markdown code fence"},
 		{"a: {b: 1\nc: 2\n", "f.yaml:2: not valid YAML"},
 		{"a: 1\nb: *c", "f.yaml:2: not valid YAML"},
-		{"a: 1\nb: caf\xe9", "f.yaml:2: this line is not UTF-8"},
-		{"a: 1\nb: \x07", "f.yaml:2: this line holds the control character U+0007"},
+		{"a\x00:\x00 \x001\x00", "save the file as plain text in UTF-8"},
 		{"a: !include b", "f.yaml:1: the tag !include"},
 		{"[a]: 1", "f.yaml:1: a key must be a name"},
 		{"a: {<<: 1}", "f.yaml:1: what << merges must be a map"},
