@@ -4,7 +4,7 @@ import (
 	"context"
 	"fmt"
 	"maps"
-	"regexp"
+	"path"
 	"slices"
 	"strconv"
 	"strings"
@@ -24,12 +24,22 @@ func (t Task) Pending() bool { return t.State == "PENDING" || strings.HasSuffix(
 // Ending reports whether the task has stopped, and Slurm is clearing up after it.
 func (t Task) Ending() bool { return t.State == "COMPLETING" }
 
-// lasting matches the reasons that no waiting mends: a hold, or a request past a limit.
-var lasting = regexp.MustCompile(
-	`(?i)held|hold|NeverSatisfied|BadConstraints|^Invalid|NotAllowed|^Partition(Time|Node)Limit|^PartitionConfig|PerJob`)
+// lasting are the reasons that no waiting mends: a hold, or a request that is past a limit
+// by itself. A * stands for a resource, such as Cpu or GRES.
+var lasting = []string{
+	"JobHeldAdmin", "JobHeldUser", "JobHoldMaxRequeue", "* requeued held", "job requeued in held state",
+	"DependencyNeverSatisfied", "BadConstraints", "InvalidAccount", "InvalidQOS", "AccountNotAllowed", "QOSNotAllowed",
+	"PartitionTimeLimit", "PartitionNodeLimit", "PartitionConfig", "ReservationDeleted", "ReservationInvalid",
+	"QOSMin*", "*Max*PerJob", "*Max*PerJobLimit", "*Max*PerNode", "MaxMemPerLimit",
+}
 
 // Stuck reports whether the task will not start unless someone steps in.
-func (t Task) Stuck() bool { return t.Pending() && lasting.MatchString(t.Reason) }
+func (t Task) Stuck() bool {
+	return t.Pending() && (t.State != "PENDING" || slices.ContainsFunc(lasting, func(reason string) bool {
+		matches, _ := path.Match(reason, strings.ReplaceAll(t.Reason, "_", " ")) // the patterns are well formed
+		return matches
+	}))
+}
 
 // Tasks are what is left of some jobs.
 type Tasks []Task

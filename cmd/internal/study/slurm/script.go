@@ -19,36 +19,30 @@ const LogDir = "slurm"
 
 // Task returns the script of an array whose indices are the shards of n.
 func (s Script) Task(n int) string {
-	return s.script("${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID", "run", fmt.Sprintf(`--shard "$SLURM_ARRAY_TASK_ID/%d"`, n))
+	return s.script("run", fmt.Sprintf(`--shard "$SLURM_ARRAY_TASK_ID/%d"`, n))
 }
 
 // Merge returns the script that joins the shards.
-func (s Script) Merge() string { return s.script("$SLURM_JOB_ID", "merge") }
+func (s Script) Merge() string { return s.script("merge") }
 
 // A task sees every core of its node, but only SLURM_CPUS_ON_NODE are its own.
 // GOMAXPROCS holds the solvers and the collector to them, as well as the replications.
-func (s Script) script(log, command string, flags ...string) string {
-	redirect := ""
-	if s.unspeakable() {
-		redirect = fmt.Sprintf("exec >>%s/\"%s.log\" 2>&1\n", experiment.Quote(filepath.Join(s.Dir, LogDir)), log)
-	}
+func (s Script) script(command string, flags ...string) string {
 	words := append([]string{experiment.Quote(s.Program), command, experiment.Quote(s.Dir)}, flags...)
 	if s.Mix {
 		words = append(words, "--mix-versions")
 	}
-	return fmt.Sprintf("#!/bin/sh\nexport GOMAXPROCS=\"${SLURM_CPUS_ON_NODE:-1}\"\n%sexec %s\n", redirect, strings.Join(words, " "))
+	return fmt.Sprintf("#!/bin/sh\nexport GOMAXPROCS=\"${SLURM_CPUS_ON_NODE:-1}\"\nexec %s\n", strings.Join(words, " "))
 }
 
-// unspeakable reports whether the folder has no spelling in --output, where a
-// backslash is dropped and turns off the patterns.
-func (s Script) unspeakable() bool { return strings.Contains(s.Dir, `\`) }
-
-// Output returns the option that puts a job's log in the folder, under a name that
-// may hold sbatch's patterns. The log is Slurm's own where it can be, so that it
-// also says when a task ran out of time or memory.
-func (s Script) Output(name string) string {
-	if s.unspeakable() {
-		return "--output=/dev/null"
+// Output returns the options that put a job's log in the folder, under a name that may
+// hold sbatch's patterns. The log is Slurm's own, so that it also says when a task ran
+// out of time or memory.
+func (s Script) Output(name string) []string {
+	log := filepath.Join(LogDir, name+".log")
+	// --output drops a backslash, and then expands no pattern. --chdir takes it as it is.
+	if strings.Contains(s.Dir, `\`) {
+		return []string{"--chdir=" + s.Dir, "--output=" + log}
 	}
-	return "--output=" + filepath.Join(strings.ReplaceAll(s.Dir, "%", "%%"), LogDir, name+".log")
+	return []string{"--output=" + filepath.Join(strings.ReplaceAll(s.Dir, "%", "%%"), log)}
 }

@@ -5,6 +5,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"runtime"
+	"strings"
 	"testing"
 
 	"github.com/sojourn-sim/sojourn/cmd/internal/study/slurm"
@@ -29,5 +30,26 @@ func TestPathsStayTextInAScript(t *testing.T) {
 	cmd.Env = []string{"SLURM_ARRAY_TASK_ID=3", "SLURM_CPUS_ON_NODE=2"}
 	if out, err := cmd.CombinedOutput(); err != nil || string(out) != "2|run|"+dir+"|--shard|3/8|" {
 		t.Errorf("the program got %q: %v", out, err)
+	}
+}
+
+func TestOnlyWholeReasonsLast(t *testing.T) {
+	for reason, want := range map[string]bool{
+		"QOSUsageThreshold": false, "Priority": false, "QOSMaxJobsPerUserLimit": false, "AssocGrpCpuLimit": false, "Dependency": false,
+		"QOSMinCpuNotSatisfied": true, "QOSMinGRES": true, "QOSMaxCpuPerNode": true, "AssocMaxWallDurationPerJobLimit": true,
+		"JobHeldUser": true, "launch failed requeued held": true, "DependencyNeverSatisfied": true, "PartitionTimeLimit": true,
+	} {
+		if got := (slurm.Task{State: "PENDING", Reason: reason}).Stuck(); got != want {
+			t.Errorf("%s: stuck is %v", reason, got)
+		}
+	}
+}
+
+func TestLogsGoToAFolderWithABackslash(t *testing.T) {
+	if runtime.GOOS == "windows" {
+		t.Skip("Windows has no Slurm")
+	}
+	if got := strings.Join(slurm.Script{Dir: `/a\b`}.Output("%j"), " "); got != `--chdir=/a\b --output=slurm/%j.log` {
+		t.Error(got)
 	}
 }
