@@ -130,17 +130,42 @@ func (p *Point) Judgement(method, metric string) *Judgement {
 	return nil
 }
 
-// MetricNames returns the names of all that was simulated or solved, sorted.
-func (p *Point) MetricNames() []string {
-	var names []string
+// Gives reports whether the method has a figure for a metric.
+func (s Solution) Gives(metric string) bool {
+	_, ok := s.Metrics[metric]
+	return ok
+}
+
+// Has reports whether a metric was simulated or solved.
+func (p *Point) Has(metric string) (ok bool) {
 	if p.Simulation != nil {
-		names = slices.AppendSeq(names, maps.Keys(p.Simulation.Metrics))
+		_, ok = p.Simulation.Metrics[metric]
 	}
-	for _, s := range p.Solutions {
-		names = slices.AppendSeq(names, maps.Keys(s.Metrics))
+	return ok || slices.ContainsFunc(p.Solutions, func(s Solution) bool { return s.Gives(metric) })
+}
+
+// Unsettled reports whether the point's run ended before it showed a steady state.
+func (p *Point) Unsettled() bool { return p.Simulation != nil && p.Simulation.Unsettled }
+
+// MetricNames returns the names of all that was simulated or solved, sorted.
+func (p *Point) MetricNames() []string { return MetricNames(*p) }
+
+// MetricNames returns the names of all that was simulated or solved at any of the points, sorted.
+func MetricNames(points ...Point) []string {
+	names := map[string]bool{}
+	for _, p := range points {
+		if p.Simulation != nil {
+			for name := range p.Simulation.Metrics {
+				names[name] = true
+			}
+		}
+		for _, s := range p.Solutions {
+			for name := range s.Metrics {
+				names[name] = true
+			}
+		}
 	}
-	slices.Sort(names)
-	return slices.Compact(names)
+	return slices.Sorted(maps.Keys(names))
 }
 
 // Compact frees what only plots and further judgements need: the simulation's

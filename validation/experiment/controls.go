@@ -57,7 +57,7 @@ func (c *controls) declare(f *model.Flags, command string, m *model.Model) {
 			return model.Texts(text), nil // New has read it
 		})
 	c.details.declare(f, run, m)
-	if command == "optimize" { // it has a --require and a --method of its own
+	if command == Optimize { // it has a --require and a --method of its own
 		return
 	}
 	f.Func("require", "'METRIC<=V'", "say whether a limit is met; with --every, in which windows, and from when",

@@ -36,6 +36,8 @@ type Env struct {
 type Plan struct {
 	Spec  Spec
 	Model *model.Model
+	// Pairs says which point is compared with which. It is nil if the Spec has no baseline.
+	Pairs *Baseline
 
 	env    Env
 	axes   [][]string  // each sweep's values
@@ -72,6 +74,11 @@ func New(spec Spec, env Env) (*Plan, error) {
 			return nil, fmt.Errorf("%w: the sweeps give more than %d points", analytic.ErrTooLarge, maxPoints)
 		}
 		p.axes = append(p.axes, values)
+	}
+	if spec.Baseline != nil {
+		if p.Pairs, err = p.Baseline(spec.Baseline); err != nil {
+			return nil, err
+		}
 	}
 	return p, nil
 }
@@ -184,7 +191,7 @@ func (p *Plan) read(i int, own []model.Setting) (*Case, error) {
 
 // named returns the Spec's metrics, with "all" spelled out.
 func (p *Plan) named() []string {
-	names := slices.DeleteFunc(slices.Clone(p.Spec.Metrics), func(name string) bool { return name == "all" })
+	names := slices.DeleteFunc(slices.Clone(p.Spec.Metrics), func(name string) bool { return name == AllMetrics })
 	if len(names) == len(p.Spec.Metrics) {
 		return names
 	}

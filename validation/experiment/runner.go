@@ -10,7 +10,7 @@ import (
 // line and a study differ only in their Store.
 type Runner struct {
 	Plan *Plan
-	// Baseline is nil if no point is compared with another.
+	// Baseline takes the place of the plan's Pairs.
 	Baseline *Baseline
 	// Store keeps finished points. If it is nil, they are kept in memory.
 	Store Store
@@ -65,6 +65,9 @@ func (r *Runner) Run(ctx context.Context) (*validation.Report, error) {
 // Point returns the outcome of point i. Unless the Store has it, it runs the point, and
 // its baseline if need be. The error is the context's or the Store's.
 func (r *Runner) Point(ctx context.Context, i int) (Outcome, error) {
+	if r.Baseline == nil {
+		r.Baseline = r.Plan.Pairs
+	}
 	if r.Store == nil {
 		r.Store = &memory{r, map[int]Outcome{}}
 	}
@@ -104,7 +107,7 @@ func (r *Runner) Attempt(ctx context.Context, i int, adjust func(*Case)) Outcome
 		progress(i, "working", 0, 0)
 	}
 	point, err := r.Plan.Point(ctx, i, adjust)
-	if r.Baseline != nil {
+	if r.Baseline != nil || r.Plan.Pairs != nil {
 		return Outcome{Sample(point), FailureOf(err), err}
 	}
 	if r.Plan.Len() > 1 {

@@ -5,12 +5,12 @@ package experiment
 
 import (
 	"fmt"
-	"regexp"
 	"strings"
+
+	"al.essio.dev/pkg/shellescape"
 
 	"github.com/sojourn-sim/sojourn/analytic"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
-	"github.com/sojourn-sim/sojourn/scenarios/notation"
 )
 
 // The commands.
@@ -18,16 +18,23 @@ const (
 	Simulate = "simulate"
 	Solve    = "solve"
 	Check    = "check"
+	Optimize = "optimize" // which package optimize runs
 )
+
+// AllMetrics stands for every metric in [Spec.Metrics].
+const AllMetrics = "all"
 
 // A Spec is a command as the user wrote it.
 type Spec struct {
 	Command string
 	Model   string
 	// Settings are the model's parameters and the run's [Controls].
-	Settings []notation.Setting
+	Settings []model.Setting
 	// Sweeps each give a setting and its values. The last varies fastest.
-	Sweeps []notation.Setting
+	Sweeps []model.Setting
+	// Baseline names sweeps, and one value of each. Every point gets its paired difference
+	// from the point that has those values, and is otherwise the same.
+	Baseline []model.Setting
 	// Metrics are the figures that the user named, or "all". Any quantile among them is
 	// added to the results.
 	Metrics []string
@@ -53,63 +60,55 @@ func Parse(line string) (Spec, error) {
 				text = words[i]
 			}
 		}
+		var err error
+		setting, list := model.Setting{Name: name, Text: text}, &s.Settings
+		if named := map[string]*[]model.Setting{"set": list, "sweep": &s.Sweeps, "baseline": &s.Baseline}[name]; named != nil {
+			if setting, err = Assignment(name, text); err != nil {
+				return s, err
+			}
+			list = named
+		}
 		if name == "metrics" {
 			s.Metrics = append(s.Metrics, strings.Split(text, ",")...)
-			continue
-		}
-		if name != "sweep" && name != "set" {
-			s.Settings = append(s.Settings, notation.Setting{Name: name, Text: text})
-			continue
-		}
-		assigned, err := Assignment(name, text)
-		switch {
-		case err != nil:
-			return s, err
-		case name == "set":
-			s.Settings = append(s.Settings, assigned)
-		default:
-			s.Sweeps = append(s.Sweeps, assigned)
+		} else {
+			*list = append(*list, setting)
 		}
 	}
 	return s, nil
 }
 
 // Assignment reads a flag's value of the form NAME=TEXT.
-func Assignment(flag, text string) (notation.Setting, error) {
+func Assignment(flag, text string) (model.Setting, error) {
 	name, value, ok := strings.Cut(text, "=")
 	if name = strings.TrimPrefix(strings.TrimSpace(name), "--"); !ok || name == "" {
-		return notation.Setting{}, model.Errorf(flag, "needs a name, an equals sign and a value, not %q", text)
+		return model.Setting{}, model.Errorf(flag, "needs a name, an equals sign and a value, not %q", text)
 	}
-	return notation.Setting{Name: name, Text: value}, nil
+	return model.Setting{Name: name, Text: value}, nil
 }
 
 // String returns the command line, quoted for a POSIX shell.
 func (s Spec) String() string {
-	words := []string{"sojourn", Quote(s.Command), Quote(s.Model)}
+	words := []string{"sojourn", s.Command, s.Model}
 	for _, setting := range s.Settings {
 		if strings.Contains(setting.Name, ".") { // a part has no flag of its own
-			words = append(words, "--set", Quote(setting.Name+"="+setting.Text))
+			words = append(words, "--set", setting.Name+"="+setting.Text)
 		} else if setting.Text == "true" || setting.Text == "false" {
-			words = append(words, Quote(strings.TrimSuffix("--"+setting.Name+"="+setting.Text, "=true")))
+			words = append(words, strings.TrimSuffix("--"+setting.Name+"="+setting.Text, "=true"))
 		} else {
-			words = append(words, Quote("--"+setting.Name), Quote(setting.Text))
+			words = append(words, "--"+setting.Name, setting.Text)
 		}
 	}
 	for _, sweep := range s.Sweeps {
-		words = append(words, "--sweep", Quote(sweep.Name+"="+sweep.Text))
+		words = append(words, "--sweep", sweep.Name+"="+sweep.Text)
 	}
 	if len(s.Metrics) > 0 {
-		words = append(words, "--metrics", Quote(strings.Join(s.Metrics, ",")))
+		words = append(words, "--metrics", strings.Join(s.Metrics, ","))
 	}
-	return strings.Join(words, " ")
+	for _, value := range s.Baseline {
+		words = append(words, "--baseline", value.Name+"="+value.Text)
+	}
+	return shellescape.QuoteCommand(words)
 }
-
-var plainWord = regexp.MustCompile(`^[\w@%+:,./-][\w@%+=:,./-]*$`)
 
 // Quote returns a word as a POSIX shell needs it.
-func Quote(word string) string {
-	if plainWord.MatchString(word) {
-		return word
-	}
-	return "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
-}
+func Quote(word string) string { return shellescape.Quote(word) }

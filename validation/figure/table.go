@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/sojourn-sim/sojourn/validation"
 )
 
 // A Table is rows of cells under named columns.
@@ -13,6 +15,8 @@ type Table struct {
 	Title   string
 	Columns []string
 	Rows    [][]Cell
+	// Paired says that the figures are differences from a baseline.
+	Paired bool
 }
 
 // Add appends a row.
@@ -25,6 +29,8 @@ type Cell struct {
 	Numeric   bool
 	Value     float64
 	Low, High float64 // an interval around Value, when Low < High
+	// Verdict is set if that is what the text words.
+	Verdict validation.Verdict
 }
 
 // Text returns a cell of words.

@@ -3,7 +3,6 @@ package explore
 import (
 	"errors"
 	"io"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -118,7 +117,7 @@ func sortBlocks(blocks []page.Block) (tables, warnings, notes []page.Block) {
 		switch b := block.(type) {
 		case page.Table:
 			at := len(tables)
-			if strings.HasPrefix(b.Title, "difference") { // which is what a pin asks for
+			if b.Paired { // which is what a pin asks for
 				at = 0
 			}
 			tables = slices.Insert(tables, at, page.Block(withBadges(b.Table)))
@@ -131,35 +130,14 @@ func sortBlocks(blocks []page.Block) (tables, warnings, notes []page.Block) {
 	return tables, warnings, notes
 }
 
-// judged splits a cell such as "4.02 ms within (+1.2%)" into its figure, its verdict and its error.
-var judged = regexp.MustCompile(`^(.*\S) +([a-z]+)( \(\S+%\))?$`)
-
-// withBadges moves each verdict of a table to a column of its own, as a badge.
+// withBadges shows each verdict of a table as a badge.
 func withBadges(t figure.Table) page.Table {
-	out := page.Table{Table: figure.Table{Title: t.Title, Rows: make([][]figure.Cell, len(t.Rows))}, Tones: map[string]page.Tone{}}
-	for column, heading := range t.Columns {
-		verdicts, found := make([]figure.Cell, len(t.Rows)), false
-		for i, row := range t.Rows {
-			var cell figure.Cell
-			if column < len(row) {
-				cell = row[column]
-			}
-			parts := judged.FindStringSubmatch(cell.Text)
-			if parts != nil && plotting.Tone(validation.Verdict(parts[2])) != "" {
-				cell.Text, verdicts[i], found = parts[1], figure.Text(parts[2]+parts[3]), true
-				out.Tones[verdicts[i].Text] = plotting.Tone(validation.Verdict(parts[2]))
-			}
-			out.Rows[i] = append(out.Rows[i], cell)
-		}
-		out.Columns = append(out.Columns, heading)
-		if found {
-			out.Columns = append(out.Columns, "verdict")
-			for i := range out.Rows {
-				out.Rows[i] = append(out.Rows[i], verdicts[i])
-			}
+	out := page.Table{Table: t, Tones: map[string]page.Tone{"unstable": page.Bad}}
+	for _, cell := range slices.Concat(t.Rows...) {
+		if cell.Verdict != "" {
+			out.Tones[cell.Text] = plotting.Tone(cell.Verdict)
 		}
 	}
-	out.Tones["unstable"] = page.Bad
 	return out
 }
 

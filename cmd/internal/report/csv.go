@@ -12,6 +12,7 @@ import (
 	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/validation"
+	"github.com/sojourn-sim/sojourn/validation/experiment"
 	"github.com/sojourn-sim/sojourn/validation/figure"
 )
 
@@ -67,12 +68,21 @@ func WriteCSV(w io.Writer, t figure.Table) error {
 	return out.WriteAll(rows)
 }
 
-// reportCSV writes a row for each point and metric, and for each method that gives it.
-func reportCSV(w io.Writer, r *validation.Report, m *model.Model, only []string) error {
-	params := paramNames(r, m)
-	simulated, solved := r.Command != "solve", r.Command != "simulate"
-	checked := simulated && solved || View{Report: r}.judged()
-	paired := slices.ContainsFunc(r.Points, func(p validation.Point) bool { return p.Differences != nil })
+// WriteSummary writes a row of CSV for each point or window and metric, and for each method that gives it.
+func (v View) WriteSummary(w io.Writer) error {
+	r := *v.Report
+	r.Points = nil
+	for _, p := range v.Points {
+		r.Points = append(append(r.Points, p), windowsOf(p)...)
+	}
+	v.Report = &r
+	params, metrics := v.paramNames(), v.Present()
+	if v.chosen != nil {
+		metrics = among(metrics, v.chosen)
+	}
+	simulated, solved := r.Command != experiment.Solve, r.Command != experiment.Simulate
+	checked := simulated && solved || v.judged()
+	paired := v.any(func(p validation.Point) bool { return p.Differences != nil })
 	out := csv.NewWriter(w)
 	write := func(lead, estimate, solution, verdict, difference, errorEnds []string) {
 		row := slices.Clone(lead)
@@ -99,8 +109,7 @@ func reportCSV(w io.Writer, r *validation.Report, m *model.Model, only []string)
 			lead = append(lead, paramField(p.Params, name))
 		}
 		lead = slices.Clip(append(lead, strconv.FormatBool(p.Stable)))
-		names := slices.DeleteFunc(p.MetricNames(), func(name string) bool { return only != nil && !slices.Contains(only, name) })
-		m.SortMetrics(names)
+		names := slices.DeleteFunc(slices.Clone(metrics), func(name string) bool { return !p.Has(name) })
 		if len(names) == 0 {
 			write(append(lead, ""), nil, nil, nil, nil, nil)
 		}
@@ -158,14 +167,14 @@ func verdictFields(j *validation.Judgement) []string {
 }
 
 // paramNames returns every point's parameters: the model's in order, then the rest.
-func paramNames(r *validation.Report, m *model.Model) (names []string) {
+func (v View) paramNames() (names []string) {
 	rest := map[string]bool{}
-	for _, p := range r.Points {
+	for _, p := range v.Points {
 		for name := range p.Params {
 			rest[name] = true
 		}
 	}
-	for _, p := range m.Flags().Params() {
+	for _, p := range v.model.Flags().Params() {
 		if rest[p.Name] {
 			names = append(names, p.Name)
 			delete(rest, p.Name)

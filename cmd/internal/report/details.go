@@ -80,7 +80,10 @@ func (v View) distributionTable(p validation.Point, d validation.Distribution) f
 		t.Title += ", at " + v.Label(p)
 	}
 	methods := MethodsOf(d)
-	t.Columns = append(t.Columns, v.heads(methods)...)
+	if v.Command != experiment.Solve {
+		t.Columns = append(t.Columns, "simulated")
+	}
+	t.Columns = append(t.Columns, methods...)
 	for _, row := range rowsForPeople(d) {
 		cells := []figure.Cell{{Text: notation.Numbers(row.At).String(), Numeric: true, Value: row.At}}
 		if row.Simulated != nil {
@@ -138,7 +141,7 @@ func (v View) replicationTable(p validation.Point, metrics []string) figure.Tabl
 // WriteDetails writes, as one long CSV table, a row for each replication and metric, and
 // for each place of a distribution and each method that gives it.
 func (v View) WriteDetails(w io.Writer) error {
-	params := paramNames(v.Report, v.model)
+	params := v.paramNames()
 	out := detailWriter{Writer: csv.NewWriter(w), replications: v.hasReplications(), distributions: v.hasDistributions()}
 	for _, name := range params {
 		out.params = append(out.params, field(name))
@@ -213,9 +216,4 @@ func (w detailWriter) writeDistribution(d validation.Distribution) {
 			w.write(row)
 		}
 	}
-}
-
-// WriteSummary writes the CSV of each metric's estimate, whether or not there are details.
-func (v View) WriteSummary(w io.Writer) error {
-	return reportCSV(w, withWindows(v.Report), v.model, v.chosen)
 }

@@ -46,9 +46,7 @@ func latexCell(c figure.Cell) string {
 
 func latexTable(w io.Writer, t figure.Table) {
 	var alignment strings.Builder
-	heads := make([]string, len(t.Columns))
-	for i, name := range t.Columns {
-		heads[i] = latex(name)
+	for i := range t.Columns {
 		if (page.Table{Table: t}).Numeric(i) {
 			alignment.WriteByte('r')
 		} else {
@@ -58,17 +56,13 @@ func latexTable(w io.Writer, t figure.Table) {
 	row := func(cells ...string) { fmt.Fprintln(w, strings.Join(cells, " & ")+` \\`) }
 	fmt.Fprintf(w, "\\begin{tabular}{%s}\n", &alignment)
 	if t.Title != "" {
-		row(fmt.Sprintf(`\multicolumn{%d}{l}{%s}`, len(heads), latex(t.Title)))
+		row(fmt.Sprintf(`\multicolumn{%d}{l}{%s}`, len(t.Columns), latex(t.Title)))
 	}
 	fmt.Fprintln(w, `\toprule`)
-	row(heads...)
-	fmt.Fprintln(w, `\midrule`)
-	for _, cells := range t.Rows {
-		texts := make([]string, len(heads))
-		for i, c := range cells[:min(len(cells), len(texts))] {
-			texts[i] = latexCell(c)
+	for i, cells := range texts(t, latex, latexCell) {
+		if row(cells...); i == 0 {
+			fmt.Fprintln(w, `\midrule`)
 		}
-		row(texts...)
 	}
 	fmt.Fprintln(w, "\\bottomrule\n\\end{tabular}")
 }

@@ -38,18 +38,10 @@ func markdownTable(w io.Writer, t figure.Table) {
 	if t.Title != "" {
 		fmt.Fprintf(w, "**%s**\n\n", markdown(t.Title))
 	}
-	for _, name := range t.Columns {
-		fmt.Fprintf(w, "| %s ", markdown(name))
-	}
-	fmt.Fprintf(w, "|\n%s|\n", strings.Repeat("|---", len(t.Columns)))
-	for _, cells := range t.Rows {
-		for i := range t.Columns {
-			text := ""
-			if i < len(cells) {
-				text = strings.Join(strings.Fields(markdown(cells[i].Text)), " ")
-			}
-			fmt.Fprintf(w, "| %s ", text)
+	for i, row := range texts(t, markdown, func(c figure.Cell) string { return strings.Join(strings.Fields(markdown(c.Text)), " ") }) {
+		fmt.Fprintf(w, "| %s |\n", strings.Join(row, " | "))
+		if i == 0 {
+			fmt.Fprintln(w, strings.Repeat("|---", len(row))+"|")
 		}
-		fmt.Fprintln(w, "|")
 	}
 }

@@ -12,16 +12,24 @@ import (
 // maxRemarks is the most lines of notes or warnings that a sweep prints.
 const maxRemarks = 20
 
-func notesOf(p validation.Point) []string {
-	if p.Bottleneck != "" {
-		return append(slices.Clip(p.Notes), "The bottleneck is "+p.Bottleneck+".")
+// notes are those of the points, with what their measurements leave open of some metrics.
+func (v View) notes(metrics []string) []string {
+	notes := v.remarks(func(p validation.Point) []string {
+		notes := slices.Clip(p.Notes)
+		if p.Bottleneck != "" {
+			notes = append(notes, "The bottleneck is "+p.Bottleneck+".")
+		}
+		return append(notes, v.samplingNote(p, metrics)...)
+	})
+	if v.any(func(p validation.Point) bool { return p.Unsettled() && p.Error == "" }) {
+		notes = append(notes, unsettledNote)
 	}
-	return p.Notes
+	return notes
 }
 
 func (v View) warnings() []string {
 	warnings := v.remarks(func(p validation.Point) []string { return p.Warnings })
-	if v.Partial && !slices.ContainsFunc(warnings, func(w string) bool { return strings.Contains(w, "partial") }) {
+	if v.Partial && !v.any(func(p validation.Point) bool { return p.Simulation != nil && p.Simulation.Partial }) {
 		warnings = append(warnings, "partial result: the command was interrupted")
 	}
 	return warnings

@@ -14,27 +14,23 @@ import (
 // maxSpans is the most stretches of time that a cell lists.
 const maxSpans = 4
 
-// requirementTables say how each point fares against each --require.
-func (v View) requirementTables() []figure.Table {
+// requirementTable says how each point fares against each --require.
+func (v View) requirementTable() figure.Table {
 	t := figure.Table{Title: "requirements", Columns: slices.Concat(v.Swept, []string{"limit", "outcome"})}
 	overTime := slices.ContainsFunc(v.Points, func(p validation.Point) bool { return p.Requirements != nil && p.Timeline() != nil })
 	if overTime {
 		t.Columns = append(t.Columns, "missed", "undecided", "recovery")
 	}
-	lead := v.sweptCells()
 	for _, p := range v.Points {
 		for _, r := range p.Requirements {
-			row := append(lead(p), figure.Text(r.Text), figure.Text(r.Outcome))
+			row := append(v.lead(p), figure.Text(r.Text), figure.Text(r.Outcome))
 			if overTime {
 				row = append(row, figure.Text(v.spans(r.Missed)), figure.Text(v.spans(r.Undecided)), figure.Text(v.recovery(r)))
 			}
 			t.Add(row...)
 		}
 	}
-	if len(t.Rows) == 0 {
-		return nil
-	}
-	return []figure.Table{t}
+	return t
 }
 
 func (v View) instant(t float64) string { return v.scale(model.Time).Param(notation.Numbers(t)) }

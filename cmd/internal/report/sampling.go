@@ -2,10 +2,9 @@ package report
 
 import (
 	"fmt"
-	"slices"
-	"strconv"
 	"strings"
 
+	"github.com/sojourn-sim/sojourn/scenarios/units"
 	"github.com/sojourn-sim/sojourn/validation"
 )
 
@@ -26,10 +25,10 @@ func (v View) samplingNote(p validation.Point, metrics []string) []string {
 		}
 		scale := v.MetricScale(name)
 		if r.High == nil {
-			ranges = append(ranges, fmt.Sprintf("%s from %s up", name, scale.Number(threeDigits(r.Low)).Text))
+			ranges = append(ranges, fmt.Sprintf("%s from %s up", name, scale.Number(units.Round(r.Low, 3)).Text))
 		} else {
-			ranges = append(ranges, fmt.Sprintf("%s from %s to %s", name, scale.Number(threeDigits(r.Low)).Text,
-				scale.Number(threeDigits(*r.High)).Text))
+			ranges = append(ranges, fmt.Sprintf("%s from %s to %s", name, scale.Number(units.Round(r.Low, 3)).Text,
+				scale.Number(units.Round(*r.High, 3)).Text))
 		}
 	}
 	if ranges == nil {
@@ -41,16 +40,6 @@ func (v View) samplingNote(p validation.Point, metrics []string) []string {
 		note += fmt.Sprintf(" In %d of %d resamples the system is overloaded.", s.Overloaded, s.Resamples)
 	}
 	return []string{note}
-}
-
-func threeDigits(x float64) float64 {
-	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'g', 3, 64), 64) // it is a number as Go writes one
-	return rounded
-}
-
-// pointNotes returns a point's own notes, and that on its measurements.
-func (v View) pointNotes(p validation.Point) []string {
-	return slices.Concat(notesOf(p), v.samplingNote(p, v.metrics()))
 }
 
 // samplingNotes word what the number of measurements leaves open of the answer.

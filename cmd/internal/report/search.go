@@ -120,13 +120,11 @@ func (v Search) nearBest() []int {
 
 func (v Search) table(shown func(point int) bool) figure.Table {
 	t := figure.Table{Columns: slices.Concat(v.Swept, []string{"outcome", "method"}, v.metrics)}
-	lead := v.View.sweptCells()
 	for i, p := range v.Points {
 		if !shown(i) {
 			continue
 		}
-		row := lead(p)
-		row = append(row, figure.Text(string(v.Outcomes[i])), figure.Text(methodOf(p)))
+		row := append(v.View.lead(p), figure.Text(string(v.Outcomes[i])), figure.Text(methodOf(p)))
 		for _, name := range v.metrics {
 			row = append(row, v.cell(p, name))
 		}
@@ -147,21 +145,8 @@ func methodOf(p validation.Point) string {
 }
 
 func (v Search) cell(p validation.Point, metric string) figure.Cell {
-	scale := v.View.MetricScale(metric)
-	switch {
-	case p.Error != "":
-	case p.Simulation == nil:
-		if x, ok := p.Solutions[0].Metrics[metric]; ok {
-			return scale.Number(x)
-		}
-	default:
-		if e, ok := p.Simulation.Metrics[metric]; ok {
-			cell := scale.Estimate(e)
-			if p.Simulation.Unsettled {
-				cell.Text += " *"
-			}
-			return cell
-		}
+	if p.Simulation == nil && p.Error == "" {
+		return v.View.solved(&p.Solutions[0], metric)
 	}
-	return figure.Cell{}
+	return v.View.simulated(p, metric)
 }

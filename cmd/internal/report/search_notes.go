@@ -39,9 +39,8 @@ func (v Search) notes() (notes []string) {
 			notes = append(notes, "The bottleneck is then "+v.Best.Bottleneck+".")
 		}
 	}
-	unsettled := func(i int) bool { return v.Points[i].Simulation != nil && v.Points[i].Simulation.Unsettled }
-	if slices.ContainsFunc(v.nearBest(), unsettled) {
-		notes = append(notes, "* From a run that had not settled; its times and backlogs read low.")
+	if slices.ContainsFunc(v.nearBest(), func(i int) bool { return v.Points[i].Unsettled() }) {
+		notes = append(notes, unsettledNote)
 	}
 	return notes
 }

@@ -1,22 +1,23 @@
 package report
 
 import (
-	"fmt"
 	"slices"
-	"unicode/utf8"
 
 	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/validation"
 	"github.com/sojourn-sim/sojourn/validation/experiment"
 	"github.com/sojourn-sim/sojourn/validation/figure"
 )
 
+// unsettledNote explains the mark on a figure from a run that had not settled.
+const unsettledNote = "* From a run that had not settled; its times and backlogs read low."
+
 // methods returns the methods that give any of the metrics, in order.
 func (v View) methods(metrics ...string) (methods []string) {
 	for _, p := range v.Points {
 		for _, s := range p.Solutions {
-			gives := func(name string) bool { _, ok := s.Metrics[name]; return ok }
-			if !slices.Contains(methods, s.Method) && slices.ContainsFunc(metrics, gives) {
+			if !slices.Contains(methods, s.Method) && slices.ContainsFunc(metrics, s.Gives) {
 				methods = append(methods, s.Method)
 			}
 		}
@@ -24,32 +25,30 @@ func (v View) methods(metrics ...string) (methods []string) {
 	return methods
 }
 
-// heads returns the headings of a metric's cells.
-func (v View) heads(methods []string) []string {
-	if v.Command == experiment.Solve {
-		return methods
-	}
-	return append([]string{"simulated"}, methods...)
-}
-
-func (v View) simulated(p validation.Point, metric string) figure.Cell {
-	if p.Simulation != nil {
-		if e, ok := p.Simulation.Metrics[metric]; ok {
-			return v.MetricScale(metric).Estimate(e)
-		}
+// estimateOf returns the cell of a metric's estimate, which is empty if there is none.
+func (s Scale) estimateOf(estimates map[string]sim.Estimate, metric string) figure.Cell {
+	if e, ok := estimates[metric]; ok {
+		return s.Estimate(e)
 	}
 	return figure.Cell{}
 }
 
+func (v View) simulated(p validation.Point, metric string) figure.Cell {
+	if p.Simulation == nil {
+		return figure.Cell{}
+	}
+	cell := v.MetricScale(metric).estimateOf(p.Simulation.Metrics, metric)
+	if cell.Numeric && p.Simulation.Unsettled {
+		cell.Text += " *"
+	}
+	return cell
+}
+
 func (v View) solved(s *validation.Solution, metric string) figure.Cell {
-	if s == nil {
+	if s == nil || !s.Gives(metric) {
 		return figure.Cell{}
 	}
-	x, ok := s.Metrics[metric]
-	if !ok {
-		return figure.Cell{}
-	}
-	cell := v.MetricScale(metric).Number(x)
+	cell := v.MetricScale(metric).Number(s.Metrics[metric])
 	if s.Kind == model.Bound && s.Lower {
 		cell.Text = "≥ " + cell.Text
 	} else if s.Kind == model.Bound {
@@ -58,110 +57,110 @@ func (v View) solved(s *validation.Solution, metric string) figure.Cell {
 	return cell
 }
 
-// A comparison builds a table in which verdicts line up after the methods' values.
-type comparison struct {
-	figure.Table
-	verdicts [][]string // by row and column
+// verdict returns the cell of the judgement of a method's metric, with the error where that tells more.
+func verdict(p validation.Point, method, metric string) figure.Cell {
+	j := p.Judgement(method, metric)
+	if j == nil {
+		return figure.Cell{}
+	}
+	cell := figure.Cell{Text: string(j.Verdict), Verdict: j.Verdict}
+	if j.Error != nil && j.Verdict != validation.Agrees && p.Solution(method).Kind != model.Bound {
+		cell.Text += " (" + Percent(*j.Error) + ")"
+	}
+	return cell
 }
 
-func (c *comparison) add(v View, lead []figure.Cell, p validation.Point, metric string, methods []string) {
+// A comparedRow is one metric of one point, after the cells that name it.
+type comparedRow struct {
+	lead   []figure.Cell
+	point  validation.Point
+	metric string
+}
+
+// compare gives each row its simulated figure, and each method's with the verdict on it.
+func (v View) compare(t figure.Table, rows []comparedRow, methods []string) figure.Table {
+	free := len(t.Columns)
+	for _, r := range rows {
+		t.Add(r.lead...)
+	}
+	column := func(heading string, cell func(comparedRow) figure.Cell) {
+		t.Columns = append(t.Columns, heading)
+		for i, r := range rows {
+			t.Rows[i] = append(t.Rows[i], cell(r))
+		}
+	}
 	if v.Command != experiment.Solve {
-		lead = append(lead, v.simulated(p, metric))
+		column("simulated", func(r comparedRow) figure.Cell { return v.simulated(r.point, r.metric) })
 	}
-	verdicts := make([]string, len(lead))
 	for _, method := range methods {
-		s, verdict := p.Solution(method), ""
-		if j := p.Judgement(method, metric); j != nil {
-			verdict = string(j.Verdict)
-			if j.Error != nil && j.Verdict != validation.Agrees && s.Kind != model.Bound {
-				verdict += " (" + Percent(*j.Error) + ")"
-			}
-		}
-		lead, verdicts = append(lead, v.solved(s, metric)), append(verdicts, verdict)
-	}
-	c.Rows, c.verdicts = append(c.Rows, markUnanswered(lead, p, len(v.Swept))), append(c.verdicts, verdicts)
-}
-
-func (c *comparison) table() figure.Table {
-	for column := range c.Columns {
-		width := 0
-		for _, row := range c.Rows {
-			width = max(width, utf8.RuneCountInString(row[column].Text))
-		}
-		for i, row := range c.Rows {
-			if verdict := c.verdicts[i][column]; verdict != "" {
-				row[column].Text = fmt.Sprintf("%-*s %s", width, row[column].Text, verdict)
-			}
+		column(method, func(r comparedRow) figure.Cell { return v.solved(r.point.Solution(method), r.metric) })
+		if slices.ContainsFunc(rows, func(r comparedRow) bool { return r.point.Judgement(method, r.metric) != nil }) {
+			column("verdict", func(r comparedRow) figure.Cell { return verdict(r.point, method, r.metric) })
 		}
 	}
-	return c.Table
+	for i, r := range rows {
+		markUnanswered(t.Rows[i][free:], r.point)
+	}
+	return t
 }
 
-// markUnanswered says, in a row's first free cell, that its point has no answer.
-func markUnanswered(row []figure.Cell, p validation.Point, free int) []figure.Cell {
+// markUnanswered says, in the first of a point's cells, that it has no answer.
+func markUnanswered(cells []figure.Cell, p validation.Point) {
 	switch {
-	case p.Error == "" || free >= len(row):
-	case p.Stable:
-		row[free] = figure.Text("no answer")
+	case p.Error == "" || len(cells) == 0:
+	case !p.Stable:
+		cells[0] = figure.Text("unstable")
+	case p.Unsettled():
+		cells[0] = figure.Text("unsettled")
 	default:
-		row[free] = figure.Text("unstable")
+		cells[0] = figure.Text("no answer")
 	}
-	return row
 }
 
 // pointTable has a row for each metric of a lone point.
 func (v View) pointTable(metrics []string) figure.Table {
-	methods := v.methods(metrics...)
-	c := comparison{Table: figure.Table{Columns: append([]string{"metric"}, v.heads(methods)...)}}
+	var rows []comparedRow
 	for _, name := range metrics {
-		c.add(v, []figure.Cell{figure.Text(name)}, v.Points[0], name, methods)
+		rows = append(rows, comparedRow{[]figure.Cell{figure.Text(name)}, v.Points[0], name})
 	}
-	return c.table()
+	return v.compare(figure.Table{Columns: []string{"metric"}}, rows, v.methods(metrics...))
 }
 
 // metricTable has a row for each point, for one metric.
-func (v View) metricTable(metric string) figure.Table {
-	methods, lead := v.methods(metric), v.sweptCells()
-	c := comparison{Table: figure.Table{Title: metric, Columns: slices.Concat(v.Swept, v.heads(methods))}}
-	for _, p := range v.Points {
-		c.add(v, lead(p), p, metric, methods)
+func (v View) metricTable(title, metric string) figure.Table {
+	rows := make([]comparedRow, len(v.Points))
+	for i, p := range v.Points {
+		rows[i] = comparedRow{v.lead(p), p, metric}
 	}
-	return c.table()
+	return v.compare(figure.Table{Title: title, Columns: slices.Clone(v.Swept)}, rows, v.methods(metric))
 }
 
-// sweptCells returns the function that gives a row its first cells.
-func (v View) sweptCells() func(validation.Point) []figure.Cell {
-	var scales []Scale
-	for _, name := range v.Swept {
-		scales = append(scales, v.ParamScale(name))
-	}
-	return func(p validation.Point) (cells []figure.Cell) {
-		for i, name := range v.Swept {
-			if _, has := p.Params[name]; !has { // as in a row of a search that has no best
-				cells = append(cells, figure.Cell{})
-				continue
-			}
-			cell := figure.Text(scales[i].Param(p.Params[name]))
-			cell.Value, cell.Numeric = p.Params[name].Number()
-			cells = append(cells, cell)
+// lead returns the first cells of a point's row: its swept parameters.
+func (v View) lead(p validation.Point) []figure.Cell {
+	cells := make([]figure.Cell, len(v.Swept))
+	for i, name := range v.Swept {
+		if value, has := p.Params[name]; has { // a row of a search that has no best lacks some
+			cells[i].Text = v.ParamScale(name).Param(value)
+			cells[i].Value, cells[i].Numeric = value.Number()
 		}
-		return cells
 	}
+	return cells
 }
 
 // sweepTable has a column for each metric, and a row for each point and method.
-func (v View) sweepTable(metrics []string) figure.Table {
-	methods, lead := v.methods(metrics...), v.sweptCells()
-	t := figure.Table{Columns: slices.Concat(v.Swept, metrics)}
+func (v View) sweepTable(title string, metrics []string) figure.Table {
+	methods := v.methods(metrics...)
+	t := figure.Table{Title: title, Columns: slices.Concat(v.Swept, metrics)}
 	row := func(p validation.Point, method string, cell func(metric string) figure.Cell) {
-		cells := lead(p)
+		cells := v.lead(p)
 		if methods != nil {
 			cells = append(cells, figure.Text(method))
 		}
 		for _, name := range metrics {
 			cells = append(cells, cell(name))
 		}
-		t.Add(markUnanswered(cells, p, len(v.Swept))...)
+		markUnanswered(cells[len(v.Swept):], p)
+		t.Add(cells...)
 	}
 	if methods != nil {
 		t.Columns = slices.Insert(t.Columns, len(v.Swept), "method")
@@ -181,19 +180,14 @@ func (v View) sweepTable(metrics []string) figure.Table {
 
 // differenceTable has a row for each point that was compared with a baseline.
 func (v View) differenceTable(metrics []string) figure.Table {
-	lead := v.sweptCells()
-	t := figure.Table{Title: "difference from the baseline, paired", Columns: slices.Concat(v.Swept, metrics)}
+	t := figure.Table{Title: "difference from the baseline, paired", Columns: slices.Concat(v.Swept, metrics), Paired: true}
 	for _, p := range v.Points {
 		if len(p.Differences) == 0 {
 			continue
 		}
-		cells := lead(p)
+		cells := v.lead(p)
 		for _, name := range metrics {
-			cell := figure.Cell{}
-			if e, ok := p.Differences[name]; ok {
-				cell = v.MetricScale(name).Estimate(e)
-			}
-			cells = append(cells, cell)
+			cells = append(cells, v.MetricScale(name).estimateOf(p.Differences, name))
 		}
 		t.Add(cells...)
 	}

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"io"
 	"strings"
+	"text/tabwriter"
 	"unicode"
-	"unicode/utf8"
 
 	"github.com/sojourn-sim/sojourn/validation/figure"
 )
@@ -28,30 +28,33 @@ func printable(text string) string {
 }
 
 func textTable(w io.Writer, t figure.Table) {
-	rows := [][]string{t.Columns}
-	widths := make([]int, len(t.Columns))
-	for _, cells := range t.Rows {
-		row := make([]string, min(len(cells), len(widths)))
-		for i := range row {
-			row[i] = cells[i].Text
-		}
-		rows = append(rows, row)
-	}
-	for _, row := range rows {
-		for i, text := range row {
-			widths[i] = max(widths[i], utf8.RuneCountInString(text))
-		}
-	}
 	indent := ""
 	if t.Title != "" {
 		fmt.Fprintln(w, printable(t.Title))
 		indent = "  "
 	}
-	for _, row := range rows {
-		var line strings.Builder
-		for i, text := range row {
-			fmt.Fprintf(&line, "%-*s   ", widths[i], printable(text))
-		}
-		fmt.Fprintln(w, strings.TrimRight(indent+line.String(), " "))
+	var padded strings.Builder
+	out := tabwriter.NewWriter(&padded, 0, 0, 3, ' ', 0)
+	for _, row := range texts(t, printable, func(c figure.Cell) string { return printable(c.Text) }) {
+		fmt.Fprintln(out, strings.Join(row, "\t"))
 	}
+	_ = out.Flush() // a Builder cannot fail
+	for line := range strings.Lines(padded.String()) {
+		fmt.Fprintln(w, strings.TrimRight(indent+line, " \n"))
+	}
+}
+
+// texts returns a table's headings and then its rows, all of one length, as a format writes them.
+func texts(t figure.Table, heading func(string) string, cell func(figure.Cell) string) [][]string {
+	rows := make([][]string, 1+len(t.Rows))
+	for _, name := range t.Columns {
+		rows[0] = append(rows[0], heading(name))
+	}
+	for i, cells := range t.Rows {
+		rows[1+i] = make([]string, len(t.Columns))
+		for k, c := range cells[:min(len(cells), len(t.Columns))] {
+			rows[1+i][k] = cell(c)
+		}
+	}
+	return rows
 }

@@ -3,7 +3,6 @@ package report
 import (
 	"maps"
 	"slices"
-	"strings"
 
 	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/sim"
@@ -19,7 +18,9 @@ const (
 )
 
 // usualInTimeline are the metrics that a timeline shows by default, with any number of servers.
-var usualInTimeline = []string{sim.ArrivalRate, "throughput", "jobs", "response_time", "response_time_p99", "loss_probability"}
+var usualInTimeline = []string{
+	sim.ArrivalRate, model.Throughput, model.Jobs, model.ResponseTime, model.ResponseTime + "_p99", model.LossProbability,
+}
 
 // windowsOf returns a point's windows as points.
 func windowsOf(p validation.Point) (points []validation.Point) {
@@ -29,16 +30,6 @@ func windowsOf(p validation.Point) (points []validation.Point) {
 		points = append(points, w.Point)
 	}
 	return points
-}
-
-// withWindows returns the report with each point followed by its windows.
-func withWindows(r *validation.Report) *validation.Report {
-	all := *r
-	all.Points = nil
-	for _, p := range r.Points {
-		all.Points = append(append(all.Points, p), windowsOf(p)...)
-	}
-	return &all
 }
 
 // Windows returns the view whose points are the windows of this one's timelines. It has
@@ -52,7 +43,7 @@ func (v View) Windows() View {
 	v.Report = &windows
 	present := v.Present()
 	windows.Shown = slices.Concat(usualInTimeline, ServerCounts(v.Shown))
-	if !slices.Contains(present, "response_time") { // a method's few, or a model with other metrics
+	if !slices.Contains(present, model.ResponseTime) { // a method's few, or a model with other metrics
 		for _, name := range present[:min(len(present), 5)] {
 			if !slices.Contains(windows.Shown, name) {
 				windows.Shown = append(windows.Shown, name)
@@ -64,7 +55,7 @@ func (v View) Windows() View {
 
 // ServerCounts returns those of the metrics that are numbers of servers.
 func ServerCounts(metrics []string) []string {
-	return slices.DeleteFunc(slices.Clone(metrics), func(name string) bool { return !strings.HasSuffix("."+name, ".servers") })
+	return slices.DeleteFunc(slices.Clone(metrics), func(name string) bool { return model.ParseMetricName(name).Metric != "servers" })
 }
 
 // timelineTables have a row for each window. A check has a table for each metric that was judged.
@@ -75,15 +66,11 @@ func (v View) timelineTables() (tables []figure.Table) {
 		return nil
 	}
 	if v.Command != experiment.Check {
-		t := w.sweepTable(metrics)
-		t.Title = "timeline"
-		return []figure.Table{t}
+		return []figure.Table{w.sweepTable("timeline", metrics)}
 	}
 	for _, name := range metrics {
 		if v.chosen != nil || name != sim.ArrivalRate && w.methods(name) != nil {
-			t := w.metricTable(name)
-			t.Title = "timeline of " + name
-			tables = append(tables, t)
+			tables = append(tables, w.metricTable("timeline of "+name, name))
 		}
 	}
 	return tables

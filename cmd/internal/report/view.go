@@ -5,6 +5,7 @@ import (
 	"io"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/sojourn-sim/sojourn/cmd/internal/report/page"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
@@ -20,18 +21,35 @@ type View struct {
 	*validation.Report
 	model  *model.Model
 	chosen []string // by the user; nil for the default
+
+	// Every cell of a table asks for its scale, which is slow to find.
+	paramScale, metricScale func(name string) Scale
 }
 
 // NewView chooses metrics from a model's report: the names given, "all", or by default
 // the few that matter.
 func NewView(m *model.Model, r *validation.Report, metrics []string) View {
-	return View{Report: r, model: m}.Showing(metrics)
+	v := View{Report: r, model: m}
+	v.paramScale = memoized(v.findParamScale)
+	v.metricScale = memoized(func(name string) Scale { return v.scale(m.UnitOf(name)) })
+	return v.Showing(metrics)
+}
+
+func memoized(find func(name string) Scale) func(name string) Scale {
+	var found sync.Map
+	return func(name string) Scale {
+		s, ok := found.Load(name)
+		if !ok {
+			s, _ = found.LoadOrStore(name, find(name))
+		}
+		return s.(Scale)
+	}
 }
 
 // Showing returns the view with another choice of metrics.
 func (v View) Showing(metrics []string) View {
 	v.chosen = metrics
-	if slices.Contains(metrics, "all") {
+	if slices.Contains(metrics, experiment.AllMetrics) {
 		v.chosen = v.Present()
 	}
 	return v
@@ -40,7 +58,7 @@ func (v View) Showing(metrics []string) View {
 // CheckMetrics refuses a name in --metrics that the model does not declare.
 func CheckMetrics(m *model.Model, names []string) error {
 	for _, name := range names {
-		if err := m.CheckMetric(name); err != nil && name != "all" {
+		if err := m.CheckMetric(name); err != nil && name != experiment.AllMetrics {
 			return model.Errorf("metrics", "%w", err)
 		}
 	}
@@ -60,7 +78,7 @@ func (v View) Write(stdout, stderr io.Writer, f Format) error {
 		if err := write(stdout); err != nil {
 			return err
 		}
-		return WriteRemarks(stderr, v.remarks(v.pointNotes), v.warnings())
+		return WriteRemarks(stderr, v.notes(v.metrics()), v.warnings())
 	}
 	return WriteDocument(stdout, f, v.Document())
 }
@@ -70,70 +88,68 @@ func (v View) Document() page.Page {
 	var tables []figure.Table
 	metrics := v.metrics()
 	switch {
-	case len(v.Points) == 0 || len(metrics) == 0:
+	case len(metrics) == 0:
 	case len(v.Swept) == 0:
 		tables = append(tables, v.pointTable(metrics))
 	case v.Command == experiment.Check || v.judged():
 		for _, name := range metrics {
-			tables = append(tables, v.metricTable(name))
+			tables = append(tables, v.metricTable(name, name))
 		}
 	default:
-		tables = append(tables, v.sweepTable(metrics))
+		tables = append(tables, v.sweepTable("", metrics))
 	}
-	tables = append(tables, v.timelineTables()...)
-	if t := v.differenceTable(metrics); len(t.Rows) > 0 {
-		tables = append(tables, t)
-	}
-	tables = slices.Concat(tables, v.summaryTables(metrics), v.requirementTables())
-	notes := append(v.remarks(v.pointNotes), v.summary()...)
 	detailTables, detailNotes := v.details(metrics)
-	tables, notes = append(tables, detailTables...), append(notes, detailNotes...)
+	tables = slices.Concat(tables, v.timelineTables(), []figure.Table{v.differenceTable(metrics)},
+		v.summaryTables(metrics), []figure.Table{v.requirementTable()}, detailTables)
+	tables = slices.DeleteFunc(tables, func(t figure.Table) bool { return len(t.Rows) == 0 })
+	notes := slices.Concat(v.notes(metrics), v.summary(), detailNotes)
 	if more := len(v.Present()) - len(metrics); v.chosen == nil && more > 0 {
 		notes = append(notes, fmt.Sprintf("Show %d more metrics with --metrics all.", more))
 	}
 	return page.Page{Title: v.Title(), Blocks: append(Tables(tables...), Remarks(notes, v.warnings())...)}
 }
 
+// any reports whether some point has a property.
+func (v View) any(has func(validation.Point) bool) bool { return slices.ContainsFunc(v.Points, has) }
+
 // Title names the model and the parameters that all points share.
 func (v View) Title() string {
 	var parts []string
-	for _, name := range paramNames(v.Report, v.model) {
-		first := v.Points[0].Params[name]
-		varies := slices.ContainsFunc(v.Points, func(p validation.Point) bool {
+	for _, name := range v.paramNames() {
+		first, given := v.Points[0].Params[name]
+		text := first.String()
+		varies := func(p validation.Point) bool {
 			value, ok := p.Params[name]
-			return ok && value.String() != first.String() || !ok && p.Error == ""
-		})
-		if _, ok := v.Points[0].Params[name]; ok && !varies && !slices.Contains(v.Swept, name) && !v.isSweptInPart(name) {
+			return ok && value.String() != text || !ok && p.Error == ""
+		}
+		isSwept := func(swept string) bool { return strings.HasPrefix(swept+".", name+".") } // service.scv sweeps service
+		if given && !slices.ContainsFunc(v.Swept, isSwept) && !v.any(varies) {
 			parts = append(parts, name+" "+v.ParamScale(name).Param(first))
 		}
 	}
 	return strings.TrimSuffix(v.Model+": "+strings.Join(parts, ", "), ": ")
 }
 
-// isSweptInPart reports whether a part of a parameter is swept, as service.scv is of service.
-func (v View) isSweptInPart(name string) bool {
-	return slices.ContainsFunc(v.Swept, func(swept string) bool { return strings.HasPrefix(swept, name+".") })
-}
-
 // ParamScale returns the scale of a parameter.
-func (v View) ParamScale(name string) Scale {
-	if name == windowStart {
-		name = "every" // any time will do
-	}
-	s := v.scale(model.Plain)
-	if !s.Seconds {
-		s.Unit = model.Time // lets a distribution's mean be rounded
-	}
-	for _, flags := range []*model.Flags{v.model.Flags(), experiment.Controls(experiment.Check)} {
-		if unit, ok := flags.UnitOf(name); ok {
-			s.Unit = unit
-		}
-	}
-	return s
-}
+func (v View) ParamScale(name string) Scale { return v.paramScale(name) }
 
 // MetricScale returns the scale of a metric.
-func (v View) MetricScale(name string) Scale { return v.scale(v.model.UnitOf(name)) }
+func (v View) MetricScale(name string) Scale { return v.metricScale(name) }
+
+func (v View) findParamScale(name string) Scale {
+	if name == windowStart {
+		return v.scale(model.Time)
+	}
+	for _, flags := range []*model.Flags{experiment.Controls(experiment.Check), v.model.Flags()} {
+		if unit, ok := flags.UnitOf(name); ok {
+			return v.scale(unit)
+		}
+	}
+	if v.TimeUnit == "" {
+		return v.scale(model.Time) // lets a distribution's mean be rounded
+	}
+	return v.scale(model.Plain)
+}
 
 func (v View) scale(unit model.Unit) Scale {
 	rate, _ := units.ParseUnit(v.RateUnit) // none is the zero Unit
@@ -154,29 +170,20 @@ func (v View) Label(p validation.Point) string {
 }
 
 // Present returns every metric that some point has, in the order of reporting.
-func (v View) Present() (names []string) {
-	seen := map[string]bool{}
-	for _, p := range v.Points {
-		for _, name := range p.MetricNames() {
-			if !seen[name] {
-				seen[name], names = true, append(names, name)
-			}
-		}
-	}
+func (v View) Present() []string {
+	names := validation.MetricNames(v.Points...)
 	v.model.SortMetrics(names)
 	return names
 }
 
-// metrics returns those to show. By default they are the model's few, any that
-// failed a check, and enough to give each method a row.
+// metrics returns those to show, with the loss beside any time. By default they are the
+// model's few, any that failed a check, and enough to give each method a row.
 func (v View) metrics() []string {
 	present := v.Present()
-	absent := func(name string) bool { return !slices.Contains(present, name) }
 	if v.chosen != nil {
-		return slices.DeleteFunc(slices.Clone(v.chosen), absent)
+		return v.withLosses(among(v.chosen, present), present)
 	}
-	shown := slices.DeleteFunc(slices.Clone(v.Shown), absent)
-	expected := v.Expected()
+	shown, expected := among(v.Shown, present), v.Expected()
 	isOfAFormula := len(v.Swept) > 0 && len(expected) > 0
 	if isOfAFormula {
 		shown = expected
@@ -192,8 +199,7 @@ func (v View) metrics() []string {
 		}
 		for _, s := range p.Solutions {
 			gives := func(name string) bool {
-				_, ok := s.Metrics[name]
-				return ok && (p.Simulation == nil || p.Judgement(s.Method, name) != nil)
+				return s.Gives(name) && (p.Simulation == nil || p.Judgement(s.Method, name) != nil)
 			}
 			if !isOfAFormula && !slices.ContainsFunc(shown, gives) {
 				own := slices.DeleteFunc(slices.Clone(present), func(name string) bool { return !gives(name) })
@@ -201,5 +207,28 @@ func (v View) metrics() []string {
 			}
 		}
 	}
-	return shown
+	return v.withLosses(shown, present)
+}
+
+// among returns those of the names that are present.
+func among(names, present []string) []string {
+	has := make(map[string]bool, len(present))
+	for _, name := range present {
+		has[name] = true
+	}
+	return slices.DeleteFunc(slices.Clone(names), func(name string) bool { return !has[name] })
+}
+
+// withLosses adds to some metrics the shares of the jobs that their times leave out.
+func (v View) withLosses(metrics, present []string) []string {
+	sorted := slices.Sorted(slices.Values(present))
+	has := func(name string) bool { _, ok := slices.BinarySearch(sorted, name); return ok }
+	for _, name := range metrics {
+		for _, loss := range slices.Concat(v.model.Losses(name, has)...) {
+			if !slices.Contains(metrics, loss) {
+				metrics = append(metrics, loss)
+			}
+		}
+	}
+	return metrics
 }
