@@ -18,20 +18,22 @@ type OverloadError struct {
 // Overloaded returns an *OverloadError, worded as by fmt.Sprintf.
 func Overloaded(format string, args ...any) error { return &OverloadError{format, args} }
 
-func (e *OverloadError) Error() string { return e.In(1, "") }
+func (e *OverloadError) Error() string {
+	return ErrUnstable.Error() + ": " + fmt.Sprintf(e.format, e.args...)
+}
 
 // Unwrap returns ErrUnstable.
 func (e *OverloadError) Unwrap() error { return ErrUnstable }
 
-// In returns the message with each [Rate] multiplied by a factor, and followed by a unit.
-func (e *OverloadError) In(factor float64, unit string) string {
+// In returns the error with each [Rate] multiplied by a factor, and followed by a unit.
+func (e *OverloadError) In(factor float64, unit string) error {
 	args := slices.Clone(e.args)
 	for i, arg := range args {
 		if rate, ok := arg.(Rate); ok {
 			args[i] = withUnit{float64(rate) * factor, unit}
 		}
 	}
-	return ErrUnstable.Error() + ": " + fmt.Sprintf(e.format, args...)
+	return &OverloadError{e.format, args}
 }
 
 type withUnit struct {

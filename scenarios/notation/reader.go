@@ -5,6 +5,7 @@
 package notation
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -98,7 +99,10 @@ func (r *Reader) saw(text string, hasUnit bool) error {
 		*first = strings.TrimSpace(r.Label + " " + text)
 	}
 	if r.bare != "" && r.withUnit != "" {
-		return fmt.Errorf("%s has a unit and %s has none; give every time and rate a unit (20ms, 500/s), or none", r.withUnit, r.bare)
+		return fmt.Errorf("%s has a unit and %s has none; %w", r.withUnit, r.bare, ErrMixedUnits)
 	}
 	return nil
 }
+
+// ErrMixedUnits marks times and rates of which only some have a unit.
+var ErrMixedUnits = errors.New("give every time and rate a unit (20ms, 500/s), or none")

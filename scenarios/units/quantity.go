@@ -60,8 +60,7 @@ func Parse(text string, want Kind) (Quantity, error) {
 	case text == "":
 		return Quantity{}, errors.New("a number is missing")
 	case strings.Contains(text, ","):
-		return Quantity{}, fmt.Errorf("%q has a comma, but one value is needed; "+
-			"write decimals with a point, and no thousands marks", text)
+		return Quantity{}, fmt.Errorf("%q %w", text, ErrComma)
 	case parts == nil:
 		return Quantity{}, fmt.Errorf("%q is not a finite number; write one like 0.4, 1e-3 or 1/15", text)
 	}
@@ -148,3 +147,6 @@ func unknownUnit(text, number, suffix string, want Kind) error {
 	}
 	return fmt.Errorf("%q is not a plain number; write one like 12, 0.4, 1e-3 or 1/15", text)
 }
+
+// ErrComma marks a text with a comma, where one number is needed.
+var ErrComma = errors.New("has a comma, but one value is needed; write decimals with a point, and no thousands marks")

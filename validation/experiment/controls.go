@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/validation"
 )
@@ -33,9 +34,9 @@ type controls struct {
 func (c *controls) declare(f *model.Flags, command string, m *model.Model) {
 	run := &c.Run
 	share(f, &run.Precision, "precision", "run until the headline metric's half-width is this share of it").Default("1%")
-	f.Func("precision-of", "METRIC", "the metric to use as the headline", func(_ *model.Reader, text string) (model.Value, error) {
+	f.Func("precision-of", "METRIC", "the metric to use as the headline", func(_ *notation.Reader, text string) (notation.Value, error) {
 		run.PrecisionOf = text
-		return model.Texts(text), nil
+		return notation.Texts(text), nil
 	}).Rare()
 	share(f, &run.Confidence, "confidence", "level of every interval").Default("95%").Rare()
 	f.Int(&run.Replications, "replications", "number of independent runs (default automatic)")
@@ -50,65 +51,65 @@ func (c *controls) declare(f *model.Flags, command string, m *model.Model) {
 	f.Int(&run.Workers, "workers", "threads to use; the result is the same for any (default all cores)").AtMost(4096).Rare()
 	f.Time(&run.Deadline, "deadline", "adds deadline_miss, the share of jobs that take longer than this, or are lost")
 	f.Func(Points, "FILE", "run at each row of a table whose columns name parameters, and metrics to expect",
-		func(_ *model.Reader, text string) (model.Value, error) {
+		func(_ *notation.Reader, text string) (notation.Value, error) {
 			if text == "" {
-				return model.Value{}, errors.New("needs the name of a file")
+				return notation.Value{}, errors.New("needs the name of a file")
 			}
-			return model.Texts(text), nil // New has read it
+			return notation.Texts(text), nil // New has read it
 		})
 	c.details.declare(f, run, m)
 	if command == Optimize { // it has a --require and a --method of its own
 		return
 	}
 	f.Func("require", "'METRIC<=V'", "say whether a limit is met; with --every, in which windows, and from when",
-		func(r *model.Reader, text string) (model.Value, error) {
-			return model.Texts(text), c.readLimit(r, m, text)
+		func(r *notation.Reader, text string) (notation.Value, error) {
+			return notation.Texts(text), c.readLimit(r, m, text)
 		}).Repeats().Rare()
 	if command == Simulate {
 		return
 	}
 	f.Func("method", "NAME", "use only this analytic method, however costly; commas separate several",
-		func(_ *model.Reader, text string) (model.Value, error) {
+		func(_ *notation.Reader, text string) (notation.Value, error) {
 			c.Methods = append(c.Methods, strings.Split(text, ",")...)
-			return model.Texts(text), nil
+			return notation.Texts(text), nil
 		}).Repeats()
 	share(f, &c.Tolerance, "tolerance", "error allowed an approximation; if given, one outside it fails the check (default 5%)")
 	f.Func("expect", "METRIC=FORMULA", "judge a number or a formula of your own: as exact, or with --tolerance as an approximation",
-		func(r *model.Reader, text string) (model.Value, error) {
-			return model.Texts(text), c.readExpected(r, m, text)
+		func(r *notation.Reader, text string) (notation.Value, error) {
+			return notation.Texts(text), c.readExpected(r, m, text)
 		}).Repeats()
 }
 
 // share declares a share of a whole. It refuses 5, by which most would mean 5%.
 func share(f *model.Flags, field *float64, name, meaning string) *model.Param {
-	return f.Func(name, "P%", meaning, func(_ *model.Reader, text string) (v model.Value, err error) {
-		*field, err = model.ParseNumber(text)
+	return f.Func(name, "P%", meaning, func(_ *notation.Reader, text string) (v notation.Value, err error) {
+		*field, err = notation.ParseNumber(text)
 		if err == nil && !(*field > 0 && *field < 1) {
 			err = fmt.Errorf("must be above 0 and below 100%%, written like 5%% or 0.05, not %q", text)
 		}
-		return model.Numbers(*field), err
+		return notation.Numbers(*field), err
 	})
 }
 
-func (c *controls) readWarmup(_ *model.Reader, text string) (model.Value, error) {
+func (c *controls) readWarmup(_ *notation.Reader, text string) (notation.Value, error) {
 	if text == "auto" {
-		return model.Texts(text), nil
+		return notation.Texts(text), nil
 	}
-	jobs, err := model.ParseInt(text)
+	jobs, err := notation.ParseInt(text)
 	if err != nil || jobs < 0 {
-		return model.Value{}, fmt.Errorf("must be auto or a number of jobs, not %q", text)
+		return notation.Value{}, fmt.Errorf("must be auto or a number of jobs, not %q", text)
 	}
 	if c.Run.Warmup = int64(jobs); jobs == 0 {
 		c.Run.Warmup = sim.NoWarmup
 	}
-	return model.Numbers(float64(jobs)), nil
+	return notation.Numbers(float64(jobs)), nil
 }
 
-func (c *controls) readSeed(_ *model.Reader, text string) (v model.Value, err error) {
+func (c *controls) readSeed(_ *notation.Reader, text string) (v notation.Value, err error) {
 	if c.Run.Seed, err = strconv.ParseUint(text, 10, 64); err != nil {
 		err = fmt.Errorf("must be a whole number from 0 to %d, not %q", uint64(math.MaxUint64), text)
 	}
-	return model.Numbers(float64(c.Run.Seed)), err
+	return notation.Numbers(float64(c.Run.Seed)), err
 }
 
 // finish completes the options.

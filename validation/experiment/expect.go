@@ -29,6 +29,15 @@ type expectation struct {
 	err     error // why the formula has no value at this point
 }
 
+// An expectationError is a fault in the value that the user gave for a metric.
+type expectationError struct {
+	metric string
+	err    error
+}
+
+func (e expectationError) Error() string { return e.metric + ": " + e.err.Error() }
+func (e expectationError) Unwrap() error { return e.err }
+
 func (c *controls) readExpected(r *notation.Reader, m *model.Model, text string) (err error) {
 	metric, value, ok := strings.Cut(text, "=")
 	e := expectation{metric: strings.TrimSpace(metric)}
@@ -47,7 +56,7 @@ func (c *controls) readExpected(r *notation.Reader, m *model.Model, text string)
 		err = e.formula.CheckUnits(r)
 	}
 	if err != nil {
-		return fmt.Errorf("%s: %w", e.metric, err)
+		return expectationError{e.metric, err}
 	}
 	c.expected = append(c.expected, e)
 	return nil
@@ -97,7 +106,7 @@ func (c *Case) expect(m *model.Model, expected []expectation) error {
 	for _, e := range expected {
 		if e.formula != nil {
 			if err := e.formula.CheckNames(known); err != nil {
-				return model.Errorf("expect", "%s: %w", e.metric, err)
+				return model.Errorf("expect", "%w", expectationError{e.metric, err})
 			}
 			e.value, e.err = e.formula.Value(func(name string) []float64 { return variables[name] })
 		}

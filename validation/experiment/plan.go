@@ -9,6 +9,7 @@ import (
 	"github.com/sojourn-sim/sojourn/analytic"
 	"github.com/sojourn-sim/sojourn/scenarios"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/validation"
 )
@@ -20,7 +21,7 @@ const maxPoints = 100_000
 type Env struct {
 	// Models are those that a Spec may name; the built-in ones if nil.
 	Models model.Catalogue
-	Files  model.Files
+	Files  notation.Files
 	Dir    string // that relative paths start from
 	// Progress, if not nil, is told of the work on a point, from many goroutines.
 	Progress func(point int, stage string, done, total int64)
@@ -48,7 +49,7 @@ type Plan struct {
 // New expands a Spec. It does not read the points' values: [Plan.Validate] does.
 func New(spec Spec, env Env) (*Plan, error) {
 	if commands := []string{Simulate, Solve, Check}; !slices.Contains(commands, spec.Command) {
-		return nil, fmt.Errorf("%w: there is no command %q%s", analytic.ErrInput, spec.Command, model.Suggest(spec.Command, commands))
+		return nil, fmt.Errorf("%w: there is no command %q%s", analytic.ErrInput, spec.Command, notation.Hint(spec.Command, commands))
 	}
 	if env.Models == nil {
 		env.Models = scenarios.All()
@@ -63,10 +64,10 @@ func New(spec Spec, env Env) (*Plan, error) {
 	}
 	p.points = p.Rows()
 	for i, sweep := range spec.Sweeps {
-		if slices.ContainsFunc(spec.Sweeps[:i], func(s model.Setting) bool { return s.Name == sweep.Name }) {
+		if slices.ContainsFunc(spec.Sweeps[:i], func(s notation.Setting) bool { return s.Name == sweep.Name }) {
 			return nil, model.Errorf(sweep.Name, "is swept twice")
 		}
-		values, err := model.Expand(sweep.Text, maxPoints)
+		values, err := notation.Expand(sweep.Text, maxPoints)
 		if err != nil {
 			return nil, model.Errorf(sweep.Name, "cannot be swept over %w", err)
 		}
@@ -87,14 +88,14 @@ func New(spec Spec, env Env) (*Plan, error) {
 func (p *Plan) Len() int { return p.points }
 
 // Swept returns the settings that make point i differ from the others.
-func (p *Plan) Swept(i int) []model.Setting {
-	settings := make([]model.Setting, len(p.axes))
-	var fromRow []model.Setting
+func (p *Plan) Swept(i int) []notation.Setting {
+	settings := make([]notation.Setting, len(p.axes))
+	var fromRow []notation.Setting
 	if p.table != nil {
 		fromRow = p.table.cells(p.rowOf(i), sets)
 	}
 	for a, values := range slices.Backward(p.axes) {
-		settings[a] = model.Setting{Name: p.Spec.Sweeps[a].Name, Text: values[i%len(values)]}
+		settings[a] = notation.Setting{Name: p.Spec.Sweeps[a].Name, Text: values[i%len(values)]}
 		i /= len(values)
 	}
 	return append(fromRow, settings...)
@@ -105,10 +106,10 @@ type Case struct {
 	Command string
 	System  *model.System
 	Options validation.Options
-	Params  map[string]model.Value
+	Params  map[string]notation.Value
 	// Reader read the values. It knows their unit and the files that they name, and
 	// reads further values of the same configuration.
-	Reader *model.Reader
+	Reader *notation.Reader
 
 	expected []expectation
 	limits   []limit
@@ -125,7 +126,7 @@ func (p *Plan) Case(i int) (*Case, error) {
 }
 
 // read reads point i, with the settings that make it differ from the others.
-func (p *Plan) read(i int, own []model.Setting) (*Case, error) {
+func (p *Plan) read(i int, own []notation.Setting) (*Case, error) {
 	changes, err := applied(own)
 	if err != nil {
 		return nil, err
@@ -133,7 +134,7 @@ func (p *Plan) read(i int, own []model.Setting) (*Case, error) {
 	var control controls
 	flags := new(model.Flags)
 	control.declare(flags, p.Spec.Command, p.Model)
-	var ofModel, ofRun []model.Setting
+	var ofModel, ofRun []notation.Setting
 	for _, s := range slices.Concat(p.Spec.Settings, changes, p.expectedInRow(i)) {
 		if flags.Lookup(s.Name) != nil {
 			ofRun = append(ofRun, s)
@@ -141,7 +142,7 @@ func (p *Plan) read(i int, own []model.Setting) (*Case, error) {
 			ofModel = append(ofModel, s)
 		}
 	}
-	c := &Case{Command: p.Spec.Command, Reader: &model.Reader{Files: p.env.Files, Dir: p.env.Dir}}
+	c := &Case{Command: p.Spec.Command, Reader: &notation.Reader{Files: p.env.Files, Dir: p.env.Dir}}
 	if c.System, c.Params, err = p.Model.Build(c.Reader, ofModel); err != nil {
 		return nil, err
 	}
@@ -153,14 +154,14 @@ func (p *Plan) read(i int, own []model.Setting) (*Case, error) {
 		return nil, err
 	}
 	// These two change what is measured; the other controls matter only if swept.
-	for _, s := range append([]model.Setting{{Name: "deadline"}, {Name: "horizon"}}, own...) {
+	for _, s := range append([]notation.Setting{{Name: "deadline"}, {Name: "horizon"}}, own...) {
 		if v, ok := values[s.Name]; ok {
 			c.Params[s.Name] = v
 		}
 	}
 	for _, s := range own {
 		if s.Name == oneAtATime {
-			c.Params[oneAtATime] = model.Texts(s.Text)
+			c.Params[oneAtATime] = notation.Texts(s.Text)
 		}
 	}
 	p.label(i, c)

@@ -115,13 +115,15 @@ func (p *Plan) addColumn(heading string) error {
 		c.role = unused
 		p.table.notes = p.table.notes[:len(p.table.notes)-1]
 	}
-	if c.role != unused && slices.ContainsFunc(p.table.columns, func(other column) bool {
-		return other.name == c.name && other.role == c.role
-	}) {
+	if c.role != unused && p.table.has(c) {
 		return errors.New("it is there twice")
 	}
 	p.table.columns = append(p.table.columns, c)
 	return nil
+}
+
+func (t *pointTable) has(c column) bool {
+	return slices.ContainsFunc(t.columns, func(other column) bool { return other.name == c.name && other.role == c.role })
 }
 
 // understand finds what a heading names. One that is nearly a known name is refused, since
@@ -185,21 +187,19 @@ func (t *pointTable) cells(row int, r role) (settings []notation.Setting) {
 // locate puts a fault in a row's value at its line.
 func (t *pointTable) locate(row int, err error) error {
 	fault, ok := errors.AsType[*model.ParamError](err)
-	fromTable := func(c column) bool {
-		return c.role == sets && c.name == fault.Param ||
-			c.role == expects && fault.Param == "expect" && strings.Contains(err.Error(), c.name+":")
-	}
-	if !ok || !slices.ContainsFunc(t.columns, fromTable) {
+	if !ok {
 		return err
 	}
-	cause := fmt.Errorf("%s: %w", fault.Param, fault.Err)
-	if fault.Param == "expect" {
-		cause = fault.Err
+	at, cause := column{name: fault.Param, role: sets}, fmt.Errorf("%s: %w", fault.Param, fault.Err)
+	if bad, ok := errors.AsType[expectationError](err); ok {
+		at, cause = column{name: bad.metric, role: expects}, bad
 	}
-	if strings.Contains(err.Error(), "has a comma") {
+	switch {
+	case !t.has(at):
+		return err
+	case errors.Is(err, units.ErrComma):
 		cause = fmt.Errorf("%w; for decimal commas, give --decimal comma", cause)
-	}
-	if strings.Contains(err.Error(), "has none") {
+	case errors.Is(err, notation.ErrMixedUnits):
 		cause = fmt.Errorf("%w; a heading can give its column's unit, as in wait_time (ms)", cause)
 	}
 	return model.Errorf(Points, "%s:%d: %w", t.name, t.rows[row].Line, cause)

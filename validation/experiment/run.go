@@ -5,10 +5,9 @@ import (
 	"context"
 	"errors"
 	"slices"
-	"strings"
 
 	"github.com/sojourn-sim/sojourn/analytic"
-	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/validation"
 )
 
@@ -42,23 +41,13 @@ func (c *Case) inTypedUnit(err error) error {
 		return err
 	}
 	unit := c.Reader.RateUnit()
-	text := overload.In(unit.Count(1), cmp.Or(unit.Name, "/s"))
-	return reworded{strings.Replace(err.Error(), overload.Error(), text, 1), err}
+	return overload.In(unit.Count(1), cmp.Or(unit.Name, "/s"))
 }
-
-// A reworded is an error in other words.
-type reworded struct {
-	text  string
-	cause error
-}
-
-func (r reworded) Error() string { return r.text }
-func (r reworded) Unwrap() error { return r.cause }
 
 // Point runs point i. If it has no answer, its Error field says why, as does the
 // error. The adjust function, if not nil, may change the case before it runs.
 func (p *Plan) Point(ctx context.Context, i int, adjust func(*Case)) (validation.Point, error) {
-	point := validation.Point{Params: map[string]model.Value{}, Warnings: []string{}}
+	point := validation.Point{Params: map[string]notation.Value{}, Warnings: []string{}}
 	c, err := p.Case(i)
 	if err == nil {
 		if adjust != nil {
@@ -71,9 +60,9 @@ func (p *Plan) Point(ctx context.Context, i int, adjust func(*Case)) (validation
 	} else {
 		point.Stable = !validation.Unstable(err)
 		for _, s := range p.Swept(i) {
-			point.Params[s.Name] = model.Texts(s.Text)
-			if x, err := model.ParseNumber(s.Text); err == nil {
-				point.Params[s.Name] = model.Numbers(x)
+			point.Params[s.Name] = notation.Texts(s.Text)
+			if x, err := notation.ParseNumber(s.Text); err == nil {
+				point.Params[s.Name] = notation.Numbers(x)
 			}
 		}
 	}

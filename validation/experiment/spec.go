@@ -5,12 +5,12 @@ package experiment
 
 import (
 	"fmt"
+	"regexp"
 	"strings"
-
-	"al.essio.dev/pkg/shellescape"
 
 	"github.com/sojourn-sim/sojourn/analytic"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 )
 
 // The commands.
@@ -29,12 +29,12 @@ type Spec struct {
 	Command string
 	Model   string
 	// Settings are the model's parameters and the run's [Controls].
-	Settings []model.Setting
+	Settings []notation.Setting
 	// Sweeps each give a setting and its values. The last varies fastest.
-	Sweeps []model.Setting
+	Sweeps []notation.Setting
 	// Baseline names sweeps, and one value of each. Every point gets its paired difference
 	// from the point that has those values, and is otherwise the same.
-	Baseline []model.Setting
+	Baseline []notation.Setting
 	// Metrics are the figures that the user named, or "all". Any quantile among them is
 	// added to the results.
 	Metrics []string
@@ -61,8 +61,8 @@ func Parse(line string) (Spec, error) {
 			}
 		}
 		var err error
-		setting, list := model.Setting{Name: name, Text: text}, &s.Settings
-		if named := map[string]*[]model.Setting{"set": list, "sweep": &s.Sweeps, "baseline": &s.Baseline}[name]; named != nil {
+		setting, list := notation.Setting{Name: name, Text: text}, &s.Settings
+		if named := map[string]*[]notation.Setting{"set": list, "sweep": &s.Sweeps, "baseline": &s.Baseline}[name]; named != nil {
 			if setting, err = Assignment(name, text); err != nil {
 				return s, err
 			}
@@ -78,12 +78,12 @@ func Parse(line string) (Spec, error) {
 }
 
 // Assignment reads a flag's value of the form NAME=TEXT.
-func Assignment(flag, text string) (model.Setting, error) {
+func Assignment(flag, text string) (notation.Setting, error) {
 	name, value, ok := strings.Cut(text, "=")
 	if name = strings.TrimPrefix(strings.TrimSpace(name), "--"); !ok || name == "" {
-		return model.Setting{}, model.Errorf(flag, "needs a name, an equals sign and a value, not %q", text)
+		return notation.Setting{}, model.Errorf(flag, "needs a name, an equals sign and a value, not %q", text)
 	}
-	return model.Setting{Name: name, Text: value}, nil
+	return notation.Setting{Name: name, Text: value}, nil
 }
 
 // String returns the command line, quoted for a POSIX shell.
@@ -107,8 +107,18 @@ func (s Spec) String() string {
 	for _, value := range s.Baseline {
 		words = append(words, "--baseline", value.Name+"="+value.Text)
 	}
-	return shellescape.QuoteCommand(words)
+	for i, word := range words {
+		words[i] = Quote(word)
+	}
+	return strings.Join(words, " ")
 }
 
+var plainWord = regexp.MustCompile(`^[\w@%+:,./-][\w@%+=:,./-]*$`)
+
 // Quote returns a word as a POSIX shell needs it.
-func Quote(word string) string { return shellescape.Quote(word) }
+func Quote(word string) string {
+	if plainWord.MatchString(word) {
+		return word
+	}
+	return "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
+}

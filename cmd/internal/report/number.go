@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/scenarios/units"
 	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/validation/figure"
@@ -75,20 +76,20 @@ func (s Scale) Estimate(e sim.Estimate) figure.Cell {
 }
 
 // digits rounds to two significant digits.
-func digits(x float64) string { return model.Numbers(units.Round(x, 2)).String() }
+func digits(x float64) string { return notation.Numbers(units.Round(x, 2)).String() }
 
 // timeInDistribution matches a distribution's mean, and its other parts that are times.
 var timeInDistribution = regexp.MustCompile(`^\w+:[^:]+|:(sd|min|max|burst)=[^:]+`)
 
 // Param writes a parameter's value, with its unit if it has one.
-func (s Scale) Param(v model.Value) string {
+func (s Scale) Param(v notation.Value) string {
 	one := func(x float64) string {
 		suffix, size := s.pick(x)
 		rounded := units.Round(x/size, 7)
 		if x/size == math.Trunc(x/size) {
 			rounded = x / size
 		}
-		return model.Numbers(rounded).String() + strings.TrimSpace(suffix)
+		return notation.Numbers(rounded).String() + strings.TrimSpace(suffix)
 	}
 	var entries []string
 	for _, x := range v.Numbers {
