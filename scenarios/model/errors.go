@@ -93,7 +93,12 @@ func (f *Flags) fieldOf(params any, name string) string {
 			}
 		}
 	}
-	words := strings.FieldsFunc(name, func(r rune) bool { return r == '-' })
+	return FieldName(name)
+}
+
+// FieldName returns the field that is named after a flag: ArrivalRate for arrival-rate.
+func FieldName(flag string) string {
+	words := strings.FieldsFunc(flag, func(r rune) bool { return r == '-' })
 	for i, word := range words {
 		words[i] = strings.ToUpper(word[:1]) + word[1:]
 	}

@@ -19,7 +19,7 @@ var methodCases = []string{
 	"--file lookup.yaml",
 	"--file fork.yaml --sweep both.join=1,2 --sweep both.cancel=false,true",
 	"--file replicas.yaml --sweep read.replicas=2,3",
-	"--file timeout.yaml --sweep call.timeout=det:4,4 --sweep call.cancel=false,true",
+	"--file timeout.yaml --sweep call.timeout=4,exp:4 --sweep call.cancel=false,true",
 	"--file timeout.yaml --arrival-rate 2.4 --sweep db.servers=3",
 }
 

@@ -26,7 +26,7 @@ const maxShown = 8
 func New(p Params) (*model.System, error) {
 	g, err := compile.New(p)
 	if err != nil {
-		return nil, err
+		return nil, model.NameFields(err, func(setting string) string { return fieldOf(p, setting) })
 	}
 	solve.AllowForLosses(g)
 	n := summary{g}
@@ -161,5 +161,5 @@ func Read(path string) (Params, error) {
 	if err = f.Locate(err); err != nil && !errors.Is(err, analytic.ErrInput) {
 		err = &model.ParamError{Param: "file", Err: err}
 	}
-	return f.Params, err
+	return f.Params, model.NameFields(err, func(string) string { return "path" })
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/sojourn-sim/sojourn/analytic"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
@@ -22,14 +23,7 @@ func complete(declare func(*model.Flags), label string) error {
 	return err
 }
 
-func tooMany(setting string, count, limit int) error {
-	return model.Errorf(setting, "%w: there are %d, and the limit is %d", analytic.ErrTooLarge, count, limit)
-}
-
 func (g *Graph) checkClasses() error {
-	if len(g.Classes) > maxClasses {
-		return tooMany("classes", len(g.Classes), maxClasses)
-	}
 	for i := range g.Classes {
 		c := g.Classes[i]
 		if g.HasClasses {
@@ -87,9 +81,7 @@ func (c *Class) check(period float64) error {
 }
 
 func (g *Graph) checkStations() error {
-	if len(g.Stations) > maxStations {
-		return tooMany("stations", len(g.Stations), maxStations)
-	}
+	copies := 0
 	for i := range g.Stations {
 		s := g.Stations[i]
 		if err := g.claim(s.Name, StationKind, i, "stations"); err != nil {
@@ -97,6 +89,10 @@ func (g *Graph) checkStations() error {
 		}
 		if err := s.check(g.Period); err != nil {
 			return err
+		}
+		if copies += s.Copies; copies > spec.MaxAllCopies {
+			return model.Errorf(s.Name+".copies", "%w: with these the stations have %d copies in all, and the limit is %d",
+				analytic.ErrTooLarge, copies, spec.MaxAllCopies)
 		}
 		if s.Discipline == resource.Delay && s.Servers > 1 {
 			g.Notes = append(g.Notes, fmt.Sprintf("station %s is a delay, with a server for every job, so its servers are ignored", s.Name))
@@ -115,7 +111,8 @@ func (s *Station) check(period float64) error {
 		return err
 	}
 	s.Servers, s.Copies = cmp.Or(s.Servers, s.Autoscale.Min, 1), max(1, s.Copies)
-	s.Discipline, s.WhenFull, s.Balance = cmp.Or(s.Discipline, resource.FCFS), cmp.Or(s.WhenFull, spec.Drop), cmp.Or(s.Balance, spec.AtRandom)
+	s.Discipline = cmp.Or(s.Discipline, resource.FCFS)
+	s.WhenFull, s.Balance = cmp.Or(s.WhenFull, spec.Drop), cmp.Or(s.Balance, spec.AtRandom)
 	switch {
 	case s.Discipline != resource.Delay && s.Limit > 0 && s.Limit < s.Servers:
 		return model.Errorf(at+"limit", "counts the jobs in service too, so it must be at least the %d servers, not %d", s.Servers, s.Limit)
@@ -130,9 +127,6 @@ func (s *Station) check(period float64) error {
 }
 
 func (g *Graph) checkPools() error {
-	if len(g.Pools) > maxPools {
-		return tooMany("pools", len(g.Pools), maxPools)
-	}
 	for i := range g.Pools {
 		p := g.Pools[i]
 		if err := cmp.Or(g.claim(p.Name, PoolKind, i, "pools."+p.Name), complete(p.Declare, p.Name)); err != nil {
@@ -143,4 +137,13 @@ func (g *Graph) checkPools() error {
 		}
 	}
 	return nil
+}
+
+// notePriorities says if the classes differ in priority, and no station goes by it.
+func (g *Graph) notePriorities() {
+	usesThem := func(s *Station) bool { return s.Discipline == resource.Priority || s.Discipline == resource.Preemptive }
+	differs := func(c *Class) bool { return c.Priority != g.Classes[0].Priority }
+	if slices.ContainsFunc(g.Classes, differs) && !slices.ContainsFunc(g.Stations, usesThem) {
+		g.Notes = append(g.Notes, "the classes' priority is used nowhere; give a station the discipline priority or preemptive")
+	}
 }

@@ -3,6 +3,7 @@ package compile
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -95,8 +96,8 @@ func (f *flow) step(s spec.Step, jobs classMix) classMix {
 		f.Time += jobs.total() * s.Time.Mean()
 		f.Timed = append(f.Timed, TimedStep{"a delay of " + s.Time.String(), jobs.total(), s.Time.Mean()})
 	case *spec.Chance:
-		after := f.list(s.Steps, jobs.times(s.Probability))
-		for class, x := range f.list(s.Else, jobs.times(1-s.Probability)) {
+		after := f.branch(s.Steps, jobs, s.Probability)
+		for class, x := range f.branch(s.Else, jobs, 1-s.Probability) {
 			after[class] += x
 		}
 		return after
@@ -112,6 +113,16 @@ func (f *flow) step(s spec.Step, jobs classMix) classMix {
 		return f.try(s, jobs)
 	}
 	return jobs
+}
+
+// branch follows steps that are taken by chance. Together they may take long, though none does alone.
+func (f *flow) branch(steps []spec.Step, jobs classMix, chance float64) classMix {
+	start, count := f.Time, jobs.total()*chance
+	after := f.list(steps, jobs.times(chance))
+	if f.Time > start {
+		f.Timed = append(f.Timed, TimedStep{fmt.Sprintf("a branch with a chance of %.3g", chance), count, (f.Time - start) / count})
+	}
+	return after
 }
 
 func (f *flow) visit(v *spec.Visit, jobs classMix) classMix {

@@ -48,6 +48,7 @@ type Class struct {
 type Station struct {
 	spec.Station
 	Routings  []Routing // by class
+	Feeds     []int     // the stations that its routes lead to, in any class
 	Load      float64   // on its servers, roughly
 	Impatient bool      // some visit can run out of patience
 	// Starves says that a job can wait here for longer than any run, and that every visit that
@@ -71,6 +72,11 @@ func New(p spec.Params) (*Graph, error) {
 	} else if setting := only.FirstSetting(); setting != "" {
 		return nil, model.Errorf(setting, "belongs to a class in a network that has classes; move it into one")
 	}
+	err := cmp.Or(spec.CheckCount("classes", len(classes), spec.MaxClasses),
+		spec.CheckCount("stations", len(p.Stations), spec.MaxStations), spec.CheckCount("pools", len(p.Pools), spec.MaxPools))
+	if err != nil {
+		return nil, err
+	}
 	for _, c := range classes {
 		g.Classes = append(g.Classes, &Class{Class: c})
 	}
@@ -92,6 +98,7 @@ func New(p spec.Params) (*Graph, error) {
 		}
 	}
 	g.findTraits()
+	g.notePriorities()
 	if err := cmp.Or(g.checkPeriod(), g.findLoads()); err != nil {
 		return nil, err
 	}

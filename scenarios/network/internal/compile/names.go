@@ -6,6 +6,7 @@ import (
 	"unicode"
 
 	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/network/internal/spec"
 	"github.com/sojourn-sim/sojourn/scenarios/notation"
 )
 
@@ -35,8 +36,8 @@ func (g *Graph) Number(name string) int { return g.parts[name].number }
 // claim takes a name for a part of some kind, which is given by the setting.
 func (g *Graph) claim(name string, kind Kind, number int, setting string) error {
 	switch other, taken := g.parts[name]; {
-	case name == "" || len(name) > maxNameSize || strings.ContainsFunc(name, unicode.IsControl):
-		return model.Errorf(setting, "the name %.40q must be one line of 1 to %d bytes", name, maxNameSize)
+	case name == "" || len(name) > spec.MaxNameSize || strings.ContainsFunc(name, unicode.IsControl):
+		return model.Errorf(setting, "the name %.40q must be one line of 1 to %d bytes", name, spec.MaxNameSize)
 	case taken && other.kind == kind:
 		return model.Errorf(setting, "two are called %q", name)
 	case taken:

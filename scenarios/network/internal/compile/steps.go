@@ -2,7 +2,6 @@ package compile
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 
 	"github.com/sojourn-sim/sojourn/analytic"
@@ -44,8 +43,8 @@ type scope struct {
 // list checks a list of steps, which is the given setting.
 func (in scope) list(steps []spec.Step, setting string) (checked []spec.Step, err error) {
 	in.depth++
-	if in.depth > maxNesting && len(steps) > 0 {
-		return nil, model.Errorf(setting, "%w: steps are nested deeper than the limit of %d", analytic.ErrTooLarge, maxNesting)
+	if in.depth > spec.MaxNesting && len(steps) > 0 {
+		return nil, model.Errorf(setting, "%w: steps are nested deeper than the limit of %d", analytic.ErrTooLarge, spec.MaxNesting)
 	}
 	for i, given := range steps {
 		if given == nil {
@@ -54,8 +53,8 @@ func (in scope) list(steps []spec.Step, setting string) (checked []spec.Step, er
 		name := spec.NameOf(given)
 		label := spec.StepLabel(name, setting, i)
 		in.steps++
-		if in.steps > maxSteps {
-			return nil, model.Errorf(label, "%w: the network has more than the limit of %d steps", analytic.ErrTooLarge, maxSteps)
+		if in.steps > spec.MaxSteps {
+			return nil, model.Errorf(label, "%w: the network has more than the limit of %d steps", analytic.ErrTooLarge, spec.MaxSteps)
 		}
 		if name != "" {
 			if err := in.claim(name, StepKind, 0, label+".name"); err != nil {
@@ -120,9 +119,11 @@ func (in scope) visit(s *spec.Visit, label string) error {
 	s.Replicas = max(1, s.Replicas)
 	switch at := in.Stations[station]; {
 	case s.Replicas > at.Copies:
-		return model.Errorf(label+".replicas", "%d replicas need as many copies of station %s, which has %d", s.Replicas, at.Name, at.Copies)
+		return model.Errorf(label+".replicas", "%d replicas need as many copies of station %s, which has %d",
+			s.Replicas, at.Name, at.Copies)
 	case s.Replicas > 1 && at.Blocks():
-		return model.Errorf(label+".replicas", "cannot wait for room at several copies at once; let station %s drop when it is full", at.Name)
+		return model.Errorf(label+".replicas", "cannot wait for room at several copies at once; "+
+			"let station %s drop when it is full", at.Name)
 	}
 	return nil
 }
@@ -203,10 +204,6 @@ func (in scope) try(s *spec.Try, label string) (err error) {
 		return model.Errorf(label+".budget", "must be from 0 to %d, such as 0.1, not %g", spec.MaxRepeats, *s.Budget)
 	}
 	s.Attempts, s.Growth = max(1, s.Attempts), cmp.Or(s.Growth, 1)
-	if !s.Timeout.IsZero() && s.Timeout.IsExponential() {
-		in.Warnings = append(in.Warnings, fmt.Sprintf("%s.timeout is exponential, as a bare time always is, "+
-			"so each attempt draws its own; for a fixed timeout write det: before the time", label))
-	}
 	s.Steps, err = in.body(s.Steps, label+".try")
 	return err
 }

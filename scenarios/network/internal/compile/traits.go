@@ -9,6 +9,7 @@ import (
 // Traits are the facts about a whole network that decide how it is simulated and solved.
 type Traits struct {
 	HasClasses bool // the classes have names, and so metrics of their own
+	HasSteps   bool // some class does more than enter at a station
 	AnyOpen    bool // some class has arrivals from outside
 	Population int  // the clients of all classes
 	Scheduled  bool // it has a schedule
@@ -28,7 +29,9 @@ type Traits struct {
 
 // findTraits finds those that the checks have not met on their way.
 func (g *Graph) findTraits() {
-	for _, c := range g.Classes {
+	for class, c := range g.Classes {
+		_, byEntry := g.Entry(class)
+		g.HasSteps = g.HasSteps || !byEntry && c.Steps != nil
 		g.Scheduled = g.Scheduled || !c.ArrivalSchedule.IsZero()
 		g.Loses = g.Loses || c.CanFail
 	}
@@ -36,11 +39,25 @@ func (g *Graph) findTraits() {
 		g.Scheduled = g.Scheduled || !s.ServerSchedule.IsZero()
 		g.Varies = g.Varies || s.Varies()
 		g.AnyBlocks = g.AnyBlocks || s.Blocks()
-		s.Impatient = slices.ContainsFunc(s.Routings, func(r Routing) bool { return r.Reached && !r.Patience.IsZero() })
+		s.findTraits()
 	}
 	g.Varies = g.Varies || g.Scheduled
 	g.EachStep(g.addTraitsOf)
 	g.HoldsInCycle = g.findHoldCycle()
+}
+
+func (s *Station) findTraits() {
+	for _, r := range s.Routings {
+		if !r.Reached {
+			continue
+		}
+		s.Impatient = s.Impatient || !r.Patience.IsZero()
+		for _, to := range r.Routes {
+			s.Feeds = append(s.Feeds, to.Station)
+		}
+	}
+	slices.Sort(s.Feeds)
+	s.Feeds = slices.Clone(slices.Compact(s.Feeds))
 }
 
 func (g *Graph) addTraitsOf(step spec.Step) {

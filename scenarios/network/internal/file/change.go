@@ -1,6 +1,7 @@
 package file
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -36,11 +37,11 @@ func (f *File) Change(r *notation.Reader, name, text string) (notation.Value, er
 	key := name[len(part)+1:]
 	dot := strings.LastIndex(key, ".")
 	if dot < 0 || !slices.Contains(timeKeys, key[strings.LastIndex(key[:dot], ".")+1:dot]) || strings.Contains("."+key, ".next.") {
-		f.texts[name] = text
-		return parts[part](r, key, text)
+		f.texts[name] = asMeant(key, text)
+		return parts[part](r, key, f.texts[name])
 	}
 	whole := part + "." + key[:dot]
-	changed, value, err := r.ChangeDist(f.texts[whole], key[dot+1:], text)
+	changed, value, err := r.ChangeDist(cmp.Or(f.texts[whole], unsetTimes[key[:dot]]), key[dot+1:], text)
 	if err != nil {
 		return value, err
 	}
@@ -51,6 +52,9 @@ func (f *File) Change(r *notation.Reader, name, text string) (notation.Value, er
 
 // timeKeys are the settings that are distributions, whose parts can be changed, as in cpu.service.scv.
 var timeKeys = []string{"service", "patience", "interarrival", "think", "delay", "timeout", "backoff", "every", "repair"}
+
+// unsetTimes give the shape of a time of which only the mean is set, where that is not exponential.
+var unsetTimes = map[string]string{"timeout": "det:1"}
 
 func (f *File) markChanged(setting string) {
 	if f.changed == nil {
@@ -124,13 +128,15 @@ func orNone(change changer, removers map[string]func()) changer {
 // declared returns the changer of declared settings. Others name the rest, for its message.
 func declared(what string, declare func(*model.Flags), others ...string) changer {
 	return func(r *notation.Reader, key, text string) (notation.Value, error) {
-		if keys := keysOf(declare); !slices.Contains(keys, key) {
-			if hint := notation.Hint(key, keys); strings.Contains(hint, "did you mean") {
-				return notation.Value{}, fmt.Errorf("%s has no setting %q%s", what, key, hint)
-			}
-			return notation.Value{}, fmt.Errorf("the settings of %s are %s, not %q", what, strings.Join(append(keys, others...), ", "), key)
+		flags := flagsOf(declare)
+		if declares(flags, key) {
+			return set(r, flags, key, text)
 		}
-		return set(r, declare, key, text)
+		keys := keysOf(flags)
+		if _, near := notation.Suggest(key, keys); near {
+			return notation.Value{}, fmt.Errorf("%s has no setting %q%s", what, key, notation.Hint(key, keys))
+		}
+		return notation.Value{}, fmt.Errorf("the settings of %s are %s, not %q", what, strings.Join(append(keys, others...), ", "), key)
 	}
 }
 

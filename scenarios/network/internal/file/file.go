@@ -38,7 +38,8 @@ func (f *File) Locate(err error) error {
 	}
 	for setting := fault.Param; ; {
 		if at, written := f.lines[setting]; written {
-			return &model.ParamError{Param: "file", Err: at.Errorf("%s: %w", fault.Param, fault.Err)}
+			inFile := &model.ParamError{Param: fault.Param, Field: fault.Param, Err: fault.Err} // it is no flag
+			return &model.ParamError{Param: "file", Err: at.Errorf("%w", inFile)}
 		}
 		dot := strings.LastIndex(setting, ".")
 		if dot < 0 {

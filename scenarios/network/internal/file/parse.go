@@ -1,12 +1,12 @@
 package file
 
 import (
-	"errors"
 	"fmt"
 	"maps"
 	"slices"
 	"strings"
 
+	"github.com/sojourn-sim/sojourn/analytic"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
 	"github.com/sojourn-sim/sojourn/scenarios/network/internal/spec"
 	"github.com/sojourn-sim/sojourn/scenarios/notation"
@@ -30,9 +30,7 @@ func (p parser) part(node *yamlfile.Node, label string, declare func(*model.Flag
 	if err := node.Want(yamlfile.Map, label); err != nil {
 		return err
 	}
-	keys := slices.Concat(keysOf(declare), slices.Collect(maps.Keys(nested)))
-	slices.Sort(keys)
-	keys = slices.Compact(keys)
+	flags := flagsOf(declare)
 	for _, field := range node.Fields {
 		setting := spec.Prefix(label) + field.Key
 		p.lines[setting] = field.Position
@@ -40,13 +38,15 @@ func (p parser) part(node *yamlfile.Node, label string, declare func(*model.Flag
 		switch read := nested[field.Key]; {
 		case read != nil:
 			err = read(field.Value, setting)
-		case slices.Contains(keys, field.Key):
-			err = p.value(field, setting, declare)
+		case declares(flags, field.Key):
+			err = p.value(field, setting, flags)
 		case label == "" && strings.HasPrefix(field.Key, "x-"): // a place for anchors
 		case splitValue(field) != nil:
 			err = splitValue(field)
 		default:
-			err = field.Errorf("unknown setting %.260q%s", setting, notation.Hint(field.Key, keys))
+			keys := slices.AppendSeq(keysOf(flags), maps.Keys(nested))
+			slices.Sort(keys)
+			err = field.Errorf("unknown setting %.260q%s", setting, notation.Hint(field.Key, slices.Compact(keys)))
 		}
 		if err != nil {
 			return err
@@ -56,14 +56,15 @@ func (p parser) part(node *yamlfile.Node, label string, declare func(*model.Flag
 }
 
 // value reads one declared setting.
-func (p parser) value(field yamlfile.Field, setting string, declare func(*model.Flags)) error {
+func (p parser) value(field yamlfile.Field, setting string, flags *model.Flags) error {
 	if err := wantValue(field, setting); err != nil {
 		return err
 	}
-	if _, err := set(p.reader, declare, field.Key, field.Value.Text); err != nil {
+	text := asMeant(field.Key, field.Value.Text)
+	if _, err := set(p.reader, flags, field.Key, text); err != nil {
 		return field.Errorf("%s: %w", setting, err)
 	}
-	p.texts[setting] = field.Value.Text
+	p.texts[setting] = text
 	p.wrote(setting, field.Value.Text)
 	return nil
 }
@@ -74,10 +75,13 @@ func (p parser) wrote(setting, text string) {
 }
 
 // each reads a map from names to parts, such as the stations.
-func (p parser) each(read func(named yamlfile.Field) error) func(*yamlfile.Node, string) error {
+func (p parser) each(most int, read func(named yamlfile.Field) error) func(*yamlfile.Node, string) error {
 	return func(node *yamlfile.Node, setting string) error {
 		if err := node.Want(yamlfile.Map, setting); err != nil {
 			return err
+		}
+		if len(node.Fields) > most {
+			return p.lines[setting].Errorf("%s: %w: there are %d, and the limit is %d", setting, analytic.ErrTooLarge, len(node.Fields), most)
 		}
 		for _, named := range node.Fields {
 			p.lines[setting+"."+named.Key] = named.Position
@@ -98,11 +102,11 @@ func (p parser) network(into *spec.Params, root *yamlfile.Node) error {
 	}
 	nested := p.classSections(&only)
 	nested["version"] = func(*yamlfile.Node, string) error { return nil }
-	nested["classes"] = p.each(func(named yamlfile.Field) error {
+	nested["classes"] = p.each(spec.MaxClasses, func(named yamlfile.Field) error {
 		into.Classes = append(into.Classes, spec.Class{Name: named.Key, Priority: 1})
 		return p.class(&into.Classes[len(into.Classes)-1], named)
 	})
-	nested["stations"] = p.each(func(named yamlfile.Field) error {
+	nested["stations"] = p.each(spec.MaxStations, func(named yamlfile.Field) error {
 		into.Stations = append(into.Stations, spec.Station{Name: named.Key, Next: map[string]float64{}})
 		s := &into.Stations[len(into.Stations)-1]
 		err := p.station(s, named)
@@ -111,7 +115,7 @@ func (p parser) network(into *spec.Params, root *yamlfile.Node) error {
 		}
 		return err
 	})
-	nested["pools"] = p.each(func(named yamlfile.Field) error {
+	nested["pools"] = p.each(spec.MaxPools, func(named yamlfile.Field) error {
 		into.Pools = append(into.Pools, spec.Pool{Name: named.Key})
 		return p.pool(&into.Pools[len(into.Pools)-1], named)
 	})
@@ -137,7 +141,7 @@ func (p parser) pairs(declare func(*model.Flags), key string) func(*yamlfile.Nod
 			}
 			node = &yamlfile.Node{Position: node.Position, Kind: yamlfile.Scalar, Text: strings.Join(pairs, ",")}
 		}
-		return p.value(yamlfile.Field{Position: p.lines[setting], Key: key, Value: node}, setting, declare)
+		return p.value(yamlfile.Field{Position: p.lines[setting], Key: key, Value: node}, setting, flagsOf(declare))
 	}
 }
 
@@ -161,7 +165,7 @@ func (p parser) pool(pool *spec.Pool, named yamlfile.Field) error {
 	if err := splitValue(named); err != nil {
 		return err
 	}
-	return p.value(yamlfile.Field{Position: named.Position, Key: "size", Value: named.Value}, pool.Name+".size", pool.Declare)
+	return p.value(yamlfile.Field{Position: named.Position, Key: "size", Value: named.Value}, pool.Name+".size", flagsOf(pool.Declare))
 }
 
 func (p parser) station(s *spec.Station, named yamlfile.Field) error {
@@ -179,7 +183,7 @@ func (p parser) station(s *spec.Station, named yamlfile.Field) error {
 		"breakdown": func(node *yamlfile.Node, setting string) error {
 			return p.part(node, setting, s.Breakdown.Declare, nil)
 		},
-		"for": p.each(func(class yamlfile.Field) error {
+		"for": p.each(spec.MaxClasses, func(class yamlfile.Field) error {
 			var own spec.ForClass
 			err := p.part(class.Value, s.Name+".for."+class.Key, own.Declare, sections{"next": p.next(&own.Next)})
 			setFor(s, class.Key, own)
@@ -214,27 +218,6 @@ func (p parser) next(into *map[string]float64) func(*yamlfile.Node, string) erro
 		}
 		return nil
 	}
-}
-
-// keysOf returns the names of the declared settings.
-func keysOf(declare func(*model.Flags)) (keys []string) {
-	flags := new(model.Flags)
-	declare(flags)
-	for _, p := range flags.Params() {
-		keys = append(keys, p.Name)
-	}
-	return keys
-}
-
-// set reads the text of one declared setting, and leaves the others as they are.
-func set(r *notation.Reader, declare func(*model.Flags), key, text string) (notation.Value, error) {
-	flags := new(model.Flags)
-	declare(flags)
-	values, err := flags.Read(r, []notation.Setting{{Name: key, Text: text}})
-	if fault, ok := errors.AsType[*model.ParamError](err); ok {
-		err = fault.Err
-	}
-	return values[key], err
 }
 
 func wantValue(field yamlfile.Field, name string) error {

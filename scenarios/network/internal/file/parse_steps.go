@@ -78,8 +78,8 @@ func kindOf(node *yamlfile.Node, label string) (string, error) {
 		return found[0], nil
 	}
 	for _, field := range node.Fields {
-		if hint := notation.Hint(field.Key, stepKinds); strings.Contains(hint, "did you mean") {
-			return "", field.Errorf("%s: unknown step %.60q%s", label, field.Key, hint)
+		if _, near := notation.Suggest(field.Key, stepKinds); near {
+			return "", field.Errorf("%s: unknown step %.60q%s", label, field.Key, notation.Hint(field.Key, stepKinds))
 		}
 	}
 	return "", node.Errorf("%s: a step needs one of the keys %s", label, strings.Join(stepKinds, ", "))

@@ -29,6 +29,7 @@ func (m *jobMeter) record(now float64, t *task, measured bool) {
 	case !measured:
 	case !succeeded:
 		m.lost.AddAt(t.began, true)
+		m.response.Lose(t.began)
 	case m.response.Watched():
 		m.lost.AddAt(t.began, false)
 		m.wait.AddAt(t.began, t.wait)

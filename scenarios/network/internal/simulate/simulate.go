@@ -61,7 +61,7 @@ type layout struct{ *compile.Graph }
 // Model returns the simulation of a network.
 func Model(g *compile.Graph) sim.Model {
 	n := &layout{g}
-	m := sim.Model{Start: func(r *sim.Replication) { n.simulate(r) }, Scale: n.scale(), Parts: n.parts(), Tail: n.tail()}
+	m := sim.Model{Start: func(r *sim.Replication) { n.simulate(r) }, Scale: n.scale(), Parts: n.parts(), Tail: tail(g)}
 	if order := n.feedForward(); order != nil {
 		m.Recursion = func(r *sim.Replication) sim.Recursion { return n.recursion(r, order) }
 	}

@@ -176,10 +176,3 @@ func (c *Class) KeepArrivals(key string) {
 		c.ArrivalRate, c.Interarrival = 0, dist.Dist{}
 	}
 }
-
-// The limits of single settings.
-const (
-	MaxCopies   = 10_000 // of one station
-	MaxBranches = 1000   // of a fork, and replicas of a visit
-	MaxRepeats  = 1_000_000
-)

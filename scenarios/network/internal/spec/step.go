@@ -33,9 +33,15 @@ func StepLabel(name, list string, place int) string {
 // Walk calls visit for each step of a list and all those inside it, the outer first.
 func Walk(steps []Step, visit func(Step)) {
 	for _, s := range steps {
+		if s == nil {
+			continue
+		}
 		visit(s)
 		for _, list := range s.lists() {
 			Walk(list, visit)
 		}
 	}
 }
+
+// Lists returns the lists of steps directly inside a step.
+func Lists(s Step) [][]Step { return s.lists() }
