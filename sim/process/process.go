@@ -1,5 +1,5 @@
 // Package process lets a job be written as straight-line code: wait, acquire, visit,
-// release, time out.
+// release, time out. Processes can also wait for one another, for a [Signal], or at a [Store].
 //
 // Each process is a coroutine of its replication, so only one runs at a time and none
 // needs a lock. They are reused, and end with the replication. A process costs a few
@@ -50,7 +50,10 @@ type Process struct {
 	stop   func()
 	yield  func(struct{}) bool
 
-	alarm  engine.Event   // what will wake it, unless a station will
+	alarm  engine.Event // what will wake it, unless a station will
+	awaits *Signal      // that it waits for, or nil
+	ended  Signal
+	bodies uint64         // how many it has run to their end
 	visit  visit          // the one in progress
 	held   []holding      // in order of asking
 	asked  int            // how many units it has asked for
@@ -63,9 +66,27 @@ type Process struct {
 
 // Go starts a process at this instant, once the caller has returned or waits. It is not
 // counted as a job: use it for a machine, a controller or a job's helper.
-func (w *World) Go(body func(*Process)) {
-	if p := w.take(body); p != nil {
-		p.alarm = w.engine.AfterIn(engine.Arrival, 0, w.onWake, p.id)
+func (w *World) Go(body func(*Process)) Handle {
+	p := w.take(body)
+	if p == nil {
+		return Handle{}
+	}
+	p.alarm = w.engine.AfterIn(engine.Arrival, 0, w.onWake, p.id)
+	return Handle{p, p.bodies}
+}
+
+// A Handle names a process that was started by [World.Go].
+type Handle struct {
+	process *Process
+	body    uint64
+}
+
+// Join waits until each of the other processes has ended.
+func (p *Process) Join(others ...Handle) {
+	for _, h := range others {
+		if h.process != nil && h.process.bodies == h.body {
+			p.Await(&h.process.ended)
+		}
 	}
 }
 
@@ -118,6 +139,8 @@ func (p *Process) loop(yield func(struct{}) bool) {
 		p.body(p)
 		p.releaseFrom(0)
 		p.endJob()
+		p.bodies++
+		p.ended.Broadcast()
 		p.world.idle = append(p.world.idle, p)
 		if !yield(struct{}{}) {
 			return

@@ -193,3 +193,56 @@ func BenchmarkMM1(b *testing.B) {
 		})
 	}
 }
+
+// The later of two exponential helpers takes 1.5 on average.
+func TestJoinWaitsForTheLastHelper(t *testing.T) {
+	covers(t, sim.Model{Start: func(r *sim.Replication) {
+		w, times := process.New(r), r.Sampler("times", dist.Exponential(1))
+		help := func(p *process.Process) { p.Wait(times.Next()) }
+		w.Arrivals(r.Sampler("arrival", dist.Exponential(0.5)), func(p *process.Process) { p.Join(w.Go(help), w.Go(help)) })
+	}}, map[string]float64{"response_time": 1.5})
+}
+
+// A worker that takes orders from a store is M/M/1, whether they wait in it or for room.
+func TestAWorkerBehindAStoreIsMM1(t *testing.T) {
+	for _, capacity := range []int{0, 1} {
+		covers(t, mm1(0.5, func(w *process.World) func(*process.Process, float64) {
+			type order struct {
+				size float64
+				done process.Signal
+			}
+			orders := process.Store[*order]{Capacity: capacity}
+			w.Go(func(worker *process.Process) {
+				for {
+					o := orders.Get(worker)
+					worker.Wait(o.size)
+					o.done.Notify()
+				}
+			})
+			return func(p *process.Process, size float64) {
+				o := &order{size: size}
+				orders.Put(p, o)
+				p.Await(&o.done)
+			}
+		}), map[string]float64{"response_time": 2, "response_time_p90": 2 * math.Ln10})
+	}
+}
+
+// Jobs wait for a bell that rings at rate 1, but for no longer than ln 2, so half miss it.
+func TestATimeoutLeavesASignal(t *testing.T) {
+	covers(t, sim.Model{Start: func(r *sim.Replication) {
+		w, rings := process.New(r), r.Sampler("rings", dist.Exponential(1))
+		var bell process.Signal
+		w.Go(func(p *process.Process) {
+			for {
+				p.Wait(rings.Next())
+				bell.Broadcast()
+			}
+		})
+		w.Arrivals(r.Sampler("arrival", dist.Exponential(0.5)), func(p *process.Process) {
+			if !p.Within(math.Ln2, func() { p.Await(&bell) }) {
+				p.Fail()
+			}
+		})
+	}}, map[string]float64{"loss_probability": 0.5, "jobs": 1})
+}

@@ -35,8 +35,8 @@ type holding struct {
 }
 
 // Station returns a new station, and reports its metrics as NAME.utilization,
-// NAME.queue_length and NAME.wait_time. The Config's callbacks are not used, and its
-// Stream may be left out.
+// NAME.queue_length and NAME.wait_time. The Config's Stream may be left out. Its Done is called before the
+// visit returns. No job abandons a station by itself: use [Process.Within].
 func (w *World) Station(name string, c resource.Config) *Station {
 	s := new(Station)
 	c.Observer = w.observe(name, c.Observer, &s.waits, c.Discipline != resource.Delay)
@@ -46,11 +46,15 @@ func (w *World) Station(name string, c resource.Config) *Station {
 	if c.Discipline == resource.Random && c.Stream == nil {
 		c.Stream = w.run.Stream("order at " + name)
 	}
+	done := c.Done
 	c.Done = func(id int, wait, response float64) {
 		p := w.all[id]
 		p.visit = visit{}
 		p.job.wait += wait
 		s.waits.AddAt(w.engine.Now()-response, wait)
+		if done != nil {
+			done(id, wait, response)
+		}
 		p.resume()
 	}
 	s.servers = resource.NewStation(w.engine, c)
@@ -65,7 +69,13 @@ func (w *World) Pool(name string, c resource.PoolConfig) *Pool {
 		c.Stream = w.run.Stream("order at " + name)
 	}
 	// Another process is running when it gives a unit back, so the next is woken by an event.
-	c.Granted = func(id int, _ float64) { w.all[id].alarm = w.engine.After(0, w.onWake, id) }
+	granted := c.Granted
+	c.Granted = func(id int, wait float64) {
+		w.all[id].alarm = w.engine.After(0, w.onWake, id)
+		if granted != nil {
+			granted(id, wait)
+		}
+	}
 	pool.units = resource.NewPool(w.engine, c)
 	return pool
 }
@@ -97,7 +107,7 @@ func (p *Pool) Waiting() int { return p.units.Waiting() }
 // SetSize is [resource.Pool.SetSize].
 func (p *Pool) SetSize(n int) { p.units.SetSize(n) }
 
-// Visit queues at a station, and returns when it has had so much service.
+// Visit queues at a station, and returns when it has had that much service.
 func (p *Process) Visit(s *Station, size float64) {
 	p.awaitTurn()
 	p.visit = visit{s, s.servers.Request(resource.Request{Job: p.id, Size: size, Priority: p.Priority})}
@@ -145,7 +155,7 @@ func (p *Process) release(i int) {
 	p.job.wait += h.of.units.Release(h.ticket).Wait
 }
 
-// releaseFrom gives back all that the process has asked for since it had asked so often.
+// releaseFrom gives back all that the process has asked for from its request of that order on.
 func (p *Process) releaseFrom(order int) {
 	for len(p.held) > 0 && p.held[len(p.held)-1].order >= order {
 		p.release(len(p.held) - 1)

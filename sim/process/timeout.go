@@ -6,7 +6,7 @@ import "github.com/sojourn-sim/sojourn/engine"
 const maxDepth = 1 << 30
 
 // Within runs steps, and reports whether they ended within the timeout. Ending exactly at
-// it counts. If not, they are cut short where they wait: the process leaves any queue or
+// it counts. If not, they are cut short where they wait: the process leaves any queue, signal or
 // server, and gives back the units that it acquired in them. Their deferred calls run,
 // and must neither wait nor recover the panic that ends them.
 func (p *Process) Within(timeout float64, steps func()) (inTime bool) {
@@ -33,5 +33,6 @@ func (w *World) timeOut(arg int) {
 	p.unwindTo = arg % maxDepth
 	w.engine.Cancel(p.alarm)
 	p.withdraw()
+	p.stopAwaiting()
 	p.resume()
 }
