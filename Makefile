@@ -16,6 +16,7 @@ lint: bin/golangci-lint ## the first run builds the linter, which takes minutes
 	test -z "$$(gofmt -l .)" || { gofmt -l .; exit 1; }
 	bin/golangci-lint run ./...
 	cd sim/internal/vector/gen && $(CURDIR)/bin/golangci-lint run ./...
+	cd validation/internal/peers && $(CURDIR)/bin/golangci-lint run ./...
 
 bin/golangci-lint: .ci/lint/go.mod .ci/lint/go.sum
 	$(GO) -C .ci/lint build -o $(CURDIR)/$@ github.com/golangci/golangci-lint/v2/cmd/golangci-lint
@@ -25,7 +26,7 @@ bench: ## M/M/1 against a plain container/heap simulator, and its memory
 	$(GO) test ./validation -run '^$$' -bench Memory -benchtime 1x
 
 bench-peers: build ## against a yardstick and other simulators; see docs/background/performance.md
-	$(GO) run ./validation/internal/peers $(FLAGS)
+	$(GO) run -C validation/internal/peers . -sojourn $(CURDIR)/bin/sojourn $(FLAGS)
 
 dist: ## release archives for Linux, macOS and Windows, in dist/
 	.ci/dist

@@ -48,14 +48,16 @@ func write(t *testing.T, path, content string) {
 	}
 }
 
-// run runs a documented line. It must exit 0, unless its comment says "exits N". One
-// whose comment says "slow" runs only if SOJOURN_TEST_SLOW is set.
-func run(t *testing.T, folder, line string) {
+// skipped reports whether a line's comment says "slow", and SOJOURN_TEST_SLOW is not set.
+func skipped(line string) bool { return slow.MatchString(line) && os.Getenv("SOJOURN_TEST_SLOW") == "" }
+
+// run runs a documented line, and returns all that it prints. It must exit 0, unless its comment says "exits N".
+func run(t *testing.T, folder, line string) string {
 	if _, err := exec.LookPath("sh"); err != nil {
 		t.Skip("documented commands need a POSIX shell")
 	}
-	if slow.MatchString(line) && os.Getenv("SOJOURN_TEST_SLOW") == "" {
-		return
+	if skipped(line) {
+		return ""
 	}
 	want := 0
 	if match := exits.FindStringSubmatch(line); match != nil {
@@ -63,29 +65,35 @@ func run(t *testing.T, folder, line string) {
 	}
 	cmd := exec.CommandContext(t.Context(), "sh", "-c", line)
 	cmd.Dir = folder
-	if out, err := cmd.CombinedOutput(); status(err) != want {
+	out, err := cmd.CombinedOutput()
+	if status(err) != want {
 		t.Errorf("%s\nexit status %d, want %d\n%s", line, status(err), want, out)
 	}
+	return string(out)
 }
 
-// Each page's sojourn commands run in order, in an empty folder. A block that is
-// opened with file=NAME is written there first.
+// commands returns the lines of a block of shell commands, and none of any other block.
+func commands(block []string) (lines []string) {
+	if block[1] != "sh" || block[2] != "" {
+		return nil
+	}
+	for line := range strings.Lines(strings.ReplaceAll(block[3], "\\\n", "")) {
+		lines = append(lines, launcher.ReplaceAllString(line, "sojourn "))
+	}
+	return lines
+}
+
+// Each page's sojourn commands run in an empty folder, and print what the page shows.
 func TestDocumentedCommandsRun(t *testing.T) {
 	for path, text := range pages(t) {
+		if strings.Contains(text, "app.Main(") {
+			continue // its commands are those of a program of its own, in a test of its own
+		}
 		t.Run(filepath.Base(path), func(t *testing.T) {
 			t.Parallel()
-			folder := t.TempDir()
-			for _, block := range fenced.FindAllStringSubmatch(text, -1) {
-				if block[2] != "" {
-					write(t, filepath.Join(folder, block[2]), block[3])
-					continue
-				}
-				for line := range strings.Lines(strings.ReplaceAll(block[3], "\\\n", "")) {
-					if line = launcher.ReplaceAllString(line, "sojourn "); block[1] == "sh" && strings.HasPrefix(line, "sojourn ") {
-						run(t, folder, line)
-					}
-				}
-			}
+			followPage(t, t.TempDir(), path, text, func(line string) bool {
+				return strings.HasPrefix(line, "sojourn ") || strings.HasPrefix(line, "cat ")
+			})
 		})
 	}
 }

@@ -11,10 +11,16 @@ import (
 	"testing"
 )
 
+const module = "github.com/sojourn-sim/sojourn"
+
 // The manual's own model compiles in a module outside the checkout, and finds what
 // theory says it should.
 func TestLibraryExampleRunsOutsideTheCheckout(t *testing.T) {
-	folder := outsideModule(t, pages(t)[filepath.Join("..", "..", "docs", "reference", "library.md")])
+	findsTheVacationQueuesMean(t, pages(t)[filepath.Join("..", "..", "docs", "reference", "library.md")])
+}
+
+func findsTheVacationQueuesMean(t *testing.T, page string) {
+	folder := outsideModule(t, page)
 	cmd := exec.CommandContext(t.Context(), "go", "run", "-mod=mod", ".")
 	cmd.Dir, cmd.Stderr = folder, t.Output()
 	out, err := cmd.Output()
@@ -40,7 +46,6 @@ func outsideModule(t *testing.T, page string) string {
 		}
 	}
 	// With the checkout's requirements and sums, nothing needs to be fetched.
-	const module = "github.com/sojourn-sim/sojourn"
 	for _, name := range []string{"go.mod", "go.sum"} {
 		data, err := os.ReadFile(filepath.Join(root, name))
 		if err != nil {
@@ -55,17 +60,11 @@ func outsideModule(t *testing.T, page string) string {
 
 // The guide's model gets every command, and its formula agrees with its simulation.
 func TestAModelOfOnesOwnGetsTheWholeCommand(t *testing.T) {
-	page := pages(t)[filepath.Join("..", "..", "docs", "guides", "own-model.md")]
+	path := filepath.Join("..", "..", "docs", "guides", "own-model.md")
+	page := pages(t)[path]
 	folder := outsideModule(t, page)
 	run(t, folder, "go build -mod=mod -o factory .")
-	for _, block := range fenced.FindAllStringSubmatch(page, -1) {
-		if block[1] != "sh" {
-			continue
-		}
-		for line := range strings.Lines(strings.ReplaceAll(block[3], "\\\n", "")) {
-			run(t, folder, line)
-		}
-	}
+	followPage(t, folder, path, page, func(string) bool { return true })
 	const check = "./factory check line --arrival-rate 6/h --handling 3min --machining 5min --precision 5% "
 	run(t, folder, check+"| grep 'response_time .* 35 min agrees'")
 	run(t, folder, check+"--expect response_time=20min # exits 1")

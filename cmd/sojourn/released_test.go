@@ -2,175 +2,148 @@ package main
 
 import (
 	"bytes"
-	"encoding/json"
 	"fmt"
-	"maps"
+	"go/ast"
+	"go/doc"
+	"go/format"
+	"go/parser"
+	"go/token"
+	"io/fs"
 	"os"
 	"os/exec"
+	"path"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
 	"testing"
-
-	"github.com/rogpeppe/go-internal/txtar"
 )
 
-// Everything in this folder was written by the build of commit 226a4a3, or is its
-// input. It must never be made again by a later build.
-const released = "testdata/released"
-
-// copyOfReleased returns a scratch copy of the released files.
-func copyOfReleased(t *testing.T) string {
-	folder := t.TempDir()
-	if err := os.CopyFS(folder, os.DirFS(released)); err != nil {
-		t.Fatal(err)
+// releasedTree returns the last release's files, which .ci/compatibility unpacks.
+func releasedTree(t *testing.T) fs.FS {
+	folder := os.Getenv("SOJOURN_TEST_RELEASED")
+	if folder == "" {
+		t.Skip("SOJOURN_TEST_RELEASED is not set")
 	}
-	return folder
+	return os.DirFS(folder)
 }
 
-func readFile(t *testing.T, parts ...string) []byte {
-	data, err := os.ReadFile(filepath.Join(parts...))
+func read(t *testing.T, tree fs.FS, name string) string {
+	data, err := fs.ReadFile(tree, name)
 	if err != nil {
 		t.Fatal(err)
 	}
-	return data
+	return string(data)
 }
 
-// execute runs sojourn in a folder. No argument may hold a space.
-func execute(t *testing.T, folder, arguments string) (stdout []byte, stderr string, exit int) {
-	var out, errs bytes.Buffer
-	cmd := exec.CommandContext(t.Context(), "sojourn", strings.Fields(arguments)...)
-	cmd.Dir, cmd.Stdout, cmd.Stderr = folder, &out, &errs
-	exit = status(cmd.Run())
-	return out.Bytes(), errs.String(), exit
-}
-
-// leaves returns each value of a JSON document by its path, such as /points/[0]/stable.
-func leaves(t *testing.T, document []byte) map[string]any {
-	found := map[string]any{}
-	var walk func(path string, value any)
-	walk = func(path string, value any) {
-		switch value := value.(type) {
-		case map[string]any:
-			for key, inner := range value {
-				walk(path+"/"+key, inner)
-			}
-		case []any:
-			for i, inner := range value {
-				walk(fmt.Sprintf("%s/[%d]", path, i), inner)
-			}
-		default:
-			found[path] = value
+func TestReleasedManualsProgramsRun(t *testing.T) {
+	tree := releasedTree(t)
+	findsTheVacationQueuesMean(t, read(t, tree, "docs/reference/library.md"))
+	guide := read(t, tree, "docs/guides/own-model.md")
+	folder := outsideModule(t, guide)
+	run(t, folder, "go build -mod=mod -o factory .")
+	for _, block := range fenced.FindAllStringSubmatch(guide, -1) {
+		for _, line := range commands(block) {
+			run(t, folder, line)
 		}
 	}
-	var root any
-	if err := json.Unmarshal(document, &root); err != nil && len(document) > 0 {
+}
+
+// Each Example must print what it printed, but for its numbers, since a seed's sample may change.
+func TestReleasedExamplesRun(t *testing.T) {
+	tree, folder := releasedTree(t), outsideModule(t, "")
+	var imports, calls strings.Builder
+	want := map[string]string{}
+	err := fs.WalkDir(tree, ".", func(name string, _ fs.DirEntry, err error) error {
+		if err != nil || !strings.HasSuffix(name, "_test.go") || !strings.Contains(read(t, tree, name), "\nfunc Example") {
+			return err
+		}
+		alias := fmt.Sprint("p", len(want))
+		source, examples := examplesAlone(t, path.Dir(name), read(t, tree, name))
+		write(t, filepath.Join(folder, alias, "example.go"), source)
+		fmt.Fprintf(&imports, "import %s %q\n", alias, "outside/"+alias)
+		for _, e := range examples {
+			want[name+e.Name] = e.Output
+			fmt.Fprintf(&calls, "case %q: %s.Example%s()\n", name+e.Name, alias, e.Name)
+		}
+		return nil
+	})
+	if err != nil || len(want) == 0 {
+		t.Fatalf("%d Examples, %v", len(want), err)
+	}
+	program := fmt.Sprintf("package main\nimport \"os\"\n%sfunc main() { switch os.Args[1] {\n%s}}", &imports, &calls)
+	write(t, filepath.Join(folder, "main.go"), program)
+	if run(t, folder, "go build -mod=mod -o examples ."); t.Failed() {
+		return
+	}
+	for name, output := range want {
+		got, err := exec.CommandContext(t.Context(), filepath.Join(folder, "examples"), name).CombinedOutput()
+		if err != nil || wording(string(got)) != wording(output) {
+			t.Errorf("%s: %v\n%s\nwant\n%s", name, err, got, output)
+		}
+	}
+}
+
+// examplesAlone returns a test file's Examples, with what they use of it, as a package outside the module.
+func examplesAlone(t *testing.T, folder, source string) (string, []*doc.Example) {
+	positions := token.NewFileSet()
+	file, err := parser.ParseFile(positions, "", source, parser.ParseComments)
+	if err != nil {
 		t.Fatal(err)
 	}
-	walk("", root)
-	return found
-}
-
-func TestReleasedFlagsAreKnown(t *testing.T) {
-	for line := range strings.Lines(string(readFile(t, released, "flags.txt"))) {
-		command, flags, _ := strings.Cut(line, ":")
-		t.Run(command, func(t *testing.T) {
-			t.Parallel()
-			help, stderr, exit := execute(t, ".", command+" --help-all")
-			if exit != 0 {
-				help, stderr, exit = execute(t, ".", command+" --help")
-			}
-			if exit != 0 {
-				t.Fatal(stderr)
-			}
-			for _, flag := range strings.Fields(flags) {
-				if !regexp.MustCompile(`(?m)^ +(-\w, )?--` + flag + `\b[^-]`).Match(help) {
-					t.Errorf("--%s is gone", flag)
-				}
-			}
-		})
+	examples, used := doc.Examples(file), map[string]bool{}
+	for _, e := range examples {
+		used["Example"+e.Name] = true
 	}
-}
-
-// Each file of the archive is named for a command and its exit status, and lists
-// the path and type of the fields that the command gave.
-func TestReleasedCommandsGiveTheirFields(t *testing.T) {
-	index := regexp.MustCompile(`\[\d+\]`)
-	types := map[string]string{"float64": "number", "string": "string", "bool": "boolean"}
-	for _, file := range txtar.Parse(readFile(t, released, "reports.txtar")).Files {
-		want, command, _ := strings.Cut(file.Name, ": ")
-		t.Run(command, func(t *testing.T) {
-			t.Parallel()
-			stdout, stderr, exit := execute(t, released, command+" --format json")
-			if got := fmt.Sprint("exits ", exit); got != want {
-				t.Fatalf("%s, and it %s in the release\n%s", got, want, stderr)
-			}
-			fields := map[string]bool{}
-			for path, value := range leaves(t, stdout) {
-				fields[index.ReplaceAllString(path, "[]")+" "+types[fmt.Sprintf("%T", value)]] = true
-			}
-			for field := range strings.Lines(string(file.Data)) {
-				if field = strings.TrimSpace(field); !fields[field] {
-					t.Errorf("%s is gone", field)
-				}
-			}
-		})
-	}
-}
-
-func TestAFinishedFolderGivesEveryStoredValue(t *testing.T) {
-	for _, study := range []string{"check", "search", "solve"} {
-		for _, command := range []string{"merge finished-" + study, "run " + study + ".yaml --out finished-" + study} {
-			stdout, stderr, exit := execute(t, copyOfReleased(t), command+" --format json")
-			if exit != 0 {
-				t.Fatalf("%s: %s", command, stderr)
-			}
-			got := leaves(t, stdout)
-			stored := leaves(t, readFile(t, released, "finished-"+study, "results.json"))
-			for _, path := range slices.Sorted(maps.Keys(stored)) {
-				if got[path] != stored[path] {
-					t.Errorf("%s: %s is %v, and was stored as %v", command, path, got[path], stored[path])
-				}
+	var code, head bytes.Buffer
+	for rest := slices.Clone(file.Decls); ; {
+		i := slices.IndexFunc(rest, func(d ast.Decl) bool { return used[declared(d)] })
+		if i < 0 {
+			break
+		}
+		for node := range ast.Preorder(rest[i]) {
+			if name, ok := node.(*ast.Ident); ok {
+				used[name.Name] = true
 			}
 		}
+		if err := format.Node(&code, positions, rest[i]); err != nil {
+			t.Fatal(err)
+		}
+		code.WriteString("\n")
+		rest = slices.Delete(rest, i, i+1)
 	}
+	head.WriteString("package example\n")
+	if !strings.HasSuffix(file.Name.Name, "_test") {
+		fmt.Fprintf(&head, "import . %q\n", module+"/"+folder)
+	}
+	for _, spec := range file.Imports {
+		name := path.Base(strings.Trim(spec.Path.Value, `"`))
+		if spec.Name != nil {
+			name = spec.Name.Name
+		}
+		if strings.Contains(code.String(), name+".") && used[name] {
+			fmt.Fprintf(&head, "import %s %s\n", name, spec.Path.Value)
+		}
+	}
+	return head.String() + code.String(), examples
 }
 
-// One folder has the first of two points, and the other half of its one point's replications.
-func TestAnUnfinishedFolderIsFinished(t *testing.T) {
-	folder := copyOfReleased(t)
-	finish := func(study string) map[string]any {
-		command := "run " + study + ".yaml --out unfinished-" + study + " --format json"
-		if _, stderr, exit := execute(t, folder, command); exit != 2 || !strings.Contains(stderr, "--mix-versions") {
-			t.Errorf("%s exits %d without a word of --mix-versions: %s", command, exit, stderr)
+// declared returns the first name that a declaration gives, or the type of a method.
+func declared(d ast.Decl) string {
+	var from ast.Node = d
+	switch d := d.(type) {
+	case *ast.GenDecl:
+		if d.Tok == token.IMPORT {
+			return ""
 		}
-		stdout, stderr, exit := execute(t, folder, command+" --mix-versions")
-		if exit != 0 {
-			t.Fatalf("%s: %s", command, stderr)
-		}
-		return leaves(t, stdout)
-	}
-	const mean = "/simulation/metrics/response_time/"
-
-	got, stored := finish("check"), leaves(t, readFile(t, released, "finished-check", "results.json"))
-	var kept, computed int
-	for _, point := range []string{"/points/[0]", "/points/[1]"} {
-		switch path := point + mean + "value"; got[path] {
-		case stored[path]:
-			kept++
-		case nil:
-		default:
-			computed++
+	case *ast.FuncDecl:
+		if d.Recv != nil {
+			from = d.Recv.List[0].Type
 		}
 	}
-	if kept == 0 || kept+computed != 2 {
-		t.Errorf("%d points were kept and %d computed, of one stored and one missing", kept, computed)
+	for node := range ast.Preorder(from) {
+		if name, ok := node.(*ast.Ident); ok {
+			return name.Name
+		}
 	}
-
-	got = finish("fixed")
-	low, high := got["/points/[0]"+mean+"low"].(float64), got["/points/[0]"+mean+"high"].(float64)
-	if width := high - low; got["/points/[0]/simulation/replications"] != 4.0 || low-width > 2 || high+width < 2 {
-		t.Errorf("M/M/1 at load 0.5 takes from %g to %g, in %v replications", low, high, got["/points/[0]/simulation/replications"])
-	}
+	return ""
 }

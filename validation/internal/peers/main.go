@@ -5,9 +5,10 @@
 //
 // Usage:
 //
-//	go run ./validation/internal/peers [-sojourn FILE] [-rounds N] [-scale X] [-only PART] [-peer NAME=COMMAND]...
+//	make bench-peers FLAGS='[-rounds N] [-scale X] [-only PART] [-peer NAME=COMMAND]...'
 //
-// It needs Debian's g++, libsystemc-dev, libns3-dev and python3-simpy3.
+// It is a module of its own, which no user of Sojourn downloads. It needs Debian's g++,
+// libsystemc-dev, libns3-dev and python3-simpy3.
 //
 // A -peer is any other simulator, whose command must use absolute paths. It is given SEED
 // JOBS STATIONS, and must run so many M/M/1 stations in a row, each with a mean service time
