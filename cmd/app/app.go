@@ -14,8 +14,10 @@ import (
 	"os/signal"
 	"slices"
 	"syscall"
+	"time"
 
 	"github.com/sojourn-sim/sojourn/cmd/internal/command"
+	"github.com/sojourn-sim/sojourn/cmd/internal/report/atomicfile"
 	"github.com/sojourn-sim/sojourn/scenarios"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
 )
@@ -29,9 +31,32 @@ func Main(models ...*model.Model) {
 		fmt.Fprintln(os.Stderr, "sojourn:", err)
 		os.Exit(2)
 	}
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	context.AfterFunc(ctx, stop) // a second Ctrl-C kills
+	ctx := interruptible()
 	os.Exit(command.Execute(ctx, all, os.Args[1:], command.Streams{In: os.Stdin, Out: os.Stdout, Err: os.Stderr}))
+}
+
+// grace is how long a command has after Ctrl-C to store its work and print what it has.
+const grace = 700 * time.Millisecond
+
+// interruptible returns a context that Ctrl-C ends. If the command has not returned after the
+// grace, or at a second Ctrl-C, the process exits wherever it is, and leaves no unfinished file.
+func interruptible() context.Context {
+	ctx, cancel := context.WithCancel(context.Background())
+	signals := make(chan os.Signal, 2)
+	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
+	go func() {
+		<-signals
+		cancel()
+		select {
+		case <-signals:
+		case <-time.After(grace):
+		}
+		atomicfile.Abandon()
+		time.AfterFunc(100*time.Millisecond, func() { os.Exit(command.Interrupted) }) // standard error may be a full pipe
+		fmt.Fprintln(os.Stderr, "\nsojourn: interrupted")
+		os.Exit(command.Interrupted)
+	}()
+	return ctx
 }
 
 // catalogue returns the caller's models, and then the built-in ones that they do not replace.

@@ -19,6 +19,9 @@ the node and exits with status 3. The network model's --file opens these files t
 			if len(args) != 1 {
 				return input.Errorf("convert needs one file, as in: sojourn convert shop.jsimg > shop.yaml")
 			}
+			if err := newGuard(cmd).Read(args[0]); err != nil {
+				return err
+			}
 			text, err := network.Convert(args[0])
 			if err != nil {
 				return err

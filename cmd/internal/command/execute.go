@@ -24,9 +24,12 @@ type Streams struct {
 	Out, Err io.Writer
 }
 
+// Interrupted is the exit status after Ctrl-C.
+const Interrupted = 130
+
 // Execute runs a command line, prints its error, and returns the exit status.
 func Execute(ctx context.Context, models model.Catalogue, args []string, streams Streams) int {
-	root := newRoot(models)
+	root := commandLine{models, args}.root()
 	root.SetArgs(append([]string{}, args...)) // for nil, cobra would take those of the process
 	root.SetIn(streams.In)
 	root.SetOut(streams.Out)
@@ -42,7 +45,7 @@ func Execute(ctx context.Context, models model.Catalogue, args []string, streams
 	}
 	if errors.Is(err, context.Canceled) {
 		fmt.Fprintln(root.ErrOrStderr(), "sojourn: interrupted")
-		return 130
+		return Interrupted
 	}
 	fmt.Fprintln(root.ErrOrStderr(), "sojourn:", report.Message(err))
 	switch {

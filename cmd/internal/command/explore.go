@@ -13,11 +13,7 @@ import (
 	"github.com/sojourn-sim/sojourn/validation/experiment"
 )
 
-func exploreCommand(models model.Catalogue) *cobra.Command {
-	return perModel(models, "explore", experiment.Check, "Try a model's settings on a page in the browser", setUpExplore)
-}
-
-func setUpExplore(c modelCommand) {
+func setUpExplore(c *modelCommand) {
 	flags := c.Flags()
 	port := flags.Uint16("port", 0, "listen on port `N` of 127.0.0.1 (default any free one)")
 	noOpen := flags.Bool("no-open", false, "print the page's address, and start no browser")

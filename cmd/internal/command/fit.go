@@ -1,6 +1,7 @@
 package command
 
 import (
+	"cmp"
 	"errors"
 
 	"github.com/spf13/cobra"
@@ -111,7 +112,11 @@ func setUpFit(cmd *cobra.Command, q *fitting.Request, fit func(fitting.Request) 
 	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
 		q.Paths, q.Options = args, input.ReadFlags(cmd.Flags(), cmd.InOrStdin())
 		q.Confidence, err = parseConfidence(*confidence)
-		err = errors.Join(err, plot.check(q.Paths...))
+		guard := newGuard(cmd)
+		for _, path := range args {
+			err = cmp.Or(err, guard.Read(path))
+		}
+		err = cmp.Or(err, plot.claim(guard))
 		if err != nil {
 			return err
 		}

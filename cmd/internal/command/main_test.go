@@ -2,6 +2,8 @@ package command_test
 
 import (
 	"encoding/json"
+	"errors"
+	"fmt"
 	"io/fs"
 	"os"
 	"os/exec"
@@ -14,11 +16,20 @@ import (
 	"github.com/sojourn-sim/sojourn/cmd/app"
 	"github.com/sojourn-sim/sojourn/cmd/internal/command"
 	"github.com/sojourn-sim/sojourn/scenarios"
+	"github.com/sojourn-sim/sojourn/scenarios/model"
 	"github.com/sojourn-sim/sojourn/validation"
 )
 
 // TestMain lets the test binary stand in for sojourn, to be killed or submitted.
 func TestMain(m *testing.M) {
+	if len(os.Args) > 1 && os.Args[1] == "stuck" {
+		os.Args = os.Args[1:]
+		app.Main(model.Define(model.Info{Name: "stuck"}, func(*struct{}, *model.Flags) {}, func(struct{}) (*model.System, error) {
+			fmt.Println("stuck")
+			time.Sleep(time.Hour)
+			return nil, errors.New("nobody interrupted")
+		}))
+	}
 	if len(os.Args) > 1 && !strings.HasPrefix(os.Args[1], "-") {
 		app.Main()
 	}

@@ -18,21 +18,22 @@ const optimizeExamples = `  sojourn optimize queue --arrival-rate 300/s --servic
   sojourn optimize queue --servers 8 --service 20ms --over arrival-rate=10/s..400/s --maximize arrival-rate --require 'response_time_p99<=250ms'
   sojourn optimize batching --clients 300 --servers 4 --think 1 --batch-time linear:0.05:1 --over batch-size=1..300 --maximize throughput`
 
-func optimizeCommand(models model.Catalogue) *cobra.Command {
-	cmd := perModel(models, "optimize", "optimize",
+func (l commandLine) optimizeCommand() *cobra.Command {
+	cmd := l.perModel("optimize", "optimize",
 		"Find the best value of a parameter, within limits on metrics", setUpOptimize)
 	cmd.Example = optimizeExamples
 	return cmd
 }
 
-func setUpOptimize(c modelCommand) {
+func setUpOptimize(c *modelCommand) {
 	cmd := c.Command
 	c.spec.Command = "optimize"
 	example, _, _ := strings.Cut(optimizeExamples, "\n")
 	cmd.Long += "\n\nOptimize judges each value of --over, and gives the best that meets every --require:\n\n" + example
 	addParams(cmd, "", optimize.Flags(), &c.spec.Settings)
 	cmd.Flags().StringSliceVar(&c.spec.Metrics, "metrics", nil, "`NAMES` of more metrics to show, or all; JSON always has all")
-	save, format, plot := addSave(c), addFormat(cmd), addPlot(cmd)
+	addSave(c)
+	format, plot := addFormat(cmd), addPlot(cmd)
 	notOffered := []string{"distribution", "by-replication"}
 	for _, name := range notOffered {
 		cmd.Flags().Lookup(name).Hidden = true
@@ -42,10 +43,10 @@ func setUpOptimize(c modelCommand) {
 		if i := slices.IndexFunc(notOffered, cmd.Flags().Changed); i >= 0 {
 			return model.Errorf(notOffered[i], "does not apply to a search; simulate the best candidate with it")
 		}
-		if err := errors.Join(report.CheckMetrics(c.model, c.spec.Metrics), plot.check()); err != nil {
+		if err := errors.Join(report.CheckMetrics(c.model, c.spec.Metrics), plot.claim(c.guard)); err != nil {
 			return err
 		}
-		if stop, err := save.write(nil, plot); stop {
+		if stop, err := c.save(nil, plot); stop {
 			return err
 		}
 		bar, env := progress.New(cmd.ErrOrStderr()), c.env()

@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/sojourn-sim/sojourn/cmd/internal/input"
+	"github.com/sojourn-sim/sojourn/cmd/internal/report/atomicfile"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
 	"github.com/sojourn-sim/sojourn/validation/experiment"
 )
@@ -19,32 +20,42 @@ type modelCommand struct {
 	*cobra.Command
 	model *model.Model
 	spec  *experiment.Spec // which the flags of the model and of run control fill
+	guard *atomicfile.Guard
 }
 
 // env returns where the command's points are read and run.
-func (c modelCommand) env() experiment.Env {
-	return experiment.Env{
-		Models: model.Catalogue{c.model},
-		Decide: true,
-		Files:  input.Files(c.Context(), input.ReadFlags(c.Flags(), c.InOrStdin())),
-	}
+func (c *modelCommand) env() experiment.Env {
+	files := input.Files(c.Context(), input.ReadFlags(c.Flags(), c.InOrStdin()))
+	files.Admit = c.guard.Read
+	return experiment.Env{Models: model.Catalogue{c.model}, Decide: true, Files: files}
+}
+
+// newGuard returns what keeps a command from overwriting its own input.
+func newGuard(cmd *cobra.Command) *atomicfile.Guard {
+	return atomicfile.NewGuard(cmd.InOrStdin(), cmd.OutOrStdout())
 }
 
 // perModel returns a command with a subcommand for each model. Each has the model's
 // flags and the run controls of another command; setUp adds its own flags and its RunE.
-func perModel(models model.Catalogue, name, controls, short string, setUp func(modelCommand)) *cobra.Command {
+func (l commandLine) perModel(name, controls, short string, setUp func(*modelCommand)) *cobra.Command {
 	parent := &cobra.Command{Use: name + " MODEL", Short: short}
-	for _, m := range models {
+	for _, m := range l.models {
 		cmd := &cobra.Command{
 			Use:               m.Name,
 			Short:             m.Summary,
 			Long:              m.About,
 			Args:              noArguments,
 			ValidArgsFunction: cobra.NoFileCompletions,
+			Run:               func(*cobra.Command, []string) {}, // without one, help would not list it
 		}
-		setUp(modelCommand{cmd, m, addSpec(cmd, m, controls)})
-		cmd.SetUsageFunc(func(cmd *cobra.Command) error { return printUsage(cmd, m) })
 		parent.AddCommand(cmd)
+		// Declaring the flags of every model for every command would take longer than most answers do.
+		if slices.Contains(l.args, name) && slices.Contains(l.args, m.Name) {
+			c := &modelCommand{Command: cmd, model: m, spec: addSpec(cmd, m, controls)}
+			cmd.PreRun = func(*cobra.Command, []string) { c.guard = newGuard(cmd) }
+			cmd.SetUsageFunc(func(*cobra.Command) error { return printUsage(cmd, m) })
+			setUp(c)
+		}
 	}
 	holdCommands(parent, "model")
 	return parent
@@ -57,21 +68,19 @@ func noArguments(_ *cobra.Command, args []string) error {
 	return nil
 }
 
-var flagName = regexp.MustCompile(`^[a-zA-Z][\w-]*$`)
-
 // CheckModel refuses a model that the command line could not offer, and says why.
 func CheckModel(m *model.Model) error {
+	flagName := regexp.MustCompile(`^[a-zA-Z][\w-]*$`)
 	if m == nil || !flagName.MatchString(m.Name) {
 		return errors.New("a model needs a name of one word, such as line")
 	}
 	taken := []string{"help", "help-all"}
 	bare := model.Define(model.Info{Name: m.Name}, func(*struct{}, *model.Flags) {}, nil)
-	for _, verb := range newRoot(model.Catalogue{bare}).Commands() {
-		for _, cmd := range verb.Commands() {
-			if cmd.Name() == m.Name && verb.Name() != "fit" {
-				cmd.Flags().VisitAll(func(f *pflag.Flag) { taken = append(taken, f.Name) })
-			}
-		}
+	verbs := []string{experiment.Simulate, experiment.Solve, experiment.Check, "explore", "optimize"}
+	root := commandLine{model.Catalogue{bare}, append(verbs, m.Name)}.root()
+	for _, verb := range verbs {
+		cmd, _, _ := root.Find([]string{verb, m.Name}) // it has just been made
+		cmd.Flags().VisitAll(func(f *pflag.Flag) { taken = append(taken, f.Name) })
 	}
 	for _, p := range m.Flags().Params() {
 		if !flagName.MatchString(p.Name) {

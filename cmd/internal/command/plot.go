@@ -1,12 +1,10 @@
 package command
 
 import (
-	"fmt"
-	"os"
-
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/sojourn-sim/sojourn/cmd/internal/report/atomicfile"
 	"github.com/sojourn-sim/sojourn/cmd/internal/report/plotting"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
 	"github.com/sojourn-sim/sojourn/scenarios/notation"
@@ -14,16 +12,16 @@ import (
 
 // plotFlags say where a chart of the result is written, and in what style.
 type plotFlags struct {
-	path     string
 	flag     *pflag.Flag
 	settings []notation.Setting
 	style    plotting.Style
 	params   model.Flags
+	file     atomicfile.File // once it is claimed
 }
 
 func addPlot(cmd *cobra.Command) *plotFlags {
 	f := new(plotFlags)
-	cmd.Flags().StringVar(&f.path, "plot", "", "draw the result in `FILE`: .svg, .png, .pdf, or a full report as .html")
+	cmd.Flags().String("plot", "", "draw the result in `FILE`: .svg, .png, .pdf, or a full report as .html")
 	f.flag = cmd.Flags().Lookup("plot")
 	f.style.Declare(&f.params)
 	addParams(cmd, "", &f.params, &f.settings)
@@ -31,37 +29,29 @@ func addPlot(cmd *cobra.Command) *plotFlags {
 	return f
 }
 
-// check refuses, before any work is done, a file that cannot be written or that is an input.
-func (f *plotFlags) check(inputs ...string) error {
-	if !f.flag.Changed && f.settings != nil {
+// claim refuses, before any work is done, a chart that cannot be written.
+func (f *plotFlags) claim(guard *atomicfile.Guard) error {
+	path := f.flag.Value.String()
+	switch {
+	case !f.flag.Changed && f.settings != nil:
 		return model.Errorf(f.settings[0].Name, "needs --plot FILE")
-	}
-	if !f.flag.Changed {
+	case !f.flag.Changed:
 		return nil
+	case !plotting.Supports(path):
+		return model.Errorf("plot", "%q must end in .svg, .png, .pdf or .html", path)
 	}
-	if _, err := f.params.Read(new(notation.Reader), f.settings); err != nil {
-		return err
+	_, err := f.params.Read(new(notation.Reader), f.settings)
+	if err == nil {
+		f.file, err = guard.Claim("plot", path)
 	}
-	if err := plotting.CheckPath(f.path); err != nil {
-		return model.Errorf("plot", "%w", err)
-	}
-	target, _ := os.Stat(f.path) // nil where there is no file, which is the same as none
-	for _, path := range inputs {
-		if source, _ := os.Stat(path); os.SameFile(target, source) {
-			return model.Errorf("plot", "%q is the file of measurements; choose another name", f.path)
-		}
-	}
-	return nil
+	return err
 }
 
 // save writes the chart, if one was asked for. Call it before printing: a write to a
 // pipe that has been closed, as by head, ends the process.
 func (f *plotFlags) save(d plotting.Drawing) error {
-	if f.path == "" {
+	if !f.flag.Changed {
 		return nil
 	}
-	if err := plotting.Save(f.path, f.style.Apply(d)); err != nil {
-		return fmt.Errorf("--plot: %w", err)
-	}
-	return nil
+	return f.file.Write(plotting.Content(f.file.Path(), f.style.Apply(d)))
 }

@@ -2,11 +2,7 @@ package command
 
 import (
 	"errors"
-	"fmt"
 	"io"
-	"os"
-	"path/filepath"
-	"strings"
 
 	"github.com/sojourn-sim/sojourn/cmd/internal/report"
 	"github.com/sojourn-sim/sojourn/cmd/internal/report/atomicfile"
@@ -16,96 +12,50 @@ import (
 	"github.com/sojourn-sim/sojourn/validation/experiment"
 )
 
-// recordsFlag says where the jobs of a run are written.
-type recordsFlag struct {
-	cmd  modelCommand
-	path string
+// addRecords gives a command that simulates --records.
+func addRecords(c *modelCommand) {
+	if c.spec.Command != experiment.Solve {
+		c.Flags().String("records", "", "write each job of the first replication, or of a replay, to `FILE` as CSV")
+		markRare(c.Command, "records")
+	}
+}
+
+// claimRecords returns the file of --records, or the zero File without that flag.
+func (c *modelCommand) claimRecords() (atomicfile.File, error) {
+	switch {
+	case !c.Flags().Changed("records"):
+		return atomicfile.File{}, nil
+	case len(c.spec.Sweeps) > 0 || c.Flags().Changed(experiment.Points):
+		return atomicfile.File{}, model.Errorf("records",
+			`holds the jobs of one run; leave out the sweep, or put "records: true" in a study`)
+	}
+	return c.guard.Claim("records", c.Flags().Lookup("records").Value.String())
 }
 
 // A sweepRun runs a command's points, and gives their jobs to a function that may be nil.
 type sweepRun func(records func(sim.Record) error) (*validation.Report, error)
 
-// addRecords gives a command that simulates --records.
-func addRecords(c modelCommand) *recordsFlag {
-	f := &recordsFlag{cmd: c}
-	if c.spec.Command != experiment.Solve {
-		c.Flags().StringVar(&f.path, "records", "", "write each job of the first replication, or of a replay, to `FILE` as CSV")
-		markRare(c.Command, "records")
-	}
-	return f
-}
-
-// check refuses, before any work is done, what cannot be recorded or would overwrite an input.
-func (f *recordsFlag) check(outputs ...string) error {
-	switch {
-	case !f.cmd.Flags().Changed("records"):
-		return nil
-	case f.path == "" || f.path == "-":
-		return model.Errorf("records", "needs the name of a file")
-	case len(f.cmd.spec.Sweeps) > 0 || f.cmd.Flags().Changed("points"):
-		return model.Errorf("records", "holds the jobs of one run; leave out the sweep, or put \"records: true\" in a study")
-	}
-	for _, other := range outputs {
-		if filepath.Clean(other) == filepath.Clean(f.path) {
-			return model.Errorf("records", "%q is written by another flag too; choose another name", f.path)
-		}
-	}
-	target, _ := os.Stat(f.path) // nil where there is no file, which is the same as none
-	for _, s := range f.cmd.spec.Settings {
-		// A file may be part of a value, as in empirical:times.csv.
-		parts := strings.FieldsFunc(s.Text, func(r rune) bool { return r == ':' || r == ',' })
-		for _, path := range append(parts, s.Text) {
-			if source, _ := os.Stat(path); os.SameFile(target, source) {
-				return model.Errorf("records", "%q is the input of --%s; choose another name", f.path, s.Name)
-			}
-		}
-	}
-	return nil
-}
-
 // errNoRun leaves an older file in place when nothing was simulated to its end.
 var errNoRun = errors.New("no run")
 
-// around calls run, and writes its jobs if that was asked for.
-func (f *recordsFlag) around(run sweepRun) (result *validation.Report, ended error) {
-	if f.path == "" {
+// recording calls run, and writes its jobs to a file unless that is the zero File.
+func recording(file atomicfile.File, run sweepRun) (result *validation.Report, ended error) {
+	if file.Path() == "" {
 		return run(nil)
 	}
-	ran := false
-	err := streamTo(f.path, func(w io.Writer) error {
-		if ran {
-			return errors.New("the file cannot be replaced; choose another name")
-		}
-		ran = true
+	err := file.Write(func(w io.Writer) error {
 		rows := report.NewRecordWriter(w)
-		result, ended = run(func(r sim.Record) error {
-			if err := rows.Write(r); err != nil {
-				return fmt.Errorf("--records: %w", err)
-			}
-			return nil
-		})
+		result, ended = run(rows.Write)
+		if err := rows.Flush(); err != nil { // it ended the run too
+			return err
+		}
 		if ended != nil || result == nil || len(result.Points) == 0 || result.Points[0].Simulation == nil {
 			return errNoRun
 		}
-		return rows.Flush()
+		return nil
 	})
-	switch {
-	case err == nil || errors.Is(err, errNoRun):
+	if err == nil || errors.Is(err, errNoRun) {
 		return result, ended
-	case !ran:
-		return nil, model.Errorf("records", "%w", err)
 	}
-	return result, fmt.Errorf("--records: %w", err)
-}
-
-// streamTo is atomicfile.Replace, except that a pipe is fed as the data come.
-func streamTo(path string, fill func(io.Writer) error) error {
-	if info, err := os.Stat(path); err != nil || info.Mode().IsRegular() {
-		return atomicfile.Replace(path, fill)
-	}
-	pipe, err := os.OpenFile(path, os.O_WRONLY, 0)
-	if err != nil {
-		return err
-	}
-	return errors.Join(fill(pipe), pipe.Close())
+	return result, err
 }

@@ -81,7 +81,7 @@ func TestRecordsDestroyNothing(t *testing.T) {
 	t.Chdir(t.TempDir())
 	const log = "arrival,duration\n0,1\n"
 	write("log.csv", log)
-	says(t, 2, "simulate queue --trace log.csv --records ./log.csv", "input of --trace")
+	says(t, 2, "simulate queue --trace log.csv --records ./log.csv", "--trace: log.csv is an input, and --records would overwrite it")
 	says(t, 2, "simulate queue --service 1 --sweep arrival-rate=0.1,0.2 --records log.csv", "one run")
 	says(t, 3, "simulate queue --service 1 --arrival-rate 2 --records log.csv", "unstable")
 	says(t, 2, "simulate queue --service 1 --arrival-rate 0.5 --records no/such/folder.csv", "--records")

@@ -33,6 +33,8 @@ func TestReproduceRefusesBadInputAndLosesNothing(t *testing.T) {
 		{"all", "--workers", "0"}, {"--list", "--out", dir}} {
 		sojourn(t, 2, append([]string{"reproduce"}, args...)...)
 	}
+	write(filepath.Join(dir, "other/findings.csv"), "mine")
+	says(t, 2, "reproduce multiserver/fig2 --out "+filepath.Join(dir, "other"), "findings.csv is in the way")
 	if kept, _ := os.ReadFile(mine); string(kept) != "my site" {
 		t.Errorf("the file now holds %q", kept)
 	}

@@ -100,7 +100,7 @@ func TestAFullDisk(t *testing.T) {
 		cmd := exec.Command("sh", "-c", fmt.Sprintf(`ulimit -f %d && exec "$0" run s.yaml --out a`, blocks), must(os.Executable()))
 		out, _ := cmd.CombinedOutput()
 		if holds(t, string(out), file+": file too large"); cmd.ProcessState.ExitCode() != 3 || glob("a/results.json") != nil ||
-			glob("a/scratch/.*") != nil {
+			glob("a/.written/.*") != nil {
 			t.Errorf("with %d blocks it ended with %v", blocks, cmd.ProcessState)
 		}
 	}

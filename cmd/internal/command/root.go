@@ -12,7 +12,13 @@ import (
 
 func init() { cobra.EnableCommandSorting = false }
 
-func newRoot(models model.Catalogue) *cobra.Command {
+// A commandLine is what was typed, and the models that it may name.
+type commandLine struct {
+	models model.Catalogue
+	args   []string
+}
+
+func (l commandLine) root() *cobra.Command {
 	root := &cobra.Command{
 		Use: "sojourn",
 		Long: `Sojourn simulates queueing systems, solves them analytically, and checks one
@@ -26,18 +32,18 @@ method applies, or past a size limit); 130 interrupted.`,
 		Version: report.Version(),
 	}
 	root.AddCommand(
-		sweepCommand(models, experiment.Simulate, "Estimate a model's metrics, with confidence intervals"),
-		sweepCommand(models, experiment.Solve, "Apply every analytic method that fits a model"),
-		sweepCommand(models, experiment.Check, "Simulate and solve a model, and judge one against the other"),
-		exploreCommand(models),
-		optimizeCommand(models),
+		l.perModel(experiment.Simulate, experiment.Simulate, "Estimate a model's metrics, with confidence intervals", setUpSweep),
+		l.perModel(experiment.Solve, experiment.Solve, "Apply every analytic method that fits a model", setUpSweep),
+		l.perModel(experiment.Check, experiment.Check, "Simulate and solve a model, and judge one against the other", setUpSweep),
+		l.perModel("explore", experiment.Check, "Try a model's settings on a page in the browser", setUpExplore),
+		l.optimizeCommand(),
 		fitCommand(),
 		convertCommand(),
-		runCommand(models),
-		mergeCommand(models),
+		runCommand(l.models),
+		mergeCommand(l.models),
 		reproduceCommand(),
-		validateCommand(models),
-		modelsCommand(models),
+		validateCommand(l.models),
+		modelsCommand(l.models),
 	)
 	addHelpAll(root)
 	return root

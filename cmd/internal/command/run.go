@@ -86,7 +86,7 @@ func (f *runFlags) run(cmd *cobra.Command, s *runner.Invocation, args []string) 
 	if err != nil {
 		return err
 	}
-	given, err := f.load(args[0], s.Models)
+	given, err := f.load(args[0], s)
 	if err != nil {
 		return err
 	}
@@ -159,17 +159,20 @@ func parseShard(text string) (shard, shards int, err error) {
 }
 
 // load reads the study in a file or in a result folder, and settles --out.
-func (f *runFlags) load(path string, models model.Catalogue) (*study.Study, error) {
+func (f *runFlags) load(path string, s *runner.Invocation) (*study.Study, error) {
 	if info, err := os.Stat(path); err == nil && info.IsDir() {
 		f.out = cmp.Or(f.out, path)
-		source, err := results.Open(path)
+		source, err := results.Open(s.Folder(path))
 		if err != nil {
 			return nil, err
 		}
 		return source.Record.Study, source.Record.Study.Override(f.controls, f.baseline)
 	}
 	f.out = cmp.Or(f.out, strings.TrimSuffix(path, filepath.Ext(path))+"-results")
-	given, err := study.Read(path, models)
+	if err := s.Guard.Read(path); err != nil {
+		return nil, err
+	}
+	given, err := study.Read(path, s.Models)
 	if err != nil {
 		return nil, err
 	}
@@ -188,6 +191,7 @@ func addInvocation(cmd *cobra.Command, models model.Catalogue) func() *runner.In
 	format := addFormat(cmd)
 	return func() *runner.Invocation {
 		s.Stdout, s.Stderr, s.Format = cmd.OutOrStdout(), cmd.ErrOrStderr(), *format
+		s.Guard = newGuard(cmd)
 		return s
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/sojourn-sim/sojourn/cmd/internal/report/atomicfile"
 	"github.com/sojourn-sim/sojourn/cmd/internal/study/results"
 )
 
@@ -110,8 +111,8 @@ func TestAnotherStudyIsRefusedAndLeftUntouched(t *testing.T) {
 func TestAFolderInUseIsRefused(t *testing.T) {
 	inStudy(t, small)
 	says(t, 0, "run s.yaml --out a --shard 1/2")
-	f := must(results.Open("a"))
-	check(f.Lock(results.Whole))
+	f := must(results.Open(atomicfile.Folder{Dir: "a", Guard: new(atomicfile.Guard)}))
+	check(f.Enter(results.Whole))
 	before := snapshot("a")
 	for _, line := range []string{"run s.yaml --out a", "run a --shard 2/2", "merge a"} {
 		says(t, 2, line, "in use")
@@ -121,7 +122,7 @@ func TestAFolderInUseIsRefused(t *testing.T) {
 		t.Error("a folder in use was changed")
 	}
 	f.Close()
-	check(f.Lock(results.ShardRole(2, 2)))
+	check(f.Enter(results.ShardRole(2, 2)))
 	defer f.Close()
 	says(t, 2, "run a", "in use")
 	says(t, 2, "run a --shard 0/2", "in use")

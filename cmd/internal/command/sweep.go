@@ -1,6 +1,7 @@
 package command
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 
@@ -9,42 +10,35 @@ import (
 	"github.com/sojourn-sim/sojourn/cmd/internal/report"
 	"github.com/sojourn-sim/sojourn/cmd/internal/report/plotting"
 	"github.com/sojourn-sim/sojourn/cmd/internal/report/progress"
-	"github.com/sojourn-sim/sojourn/scenarios/model"
 	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/validation"
 	"github.com/sojourn-sim/sojourn/validation/experiment"
 )
 
-// sweepCommand returns simulate, solve or check, which each run one point or a grid of them.
-func sweepCommand(models model.Catalogue, name, short string) *cobra.Command {
-	return perModel(models, name, name, short, setUpSweep)
-}
-
-func setUpSweep(c modelCommand) {
+// setUpSweep makes simulate, solve or check, which each run one point or a grid of them.
+func setUpSweep(c *modelCommand) {
 	cmd := c.Command
 	var baseline []notation.Setting
 	addAssignments(cmd, "sweep", "NAME=VALUES", "run at each of 1..20, 1..1.8:0.2 or a,b,c; repeat it for a grid", &c.spec.Sweeps)
 	addAssignments(cmd, "baseline", "NAME=VALUE", "add each point's paired difference from this value of a sweep", &baseline)
-	save := addSave(c)
+	addSave(c)
 	cmd.Flags().StringSliceVar(&c.spec.Metrics, "metrics", nil, "`NAMES` of the metrics to show, or all; JSON always has all")
 	format, plot := addFormat(cmd), addPlot(cmd)
-	records := addRecords(c)
+	addRecords(c)
 
 	cmd.RunE = func(*cobra.Command, []string) error {
-		if err := errors.Join(report.CheckMetrics(c.model, c.spec.Metrics), plot.check()); err != nil {
+		records, err := c.claimRecords()
+		if err := cmp.Or(report.CheckMetrics(c.model, c.spec.Metrics), err, plot.claim(c.guard)); err != nil {
 			return err
 		}
-		if err := records.check(plot.path, save.path); err != nil {
-			return err
-		}
-		if stop, err := save.write(baseline, plot); stop {
+		if stop, err := c.save(baseline, plot); stop {
 			return err
 		}
 		bar := progress.New(cmd.ErrOrStderr())
 		defer bar.Done()
 		env := c.env()
-		result, ended := records.around(func(write func(sim.Record) error) (*validation.Report, error) {
+		result, ended := recording(records, func(write func(sim.Record) error) (*validation.Report, error) {
 			env.Records = write
 			return runSweep(c, env, baseline, bar)
 		})
@@ -54,7 +48,7 @@ func setUpSweep(c modelCommand) {
 		bar.Update("writing", 1, 1)
 		view := report.NewView(c.model, result, c.spec.Metrics)
 		drawing := plotting.Report{View: view, Command: c.spec.String(), Metrics: c.spec.Metrics}
-		if plot.path != "" && !result.Partial {
+		if plot.flag.Changed && !result.Partial {
 			env.Records = nil
 			drawing.Plan, _ = experiment.New(*c.spec, env) // it has just been run
 		}
@@ -68,7 +62,7 @@ func setUpSweep(c modelCommand) {
 }
 
 // runSweep returns the report, if there is one to print, and the error that ended it.
-func runSweep(c modelCommand, env experiment.Env, baseline []notation.Setting, bar *progress.Bar) (*validation.Report, error) {
+func runSweep(c *modelCommand, env experiment.Env, baseline []notation.Setting, bar *progress.Bar) (*validation.Report, error) {
 	var plan *experiment.Plan
 	env.Progress = func(point int, stage string, done, total int64) { bar.Step(point, plan.Len(), stage, done, total) }
 	plan, err := experiment.New(*c.spec, env)

@@ -1,6 +1,7 @@
 package study
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -56,7 +57,7 @@ func (s *Study) TakeData(given *pflag.FlagSet) {
 }
 
 // files returns the readers of the study's data files.
-func (s *Study) files(ctx context.Context) (notation.Files, error) {
+func (s *Study) files(ctx context.Context, admit func(path string) error) (notation.Files, error) {
 	flags := dataFlags()
 	for _, e := range s.Data {
 		if err := flags.Set(e.Name, e.Text); err != nil {
@@ -68,11 +69,14 @@ func (s *Study) files(ctx context.Context) (notation.Files, error) {
 	}
 	files := input.Files(ctx, input.ReadFlags(flags, nil))
 	files.Admit = checkRegular
+	if admit != nil {
+		files.Admit = func(path string) error { return cmp.Or(checkRegular(path), admit(path)) }
+	}
 	return files, nil
 }
 
 // Prepare refuses bad input before any work is done. The study sets the Dir and the
-// Files of env.
+// Files of env, but keeps their Admit.
 func (s *Study) Prepare(ctx context.Context, env experiment.Env) (*Prepared, error) {
 	env.Dir, env.Decide = s.Dir, true
 	p := &Prepared{Study: s, Env: env, byPath: map[string]Input{}}
@@ -86,7 +90,7 @@ func (p *Prepared) prepare(ctx context.Context) (err error) {
 	if _, _, err := p.Chart(); err != nil {
 		return err
 	}
-	p.Env.Files, err = p.files(ctx)
+	p.Env.Files, err = p.files(ctx, p.Env.Files.Admit)
 	if err != nil {
 		return err
 	}

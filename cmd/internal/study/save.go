@@ -2,7 +2,6 @@ package study
 
 import (
 	"bytes"
-	"errors"
 	"fmt"
 	"io/fs"
 	"os"
@@ -21,14 +20,13 @@ import (
 //
 // Paths stay as they were typed, and the key dir says where they start. Rewriting
 // them would need each model's syntax, and would change the results' params.
-func (p *Prepared) Save(path string) error {
+func (p *Prepared) Save(file atomicfile.File) error {
+	path := file.Path()
 	if info, err := os.Stat(path); err == nil && (info.Size() > 0 || !info.Mode().IsRegular()) && !holdsStudy(path, info) {
 		return model.Errorf("save", "%s exists and is not a study; choose another name", path)
 	}
 	home, err := Resolve(filepath.Dir(path))
-	if errors.Is(err, fs.ErrNotExist) {
-		return model.Errorf("save", "there is no folder %s", filepath.Dir(path))
-	} else if err != nil {
+	if err != nil {
 		return err
 	}
 	dir := ""
@@ -39,7 +37,7 @@ func (p *Prepared) Save(path string) error {
 	if err != nil {
 		return err
 	}
-	return atomicfile.Replace(path, atomicfile.Bytes(data))
+	return file.Write(atomicfile.Bytes(data))
 }
 
 func holdsStudy(path string, info fs.FileInfo) bool {

@@ -9,11 +9,8 @@
 package chart
 
 import (
-	"errors"
 	"fmt"
 	"io"
-	"io/fs"
-	"os"
 	"path/filepath"
 	"strings"
 
@@ -26,25 +23,6 @@ const maxPanels = 48
 
 // Supports reports whether the extension of path names a format of [Write].
 func Supports(path string) bool { return encoder(filepath.Ext(path)) != nil }
-
-// Writable returns the error that writing the file at path would, and leaves no
-// trace, so that a bad path is refused before the work and not after it.
-func Writable(path string) error {
-	f, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
-	if err == nil {
-		return errors.Join(f.Close(), os.Remove(path))
-	}
-	if !errors.Is(err, fs.ErrExist) {
-		return err
-	}
-	if info, err := os.Stat(path); errors.Is(err, fs.ErrNotExist) || err == nil && info.Mode()&fs.ModeNamedPipe != 0 {
-		return nil // a dangling link is for the write to follow, and a pipe would block
-	}
-	if f, err = os.OpenFile(path, os.O_WRONLY, 0); err != nil {
-		return err
-	}
-	return f.Close()
-}
 
 // Write draws f on w in the format named by ext: ".svg", ".png" or ".pdf".
 func Write(w io.Writer, ext string, f figure.Figure) error {

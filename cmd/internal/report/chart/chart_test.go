@@ -31,7 +31,11 @@ func TestMain(m *testing.M) {
 }
 
 func save(path string, f figure.Figure) error {
-	return atomicfile.Replace(path, func(w io.Writer) error { return Write(w, filepath.Ext(path), f) })
+	file, err := new(atomicfile.Guard).Claim("plot", path)
+	if err != nil {
+		return err
+	}
+	return file.Write(func(w io.Writer) error { return Write(w, filepath.Ext(path), f) })
 }
 
 const hostile = `</text><script>alert("x")</script> & ]]> $a_1$ \ (` + "\x00\xff\n😀"

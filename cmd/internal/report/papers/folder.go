@@ -2,14 +2,12 @@ package papers
 
 import (
 	"bytes"
-	"errors"
 	"fmt"
 	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
 
-	"github.com/sojourn-sim/sojourn/cmd/internal/input"
 	"github.com/sojourn-sim/sojourn/cmd/internal/report"
 	"github.com/sojourn-sim/sojourn/cmd/internal/report/atomicfile"
 	"github.com/sojourn-sim/sojourn/cmd/internal/report/chart"
@@ -27,26 +25,28 @@ type Folder string
 
 func (d Folder) path(name string) string { return filepath.Join(string(d), filepath.FromSlash(name)) }
 
-// Prepare makes the folder, and refuses before any work one that cannot be written
-// or whose index.html is someone else's.
+func (d Folder) open() atomicfile.Folder {
+	return atomicfile.Folder{Dir: string(d), Guard: new(atomicfile.Guard), Notices: os.Stderr}
+}
+
+// Prepare makes the folder, and refuses before any work one in which a file of someone else's is in the way.
 func (d Folder) Prepare() error {
 	if d == "" {
 		return nil
 	}
-	if err := os.MkdirAll(string(d), 0o777); err != nil {
-		return input.Errorf("--out: %w", err)
+	names := []string{indexName, findingsName}
+	for _, item := range reproduce.Items() {
+		for _, ending := range []string{".svg", ".pdf", ".csv", "-chart.csv", "-[2-9].csv"} {
+			found, _ := fs.Glob(os.DirFS(string(d)), item.ID+ending) // an ID is a sound pattern
+			names = append(names, found...)
+		}
 	}
-	old, err := os.ReadFile(d.path(indexName))
-	if err == nil && !bytes.Contains(old, []byte("<title>"+pageTitle+"</title>")) {
-		return input.Errorf("--out: %s is not from this command and would be lost; name another folder", d.path(indexName))
+	if index, _ := os.ReadFile(d.Index()); bytes.Contains(index, []byte("<title>"+pageTitle+"</title>")) {
+		if err := d.open().Adopt(names...); err != nil {
+			return err
+		}
 	}
-	if err == nil || errors.Is(err, fs.ErrNotExist) {
-		err = chart.Writable(d.path(indexName))
-	}
-	if err != nil {
-		return input.Errorf("--out: %w", err)
-	}
-	return nil
+	return d.open().Claim(names...)
 }
 
 // A file is a name below the folder, with slashes, and what writes it.
@@ -97,10 +97,7 @@ func (d Folder) Save(r Run) error {
 		all = append(all, files(result)...)
 	}
 	for _, f := range all {
-		if err := os.MkdirAll(filepath.Dir(d.path(f.name)), 0o777); err != nil {
-			return err
-		}
-		if err := atomicfile.Replace(d.path(f.name), f.write); err != nil {
+		if err := d.open().Write(f.name, f.write); err != nil {
 			return err
 		}
 	}

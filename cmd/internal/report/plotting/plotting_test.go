@@ -3,8 +3,6 @@ package plotting
 import (
 	"fmt"
 	"math"
-	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -107,28 +105,13 @@ func TestAReportWithoutAnswersIsStillDrawn(t *testing.T) {
 	interrupted.View.Points = nil
 	for _, r := range []Report{overloaded, interrupted} {
 		for _, name := range []string{"a.svg", "a.HTML"} {
-			path := filepath.Join(t.TempDir(), name)
-			if err := Save(path, r); err != nil {
+			var drawn strings.Builder
+			if err := Content(name, r)(&drawn); err != nil {
 				t.Error(err)
-			} else if b, _ := os.ReadFile(path); !strings.Contains(string(b), "no data") {
+			} else if !strings.Contains(drawn.String(), "no data") {
 				t.Errorf("%s does not say that there is no data", name)
 			}
 		}
-	}
-}
-
-func TestABadFileIsRefusedBeforeTheWork(t *testing.T) {
-	dir := t.TempDir()
-	if err := os.Mkdir(filepath.Join(dir, "folder.svg"), 0o777); err != nil {
-		t.Fatal(err)
-	}
-	for name, bad := range map[string]bool{"a.jpg": true, "missing/a.svg": true, "folder.svg": true, "a.pdf": false} {
-		if err := CheckPath(filepath.Join(dir, name)); (err != nil) != bad {
-			t.Errorf("%s: got %v", name, err)
-		}
-	}
-	if left, _ := os.ReadDir(dir); len(left) != 1 {
-		t.Errorf("checking left %v", left)
 	}
 }
 

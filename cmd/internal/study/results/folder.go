@@ -5,7 +5,7 @@
 //	pieces/T/I.piece   point I, finished; T is I/1000
 //	pieces/T/I/        finished replications of point I, while it is unfinished
 //	locks/             held by the operating system, so none outlives its process
-//	scratch/           files that are being written
+//	.written/          which files the study wrote, and those that it is writing
 //
 // A piece appears by a rename and carries a checksum, and whoever computes it gets
 // the same bytes. So the locks only spare wasted work; correctness needs none.
@@ -13,16 +13,16 @@ package results
 
 import (
 	"errors"
-	"io"
 	"io/fs"
 	"os"
-	"path/filepath"
+	"slices"
 	"syscall"
 
 	"github.com/gofrs/flock"
 
 	"github.com/sojourn-sim/sojourn/cmd/internal/input"
 	"github.com/sojourn-sim/sojourn/cmd/internal/report/atomicfile"
+	"github.com/sojourn-sim/sojourn/cmd/internal/study/slurm"
 )
 
 // The files that are for the user.
@@ -35,14 +35,13 @@ const (
 )
 
 const (
-	piecesDir  = "pieces"
-	locksDir   = "locks"
-	scratchDir = "scratch"
+	piecesDir = "pieces"
+	locksDir  = "locks"
 )
 
 // A Folder is an open result folder.
 type Folder struct {
-	Dir    string
+	atomicfile.Folder
 	Record Record
 	// Program is the running one, which stamps the pieces that it stores.
 	Program Program
@@ -53,13 +52,9 @@ type Folder struct {
 	role  *os.File // holds the point that this process has in hand
 }
 
-// Path returns the path of something in the folder.
-func (f *Folder) Path(names ...string) string {
-	return filepath.Join(append([]string{f.Dir}, names...)...)
-}
-
 // Open reads an existing folder's record. It takes no lock and changes nothing.
-func Open(dir string) (*Folder, error) {
+func Open(place atomicfile.Folder) (*Folder, error) {
+	dir := place.Dir
 	record, err := readRecord(dir)
 	switch {
 	case errors.Is(err, fs.ErrNotExist), errors.Is(err, syscall.ENOTDIR):
@@ -70,17 +65,17 @@ func Open(dir string) (*Folder, error) {
 	case err != nil:
 		return nil, err
 	}
-	f := &Folder{Dir: dir, Record: record, Program: ThisProgram()}
+	f := &Folder{Folder: place, Record: record, Program: ThisProgram()}
 	return f, f.findInputs()
 }
 
 // Begin opens the folder of a study in a role, and makes it if need be. One that
 // holds anything else, or is in use, is refused and left as it was.
-func Begin(dir string, record Record, role Role) (*Folder, error) {
-	f := &Folder{Dir: filepath.Clean(dir), Record: record, Program: record.Program}
+func Begin(place atomicfile.Folder, record Record, role Role) (*Folder, error) {
+	f := &Folder{Folder: place, Record: record, Program: record.Program}
 	err := f.inspect()
 	if err == nil {
-		err = f.Lock(role)
+		err = f.Enter(role)
 	}
 	if err == nil { // shards that start together look again, one at a time
 		err = f.alone(func() error {
@@ -131,9 +126,27 @@ func (f *Folder) inspect() error {
 	return input.Errorf("%s holds a %s that this study did not write; give --out a new folder", f.Dir, found)
 }
 
-// Write replaces a file of the folder, and waits for the disk.
-func (f *Folder) Write(name string, fill func(io.Writer) error) error {
-	return atomicfile.Write(f.Path(name), atomicfile.Options{Scratch: f.Path(scratchDir)}, fill)
+// Enter takes a role in the folder, unless it is in use or a file of someone else's is in the way.
+func (f *Folder) Enter(role Role) error {
+	names := append([]string{ResultsJSON, ResultsCSV, ReportHTML}, f.Record.RecordsFiles()...)
+	if chart, _, _ := f.Record.Study.Chart(); chart != "" { // it was checked when the study was read
+		names = append(names, chart)
+	}
+	// A folder of the first release has no ledger. It wrote Slurm's files first, and the others at the end.
+	var inherited []string
+	if _, err := os.Stat(f.Path(recordFile)); err == nil {
+		inherited = []string{slurm.LogDir + "/jobs.json", slurm.LogDir + "/task.sh", slurm.LogDir + "/merge.sh"}
+	}
+	if _, err := os.Stat(f.Path(ResultsJSON)); err == nil {
+		inherited = slices.Concat(inherited, names, []string{DetailsCSV})
+	}
+	if err := f.Adopt(inherited...); err != nil {
+		return err
+	}
+	if err := f.Claim(names...); err != nil {
+		return err
+	}
+	return f.lock(role)
 }
 
 // Close releases the locks.

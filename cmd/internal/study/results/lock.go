@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"path/filepath"
 	"strconv"
 	"strings"
 	"syscall"
@@ -40,12 +39,10 @@ func lockless(err error) bool {
 	return errors.Is(err, errors.ErrUnsupported) || errors.Is(err, syscall.ENOLCK)
 }
 
-// Lock takes a role, or says that the folder is in use.
-func (f *Folder) Lock(role Role) error {
-	for _, dir := range []string{locksDir, scratchDir} {
-		if err := os.MkdirAll(f.Path(dir), 0o777); err != nil {
-			return err
-		}
+// lock takes a role, or says that the folder is in use.
+func (f *Folder) lock(role Role) error {
+	if err := os.MkdirAll(f.Path(locksDir), 0o777); err != nil {
+		return err
 	}
 	all, own := f.lockFile("folder"), f.lockFile(string(role))
 	f.locks = append(f.locks, all, own)
@@ -64,13 +61,8 @@ func (f *Folder) Lock(role Role) error {
 		return err
 	case !free:
 		return input.Errorf("%s is in use by another sojourn; wait for it, or give --out a new folder", f.Dir)
-	case role == Whole: // no one else is writing, so these were left by a crash
-		drafts, _ := os.ReadDir(f.Path(scratchDir))
-		for _, draft := range drafts {
-			if name := draft.Name(); strings.HasPrefix(name, ".") && filepath.Ext(name) == ".tmp" {
-				_ = os.Remove(f.Path(scratchDir, name)) // it would only take up room
-			}
-		}
+	case role == Whole:
+		f.Sweep()
 	}
 	f.role, err = os.OpenFile(f.Path(locksDir, string(role)+".point"), os.O_CREATE|os.O_RDWR, 0o666)
 	return err

@@ -10,7 +10,6 @@ import (
 	"path/filepath"
 	"strconv"
 
-	"github.com/sojourn-sim/sojourn/cmd/internal/report/atomicfile"
 	"github.com/sojourn-sim/sojourn/validation/experiment"
 )
 
@@ -46,8 +45,8 @@ func (f *Folder) read(point int) (body []byte, damaged bool) {
 	return body, false
 }
 
-// Has reports whether a point has a sound piece, or a damaged one.
-func (f *Folder) Has(point int) (sound, damaged bool) {
+// HasPiece reports whether a point has a sound piece, or a damaged one.
+func (f *Folder) HasPiece(point int) (sound, damaged bool) {
 	body, damaged := f.read(point)
 	return body != nil, damaged
 }
@@ -70,20 +69,11 @@ func (f *Folder) Save(point int, piece Piece) error {
 	}
 	body = append(body, '\n')
 	path := f.pointPath(point)
-	if err := f.store(path+".piece", bytes.Join([][]byte{f.header(point, body), body}, []byte("\n"))); err != nil {
+	if err := f.Store(path+".piece", bytes.Join([][]byte{f.header(point, body), body}, []byte("\n")), false); err != nil {
 		return err
 	}
 	_ = os.RemoveAll(path) // what another shard is adding would only take up room
 	return nil
-}
-
-// store does not wait for the disk: that would take longer than a small point does,
-// and what a power cut damages is noticed and redone.
-func (f *Folder) store(path string, data []byte) error {
-	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
-		return err
-	}
-	return atomicfile.Write(path, atomicfile.Options{Scratch: f.Path(scratchDir), NoSync: true}, atomicfile.Bytes(data))
 }
 
 // Count returns how many pieces there are, sound or not. It reads no file, so it is

@@ -1,16 +1,15 @@
 package results
 
 import (
-	"crypto/sha256"
-	"encoding/hex"
+	"cmp"
 	"fmt"
-	"io"
 	"os"
 	"runtime"
 	"strings"
 	"sync"
 
 	"github.com/sojourn-sim/sojourn/cmd/internal/report"
+	"github.com/sojourn-sim/sojourn/cmd/internal/report/atomicfile"
 )
 
 // A Program names a build closely enough that two of one name compute the same digits.
@@ -40,18 +39,6 @@ func ThisProgram() Program {
 
 var hashExecutable = sync.OnceValue(func() string {
 	// On Linux this is the running file, even after a new build has taken its name.
-	f, err := os.Open("/proc/self/exe")
-	if err != nil {
-		path, _ := os.Executable() // Open refuses "" too
-		f, err = os.Open(path)
-		if err != nil {
-			return "unknown"
-		}
-	}
-	defer f.Close() //nolint:errcheck // nothing was written
-	hash := sha256.New()
-	if _, err := io.Copy(hash, f); err != nil {
-		return "unknown"
-	}
-	return hex.EncodeToString(hash.Sum(nil)[:6])
+	path, _ := os.Executable() // "" has no hash
+	return fmt.Sprintf("%.12s", cmp.Or(atomicfile.Hash("/proc/self/exe"), atomicfile.Hash(path), "unknown"))
 })

@@ -12,7 +12,6 @@ import (
 	"strings"
 
 	"github.com/sojourn-sim/sojourn/cmd/internal/input"
-	"github.com/sojourn-sim/sojourn/cmd/internal/report/atomicfile"
 	"github.com/sojourn-sim/sojourn/cmd/internal/study"
 )
 
@@ -58,6 +57,20 @@ func NewRecord(p *study.Prepared) Record {
 	}
 	r.ID = digest([]byte(strings.Join(r.terms(), "\x00")))
 	return r
+}
+
+// RecordsFiles returns the name of each point's file of jobs, if the study asks for them.
+func (r Record) RecordsFiles() (names []string) {
+	switch {
+	case !r.Study.Records:
+		return nil
+	case r.Points == 1:
+		return []string{"records.csv"}
+	}
+	for i := range r.Points {
+		names = append(names, fmt.Sprintf("records-%d.csv", i+1))
+	}
+	return names
 }
 
 func digest(parts ...[]byte) string {
@@ -141,7 +154,7 @@ func (f *Folder) writeRecord() error {
 	if err != nil {
 		return err
 	}
-	return f.Write(recordFile, atomicfile.Bytes(append(data, '\n')))
+	return f.Store(f.Path(recordFile), append(data, '\n'), true)
 }
 
 // findInputs points the record's study at the folder that holds its input files.

@@ -133,8 +133,8 @@ func (r *Replications) Save(replication int, data []byte) error {
 
 func (r *Replications) flush() {
 	if r.pending != nil && r.err == nil {
-		r.err = r.folder.store(filepath.Join(r.folder.pointPath(r.point), rand.Text()+".replications"), r.pending)
-		if sound, _ := r.folder.Has(r.point); sound && errors.Is(r.err, fs.ErrNotExist) {
+		r.err = r.folder.Store(filepath.Join(r.folder.pointPath(r.point), rand.Text()+".replications"), r.pending, false)
+		if sound, _ := r.folder.HasPiece(r.point); sound && errors.Is(r.err, fs.ErrNotExist) {
 			r.err = nil // another process has just finished the point, and dropped the folder
 		}
 	}

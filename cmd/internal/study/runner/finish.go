@@ -121,7 +121,7 @@ func (s *Invocation) draw(plot plotting.Report) error {
 	plot.Title, plot.Command = asRun.Title, asRun.CommandLine()
 	name, style, err := record.Study.Chart()
 	if err == nil && name != "" {
-		err = plotting.Save(s.folder.Path(name), style.Apply(plot))
+		err = s.folder.Write(name, plotting.Content(name, style.Apply(plot)))
 	}
 	if err != nil {
 		return err

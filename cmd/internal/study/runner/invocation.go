@@ -6,14 +6,17 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"path/filepath"
 	"sync/atomic"
 
 	"github.com/sojourn-sim/sojourn/cmd/internal/input"
 	"github.com/sojourn-sim/sojourn/cmd/internal/report"
+	"github.com/sojourn-sim/sojourn/cmd/internal/report/atomicfile"
 	"github.com/sojourn-sim/sojourn/cmd/internal/report/progress"
 	"github.com/sojourn-sim/sojourn/cmd/internal/study"
 	"github.com/sojourn-sim/sojourn/cmd/internal/study/results"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/validation/experiment"
 )
 
@@ -24,6 +27,7 @@ type Invocation struct {
 	Format         report.Format
 	Metrics        []string // to show, in place of the study's
 	MixVersions    bool
+	Guard          *atomicfile.Guard
 
 	model  *model.Model
 	study  *study.Prepared // nil in a merge that has nothing to compute
@@ -31,6 +35,11 @@ type Invocation struct {
 
 	bar         *progress.Bar
 	done, total atomic.Int64 // units
+}
+
+// Folder returns the place of a result folder.
+func (s *Invocation) Folder(dir string) atomicfile.Folder {
+	return atomicfile.Folder{Dir: filepath.Clean(dir), Guard: s.Guard, Notices: s.Stderr}
 }
 
 // Close releases the folder.
@@ -54,7 +63,8 @@ func (s *Invocation) Prepare(ctx context.Context, given *study.Study) (points in
 	}
 	bar := progress.New(s.Stderr)
 	defer bar.Done()
-	s.study, err = given.Prepare(ctx, experiment.Env{Models: s.Models, Progress: s.showProgress})
+	env := experiment.Env{Models: s.Models, Progress: s.showProgress, Files: notation.Files{Admit: s.Guard.Read}}
+	s.study, err = given.Prepare(ctx, env)
 	if err != nil {
 		return 0, err
 	}
@@ -81,7 +91,7 @@ func (s *Invocation) Begin(dir string, role results.Role) (err error) {
 	if s.Metrics != nil {
 		record.Sought = s.Metrics
 	}
-	s.folder, err = results.Begin(dir, record, role)
+	s.folder, err = results.Begin(s.Folder(dir), record, role)
 	if err == nil && s.folder.Unlocked {
 		s.sayf("warning: the file system of %s has no locks, so a second run there would not be refused", dir)
 	}

@@ -15,7 +15,7 @@ import (
 
 // Merge joins the shards in a folder. If partial, it only prints the points that are done.
 func (s *Invocation) Merge(ctx context.Context, dir string, partial bool) (err error) {
-	s.folder, err = results.Open(dir)
+	s.folder, err = results.Open(s.Folder(dir))
 	if err != nil {
 		return err
 	}
@@ -25,7 +25,7 @@ func (s *Invocation) Merge(ctx context.Context, dir string, partial bool) (err e
 	if partial {
 		return s.printPartial()
 	}
-	if err := s.folder.Lock(results.Merge); err != nil {
+	if err := s.folder.Enter(results.Merge); err != nil {
 		return err
 	}
 	return s.merge(ctx)

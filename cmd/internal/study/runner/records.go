@@ -4,9 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"io"
-	"os"
 
 	"github.com/sojourn-sim/sojourn/cmd/internal/report"
 	"github.com/sojourn-sim/sojourn/cmd/internal/report/progress"
@@ -18,15 +16,8 @@ import (
 // asks for that. A finished piece keeps no job, so the point is run again.
 func (s *Invocation) writeRecords(ctx context.Context) error {
 	f := s.folder
-	if !f.Record.Study.Records {
-		return nil
-	}
-	for i := range f.Record.Points {
-		name := "records.csv"
-		if f.Record.Points > 1 {
-			name = fmt.Sprintf("records-%d.csv", i+1)
-		}
-		if _, err := os.Stat(f.Path(name)); err == nil {
+	for i, name := range f.Record.RecordsFiles() {
+		if f.Has(name) {
 			continue
 		}
 		if err := cmp.Or(s.checkProgram(), s.reopen(ctx)); err != nil {

@@ -48,7 +48,7 @@ func (r *Runner) Run(ctx context.Context, units []Unit) error {
 }
 
 func (r *Runner) unit(ctx context.Context, u Unit) error {
-	if sound, _ := r.Folder.Has(u.Point); sound || ctx.Err() != nil {
+	if sound, _ := r.Folder.HasPiece(u.Point); sound || ctx.Err() != nil {
 		return ctx.Err()
 	}
 	if r.Study.Command == study.Optimize {

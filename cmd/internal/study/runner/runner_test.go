@@ -6,6 +6,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/sojourn-sim/sojourn/cmd/internal/report/atomicfile"
 	"github.com/sojourn-sim/sojourn/cmd/internal/study"
 	"github.com/sojourn-sim/sojourn/cmd/internal/study/results"
 	"github.com/sojourn-sim/sojourn/cmd/internal/study/runner"
@@ -28,7 +29,7 @@ func prepare(t *testing.T, flags string, progress func(int, string, int64, int64
 
 func begin(t *testing.T, p *study.Prepared) *runner.Runner {
 	t.Helper()
-	f, err := results.Begin(t.TempDir(), results.NewRecord(p), results.Whole)
+	f, err := results.Begin(atomicfile.Folder{Dir: t.TempDir()}, results.NewRecord(p), results.Whole)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -25,7 +25,7 @@ func Look(f *results.Folder, shares [][]Unit) Survey {
 	}
 	states := make([]state, f.Record.Points)
 	for i := range states {
-		sound, damaged := f.Has(i)
+		sound, damaged := f.HasPiece(i)
 		states[i].done = sound
 		if !sound {
 			s.Missing++
@@ -59,7 +59,7 @@ func Look(f *results.Folder, shares [][]Unit) Survey {
 // Undone returns those of the units that a folder lacks.
 func Undone(f *results.Folder, units []Unit) []Unit {
 	return slices.DeleteFunc(slices.Clone(units), func(u Unit) bool {
-		sound, _ := f.Has(u.Point)
+		sound, _ := f.HasPiece(u.Point)
 		return sound || u.Parts > 1 && u.storedIn(f.Replications(u.Point, nil))
 	})
 }

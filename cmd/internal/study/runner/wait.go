@@ -55,7 +55,7 @@ func (s *Invocation) wait(ctx context.Context, b submission) error {
 		}
 	}
 	w.bar.Done()
-	if err := s.folder.Lock(results.Merge); err != nil {
+	if err := s.folder.Enter(results.Merge); err != nil {
 		return err
 	}
 	return s.merge(ctx)

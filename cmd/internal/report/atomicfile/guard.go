@@ -1,0 +1,193 @@
+package atomicfile
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"sync"
+
+	"github.com/sojourn-sim/sojourn/cmd/internal/input"
+	"github.com/sojourn-sim/sojourn/scenarios/model"
+)
+
+// A Guard knows every file that one command reads and every file that it is to write, and refuses
+// one that is both, whichever is named first. It compares files and not names, so it sees through links.
+type Guard struct {
+	mu      sync.Mutex
+	inputs  map[string]fs.FileInfo // by path
+	outputs []File
+}
+
+// NewGuard returns the guard of a command with these streams, which a shell may have tied to files.
+func NewGuard(stdin io.Reader, stdout io.Writer) *Guard {
+	g := &Guard{inputs: map[string]fs.FileInfo{}}
+	if f, ok := stdin.(*os.File); ok {
+		g.inputs["standard input"] = regular(f.Stat())
+	}
+	if f, ok := stdout.(*os.File); ok {
+		g.outputs = []File{{writer: "standard output", info: regular(f.Stat())}}
+	}
+	return g
+}
+
+// regular returns nil for what holds nothing to lose, such as a terminal. That is the same file as no other.
+func regular(info fs.FileInfo, err error) fs.FileInfo {
+	if err != nil || !info.Mode().IsRegular() {
+		return nil
+	}
+	return info
+}
+
+// Read notes a file that the command is about to read.
+func (g *Guard) Read(path string) error {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	if _, seen := g.inputs[path]; seen || path == "-" {
+		return nil
+	}
+	info := regular(os.Stat(path))
+	for _, out := range g.outputs {
+		if os.SameFile(info, out.info) {
+			return input.Errorf("%s is an input, and %s would overwrite it; choose another name", path, out.writer)
+		}
+	}
+	g.inputs[path] = info
+	return nil
+}
+
+// allows refuses a file that the command reads, or writes for another purpose.
+func (g *Guard) allows(f File) error {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	for name, info := range g.inputs {
+		if os.SameFile(info, f.info) {
+			return input.Errorf("%s is an input (%s), and would be overwritten; choose another name", f.path, name)
+		}
+	}
+	for _, other := range g.outputs {
+		if os.SameFile(f.info, other.info) || os.SameFile(f.dir, other.dir) && filepath.Base(f.target) == filepath.Base(other.target) {
+			return input.Errorf("%s is written by %s too; choose another name", f.path, other.writer)
+		}
+	}
+	return nil
+}
+
+// A File is one that the user named, and that a [Guard] lets the command write.
+type File struct {
+	writer       string // such as --plot
+	path, target string // as it was named, and with its links followed
+	info, dir    fs.FileInfo
+	stream       bool // a pipe or a device
+}
+
+// Claim returns the file that a flag names, or why it must not or cannot be written. Call it before the work.
+func (g *Guard) Claim(flag, path string) (File, error) {
+	f, err := locate(path)
+	if err == nil {
+		err = cmp.Or(g.allows(f), f.probe())
+	}
+	if err != nil {
+		return File{}, &model.ParamError{Param: flag, Err: err}
+	}
+	f.writer = "--" + flag
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	g.outputs = append(g.outputs, f)
+	return f, nil
+}
+
+func locate(path string) (File, error) {
+	info, err := os.Stat(path)
+	switch {
+	case path == "" || path == "-":
+		return File{}, errors.New("needs the name of a file")
+	case err != nil && !errors.Is(err, fs.ErrNotExist):
+		return File{}, err
+	case err == nil && info.IsDir():
+		return File{}, fmt.Errorf("%s is a folder", path)
+	case err == nil && !info.Mode().IsRegular():
+		return File{path: path, stream: true}, nil
+	}
+	f := File{path: path, target: path, info: info}
+	// filepath.EvalSymlinks would fail on a link to a file that is yet to be made. Stat has ruled out a loop.
+	for {
+		dir, name := filepath.Split(f.target)
+		if dir, err = filepath.EvalSymlinks(dir + "."); err != nil {
+			return File{}, fmt.Errorf("there is no folder %s", filepath.Dir(f.target))
+		}
+		f.target = filepath.Join(dir, name)
+		link, _ := os.Readlink(f.target)
+		switch {
+		case link == "":
+			f.dir, err = os.Stat(dir)
+			return f, err
+		case filepath.IsAbs(link):
+			f.target = link
+		default:
+			f.target = dir + string(filepath.Separator) + link
+		}
+	}
+}
+
+// probe returns the error that writing would, and leaves no trace.
+func (f File) probe() error {
+	switch {
+	case f.stream: // opening a pipe would wait for its reader
+		return nil
+	case f.info != nil:
+		old, err := os.OpenFile(f.path, os.O_WRONLY, 0)
+		if err != nil {
+			return err
+		}
+		return old.Close()
+	}
+	d, err := newDraft(filepath.Dir(f.target))
+	if err == nil {
+		d.discard()
+	}
+	return named(f.path, err)
+}
+
+// Path returns the file as the user named it, or "" for the zero File.
+func (f File) Path() string { return f.path }
+
+// Write replaces the file by what content writes, and keeps its permissions. After an error the
+// file is as it was. A pipe is fed as the data come.
+func (f File) Write(content func(io.Writer) error) error {
+	if err := named(f.path, f.write(content)); err != nil {
+		return fmt.Errorf("%s: %w", f.writer, err)
+	}
+	return nil
+}
+
+func (f File) write(content func(io.Writer) error) error {
+	if f.stream {
+		pipe, err := os.OpenFile(f.path, os.O_WRONLY, 0)
+		if err != nil {
+			return err
+		}
+		return cmp.Or(content(pipe), pipe.Close())
+	}
+	d, err := newDraft(filepath.Dir(f.target))
+	if err != nil && f.info != nil { // the folder takes no new file
+		d, err = newDraft(os.TempDir())
+	}
+	if err != nil {
+		return err
+	}
+	defer d.discard()
+	if f.info != nil {
+		_ = d.Chmod(f.info.Mode().Perm()) // not every file system has permissions
+	}
+	if err := d.fill(content, true); err != nil {
+		return err
+	}
+	if err = os.Rename(d.Name(), f.target); err != nil && f.info != nil { // as for a file that is mounted
+		return d.copyTo(f.target)
+	}
+	return err
+}
