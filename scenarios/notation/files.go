@@ -97,9 +97,3 @@ func (r *Reader) Classes(name string) (Classes, error) {
 	r.note(table.Notes...)
 	return table, err
 }
-
-// Path is Locate, with "" for a file that is refused.
-func (r *Reader) Path(name string) string {
-	path, _ := r.Locate(name)
-	return path
-}

@@ -34,6 +34,7 @@ func setUpOptimize(c *modelCommand) {
 	cmd.Flags().StringSliceVar(&c.spec.Metrics, "metrics", nil, "`NAMES` of more metrics to show, or all; JSON always has all")
 	addSave(c)
 	format, plot := addFormat(cmd), addPlot(cmd)
+	markRare(cmd, "every", "jobs", "replications")
 	notOffered := []string{"distribution", "by-replication"}
 	for _, name := range notOffered {
 		cmd.Flags().Lookup(name).Hidden = true

@@ -52,7 +52,10 @@ func (f *File) Locate(err error) error {
 // Read reads the file with the given name.
 func (f *File) Read(r *notation.Reader, name string) error {
 	f.texts, f.steps = map[string]string{}, map[string]spec.Step{}
-	path := r.Path(name)
+	path, err := r.Locate(name)
+	if err != nil {
+		return err
+	}
 	if info, err := os.Stat(path); path == "-" || err == nil && info.Mode()&os.ModeNamedPipe != 0 {
 		return fmt.Errorf("%s: a network is read once for each point, so it cannot come from a pipe; save it to a file", path)
 	}
