@@ -16,6 +16,7 @@ import (
 type Flags struct {
 	params []*Param
 	groups []group
+	offers func() []Offer
 	dotted func(r *notation.Reader, name, text string) (notation.Value, error)
 }
 
@@ -92,11 +93,16 @@ func (f *Flags) OneOf(names ...string) { f.groups = append(f.groups, group{names
 // AnyOf says that at least one of the named parameters must be given.
 func (f *Flags) AnyOf(names ...string) { f.groups = append(f.groups, group{names, false}) }
 
-// Rivals returns the parameters that [Flags.OneOf] forbids beside the named one.
+// Rivals returns the parameters that [Flags.OneOf] or [Param.ReplacedBy] forbids beside the named one.
 func (f *Flags) Rivals(name string) (rivals []string) {
 	for _, g := range f.groups {
 		if g.exclusive && slices.Contains(g.names, name) {
 			rivals = append(rivals, g.names...)
+		}
+	}
+	for _, p := range f.params {
+		if p.replacedBy != "" && (p.Name == name || p.replacedBy == name) {
+			rivals = append(rivals, p.Name, p.replacedBy)
 		}
 	}
 	return slices.DeleteFunc(rivals, func(rival string) bool { return rival == name })

@@ -144,13 +144,14 @@ func TestExpand(t *testing.T) {
 		"500ms..1s:250ms": "500ms 750ms 1000ms", "0..2/s:1/s": "0/s 1/s 2/s", "a,b": "a b",
 		"90/30min..150/30min:30/30min": "90/30min 120/30min 150/30min", "1h..1h30m:15m": "1h 1.25h 1.5h",
 		"1/4s..3/4s:1/4s": "1/4s 2/4s 3/4s", "empirical:../x,../y.yaml": "empirical:../x ../y.yaml",
+		"[1,4], [0s=1,9s=2],1..2,[1..2]": "1,4 0s=1,9s=2 1 2 1..2",
 	} {
 		if got, err := notation.Expand(text, 10); err != nil || strings.Join(got, " ") != want {
 			t.Errorf("%s: got %v, %v", text, got, err)
 		}
 	}
 	for _, text := range []string{
-		"", "1,,2", "5..1", "1..2:0", "0.1..0.9", "1..5ms", "1...5", "1..", "1..11", "1..1e90:1e-90", "10%..50%:5",
+		"", "1,,2", "5..1", "1..2:0", "0.1..0.9", "1..5ms", "1...5", "1..", "1..11", "1..1e90:1e-90", "10%..50%:5", "[1,2", "[1]2",
 	} {
 		if got, err := notation.Expand(text, 10); err == nil {
 			t.Errorf("%q gives %v", text, got)

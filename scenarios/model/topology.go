@@ -10,6 +10,8 @@ type Topology struct {
 type Place struct {
 	Name string
 	Note string // such as "4 servers"
+	// Delay is the mean time that a job spends here, if that is given and not measured.
+	Delay float64
 	// Measured says that metrics such as NAME.utilization are of this place.
 	Measured bool
 }

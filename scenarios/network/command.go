@@ -66,6 +66,7 @@ func (c *command) declare(f *model.Flags) {
 	c.flags.DeclareLoad(f)
 	c.whole.Declare(f)
 	f.Dotted(c.file.Change)
+	f.Offers(func() []model.Offer { return c.file.Offers(f) })
 }
 
 func (c command) build() (*model.System, error) {

@@ -35,6 +35,7 @@ func topology(n *compile.Graph) model.Topology {
 		source := model.Place{Name: cmp.Or(c.Name, "arrivals"), Measured: c.Name != ""}
 		if c.Closed() {
 			source.Name, source.Note = cmp.Or(c.Name, "clients"), counted(c.Population, "client")
+			source.Delay = c.Think.Mean()
 		}
 		start := s.place("class "+c.Name, source)
 		tips := s.follow(n.Classes[class].Steps, []tip{{place: start, class: class}}, nil)
@@ -79,6 +80,9 @@ func (s *diagram) station(index int) int {
 	case at.Varies():
 		note = "servers vary"
 	}
+	if at.Discipline != resource.Delay && (at.Discipline != resource.FCFS || len(s.Classes) > 1) {
+		note += ", " + string(at.Discipline)
+	}
 	if at.Copies > 1 {
 		note = fmt.Sprintf("%d copies, %s", at.Copies, note)
 	}
@@ -102,6 +106,13 @@ func (s *diagram) join(tips []tip, to int) {
 	}
 }
 
+// hold says that a job keeps its units of some pools while it is at a place.
+func (s *diagram) hold(pools []int, place int) {
+	for _, pool := range pools {
+		s.move(model.Move{From: pool, To: place, Holding: true}, "")
+	}
+}
+
 // ofClass says whose a label is, where there are several classes.
 func (s *diagram) ofClass(class int, label string) string {
 	if label == "" || len(s.Classes) == 1 {
@@ -118,8 +129,9 @@ func (s *diagram) follow(steps []spec.Step, tips []tip, held []int) []tip {
 		case *spec.Visit:
 			tips = s.visit(s.Number(next.Station), tips, held)
 		case *spec.Pause:
-			pause := s.place(fmt.Sprintf("%p", next), model.Place{Name: cmp.Or(next.Name, "delay")})
+			pause := s.place(fmt.Sprintf("%p", next), model.Place{Name: cmp.Or(next.Name, "delay"), Delay: next.Time.Mean()})
 			s.join(tips, pause)
+			s.hold(held, pause)
 			tips = movedTo(pause, tips)
 		case *spec.Chance:
 			then := s.follow(next.Steps, labelled(tips, chanceOf(next.Probability)), held)
@@ -153,9 +165,7 @@ func (s *diagram) visit(station int, tips []tip, held []int) (after []tip) {
 	for _, t := range distinct(movedTo(station, tips)) {
 		for _, at := range s.Onward(compile.StationClass{station, t.class}) {
 			place, r := s.station(at.Station), s.Routing(at)
-			for _, pool := range held {
-				s.move(model.Move{From: pool, To: place, Holding: true}, "")
-			}
+			s.hold(held, place)
 			for _, to := range r.Routes {
 				s.move(model.Move{From: place, To: s.station(to.Station)}, s.ofClass(at.Class, chanceOf(to.Probability)))
 			}

@@ -15,7 +15,7 @@ func TestTheTopologyFollowsRoutesStepsAndPools(t *testing.T) {
 		ArrivalRate: 1,
 		Steps: []network.Step{
 			&network.Visit{Station: "web"},
-			&network.Hold{Pool: "links", Steps: []network.Step{&network.Visit{Station: "db"}}},
+			&network.Hold{Pool: "links", Steps: []network.Step{&network.Visit{Station: "db"}, &network.Pause{Time: service}}},
 		},
 		Pools: []network.Pool{{Name: "links", Size: 2}},
 		Stations: []network.Station{
@@ -33,7 +33,8 @@ func TestTheTopologyFollowsRoutesStepsAndPools(t *testing.T) {
 		got = append(got, fmt.Sprintf("%s>%s %s %t", topology.Places[m.From].Name, topology.Places[m.To].Name, m.Label, m.Holding))
 	}
 	want := []string{
-		"arrivals>web  false", "cache>db  false", "db>done  false", "links>db  true", "web>cache 25% false", "web>db 75% false",
+		"arrivals>web  false", "cache>db  false", "db>delay  false", "delay>done  false", "links>db  true", "links>delay  true",
+		"web>cache 25% false", "web>db 75% false",
 	}
 	if slices.Sort(got); !slices.Equal(got, want) {
 		t.Errorf("moves %q, want %q", got, want)

@@ -11,23 +11,33 @@ import (
 )
 
 // Expand returns the values that a sweep lists, at most limit of them. Commas
-// separate its items, each a value or a range: 1..20, 1..1.8:0.2, 10ms..50ms:10ms.
+// separate its items, each a value or a range: 1..20, 1..1.8:0.2, 10ms..50ms:10ms. A value in
+// square brackets keeps its commas: [1,4],[1,8].
 func Expand(text string, limit int) ([]string, error) {
 	var values []string
-	for item := range strings.SplitSeq(text, ",") {
+	for more := true; more; {
+		var item string
+		whole := text
+		item, text, more = strings.Cut(text, ",")
 		item = strings.TrimSpace(item)
 		from, rest, isRange := strings.Cut(item, "..")
 		switch {
+		case strings.HasPrefix(item, "["):
+			inner, after, closed := strings.Cut(whole, "]")
+			values = append(values, strings.TrimSpace(inner)[1:])
+			if after, text, more = strings.Cut(after, ","); !closed || strings.TrimSpace(after) != "" {
+				return nil, errors.New("a value that starts with [ must end with ], as in [1,4],[1,8]")
+			}
 		case item == "":
 			return nil, errors.New("a value is missing; write 1..20, 1..1.8:0.2 or a,b,c")
 		case !isRange || !units.IsNumeric(from) || strings.ContainsAny(from, `\:`):
 			values = append(values, item) // a file's name may hold dots too
 		default:
-			more, err := expandRange(from, rest, limit-len(values))
+			steps, err := expandRange(from, rest, limit-len(values))
 			if err != nil {
 				return nil, fmt.Errorf("%s: %w", item, err)
 			}
-			values = append(values, more...)
+			values = append(values, steps...)
 		}
 		if len(values) > limit {
 			return nil, fmt.Errorf("%w: more than %d values", analytic.ErrTooLarge, limit)

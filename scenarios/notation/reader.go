@@ -27,6 +27,8 @@ type Reader struct {
 
 	// Inputs lists the files that values named; Notes and Warnings come from them.
 	Inputs, Notes, Warnings []string
+	// LastChange is the latest time in any schedule that was read.
+	LastChange float64
 	// Written are the settings that such files hold, as a network's does, under the names
 	// by which a later setting replaces them.
 	Written []Setting

@@ -22,7 +22,7 @@ func (r *Reader) ArrivalSchedule(text string) (schedule.Schedule, error) {
 		return schedule.Schedule{}, fmt.Errorf("%w; give a file, or rates such as 0s=100/s,60s=300/s", err)
 	}
 	r.Notes, r.Warnings = append(r.Notes, rates.Notes...), append(r.Warnings, rates.Warnings...)
-	s := schedule.New(rates.Points...)
+	s := r.schedule(rates.Points)
 	return s, errors.Join(s.Err(), r.saw(text, rates.Seconds))
 }
 
@@ -49,8 +49,15 @@ func (r *Reader) points(text string, readValue func(string) (float64, error)) (s
 	if err != nil {
 		return schedule.Schedule{}, err
 	}
-	s := schedule.New(points...)
+	s := r.schedule(points)
 	return s, s.Err()
+}
+
+func (r *Reader) schedule(points []schedule.Point) schedule.Schedule {
+	for _, p := range points {
+		r.LastChange = max(r.LastChange, p.Time)
+	}
+	return schedule.New(points...)
 }
 
 // AutoscaleKeys are the keys of a rule of autoscaling, with their units.

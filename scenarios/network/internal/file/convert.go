@@ -26,7 +26,7 @@ func (f *File) readJMT(r *notation.Reader, path string) error {
 	}
 	root, err := yamlfile.Parse(path, converted.YAML)
 	if err == nil {
-		err = parser{r, map[string]yamlfile.Position{}, f.texts, f.steps}.network(&f.Params, root)
+		err = parser{r, map[string]yamlfile.Position{}, f.texts, f.steps, &f.sections}.network(&f.Params, root)
 	}
 	if err == nil {
 		_, err = compile.New(f.Params)

@@ -21,10 +21,11 @@ const version = 1
 // A File is a network as it was written, and where.
 type File struct {
 	spec.Params
-	lines   map[string]yamlfile.Position // by setting, as in cpu.next.disk
-	texts   map[string]string            // of each setting that is one value
-	steps   map[string]spec.Step         // by name, or else by place, as in steps.2
-	changed map[string]bool              // the settings that the command line replaced
+	lines    map[string]yamlfile.Position // by setting, as in cpu.next.disk
+	texts    map[string]string            // of each setting that is one value
+	steps    map[string]spec.Step         // by name, or else by place, as in steps.2
+	changed  map[string]bool              // the settings that the command line replaced
+	sections []section
 
 	Converted *jmt.Model // nil unless the file is one of JMT's
 }
@@ -78,7 +79,7 @@ func (f *File) Read(r *notation.Reader, name string) error {
 	defer func(dir string) { r.Dir = dir }(r.Dir)
 	r.Dir = filepath.Dir(path)
 	f.lines = map[string]yamlfile.Position{"arrival-rate": root.Position, "entry": root.Position, "stations": root.Position}
-	return parser{r, f.lines, f.texts, f.steps}.network(&f.Params, root)
+	return parser{r, f.lines, f.texts, f.steps, &f.sections}.network(&f.Params, root)
 }
 
 // Changed reports whether the command line has replaced any setting.

@@ -20,6 +20,7 @@ type parser struct {
 	lines  map[string]yamlfile.Position
 	texts  map[string]string
 	placed map[string]spec.Step
+	read   *[]section
 }
 
 // sections read the keys of a map whose values are more than one word. Each is told its setting's full name.
@@ -30,6 +31,7 @@ func (p parser) part(node *yamlfile.Node, label string, declare func(*model.Flag
 	if err := node.Want(yamlfile.Map, label); err != nil {
 		return err
 	}
+	*p.read = append(*p.read, section{label, node, declare, nested})
 	flags := flagsOf(declare)
 	for _, field := range node.Fields {
 		setting := spec.Prefix(label) + field.Key
@@ -165,7 +167,8 @@ func (p parser) pool(pool *spec.Pool, named yamlfile.Field) error {
 	if err := splitValue(named); err != nil {
 		return err
 	}
-	return p.value(yamlfile.Field{Position: named.Position, Key: "size", Value: named.Value}, pool.Name+".size", flagsOf(pool.Declare))
+	size := yamlfile.Field{Position: named.Position, Key: "size", Value: named.Value}
+	return p.part(&yamlfile.Node{Kind: yamlfile.Map, Fields: []yamlfile.Field{size}}, pool.Name, pool.Declare, nil)
 }
 
 func (p parser) station(s *spec.Station, named yamlfile.Field) error {
