@@ -74,7 +74,7 @@ type Options struct {
 
 	Seed       uint64
 	Deadline   float64 // what Replication.Deadline returns
-	EventsOnly bool    // do not use the model's Recursion
+	EventsOnly bool    // do not use the model's Recursion, or any other shortcut
 	Workers    int     // goroutines; one a core
 
 	// Progress, if not nil, is called often and from many goroutines. The total is
@@ -89,6 +89,8 @@ type Options struct {
 	Records func(Record) error
 	// Archive, if not nil, keeps the replications of a run whose length is fixed.
 	Archive Archive
+
+	everyEvent bool // EventsOnly as it was asked for, whatever the model has
 }
 
 // An Archive keeps finished replications, so that a run of fixed length can be
@@ -161,6 +163,7 @@ func (o Options) resolve(m Model) (Options, error) {
 	o.Confidence = cmp.Or(o.Confidence, 0.95)
 	o.Workers = cmp.Or(o.Workers, runtime.GOMAXPROCS(0))
 	o.EventsOnly = o.EventsOnly || len(o.Counts) > 0
+	o.everyEvent = o.everyEvent || o.EventsOnly
 	o.EventsOnly = o.EventsOnly || m.Recursion == nil || m.Ending != Steady || o.Horizon > 0 || m.Period > 0
 	if o.Budget == 0 && !o.EventsOnly {
 		o.Budget = defaultRecursionBudget

@@ -26,6 +26,7 @@ type Replication struct {
 	cohort      cohort
 	records     *recorder // nil unless they are written
 	fixedLength bool
+	everyEvent  bool
 	starves     bool
 	cleanups    []func()
 	cutter      *cutter        // nil unless there is a timeline
@@ -109,6 +110,10 @@ func (r *Replication) take(what string) {
 	}
 	r.taken[what] = true
 }
+
+// EventsOnly reports whether each change of state must be an event of its own, because
+// the run reads the state between events or is to check a model's shortcuts.
+func (r *Replication) EventsOnly() bool { return r.everyEvent || r.Recording() }
 
 // Deadline returns the response time above which a job counts as late, or 0 if
 // the run has none.

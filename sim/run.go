@@ -106,7 +106,7 @@ func (r *run) start(index int) (*Replication, error) {
 	p := &Replication{
 		ctx: r.ctx, seed: r.Seed, index: index, deadline: r.Deadline,
 		target: math.MaxInt64, taken: map[string]bool{},
-		cohort: everyJob, fixedLength: r.Jobs > 0,
+		cohort: everyJob, fixedLength: r.Jobs > 0, everyEvent: r.everyEvent,
 	}
 	p.unproven = r.steady() && !r.model.Stable && !r.fromEmpty()
 	p.controlled = r.wantsControls() && (r.metrics == nil || r.controls > 0)

@@ -4,7 +4,7 @@ import (
 	"fmt"
 
 	"github.com/sojourn-sim/sojourn/engine"
-	"github.com/sojourn-sim/sojourn/scenarios/fleet/internal/balance"
+	"github.com/sojourn-sim/sojourn/scenarios/internal/balance"
 	"github.com/sojourn-sim/sojourn/scenarios/internal/station"
 	"github.com/sojourn-sim/sojourn/scenarios/internal/store"
 	"github.com/sojourn-sim/sojourn/scenarios/internal/varying"
