@@ -1,13 +1,14 @@
 package model
 
 import (
+	"cmp"
 	"fmt"
 	"math"
+	"reflect"
 	"slices"
 	"strings"
 
 	"github.com/sojourn-sim/sojourn/scenarios/notation"
-	"github.com/sojourn-sim/sojourn/sim/dist"
 )
 
 // A Param is one declared parameter. Its methods refine the declaration, and
@@ -31,10 +32,13 @@ type Param struct {
 	open       bool            // low itself is not allowed
 	keys       map[string]Unit // of a value that is a list of KEY=VALUE
 
-	field   any                                                           // a pointer, if it is known
-	read    func(r *notation.Reader, text string) (notation.Value, error) // sets the field
-	current func() (numbers []float64, zero bool, err error)
-	dists   func() []dist.Dist // nil unless it holds distributions
+	holdsDists bool
+	bursts     bool // a distribution may be mmpp
+
+	read  func(r *notation.Reader, text string) (notation.Value, error) // sets the field
+	field any                                                           // a pointer; nil for a Func, whose field is out of sight
+	value func() notation.Value                                         // of the field; nil if it has no range to check
+	valid func() error                                                  // any further check of the field
 }
 
 // Default gives the value to use when there is none. A zero field in Go counts as
@@ -120,12 +124,37 @@ func (p *Param) allowed() string {
 	return fmt.Sprintf("from %v to %v", low, high)
 }
 
-// check judges the field's present value.
-func (p *Param) check() error {
-	if p.current == nil {
-		return nil
+func (p *Param) in(unit Unit) *Param { p.Unit = unit; return p }
+
+// isZero reports whether the field is as Go leaves one that is not set.
+func (p *Param) isZero() bool {
+	if field, ok := p.field.(interface{ IsZero() bool }); ok {
+		return field.IsZero()
 	}
-	numbers, _, err := p.current()
+	field := reflect.ValueOf(p.field).Elem()
+	return field.IsZero() || field.Kind() == reflect.Slice && field.Len() == 0
+}
+
+// zeroWillDo reports whether a field that is zero holds a value that is allowed.
+func (p *Param) zeroWillDo() bool {
+	return p.field == nil || p.value != nil && !p.perClass && p.check() == nil
+}
+
+// check judges the field's present value.
+func (p *Param) check() (err error) {
+	var v notation.Value
+	if p.value != nil {
+		v = p.value()
+	}
+	if p.valid != nil {
+		err = p.valid()
+	}
+	numbers := v.Numbers
+	for _, d := range v.Dists {
+		if numbers, err = append(numbers, d.Mean()), cmp.Or(err, d.Err()); d.IsCorrelated() && !p.bursts {
+			err = notation.ErrCorrelated
+		}
+	}
 	if err != nil {
 		return &ParamError{Param: p.Name, Err: err}
 	}
@@ -156,7 +185,7 @@ func (p *Param) set(r *notation.Reader, text string) (notation.Value, error) {
 // hintAtSweep adds to the error of a value that is a list or a range of good ones.
 func (p *Param) hintAtSweep(err error, r *notation.Reader, text string) error {
 	values, _ := notation.Expand(text, 1000)
-	if len(values) < 2 || p.current == nil || p.perClass && !strings.Contains(text, "..") {
+	if len(values) < 2 || p.field == nil || p.perClass && !strings.Contains(text, "..") {
 		return err
 	}
 	for _, value := range []string{values[0], values[len(values)-1]} {
@@ -169,7 +198,7 @@ func (p *Param) hintAtSweep(err error, r *notation.Reader, text string) error {
 
 // partUnit returns the unit of a part of the parameter, and whether it has that part.
 func (p *Param) partUnit(key string) (Unit, bool) {
-	if p.dists != nil {
+	if p.holdsDists {
 		return notation.PartUnit(key)
 	}
 	unit, ok := p.keys[key]

@@ -79,7 +79,7 @@ func (f *Flags) sort(settings []notation.Setting) (texts map[string][]string, do
 			var names []string
 			for _, p := range f.params {
 				names = append(names, p.Name)
-				if p.dists != nil && strings.Contains(s.Name, ".") {
+				if p.holdsDists && strings.Contains(s.Name, ".") {
 					names = append(names, p.Name+".mean", p.Name+".scv")
 				}
 			}
@@ -153,11 +153,11 @@ func Complete(declare func(*Flags)) error {
 func (f *Flags) complete() error {
 	given := map[*Param]bool{}
 	for _, p := range f.params {
-		if p.current == nil {
+		if p.field == nil {
 			continue // a Func's field is out of sight: neither given nor missing
 		}
 		var err error
-		if _, zero, _ := p.current(); !zero {
+		if !p.isZero() {
 			given[p], err = true, p.check()
 		} else if p.fallback != "" {
 			_, err = p.set(new(notation.Reader), p.fallback)
@@ -166,10 +166,10 @@ func (f *Flags) complete() error {
 			return err
 		}
 	}
-	return f.checkPresence(func(p *Param) bool { return given[p] }, func(p *Param) bool { return p.check() == nil })
+	return f.checkPresence(func(p *Param) bool { return given[p] }, (*Param).zeroWillDo)
 }
 
 // HasParts reports whether a setting's name may have a dot, as need.2 has.
 func (f *Flags) HasParts() bool {
-	return f.dotted != nil || slices.ContainsFunc(f.params, func(p *Param) bool { return p.perClass || p.dists != nil || p.keys != nil })
+	return f.dotted != nil || slices.ContainsFunc(f.params, func(p *Param) bool { return p.perClass || p.holdsDists || p.keys != nil })
 }

@@ -42,17 +42,15 @@ func (s *System) Variables() map[string][]float64 {
 }
 
 // deriveGiven adds the parameters to a system's variables. What its model derived stays.
-func (s *System) deriveGiven(f *Flags, values map[string]notation.Value) {
-	derived := s.Variables()
+func (s *System) deriveGiven(values map[string]notation.Value) {
+	derived := s.variables
 	s.variables = map[string][]float64{}
 	for name, v := range values {
 		if len(v.Numbers) > 0 {
 			s.Derive(name, v.Numbers...)
 		}
-	}
-	for _, p := range f.params {
-		if _, given := values[p.Name]; given && p.dists != nil {
-			s.DeriveDist(p.Name, p.dists()...)
+		if len(v.Dists) > 0 {
+			s.DeriveDist(name, v.Dists...)
 		}
 	}
 	maps.Copy(s.variables, derived)

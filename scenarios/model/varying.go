@@ -1,8 +1,6 @@
 package model
 
 import (
-	"strings"
-
 	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/sim/schedule"
 )
@@ -20,28 +18,6 @@ type Window struct {
 	Start   float64            `json:"start"`
 	End     float64            `json:"end"`
 	Metrics map[string]float64 `json:"metrics"`
-}
-
-// ArrivalSchedule declares rates that change with time.
-func (f *Flags) ArrivalSchedule(field *schedule.Schedule, name, meaning string) *Param {
-	return f.schedule(field, name, "TIME=RATE,…", meaning, (*notation.Reader).ArrivalSchedule)
-}
-
-// ServerSchedule declares a number of servers that changes with time.
-func (f *Flags) ServerSchedule(field *schedule.Schedule, name, meaning string) *Param {
-	return f.schedule(field, name, "TIME=N,…", meaning, (*notation.Reader).ServerSchedule)
-}
-
-func (f *Flags) schedule(
-	field *schedule.Schedule, name, form, meaning string, read func(*notation.Reader, string) (schedule.Schedule, error),
-) *Param {
-	p := f.Func(name, form, meaning, func(r *notation.Reader, text string) (v notation.Value, err error) {
-		*field, err = read(r, text)
-		return notation.Texts(strings.TrimSpace(text)), err
-	})
-	p.field = field
-	p.current = func() ([]float64, bool, error) { return nil, field.IsZero(), field.Err() }
-	return p
 }
 
 type (

@@ -194,8 +194,8 @@ func (r *Reader) empirical(text string) (d dist.Dist, err error) {
 	if err != nil {
 		return d, err
 	}
-	r.Notes = append(r.Notes, measured.Notes...)
-	r.Warnings = append(r.Warnings, measured.Warnings...)
+	r.noteColumn(m, measured)
+	r.Warnings = with(r.Warnings, measured.Warnings...)
 	d = dist.Empirical(m.source, measured.Values)
 	if m.rescaled { // only the file's shape is used, so its unit does not matter
 		mean, err := r.Time(m.mean)
@@ -203,6 +203,33 @@ func (r *Reader) empirical(text string) (d dist.Dist, err error) {
 		return d, cmp.Or(err, d.Err())
 	}
 	return d, errors.Join(d.Err(), r.saw("empirical:"+m.source, measured.Seconds))
+}
+
+// A sharedFile is one whose columns serve several distributions.
+type sharedFile struct {
+	first   Durations // the column that the notes describe in full
+	columns []string
+	note    int // the place in Notes of the line that names the others
+}
+
+// noteColumn adds the notes of a column. Those of a file that were read alike fold into one line.
+func (r *Reader) noteColumn(m measuredData, measured Durations) {
+	f := r.shared[m.file]
+	if f == nil || m.column == "" || len(measured.Notes) != len(f.first.Notes) || measured.Measured != f.first.Measured {
+		r.note(measured.Notes...)
+		if r.shared == nil {
+			r.shared = map[string]*sharedFile{}
+		}
+		r.shared[m.file] = cmp.Or(f, &sharedFile{first: measured, columns: []string{m.column}})
+		return
+	}
+	if f.columns = with(f.columns, m.column); len(f.columns) == 1 {
+		return
+	}
+	if f.note == 0 {
+		f.note, r.Notes = len(r.Notes), append(r.Notes, "")
+	}
+	r.Notes[f.note] = fmt.Sprintf("%s: used as many rows of the columns %s", m.file, strings.Join(f.columns[1:], ", "))
 }
 
 // PartUnit returns the unit of a name that may follow a distribution's, as in service.scv, and

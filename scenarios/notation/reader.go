@@ -14,7 +14,10 @@ import (
 )
 
 // A Setting is a parameter's name and its value, as typed.
-type Setting struct{ Name, Text string }
+type Setting struct {
+	Name string `json:"name"`
+	Text string `json:"text"`
+}
 
 // A Reader reads the values of one configuration. It sees them all, so that it can
 // refuse a mix of bare numbers and units. The zero Reader is ready.
@@ -35,6 +38,7 @@ type Reader struct {
 
 	withUnit, bare string // the first value of each sort
 	seconds        bool
+	shared         map[string]*sharedFile // by name
 	rateUnit       units.Unit
 }
 
@@ -82,13 +86,16 @@ func (r *Reader) quantity(unit units.Kind, text string) (float64, units.Unit, er
 // Unit if none was.
 func (r *Reader) RateUnit() units.Unit { return r.rateUnit }
 
-// note adds to Notes what is not there yet.
-func (r *Reader) note(texts ...string) {
+func (r *Reader) note(texts ...string) { r.Notes = with(r.Notes, texts...) }
+
+// with appends to a list what is not in it yet.
+func with(list []string, texts ...string) []string {
 	for _, text := range texts {
-		if !slices.Contains(r.Notes, text) {
-			r.Notes = append(r.Notes, text)
+		if !slices.Contains(list, text) {
+			list = append(list, text)
 		}
 	}
+	return list
 }
 
 // saw records a time or a rate, and refuses it if the others are of the other sort.

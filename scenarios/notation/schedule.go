@@ -65,6 +65,28 @@ var AutoscaleKeys = map[string]units.Kind{
 	"min": units.Plain, "max": units.Plain, "target": units.Plain, "every": units.Time, "startup": units.Time, "cooldown": units.Time,
 }
 
+// Autoscale reads a rule such as max=40,target=60%, or the same as a YAML map, into a. A later
+// key overrides an earlier.
+func (r *Reader) Autoscale(a *resource.Autoscale, text string) (Value, error) {
+	*a = resource.Autoscale{}
+	var keys, entries []string
+	for entry := range strings.SplitSeq(strings.Trim(text, "{} "), ",") {
+		key, value, ok := strings.Cut(strings.Replace(entry, ":", "=", 1), "=")
+		if !ok {
+			return Value{}, fmt.Errorf("%q is not KEY=VALUE; write one like max=40,target=60%%,every=15s", entry)
+		}
+		key, value = strings.TrimSpace(key), strings.TrimSpace(value)
+		if _, err := r.SetAutoscale(a, key, value); err != nil {
+			return Value{}, err
+		}
+		if !slices.Contains(keys, key) {
+			keys, entries = append(keys, key), append(entries, "")
+		}
+		entries[slices.Index(keys, key)] = key + "=" + value
+	}
+	return Texts(strings.Join(entries, ",")), a.Err()
+}
+
 // SetAutoscale reads the value of one key, such as target, into a. Once all are read,
 // ask a for its Err.
 func (r *Reader) SetAutoscale(a *resource.Autoscale, key, text string) (Value, error) {

@@ -36,7 +36,7 @@ type Params struct {
 	Load         float64 // ρ, the offered work over the servers, with Poisson arrivals
 	Interarrival dist.Dist
 	Service      dist.Dist
-	Servers      int        // c; 1 if 0
+	Servers      int        // c; 1 if 0, and one for every job if model.Unlimited
 	Limit        int        // K, the most jobs in the system; none if 0
 	Discipline   Discipline // FCFS if empty
 	WaitingRoom  *int       // in place of Limit: the most jobs that can wait
@@ -54,7 +54,7 @@ func (p *Params) declare(f *model.Flags) {
 	f.Number(&p.Load, "load", "offered work over the servers, in place of --arrival-rate")
 	f.Arrivals(&p.Interarrival, "interarrival", "time between arrivals, in place of --arrival-rate; mmpp gives bursts")
 	f.Dist(&p.Service, "service", "time that a job needs on one server")
-	f.Int(&p.Servers, "servers", "number of servers").AtMost(1e9).Default("1").ReplacedBy("server-schedule")
+	f.Servers(&p.Servers, "servers", "number of servers, or inf").AtMost(1e9).Default("1").ReplacedBy("server-schedule")
 	f.Int(&p.Limit, "limit", "most jobs in the system, service included; an arrival beyond it is lost")
 	model.Optional(&p.WaitingRoom, f.Int, "waiting-room", "most jobs that can wait, in place of --limit").AtMost(1e15)
 	f.Dist(&p.Patience, "patience", "time after which a job leaves, if its service has not started").OrZero()
@@ -112,7 +112,7 @@ under every discipline; allen-cunneen approximates any other G/G/c.`,
 func New(p Params) (*model.System, error) { return model.New(p, (*Params).declare, build) }
 
 func build(p Params) (*model.System, error) {
-	if err := p.completeSchedules(); err != nil {
+	if err := cmp.Or(p.checkDelay(), p.completeSchedules()); err != nil {
 		return nil, err
 	}
 	if err := p.completeRoom(); err != nil {
@@ -169,6 +169,9 @@ func build(p Params) (*model.System, error) {
 			return []string{"Under overload " + string(p.Discipline) + " starves some jobs. The simulated mean times include theirs; " +
 				"the quantiles describe only jobs that finish."}
 		}
+	}
+	if p.Servers == model.Unlimited {
+		p.makeDelay(s)
 	}
 	p.addVarying(s)
 	return s, nil

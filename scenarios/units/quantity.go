@@ -7,15 +7,24 @@ import (
 	"math/big"
 	"regexp"
 	"strings"
+	"sync"
 )
 
-const decimal = `[+-]?(?:\d{1,40}\.?\d{0,40}|\.\d{1,40})(?:[eE][+-]?\d{1,3})?`
+const decimal = `[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,3})?`
+
+// longest is the most bytes of a quantity, which keeps exact arithmetic on it quick.
+const longest = 200
 
 var (
 	// A quantity is a decimal or a fraction, and then whatever follows as its unit.
-	quantityPattern = regexp.MustCompile(`^(` + decimal + `)(?:\s*/\s*(` + decimal + `))?\s*(.*)$`)
-	timePart        = regexp.MustCompile(`^(\d{1,20}(?:\.\d{1,20})?)\s*(\pL+)\s*`)
+	quantityPattern = pattern(`^(` + decimal + `)(?:\s*/\s*(` + decimal + `))?\s*(.*)$`)
+	timePart        = pattern(`^(\d+(?:\.\d+)?)\s*(\pL+)\s*`)
 )
+
+// pattern compiles an expression when it is first used, and not when every command starts.
+func pattern(expression string) func() *regexp.Regexp {
+	return sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(expression) })
+}
 
 // A Quantity is an exact number and its unit, as typed. Exactness keeps a range
 // such as 1..1.8:0.2 from giving 1.6000000000000001.
@@ -46,7 +55,7 @@ func (q Quantity) Float() float64 {
 }
 
 // IsNumeric reports whether text starts with a number.
-func IsNumeric(text string) bool { return quantityPattern.MatchString(text) }
+func IsNumeric(text string) bool { return quantityPattern().MatchString(text) }
 
 // Parse reads a decimal, a fraction or a percentage, with a unit or without.
 //
@@ -55,14 +64,14 @@ func IsNumeric(text string) bool { return quantityPattern.MatchString(text) }
 // errors. The result may still be of another kind.
 func Parse(text string, want Kind) (Quantity, error) {
 	text = strings.TrimSpace(text)
-	parts := quantityPattern.FindStringSubmatch(text)
+	parts := quantityPattern().FindStringSubmatch(text)
 	switch {
 	case text == "":
 		return Quantity{}, errors.New("a number is missing")
 	case strings.Contains(text, ","):
 		return Quantity{}, fmt.Errorf("%q %w", text, ErrComma)
-	case parts == nil:
-		return Quantity{}, fmt.Errorf("%q is not a finite number; write one like 0.4, 1e-3 or 1/15", text)
+	case parts == nil || len(text) > longest:
+		return Quantity{}, fmt.Errorf("%.200q is not a finite number; write one like 0.4, 1e-3 or 1/15", text)
 	}
 	numerator, divisor, suffix := parts[1], parts[2], parts[3]
 	if _, isTime := timeWordOrM(suffix); isTime && divisor != "" && want == Rate {
@@ -108,8 +117,8 @@ func Duration(text string) (seconds float64, ok bool) {
 func inParts(text string) (q Quantity, ok bool) {
 	total, count := new(big.Rat), 0
 	for ; text != ""; count++ {
-		part := timePart.FindStringSubmatch(text)
-		if part == nil {
+		part := timePart().FindStringSubmatch(text)
+		if part == nil || len(text) > longest {
 			return Quantity{}, false
 		}
 		unit, ok := timeWordOrM(part[2])

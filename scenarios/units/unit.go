@@ -5,7 +5,6 @@ package units
 
 import (
 	"math/big"
-	"regexp"
 	"strconv"
 	"strings"
 	"unicode"
@@ -93,9 +92,9 @@ func timeWordOrM(word string) (Unit, bool) {
 }
 
 var (
-	countable = regexp.MustCompile(`^(op|req|request|job|call|tx|txn|msg|batch|rps|qps|tps)s?$`)
-	period    = regexp.MustCompile(`^(\d{1,9}(?:\.\d{1,9})?)?\s*(\pL+)$`)
-	perWord   = regexp.MustCompile(`(?i) per `)
+	countable = pattern(`^(op|req|request|job|call|tx|txn|msg|batch|rps|qps|tps)s?$`)
+	period    = pattern(`^(\d{1,9}(?:\.\d{1,9})?)?\s*(\pL+)$`)
+	perWord   = pattern(`(?i) per `)
 )
 
 // ParseUnit reads a unit by itself: ms, minutes, rps, req/s, per hour, k/s, /30min.
@@ -109,13 +108,13 @@ func ParseUnit(text string) (Unit, bool) {
 	case "rpm", "qpm", "tpm":
 		return Unit{"/min", Rate, 1, 60}, true
 	}
-	things, per, isRate := strings.Cut(perWord.ReplaceAllString(" "+text, "/"), "/")
+	things, per, isRate := strings.Cut(perWord().ReplaceAllString(" "+text, "/"), "/")
 	if !isRate {
 		return TimeWord(strings.ToLower(text))
 	}
 	things, per = strings.TrimSpace(things), strings.TrimSpace(per)
 	if u, ok := TimeWord(strings.ToLower(things)); ok {
-		if !countable.MatchString(strings.ToLower(per)) {
+		if !countable().MatchString(strings.ToLower(per)) {
 			return Unit{}, false
 		}
 		return u, true // ms/op
@@ -126,7 +125,7 @@ func ParseUnit(text string) (Unit, bool) {
 // rateUnit returns the unit of so many things in a period, such as "k req" in "30min".
 func rateUnit(things, per string) (Unit, bool) {
 	prefix, factor, ok := multiplier(things)
-	parts := period.FindStringSubmatch(per)
+	parts := period().FindStringSubmatch(per)
 	if !ok || parts == nil {
 		return Unit{}, false
 	}
@@ -152,14 +151,14 @@ func multiplier(things string) (prefix string, factor float64, ok bool) {
 	switch lower := strings.ToLower(first); {
 	case strings.Contains(noun, " "):
 		return "", 0, false
-	case lower == "k", lower == "thousand", strings.HasPrefix(lower, "k") && countable.MatchString(lower[1:]):
+	case lower == "k", lower == "thousand", strings.HasPrefix(lower, "k") && countable().MatchString(lower[1:]):
 		return "k", 1e3, true
-	case first == "M", lower == "million", strings.HasPrefix(first, "M") && countable.MatchString(lower[1:]):
+	case first == "M", lower == "million", strings.HasPrefix(first, "M") && countable().MatchString(lower[1:]):
 		return "M", 1e6, true
-	case twoWords, otherMultiple.MatchString(lower):
+	case twoWords, otherMultiple().MatchString(lower):
 		return "", 0, false
 	}
 	return "", 1, true
 }
 
-var otherMultiple = regexp.MustCompile(`^([mgbte]|[kmg]i|mm|mn|mil|mio|bn|(hundred|thousand|million|billion|dozen)s?)$`)
+var otherMultiple = pattern(`^([mgbte]|[kmg]i|mm|mn|mil|mio|bn|(hundred|thousand|million|billion|dozen)s?)$`)

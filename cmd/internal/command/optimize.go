@@ -47,7 +47,7 @@ func setUpOptimize(c *modelCommand) {
 		if err := errors.Join(report.CheckMetrics(c.model, c.spec.Metrics), plot.claim(c.guard)); err != nil {
 			return err
 		}
-		if stop, err := c.save(nil, plot); stop {
+		if stop, err := c.save(plot); stop {
 			return err
 		}
 		bar, env := progress.New(cmd.ErrOrStderr()), c.env()

@@ -3,11 +3,11 @@ package command
 import (
 	"fmt"
 
+	"al.essio.dev/pkg/shellescape"
+
 	"github.com/sojourn-sim/sojourn/cmd/internal/report/atomicfile"
 	"github.com/sojourn-sim/sojourn/cmd/internal/report/progress"
 	"github.com/sojourn-sim/sojourn/cmd/internal/study"
-	"github.com/sojourn-sim/sojourn/scenarios/notation"
-	"github.com/sojourn-sim/sojourn/validation/experiment"
 )
 
 // addSave gives a command --save and --dry-run.
@@ -18,7 +18,7 @@ func addSave(c *modelCommand) {
 }
 
 // save keeps the command as a study if that was asked, and says whether to stop there.
-func (c *modelCommand) save(baseline []notation.Setting, plot *plotFlags) (stop bool, err error) {
+func (c *modelCommand) save(plot *plotFlags) (stop bool, err error) {
 	flags := c.Flags()
 	dryRun, _ := flags.GetBool("dry-run") // addSave made it
 	var file atomicfile.File
@@ -31,7 +31,7 @@ func (c *modelCommand) save(baseline []notation.Setting, plot *plotFlags) (stop 
 	if err != nil {
 		return true, err
 	}
-	kept := study.New(*c.spec, baseline)
+	kept := study.New(*c.spec)
 	kept.TakeData(flags)
 	kept.TakePlot(plot.file.Path(), plot.settings)
 	kept.Records = flags.Changed("records")
@@ -47,6 +47,6 @@ func (c *modelCommand) save(baseline []notation.Setting, plot *plotFlags) (stop 
 	if err := prepared.Save(file); err != nil {
 		return true, err
 	}
-	fmt.Fprintf(c.ErrOrStderr(), "saved; to run it: sojourn run %s\n", experiment.Quote(file.Path()))
+	fmt.Fprintf(c.ErrOrStderr(), "saved; to run it: sojourn run %s\n", shellescape.Quote(file.Path()))
 	return dryRun, nil
 }

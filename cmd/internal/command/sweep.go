@@ -10,7 +10,6 @@ import (
 	"github.com/sojourn-sim/sojourn/cmd/internal/report"
 	"github.com/sojourn-sim/sojourn/cmd/internal/report/plotting"
 	"github.com/sojourn-sim/sojourn/cmd/internal/report/progress"
-	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/validation"
 	"github.com/sojourn-sim/sojourn/validation/experiment"
@@ -19,9 +18,8 @@ import (
 // setUpSweep makes simulate, solve or check, which each run one point or a grid of them.
 func setUpSweep(c *modelCommand) {
 	cmd := c.Command
-	var baseline []notation.Setting
 	addAssignments(cmd, "sweep", "NAME=VALUES", "run at each of 1..20, 1..1.8:0.2 or a,b,c; repeat it for a grid", &c.spec.Sweeps)
-	addAssignments(cmd, "baseline", "NAME=VALUE", "add each point's paired difference from this value of a sweep", &baseline)
+	addAssignments(cmd, "baseline", "NAME=VALUE", "add each point's paired difference from this value of a sweep", &c.spec.Baseline)
 	addSave(c)
 	cmd.Flags().StringSliceVar(&c.spec.Metrics, "metrics", nil, "`NAMES` of the metrics to show, or all; JSON always has all")
 	format, plot := addFormat(cmd), addPlot(cmd)
@@ -32,7 +30,7 @@ func setUpSweep(c *modelCommand) {
 		if err := cmp.Or(report.CheckMetrics(c.model, c.spec.Metrics), err, plot.claim(c.guard)); err != nil {
 			return err
 		}
-		if stop, err := c.save(baseline, plot); stop {
+		if stop, err := c.save(plot); stop {
 			return err
 		}
 		bar := progress.New(cmd.ErrOrStderr())
@@ -40,7 +38,7 @@ func setUpSweep(c *modelCommand) {
 		env := c.env()
 		result, ended := recording(records, func(write func(sim.Record) error) (*validation.Report, error) {
 			env.Records = write
-			return runSweep(c, env, baseline, bar)
+			return runSweep(c, env, bar)
 		})
 		if result == nil {
 			return ended
@@ -62,7 +60,7 @@ func setUpSweep(c *modelCommand) {
 }
 
 // runSweep returns the report, if there is one to print, and the error that ended it.
-func runSweep(c *modelCommand, env experiment.Env, baseline []notation.Setting, bar *progress.Bar) (*validation.Report, error) {
+func runSweep(c *modelCommand, env experiment.Env, bar *progress.Bar) (*validation.Report, error) {
 	var plan *experiment.Plan
 	env.Progress = func(point int, stage string, done, total int64) { bar.Step(point, plan.Len(), stage, done, total) }
 	plan, err := experiment.New(*c.spec, env)
@@ -72,12 +70,5 @@ func runSweep(c *modelCommand, env experiment.Env, baseline []notation.Setting, 
 	for _, hint := range hints(plan) {
 		fmt.Fprintln(c.ErrOrStderr(), "hint:", hint)
 	}
-	sweep := experiment.Runner{Plan: plan}
-	if baseline != nil {
-		sweep.Baseline, err = plan.Baseline(baseline)
-		if err != nil {
-			return nil, err
-		}
-	}
-	return sweep.Run(c.Context())
+	return plan.Run(c.Context())
 }

@@ -27,8 +27,8 @@ var timeUnits = []struct {
 	seconds, from float64 // its length, and the least time that it is used for
 }{{"h", 3600, 7200}, {"min", 60, 600}, {"s", 1, 1}, {"ms", 1e-3, 1e-3}, {"µs", 1e-6, 1e-6}, {"ns", 1e-9, 0}}
 
-// pick returns the unit to write x in, and how large it is.
-func (s Scale) pick(x float64) (suffix string, size float64) {
+// Pick returns the unit to write x in, and how large it is.
+func (s Scale) Pick(x float64) (suffix string, size float64) {
 	x = math.Abs(x)
 	switch {
 	case !s.Seconds || s.Unit == model.Plain:
@@ -40,7 +40,7 @@ func (s Scale) pick(x float64) (suffix string, size float64) {
 	case s.Unit == model.Rate:
 		return "/s", 1
 	case s.Unit == model.SquaredTime:
-		suffix, size = Scale{Unit: model.Time, Seconds: true}.pick(math.Sqrt(x))
+		suffix, size = Scale{Unit: model.Time, Seconds: true}.Pick(math.Sqrt(x))
 		return suffix + "²", size * size
 	}
 	for _, u := range timeUnits {
@@ -53,7 +53,7 @@ func (s Scale) pick(x float64) (suffix string, size float64) {
 
 // Number returns the cell of a computed value.
 func (s Scale) Number(x float64) figure.Cell {
-	suffix, size := s.pick(x)
+	suffix, size := s.Pick(x)
 	return figure.Cell{Text: figure.Number(x/size).Text + suffix, Numeric: true, Value: x}
 }
 
@@ -63,7 +63,7 @@ func (s Scale) Estimate(e sim.Estimate) figure.Cell {
 	if !e.HasInterval() || e.HalfWidth() <= 1e-9*math.Abs(e.Value) {
 		return s.Number(e.Value)
 	}
-	suffix, size := s.pick(max(math.Abs(e.Value), e.HalfWidth()))
+	suffix, size := s.Pick(max(math.Abs(e.Value), e.HalfWidth()))
 	value, low, high := e.Value/size, e.Low/size, e.High/size
 	text := figure.Interval(value, low, high).Text + suffix
 	switch {
@@ -84,7 +84,7 @@ var timeInDistribution = regexp.MustCompile(`^\w+:[^:]+|:(sd|min|max|burst)=[^:]
 // Param writes a parameter's value, with its unit if it has one.
 func (s Scale) Param(v notation.Value) string {
 	one := func(x float64) string {
-		suffix, size := s.pick(x)
+		suffix, size := s.Pick(x)
 		rounded := units.Round(x/size, 7)
 		if x/size == math.Trunc(x/size) {
 			rounded = x / size

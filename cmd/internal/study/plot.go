@@ -28,10 +28,10 @@ func plotKeys() []string {
 // TakePlot copies from a command line the name of its chart, and the flags that style it.
 func (s *Study) TakePlot(path string, style []notation.Setting) {
 	if path != "" {
-		s.Plot = put(s.Plot, Entry{plotFile, filepath.Base(path)})
+		s.Plot = put(s.Plot, notation.Setting{Name: plotFile, Text: filepath.Base(path)})
 	}
 	for _, setting := range style {
-		s.Plot = put(s.Plot, Entry{strings.TrimPrefix(setting.Name, plotPrefix), setting.Text})
+		s.Plot = put(s.Plot, notation.Setting{Name: strings.TrimPrefix(setting.Name, plotPrefix), Text: setting.Text})
 	}
 }
 

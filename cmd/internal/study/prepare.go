@@ -25,8 +25,6 @@ type Prepared struct {
 	*Study
 	Env  experiment.Env
 	Plan *experiment.Plan
-	// Pairs is nil without a baseline.
-	Pairs *experiment.Baseline
 	// Head is the report without its points.
 	Head   *validation.Report
 	Inputs []Input
@@ -52,7 +50,7 @@ func (s *Study) TakeData(given *pflag.FlagSet) {
 		if _, list := value.(pflag.SliceValue); list { // CSV in brackets
 			text = text[1 : len(text)-1]
 		}
-		s.Data = put(s.Data, Entry{f.Name, text})
+		s.Data = put(s.Data, notation.Setting{Name: f.Name, Text: text})
 	})
 }
 
@@ -94,7 +92,7 @@ func (p *Prepared) prepare(ctx context.Context) (err error) {
 	if err != nil {
 		return err
 	}
-	if p.Command == Optimize {
+	if p.Command == experiment.Optimize {
 		err = p.planSearch(ctx)
 	} else {
 		err = p.planSweep()
@@ -121,12 +119,6 @@ func (p *Prepared) planSweep() (err error) {
 	if err != nil {
 		return err
 	}
-	if p.Baseline != nil {
-		p.Pairs, err = p.Plan.Baseline(settings(p.Baseline))
-		if err != nil {
-			return err
-		}
-	}
 	p.Head, err = p.Plan.Validate()
 	return err
 }
@@ -136,7 +128,7 @@ func (p *Prepared) planSearch(ctx context.Context) (err error) {
 	if err := optimize.Validate(ctx, p.Spec(), p.Env); err != nil {
 		return err
 	}
-	spec := experiment.Spec{Command: experiment.Simulate, Model: p.Model, Settings: settings(slices.Concat(p.Params, p.Run))}
+	spec := experiment.Spec{Command: experiment.Simulate, Model: p.Model, Settings: slices.Concat(p.Params, p.Run)}
 	for _, e := range p.Search {
 		if over, err := experiment.Assignment(e.Name, e.Text); e.Name == "over" && err == nil {
 			spec.Sweeps = append(spec.Sweeps, over)
@@ -149,7 +141,7 @@ func (p *Prepared) planSearch(ctx context.Context) (err error) {
 
 // Len returns the number of points. A search counts as one.
 func (p *Prepared) Len() int {
-	if p.Command == Optimize {
+	if p.Command == experiment.Optimize {
 		return 1
 	}
 	return p.Plan.Len()
@@ -164,7 +156,7 @@ func (p *Prepared) addInputs(ctx context.Context, paths []string) error {
 		if err != nil {
 			return err
 		}
-		typed := func(e Entry) bool { return strings.Contains(e.Text, path) }
+		typed := func(e notation.Setting) bool { return strings.Contains(e.Text, path) }
 		if filepath.IsAbs(path) && !slices.ContainsFunc(slices.Concat(p.Params, p.Sweep, p.Search, p.Run), typed) {
 			in.Name = Route(p.Dir, path)
 		}

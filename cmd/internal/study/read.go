@@ -99,7 +99,7 @@ func (s *Study) readHead(root *yamlfile.Node, models model.Catalogue) (*model.Mo
 			*text = strings.TrimSpace(f.Value.Text)
 		}
 	}
-	commands := []string{experiment.Simulate, experiment.Solve, experiment.Check, Optimize}
+	commands := []string{experiment.Simulate, experiment.Solve, experiment.Check, experiment.Optimize}
 	if !slices.Contains(commands, s.Command) {
 		return nil, s.where["command"].Errorf("a study cannot run the command %.60q%s",
 			s.Command, notation.Hint(s.Command, commands))
@@ -138,7 +138,7 @@ func (s *Study) readSection(m *model.Model, section section, node *yamlfile.Node
 		return err
 	}
 	foreign := []string{"search"}
-	if s.Command == Optimize {
+	if s.Command == experiment.Optimize {
 		foreign = []string{"sweep", "baseline"}
 	}
 	if slices.Contains(foreign, section.name) {
@@ -153,14 +153,14 @@ func (s *Study) readSection(m *model.Model, section section, node *yamlfile.Node
 			return err
 		}
 		for _, text := range texts {
-			*section.entries = append(*section.entries, Entry{f.Key, text})
+			*section.entries = append(*section.entries, notation.Setting{Name: f.Key, Text: text})
 		}
 		if section.name == "plot" {
 			s.where[plotPrefix+f.Key] = f.Position
 			continue
 		}
 		// A swept value overrides a plain one, so it is the one that can be at fault.
-		swept := slices.ContainsFunc(s.Sweep, func(e Entry) bool { return e.Name == f.Key })
+		swept := slices.ContainsFunc(s.Sweep, func(e notation.Setting) bool { return e.Name == f.Key })
 		if section.name == "sweep" || !swept && section.name != "baseline" {
 			s.where[f.Key] = f.Position
 		}

@@ -17,30 +17,21 @@ import (
 // Version is the format of a study file.
 const Version = 1
 
-// Optimize is the command whose study is a search, not a sweep.
-const Optimize = "optimize"
-
-// An Entry is a flag's name and its value, as typed.
-type Entry struct {
-	Name string `json:"name"`
-	Text string `json:"text"`
-}
-
 // A Study is a command and its flags. A result folder stores it as JSON, so a
 // field may be added but never renamed.
 type Study struct {
-	Title    string   `json:"title,omitempty"`
-	Command  string   `json:"command"`
-	Model    string   `json:"model"`
-	Params   []Entry  `json:"params,omitempty"`
-	Sweep    []Entry  `json:"sweep,omitempty"`
-	Baseline []Entry  `json:"baseline,omitempty"`
-	Search   []Entry  `json:"search,omitempty"`
-	Run      []Entry  `json:"run,omitempty"`
-	Data     []Entry  `json:"data,omitempty"`
-	Plot     []Entry  `json:"plot,omitempty"`
-	Metrics  []string `json:"metrics,omitempty"`
-	Records  bool     `json:"records,omitempty"` // write each point's jobs
+	Title    string             `json:"title,omitempty"`
+	Command  string             `json:"command"`
+	Model    string             `json:"model"`
+	Params   []notation.Setting `json:"params,omitempty"`
+	Sweep    []notation.Setting `json:"sweep,omitempty"`
+	Baseline []notation.Setting `json:"baseline,omitempty"`
+	Search   []notation.Setting `json:"search,omitempty"`
+	Run      []notation.Setting `json:"run,omitempty"`
+	Data     []notation.Setting `json:"data,omitempty"`
+	Plot     []notation.Setting `json:"plot,omitempty"`
+	Metrics  []string           `json:"metrics,omitempty"`
+	Records  bool               `json:"records,omitempty"` // write each point's jobs
 
 	// Dir is the absolute folder that relative paths start from.
 	Dir string `json:"-"`
@@ -51,7 +42,7 @@ type Study struct {
 // A section is one of the file's maps of flags.
 type section struct {
 	name    string
-	entries *[]Entry
+	entries *[]notation.Setting
 }
 
 func (s *Study) sections() []section {
@@ -72,19 +63,18 @@ func (s section) repeats(key string) bool {
 }
 
 // put adds an entry as a later flag on a command line would.
-func put(entries []Entry, e Entry) []Entry {
+func put(entries []notation.Setting, e notation.Setting) []notation.Setting {
 	if !repeats(e.Name) {
-		entries = slices.DeleteFunc(entries, func(old Entry) bool { return old.Name == e.Name })
+		entries = slices.DeleteFunc(entries, func(old notation.Setting) bool { return old.Name == e.Name })
 	}
 	return append(entries, e)
 }
 
 // New returns the study of a command line.
-func New(spec experiment.Spec, baseline []notation.Setting) *Study {
-	s := &Study{Command: spec.Command, Model: spec.Model, Sweep: entries(spec.Sweeps), Baseline: entries(baseline)}
-	s.Metrics = spec.Metrics
+func New(spec experiment.Spec) *Study {
+	s := &Study{Command: spec.Command, Model: spec.Model, Sweep: spec.Sweeps, Baseline: spec.Baseline, Metrics: spec.Metrics}
 	controls, search := s.controls(), s.searchFlags()
-	for _, e := range entries(spec.Settings) {
+	for _, e := range spec.Settings {
 		switch {
 		case controls.Lookup(e.Name) != nil:
 			s.Run = put(s.Run, e)
@@ -97,20 +87,6 @@ func New(spec experiment.Spec, baseline []notation.Setting) *Study {
 	return s
 }
 
-func entries(settings []notation.Setting) (list []Entry) {
-	for _, s := range settings {
-		list = append(list, Entry(s))
-	}
-	return list
-}
-
-func settings(list []Entry) (converted []notation.Setting) {
-	for _, e := range list {
-		converted = append(converted, notation.Setting(e))
-	}
-	return converted
-}
-
 // controls returns the keys of run.
 func (s *Study) controls() *model.Flags {
 	return experiment.Controls(s.Command)
@@ -118,19 +94,20 @@ func (s *Study) controls() *model.Flags {
 
 // searchFlags returns the keys of search.
 func (s *Study) searchFlags() *model.Flags {
-	if s.Command == Optimize {
+	if s.Command == experiment.Optimize {
 		return optimize.Flags()
 	}
 	return new(model.Flags)
 }
 
-// Spec returns the command, without its baseline and its flags for data files.
+// Spec returns the command, without its flags for data files.
 func (s *Study) Spec() experiment.Spec {
 	return experiment.Spec{
 		Command:  s.Command,
 		Model:    s.Model,
-		Settings: settings(slices.Concat(s.Params, s.Search, s.Run)),
-		Sweeps:   settings(s.Sweep),
+		Settings: slices.Concat(s.Params, s.Search, s.Run),
+		Sweeps:   s.Sweep,
+		Baseline: s.Baseline,
 		Metrics:  s.Metrics,
 	}
 }
@@ -138,24 +115,21 @@ func (s *Study) Spec() experiment.Spec {
 // CommandLine returns the command that gives the same results, when run in Dir.
 func (s *Study) CommandLine() string {
 	spec := s.WithoutWorkers().Spec()
-	spec.Settings = append(spec.Settings, settings(s.Data)...)
-	for _, e := range s.Baseline {
-		spec.Settings = append(spec.Settings, notation.Setting{Name: "baseline", Text: e.Name + "=" + e.Text})
-	}
+	spec.Settings = append(spec.Settings, s.Data...)
 	return spec.String()
 }
 
 // Override replaces the file's run controls and baseline by those of a command line.
 func (s *Study) Override(run, baseline []notation.Setting) error {
-	if baseline != nil && s.Command == Optimize {
+	if baseline != nil && s.Command == experiment.Optimize {
 		return model.Errorf("baseline", "does not apply to a study of %s", s.Command)
 	} else if baseline != nil {
-		s.Baseline = entries(baseline)
+		s.Baseline = baseline
 		delete(s.where, "baseline")
 	}
 	controls := s.controls()
 	for _, setting := range run {
-		named := func(e Entry) bool { return e.Name == setting.Name }
+		named := func(e notation.Setting) bool { return e.Name == setting.Name }
 		switch {
 		case controls.Lookup(setting.Name) == nil:
 			return model.Errorf(setting.Name, "does not apply to a study of %s", s.Command)
@@ -165,7 +139,7 @@ func (s *Study) Override(run, baseline []notation.Setting) error {
 		s.Run = slices.DeleteFunc(s.Run, named)
 		delete(s.where, setting.Name)
 	}
-	for _, e := range entries(run) {
+	for _, e := range run {
 		s.Run = put(s.Run, e)
 	}
 	return nil
@@ -173,14 +147,14 @@ func (s *Study) Override(run, baseline []notation.Setting) error {
 
 // Mentions reports whether a run control is set or swept.
 func (s *Study) Mentions(name string) bool {
-	return slices.ContainsFunc(slices.Concat(s.Run, s.Sweep), func(e Entry) bool { return e.Name == name })
+	return slices.ContainsFunc(slices.Concat(s.Run, s.Sweep), func(e notation.Setting) bool { return e.Name == name })
 }
 
 // WithoutWorkers returns the study without the one control that changes no result,
 // and that suits only the machine for which it was given.
 func (s *Study) WithoutWorkers() *Study {
 	c := *s
-	c.Run = slices.DeleteFunc(slices.Clone(s.Run), func(e Entry) bool { return e.Name == "workers" })
+	c.Run = slices.DeleteFunc(slices.Clone(s.Run), func(e notation.Setting) bool { return e.Name == "workers" })
 	return &c
 }
 
@@ -198,7 +172,7 @@ func (s *Study) Terms() []string {
 				list[i].Name = fmt.Sprintf("%d, %s", i+1, list[i].Name)
 			}
 		}
-		slices.SortStableFunc(list, func(a, b Entry) int { return cmp.Compare(a.Name, b.Name) })
+		slices.SortStableFunc(list, func(a, b notation.Setting) int { return cmp.Compare(a.Name, b.Name) })
 		for _, e := range list {
 			terms = append(terms, fmt.Sprintf("%s %s: %s", section.name, e.Name, strings.TrimSpace(e.Text)))
 		}

@@ -13,6 +13,7 @@ import (
 
 	"github.com/sojourn-sim/sojourn/cmd/internal/study"
 	"github.com/sojourn-sim/sojourn/scenarios"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/validation"
 	"github.com/sojourn-sim/sojourn/validation/experiment"
 )
@@ -93,8 +94,8 @@ func TestAnyTextSurvivesAFile(t *testing.T) {
 		if !utf8.ValidString(text) {
 			r.Skip()
 		}
-		want := &study.Study{Title: text, Command: "check", Model: "queue", Params: []study.Entry{{Name: "trace", Text: text}},
-			Run: []study.Entry{{Name: "expect", Text: text}}}
+		want := &study.Study{Title: text, Command: "check", Model: "queue", Params: []notation.Setting{{Name: "trace", Text: text}},
+			Run: []notation.Setting{{Name: "expect", Text: text}}}
 		data, err := want.YAML("")
 		if err != nil {
 			r.Fatal(err)

@@ -12,7 +12,6 @@ import (
 	"github.com/sojourn-sim/sojourn/cmd/internal/report"
 	"github.com/sojourn-sim/sojourn/cmd/internal/report/page"
 	"github.com/sojourn-sim/sojourn/cmd/internal/report/plotting"
-	"github.com/sojourn-sim/sojourn/cmd/internal/study"
 	"github.com/sojourn-sim/sojourn/cmd/internal/study/results"
 	"github.com/sojourn-sim/sojourn/validation"
 	"github.com/sojourn-sim/sojourn/validation/experiment"
@@ -39,7 +38,7 @@ func (s *Invocation) shown() []string {
 
 func (s *Invocation) outcome() (outcome, error) {
 	given := s.folder.Record.Study
-	if given.Command == study.Optimize {
+	if given.Command == experiment.Optimize {
 		found, err := storedSearch(s.folder)
 		if err != nil {
 			return outcome{}, err

@@ -9,6 +9,8 @@ import (
 	"path/filepath"
 	"sync/atomic"
 
+	"al.essio.dev/pkg/shellescape"
+
 	"github.com/sojourn-sim/sojourn/cmd/internal/input"
 	"github.com/sojourn-sim/sojourn/cmd/internal/report"
 	"github.com/sojourn-sim/sojourn/cmd/internal/report/atomicfile"
@@ -54,7 +56,7 @@ func (s *Invocation) sayf(format string, args ...any) {
 }
 
 // dir returns the folder as a word of a command to copy.
-func (s *Invocation) dir() string { return experiment.Quote(s.folder.Dir) }
+func (s *Invocation) dir() string { return shellescape.Quote(s.folder.Dir) }
 
 // Prepare reads every point of a study, and returns how many it has.
 func (s *Invocation) Prepare(ctx context.Context, given *study.Study) (points int, err error) {

@@ -51,10 +51,10 @@ func (r *Runner) unit(ctx context.Context, u Unit) error {
 	if sound, _ := r.Folder.HasPiece(u.Point); sound || ctx.Err() != nil {
 		return ctx.Err()
 	}
-	if r.Study.Command == study.Optimize {
+	if r.Study.Command == experiment.Optimize {
 		return r.search(ctx)
 	}
-	sweep := &experiment.Runner{Plan: r.Study.Plan, Baseline: r.Study.Pairs}
+	sweep := &experiment.Runner{Plan: r.Study.Plan}
 	disk := store{r, sweep}
 	sweep.Store = disk
 	if u.Parts > 1 {
@@ -108,7 +108,7 @@ func (s store) attemptPart(ctx context.Context, i int, only func(replication int
 	var unstored error
 	if archive != nil {
 		// A paired point is not finished until its comparison is.
-		finished := only == nil && ctx.Err() == nil && s.Study.Pairs == nil
+		finished := only == nil && ctx.Err() == nil && s.Study.Plan.Pairs == nil
 		unstored = archive.Close(finished || changed != nil)
 	}
 	if err := cmp.Or(changed, unstored, ctx.Err()); err != nil {

@@ -20,7 +20,8 @@ func prepare(t *testing.T, flags string, progress func(int, string, int64, int64
 	if err != nil {
 		t.Fatal(err)
 	}
-	p, err := study.New(spec, baseline).Prepare(t.Context(), experiment.Env{Progress: progress})
+	spec.Baseline = baseline
+	p, err := study.New(spec).Prepare(t.Context(), experiment.Env{Progress: progress})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -69,7 +70,7 @@ func TestAPointStaysWithItsBaseline(t *testing.T) {
 	p := prepare(t, "--sweep servers=1..3 --sweep seed=1..7", nil, notation.Setting{Name: "servers", Text: "2"})
 	for _, share := range runner.Shares(p, 5) {
 		for i, u := range share {
-			if !slices.Contains(share[:i+1], runner.Unit{Point: p.Pairs.Of(u.Point)}) {
+			if !slices.Contains(share[:i+1], runner.Unit{Point: p.Plan.Pairs.Of(u.Point)}) {
 				t.Errorf("point %d is not after its baseline in %v", u.Point, share)
 			}
 		}

@@ -27,7 +27,7 @@ func (u Unit) has(replication int) bool { return replication%u.Parts == u.Part }
 func inOrder(p *study.Prepared) []Unit {
 	var baselines, others []Unit
 	for i := range p.Len() {
-		if p.Pairs != nil && p.Pairs.Of(i) == i {
+		if p.Plan.Pairs != nil && p.Plan.Pairs.Of(i) == i {
 			baselines = append(baselines, Unit{Point: i})
 		} else {
 			others = append(others, Unit{Point: i})
@@ -52,11 +52,11 @@ func Shares(p *study.Prepared, n int) [][]Unit {
 	points := inOrder(p)
 	weights, total, baselines := make([]float64, len(points)), 0.0, 0
 	for _, u := range points {
-		if n > 1 && p.Command != study.Optimize {
+		if n > 1 && p.Command != experiment.Optimize {
 			weights[u.Point] = weight(p, u.Point)
 			total += weights[u.Point]
 		}
-		if p.Pairs != nil && p.Pairs.Of(u.Point) == u.Point {
+		if p.Plan.Pairs != nil && p.Plan.Pairs.Of(u.Point) == u.Point {
 			baselines++
 		}
 	}
@@ -75,7 +75,7 @@ func Shares(p *study.Prepared, n int) [][]Unit {
 		}
 		shard, kept := 0, false
 		if baselines >= n { // there are enough to keep each with its points
-			shard, kept = home[p.Pairs.Of(u.Point)]
+			shard, kept = home[p.Plan.Pairs.Of(u.Point)]
 		}
 		if !kept {
 			shard = deal()
@@ -104,7 +104,7 @@ func weight(p *study.Prepared, point int) float64 {
 // would fall to the merge.
 func splits(p *study.Prepared, c *experiment.Case) bool {
 	run := c.Options.Run
-	return fixed(c) && (p.Pairs == nil || run.Replications > 0 && (run.Jobs == 0 || run.Warmup != 0))
+	return fixed(c) && (p.Plan.Pairs == nil || run.Replications > 0 && (run.Jobs == 0 || run.Warmup != 0))
 }
 
 // replications returns how many a fixed case has. Only the simulator knows an

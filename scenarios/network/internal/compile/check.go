@@ -107,6 +107,9 @@ func (s *Station) check(period float64) error {
 	if err := cmp.Or(complete(s.Declare, s.Name), complete(s.Breakdown.Declare, at+"breakdown")); err != nil {
 		return err
 	}
+	if s.Servers == model.Unlimited {
+		s.Servers, s.Discipline = 0, resource.Delay
+	}
 	if err := s.checkVarying(period); err != nil {
 		return err
 	}

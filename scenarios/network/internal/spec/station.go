@@ -67,7 +67,7 @@ type Breakdown struct {
 // Declare declares the settings that are one value each.
 func (s *Station) Declare(f *model.Flags) {
 	f.Dist(&s.Service, "service", "time that a visit needs on one server").OrZero()
-	f.Int(&s.Servers, "servers", "number of servers").AtMost(1e9)
+	f.Servers(&s.Servers, "servers", "number of servers, or inf for a delay").AtMost(1e9)
 	model.Choice(f, &s.Discipline, "discipline", "order of service",
 		resource.FCFS, resource.PS, resource.LCFS, resource.SRPT, resource.Delay, resource.Random, resource.Priority, resource.Preemptive,
 	).Default("")
