@@ -66,7 +66,7 @@ func TestAModelOfOnesOwnGetsTheWholeCommand(t *testing.T) {
 	run(t, folder, "go build -mod=mod -o factory .")
 	followPage(t, folder, path, page, func(string) bool { return true })
 	const check = "./factory check line --arrival-rate 6/h --handling 3min --machining 5min --precision 5% "
-	run(t, folder, check+"| grep 'response_time .* 35 min agrees'")
+	run(t, folder, check+"| grep 'response_time .* 35 min *agrees'")
 	run(t, folder, check+"--expect response_time=20min # exits 1")
 	run(t, folder, "./factory check line --arrival-rate 20/h --handling 3min --machining 5min # exits 3")
 	run(t, folder, "grep -q jackson line.svg && grep -q operators results/report.html")

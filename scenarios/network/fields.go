@@ -13,6 +13,7 @@ import (
 // goNames are the fields that are not named after their keys in a file.
 var goNames = map[string]string{
 	"visit": "Station", "delay": "Time", "chance": "Probability", "repeat": "Times", "hold": "Pool", "fork": "Branches", "try": "Steps",
+	"if": "Condition", "throttle": "Rate", "params": "Numbers",
 }
 
 // fieldOf returns the field that a setting stands for: Stations[1].Servers for db.servers, and
@@ -41,7 +42,7 @@ func fieldOf(p Params, setting string) string {
 	for previous := ""; rest != ""; {
 		key, after, _ := strings.Cut(rest, ".")
 		switch place, err := strconv.Atoi(key); {
-		case previous == "next":
+		case previous == "next" || previous == "params":
 			return fmt.Sprintf("%s[%q]", field, rest)
 		case previous == "for":
 			field += fmt.Sprintf("[%q]", key)

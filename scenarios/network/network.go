@@ -16,6 +16,7 @@ import (
 	"github.com/sojourn-sim/sojourn/scenarios/network/internal/solve"
 	"github.com/sojourn-sim/sojourn/scenarios/network/internal/spec"
 	"github.com/sojourn-sim/sojourn/scenarios/notation"
+	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/sim/resource"
 )
 
@@ -41,6 +42,9 @@ func New(p Params) (*model.System, error) {
 		Topology:   func() model.Topology { return topology(g) },
 		Bottleneck: n.plannedBottleneck(),
 		Remarks:    n.remarks,
+	}
+	if g.Policy != "" {
+		s.Simulation = sim.Model{Start: func(r *sim.Replication) { r.Engine.Fail(errors.New("the simulator does not cover " + g.Policy)) }}
 	}
 	if g.Varies {
 		varying.Apply(s, g.Period, g.Scheduled)

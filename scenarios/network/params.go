@@ -16,6 +16,14 @@ type (
 	ForClass = spec.ForClass
 	// A Breakdown makes each server of a station fail and be repaired.
 	Breakdown = spec.Breakdown
+	// A Batching makes each server of a station take several jobs at once.
+	Batching = spec.Batching
+	// Weights are the chances of a station's copies.
+	Weights = spec.Weights
+	// A Breaker is a circuit breaker, for a [Try].
+	Breaker = spec.Breaker
+	// A Formula is a number or a condition that is worked out during a run, such as "gpu.jobs > 24".
+	Formula = spec.Formula
 	// WhenFull is what happens to a job that finds a station at its limit.
 	WhenFull = spec.WhenFull
 	// A Balance is how a job is given to one of a station's copies.
@@ -30,13 +38,21 @@ type (
 	Step = spec.Step
 	// Visit goes to a station, and then follows its routes.
 	Visit = spec.Visit
+	// VisitAny is a Visit to one of several stations.
+	VisitAny = spec.VisitAny
+	// If runs one of two lists of steps, by the state that the job finds.
+	If = spec.If
+	// Fail fails.
+	Fail = spec.Fail
+	// Throttle is a token bucket, which fails the jobs that find it empty.
+	Throttle = spec.Throttle
 	// Pause waits, at no station. In a file it is the step "delay".
 	Pause = spec.Pause
 	// Chance runs one of two lists of steps.
 	Chance = spec.Chance
 	// Repeat runs its steps a number of times.
 	Repeat = spec.Repeat
-	// Hold keeps a unit of a pool while its steps run.
+	// Hold keeps units of a pool while its steps run.
 	Hold = spec.Hold
 	// Fork runs its branches at once, and waits for some or all.
 	Fork = spec.Fork
@@ -56,4 +72,5 @@ const (
 	RoundRobin = spec.RoundRobin
 	LeastBusy  = spec.LeastBusy  // the fewest jobs, with ties broken at random
 	TwoChoices = spec.TwoChoices // the less busy of two different copies
+	FirstFree  = spec.FirstFree  // the job waits at all, and the first to be free serves it
 )

@@ -97,9 +97,8 @@ func (r *Reader) SetAutoscale(a *resource.Autoscale, key, text string) (Value, e
 	x, err := r.Quantity(unit, text)
 	switch key {
 	case "min":
-		if a.Min, err = ParseInt(text); err == nil && a.Min == 0 {
-			err = errors.New("must be 1 or more, as with no server none is ever busy")
-		}
+		a.Min, err = ParseInt(text)
+		a.ToZero = a.Min == 0
 	case "max":
 		a.Max, err = ParseInt(text)
 	case "target":

@@ -58,15 +58,16 @@ func (c *Class) check(period float64) error {
 	if err := c.Batch.Err(); err != nil {
 		return model.Errorf(at+"batch", "%w", err)
 	}
-	works := c.Entry != "" || len(c.Steps) > 0
+	works, closed := c.Entry != "" || len(c.Steps) > 0, c.Closed() || c.NoClients
+	c.NoClients = closed && !c.Closed()
 	switch {
 	case c.ArrivalRate > 0 && !c.Interarrival.IsZero():
 		return model.Errorf(at+"interarrival", "cannot be given with arrival-rate; keep one")
-	case c.Open() && c.Closed():
+	case c.Open() && closed:
 		return model.Errorf(at+"population", "makes a closed %s, and arrival-rate or interarrival an open one; keep one", kind)
-	case !c.Open() && !c.Closed() && (c.Name == "" || works):
+	case !c.Open() && !closed && (c.Name == "" || works):
 		return model.Errorf(at+"arrival-rate", "is required for an open %s, or else interarrival; a closed one needs population", kind)
-	case !c.Closed() && !c.Think.IsZero():
+	case !closed && !c.Think.IsZero():
 		return model.Errorf(at+"think", "belongs to a closed %s; give population, or remove it", kind)
 	case !c.Open() && !c.Batch.Single():
 		return model.Errorf(at+"batch", "belongs to an open %s; give arrival-rate, or remove it", kind)
@@ -113,9 +114,11 @@ func (s *Station) check(period float64) error {
 	if err := s.checkVarying(period); err != nil {
 		return err
 	}
+	s.StartsEmpty = s.Autoscale.ToZero && s.Servers == 0
 	s.Servers, s.Copies = cmp.Or(s.Servers, s.Autoscale.Min, 1), max(1, s.Copies)
 	s.Discipline = cmp.Or(s.Discipline, resource.FCFS)
 	s.WhenFull, s.Balance = cmp.Or(s.WhenFull, spec.Drop), cmp.Or(s.Balance, spec.AtRandom)
+	s.SharesLine = s.Balance == spec.FirstFree && s.Copies > 1
 	switch {
 	case s.Discipline != resource.Delay && s.Limit > 0 && s.Limit < s.Servers:
 		return model.Errorf(at+"limit", "counts the jobs in service too, so it must be at least the %d servers, not %d", s.Servers, s.Limit)
@@ -144,7 +147,12 @@ func (g *Graph) checkPools() error {
 
 // notePriorities says if the classes differ in priority, and no station goes by it.
 func (g *Graph) notePriorities() {
-	usesThem := func(s *Station) bool { return s.Discipline == resource.Priority || s.Discipline == resource.Preemptive }
+	usesThem := func(s *Station) bool {
+		if s.OrderOf != nil {
+			return slices.ContainsFunc(s.OrderOf.Variables, func(v Variable) bool { return v.Quantity == Priority })
+		}
+		return s.Discipline == resource.Priority || s.Discipline == resource.Preemptive
+	}
 	differs := func(c *Class) bool { return c.Priority != g.Classes[0].Priority }
 	if slices.ContainsFunc(g.Classes, differs) && !slices.ContainsFunc(g.Stations, usesThem) {
 		g.Notes = append(g.Notes, "the classes' priority is used nowhere; give a station the discipline priority or preemptive")

@@ -95,7 +95,16 @@ func (f *flow) step(s spec.Step, jobs classMix) classMix {
 	case *spec.Pause:
 		f.Time += jobs.total() * s.Time.Mean()
 		f.Timed = append(f.Timed, TimedStep{"a delay of " + s.Time.String(), jobs.total(), s.Time.Mean()})
+	case *spec.VisitAny:
+		return f.visitAny(s, jobs)
+	case *spec.Fail:
+		return jobs.times(0)
+	case *spec.Throttle:
+		return f.unlessSure(jobs)
 	case *spec.Chance:
+		if f.sure && f.Chances[s] != nil {
+			return f.either(spec.Lists(s), jobs)
+		}
 		after := f.branch(s.Steps, jobs, s.Probability)
 		for class, x := range f.branch(s.Else, jobs, 1-s.Probability) {
 			after[class] += x
@@ -104,15 +113,67 @@ func (f *flow) step(s spec.Step, jobs classMix) classMix {
 	case *spec.Repeat:
 		return f.repeat(s, jobs)
 	case *spec.Hold:
+		if f.Pools[f.Number(s.Pool)].Loses() {
+			jobs = f.unlessSure(jobs)
+		}
 		start := f.Time
 		jobs = f.list(s.Steps, jobs)
-		f.Held[f.Number(s.Pool)] += f.Time - start
+		f.Held[f.Number(s.Pool)] += float64(s.Units) * (f.Time - start)
 	case *spec.Fork:
 		return f.fork(s, jobs)
 	case *spec.Try:
 		return f.try(s, jobs)
 	}
 	return jobs
+}
+
+// unlessSure passes the jobs at a step that may fail any of them.
+func (f *flow) unlessSure(jobs classMix) classMix {
+	if f.sure {
+		return jobs.times(0)
+	}
+	return jobs
+}
+
+// either follows lists of which the state picks one. Only what all of them ask is sure.
+func (f *flow) either(lists [][]spec.Step, jobs classMix) (after classMix) {
+	start, least := f.Demand, Demand{}
+	for i, steps := range lists {
+		f.Work, f.Held, f.Time = slices.Clone(start.Work), slices.Clone(start.Held), start.Time
+		passed := f.list(steps, jobs.times(1))
+		if i == 0 {
+			after, least = passed, f.Demand
+		}
+		least.Time = min(least.Time, f.Time)
+		for _, pair := range [][2][]float64{{after, passed}, {least.Work, f.Work}, {least.Held, f.Held}} {
+			for j, x := range pair[1] {
+				pair[0][j] = min(pair[0][j], x)
+			}
+		}
+	}
+	f.Demand = least
+	return after
+}
+
+// visitAny plans for a balancer that reads the state to load its stations evenly.
+func (f *flow) visitAny(v *spec.VisitAny, jobs classMix) classMix {
+	blind := v.Balance == spec.AtRandom || v.Balance == spec.RoundRobin
+	if f.sure && !blind {
+		return f.either(spec.Lists(v), jobs)
+	}
+	weights := slices.Repeat(classMix{1}, len(v.Stations))
+	for i, name := range v.Stations {
+		if s := f.Stations[f.Number(name)]; !blind {
+			weights[i] = min(s.Capacity(), math.MaxInt32) / cmp.Or(v.Service.Mean(), s.Service.Mean(), 1)
+		}
+	}
+	after := make(classMix, len(jobs))
+	for i, visit := range v.Visits() {
+		for class, x := range f.visit(visit, jobs.times(weights[i]/weights.total())) {
+			after[class] += x
+		}
+	}
+	return after
 }
 
 // branch follows steps that are taken by chance. Together they may take long, though none does alone.
@@ -155,8 +216,11 @@ func (f *flow) visit(v *spec.Visit, jobs classMix) classMix {
 }
 
 func (f *flow) serve(at StationClass, work float64) {
-	if !f.stopsAt(at) {
-		f.Work[at.Station] += work
+	if f.stopsAt(at) {
+		return
+	}
+	f.Work[at.Station] += work
+	if s := f.Stations[at.Station]; !f.sure || !s.HasSpeed() && s.Batch.Max == 0 {
 		f.Time += work
 	}
 }
@@ -209,6 +273,9 @@ func (f *flow) fork(s *spec.Fork, jobs classMix) classMix {
 }
 
 func (f *flow) try(s *spec.Try, jobs classMix) classMix {
+	if s.Breaker.Failures > 0 {
+		jobs = f.unlessSure(jobs)
+	}
 	if !f.sure || s.Timeout.IsZero() {
 		return f.list(s.Steps, jobs)
 	}

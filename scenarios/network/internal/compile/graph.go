@@ -21,15 +21,25 @@ type Graph struct {
 	Stations   []*Station
 	Pools      []*Pool
 	NamedSteps []spec.Step
-	Period     float64
+	// Chances holds the probability of each Chance that depends on the state. An If is checked
+	// into such a Chance, whose Probability serves only to plan the run.
+	Chances map[*spec.Chance]*Condition
+	Period  float64
 	Traits
 
 	// Overload is the error of a station or a pool that surely cannot keep up.
 	Overload        error
 	Notes, Warnings []string
 
-	parts map[string]part // by name
-	steps int             // checked so far
+	parts   map[string]part    // by name
+	steps   int                // checked so far
+	numbers map[string]float64 // that formulas use by name
+}
+
+// A Condition is the formula of a Chance or an If.
+type Condition struct {
+	*Formula
+	Boolean bool // any value but 0 stands for 1
 }
 
 // A Class is a checked class. An open one has both its ArrivalRate and its Interarrival. Its
@@ -37,6 +47,9 @@ type Graph struct {
 // if it is only switched into.
 type Class struct {
 	spec.Class
+	// Ring says that its routes return to its entry. Those routes stand as Exits, at which the
+	// client moves straight on to the entry, and can be blocked.
+	Ring    bool
 	CanFail bool   // a job that begins in it can be lost
 	Demand  Demand // of a job that begins in it, if no visit fails, is withdrawn or is made again
 	// Rate is about how many jobs begin in it in a unit of time. For a closed class it is
@@ -54,6 +67,15 @@ type Station struct {
 	// Starves says that a job can wait here for longer than any run, and that every visit that
 	// is admitted is served in the end, so that the mean times follow from the number present.
 	Starves bool
+
+	SpeedOf, ScaleOf, OrderOf *Formula  // nil where there is none
+	Shares                    []float64 // the chance of each copy, or nil if they have no weights
+	// The work that a server does in a unit of time, given its speed and its batches: at best, and
+	// when the station is as crowded as it can be.
+	BestPace, CrowdedPace float64
+	StartsEmpty           bool // it starts with no server, and autoscaling orders the first
+	Watched               bool // a formula or a step's balancer reads the number of its jobs
+	SharesLine            bool // a job can wait here and elsewhere at once, under first-free
 }
 
 // A Pool is a checked pool.
@@ -65,7 +87,7 @@ type Pool struct {
 // New checks a network. A fault is a *model.ParamError that names the setting, as in
 // cpu.next.disk, so that a file's reader can find its line.
 func New(p spec.Params) (*Graph, error) {
-	g := &Graph{Period: p.Period, parts: map[string]part{}}
+	g := &Graph{Period: p.Period, parts: map[string]part{}, numbers: p.Numbers, Chances: map[*spec.Chance]*Condition{}}
 	classes, only := p.Classes, p.OnlyClass()
 	if g.HasClasses = len(classes) > 0; !g.HasClasses {
 		classes = []spec.Class{only}
@@ -90,7 +112,7 @@ func New(p spec.Params) (*Graph, error) {
 		func() error { return complete(p.Declare, "") },
 		g.checkClasses,
 		func() error { return g.scaleLoad(p.LoadFactor) },
-		g.checkStations, g.checkPools, g.checkSteps, g.connect, g.checkPaths, g.checkTime,
+		g.checkNumbers, g.checkStations, g.checkPools, g.checkSteps, g.checkServices, g.connect, g.checkPaths, g.checkTime,
 	}
 	for _, check := range checks {
 		if err := check(); err != nil {
@@ -125,12 +147,15 @@ func (g *Graph) Entry(class int) (station int, ok bool) {
 	return g.Number(v.Station), true
 }
 
-// EachTime calls visit for every distribution that a strand can draw from.
+// EachTime calls visit for every distribution that a task can draw from.
 func (g *Graph) EachTime(visit func(dist.Dist)) {
 	var all []dist.Dist
 	g.EachRouting(func(_ StationClass, r *Routing) { all = append(all, r.Service, r.Patience) })
 	for _, s := range g.Stations {
 		all = append(all, s.Breakdown.Every, s.Breakdown.Repair)
+	}
+	for _, p := range g.Pools {
+		all = append(all, p.Timeout)
 	}
 	g.EachStep(func(s spec.Step) {
 		switch s := s.(type) {

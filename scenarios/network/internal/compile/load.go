@@ -63,7 +63,11 @@ func (s *Station) Capacity() float64 {
 	case servers == 0: // a schedule that ends with none; the run has a horizon
 		return float64(s.MostServers())
 	}
-	return servers * float64(s.Copies) * s.Availability()
+	copies := float64(s.Copies)
+	if s.Shares != nil { // the most popular copy fills first
+		copies = 1 / slices.Max(s.Shares)
+	}
+	return servers * copies * s.Availability() * s.BestPace
 }
 
 // findOverload returns an error if the work that open classes surely bring is too
@@ -118,6 +122,9 @@ func (g *Graph) ByLoad() []int {
 func (g *Graph) starves(s *Station) bool {
 	if g.Population == 0 && s.Limit == 0 || s.Impatient || g.HasChildren {
 		return false
+	}
+	if s.OrderOf != nil {
+		return true
 	}
 	switch s.Discipline {
 	case resource.LCFS, resource.SRPT:

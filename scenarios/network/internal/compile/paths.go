@@ -24,10 +24,11 @@ type pathFinder struct {
 type reachable struct {
 	classes  map[int]bool
 	stations map[int]bool // that it may be coming straight from
+	instant  bool         // it may have taken no time so far
 }
 
 func (s reachable) or(t reachable) reachable {
-	both := reachable{maps.Clone(s.classes), map[int]bool{}}
+	both := reachable{maps.Clone(s.classes), map[int]bool{}, s.instant || t.instant}
 	maps.Copy(both.classes, t.classes)
 	maps.Copy(both.stations, s.stations)
 	maps.Copy(both.stations, t.stations)
@@ -35,7 +36,7 @@ func (s reachable) or(t reachable) reachable {
 }
 
 // atNoStation is what holds for a job that has let go of its last server.
-func (s reachable) atNoStation() reachable { return reachable{classes: s.classes} }
+func (s reachable) atNoStation() reachable { return reachable{classes: s.classes, instant: s.instant} }
 
 func (s reachable) size() int { return len(s.classes) + len(s.stations) }
 
@@ -45,8 +46,16 @@ func (g *Graph) checkPaths() error {
 	e := &pathFinder{
 		Graph: g, held: make([]bool, len(g.Pools)), dropping: make([]string, len(g.Classes)), onwards: map[StationClass][]StationClass{},
 	}
+	g.openRings()
 	for e.origin = range g.Classes {
-		e.list(g.Classes[e.origin].Steps, reachable{classes: map[int]bool{e.origin: true}})
+		c := g.Classes[e.origin]
+		after := e.list(c.Steps, reachable{classes: map[int]bool{e.origin: true}, instant: true})
+		if c.Ring {
+			e.list(c.Steps, after)
+		}
+		if c.NoClients { // its parts count as reached, and nothing else is left of it
+			c.Steps, c.CanFail, c.Ring = nil, false, false
+		}
 	}
 	for i, s := range g.Stations {
 		if !slices.ContainsFunc(g.Stations[i].Routings, func(r Routing) bool { return r.Reached }) {
@@ -92,7 +101,22 @@ func (e *pathFinder) step(s spec.Step, before reachable) reachable {
 	switch s := s.(type) {
 	case *spec.Visit:
 		return e.visit(s, before)
+	case *spec.VisitAny:
+		after := reachable{classes: map[int]bool{}}
+		for _, v := range s.Visits() {
+			after = after.or(e.visit(v, before))
+		}
+		return after
+	case *spec.Pause:
+		before.instant = before.instant && s.Time.Mean() == 0
+	case *spec.Fail:
+		e.canFail(before, "a fail")
+	case *spec.Throttle:
+		e.canFail(before, "a throttle")
 	case *spec.Chance:
+		if e.Chances[s] != nil {
+			before = before.atNoStation()
+		}
 		return e.list(s.Steps, before).or(e.list(s.Else, before))
 	case *spec.Repeat:
 		after := before.or(e.list(s.Steps, before))
@@ -101,24 +125,45 @@ func (e *pathFinder) step(s spec.Step, before reachable) reachable {
 		}
 		return after
 	case *spec.Hold:
+		pool := e.Pools[e.Number(s.Pool)]
 		e.held[e.Number(s.Pool)] = true
+		if pool.Loses() {
+			e.canFail(reachable{instant: before.instant && pool.Limit != nil}, "the limit of pool "+pool.Name)
+		}
 		return e.list(s.Steps, before.atNoStation()).atNoStation()
 	case *spec.Try:
 		e.Classes[e.origin].CanFail = e.Classes[e.origin].CanFail || !s.Timeout.IsZero()
+		if s.Breaker.Failures > 0 {
+			e.canFail(before, "a breaker")
+		}
 		return e.list(s.Steps, before.atNoStation()).atNoStation()
 	case *spec.Fork:
+		quick := 0
 		for _, branch := range s.Branches {
-			e.list(branch, before.atNoStation())
+			if e.list(branch, before.atNoStation()).instant {
+				quick++
+			}
 		}
+		before.instant = quick >= s.Join
 	}
 	return before.atNoStation()
 }
 
+// canFail notes a step that can fail a job without delay.
+func (e *pathFinder) canFail(before reachable, cause string) {
+	c := e.Classes[e.origin]
+	c.CanFail = true
+	if before.instant && c.Closed() && c.Think.Mean() == 0 {
+		e.fault(spec.Prefix(c.Name)+"population", "a client can fail in no time at %s, and would start again at once, "+
+			"for ever; give its class a think time", cause)
+	}
+}
+
 func (e *pathFinder) visit(v *spec.Visit, before reachable) reachable {
-	after := reachable{map[int]bool{}, map[int]bool{}}
+	after := reachable{classes: map[int]bool{}, stations: map[int]bool{}}
 	for _, from := range slices.Sorted(maps.Keys(before.stations)) {
 		again := from == e.Number(v.Station) && e.Stations[from].Copies > 1
-		e.Rebalances = e.Rebalances || again
+		e.Rebalances = e.Rebalances || again && !e.Classes[e.origin].Ring
 		if e.Stations[from].Discipline == resource.PS && (again || from != e.Number(v.Station)) {
 			e.checkMove(from, e.Number(v.Station))
 		}
@@ -128,6 +173,7 @@ func (e *pathFinder) visit(v *spec.Visit, before reachable) reachable {
 		if v.Service.IsZero() {
 			e.needService(first)
 		}
+		after.instant = after.instant || before.instant && v.Service.Mean()+e.Routing(first).Service.Mean() == 0
 		if e.onwards[first] == nil {
 			e.onwards[first] = e.Onward(first)
 		}
@@ -145,6 +191,9 @@ func (e *pathFinder) visit(v *spec.Visit, before reachable) reachable {
 
 func (e *pathFinder) stopAt(at StationClass) {
 	s, r := e.Stations[at.Station], e.Routing(at)
+	if r.ring != nil && r.ring != e.Classes[e.origin] {
+		e.fault(r.setting, "is in a loop with no way out, which only the clients of class %s may go round", r.ring.Name)
+	}
 	if s.Limit > 0 && s.WhenFull == spec.Drop {
 		e.dropping[e.origin] = s.Name
 	}
@@ -210,7 +259,7 @@ func (g *Graph) checkWaysOut() error {
 		trapped = g.Routing(trapped).Routes[0].StationClass
 	}
 	return model.Errorf(g.Routing(trapped).setting, "is in a loop with no way out, so jobs never finish; "+
-		"let one station's probabilities sum to less than 1 (in a closed network, a finished job starts again by itself)")
+		"let one station's probabilities sum to less than 1 (only clients that do not think may go round, through their entry)")
 }
 
 // checkTime makes sure that something takes time.

@@ -18,6 +18,7 @@ type Routing struct {
 	Routes   []Route   // by rising station, then class; none has probability 0
 	Exit     float64   // the chance that the route ends here
 	Rate     float64   // of visits, if each class keeps its Rate and its Demand
+	ring     *Class    // whose ring it is on, or nil
 	setting  string    // that gave the routes, for messages
 }
 

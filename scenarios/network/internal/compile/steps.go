@@ -19,6 +19,8 @@ func (g *Graph) checkSteps() (err error) {
 		case c.Entry != "":
 			c.Steps = []spec.Step{&spec.Visit{Station: c.Entry, Replicas: 1}}
 			_, err = g.findStation(c.Entry, at+"entry")
+		case c.Steps != nil && (c.Open() || c.Closed()):
+			c.Steps = []spec.Step{}
 		case len(g.Stations) == 0:
 			err = errNoStations
 		case c.Open() || c.Closed():
@@ -70,10 +72,10 @@ func (in scope) list(steps []spec.Step, setting string) (checked []spec.Step, er
 	return checked, nil
 }
 
-// body is list for one that must not be empty.
+// body is list for one that must be given, though it may be empty.
 func (in scope) body(steps []spec.Step, setting string) ([]spec.Step, error) {
-	if len(steps) == 0 {
-		return nil, model.Errorf(setting, "needs at least one step, as in [db]")
+	if steps == nil {
+		return nil, model.Errorf(setting, "is required: a list of steps, as in [db]")
 	}
 	return in.list(steps, setting)
 }
@@ -82,7 +84,22 @@ func (in scope) body(steps []spec.Step, setting string) ([]spec.Step, error) {
 func (in scope) step(given spec.Step, label string) (spec.Step, error) {
 	switch s := given.(type) {
 	case *spec.Visit:
+		if s.Station == "fail" && s.Name == "" && in.KindOf("fail") != StationKind {
+			return &spec.Fail{}, nil
+		}
 		return checkCopy(*s, label, in.visit)
+	case *spec.VisitAny:
+		return checkCopy(*s, label, in.visitAny)
+	case *spec.Fail:
+		return s, nil
+	case *spec.Throttle:
+		return checkCopy(*s, label, in.throttle)
+	case *spec.If:
+		if s.Condition == "" {
+			return nil, model.Errorf(label+".if", "is required: a condition, such as db.jobs > 20")
+		}
+		chance := &spec.Chance{Name: s.Name, Formula: s.Condition, Steps: s.Steps, Else: s.Else}
+		return chance, in.branch(chance, label, "if")
 	case *spec.Pause:
 		return checkCopy(*s, label, in.pause)
 	case *spec.Chance:
@@ -121,9 +138,43 @@ func (in scope) visit(s *spec.Visit, label string) error {
 	case s.Replicas > at.Copies:
 		return model.Errorf(label+".replicas", "%d replicas need as many copies of station %s, which has %d",
 			s.Replicas, at.Name, at.Copies)
+	case s.Replicas > 1 && !at.Weights.IsZero():
+		return model.Errorf(label+".replicas", "go to copies with equal chances, but station %s has weights", at.Name)
 	case s.Replicas > 1 && at.Blocks():
 		return model.Errorf(label+".replicas", "cannot wait for room at several copies at once; "+
 			"let station %s drop when it is full", at.Name)
+	}
+	return nil
+}
+
+func (in scope) visitAny(s *spec.VisitAny, label string) error {
+	if len(s.Stations) == 0 || len(s.Stations) > spec.MaxBranches {
+		return model.Errorf(label+".visit", "needs from 1 to %d stations, not %d", spec.MaxBranches, len(s.Stations))
+	}
+	s.Balance = cmp.Or(s.Balance, spec.AtRandom)
+	for i, name := range s.Stations {
+		station, err := in.findStation(name, label+".visit")
+		if err != nil {
+			return err
+		}
+		if slices.Contains(s.Stations[:i], name) {
+			return model.Errorf(label+".visit", "names station %s twice", name)
+		}
+		at := in.Stations[station]
+		at.Watched = at.Watched || s.Balance != spec.AtRandom && s.Balance != spec.RoundRobin
+		if s.Balance == spec.FirstFree {
+			at.SharesLine = true
+			if err := at.checkSharedLine(label + ".balance"); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (scope) throttle(s *spec.Throttle, label string) error {
+	if s.Burst = max(1, s.Burst); s.Rate == 0 {
+		return model.Errorf(label+".throttle", "is required: the rate at which jobs are let through")
 	}
 	return nil
 }
@@ -135,9 +186,38 @@ func (scope) pause(s *spec.Pause, label string) error {
 	return nil
 }
 
-func (in scope) chance(s *spec.Chance, label string) (err error) {
-	if len(s.Steps)+len(s.Else) == 0 {
-		return model.Errorf(label+".steps", "is required: what a job does by that chance, as in [db]")
+func (in scope) chance(s *spec.Chance, label string) error {
+	switch {
+	case !(s.Probability >= 0 && s.Probability <= 1):
+		return model.Errorf(label+".chance", "must be from 0 to 1, not %g", s.Probability)
+	case s.Probability > 0 && s.Formula != "":
+		return model.Errorf(label+".chance", "is both a number and a formula; keep one")
+	}
+	return in.branch(s, label, "chance")
+}
+
+// branch checks the formula and the steps of a chance or an if. A formula without variables becomes a Probability.
+func (in scope) branch(s *spec.Chance, label, key string) (err error) {
+	condition, gives := &Condition{Boolean: key == "if"}, probability
+	if condition.Boolean {
+		gives = anyNumber
+	}
+	condition.Formula, err = in.formula(s.Formula, label+"."+key, gives, state...)
+	switch {
+	case err != nil:
+		return err
+	case s.Steps == nil && s.Else == nil:
+		return model.Errorf(label+".steps", "is required: what a job does in that case, as in [db]")
+	case condition.Formula == nil:
+	case len(condition.Variables) > 0:
+		in.Chances[s], s.Probability = condition, 0.5
+	default:
+		if s.Probability, err = condition.Evaluator().At(0); err != nil {
+			return err
+		}
+		if condition.Boolean && s.Probability != 0 {
+			s.Probability = 1
+		}
 	}
 	if s.Steps, err = in.list(s.Steps, label+".steps"); err != nil {
 		return err
@@ -162,7 +242,10 @@ func (in scope) hold(s *spec.Hold, label string) (err error) {
 		return model.Errorf(label+".hold", "there are no pools; add one, as in pools: {%.60s: 10}", s.Pool)
 	case in.KindOf(s.Pool) != PoolKind:
 		return in.unknown(PoolKind, s.Pool, label+".hold")
+	case s.Units > in.Pools[in.Number(s.Pool)].Size:
+		return model.Errorf(label+".units", "must be at most the %d units of pool %s, not %d", in.Pools[in.Number(s.Pool)].Size, s.Pool, s.Units)
 	}
+	s.Units = max(1, s.Units)
 	s.Steps, err = in.body(s.Steps, label+".steps")
 	return err
 }
@@ -202,6 +285,12 @@ func startsLate(branch []spec.Step) bool {
 func (in scope) try(s *spec.Try, label string) (err error) {
 	if s.Budget != nil && !(*s.Budget >= 0 && *s.Budget <= spec.MaxRepeats) {
 		return model.Errorf(label+".budget", "must be from 0 to %d, such as 0.1, not %g", spec.MaxRepeats, *s.Budget)
+	}
+	if err := complete(s.Breaker.Declare, label+".breaker"); err != nil {
+		return err
+	}
+	if (s.Breaker.Failures == 0) != (s.Breaker.Open == 0) {
+		return model.Errorf(label+".breaker", "needs both failures and open, as in {failures: 5, open: 10s}")
 	}
 	s.Attempts, s.Growth = max(1, s.Attempts), cmp.Or(s.Growth, 1)
 	s.Steps, err = in.body(s.Steps, label+".try")

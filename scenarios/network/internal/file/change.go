@@ -76,6 +76,9 @@ func longestPrefix(setting string, names []string) (longest string, found bool) 
 // parts returns the changer of each name.
 func (f *File) parts() map[string]changer {
 	parts := map[string]changer{}
+	if f.Numbers != nil {
+		parts["params"] = f.changeNumber
+	}
 	addStep := func(s spec.Step) {
 		if name := spec.NameOf(s); name != "" {
 			parts[name] = stepChanger(s)
@@ -91,7 +94,10 @@ func (f *File) parts() map[string]changer {
 		spec.Walk(c.Steps, addStep)
 	}
 	for i, p := range f.Pools {
-		parts[p.Name] = declared("a pool", f.Pools[i].Declare)
+		parts[p.Name] = orNone(declared("a pool", f.Pools[i].Declare), map[string]func(){
+			"limit":   func() { f.Pools[i].Limit = nil },
+			"timeout": func() { f.Pools[i].Timeout = dist.Dist{} },
+		})
 	}
 	for i, s := range f.Stations {
 		parts[s.Name] = func(r *notation.Reader, key, text string) (notation.Value, error) {
@@ -104,13 +110,32 @@ func (f *File) parts() map[string]changer {
 func stepChanger(s spec.Step) changer {
 	change := declared("this step", spec.DeclareStep(s))
 	if try, ok := s.(*spec.Try); ok {
-		return orNone(change, map[string]func(){
+		return orNone(withSection(change, "breaker", try.Breaker.Declare), map[string]func(){
 			"timeout": func() { try.Timeout = dist.Dist{} },
 			"backoff": func() { try.Backoff = dist.Dist{} },
 			"budget":  func() { try.Budget = nil },
+			"breaker": func() { try.Breaker = spec.Breaker{} },
 		})
 	}
 	return change
+}
+
+func (f *File) changeNumber(r *notation.Reader, name, text string) (_ notation.Value, err error) {
+	if _, known := f.Numbers[name]; !known {
+		return notation.Value{}, fmt.Errorf("params has no %q%s", name, notation.Hint(name, slices.Sorted(maps.Keys(f.Numbers))))
+	}
+	f.Numbers[name], err = anyQuantity(r, text)
+	return notation.Numbers(f.Numbers[name]), err
+}
+
+// withSection adds the settings of a section, such as breakdown.every.
+func withSection(change changer, section string, declare func(*model.Flags)) changer {
+	return func(r *notation.Reader, key, text string) (notation.Value, error) {
+		if rest, ok := strings.CutPrefix(key, section+"."); ok {
+			return declared("a "+section, declare)(r, rest, text)
+		}
+		return change(r, key, text)
+	}
 }
 
 // orNone lets the value "none" take some settings away, so that a sweep can compare with and without.
@@ -149,22 +174,29 @@ func changeClass(c *spec.Class, r *notation.Reader, key, text string) (notation.
 	return value, err
 }
 
+// sectionKeys are a station's own settings, even where a class is called batch or breakdown.
+var sectionKeys = []string{"batch.max", "batch.min", "batch.wait", "batch.scale", "breakdown.every", "breakdown.repair"}
+
 func changeStation(s *spec.Station, r *notation.Reader, key, text string, classes []string) (notation.Value, error) {
 	section, rest, _ := strings.Cut(key, ".")
 	switch {
 	case section == "next" && rest != "":
 		return changeRoute(&s.Next, rest, text)
-	case section == "breakdown" && rest != "":
-		return declared("a breakdown", s.Breakdown.Declare)(r, rest, text)
 	case section == "autoscale" && rest != "":
 		return r.SetAutoscale(&s.Autoscale, rest, text)
 	case section == "for":
 		key = rest
 	}
-	if class, ok := longestPrefix(key, classes); ok {
+	if class, ok := longestPrefix(key, classes); ok && (section == "for" || !slices.Contains(sectionKeys, key)) {
 		return changeFor(s, r, class, key[len(class)+1:], text)
 	}
-	return orNone(declared("a station", s.Declare, "next.STATION", "breakdown.KEY", "for.CLASS.KEY"), map[string]func(){
+	change := declared("a station", s.Declare, "next.STATION", "breakdown.KEY", "batch.KEY", "for.CLASS.KEY")
+	change = withSection(withSection(change, "breakdown", s.Breakdown.Declare), "batch", s.Batch.Declare)
+	return orNone(change, map[string]func(){
+		"batch":           func() { s.Batch = spec.Batching{} },
+		"speed":           func() { s.Speed, s.Speeds = "", nil },
+		"order":           func() { s.Order = "" },
+		"weights":         func() { s.Weights = spec.Weights{} },
 		"limit":           func() { s.Limit, s.WhenFull = 0, "" },
 		"patience":        func() { s.Patience = dist.Dist{} },
 		"breakdown":       func() { s.Breakdown = spec.Breakdown{} },

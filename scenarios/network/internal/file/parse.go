@@ -121,30 +121,62 @@ func (p parser) network(into *spec.Params, root *yamlfile.Node) error {
 		into.Pools = append(into.Pools, spec.Pool{Name: named.Key})
 		return p.pool(&into.Pools[len(into.Pools)-1], named)
 	})
+	into.Numbers = map[string]float64{}
+	nested["params"] = p.each(spec.MaxNumbers, func(named yamlfile.Field) error { return p.number(into.Numbers, named) })
 	err := p.part(root, "", declare, nested)
+	if len(into.Numbers) == 0 {
+		into.Numbers = nil
+	}
 	into.SetOnlyClass(only)
 	return err
 }
 
 func (p parser) classSections(c *spec.Class) sections {
-	return sections{"steps": p.steps(&c.Steps), "arrival-schedule": p.pairs(c.Declare, "arrival-schedule")}
+	return sections{"steps": p.steps(&c.Steps), "arrival-schedule": p.joined(c.Declare, "arrival-schedule")}
 }
 
-// pairs reads a declared setting such as 0s=8,30s=6, which may also be written as a map.
-func (p parser) pairs(declare func(*model.Flags), key string) func(*yamlfile.Node, string) error {
+// joined reads a declared setting such as 0s=8,30s=6 or 1,2,4, which may also be written as a map or a list.
+func (p parser) joined(declare func(*model.Flags), key string) func(*yamlfile.Node, string) error {
 	return func(node *yamlfile.Node, setting string) error {
-		if node.Kind == yamlfile.Map {
-			var pairs []string
-			for _, field := range node.Fields {
-				if err := wantValue(field, setting+"."+field.Key); err != nil {
-					return err
-				}
-				pairs = append(pairs, field.Key+"="+field.Value.Text)
+		var entries []string
+		for _, field := range node.Fields {
+			if err := wantValue(field, setting+"."+field.Key); err != nil {
+				return err
 			}
-			node = &yamlfile.Node{Position: node.Position, Kind: yamlfile.Scalar, Text: strings.Join(pairs, ",")}
+			entries = append(entries, field.Key+"="+field.Value.Text)
+		}
+		for _, item := range node.Items {
+			if err := item.Want(yamlfile.Scalar, "an entry of "+setting); err != nil {
+				return err
+			}
+			if strings.Contains(item.Text, ",") {
+				return item.Errorf("%s: the entry %.60q cannot have a comma", setting, item.Text)
+			}
+			entries = append(entries, item.Text)
+		}
+		if node.Kind == yamlfile.Map || node.Kind == yamlfile.List {
+			node = &yamlfile.Node{Position: node.Position, Kind: yamlfile.Scalar, Text: strings.Join(entries, ",")}
 		}
 		return p.value(yamlfile.Field{Position: p.lines[setting], Key: key, Value: node}, setting, flagsOf(declare))
 	}
+}
+
+// section reads a map of declared settings, such as a breakdown.
+func (p parser) section(declare func(*model.Flags)) func(*yamlfile.Node, string) error {
+	return func(node *yamlfile.Node, setting string) error { return p.part(node, setting, declare, nil) }
+}
+
+// number reads one of the numbers that formulas use by name.
+func (p parser) number(into map[string]float64, named yamlfile.Field) (err error) {
+	setting := "params." + named.Key
+	if err := wantValue(named, setting); err != nil {
+		return err
+	}
+	p.wrote(setting, named.Value.Text)
+	if into[named.Key], err = anyQuantity(p.reader, named.Value.Text); err != nil {
+		return named.Errorf("%s: %w", setting, err)
+	}
+	return nil
 }
 
 func (p parser) class(c *spec.Class, named yamlfile.Field) error {
@@ -155,7 +187,9 @@ func (p parser) class(c *spec.Class, named yamlfile.Field) error {
 	if err := named.Value.Want(yamlfile.Map, fmt.Sprintf("class %.60q", c.Name)); err != nil {
 		return err
 	}
-	return p.part(named.Value, c.Name, c.Declare, p.classSections(c))
+	err := p.part(named.Value, c.Name, c.Declare, p.classSections(c))
+	c.NoClients = named.Value.Get("population") != nil && c.Population == 0
+	return err
 }
 
 // pool reads a size, or a map that has one.
@@ -181,11 +215,12 @@ func (p parser) station(s *spec.Station, named yamlfile.Field) error {
 	}
 	return p.part(named.Value, s.Name, s.Declare, sections{
 		"next":            p.next(&s.Next),
-		"server-schedule": p.pairs(s.Declare, "server-schedule"),
-		"autoscale":       p.pairs(s.Declare, "autoscale"),
-		"breakdown": func(node *yamlfile.Node, setting string) error {
-			return p.part(node, setting, s.Breakdown.Declare, nil)
-		},
+		"server-schedule": p.joined(s.Declare, "server-schedule"),
+		"autoscale":       p.joined(s.Declare, "autoscale"),
+		"speed":           p.joined(s.Declare, "speed"),
+		"weights":         p.joined(s.Declare, "weights"),
+		"breakdown":       p.section(s.Breakdown.Declare),
+		"batch":           p.section(s.Batch.Declare),
 		"for": p.each(spec.MaxClasses, func(class yamlfile.Field) error {
 			var own spec.ForClass
 			err := p.part(class.Value, s.Name+".for."+class.Key, own.Declare, sections{"next": p.next(&own.Next)})
@@ -237,6 +272,8 @@ func splitValue(field yamlfile.Field) error {
 	case field.Value.Kind != yamlfile.Empty:
 	case strings.Contains(field.Key, ":"):
 		return field.Errorf("%.60q has no value; a colon needs a space after it", field.Key)
+	case strings.Count(field.Key, ")") > strings.Count(field.Key, "("):
+		return field.Errorf("%.60q stands alone after a comma; put a formula in quotes", field.Key)
 	case notNumber == nil:
 		return field.Errorf("%.60q stands alone after a comma; write decimals with a point, and no thousands marks", field.Key)
 	}

@@ -10,7 +10,7 @@ import (
 )
 
 // stepKinds are the keys that say what a step is.
-var stepKinds = []string{"visit", "delay", "chance", "repeat", "hold", "fork", "try"}
+var stepKinds = []string{"visit", "delay", "chance", "if", "repeat", "hold", "fork", "try", "throttle"}
 
 // steps reads a list of steps. One station's name is a list of one.
 func (p parser) steps(into *[]spec.Step) func(*yamlfile.Node, string) error {
@@ -21,6 +21,7 @@ func (p parser) steps(into *[]spec.Step) func(*yamlfile.Node, string) error {
 		} else if err := node.Want(yamlfile.List, setting); err != nil {
 			return err
 		}
+		*into = []spec.Step{}
 		for i, item := range items {
 			s, err := p.step(item, setting, i)
 			if err != nil {
@@ -50,7 +51,7 @@ func (p parser) step(node *yamlfile.Node, list string, place int) (spec.Step, er
 	if err != nil {
 		return nil, err
 	}
-	s, nested := p.newStep(kind, name)
+	s, nested := p.newStep(kind, name, node)
 	p.placed[label] = s
 	nested["name"] = func(*yamlfile.Node, string) error { return nil }
 	return s, p.part(node, label, spec.DeclareStep(s), nested)
@@ -86,10 +87,19 @@ func kindOf(node *yamlfile.Node, label string) (string, error) {
 }
 
 // newStep returns an empty step of a kind, and the readers of its lists.
-func (p parser) newStep(kind, name string) (spec.Step, sections) {
+func (p parser) newStep(kind, name string, node *yamlfile.Node) (spec.Step, sections) {
 	switch kind {
 	case "visit":
+		if node.Get("visit").Kind == yamlfile.List {
+			s := &spec.VisitAny{Name: name}
+			return s, sections{"visit": p.joined(spec.DeclareStep(s), "visit")}
+		}
 		return &spec.Visit{Name: name}, sections{}
+	case "if":
+		s := &spec.If{Name: name}
+		return s, sections{"steps": p.steps(&s.Steps), "else": p.steps(&s.Else)}
+	case "throttle":
+		return &spec.Throttle{Name: name}, sections{}
 	case "delay":
 		return &spec.Pause{Name: name}, sections{}
 	case "chance":
@@ -106,7 +116,7 @@ func (p parser) newStep(kind, name string) (spec.Step, sections) {
 		return s, sections{"fork": p.branches(&s.Branches)}
 	}
 	s := &spec.Try{Name: name}
-	return s, sections{"try": p.steps(&s.Steps)}
+	return s, sections{"try": p.steps(&s.Steps), "breaker": p.section(s.Breaker.Declare)}
 }
 
 // branches reads a list of lists of steps.

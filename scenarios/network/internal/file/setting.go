@@ -44,3 +44,12 @@ func set(r *notation.Reader, flags *model.Flags, key, text string) (notation.Val
 	}
 	return values[key], err
 }
+
+// anyQuantity reads a plain number, or a time or a rate with its unit.
+func anyQuantity(r *notation.Reader, text string) (float64, error) {
+	q, err := units.Parse(text, units.Plain)
+	if err != nil {
+		return 0, err
+	}
+	return r.Quantity(q.Unit.Kind, text)
+}

@@ -15,7 +15,7 @@ import (
 // stations with no more than a discipline of the first five and a limit that drops.
 func Plain(n *compile.Graph) bool {
 	_, byEntry := n.Entry(0)
-	return len(n.Classes) == 1 && byEntry && !n.Varies && n.Classes[0].Batch.Single() &&
+	return len(n.Classes) == 1 && n.Policy == "" && byEntry && !n.Varies && n.Classes[0].Batch.Single() &&
 		!slices.ContainsFunc(n.Stations, func(s *compile.Station) bool {
 			_, known := plainDisciplines[s.Discipline]
 			return !known || s.Impatient || s.Blocks() || s.Breaks() || s.Copies > 1 || s.Limit > 0 && n.Classes[0].Closed()

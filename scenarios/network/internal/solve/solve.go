@@ -35,6 +35,11 @@ func Methods(g *compile.Graph) []model.Method {
 	linearizer := model.Method{Name: "linearizer", Kind: model.Approximation}
 	qna := model.Method{Name: "qna", Kind: model.Approximation}
 
+	if n.Policy != "" {
+		unfit := "does not cover " + n.Policy
+		exact.Unfit, markov.Unfit, linearizer.Unfit, qna.Unfit = unfit, unfit, unfit, unfit
+		return []model.Method{exact, markov, linearizer, qna}
+	}
 	r, unfit := n.asRouting()
 	if n.Rebalances && unfit == "" {
 		unfit = "does not cover two steps in a row to a station that has copies"

@@ -9,6 +9,7 @@ import (
 const (
 	MaxClasses   = 256
 	MaxStations  = 1000
+	MaxNumbers   = 1000
 	MaxPools     = 1000
 	MaxCopies    = 10_000  // of one station
 	MaxAllCopies = 100_000 // of all stations together

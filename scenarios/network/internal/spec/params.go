@@ -32,6 +32,8 @@ type Params struct {
 	Pools      []Pool
 	Period     float64 // after which every schedule repeats; never if 0
 	LoadFactor float64 // multiplies the arrivals of every open class; 1 if 0
+
+	Numbers map[string]float64 // that formulas use by name; "params" in a file
 }
 
 // A Class is one kind of job. Give ArrivalRate or Interarrival for an open class,
@@ -43,6 +45,7 @@ type Class struct {
 	Interarrival dist.Dist
 	Batch        Batch
 	Population   int
+	NoClients    bool      // it is closed, with a population of 0
 	Think        dist.Dist // between a client's jobs; none if zero
 	Entry        string    // short for Steps that are one visit to this station
 	Steps        []Step
@@ -54,8 +57,10 @@ type Class struct {
 
 // A Pool is a number of units, such as threads or connections, that jobs [Hold].
 type Pool struct {
-	Name string
-	Size int
+	Name    string
+	Size    int
+	Limit   *int      // a request fails if it must wait, and this many already do; none if nil
+	Timeout dist.Dist // a request fails once it has waited this long; none if zero
 }
 
 // OnlyClass returns the class that the top level describes.
@@ -85,6 +90,7 @@ func (p *Params) Declare(f *model.Flags) {
 // Declare declares the settings that are one value each.
 func (c *Class) Declare(f *model.Flags) {
 	c.DeclareLoad(f)
+	f.Lookup("population").OrZero()
 	c.DeclareEntry(f)
 	f.Int(&c.Priority, "priority", "level of service; lower is served first").Range(-1e9, 1e9)
 }
@@ -119,7 +125,12 @@ func (c *Class) JobRate() float64 { return c.ArrivalRate * math.Max(1, c.Batch.M
 // Declare declares the settings that are one value each.
 func (p *Pool) Declare(f *model.Flags) {
 	f.Int(&p.Size, "size", "number of units").AtMost(1e9)
+	model.Optional(&p.Limit, f.Int, "limit", "most requests that wait").AtMost(1e15)
+	f.Dist(&p.Timeout, "timeout", "time after which a request stops waiting, and fails")
 }
+
+// Loses reports whether a request can fail.
+func (p *Pool) Loses() bool { return p.Limit != nil || !p.Timeout.IsZero() }
 
 // declareName declares a setting whose value is the name of another part.
 func declareName(f *model.Flags, field *string, key, meaning string) {
@@ -174,5 +185,7 @@ func (c *Class) KeepArrivals(key string) {
 		c.ArrivalRate, c.ArrivalSchedule, c.Ramp = 0, schedule.Schedule{}, false
 	case "arrival-schedule":
 		c.ArrivalRate, c.Interarrival = 0, dist.Dist{}
+	case "population":
+		c.NoClients = c.Population == 0
 	}
 }

@@ -16,7 +16,7 @@ const (
 	Block WhenFull = "block" // the job waits for room, and keeps the server that it has just used
 )
 
-// A Balance is how a job is given to one of a station's copies.
+// A Balance is how a job is given to one of a station's copies, or to one of several stations.
 type Balance string
 
 // The ways to balance.
@@ -25,7 +25,12 @@ const (
 	RoundRobin Balance = "round-robin"
 	LeastBusy  Balance = "least-busy" // the fewest jobs, with ties broken at random
 	TwoChoices Balance = "choices"    // the less busy of two different copies
+	FirstFree  Balance = "first-free" // the job waits at all, and the first to be free serves it
 )
+
+func declareBalance(f *model.Flags, field *Balance, meaning string) {
+	model.Choice(f, field, "balance", meaning, AtRandom, RoundRobin, LeastBusy, TwoChoices, FirstFree).Default("")
+}
 
 // A Station is one node of a network.
 type Station struct {
@@ -44,6 +49,14 @@ type Station struct {
 	Breakdown Breakdown           // none if zero
 	Copies    int                 // separate stations with these settings; 1 if 0
 	Balance   Balance             // AtRandom if empty
+	Weights   Weights             // of copies that are chosen at random
+
+	Speed  Formula   // of each server, from the jobs present in its copy; 1 if empty
+	Speeds []float64 // in place of Speed, that with 1, 2, … jobs; the last goes on
+	Batch  Batching  // if zero, a server takes one job at a time
+	// Order replaces the class's priority, under Priority or Preemptive. It may use size, now,
+	// began and priority. The lowest is served first.
+	Order Formula
 
 	ServerSchedule schedule.Schedule  // numbers of servers over time, in place of Servers
 	Autoscale      resource.Autoscale // fits each copy's servers to its load, starting from Servers
@@ -75,7 +88,10 @@ func (s *Station) Declare(f *model.Flags) {
 	model.Choice(f, &s.WhenFull, "when-full", "what happens at the limit", Drop, Block).Default("")
 	f.Dist(&s.Patience, "patience", "time that a visit waits for service before it leaves").OrZero()
 	f.Int(&s.Copies, "copies", "number of separate stations with these settings").AtMost(MaxCopies)
-	model.Choice(f, &s.Balance, "balance", "how a copy is chosen", AtRandom, RoundRobin, LeastBusy, TwoChoices).Default("")
+	declareBalance(f, &s.Balance, "how a copy is chosen")
+	f.Func("weights", "X,X", "chances of the copies, in proportion, or zipf:S", s.Weights.read)
+	f.Func("speed", "FORMULA", "speed of each server, as a formula of jobs, or a list for 1, 2, … jobs", s.readSpeed)
+	f.Func("order", "FORMULA", "replaces the priority, as a formula of size, now, began and priority", s.Order.read)
 	f.ServerSchedule(&s.ServerSchedule, "server-schedule", "number of servers over time")
 	f.Autoscale(&s.Autoscale, "autoscale", "how the servers follow the load")
 }

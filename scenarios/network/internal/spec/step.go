@@ -6,8 +6,8 @@ import (
 	"github.com/sojourn-sim/sojourn/scenarios/model"
 )
 
-// A Step is one thing that a job does: a *[Visit], *[Pause], *[Chance], *[Repeat],
-// *[Hold], *[Fork] or *[Try]. A list of steps runs in order, and fails as soon as
+// A Step is one thing that a job does: a *[Visit], *[VisitAny], *[Pause], *[Chance], *[If], *[Repeat],
+// *[Hold], *[Fork], *[Try], *[Throttle] or *[Fail]. A list of steps runs in order, and fails as soon as
 // one fails. A step that has a Name has metrics under that name.
 type Step interface {
 	name() string

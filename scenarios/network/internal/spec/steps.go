@@ -44,6 +44,7 @@ func (p *Pause) declare(f *model.Flags) {
 type Chance struct {
 	Name        string
 	Probability float64
+	Formula     Formula // in place of Probability; it may use what the condition of an [If] can
 	Steps, Else []Step
 }
 
@@ -52,7 +53,13 @@ func (c *Chance) name() string { return c.Name }
 func (c *Chance) lists() [][]Step { return [][]Step{c.Steps, c.Else} }
 
 func (c *Chance) declare(f *model.Flags) {
-	f.Number(&c.Probability, "chance", "probability of running the steps").Range(0, 1)
+	f.Func("chance", "X", "probability of running the steps", func(r *notation.Reader, text string) (notation.Value, error) {
+		probability, err := notation.ParseNumber(text)
+		if c.Probability, c.Formula = probability, ""; err != nil {
+			return c.Formula.read(r, text)
+		}
+		return notation.Numbers(probability), nil
+	}).Range(0, 1)
 }
 
 // Repeat runs Steps a number of times, which may be 0.
@@ -70,11 +77,12 @@ func (r *Repeat) declare(f *model.Flags) {
 	f.Int(&r.Times, "repeat", "number of times to run the steps").Range(0, MaxRepeats)
 }
 
-// Hold queues, first come first served, for one unit of a pool, and keeps it until
+// Hold queues, first come first served, for units of a pool, and keeps them until
 // Steps end in any way.
 type Hold struct {
 	Name  string
 	Pool  string
+	Units int // taken at once; 1 if 0
 	Steps []Step
 }
 
@@ -82,7 +90,10 @@ func (h *Hold) name() string { return h.Name }
 
 func (h *Hold) lists() [][]Step { return [][]Step{h.Steps} }
 
-func (h *Hold) declare(f *model.Flags) { declareName(f, &h.Pool, "hold", "pool to take a unit of") }
+func (h *Hold) declare(f *model.Flags) {
+	declareName(f, &h.Pool, "hold", "pool to take units of")
+	f.Int(&h.Units, "units", "number of units to take").AtMost(1e9)
+}
 
 // Fork runs its branches at once. It goes on when Join of them have succeeded, and
 // fails when so many no longer can. A class switch does not outlive it.
@@ -112,8 +123,9 @@ type Try struct {
 	Growth   float64   // 1 if 0
 	// Budget, if not nil, limits retries by a bucket of 10 tokens that starts full.
 	// Each first attempt adds so many tokens, and each retry takes one.
-	Budget *float64
-	Cancel bool // withdraw an attempt that times out, which otherwise runs on
+	Budget  *float64
+	Cancel  bool    // withdraw an attempt that times out, which otherwise runs on
+	Breaker Breaker // none if zero
 }
 
 func (t *Try) name() string { return t.Name }
