@@ -62,7 +62,7 @@ func TestFaultsAreGivenWithTheirLine(t *testing.T) {
 		open + "  a: {service: 1, next: {a: 0.5, b: 0.6}}\n  b: {service: 1}":            "4: a.next: the probabilities sum to 1.1",
 		open + "  a: {service: 1, next: {a: -0.1}}":                                      "4: a.next.a: a probability must be",
 		open + "  a: {service: 1, next: b}\n  b: {service: 1, next: b}":                  "5: b.next: is in a loop with no way out",
-		closed + "  a: {service: 1, next: {a: 0.3, b: 0.7}}\n  b: {service: 1, next: a}": "4: a.next: is in a loop with no way out",
+		closed + "  a: {service: 1, next: {a: 0.3, b: 0.7}}\n  b: {service: 1, next: a}": "5: a.next: is in a loop with no way out",
 		open + "  a: {service: 1, next: [a]}":                                            "4: a.next must be a map",
 		open + "  a: {servers: 2}":                                                       "4: a.service: is required",
 		open + "  a: {service: 1, servers: 2.7}":                                         `4: a.servers: "2.7" is not a whole number`,

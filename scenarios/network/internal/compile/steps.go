@@ -3,6 +3,7 @@ package compile
 import (
 	"cmp"
 	"slices"
+	"strings"
 
 	"github.com/sojourn-sim/sojourn/analytic"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
@@ -72,10 +73,10 @@ func (in scope) list(steps []spec.Step, setting string) (checked []spec.Step, er
 	return checked, nil
 }
 
-// body is list for one that must be given, though it may be empty.
+// body is list for one that must be given. Only a setting called steps may be empty.
 func (in scope) body(steps []spec.Step, setting string) ([]spec.Step, error) {
-	if steps == nil {
-		return nil, model.Errorf(setting, "is required: a list of steps, as in [db]")
+	if steps == nil || len(steps) == 0 && !strings.HasSuffix(setting, ".steps") {
+		return nil, model.Errorf(setting, "needs at least one step, as in [db]")
 	}
 	return in.list(steps, setting)
 }
