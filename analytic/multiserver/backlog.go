@@ -151,9 +151,13 @@ func (s System) LimitingRate(ctx context.Context, arrivalRate float64) (float64,
 		return 0, err
 	}
 	mixes := p.nearlyFull()
-	capacity, err := mixes.capacity(ctx)
-	if err != nil || math.Abs(rate/capacity-1) <= nearCapacity {
-		return capacity / p.unit, err
+	saturated, err := mixes.saturate(ctx)
+	if err != nil {
+		return 0, err
+	}
+	capacity := saturated.capacity
+	if math.Abs(rate/capacity-1) <= nearCapacity {
+		return capacity / p.unit, nil
 	}
 	b, err := mixes.backlog(ctx, mixes.tight, rate, nil)
 	if err != nil {

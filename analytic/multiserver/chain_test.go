@@ -65,7 +65,7 @@ func TestSolveMatchesTheLiteralChain(t *testing.T) {
 		{7, []Class{{3, 0.3, 1.1}, {7, 0.2, 0.9}, {1, 0.5, 0.3}}},
 		{9, []Class{{2, 0.3, 0.5}, {2, 0.6, 1}, {5, 0.1, 2}}},
 	} {
-		rate := 0.6 * must(system.Capacity(t.Context()))
+		rate := 0.6 * must(capacityOf(t.Context(), system))
 		states, law := literalLaw(t, system, rate, 400)
 		var queue, pairs, one, busy float64
 		byJobs := map[int64]float64{}
@@ -82,12 +82,12 @@ func TestSolveMatchesTheLiteralChain(t *testing.T) {
 		}
 		s, name := must(system.Solve(t.Context(), rate)), fmt.Sprint(system)
 		near(t, name+" queue", s.QueueLength, queue, 1e-9)
-		near(t, name+" wait", s.Conditional.Wait, queue/rate, 1e-9)
+		near(t, name+" wait", s.Conditional.Wait[1], queue/rate, 1e-9)
 		near(t, name+" wait m2", s.Wait.M2, pairs/rate/rate, 1e-9)
-		near(t, name+" eq. 6", s.Conditional.WaitM2, pairs/rate/rate, 1e-9)
+		near(t, name+" eq. 6", s.Conditional.Wait[2], pairs/rate/rate, 1e-9)
 		near(t, name+" one waiting", s.OneWaiting, one, 1e-9)
 		near(t, name+" utilization", s.Utilization, busy/float64(system.Servers), 1e-9)
-		near(t, name+" ũ", s.Conditional.LimitingRate, rate*byJobs[60]/byJobs[61], 1e-4)
+		near(t, name+" ũ", s.LimitingRate, rate*byJobs[60]/byJobs[61], 1e-4)
 	}
 }
 
@@ -112,14 +112,14 @@ func TestLargeCapacityWithEqualServiceTimes(t *testing.T) {
 			}
 			used = next
 		}
-		near(t, fmt.Sprint(system), must(system.Capacity(t.Context())), 1/gap, 1e-10)
+		near(t, fmt.Sprint(system), must(capacityOf(t.Context(), system)), 1/gap, 1e-10)
 	}
 }
 
 func BenchmarkCapacity(b *testing.B) {
 	system := System{1200, []Class{{1, 0.7, 1}, {8, 0.25, 10}, {64, 0.05, 100}}}
 	for b.Loop() {
-		if capacity, bound := must(system.Capacity(b.Context())), 1200/340.7; capacity > bound {
+		if capacity, bound := must(capacityOf(b.Context(), system)), 1200/340.7; capacity > bound {
 			b.Fatalf("the capacity is %g, and the work alone allows only %g", capacity, bound)
 		}
 	}
@@ -133,7 +133,7 @@ func BenchmarkSolve(b *testing.B) {
 		"uneven-times": {62, []Class{{1, 0.5, 0.01}, {2, 0.3, 2}, {3, 0.2, 300}}},
 	} {
 		b.Run(name, func(b *testing.B) {
-			rate := 0.8 * must(system.Capacity(b.Context()))
+			rate := 0.8 * must(capacityOf(b.Context(), system))
 			for b.Loop() {
 				must(system.Solve(b.Context(), rate))
 			}

@@ -22,7 +22,7 @@ import (
 const (
 	MaxClasses       = 256       // with a share above 0
 	MaxBlockedStates = 500_000   // for every method
-	MaxTightMixes    = 2_500     // for all but Capacity; there are never more than blocked states
+	MaxTightMixes    = 2_500     // for all but Saturate; there are never more than blocked states
 	MaxMixes         = 2_000_000 // for Solve
 )
 

@@ -56,8 +56,8 @@ func TestReferenceValues(t *testing.T) {
 	} {
 		s := must(c.system.Solve(t.Context(), c.rate))
 		for i, got := range []float64{
-			must(c.system.Capacity(t.Context())), s.Response.Mean, s.Response.M2, s.Wait.M2, s.WaitProbability, s.Response.Tail(10),
-			s.Classes[0].Wait.Mean, s.Classes[1].Wait.Mean, s.Conditional.ResponseM2, s.Conditional.LimitingRate,
+			must(capacityOf(t.Context(), c.system)), s.Response.Mean, s.Response.M2, s.Wait.M2, s.WaitProbability, s.Response.Tail(10),
+			s.Classes[0].Wait.Mean, s.Classes[1].Wait.Mean, s.Conditional.Response[2], s.LimitingRate,
 		} {
 			near(t, fmt.Sprint(c.system, c.rate, " ", names[i]), got, c.want[i], 2e-9)
 		}
@@ -67,7 +67,7 @@ func TestReferenceValues(t *testing.T) {
 func TestThePapersExample(t *testing.T) {
 	example := System{6, []Class{{2, 0.5, 1}, {3, 0.5, 1}}}
 	near(t, "blocked states", float64(must(example.BlockedStates())), 7, 0)
-	near(t, "capacity", must(example.Capacity(t.Context())), 48.0/23, 1e-14)
+	near(t, "capacity", must(capacityOf(t.Context(), example)), 48.0/23, 1e-14)
 	for rate, want := range map[float64]float64{1: 2.054513, 2: 2.084986, 48.0 / 23: 48.0 / 23, 48.0/23 + 1e-8: 48.0 / 23, 2.1: 2.087245} {
 		near(t, fmt.Sprint("ũ at ", rate), must(example.LimitingRate(t.Context(), rate)), want, 3e-7)
 	}
@@ -79,8 +79,8 @@ func TestTableIIsLowByOneWaiting(t *testing.T) {
 	} {
 		s := must(tableI.Solve(t.Context(), rate))
 		slip := s.OneWaiting / rate / rate
-		near(t, fmt.Sprint("E[W²] at ", rate), s.Conditional.ResponseM2-slip, printed[0], 0.001/printed[0])
-		near(t, fmt.Sprint("E[Wq²] at ", rate), s.Conditional.WaitM2-slip, printed[1], 0.001/printed[1])
+		near(t, fmt.Sprint("E[W²] at ", rate), s.Conditional.Response[2]-slip, printed[0], 0.001/printed[0])
+		near(t, fmt.Sprint("E[Wq²] at ", rate), s.Conditional.Wait[2]-slip, printed[1], 0.001/printed[1])
 	}
 }
 
@@ -102,7 +102,7 @@ func TestEqualNeedsAreMMc(t *testing.T) {
 			name := fmt.Sprint(c.servers, " servers at ", load)
 			near(t, name+" jobs", got.Jobs, want.Jobs, 1e-8)
 			near(t, name+" wait m2", got.Wait.M2, want.Wait.M2, 1e-8)
-			near(t, name+" ũ", got.Conditional.LimitingRate, rate/load, 1e-9)
+			near(t, name+" ũ", got.LimitingRate, rate/load, 1e-9)
 			for _, p := range []float64{0.01, 0.5, 0.999} {
 				near(t, name+" wait quantile", got.Wait.Quantile(p), want.Wait.Quantile(p), 1e-6)
 				near(t, name+" quantile", got.Response.Quantile(p), want.Response.Quantile(p), 1e-6)
@@ -115,7 +115,7 @@ func TestEqualNeedsAreMMc(t *testing.T) {
 
 func TestTailsIntegrateToMomentsAndKeepTheBounds(t *testing.T) {
 	for _, system := range []System{tableI, {12, []Class{{1, 0.9, 0.001}, {5, 0.09, 1}, {12, 0.01, 1000}}}} {
-		s := must(system.Solve(t.Context(), 0.8*must(system.Capacity(t.Context()))))
+		s := must(system.Solve(t.Context(), 0.8*must(capacityOf(t.Context(), system))))
 		for _, times := range append(s.Classes, s.Times) {
 			near(t, "tail at 0", times.Wait.Tail(0), times.WaitProbability, 1e-12)
 			for _, time := range []queue.Time{times.Wait, times.Response} {
@@ -147,7 +147,7 @@ func TestRefusals(t *testing.T) {
 	ctx := t.Context()
 	cancelled, cancel := context.WithCancel(ctx)
 	cancel()
-	_, huge := System{1e15, []Class{{1, 0.5, 1}, {7, 0.3, 1}, {1e6, 0.2, 1}}}.Capacity(ctx)
+	_, huge := capacityOf(ctx, System{1e15, []Class{{1, 0.5, 1}, {7, 0.3, 1}, {1e6, 0.2, 1}}})
 	_, early := must(tableI.Solve(ctx, 1)).Cantelli(1)
 	for i, c := range []struct{ got, want error }{
 		{solve(ctx, tableI, 2.05), analytic.ErrUnstable},
@@ -174,5 +174,29 @@ func TestProgressTellsOfEachStageInTurn(t *testing.T) {
 	must(tableI.SolveWithProgress(t.Context(), 1.8, func(stage string, _ int) { stages = append(stages, stage) }))
 	if !slices.IsSorted(stages) || len(slices.Compact(stages)) != 3 {
 		t.Errorf("got %q", stages)
+	}
+}
+
+func capacityOf(ctx context.Context, s System) (float64, error) {
+	saturated, err := s.Saturate(ctx, nil)
+	if err != nil {
+		return 0, err
+	}
+	return saturated.Capacity(), nil
+}
+
+// In M/M/1 the response time is exponential, and the wait is that or else 0.
+func TestHigherMomentsOfOneServer(t *testing.T) {
+	x, err := System{Servers: 3, Classes: []Class{{Need: 2, Share: 1, Service: 2}}}.Solve(t.Context(), 0.3)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for k := 1; k <= MaxMoment; k++ {
+		want := math.Gamma(float64(k+1)) * math.Pow(5, float64(k))
+		for _, m := range []Moments{x.Moments, x.Conditional} {
+			if math.Abs(m.Response[k]/want-1) > 1e-9 || math.Abs(m.Wait[k]/want-0.6) > 1e-9 {
+				t.Errorf("order %d: got %g and %g, want %g and 0.6 of it", k, m.Response[k], m.Wait[k], want)
+			}
+		}
 	}
 }

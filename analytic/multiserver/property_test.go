@@ -20,9 +20,9 @@ func TestLittlesLawsHoldAtExtremes(t *testing.T) {
 			system.Classes[i].Share /= total
 		}
 		load := []float64{1e-12, 0.01, 0.5, 0.9999}[r.IntN(4)]
-		s, name := must(system.Solve(t.Context(), load*must(system.Capacity(t.Context())))), fmt.Sprint(system, load)
-		near(t, name+" wait", s.Wait.Mean, s.Conditional.Wait, 1e-6)
-		near(t, name+" wait m2", s.Wait.M2, s.Conditional.WaitM2, 1e-6)
+		s, name := must(system.Solve(t.Context(), load*must(capacityOf(t.Context(), system)))), fmt.Sprint(system, load)
+		near(t, name+" wait", s.Wait.Mean, s.Conditional.Wait[1], 1e-6)
+		near(t, name+" wait m2", s.Wait.M2, s.Conditional.Wait[2], 1e-6)
 		for _, class := range s.Classes {
 			near(t, name+" mass", class.Response.Tail(1e-12), 1, 1e-6)
 			near(t, name+" p99", class.Response.Tail(class.Response.Quantile(0.99)), 0.01, 1e-6)

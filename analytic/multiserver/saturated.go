@@ -10,24 +10,6 @@ import (
 	"github.com/sojourn-sim/sojourn/analytic/internal/markov"
 )
 
-// Capacity returns the throughput when the queue never empties. The system is
-// stable just when the arrival rate is below it.
-func (s System) Capacity(ctx context.Context) (float64, error) {
-	saturated, err := s.Saturate(ctx, nil)
-	if err != nil {
-		return 0, err
-	}
-	return saturated.Capacity(), nil
-}
-
-func (s *space) capacity(ctx context.Context) (float64, error) {
-	saturated, err := s.saturate(ctx)
-	if err != nil {
-		return 0, err
-	}
-	return saturated.capacity, nil
-}
-
 // A Saturated is the system when its queue never empties.
 type Saturated struct {
 	*space

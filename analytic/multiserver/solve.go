@@ -23,8 +23,13 @@ type Solution struct {
 	QueueLength float64 // mean number waiting
 	// OneWaiting is P(Nq = 1). The second moments in the paper's Table I are too
 	// low by this over λ².
-	OneWaiting  float64
-	Conditional Conditional
+	OneWaiting   float64
+	LimitingRate float64 // see [System.LimitingRate]
+	Moments      Moments // of all jobs
+	// Conditional has the moments by the paper's method, at the fixed point of its iteration.
+	// The wait's are exact, by its equation (6). Equation (7) takes the wait to be independent
+	// of the class, so the response time's are approximate from the second on.
+	Conditional Moments
 }
 
 // Times are the wait and response time of some of the jobs.
@@ -33,14 +38,20 @@ type Times struct {
 	WaitProbability float64
 }
 
-// Conditional holds the figures of the paper's method, which works from the law
-// of the number of jobs. That law is the fixed point of its iteration, found
-// here directly. All but ResponseM2 are exact.
-type Conditional struct {
-	Wait, Response float64 // means, by Little's law
-	WaitM2         float64 // equation (6)
-	ResponseM2     float64 // equation (7), which takes the wait to be independent of the class
-	LimitingRate   float64 // see [System.LimitingRate]
+// MaxMoment is the highest order of [Moments].
+const MaxMoment = 4
+
+// Moments are the means of the powers of the times, by order.
+type Moments struct{ Wait, Response [MaxMoment + 1]float64 }
+
+// add mixes in a class with some share, whose jobs wait and then have exponential service.
+func (m *Moments) add(share float64, wait [MaxMoment + 1]float64, service float64) {
+	response := 0.0
+	for k := range wait {
+		response = wait[k] + float64(k)*service*response
+		m.Wait[k] += share * wait[k]
+		m.Response[k] += share * response
+	}
 }
 
 // Solve returns the steady state. Its cost grows as the cube of the tight mixes.
@@ -78,19 +89,21 @@ func (s System) SolveWithProgress(ctx context.Context, arrivalRate float64, prog
 	if err != nil {
 		return nil, err
 	}
-	all, classes, err := st.times(ctx, func(round int) { progress("3/3 the tails", round) })
+	all, classes, moments, err := st.times(ctx, func(round int) { progress("3/3 the tails", round) })
 	if err != nil {
 		return nil, err
 	}
 	solution := &Solution{
-		Times:       all,
-		Classes:     make([]Times, len(s.Classes)),
-		Capacity:    capacity / p.unit,
-		Utilization: rate * p.work() / float64(p.servers),
-		Jobs:        arrivalRate * all.Response.Mean,
-		QueueLength: arrivalRate * all.Wait.Mean,
-		OneWaiting:  floats.Sum(markov.VecMul(st.newborn, st.overAges(rate))),
-		Conditional: st.conditional(),
+		Times:        all,
+		Classes:      make([]Times, len(s.Classes)),
+		Capacity:     capacity / p.unit,
+		Utilization:  rate * p.work() / float64(p.servers),
+		Jobs:         arrivalRate * all.Response.Mean,
+		QueueLength:  arrivalRate * all.Wait.Mean,
+		OneWaiting:   floats.Sum(markov.VecMul(st.newborn, st.overAges(rate))),
+		LimitingRate: st.limitingRate(st.decay),
+		Moments:      moments,
+		Conditional:  st.conditional(),
 	}
 	unknown := queue.Time{Mean: math.NaN(), M2: math.NaN()}
 	for i := range solution.Classes {
@@ -110,7 +123,7 @@ type steady struct {
 	integral *mat.Dense // of exp(Kx)
 	decay    float64    // the rate at which the tail of the wait falls
 	// aged[k] is the density times age^k/k!, integrated over the age.
-	aged [3][]float64
+	aged [MaxMoment + 1][]float64
 }
 
 // steady solves the chain watched only while nobody waits, in which a whole
@@ -165,19 +178,19 @@ func (b *backlog) steady(ctx context.Context) (*steady, error) {
 
 // conditional finds the factorial moments of the queue's length, which is the
 // head and the Poisson arrivals since its own.
-func (st *steady) conditional() Conditional {
-	rate, unit := st.arrivalRate, st.unit
-	wait := floats.Sum(st.aged[0])/rate + floats.Sum(st.aged[1])
-	waitM2 := 2 * (floats.Sum(st.aged[1])/rate + floats.Sum(st.aged[2]))
-	serviceM2 := 0.0
+func (st *steady) conditional() (m Moments) {
+	wait := st.waitMoments(func(k int) float64 { return floats.Sum(st.aged[k-1])/st.arrivalRate + floats.Sum(st.aged[k]) })
 	for _, c := range st.classes {
-		serviceM2 += 2 * c.Share * c.Service * c.Service
+		m.add(c.Share, wait, c.Service*st.unit)
 	}
-	return Conditional{
-		Wait:         wait * unit,
-		Response:     (wait + 1) * unit,
-		WaitM2:       waitM2 * unit * unit,
-		ResponseM2:   (waitM2 + 2*wait + serviceM2) * unit * unit,
-		LimitingRate: st.limitingRate(st.decay),
+	return m
+}
+
+// waitMoments returns a wait's moments in the user's unit, given the k-th over k!.
+func (st *steady) waitMoments(reduced func(k int) float64) (wait [MaxMoment + 1]float64) {
+	wait[0] = 1
+	for k, scale := 1, st.unit; k <= MaxMoment; k, scale = k+1, scale*float64(k+1)*st.unit {
+		wait[k] = scale * reduced(k)
 	}
+	return wait
 }

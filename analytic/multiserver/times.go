@@ -67,17 +67,19 @@ func (st *steady) tails(ctx context.Context, starts [][]float64, rounds markov.R
 }
 
 // times returns the times of all jobs and of each class, in the user's unit.
-func (st *steady) times(ctx context.Context, rounds markov.Rounds) (all Times, classes []Times, err error) {
+func (st *steady) times(ctx context.Context, rounds markov.Rounds) (all Times, classes []Times, moments Moments, err error) {
 	starts := st.starts()
 	curves, err := st.tails(ctx, starts, rounds)
 	if err != nil {
-		return all, nil, err
+		return all, nil, moments, err
 	}
 	unit := st.unit
 	var shares []float64
 	var waits, responses []queue.Time
 	for h, c := range st.classes {
-		mean, m2, service := floats.Dot(st.aged[1], starts[h])*unit, 2*floats.Dot(st.aged[2], starts[h])*unit*unit, c.Service*unit
+		wait := st.waitMoments(func(k int) float64 { return floats.Dot(st.aged[k], starts[h]) })
+		moments.add(c.Share, wait, c.Service*unit)
+		mean, m2, service := wait[1], wait[2], c.Service*unit
 		t := Times{
 			Wait:            queue.Time{Mean: mean, M2: m2, Tail: tail(curves[2*h], unit)},
 			Response:        queue.Time{Mean: mean + service, M2: m2 + 2*service*(mean+service), Tail: tail(curves[2*h+1], unit)},
@@ -88,7 +90,7 @@ func (st *steady) times(ctx context.Context, rounds markov.Rounds) (all Times, c
 		waits, responses = append(waits, t.Wait), append(responses, t.Response)
 	}
 	all.Wait, all.Response = mixture(shares, waits), mixture(shares, responses)
-	return all, classes, nil
+	return all, classes, moments, nil
 }
 
 func tail(curve markov.Curve, unit float64) func(float64) float64 {

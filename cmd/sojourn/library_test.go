@@ -73,6 +73,14 @@ func TestAModelOfOnesOwnGetsTheWholeCommand(t *testing.T) {
 	explores(t, filepath.Join(folder, "factory"))
 }
 
+func TestAPolicyOfOnesOwnIsSweptBesideTheBuiltInOnes(t *testing.T) {
+	path := filepath.Join("..", "..", "docs", "guides", "own-policy.md")
+	page := pages(t)[path]
+	folder := outsideModule(t, page)
+	run(t, folder, "go build -mod=mod -o cluster .")
+	followPage(t, folder, path, page, func(string) bool { return true })
+}
+
 // explores requires that the program prints an address first, and serves a page there.
 func explores(t *testing.T, program string) {
 	cmd := exec.CommandContext(t.Context(), program,

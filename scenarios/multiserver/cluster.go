@@ -6,8 +6,9 @@ import (
 	"math/big"
 
 	"github.com/sojourn-sim/sojourn/analytic"
+	"github.com/sojourn-sim/sojourn/scenarios/internal/station"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
-	"github.com/sojourn-sim/sojourn/scenarios/multiserver/internal/policy"
+	"github.com/sojourn-sim/sojourn/scenarios/multiserver/policy"
 	"github.com/sojourn-sim/sojourn/sim/dist"
 )
 
@@ -21,7 +22,9 @@ type cluster struct {
 	arrivalRate float64   // in the long run
 	scheduled   dist.Dist // the gaps between arrivals, if their rate changes
 	policy      Policy
-	swapAt      int64
+	schedule    policy.Policy
+	ownPolicy   bool // theory knows nothing of it
+	moments     int
 }
 
 type class struct {
@@ -49,12 +52,11 @@ func newCluster(p Params) (*cluster, error) {
 	if !ok {
 		return nil, model.Errorf("need", "the servers and needs are too fine to count exactly; give them with fewer digits")
 	}
-	c := &cluster{servers: whole[0], arrivalRate: p.ArrivalRate, policy: p.Policy}
-	var err error
-	c.swapAt, err = p.wholeSwapAt(p.Servers, c.servers)
+	c, err := p.emptyCluster(p.Servers, whole[0])
 	if err != nil {
 		return nil, err
 	}
+	c.arrivalRate, c.moments = p.ArrivalRate, p.Moments
 	for i, need := range whole[1:] {
 		if p.Share[i] == 0 {
 			continue
@@ -149,12 +151,26 @@ func (c *cluster) mostNeed() (most int64) {
 	return most
 }
 
-func (c *cluster) tailOrder() float64 {
+// tail is the simulation's [sim.Model.Tail]. The k-th power of a time has a k-th of its order.
+func (c *cluster) tail() func(metric string) float64 {
 	order := math.Inf(1)
 	for _, k := range c.classes {
 		order = min(order, k.service.TailIndex())
 	}
-	return order
+	tail := station.Tail(order, station.FCFS, int(c.servers/c.mostNeed()), c.load(), false)
+	if tail == nil {
+		return nil
+	}
+	powers := map[string]float64{}
+	for time, k := range higherMoments(c.moments) {
+		powers[moment(time, k)] = tail(time) / float64(k)
+	}
+	return func(metric string) float64 {
+		if order, ok := powers[metric]; ok {
+			return order
+		}
+		return tail(metric)
+	}
 }
 
 // leastWarmup is long enough to show a class that is rare and brings much work, and

@@ -4,9 +4,10 @@ package multiserver
 
 import (
 	"fmt"
+	"iter"
 
+	solvers "github.com/sojourn-sim/sojourn/analytic/multiserver"
 	"github.com/sojourn-sim/sojourn/scenarios/internal/replay"
-	"github.com/sojourn-sim/sojourn/scenarios/internal/station"
 	"github.com/sojourn-sim/sojourn/scenarios/internal/varying"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
 	"github.com/sojourn-sim/sojourn/sim"
@@ -21,9 +22,12 @@ type Params struct {
 	Need        []float64 // b, servers held at once
 	Share       []float64 // p, of the arrivals; may be left out for one class
 	Service     []dist.Dist
-	ArrivalRate float64 // λ; without it only the capacity can be found
-	Load        float64 // the offered work over the servers, in place of ArrivalRate
-	Policy      Policy  // FCFS if empty
+	ArrivalRate float64  // λ; without it only the capacity can be found
+	Load        float64  // the offered work over the servers, in place of ArrivalRate
+	Policy      Policy   // FCFS if empty
+	Policies    Policies // your own, which Policy may name
+	// Moments is the highest moment of the times to report; 2 if it is 0.
+	Moments int
 	// SwapAt is the number of free servers at which Quickswap ends the narrow jobs' turn; any if 0.
 	SwapAt float64
 	// Saturated replaces the arrivals by a queue that never empties, to find the capacity.
@@ -40,10 +44,10 @@ func (p *Params) declare(f *model.Flags) {
 	f.Classes("table with the columns need, share and service, in place of those flags")
 	f.Rate(&p.ArrivalRate, "arrival-rate", "rate of Poisson arrivals; only the capacity can be found without it")
 	f.Number(&p.Load, "load", "offered work over the servers, in place of --arrival-rate")
-	model.Choice(f, &p.Policy, "policy", "which waiting jobs start",
-		FCFS, FirstFit, EASY, MostServersFirst, Quickswap, ServerFilling, ServerFillingSRPT)
+	model.Choice(f, &p.Policy, "policy", "which waiting jobs start", p.policyNames()...)
 	f.Number(&p.SwapAt, "swap-at", "free servers at which quickswap ends the narrow jobs' turn (default any)").Rare()
 	f.Bool(&p.Saturated, "saturated", "keep the queue from ever emptying, to find the capacity for any service times")
+	f.Int(&p.Moments, "moments", "report the moments of the times up to this one, as in wait_time_m3").Range(2, solvers.MaxMoment).Rare()
 	varying.Declare(f, &p.Varying)
 	replay.Declare(f, &p.Replay, "log of jobs to replay: SWF, or a table of arrival, duration and need")
 	f.OneOf("need", "trace")
@@ -53,7 +57,9 @@ func (p *Params) declare(f *model.Flags) {
 const tableI = "--servers 6 --need 2,3 --share 0.5,0.5 --service 0.4,1.6"
 
 // Model is the multiserver-job queue as the command line sees it.
-var Model = model.Define(model.Info{
+var Model = WithPolicies(nil)
+
+var info = model.Info{
 	Name:    "multiserver",
 	Summary: "jobs that each hold several servers at once",
 	About: `Each class of job needs some of the servers for its whole service time. Under
@@ -62,8 +68,7 @@ and the capacity is less than the load suggests. The other policies let jobs pas
 and can only be simulated. Metrics are also given by class, as in
 class2.wait_time. With --trace the jobs come from a log.`,
 	Metrics: model.Standard("response_time wait_time wait_probability deadline_miss throughput utilization jobs queue_length capacity",
-		append([]model.Metric{{Name: "limiting_rate", Unit: model.Rate,
-			Meaning: "the paper's ũ(λ): the completion rate given a long queue"}}, replay.Metrics...)...),
+		append(ownMetrics(), replay.Metrics...)...),
 	Examples: []string{
 		"sojourn check multiserver " + tableI + " --sweep arrival-rate=1..1.8:0.2 --deadline 10",
 		"sojourn solve multiserver " + tableI + " --method saturated",
@@ -74,7 +79,7 @@ class2.wait_time. With --trace the jobs come from a log.`,
 		tableI + " --deadline 10 --sweep arrival-rate=0.4,1.2,1.8 --sweep kernel=auto,events",
 		"--servers 8 --need 1,8 --share 0.9,0.1 --service 1,4 --deadline 10 --sweep arrival-rate=0.3,1.2 --sweep kernel=auto,events",
 		"--servers 0.7 --need 0.1,0.3,0.7 --share 0.5,0.3,0.2 --service 0.3,1.1,0.9 --arrival-rate 1.6 --sweep kernel=auto,events",
-		"--servers 32 --need 1,5,16 --share 0.7,0.25,0.05 --service 1,2,4 --arrival-rate 3",
+		"--servers 32 --need 1,5,16 --share 0.7,0.25,0.05 --service 1,2,4 --arrival-rate 3 --moments 3",
 		"--servers 7 --need 2,2 --share 0.7,0.3 --service 0.5,2 --arrival-rate 2.2 " +
 			"--sweep policy=first-fit,easy,most-servers-first,server-filling",
 		"--servers 8 --need 1,8 --share 0.9,0.1 --service 1,2 --arrival-rate 1.5 --sweep policy=quickswap,server-filling-srpt",
@@ -82,7 +87,7 @@ class2.wait_time. With --trace the jobs come from a log.`,
 		"--servers 4 --need 1,4 --share 0.5,0.5 --service erlang:1:k=3,hyperexp:2:scv=4 --arrival-rate 0.6 --tolerance 3%",
 		tableI + " --arrival-rate 1.8 --method heavy-traffic --tolerance 10%",
 	},
-}, (*Params).declare, New)
+}
 
 // New checks the parameters and returns their system.
 func New(p Params) (*model.System, error) { return model.New(p, (*Params).declare, build) }
@@ -126,17 +131,19 @@ func build(p Params) (*model.System, error) {
 	}
 	s := &model.System{
 		Simulation: sim.Model{
-			Start: c.start, Recursion: c.recursion,
+			Start: c.start, Tail: c.tail(),
 			Scale: min(c.arrivalRate*c.meanService(), float64(c.servers/c.leastNeed())), Warmup: c.leastWarmup(), Parts: c.parts(),
-			Tail: station.Tail(c.tailOrder(), station.FCFS, int(c.servers/c.mostNeed()), c.load(), false),
 		},
 		Methods:   solver.methods(),
 		Stability: solver.stability,
 		Shown:     []string{"response_time", "response_time_p99", "wait_time", "wait_probability", "utilization"},
 		Laws:      []model.Law{model.Little(""), model.FlowBalance("", c.arrivalRate)},
 	}
-	if p.Policy != FCFS {
-		s.Simulation.Start, s.Simulation.Recursion = c.startPolicy, nil
+	if p.Policy == FCFS {
+		s.Simulation.Recursion = c.recursion
+	}
+	for time, k := range higherMoments(p.Moments) {
+		s.Shown = append(s.Shown, moment(time, k))
 	}
 	for _, k := range c.classes {
 		if k.prefix != "" {
@@ -171,3 +178,22 @@ func (p Params) deriveClasses(s *model.System) {
 }
 
 func classPrefix(index int) string { return fmt.Sprintf("class%d.", index+1) }
+
+func ownMetrics() []model.Metric {
+	metrics := []model.Metric{{Name: "limiting_rate", Unit: model.Rate, Meaning: "the paper's ũ(λ): the completion rate given a long queue"}}
+	for time, k := range higherMoments(solvers.MaxMoment) {
+		metrics = append(metrics, model.Metric{Name: moment(time, k), Meaning: fmt.Sprintf("with --moments: mean of (%s in s)^%d", time, k)})
+	}
+	return metrics
+}
+
+// higherMoments yields each time with each order from 3 to the highest.
+func higherMoments(highest int) iter.Seq2[string, int] {
+	return func(yield func(string, int) bool) {
+		for k := 3; k <= highest && yield("response_time", k) && yield("wait_time", k); {
+			k++
+		}
+	}
+}
+
+func moment(time string, k int) string { return fmt.Sprintf("%s_m%d", time, k) }

@@ -1,89 +1,70 @@
 package multiserver
 
 import (
+	"maps"
 	"math"
+	"slices"
+	"strings"
 
-	"github.com/sojourn-sim/sojourn/engine"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
-	"github.com/sojourn-sim/sojourn/scenarios/multiserver/internal/policy"
-	"github.com/sojourn-sim/sojourn/sim"
-	"github.com/sojourn-sim/sojourn/sim/collect"
+	"github.com/sojourn-sim/sojourn/scenarios/multiserver/policy"
 )
 
-// A Policy decides which waiting jobs start.
+// A Policy names the rule by which waiting jobs start.
 type Policy string
 
-// The policies.
+// The built-in policies, which package [policy] describes.
 const (
-	// FCFS starts jobs strictly in order: the head of the queue blocks all behind it.
-	FCFS = Policy(policy.FCFS)
-	// FirstFit starts the oldest job that fits, until none does.
-	FirstFit = Policy(policy.FirstFit)
-	// EASY is FCFS with backfilling: a job may pass the head if, by the estimates,
-	// that does not delay the head. A job's estimate is its requested time in a
-	// trace, and otherwise its true duration.
-	EASY = Policy(policy.EASY)
-	// MostServersFirst starts the job with the largest need that fits, until none does.
-	MostServersFirst = Policy(policy.MostServersFirst)
-	// ServerFilling takes the fewest oldest jobs whose needs cover the servers, and
-	// serves them from the largest need down until one does not fit. It preempts.
-	ServerFilling = Policy(policy.ServerFilling)
-	// ServerFillingSRPT is ServerFilling with the jobs of least remaining size, their
-	// need times their remaining time, in place of the oldest.
-	ServerFillingSRPT = Policy(policy.ServerFillingSRPT)
-	// Quickswap is MostServersFirst, except that narrower jobs stop starting for one of
-	// the widest once they have left Params.SwapAt servers free.
-	Quickswap = Policy(policy.Quickswap)
+	FCFS              Policy = "fcfs"
+	FirstFit          Policy = "first-fit"
+	EASY              Policy = "easy"
+	MostServersFirst  Policy = "most-servers-first"
+	Quickswap         Policy = "quickswap"
+	ServerFilling     Policy = "server-filling"
+	ServerFillingSRPT Policy = "server-filling-srpt"
 )
 
-// startPolicy builds one replication under any policy.
-func (c *cluster) startPolicy(r *sim.Replication) {
-	s, present := c.newSource(r), make([]collect.Level, len(c.classes))
-	watch := starvationWatch{cluster: c, run: r, unserved: make([]int64, len(c.classes))}
-	pool := policy.New(&r.Engine, policy.Name(c.policy), c.servers, func(job policy.Job, wait float64) {
-		present[job.Class].Add(r.Engine.Now(), -1)
-		s.times[job.Class].Leave(r, job.Number, wait, wait+job.Size)
-		watch.completed(job.Class)
-	})
-	pool.SwapAt = c.swapAt
-	if r.Recording() {
-		pool.Started = r.Started
-	}
-	reportLevels(r, pool, c.servers)
-	c.reportClasses(r, s, func(class int) collect.Collector { return &present[class] })
+// Policies are policies by name. A name is in lower case.
+type Policies map[Policy]policy.Policy
 
-	control := c.controlEvents(r, &pool.Busy)
-	var arrive engine.Handler
-	arrive = func(int) {
-		r.Engine.AfterIn(engine.Arrival, s.gaps.Next(), arrive, 0)
-		class := s.choice.Next()
-		size := s.sizes[class].Next()
-		if control != nil {
-			control(class, size)
-		}
-		present[class].Add(r.Engine.Now(), 1)
-		watch.arrived(class)
-		pool.Arrive(policy.Job{Number: r.Enter(s.names[class]), Class: class, Need: s.needs[class], Size: size, Estimate: size})
+func builtIn(swapAt int64) Policies {
+	return Policies{
+		FCFS: policy.FCFS, FirstFit: policy.FirstFit, EASY: policy.EASY, MostServersFirst: policy.MostServersFirst,
+		Quickswap: policy.Quickswap(swapAt), ServerFilling: policy.ServerFilling, ServerFillingSRPT: policy.ServerFillingSRPT,
 	}
-	r.Engine.AfterIn(engine.Arrival, s.gaps.Next(), arrive, 0)
 }
 
-func reportLevels(r *sim.Replication, pool *policy.Cluster, servers int64) {
-	r.Report("utilization", collect.Share(&pool.Busy, float64(servers)))
-	r.Report("jobs", &pool.Jobs)
-	r.Report("queue_length", &pool.Waiting)
+// WithPolicies returns [Model] with more choices of --policy, to pass to app.Main.
+func WithPolicies(own Policies) *model.Model {
+	return model.Define(info, func(p *Params, f *model.Flags) {
+		p.Policies = own
+		p.declare(f)
+	}, build)
+}
+
+// policyNames lists the choices of --policy, the default first.
+func (p *Params) policyNames() []Policy {
+	names := []Policy{FCFS, FirstFit, EASY, MostServersFirst, Quickswap, ServerFilling, ServerFillingSRPT}
+	return append(names, slices.Sorted(maps.Keys(p.Policies))...)
+}
+
+// emptyCluster returns a cluster with no classes, whose servers count as a whole number of units.
+func (p Params) emptyCluster(servers float64, units int64) (*cluster, error) {
+	if p.SwapAt > servers {
+		return nil, model.Errorf("swap-at", "must be at most the %g servers, not %g", servers, p.SwapAt)
+	}
+	const slack = 1 - 1e-12 // for rounding
+	all := builtIn(max(1, int64(math.Ceil(p.SwapAt/servers*float64(units)*slack))))
+	for name, own := range p.Policies {
+		if own == nil || all[name] != nil || string(name) != strings.ToLower(string(name)) {
+			return nil, model.Errorf("policy", "your policy %q needs a function, and a new name in lower case", name)
+		}
+		all[name] = own
+	}
+	return &cluster{servers: units, policy: p.Policy, schedule: all[p.Policy], ownPolicy: p.Policies[p.Policy] != nil}, nil
 }
 
 // inOrder reports whether the policy acts as FCFS does, as those that ignore sizes do on equal needs.
 func (c *cluster) inOrder() bool {
-	return c.policy == FCFS || c.leastNeed() == c.mostNeed() && c.policy != ServerFillingSRPT
-}
-
-// wholeSwapAt returns SwapAt in the units in which the servers are a whole number.
-func (p Params) wholeSwapAt(servers float64, whole int64) (int64, error) {
-	if p.SwapAt > servers {
-		return 0, model.Errorf("swap-at", "must be at most the %g servers, not %g", servers, p.SwapAt)
-	}
-	const slack = 1 - 1e-12 // for rounding
-	return max(1, int64(math.Ceil(p.SwapAt/servers*float64(whole)*slack))), nil
+	return c.policy == FCFS || c.leastNeed() == c.mostNeed() && c.policy != ServerFillingSRPT && !c.ownPolicy
 }

@@ -32,6 +32,9 @@ func (c *cluster) recursion(r *sim.Replication) sim.Recursion {
 			for i, class := range block.classes[:n] {
 				s.times[class].Record(block.waits[i], block.responses[i])
 			}
+			for i := 0; i < n && len(s.higher) > 0; i++ {
+				s.addHigher(0, block.waits[i], block.responses[i])
+			}
 		}
 		return schedule.Now(), schedule.Wait() * c.arrivalRate
 	}

@@ -7,7 +7,7 @@ import (
 
 	"github.com/sojourn-sim/sojourn/scenarios/internal/replay"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
-	"github.com/sojourn-sim/sojourn/scenarios/multiserver/internal/policy"
+	"github.com/sojourn-sim/sojourn/scenarios/multiserver/policy"
 	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/sim/dist"
 )
@@ -23,6 +23,8 @@ func (p Params) replay() (*model.System, error) {
 		return nil, model.Errorf("arrival-rate", "cannot be given with --trace; change the load with --load-factor")
 	case len(p.Share) > 0:
 		return nil, model.Errorf("share", "cannot be given with --trace, whose jobs have no classes")
+	case p.Moments > 2:
+		return nil, model.Errorf("moments", "cannot be given with --trace; --records has the times of every job")
 	case len(p.Service) > 1:
 		return nil, model.Errorf("service", "can be only one distribution with --trace, whose jobs have no classes")
 	case servers == 0:
@@ -35,7 +37,7 @@ func (p Params) replay() (*model.System, error) {
 	scale := math.Pow10(int(math.Floor(14 - math.Log10(servers))))
 	whole := func(need float64) int64 { return max(1, int64(need*scale*(1+0x1p-50))) }
 
-	swapAt, err := p.wholeSwapAt(servers, whole(servers))
+	c, err := p.emptyCluster(servers, whole(servers))
 	if err != nil {
 		return nil, err
 	}
@@ -44,13 +46,10 @@ func (p Params) replay() (*model.System, error) {
 		service = p.Service[0]
 	}
 	return replay.System(p.Replay, service, func(r *sim.Replication, meter *replay.Meter) replay.Target {
-		pool := policy.New(&r.Engine, policy.Name(p.Policy), whole(servers), func(job policy.Job, wait float64) {
+		pool := c.newPool(r, func(job *policy.Job, wait float64) {
 			meter.Note(wait, wait+job.Size)
 			meter.Leave(r, job.Number, wait, wait+job.Size)
 		})
-		pool.Started = r.Started
-		pool.SwapAt = swapAt
-		reportLevels(r, pool, whole(servers))
 		return func(number int, job model.TraceJob) error {
 			need := cmp.Or(job.Need, 1)
 			if !(need > 0 && need <= servers) {

@@ -1,10 +1,12 @@
 package multiserver
 
 import (
+	"math"
+
 	"github.com/sojourn-sim/sojourn/engine"
 	"github.com/sojourn-sim/sojourn/scenarios/internal/station"
-	"github.com/sojourn-sim/sojourn/scenarios/internal/store"
 	"github.com/sojourn-sim/sojourn/scenarios/internal/varying"
+	"github.com/sojourn-sim/sojourn/scenarios/multiserver/policy"
 	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/sim/collect"
 	"github.com/sojourn-sim/sojourn/sim/dist"
@@ -19,6 +21,8 @@ type source struct {
 	needs  []int64
 	names  []string
 	times  []*station.Times
+	// higher has the means of the powers of the times, from the third on.
+	higher []struct{ wait, response collect.Mean }
 }
 
 func (c *cluster) newSource(r *sim.Replication) source {
@@ -33,6 +37,11 @@ func (c *cluster) newSource(r *sim.Replication) source {
 	}
 	s.choice = dist.NewChoice(shares, r.Stream("class"))
 	station.ReportTimes(r, "", s.times...)
+	s.higher = make([]struct{ wait, response collect.Mean }, max(0, c.moments-2))
+	for i := range s.higher {
+		r.Report(moment("wait_time", i+3), &s.higher[i].wait)
+		r.Report(moment("response_time", i+3), &s.higher[i].response)
+	}
 	return s
 }
 
@@ -46,72 +55,51 @@ func (c *cluster) reportClasses(r *sim.Replication, s source, jobs func(class in
 	}
 }
 
-// An fcfs is one replication of strict FCFS on the event engine.
-type fcfs struct {
-	source
-	run                *sim.Replication
-	free               int64
-	waiting            store.Ring[job]
-	serving            store.Slab[job]
-	arrival, departure engine.Handler
-	control            func(class int, size float64) // nil if the run uses none
-
-	busy, queued collect.Level
-	present      []collect.Level // by class
+// addHigher records the higher powers of the times of a job that arrived at some time.
+func (s *source) addHigher(arrival, wait, response float64) {
+	for i := range s.higher {
+		s.higher[i].wait.AddAt(arrival, math.Pow(wait, float64(i+3)))
+		s.higher[i].response.AddAt(arrival, math.Pow(response, float64(i+3)))
+	}
 }
 
-type job struct {
-	number int
-	class  int
-	size   float64
-	time   float64 // of its arrival while it waits; then its wait
-}
-
+// start builds one replication on the event engine.
 func (c *cluster) start(r *sim.Replication) {
-	s := &fcfs{source: c.newSource(r), run: r, free: c.servers, present: make([]collect.Level, len(c.classes))}
-	r.Report("utilization", collect.Share(&s.busy, float64(c.servers)))
-	r.Report("jobs", station.Levels(s.present))
-	r.Report("queue_length", &s.queued)
-	c.reportClasses(r, s.source, func(class int) collect.Collector { return &s.present[class] })
-	s.control = c.controlEvents(r, &s.busy)
-	s.arrival, s.departure = s.arrive, s.depart
-	r.Engine.AfterIn(engine.Arrival, s.gaps.Next(), s.arrival, 0)
+	s, present := c.newSource(r), make([]collect.Level, len(c.classes))
+	watch := starvationWatch{cluster: c, run: r, unserved: make([]int64, len(c.classes))}
+	pool := c.newPool(r, func(job *policy.Job, wait float64) {
+		present[job.Class].Add(r.Engine.Now(), -1)
+		if s.times[job.Class].Leave(r, job.Number, wait, wait+job.Size) {
+			s.addHigher(job.Arrival, wait, wait+job.Size)
+		}
+		watch.completed(job.Class)
+	})
+	c.reportClasses(r, s, func(class int) collect.Collector { return &present[class] })
+
+	control := c.controlEvents(r, &pool.Levels.Busy)
+	var arrive engine.Handler
+	arrive = func(int) {
+		r.Engine.AfterIn(engine.Arrival, s.gaps.Next(), arrive, 0)
+		class := s.choice.Next()
+		size := s.sizes[class].Next()
+		if control != nil {
+			control(class, size)
+		}
+		present[class].Add(r.Engine.Now(), 1)
+		watch.arrived(class)
+		pool.Arrive(policy.Job{Number: r.Enter(s.names[class]), Class: class, Need: s.needs[class], Size: size, Estimate: size})
+	}
+	r.Engine.AfterIn(engine.Arrival, s.gaps.Next(), arrive, 0)
 }
 
-func (s *fcfs) arrive(int) {
-	now := s.run.Engine.Now()
-	class := s.choice.Next()
-	j := job{s.run.Enter(s.names[class]), class, s.sizes[class].Next(), now}
-	if s.control != nil {
-		s.control(class, j.size)
+// newPool returns the servers under their policy, and reports their time averages.
+func (c *cluster) newPool(r *sim.Replication, done func(job *policy.Job, wait float64)) *policy.Cluster {
+	pool := policy.New(&r.Engine, c.schedule, c.servers, done)
+	if r.Recording() {
+		pool.Started = r.Started
 	}
-	s.present[class].Add(now, 1)
-	if s.waiting.Len() == 0 && s.needs[class] <= s.free {
-		s.begin(j, now)
-	} else {
-		s.waiting.PushBack(j)
-		s.queued.Add(now, 1)
-	}
-	s.run.Engine.AfterIn(engine.Arrival, s.gaps.Next(), s.arrival, 0)
-}
-
-func (s *fcfs) begin(j job, now float64) {
-	s.free -= s.needs[j.class]
-	s.busy.Add(now, float64(s.needs[j.class]))
-	j.time = now - j.time
-	s.run.Started(j.number)
-	s.run.Engine.After(j.size, s.departure, s.serving.Add(j))
-}
-
-// depart frees a job's servers, and starts heads of the queue while they fit.
-func (s *fcfs) depart(slot int) {
-	now, j := s.run.Engine.Now(), s.serving.Take(slot)
-	s.free += s.needs[j.class]
-	s.busy.Add(now, -float64(s.needs[j.class]))
-	s.present[j.class].Add(now, -1)
-	s.times[j.class].Leave(s.run, j.number, j.time, j.time+j.size)
-	for s.waiting.Len() > 0 && s.needs[s.waiting.At(0).class] <= s.free {
-		s.queued.Add(now, -1)
-		s.begin(s.waiting.PopFront(), now)
-	}
+	r.Report("utilization", collect.Share(&pool.Levels.Busy, float64(c.servers)))
+	r.Report("jobs", &pool.Levels.Jobs)
+	r.Report("queue_length", &pool.Levels.Waiting)
+	return pool
 }

@@ -2,6 +2,7 @@ package multiserver
 
 import (
 	"context"
+	"slices"
 
 	"github.com/sojourn-sim/sojourn/analytic/multiserver"
 	"github.com/sojourn-sim/sojourn/scenarios/internal/theory"
@@ -25,12 +26,7 @@ func (s *solver) system() multiserver.System {
 }
 
 func (s *solver) exponential() bool {
-	return s.mean(func(k class) float64 {
-		if k.service.IsExponential() {
-			return 0
-		}
-		return 1
-	}) == 0
+	return !slices.ContainsFunc(s.classes, func(k class) bool { return !k.service.IsExponential() })
 }
 
 func (s *solver) solution(ctx context.Context, q model.Query) (*multiserver.Solution, error) {
@@ -93,6 +89,7 @@ func (s *solver) exact(x *multiserver.Solution, deadline float64) (model.Solutio
 		metrics[prefix+"throughput"], metrics[prefix+"jobs"] = rate, rate*t.Response.Mean
 	}
 	add("", x.Times, s.arrivalRate)
+	s.addMoments(metrics, x.Moments)
 	for i, k := range s.classes {
 		if k.prefix != "" {
 			add(k.prefix, x.Classes[i], s.arrivalRate*k.share)
@@ -103,10 +100,18 @@ func (s *solver) exact(x *multiserver.Solution, deadline float64) (model.Solutio
 
 func (s *solver) conditional(x *multiserver.Solution, _ float64) (model.Solution, error) {
 	c := x.Conditional
-	return model.Solution{Metrics: map[string]float64{
-		"response_time": c.Response, "response_time_m2": c.ResponseM2, "wait_time": c.Wait, "wait_time_m2": c.WaitM2,
-		"jobs": s.arrivalRate * c.Response, "queue_length": s.arrivalRate * c.Wait, "limiting_rate": c.LimitingRate,
-	}}, nil
+	metrics := map[string]float64{
+		"response_time": c.Response[1], "response_time_m2": c.Response[2], "wait_time": c.Wait[1], "wait_time_m2": c.Wait[2],
+		"jobs": s.arrivalRate * c.Response[1], "queue_length": s.arrivalRate * c.Wait[1], "limiting_rate": x.LimitingRate,
+	}
+	s.addMoments(metrics, c)
+	return model.Solution{Metrics: metrics}, nil
+}
+
+func (s *solver) addMoments(metrics map[string]float64, m multiserver.Moments) {
+	for k := 3; k <= s.moments; k++ {
+		metrics[moment("wait_time", k)], metrics[moment("response_time", k)] = m.Wait[k], m.Response[k]
+	}
 }
 
 func bound(of func(multiserver.Times, float64) (float64, error)) reading {
@@ -121,7 +126,7 @@ func (s *solver) limiting(ctx context.Context, q model.Query) (model.Solution, e
 	var rate float64
 	x, err := s.solution(ctx, q)
 	if err == nil {
-		rate = x.Conditional.LimitingRate
+		rate = x.LimitingRate
 	} else {
 		rate, err = s.system().LimitingRate(ctx, s.arrivalRate)
 	}

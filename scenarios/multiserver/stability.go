@@ -39,6 +39,9 @@ func (s *solver) stability(ctx context.Context) (bool, error) {
 // leastCapacity is a rate below which the policy is stable. While a job waits, some
 // job does not fit, which sets a least number of busy servers and of jobs in service.
 func (c *cluster) leastCapacity() float64 {
+	if c.ownPolicy {
+		return 0
+	}
 	busy := float64(c.servers-c.mostNeed()+1) / float64(c.servers)
 	if (c.policy == ServerFilling || c.policy == ServerFillingSRPT) && c.needsNest() {
 		busy = 1

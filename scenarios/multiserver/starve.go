@@ -1,8 +1,8 @@
 package multiserver
 
 import (
+	"cmp"
 	"fmt"
-	"strings"
 
 	"github.com/sojourn-sim/sojourn/sim"
 )
@@ -18,7 +18,7 @@ const (
 // mayStarve reports whether narrow jobs can keep a wide one waiting indefinitely.
 // The other policies let the oldest job start, or be a candidate, in bounded time.
 func (c *cluster) mayStarve() bool {
-	return (c.policy == FirstFit || c.policy == MostServersFirst || c.policy == Quickswap) && !c.inOrder()
+	return c.ownPolicy || (c.policy == FirstFit || c.policy == MostServersFirst || c.policy == Quickswap) && !c.inOrder()
 }
 
 // A starvationWatch looks for a starved class. The run's own watch on the whole backlog
@@ -43,7 +43,7 @@ func (w *starvationWatch) arrived(class int) {
 		if w.unserved[i] >= starvationJobs && w.run.Engine.Now() > 20*w.longestService() {
 			w.run.Engine.Fail(fmt.Errorf("%w in practice: %s starves %s, none of whose first %d jobs completed while %d jobs arrived; "+
 				"try --policy easy, or see it with --horizon",
-				sim.ErrUnstable, w.policy, strings.TrimSuffix(k.prefix, "."), w.unserved[i], w.arrivals))
+				sim.ErrUnstable, w.policy, cmp.Or(k.name(), "the queue"), w.unserved[i], w.arrivals))
 		}
 	}
 }

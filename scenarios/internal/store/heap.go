@@ -1,16 +1,15 @@
 package store
 
-// A Heap orders small integers, such as a Slab's, by a key that can change. Equal
-// keys keep the order in which they were set. Each change costs O(log n).
+// A Heap orders small integers, such as a Slab's, by a key that can change. A second
+// key breaks ties. Each change costs O(log n).
 type Heap struct {
 	nodes []node
 	place []int // by ID: 1 + its index in nodes, or 0
-	count uint64
 }
 
 type node struct {
 	key   float64
-	order uint64
+	order int64
 	id    int
 }
 
@@ -23,7 +22,7 @@ func (h *Heap) Len() int { return len(h.nodes) }
 func (h *Heap) Min() (id int, key float64) { return h.nodes[0].id, h.nodes[0].key }
 
 // Set adds an ID, or changes its key.
-func (h *Heap) Set(id int, key float64) {
+func (h *Heap) Set(id int, key float64, order int64) {
 	for len(h.place) <= id {
 		h.place = append(h.place, 0)
 	}
@@ -31,8 +30,7 @@ func (h *Heap) Set(id int, key float64) {
 		h.nodes = append(h.nodes, node{})
 		h.place[id] = len(h.nodes)
 	}
-	h.count++
-	h.settle(h.place[id]-1, node{key, h.count, id})
+	h.settle(h.place[id]-1, node{key, order, id})
 }
 
 // Remove takes out an ID that is in the heap.

@@ -2,7 +2,7 @@
 // allocate nothing, and but for a Tournament their zero values are ready.
 package store
 
-// A Ring is a double-ended queue.
+// A Ring is a first-in, first-out queue.
 type Ring[T any] struct {
 	items      []T // its length is a power of two
 	head, tail uint
@@ -23,25 +23,10 @@ func (r *Ring[T]) PushBack(x T) {
 	r.tail++
 }
 
-// PushFront adds an item at the front.
-func (r *Ring[T]) PushFront(x T) {
-	if r.Len() == len(r.items) {
-		r.grow()
-	}
-	r.head--
-	*r.At(0) = x
-}
-
 // PopFront removes the first item, which must exist.
 func (r *Ring[T]) PopFront() T {
 	r.head++
 	return r.items[(r.head-1)&uint(len(r.items)-1)]
-}
-
-// PopBack removes the last item, which must exist.
-func (r *Ring[T]) PopBack() T {
-	r.tail--
-	return r.items[r.tail&uint(len(r.items)-1)]
 }
 
 func (r *Ring[T]) grow() {

@@ -16,17 +16,12 @@ func TestRingAgreesWithSlice(t *testing.T) {
 		var ring Ring[int]
 		var want []int
 		for i, op := range rapid.SliceOf(rapid.IntRange(0, 4)).Draw(t, "ops") {
-			switch last := len(want) - 1; {
-			case op == 0:
-				ring.PushFront(i)
-				want = slices.Insert(want, 0, i)
-			case op <= 2 || last < 0:
+			switch {
+			case op <= 2 || len(want) == 0:
 				ring.PushBack(i)
 				want = append(want, i)
-			case op == 3 && ring.PopFront() == want[0]:
+			case ring.PopFront() == want[0]:
 				want = want[1:]
-			case op == 4 && ring.PopBack() == want[last]:
-				want = want[:last]
 			default:
 				t.Fatalf("step %d popped the wrong item", i)
 			}
@@ -44,9 +39,11 @@ func TestHeapOfSlabAgreesWithSortedList(t *testing.T) {
 		var keys Slab[float64]
 		var heap Heap
 		var want []int
+		var order int64
 		set := func(id int, key float64) {
+			order++
 			*keys.At(id) = key
-			heap.Set(id, key)
+			heap.Set(id, key, order)
 			want = append(slices.DeleteFunc(want, func(other int) bool { return other == id }), id)
 			slices.SortStableFunc(want, func(a, b int) int { return int(*keys.At(a) - *keys.At(b)) })
 		}

@@ -23,7 +23,7 @@ type literalJob struct {
 // every decision. It returns the waits, and the first reservation of each job
 // that was a blocked head under EASY.
 type literal struct {
-	policy   Name
+	policy   string
 	servers  int64
 	now      float64
 	present  []*literalJob
@@ -67,7 +67,7 @@ func (l *literal) run(log []logged) []float64 {
 }
 
 func (l *literal) decide() {
-	if l.policy != Quickswap {
+	if l.policy != "quickswap" {
 		l.startJobs()
 		return
 	}
@@ -95,10 +95,10 @@ func (l *literal) decide() {
 
 func (l *literal) startJobs() {
 	queue, free := slices.Clone(l.present), l.servers
-	fills := l.policy == ServerFilling || l.policy == ServerFillingSRPT
+	fills := l.policy == "server-filling" || l.policy == "server-filling-srpt"
 	if fills {
 		wanted, ordered := int64(0), slices.Clone(l.present)
-		if l.policy == ServerFillingSRPT {
+		if l.policy == "server-filling-srpt" {
 			size := func(j *literalJob) float64 { return float64(j.need) * max(0, j.estimate-(j.size-j.left)) }
 			slices.SortStableFunc(ordered, func(a, b *literalJob) int { return cmp.Compare(size(a), size(b)) })
 		}
@@ -115,17 +115,17 @@ func (l *literal) startJobs() {
 		}
 		return j.running
 	})
-	if fills || l.policy == MostServersFirst || l.policy == Quickswap {
+	if fills || l.policy == "most-servers-first" || l.policy == "quickswap" {
 		slices.SortStableFunc(queue, func(a, b *literalJob) int { return cmp.Compare(b.need, a.need) })
 	}
 	for i, j := range queue {
 		switch {
 		case j.need <= free:
 			j.running, free = true, free-j.need
-		case l.policy == EASY:
+		case l.policy == "easy":
 			l.backfill(j, queue[i+1:], free)
 			return
-		case l.policy == FCFS || fills:
+		case l.policy == "fcfs" || fills:
 			return
 		}
 	}

@@ -6,10 +6,11 @@ import (
 	"github.com/sojourn-sim/sojourn/scenarios/internal/store"
 )
 
-// serverFilling is the ServerFilling of Grosof, Harchol-Balter and Scheller-Wolf.
+// ServerFilling is from Grosof, Harchol-Balter and Scheller-Wolf.
 // Its candidates are the fewest oldest jobs whose needs add up to all the servers.
 // They are served from the largest need down, until one does not fit.
-//
+func ServerFilling(c *Cluster) Scheduler { return &serverFilling{Cluster: c} }
+
 // A job stops being a candidate only by completing. So the candidates are kept
 // from one decision to the next, and a decision costs only the changes it makes.
 type serverFilling struct {
@@ -19,14 +20,14 @@ type serverFilling struct {
 	wanted          int64           // by the candidates
 }
 
-func (p *serverFilling) arrived(id int) { p.behind.PushBack(id) }
+func (p *serverFilling) Arrived(id int) { p.behind.PushBack(id) }
 
-func (p *serverFilling) completed(id int) {
+func (p *serverFilling) Completed(id int) {
 	p.serving.remove(p.byNeed(id), id)
 	p.wanted -= p.tasks.At(id).Need
 }
 
-func (p *serverFilling) decide() {
+func (p *serverFilling) Decide() {
 	for p.wanted < p.servers && p.behind.Len() > 0 {
 		id := p.behind.PopFront()
 		p.wanted += p.tasks.At(id).Need
@@ -37,9 +38,9 @@ func (p *serverFilling) decide() {
 		if !ok {
 			return
 		}
-		if p.fits(next) {
+		if p.Fits(next) {
 			p.move(next, &p.paused, &p.serving)
-			p.start(next)
+			p.Start(next)
 			continue
 		}
 		last := p.serving.last() // some job is in service, or next would fit
@@ -47,7 +48,7 @@ func (p *serverFilling) decide() {
 			return
 		}
 		p.move(last, &p.serving, &p.paused)
-		p.pause(last)
+		p.Pause(last)
 	}
 }
 

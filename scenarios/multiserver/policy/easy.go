@@ -2,12 +2,14 @@ package policy
 
 import "github.com/sojourn-sim/sojourn/engine"
 
-// easy is EASY backfilling. Jobs start in order while they fit. The head then
+// EASY is FCFS with backfilling. Jobs start in order while they fit. The head then
 // reserves the earliest time at which, by the estimates, enough servers will be
 // free. A later job may start now if it is due to end by then, or if it takes only
 // servers that the head will not need.
 //
 // A job that outruns its estimate runs on, and is expected to end at any moment.
+func EASY(c *Cluster) Scheduler { return &easy{Cluster: c, waiting: index{tasks: &c.tasks}} }
+
 type easy struct {
 	*Cluster
 	waiting index
@@ -19,24 +21,24 @@ func (p *easy) byEnd(id int) rank {
 	return rank{t.since + t.Estimate, t.order}
 }
 
-func (p *easy) arrived(id int) {
-	if p.waiting.head() == nobody && p.fits(id) {
+func (p *easy) Arrived(id int) {
+	if p.waiting.head() == nobody && p.Fits(id) {
 		p.run(id)
 	} else {
 		p.waiting.add(id)
 	}
 }
 
-func (p *easy) completed(id int) { p.running.remove(p.byEnd(id), id) }
+func (p *easy) Completed(id int) { p.running.remove(p.byEnd(id), id) }
 
 func (p *easy) run(id int) {
-	p.start(id)
+	p.Start(id)
 	p.running.add(p.byEnd(id), id, p.tasks.At(id).Need)
 }
 
-func (p *easy) decide() {
+func (p *easy) Decide() {
 	head := p.waiting.head()
-	for ; head != nobody && p.fits(head.id); head = p.waiting.head() {
+	for ; head != nobody && p.Fits(head.id); head = p.waiting.head() {
 		p.waiting.remove(head.id)
 		p.run(head.id)
 	}

@@ -2,32 +2,40 @@ package policy
 
 import (
 	"fmt"
+	"maps"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/sojourn-sim/sojourn/engine"
 )
 
-var all = []Name{FCFS, FirstFit, EASY, MostServersFirst, ServerFilling, ServerFillingSRPT, Quickswap}
+var policies = map[string]Policy{
+	"fcfs": FCFS, "first-fit": FirstFit, "easy": EASY, "most-servers-first": MostServersFirst,
+	"server-filling": ServerFilling, "server-filling-srpt": ServerFillingSRPT, "quickswap": Quickswap(1),
+}
+
+var all = slices.Sorted(maps.Keys(policies))
 
 // play returns the waits of a log, and calls look, if any, after each event.
-func play(t testing.TB, policy Name, servers int64, log []logged, look func(*Cluster)) []float64 {
+func play(t testing.TB, policy string, servers int64, log []logged, look func(*Cluster)) []float64 {
 	var e engine.Engine
+	e.OrderTies()
 	waits := slices.Repeat([]float64{-1}, len(log))
-	c := New(&e, policy, servers, func(job Job, wait float64) { waits[job.Class] = wait })
+	c := New(&e, policies[policy], servers, func(job *Job, wait float64) { waits[job.Class] = wait })
 	var arrive engine.Handler
 	arrive = func(i int) {
 		if i+1 < len(log) {
-			e.At(log[i+1].arrival, arrive, i+1)
+			e.AtIn(engine.Arrival, log[i+1].arrival, arrive, i+1)
 		}
 		c.Arrive(Job{Class: i, Need: log[i].need, Size: log[i].size, Estimate: log[i].estimate})
 	}
-	for e.At(log[0].arrival, arrive, 0); e.Pending() > 0; {
+	for e.AtIn(engine.Arrival, log[0].arrival, arrive, 0); e.Pending() > 0; {
 		if err := e.Advance(1e300, 1); err != nil {
 			t.Fatal(err)
 		}
-		if look != nil {
+		if look != nil && !c.undecided {
 			look(c)
 		}
 	}
@@ -39,30 +47,30 @@ func TestSchedulesWorkedOnPaper(t *testing.T) {
 	mixed := []logged{{0, 10, 10, 2}, {1, 5, 5, 4}, {2, 20, 20, 1}, {3, 6, 6, 1}, {4, 3, 3, 3}}
 	for _, c := range []struct {
 		name   string
-		policy Name
+		policy string
 		log    []logged
 		want   []float64
 	}{
-		{"all wait for the head", FCFS, mixed, []float64{0, 9, 13, 12, 17}},
-		{"small jobs keep the head out until 22", FirstFit, mixed, []float64{0, 21, 0, 0, 6}},
-		{"only job 3 ends before the reservation", EASY, mixed, []float64{0, 9, 13, 0, 11}},
-		{"job 1 preempts job 0, and at 12 job 4 preempts jobs 0 and 2", ServerFilling, mixed, []float64{8, 0, 7, 3, 8}},
-		{"job 1 is smaller than job 0, and wider than job 2, which is smaller still", ServerFillingSRPT,
+		{"all wait for the head", "fcfs", mixed, []float64{0, 9, 13, 12, 17}},
+		{"small jobs keep the head out until 22", "first-fit", mixed, []float64{0, 21, 0, 0, 6}},
+		{"only job 3 ends before the reservation", "easy", mixed, []float64{0, 9, 13, 0, 11}},
+		{"job 1 preempts job 0, and at 12 job 4 preempts jobs 0 and 2", "server-filling", mixed, []float64{8, 0, 7, 3, 8}},
+		{"job 1 is smaller than job 0, and wider than job 2, which is smaller still", "server-filling-srpt",
 			[]logged{{0, 10, 10, 2}, {1, 3, 3, 4}, {2, 7, 7, 1}}, []float64{3, 0, 2}},
-		{"a server is free when job 2 comes, so job 3 may not take it", Quickswap,
+		{"a server is free when job 2 comes, so job 3 may not take it", "quickswap",
 			[]logged{{0, 1, 1, 4}, {2, 5, 5, 3}, {3, 2, 2, 4}, {4, 9, 9, 1}}, []float64{0, 0, 4, 5}},
-		{"the larger job goes first", MostServersFirst, []logged{
+		{"the larger job goes first", "most-servers-first", []logged{
 			{0, 5, 5, 4}, {1, 2, 2, 2}, {2, 3, 3, 3}, {3, 1, 1, 1},
 		}, []float64{0, 7, 3, 2}},
-		{"one long job may take the spare server", EASY, []logged{
+		{"one long job may take the spare server", "easy", []logged{
 			{0, 10, 10, 2}, {1, 5, 5, 3}, {2, 99, 99, 1}, {3, 99, 99, 1},
 		}, []float64{0, 9, 0, 12}},
-		{"the estimate decides, not the size", EASY, []logged{
+		{"the estimate decides, not the size", "easy", []logged{
 			{0, 10, 10, 2}, {1, 5, 5, 4}, {2, 1, 9, 1}, {2, 1, 8, 1},
 		}, []float64{0, 9, 13, 0}},
-		{"nothing backfills behind an overrun", EASY, []logged{{0, 10, 2, 2}, {1, 5, 5, 4}, {3, 1, 1, 1}}, []float64{0, 9, 12}},
-		{"a completion comes before an arrival", FirstFit, []logged{{0, 5, 5, 3}, {1, 2, 2, 4}, {5, 9, 9, 1}}, []float64{0, 4, 2}},
-		{"completions at one instant free their servers together", FirstFit, []logged{
+		{"nothing backfills behind an overrun", "easy", []logged{{0, 10, 2, 2}, {1, 5, 5, 4}, {3, 1, 1, 1}}, []float64{0, 9, 12}},
+		{"a completion comes before an arrival", "first-fit", []logged{{0, 5, 5, 3}, {1, 2, 2, 4}, {5, 9, 9, 1}}, []float64{0, 4, 2}},
+		{"completions at one instant free their servers together", "first-fit", []logged{
 			{0, 5, 5, 2}, {0, 5, 5, 2}, {1, 1, 1, 4}, {2, 9, 9, 2},
 		}, []float64{0, 0, 4, 4}},
 	} {
@@ -94,7 +102,7 @@ func TestPoliciesMatchTheirDefinitions(t *testing.T) {
 		}, round%5 == 0)
 		for _, policy := range all {
 			got := play(t, policy, servers, log, func(c *Cluster) {
-				if busy := c.Busy.Value(); busy > float64(servers) || busy == 0 && c.Jobs.Value() > 0 {
+				if busy := c.Levels.Busy.Value(); busy > float64(servers) || busy == 0 && c.Levels.Jobs.Value() > 0 {
 					t.Fatalf("%s has %g of %d servers in use", policy, busy, servers)
 				}
 			})
@@ -109,9 +117,9 @@ func TestEASYKeepsItsReservations(t *testing.T) {
 	r, kept := rand.New(rand.NewPCG(2, 2)), 0
 	for range 50 {
 		log := randomLog(r, 150, func() int64 { return 1 + r.Int64N(32>>r.IntN(4)) }, true)
-		l := literal{policy: EASY, servers: 32}
+		l := literal{policy: "easy", servers: 32}
 		l.run(log)
-		waits := play(t, EASY, 32, log, nil)
+		waits := play(t, "easy", 32, log, nil)
 		for i, promised := range l.promised {
 			if kept++; log[i].arrival+waits[i] != promised {
 				t.Fatalf("job %d starts at %g, and had reserved %g", i, log[i].arrival+waits[i], promised)
@@ -126,10 +134,10 @@ func TestEASYKeepsItsReservations(t *testing.T) {
 func TestServerFillingFillsPowersOfTwo(t *testing.T) {
 	r := rand.New(rand.NewPCG(3, 3))
 	log := randomLog(r, 5000, func() int64 { return 1 << r.IntN(7) }, true)
-	for _, policy := range []Name{ServerFilling, ServerFillingSRPT} {
+	for _, policy := range []string{"server-filling", "server-filling-srpt"} {
 		play(t, policy, 64, log, func(c *Cluster) {
-			if c.Waiting.Value() > 0 && c.Busy.Value() != 64 {
-				t.Fatalf("%s: %g servers are busy while %g jobs wait", policy, c.Busy.Value(), c.Waiting.Value())
+			if c.Levels.Waiting.Value() > 0 && c.Levels.Busy.Value() != 64 {
+				t.Fatalf("%s: %g servers are busy while %g jobs wait", policy, c.Levels.Busy.Value(), c.Levels.Waiting.Value())
 			}
 		})
 	}
@@ -138,7 +146,7 @@ func TestServerFillingFillsPowersOfTwo(t *testing.T) {
 func TestNoAllocationInSteadyState(t *testing.T) {
 	for _, policy := range all {
 		var e engine.Engine
-		c, r := New(&e, policy, 100, func(Job, float64) {}), rand.New(rand.NewPCG(4, 4))
+		c, r := New(&e, policies[policy], 100, func(*Job, float64) {}), rand.New(rand.NewPCG(4, 4))
 		var arrive engine.Handler
 		arrive = func(int) {
 			size := r.Float64()
@@ -169,6 +177,36 @@ func BenchmarkBacklog(b *testing.B) {
 				}
 				b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*n), "ns/job")
 			})
+		}
+	}
+}
+
+// A rash scheduler starts, at each arrival, the job that pick returns, if any.
+type rash struct {
+	*Cluster
+	pick func(id int) int
+}
+
+func (r rash) Arrived(id int) {
+	if id = r.pick(id); id >= 0 {
+		r.Start(id)
+	}
+}
+func (r rash) Completed(int) {}
+func (r rash) Decide()       {}
+
+func TestAFaultyPolicyFailsTheRun(t *testing.T) {
+	for want, pick := range map[string]func(int) int{
+		"does not fit": func(id int) int { return id }, "in service already": func(int) int { return 0 },
+		"leaves 2 jobs waiting": func(int) int { return -1 },
+	} {
+		var e engine.Engine
+		c := New(&e, func(c *Cluster) Scheduler { return rash{c, pick} }, 3, func(*Job, float64) {})
+		for range 2 {
+			e.At(1, func(int) { c.Arrive(Job{Need: 2, Size: 1}) }, 0)
+		}
+		if err := e.Advance(10, 10); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %q", err, want)
 		}
 	}
 }
