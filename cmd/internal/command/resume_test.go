@@ -7,6 +7,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"reflect"
 	"runtime"
 	"strings"
 	"testing"
@@ -159,4 +160,36 @@ func TestAVersion1FolderOpensAndResumes(t *testing.T) {
 
 	write("results/record.json", strings.Replace(read("results/record.json"), `"format": 1`, `"format": 2`, 1))
 	says(t, 2, "run study.yaml --out results", "version 2", "newer")
+}
+
+// testdata/release1 was written by the first release, which kept no ledger, and must never be made again.
+func TestTheFirstReleasesFoldersOpenWhole(t *testing.T) {
+	fixture := must(filepath.Abs("testdata/release1"))
+	t.Chdir(t.TempDir())
+	check(os.CopyFS(".", os.DirFS(fixture)))
+
+	// A finished one is written again, with the same figures, and keeps its jobs.
+	says(t, 0, "merge jobs-results")
+	says(t, 0, "run jobs.yaml")
+	was, is := reportIn(filepath.Join(fixture, "jobs-results")).Points[0], reportIn("jobs-results").Points[0]
+	if !reflect.DeepEqual(was.Simulation.Metrics, is.Simulation.Metrics) || len(was.Warnings) != len(is.Warnings) || is.Notes == nil {
+		t.Errorf("the point was\n%+v\nand is\n%+v", was, is)
+	}
+	if read("jobs-results/records.csv") != read(fixture, "jobs-results/records.csv") || glob("jobs-results/*changed*") != nil {
+		t.Errorf("the folder holds %q", glob("jobs-results/*"))
+	}
+
+	// Half of a sweep goes on, and is paired with the stored baseline.
+	says(t, 3, "merge sweep-results", "lacks 2 of its 4 points", "missing shard 2/2")
+	says(t, 0, "run sweep-results --shard 2/2 --mix-versions")
+	says(t, 0, "merge sweep-results")
+	for i, p := range reportIn("sweep-results").Points[1:] {
+		if d := p.Differences["response_time"]; !(d.High < 0 && d.Low > -1.5) {
+			t.Errorf("%d servers change the response time by %v, where theory says nearly -1", i+2, d)
+		}
+	}
+
+	// A point that was split has all its replications, but another build cannot join them.
+	says(t, 2, "merge split-results", "--mix-versions")
+	says(t, 0, "merge split-results --mix-versions")
 }

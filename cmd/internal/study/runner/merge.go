@@ -42,7 +42,16 @@ func (s *Invocation) merge(ctx context.Context) error {
 		return err
 	}
 	shards := f.Shards()
-	survey := Look(f, Shares(s.study, max(1, shards)))
+	shares := Shares(s.study, max(1, shards))
+	survey := Look(f, shares)
+	if len(survey.Unfinished()) > 0 && f.Program != f.Record.Program {
+		// The shards may all be done, by a build whose replications this one has to run again.
+		theirs := *f
+		theirs.Program = f.Record.Program
+		if done := Look(&theirs, shares); len(done.Unfinished()) == 0 {
+			survey = done
+		}
+	}
 	if len(survey.Unfinished()) > 0 {
 		return s.missing(survey, shards)
 	}
