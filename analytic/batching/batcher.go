@@ -140,7 +140,6 @@ func (b *box) moves(from place, visit func(to place, rate float64)) {
 func (b *box) solve(ctx context.Context) ([]float64, error) {
 	var builder markov.Builder
 	guess := make([]float64, b.count)
-	jobs, unformed := make([]int32, b.count), make([]int32, b.count) // beyond the least
 	for state, at := range b.states {
 		b.moves(at, func(to place, rate float64) {
 			if b.holds(to) {
@@ -150,17 +149,10 @@ func (b *box) solve(ctx context.Context) ([]float64, error) {
 		x := (float64(b.Clients-at.jobs) - b.active) / b.activeSpread
 		y := (float64(at.unformed) - b.unformed) / (b.unformedSpread + 1)
 		guess[state] = math.Exp(-(x*x + y*y) / 2)
-		jobs[state], unformed[state] = int32(at.jobs-b.least.jobs), int32(at.unformed-b.least.unformed)
 	}
 	chain, err := builder.Build()
 	if err != nil {
 		return nil, err
 	}
-	k := b.Types[0].BatchSize
-	filled := func(state int) int64 { return int64((int(jobs[state]) + b.least.jobs) / k) }
-	return chain.Stationary(ctx, markov.Options{Start: guess, Axes: []func(int) int64{
-		filled,
-		func(state int) int64 { return int64(unformed[state]) },
-		func(state int) int64 { return filled(state) - int64(unformed[state]) },
-	}})
+	return chain.Stationary(ctx, markov.Options{Start: guess})
 }

@@ -42,7 +42,6 @@ func (n Network) Markov(ctx context.Context, progress Progress) (Solution, error
 	}
 	law, err := generator.Stationary(ctx, markov.Options{
 		Tolerance: 1e-10,
-		Axes:      c.axes(),
 		Progress:  func(done float64) { progress("solving the chain", int64(1000*done), 1000) },
 	})
 	if err != nil {
@@ -57,8 +56,6 @@ type chain struct {
 	*explorer
 	states   *index
 	progress Progress
-	// crowds holds, for each station that can have a long queue, its jobs in each state.
-	crowds map[int][]int32
 }
 
 // build finds every state that can be reached, breadth first.
@@ -70,7 +67,6 @@ func (c *chain) build(ctx context.Context) (*markov.Chain, error) {
 	c.reach = func(rate float64, key []byte) {
 		builder.Add(from, c.states.number(key), rate)
 	}
-	c.crowds = c.longQueues()
 	for ; from < c.states.len() && c.err == nil; from++ {
 		switch {
 		case c.states.len() > MaxStates || len(c.states.keys) > maxKeyBytes:
@@ -86,7 +82,6 @@ func (c *chain) build(ctx context.Context) (*markov.Chain, error) {
 		if stuck := c.deadlocked(c.from); len(stuck) > 0 {
 			return nil, c.deadlock(stuck)
 		}
-		c.noteCrowds()
 		c.explore()
 	}
 	if c.err != nil {
@@ -102,40 +97,6 @@ func (c *chain) deadlock(places []int) error {
 	}
 	return fmt.Errorf("%w: sooner or later there is a deadlock: blocked jobs fill %s, and each waits for room that another holds",
 		analytic.ErrUnstable, strings.Join(slices.Compact(names), " and "))
-}
-
-// longQueues picks a few stations along whose queues iteration would otherwise be slow.
-func (c *chain) longQueues() map[int][]int32 {
-	const long, few = 48, 4
-	clients, queues := 0, map[int][]int32{}
-	for _, class := range c.Classes {
-		clients += class.Population
-	}
-	for i, s := range c.Stations {
-		if (s.Limit >= long || s.Limit == 0 && clients >= long) && len(queues) < few {
-			queues[i] = nil
-		}
-	}
-	return queues
-}
-
-func (c *chain) noteCrowds() {
-	for i := range c.crowds {
-		jobs := 0
-		for at := range c.Stations[i].copies() {
-			jobs += c.from.places[c.first[i]+at].jobs
-		}
-		c.crowds[i] = append(c.crowds[i], int32(jobs))
-	}
-}
-
-func (c *chain) axes() (axes []func(state int) int64) {
-	for i := range c.Stations {
-		if jobs := c.crowds[i]; jobs != nil {
-			axes = append(axes, func(state int) int64 { return int64(jobs[state]) })
-		}
-	}
-	return axes
 }
 
 // measure averages over the stationary law.

@@ -203,7 +203,7 @@ func (s *space) unhindered(arrivalRate float64, n int, at func(int) *mix) []floa
 
 // emptiestFirst numbers the mixes by the servers in use. That puts the tight
 // ones together, and no move spans more mixes than there are tight ones.
-func (s *space) emptiestFirst() (numbers []int, axes []func(int) int64) {
+func (s *space) emptiestFirst() []int {
 	sorted, numbers := make([]int, len(s.mixes)), make([]int, len(s.mixes))
 	for i := range sorted {
 		sorted[i] = i
@@ -212,8 +212,5 @@ func (s *space) emptiestFirst() (numbers []int, axes []func(int) int64) {
 	for number, i := range sorted {
 		numbers[i] = number
 	}
-	for l := range s.classes {
-		axes = append(axes, func(number int) int64 { return s.mixes[sorted[number]].jobs[l] })
-	}
-	return numbers, axes
+	return numbers
 }

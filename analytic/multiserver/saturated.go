@@ -74,10 +74,7 @@ func (s *Saturated) Capacity() float64 { return s.capacity / s.unit }
 // has a second state, in which a fresh head is being looked at; the time spent
 // in those is left out at the end.
 func (s *space) saturate(ctx context.Context) (*Saturated, error) {
-	fresh, blocked, axes := s.saturatedOrder()
-	if slices.ContainsFunc(s.classes, func(c stage) bool { return !c.last }) {
-		axes = nil // jobs pass through stages in one direction, which sweeps alone follow far better
-	}
+	fresh, blocked := s.saturatedOrder()
 	saturated := &Saturated{space: s, fresh: fresh, blocked: blocked}
 	bound := float64(s.servers) / s.work()
 	start := make([]float64, 2*len(s.tight))
@@ -96,7 +93,7 @@ func (s *space) saturate(ctx context.Context) (*Saturated, error) {
 	if err != nil {
 		return nil, err
 	}
-	saturated.law, err = saturated.chain.Stationary(ctx, markov.Options{Start: start, Axes: axes})
+	saturated.law, err = saturated.chain.Stationary(ctx, markov.Options{Start: start})
 	if err != nil {
 		return nil, err
 	}
@@ -126,7 +123,7 @@ func (s *Saturated) completions(m *mix, visit func(state int, rate float64)) {
 // changes each of them by at most one. So the states lie on a lattice with an
 // axis for each other class. With the longest axis outermost the band is as
 // narrow as can be, and for two classes it is a line.
-func (s *space) saturatedOrder() (fresh, blocked []int, axes []func(int) int64) {
+func (s *space) saturatedOrder() (fresh, blocked []int) {
 	sorted := slices.SortedFunc(slices.Values(s.tight), func(a, b *mix) int {
 		l := len(s.classes) - 1
 		for l > 0 && a.jobs[l] == b.jobs[l] {
@@ -138,8 +135,5 @@ func (s *space) saturatedOrder() (fresh, blocked []int, axes []func(int) int64) 
 	for i, m := range sorted {
 		fresh[m.tight], blocked[m.tight] = 2*i, 2*i+1
 	}
-	for l := 1; l < len(s.classes); l++ {
-		axes = append(axes, func(state int) int64 { return sorted[state/2].jobs[l] })
-	}
-	return fresh, blocked, axes
+	return fresh, blocked
 }

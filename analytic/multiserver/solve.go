@@ -129,7 +129,7 @@ type steady struct {
 // steady solves the chain watched only while nobody waits, in which a whole
 // backlog is one jump, and adds the time that the backlogs take.
 func (b *backlog) steady(ctx context.Context) (*steady, error) {
-	order, axes := b.emptiestFirst()
+	order := b.emptiestFirst()
 	tightOrder := make([]int, len(b.kept))
 	start := make([]float64, len(b.mixes))
 	guess := b.unhindered(b.arrivalRate, len(b.mixes), func(i int) *mix { return &b.mixes[i] })
@@ -154,7 +154,7 @@ func (b *backlog) steady(ctx context.Context) (*steady, error) {
 	if err != nil {
 		return nil, err
 	}
-	law, err := chain.Stationary(ctx, markov.Options{Start: start, Axes: axes})
+	law, err := chain.Stationary(ctx, markov.Options{Start: start})
 	if err != nil {
 		return nil, err
 	}

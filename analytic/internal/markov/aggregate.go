@@ -4,85 +4,165 @@ import (
 	"context"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/sojourn-sim/sojourn/analytic"
 )
 
-// maxGroups is the most groups along one axis; a longer axis is binned.
-const maxGroups = 512
+const (
+	// strong is the least share of a state's largest inflow along which it may be paired.
+	strong = 0.25
+	// directCost is the most work for each transition at which a lumped chain is eliminated.
+	directCost = 64
+)
 
-// A grouping sorts the states by their place on one axis.
-type grouping struct {
-	of    []int16 // the group of each state, without gaps
-	rates *mat.Dense
+// An aggregation lumps the states of a chain into fewer, and those again, until few enough
+// are left to eliminate. This is the multilevel method of Horton and Leutenegger.
+//
+// A sweep moves mass only between neighbours, and only at the pace of the fastest rates.
+// States are lumped where much flow joins them, so whatever is slow (a long queue, a rare
+// event, a pass between two regimes) is a quick move in one of the lumped chains.
+type aggregation struct {
+	fine, coarse *Chain
+	group        []int32 // of each fine state
+	first        []int32 // the states of group g are members[first[g]:first[g+1]]
+	members      []int32
+	mass, law    []float64 // of the groups, before and after the coarse chain is solved
+	flows        []float64 // from each group, into the one at hand
+	next         *aggregation
 }
 
-func newGrouping(states int, axis func(state int) int64) grouping {
-	places := make([]int64, states)
-	for i := range places {
-		places[i] = axis(i)
+// aggregate groups the states of c by their flows under x, about four to a group.
+func (c *Chain) aggregate(x []float64) *aggregation {
+	group, within := c.pair(x, make([]float64, len(x)))
+	pairs := newAggregation(c, group, len(within), x)
+	pairOfPairs, within := pairs.coarse.pair(pairs.mass, within)
+	for i := range group {
+		group[i] = pairOfPairs[group[i]]
 	}
-	distinct := slices.Compact(slices.Sorted(slices.Values(places)))
-	width := (len(distinct)-1)/maxGroups + 1
-	groups := (len(distinct)-1)/width + 1
-	g := grouping{make([]int16, states), mat.NewDense(groups, groups, nil)}
-	for i, place := range places {
-		rank, _ := slices.BinarySearch(distinct, place)
-		g.of[i] = int16(rank / width)
+	a := newAggregation(c, group, len(within), x)
+	if len(within) < c.States() && a.coarse.band().work > directCost*float64(len(a.coarse.from)) {
+		a.next = a.coarse.aggregate(a.mass)
 	}
-	return g
+	return a
 }
 
-// balance rescales each group of x so that the flows between groups balance. A
-// sweep moves mass one step at a time; this moves it along the whole axis.
-func (g grouping) balance(ctx context.Context, c *Chain, x []float64) error {
-	const floor = 1e-150 // keeps a way out of a group that has no mass yet
-	g.rates.Zero()
-	flows := g.rates.RawMatrix()
-	mass := make([]float64, flows.Rows)
-	for j, to := range g.of {
-		mass[to] += x[j] + floor
+// pair puts each state with a free one that feeds it strongly or, failing that, in the group
+// of the one that feeds it most. It also returns the largest flow within each group.
+//
+// A state that is itself a group, with far more flow inside it than into it, stays alone. No
+// sweep has yet moved it as a whole, and none would if it were lumped further.
+func (c *Chain) pair(x, inside []float64) (group []int32, within []float64) {
+	const free = -1
+	group = slices.Repeat([]int32{free}, c.States())
+	for j := range group {
+		if group[j] != free {
+			continue
+		}
+		var most, mostFree float64
+		feeder, freeFeeder := int32(j), int32(j)
 		from, rate := c.into(j)
 		for k, i := range from {
-			if group := g.of[i]; group != to {
-				flows.Data[int(group)*flows.Stride+int(to)] += (x[i] + floor) * rate[k]
+			flow := x[i] * rate[k]
+			if flow > most {
+				most, feeder = flow, i
+			}
+			if flow > mostFree && group[i] == free {
+				mostFree, freeFeeder = flow, i
 			}
 		}
+		switch {
+		case most < strong*inside[j]:
+			group[j], within = int32(len(within)), append(within, inside[j])
+		case mostFree < strong*most:
+			group[j] = group[feeder]
+			within[group[j]] = max(within[group[j]], most)
+		default:
+			group[j], group[freeFeeder] = int32(len(within)), int32(len(within))
+			within = append(within, mostFree)
+		}
 	}
-	for group, m := range mass {
-		floats.Scale(1/m, g.rates.RawRowView(group))
+	return group, within
+}
+
+func newAggregation(c *Chain, group []int32, groups int, x []float64) *aggregation {
+	a := &aggregation{
+		fine: c, coarse: &Chain{start: make([]int, 1, groups+1), exit: make([]float64, groups)},
+		group: group, first: make([]int32, groups+2), members: make([]int32, len(group)),
+		mass: make([]float64, groups), law: make([]float64, groups), flows: make([]float64, groups),
 	}
-	law, err := DenseStationary(ctx, g.rates)
+	for _, g := range group {
+		a.first[g+2]++
+	}
+	for g := range groups {
+		a.first[g+2] += a.first[g+1]
+	}
+	for i, g := range group {
+		a.members[a.first[g+1]] = int32(i)
+		a.first[g+1]++
+	}
+	lastFed := slices.Repeat([]int32{-1}, groups)
+	for g := range int32(groups) {
+		lastFed[g] = g
+		for _, j := range a.members[a.first[g]:a.first[g+1]] {
+			from, _ := c.into(int(j))
+			for _, i := range from {
+				if feeder := group[i]; lastFed[feeder] != g {
+					lastFed[feeder] = g
+					a.coarse.from = append(a.coarse.from, feeder)
+				}
+			}
+		}
+		a.coarse.start = append(a.coarse.start, len(a.coarse.from))
+	}
+	a.coarse.rate = make([]float64, len(a.coarse.from))
+	a.lump(x)
+	return a
+}
+
+// lump sets the rates between the groups, taking the law within each from x.
+func (a *aggregation) lump(x []float64) {
+	clear(a.mass)
+	clear(a.coarse.exit)
+	for i, g := range a.group {
+		a.mass[g] += x[i]
+	}
+	for g := range a.mass {
+		for _, j := range a.members[a.first[g]:a.first[g+1]] {
+			from, rate := a.fine.into(int(j))
+			for k, i := range from {
+				a.flows[a.group[i]] += x[i] * rate[k]
+			}
+		}
+		a.flows[g] = 0
+		from, rate := a.coarse.into(g)
+		for k, feeder := range from {
+			rate[k], a.flows[feeder] = a.flows[feeder]/a.mass[feeder], 0
+			a.coarse.exit[feeder] += rate[k]
+		}
+	}
+}
+
+// relax improves x by one W-cycle: it rescales each group so that the flows between groups
+// balance, and smooths the steps that this leaves.
+func (a *aggregation) relax(ctx context.Context, x []float64) (err error) {
+	if err := analytic.Spend(ctx, 3*a.fine.sweepWork()); err != nil {
+		return err
+	}
+	a.fine.sweep(x, len(x)-1, -1)
+	a.lump(x)
+	if a.next == nil {
+		a.law, err = a.coarse.band().solve(ctx, a.coarse, func(float64) {})
+	} else {
+		copy(a.law, a.mass)
+		if err = a.next.relax(ctx, a.law); err == nil && 2*len(a.coarse.from) < len(a.fine.from) {
+			err = a.next.relax(ctx, a.law)
+		}
+	}
 	if err != nil {
 		return err
 	}
-	floats.Div(law, mass)
-	for j, group := range g.of {
-		x[j] = (x[j] + floor) * law[group]
+	for i, g := range a.group {
+		x[i] = max(x[i]/a.mass[g]*a.law[g], floor)
 	}
+	a.fine.sweep(x, 0, 1)
 	return nil
-}
-
-// relaxation returns one step of the iteration: a sweep or, for a chain with
-// axes, a balance along each that is smoothed by a sweep in both directions.
-func (c *Chain) relaxation(ctx context.Context, axes []func(int) int64) func(x []float64) error {
-	groupings := make([]grouping, len(axes))
-	for i, axis := range axes {
-		groupings[i] = newGrouping(c.States(), axis)
-	}
-	return func(x []float64) error {
-		if len(groupings) == 0 {
-			c.sweep(x, 0, 1)
-		}
-		for _, g := range groupings {
-			if err := g.balance(ctx, c, x); err != nil {
-				return err
-			}
-			c.sweep(x, 0, 1)
-			c.sweep(x, len(x)-1, -1)
-		}
-		return analytic.Spend(ctx, sweepCost*float64(len(c.from)+4*len(x))*float64(max(1, 3*len(axes))))
-	}
 }

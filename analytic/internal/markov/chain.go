@@ -1,6 +1,6 @@
 // Package markov holds the numerical tools that the solvers share: sparse
-// continuous-time Markov chains, quasi-birth-death processes, uniformisation
-// and a root finder.
+// continuous-time Markov chains, quasi-birth-death processes, the decay
+// of a phase-type law, and a root finder.
 //
 // Generators are always given by their off-diagonal rates. The diagonal is
 // implied, so that eliminations can add where they would otherwise subtract.

@@ -3,107 +3,153 @@ package markov
 import (
 	"context"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/sojourn-sim/sojourn/analytic"
 )
 
 const (
 	// keep is the share of its old value that a state keeps in a sweep. Plain
 	// Gauss-Seidel can cycle for ever on a periodic chain; this cannot.
 	keep = 0.05
-	// cycle is the number of recorded steps between extrapolations.
+	// cycle is the number of steps between extrapolations.
 	cycle = 8
-	// roundoff is a change in one sweep that is all rounding error.
-	roundoff = 1e-15
-	// tiny is where probabilities are cut to 0, as subnormal arithmetic is slow.
+	// roundoff is a change in one step that is all rounding error.
+	roundoff = 1e-14
+	// floor is the least weight of a state during iteration. It leaves every state a way
+	// out, and keeps products clear of subnormal numbers, which are slow.
+	floor = 1e-120
+	// tiny is where probabilities are cut to 0.
 	tiny = 1e-280
 )
+
+func (c *Chain) sweepWork() float64 { return sweepCost * float64(len(c.from)+4*c.States()) }
 
 // sweep makes one Gauss-Seidel pass over x from one end, and normalises it.
 func (c *Chain) sweep(x []float64, first, direction int) {
 	for j := first; j >= 0 && j < len(x); j += direction {
-		if x[j] = keep*x[j] + (1-keep)*c.inflow(j, x)/c.exit[j]; x[j] < tiny {
-			x[j] = 0
-		} else if x[j] > 1e100 {
+		if c.exit[j] == 0 {
+			continue
+		}
+		if x[j] = keep*x[j] + (1-keep)*c.inflow(j, x)/c.exit[j] + floor; x[j] > 1e100 {
 			floats.Scale(1/x[j], x)
 		}
 	}
 	floats.Scale(1/floats.Sum(x), x)
 }
 
-// iterate runs Gauss-Seidel with reduced-rank extrapolation, and returns nil if
-// maxSweeps do not suffice.
+// iterate improves a guess until it is the stationary law, and returns nil if that takes more
+// than the work allowed.
 //
-// A small change does not mean a small error: with contraction ρ a step, the
-// error is the change over 1 − ρ. The rule therefore uses the slowest
-// contraction seen in the whole run, and must hold in two cycles running.
-func (c *Chain) iterate(ctx context.Context, opt Options, maxSweeps int) ([]float64, error) {
-	n := c.States()
-	x := make([]float64, n)
-	floats.AddConst(1/float64(n), x)
-	if len(opt.Start) == n && floats.Sum(opt.Start) > 0 {
-		floats.Scale(1e-30, x) // no state starts at 0, so the closed class has mass
-		floats.AddScaled(x, 1/floats.Sum(opt.Start), opt.Start)
+// Sweeps alone are cheapest while they gain quickly. But a slow mode hardly changes in a sweep,
+// however wrong it is, so only an [aggregation] may accept the result. Even then a small
+// change is not a small error: with contraction ρ a step, the error is the change over 1 − ρ,
+// and the rule uses the slowest contraction seen.
+func (c *Chain) iterate(ctx context.Context, opt Options, work float64) ([]float64, error) {
+	const (
+		aggregationCost = 16   // of a cycle, in sweeps
+		fresh           = 1e-6 // the first step of an aggregation that was made for nearly the right law
+	)
+	it := &iteration{Chain: c, x: c.guess(opt.Start), steps: mat.NewDense(cycle, c.States(), nil), progress: opt.Progress, work: work}
+	if err := it.sweepWhileQuick(ctx, opt.Tolerance); err != nil {
+		return nil, err
 	}
-	steps, relax := mat.NewDense(cycle, n, nil), c.relaxation(ctx, opt.Axes)
-	stride, passed := 1, 0 // sweeps in a step; cycles that met the rule
-	gap, previous, done := 1.0, math.Inf(1), 0.0
-	for sweeps := 0; sweeps < maxSweeps; {
-		var change, before float64
-		for k := range cycle {
-			step := steps.RawRowView(k)
-			copy(step, x)
-			for range stride {
-				if err := relax(x); err != nil {
-					return nil, err
-				}
-			}
-			floats.SubTo(step, x, step)
-			before, change = change, floats.Norm(step, 1)
+	for gap := 0.1; it.work > 0; it.work -= aggregationCost * cycle * c.sweepWork() {
+		enough := max(roundoff, opt.Tolerance*gap)
+		change, contraction, err := it.round(ctx, c.aggregate(it.x).relax, enough)
+		if err != nil {
+			return nil, err
 		}
-		sweeps += cycle * stride
-		perSweep := change / float64(stride)
-		if change < before && perSweep > 100*roundoff {
-			gap = min(gap, (1-change/before)/float64(stride))
-		}
-		if passed++; perSweep > max(roundoff, opt.Tolerance*gap) {
-			passed = 0
-		}
-		if passed == 2 && !c.balanced(x, opt.Tolerance) {
-			// The balances along the axes undo what the sweeps do. Sweeps alone cannot rest there.
-			if len(opt.Axes) == 0 {
-				return nil, nil
-			}
-			opt.Axes, opt.Start = nil, nil
-			return c.iterate(ctx, opt, maxSweeps-sweeps)
-		}
-		if passed == 2 {
+		if change <= enough && floats.Norm(it.steps.RawRowView(0), 1) < fresh {
 			opt.Progress(1)
-			return x, nil
+			return withoutFloor(it.x), nil
 		}
-		done = max(done, min(0.99, math.Log(perSweep)/math.Log(max(roundoff, opt.Tolerance*gap))))
-		opt.Progress(done)
-		// Longer steps spread the slow modes apart, so that few of them
-		// describe the error and extrapolation removes it.
-		if perSweep > previous/4 && stride < 256 {
-			stride *= 2
-		}
-		previous = perSweep
-		if passed == 0 {
-			extrapolate(x, steps)
+		if contraction < 1 && change > 100*roundoff {
+			gap = min(gap, 1-contraction)
 		}
 	}
 	return nil, nil
 }
 
-// balanced reports whether x is a stationary law, and not merely a point to which a step of
-// several parts returns.
-func (c *Chain) balanced(x []float64, tolerance float64) bool {
-	swept := slices.Clone(x)
-	c.sweep(swept, 0, 1)
-	return floats.Distance(swept, x, 1) <= 100*tolerance
+// An iteration is the state of [Chain.iterate].
+type iteration struct {
+	*Chain
+	x          []float64
+	steps      *mat.Dense // the differences that led to x
+	work, done float64    // that is left; the share done
+	progress   func(float64)
+}
+
+// sweepWhileQuick makes rounds of Gauss-Seidel sweeps, until they settle or gain little. Longer
+// steps spread the slow modes apart, so that few of them describe the error and extrapolation
+// removes it.
+func (it *iteration) sweepWhileQuick(ctx context.Context, tolerance float64) error {
+	const longestStride, quickGain = 4, 4
+	enough := max(roundoff, tolerance/300)
+	for stride, previous := 1, math.Inf(1); stride <= longestStride && previous > enough && it.work > 0; {
+		change, _, err := it.round(ctx, func(ctx context.Context, x []float64) error {
+			for range stride {
+				it.sweep(x, 0, 1)
+			}
+			it.work -= float64(stride) * it.sweepWork()
+			return analytic.Spend(ctx, float64(stride)*it.sweepWork())
+		}, enough*float64(stride))
+		if err != nil {
+			return err
+		}
+		if change /= float64(stride); change > previous/quickGain {
+			stride *= 2
+		}
+		previous = change
+	}
+	return nil
+}
+
+// round takes steps until one changes little enough, or else extrapolates from a cycle of them.
+// It returns the last change, and its ratio to the one before.
+func (it *iteration) round(ctx context.Context, relax relaxation, enough float64) (change, contraction float64, err error) {
+	for k := range cycle {
+		step, before := it.steps.RawRowView(k), change
+		copy(step, it.x)
+		if err := relax(ctx, it.x); err != nil {
+			return 0, 0, err
+		}
+		floats.SubTo(step, it.x, step)
+		change = floats.Norm(step, 1)
+		if contraction = change / before; change <= enough {
+			return change, contraction, nil
+		}
+	}
+	extrapolate(it.x, it.steps)
+	it.done = max(it.done, min(0.99, math.Log(change)/math.Log(enough)))
+	it.progress(it.done)
+	return change, contraction, nil
+}
+
+// A relaxation moves x towards the stationary law.
+type relaxation func(ctx context.Context, x []float64) error
+
+// guess returns a law to start from, in which every state has some weight.
+func (c *Chain) guess(start []float64) []float64 {
+	x := make([]float64, c.States())
+	floats.AddConst(1/float64(len(x)), x)
+	if len(start) == len(x) && floats.Sum(start) > 0 {
+		floats.Scale(1e-30, x)
+		floats.AddScaled(x, 1/floats.Sum(start), start)
+	}
+	return x
+}
+
+// withoutFloor gives 0 to the states whose weight may be that of the floor alone.
+func withoutFloor(x []float64) []float64 {
+	for j := range x {
+		if x[j] < 1e30*floor {
+			x[j] = 0
+		}
+	}
+	return x
 }
 
 // extrapolate moves x to the affine combination of the last iterates whose own
@@ -133,7 +179,7 @@ func extrapolate(x []float64, steps *mat.Dense) {
 		floats.AddScaled(x, -earlier, steps.RawRowView(k))
 	}
 	for j := range x {
-		x[j] = math.Abs(x[j])
+		x[j] = max(math.Abs(x[j]), floor)
 	}
 	floats.Scale(1/floats.Sum(x), x)
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"math/rand/v2"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -60,11 +61,45 @@ func TestStationaryMatchesProductForm(t *testing.T) {
 }
 
 func TestIterationMeetsItsTolerance(t *testing.T) {
-	for _, slow := range []float64{1, 1e-2} {
+	for _, slow := range []float64{1, 1e-2, 1e-5, 1e-10, 1e-20} {
 		chain, want := grid(25, 0.95, slow)
-		got := must(chain.iterate(t.Context(), Options{Tolerance: 1e-9, Progress: func(float64) {}}, 1e6))
+		got := must(chain.iterate(t.Context(), Options{Tolerance: 1e-9, Progress: func(float64) {}}, 1e9))
 		if d := floats.Distance(got, want, 1); !(d < 1e-9) {
 			t.Errorf("slow %g: error %g", slow, d)
+		}
+	}
+}
+
+// Rates that lie far apart, a pass between two regimes, and flow in one direction each give
+// modes that a sweep hardly moves.
+func TestIterationEqualsEliminationOnStiffChains(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 1))
+	for trial := range 60 {
+		const side = 18
+		var b Builder
+		decades, pull := float64(trial%4*4), float64(trial%3)*0.7
+		scales := [4]float64{}
+		for i := range scales {
+			scales[i] = math.Pow(10, -decades*random.Float64())
+		}
+		for s := range side * side {
+			i, j := s/side, s%side
+			for way, to := range [4][2]int{{i + 1, j}, {i - 1, j}, {i, (j + 1) % side}, {i, j - 1}} {
+				rate := scales[way/2] * math.Exp(pull*(math.Abs(float64(to[0])-8.5)-math.Abs(float64(i)-8.5)))
+				if trial%5 == 0 {
+					rate *= math.Pow(10, -decades*random.Float64())
+				}
+				if min(to[0], to[1]) >= 0 && to[0] < side {
+					b.Add(s, to[0]*side+to[1], rate*(0.5+random.Float64()))
+				}
+			}
+		}
+		chain, quiet := must(b.Build()), func(float64) {}
+		got := must(chain.iterate(t.Context(), Options{Tolerance: 1e-10, Progress: quiet}, 1e9))
+		if got == nil {
+			t.Errorf("trial %d did not converge", trial)
+		} else if d := floats.Distance(got, must(chain.band().solve(t.Context(), chain, quiet)), 1); !(d < 1e-9) {
+			t.Errorf("trial %d: error %g", trial, d)
 		}
 	}
 }
@@ -74,7 +109,7 @@ func TestIterationOnACycleAgainstTheSweep(t *testing.T) {
 	for i := range 7 {
 		b.Add((i+1)%7, i, float64(1+(i+1)%7))
 	}
-	got := must(must(b.Build()).iterate(t.Context(), Options{Tolerance: 1e-11, Progress: func(float64) {}}, 1e5))
+	got := must(must(b.Build()).iterate(t.Context(), Options{Tolerance: 1e-11, Progress: func(float64) {}}, 1e7))
 	near(t, "ratio", got[0]/got[6], 7, 1e-9)
 }
 
@@ -104,16 +139,6 @@ func TestStationaryStopsWhenCancelled(t *testing.T) {
 	chain, _ := grid(100, 0.9, 1)
 	if _, err := chain.Stationary(ctx, Options{}); !errors.Is(err, context.Canceled) {
 		t.Errorf("err = %v", err)
-	}
-}
-
-func TestTransientOfTwoStates(t *testing.T) {
-	var b Builder
-	b.Add(0, 1, 2)
-	b.Add(1, 0, 3)
-	chain := must(b.Build())
-	for _, at := range []float64{0, 0.3, 1000} {
-		near(t, "P(0)", must(chain.Transient(t.Context(), []float64{1, 0}, at))[0], 0.6+0.4*math.Exp(-5*at), 1e-13)
 	}
 }
 
@@ -148,8 +173,6 @@ func TestQBDMatchesErlangService(t *testing.T) {
 		near(t, "queue", floats.Sum(q.Tail)+floats.Sum(q.TailDepth), load*load*(1+1.0/k)/(2*(1-load)), 1e-9)
 		z := SpectralRadius(q.R)
 		near(t, "decay equation", z*math.Pow(1+load*(1-1/z)/k, -k), 1, 1e-7)
-		_, down, _ := busy.Drift(t.Context())
-		near(t, "drift down", down, 1, 1e-13)
 		busy.Up.Scale(1.01/load, busy.Up)
 		if _, err := busy.G(t.Context()); !errors.Is(err, analytic.ErrUnstable) {
 			t.Errorf("overload: %v", err)

@@ -15,19 +15,6 @@ import (
 // reached. The diagonal of Local is ignored. Level 0 has no Down.
 type Level struct{ Down, Local, Up *mat.Dense }
 
-// Drift returns the mean rates up and down of a repeating level, far from the
-// boundary. The process is stable when up < down.
-func (l Level) Drift(ctx context.Context) (up, down float64, err error) {
-	var all mat.Dense
-	all.Add(l.Down, l.Up)
-	all.Add(&all, l.Local)
-	law, err := DenseStationary(ctx, &all)
-	if err != nil {
-		return 0, 0, err
-	}
-	return floats.Dot(law, RowSums(l.Up)), floats.Dot(law, RowSums(l.Down)), nil
-}
-
 // DenseStationary returns the stationary law for a square matrix of rates,
 // whose diagonal is ignored.
 func DenseStationary(ctx context.Context, rates *mat.Dense) ([]float64, error) {

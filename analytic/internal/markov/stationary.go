@@ -13,9 +13,6 @@ type Options struct {
 	Tolerance float64
 	// Start is a guess at the answer, in any scale; nil means uniform.
 	Start []float64
-	// Axes, for a chain on a lattice, give each coordinate of a state. They let
-	// iteration cross the lattice in one step, however slow the drift along it.
-	Axes []func(state int) int64
 	// Progress, if not nil, is told now and then the share of the work done.
 	Progress func(done float64)
 }
@@ -59,14 +56,13 @@ func (c *Chain) Stationary(ctx context.Context, opt Options) ([]float64, error) 
 		if feasible {
 			budget = direct.work / 2
 		}
-		sweeps := int(budget / (sweepCost * float64(len(c.from)+4*c.States()) * float64(max(1, 3*len(opt.Axes)))))
-		law, err := c.iterate(ctx, opt, sweeps)
+		law, err := c.iterate(ctx, opt, budget)
 		if law != nil || err != nil {
 			return law, err
 		}
 		if !feasible {
-			return nil, fmt.Errorf("%w: the chain of %d states mixes too slowly to settle in %d sweeps",
-				analytic.ErrNotApplicable, c.States(), sweeps)
+			return nil, fmt.Errorf("%w: the chain of %d states mixes too slowly for its iteration to converge",
+				analytic.ErrNotApplicable, c.States())
 		}
 	}
 	return direct.solve(ctx, c, opt.Progress)
