@@ -42,6 +42,16 @@ func (r Result) ServiceLevel(t float64) float64 {
 	return (1 - r.LossProbability - r.AbandonProbability) * (1 - r.Wait.Tail(t))
 }
 
+// DeadlineMiss returns the share of all arrivals that are not served by t: those that
+// take longer, and those that are lost or give up. It is NaN if the response has no Tail.
+func (r Result) DeadlineMiss(t float64) float64 {
+	if r.Response.Tail == nil {
+		return math.NaN()
+	}
+	lost := r.LossProbability + r.AbandonProbability
+	return lost + (1-lost)*r.Response.Tail(t)
+}
+
 // A Time is the distribution of a wait or a response time.
 type Time struct {
 	Mean float64

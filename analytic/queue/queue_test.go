@@ -179,3 +179,11 @@ func TestRefusals(t *testing.T) {
 		}
 	}
 }
+
+// In M/M/1/4 a job that finds n others takes n + 1 services, and one that finds four is lost.
+func TestLostJobsMissTheirDeadline(t *testing.T) {
+	r := must(MMc{ArrivalRate: 1.2, Service: 1, Servers: 1, Limit: 4}.Solve())
+	near(t, "limited", r.DeadlineMiss(5), 0.3717365694, 1e-9)
+	r = must(Impatient{ArrivalRate: 3, Service: 1, Servers: 2, Limit: 6, Patience: 1}.Solve())
+	near(t, "impatient", r.DeadlineMiss(100), 1-r.Throughput/3, 1e-9)
+}

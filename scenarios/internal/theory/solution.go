@@ -40,10 +40,19 @@ func Solution(r queue.Result, deadline float64, limited bool) model.Solution {
 	if limited {
 		metrics["loss_probability"] = r.LossProbability
 	}
-	AddTimes(metrics, "", r.Wait, r.Response, deadline)
 	s := model.Solution{Metrics: metrics, Tail: r.Response.Tail}
-	AddQuantiles(&s, "", r.Wait, r.Response)
+	AddResult(&s, "", r, deadline)
 	return s
+}
+
+// AddResult adds all that is known of a queue's times, after a prefix: wait_time and
+// response_time of the jobs served, and deadline_miss of all jobs.
+func AddResult(s *model.Solution, prefix string, r queue.Result, deadline float64) {
+	AddTimes(s.Metrics, prefix, r.Wait, r.Response, 0)
+	AddQuantiles(s, prefix, r.Wait, r.Response)
+	if deadline > 0 && r.Response.Tail != nil {
+		s.Metrics[prefix+"deadline_miss"] = r.DeadlineMiss(deadline)
+	}
 }
 
 // AddQuantiles lets a solution give any quantile of wait_time and response_time, after a prefix.

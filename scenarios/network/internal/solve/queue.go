@@ -93,19 +93,13 @@ func (r *routing) oneClass(stage int) (solve solver, unfit string) {
 		solution, err := r.named(r.fromQueues([]int{stage}, []queue.Result{result}), nil)
 		class := spec.Prefix(r.Classes[0].Name)
 		for _, at := range slices.Compact([]string{"", class}) {
-			addLaws(&solution, at, result, ask.Deadline)
-			addLaws(&solution, spec.Prefix(s.Name)+at, result, 0)
+			theory.AddResult(&solution, at, result, ask.Deadline)
+			theory.AddResult(&solution, spec.Prefix(s.Name)+at, result, 0)
 			solution.Metrics[at+"wait_probability"] = result.WaitProbability
 		}
 		solution.Tail = result.Response.Tail
 		return solution, err
 	}, ""
-}
-
-// addLaws adds all that is known of a queue's times, after a prefix.
-func addLaws(s *model.Solution, at string, result queue.Result, deadline float64) {
-	theory.AddTimes(s.Metrics, at, result.Wait, result.Response, deadline)
-	theory.AddQuantiles(s, at, result.Wait, result.Response)
 }
 
 func breakdowns(q theory.Queue, b spec.Breakdown) (solve func() (queue.Result, error), unfit string) {

@@ -65,7 +65,7 @@ func (n *layout) ofStep(s spec.Step, throughput, jobs float64, response queue.Ti
 	metrics, loss := solution.Metrics, max(0, 1-throughput/n.Classes[0].ArrivalRate)
 	for _, at := range slices.Compact([]string{"", spec.Prefix(n.Classes[0].Name)}) {
 		metrics[at+"throughput"], metrics[at+"jobs"] = throughput, jobs
-		addLaws(&solution, at, queue.Result{Wait: meanOnly(math.NaN()), Response: response}, ask.Deadline)
+		theory.AddResult(&solution, at, queue.Result{Wait: meanOnly(math.NaN()), Response: response, LossProbability: loss}, ask.Deadline)
 		if n.Loses {
 			metrics[at+"loss_probability"] = loss
 		}
