@@ -110,6 +110,9 @@ func TestExamplesInHelpRun(t *testing.T) {
 				t.Error("no examples")
 			}
 			for _, line := range m.Examples {
+				if os.Getenv("SOJOURN_TEST_SLOW") == "" { // the same flags and methods, on a hundredth of the jobs
+					line += " --precision 10%"
+				}
 				run(t, folder, line)
 			}
 		})
