@@ -11,8 +11,8 @@ import (
 	"path/filepath"
 )
 
-//go:embed drivers
-var drivers embed.FS
+//go:embed drivers networks
+var files embed.FS
 
 // peers are the commands that run the drivers.
 type peers struct {
@@ -22,7 +22,7 @@ type peers struct {
 
 // build compiles the drivers. It names every package that is missing, not only the first.
 func (b *bench) build(all bool) (p peers, err error) {
-	if err := os.CopyFS(b.folder, drivers); err != nil {
+	if err := os.CopyFS(b.folder, files); err != nil {
 		return p, err
 	}
 	if _, err := exec.LookPath("g++"); err != nil {

@@ -48,8 +48,8 @@ func hold(args []string) error {
 	return err
 }
 
-// processes runs stations in a row with a process for each job. It takes the arguments
-// of a program given by -peer, and prints the same line.
+// processes runs stations in a row with a process for each job. It prints the same line
+// as a program given by -peer.
 func processes(args []string) error {
 	var seed uint64
 	var jobs int64

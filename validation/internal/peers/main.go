@@ -11,8 +11,8 @@
 // libsystemc-dev, libns3-dev and python3-simpy3.
 //
 // A -peer is any other simulator, whose command must use absolute paths. It is given SEED
-// JOBS STATIONS, and must run so many M/M/1 stations in a row, each with a mean service time
-// of 1: one at load 0.9, or five at 0.8. It prints the mean response time and its CPU seconds.
+// JOBS SYSTEM, where the system is mm1, for M/M/1 at load 0.9 with a mean service time of 1, or
+// the name of a file in the folder networks. It prints the mean response time and its CPU seconds.
 package main
 
 import (

@@ -10,10 +10,9 @@ import (
 // M/M/1's variance is nearly that of its waits, ρ(2+5ρ-4ρ²+ρ³)/(1-ρ)⁴.
 const mm1Mean, mm1Variance = 10, 36_000
 
-// The systems, as flags of simulate. The drivers of the first two keep the same loads.
+// The systems, as flags of simulate. The drivers of the first keep the same load.
 const (
 	mm1Flags         = "queue --arrival-rate 0.9 --service 1"
-	rowFlags         = "network --file tandem5.yaml"
 	lognormalFlags   = "queue --servers 8 --arrival-rate 6.4 --service lognormal:1:scv=4"
 	multiserverFlags = "multiserver --servers 8 --need 1,2,4,8 --share 1/4,1/4,1/4,1/4 --service 1,1,1,1 --arrival-rate 1.28"
 )
@@ -29,36 +28,47 @@ func (b *bench) queues(p peers) []work {
 		b.driver("SimPy, two processes", p.simPy, b.count(5e5), "processes"),
 		b.driver("SimPy, a process a job", p.simPy, b.count(2e5), "resource"),
 	)
-	// This variance measured 21,000 ± 900 over 1,000 replications.
-	row := work{name: "Five in a row", truth: 25, variance: 21_000, toPrecision: b.toPrecision(rowFlags)}
-	row.programs = append(b.kernels(rowFlags, 2e7, 5e6),
-		b.driver("Sojourn, processes", []string{p.self, processCommand}, b.count(1e6), "5"),
-	)
 	for _, other := range b.others {
-		mm1.programs = append(mm1.programs, b.driver(other.name, other.command, b.count(1e7), "1"))
-		row.programs = append(row.programs, b.driver(other.name, other.command, b.count(2e6), "5"))
+		mm1.programs = append(mm1.programs, b.driver(other.name, other.command, b.count(1e7), "mm1"))
 	}
+	// The networks' variances were measured, over 100 replications or more.
+	row := b.network("Five in a row", "line", 25, 21_000)
+	row.programs = append(row.programs, b.driver("Sojourn, processes", []string{p.self, processCommand}, b.count(1e6), "5"))
 	return []work{
 		mm1, row,
+		b.network("The loop", "loop", 31.25, 30_000),
+		b.network("The mesh", "mesh", 19.4439, 41_000),
+		b.network("The shop", "shop", 0, 0),
 		{name: "Lognormal on 8 servers", programs: b.kernels(lognormalFlags, 6e7, 1e7)},
 		// This mean is from solve. Its variance measured 4,300 ± 1,500 over 64 replications.
 		{name: "Multiserver", truth: 5.4912, variance: 5000, programs: b.kernels(multiserverFlags, 2e7, 1e7)},
 	}
 }
 
-// kernels returns Sojourn on one worker: by default, on events, and on events with no warm-up, which
-// turns its controls off.
+// network returns the work of a file in the folder networks.
+func (b *bench) network(name, file string, truth, variance float64) work {
+	flags := "network --file networks/" + file + ".yaml"
+	w := work{name: name, truth: truth, variance: variance, programs: b.kernels(flags, 4e6, 2e6)}
+	if truth > 0 {
+		w.toPrecision = b.toPrecision(flags)
+	}
+	for _, other := range b.others {
+		w.programs = append(w.programs, b.driver(other.name, other.command, b.count(2e6), file))
+	}
+	return w
+}
+
+// kernels returns Sojourn on one worker: by default, and on events.
 func (b *bench) kernels(flags string, jobsByDefault, jobsOnEvents float64) []*program {
 	flags += " --workers 1"
 	return []*program{
 		b.fixedLength("Sojourn, default", flags, jobsByDefault),
 		b.fixedLength("Sojourn, events", flags+" --kernel events", jobsOnEvents),
-		b.fixedLength("Sojourn, events, no controls", flags+" --kernel events --warmup 0", jobsOnEvents),
 	}
 }
 
 func (b *bench) fixedLength(name, flags string, jobs float64) *program {
-	return b.simulation(name, fmt.Sprintf("%s --deadline 50 --replications 8 --jobs %d", flags, b.count(jobs/8)))
+	return b.simulation(name, fmt.Sprintf("%s --replications 8 --jobs %d", flags, b.count(jobs/8)))
 }
 
 func (b *bench) toPrecision(flags string) *program {
