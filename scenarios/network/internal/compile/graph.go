@@ -68,6 +68,11 @@ type Station struct {
 	// is admitted is served in the end, so that the mean times follow from the number present.
 	Starves bool
 
+	// Booked says that the end of a visit is known when it arrives, so that a simulation can book it then.
+	Booked bool
+	// Chained says that all visits come in order from one booked server, and are booked with the visit to that.
+	Chained bool
+
 	SpeedOf, ScaleOf, OrderOf *Formula  // nil where there is none
 	Shares                    []float64 // the chance of each copy, or nil if they have no weights
 	// The work that a server does in a unit of time, given its speed and its batches: at best, and

@@ -24,7 +24,6 @@ type Traits struct {
 	Rebalances   bool // some step goes straight back to a station that has copies
 	HasChildren  bool // some step is a fork, a try or a visit to replicas
 	Retries      bool // some try makes more than one attempt
-	CutsShort    bool // some step can stop waiting for a long visit
 	Withdraws    bool // some visit can be withdrawn
 	LeavesWork   bool // some work can go on after its job has left it
 	HoldsInCycle bool // nested holds take pools in orders that can deadlock
@@ -47,6 +46,8 @@ func (g *Graph) findTraits() {
 	g.Varies = g.Varies || g.Scheduled
 	g.EachStep(g.addTraitsOf)
 	g.HoldsInCycle = g.findHoldCycle()
+	g.findBooked()
+	g.findChained()
 	g.findPolicy()
 }
 
@@ -102,26 +103,26 @@ func (g *Graph) addTraitsOf(step spec.Step) {
 	if spec.NameOf(step) != "" {
 		g.NamedSteps = append(g.NamedSteps, step)
 	}
-	switch s := step.(type) {
-	case *spec.Try:
-		g.Retries = g.Retries || s.Attempts > 1
-		g.addChildren(!s.Timeout.IsZero(), false, s.Cancel)
-	case *spec.Fork:
-		g.addChildren(s.Join < len(s.Branches), g.Loses, s.Cancel)
-	case *spec.Visit:
-		if s.Replicas > 1 {
-			g.addChildren(true, false, true)
-		}
-	}
+	try, isTry := step.(*spec.Try)
+	_, isFork := step.(*spec.Fork)
+	stops, cancels := g.stopsWaiting(step)
+	g.HasChildren = g.HasChildren || isTry || isFork || stops
+	g.Retries = g.Retries || isTry && try.Attempts > 1
+	g.Withdraws = g.Withdraws || stops && cancels
+	g.LeavesWork = g.LeavesWork || stops && !cancels
 }
 
-// addChildren notes a step that has children, and may succeed or time out, or else fail, before all have ended.
-func (g *Graph) addChildren(cutsShort, failsEarly, cancels bool) {
-	g.HasChildren = true
-	g.CutsShort = g.CutsShort || cutsShort
-	if cutsShort || failsEarly {
-		g.Withdraws, g.LeavesWork = g.Withdraws || cancels, g.LeavesWork || !cancels
+// stopsWaiting reports whether a step can end before all that it started has, and whether it then withdraws the rest.
+func (g *Graph) stopsWaiting(step spec.Step) (stops, cancels bool) {
+	switch s := step.(type) {
+	case *spec.Try:
+		return !s.Timeout.IsZero(), s.Cancel
+	case *spec.Fork:
+		return s.Join < len(s.Branches) || g.Loses, s.Cancel
+	case *spec.Visit:
+		return s.Replicas > 1, true
 	}
+	return false, false
 }
 
 // findHoldCycle reports whether the pools have no order in which all nested holds take them.

@@ -1,68 +1,59 @@
 package simulate
 
 import (
+	"github.com/sojourn-sim/sojourn/scenarios/internal/balance"
+	"github.com/sojourn-sim/sojourn/scenarios/network/internal/compile"
 	"github.com/sojourn-sim/sojourn/scenarios/network/internal/spec"
 	"github.com/sojourn-sim/sojourn/sim/stream"
 )
 
 // A balancer is what a station remembers in order to choose among its copies.
 type balancer struct {
-	turn  int   // under RoundRobin
-	order []int // of the copies, which is shuffled in part and put back
-	swaps []int
+	turn    int              // under RoundRobin
+	ranking *balance.Ranking // where the choice goes by the number of jobs
+	choices *balance.Sampler // under TwoChoices
+	order   []int            // of the copies, which replicas shuffle in part and put back
+	swaps   []int
+}
+
+func newBalancer(def *compile.Station) (b balancer) {
+	if def.Copies > 1 && (def.Balance == spec.LeastBusy || def.Balance == spec.TwoChoices) {
+		b.ranking = balance.NewRanking(def.Copies)
+		b.choices = balance.NewSampler(b.ranking, 2, false)
+	}
+	return b
+}
+
+// count adds a job to those present, or takes one away.
+func (p *instance) count(change int) {
+	p.present += change
+	switch ranking := p.node.ranking; {
+	case ranking == nil:
+	case change > 0:
+		ranking.Add(p.number)
+	default:
+		ranking.Remove(p.number)
+	}
 }
 
 // choose returns the copy that a task goes to.
 func (at *node) choose(t *task) *instance {
-	if len(at.copies) == 1 {
-		return &at.copies[0]
+	chosen := 0
+	switch {
+	case len(at.copies) == 1:
+	case at.def.Balance == spec.AtRandom:
+		chosen = t.sideStream().IntN(len(at.copies))
+	case at.def.Balance == spec.RoundRobin:
+		chosen, at.turn = at.turn, (at.turn+1)%len(at.copies)
+	case at.def.Balance == spec.LeastBusy:
+		chosen = at.ranking.Least(t.sideStream())
+	default:
+		chosen = at.choices.Best(t.sideStream())
 	}
-	return &at.copies[at.balance(t.sideStream())]
+	return &at.copies[chosen]
 }
 
-func (at *node) balance(random *stream.Stream) int {
-	count := len(at.copies)
-	switch at.def.Balance {
-	case spec.RoundRobin:
-		chosen := at.turn
-		at.turn = (at.turn + 1) % count
-		return chosen
-	case spec.LeastBusy:
-		return at.leastBusy(random)
-	case spec.TwoChoices:
-		first := random.IntN(count)
-		second := (first + 1 + random.IntN(count-1)) % count
-		if at.copies[second].present < at.copies[first].present {
-			return second
-		}
-		return first
-	}
-	return random.IntN(count)
-}
-
-func (at *node) leastBusy(random *stream.Stream) int {
-	fewest, tied := at.copies[0].present, 0
-	for i := range at.copies {
-		switch present := at.copies[i].present; {
-		case present < fewest:
-			fewest, tied = present, 1
-		case present == fewest:
-			tied++
-		}
-	}
-	skip := random.IntN(tied)
-	for i := 0; ; i++ {
-		if at.copies[i].present != fewest {
-			continue
-		}
-		if skip == 0 {
-			return i
-		}
-		skip--
-	}
-}
-
-// eachOf calls visit for so many different copies, taken at random.
+// eachOf calls visit for count different copies, taken at random.
 func (at *node) eachOf(count int, random *stream.Stream, visit func(*instance)) {
 	for i := len(at.order); i < len(at.copies); i++ {
 		at.order = append(at.order, i)

@@ -6,7 +6,7 @@ import "github.com/sojourn-sim/sojourn/sim/stream"
 // it has left behind, which run on. Withdrawing a task withdraws both.
 
 // await makes a task wait for the children that a step is about to spawn.
-func (s *simulation) await(t *task, step joiner) {
+func (s *simulation) await(t *task, step *joiner) {
 	t.stepAside()
 	t.state, t.joiner, t.won, t.lost = forChildren, step, 0, 0
 }
@@ -44,10 +44,10 @@ func (s *simulation) countOut(child *task) {
 }
 
 // dismiss ends a task's wait for its children. They are withdrawn, or else run on.
-func (s *simulation) dismiss(parent *task, cancel bool) {
+func (s *simulation) dismiss(parent *task) {
 	for parent.awaiting != nil {
 		child := parent.awaiting
-		if cancel {
+		if parent.joiner.cancels {
 			s.withdraw(child)
 			continue
 		}
@@ -65,7 +65,7 @@ func (s *simulation) orphan(t *task) {
 	t.orphan = true
 	s.abandoned++
 	if t.state == atStation {
-		t.visit.usefulWork = t.visit.at.station.Progress(t.visit.ticket).Served
+		_, t.visit.usefulWork = t.progress(s.engine.Now())
 	}
 	for child := t.awaiting; child != nil; child = child.older {
 		s.orphan(child)

@@ -3,6 +3,7 @@ package simulate
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/sim/dist"
@@ -45,7 +46,7 @@ func (s *simulation) newHealth() health {
 	for _, c := range s.Classes {
 		steadyLoad = steadyLoad && (!c.Open() || !c.Interarrival.IsCorrelated())
 	}
-	ordinary := 20_000 + 200*scv + 8*s.scale()
+	ordinary := 20_000 + 200*scv + 8*scale(s.Graph)
 	if !retries || !steadyLoad {
 		ordinary *= 10
 	}
@@ -109,10 +110,19 @@ func (s *simulation) pileUp() string {
 
 // fullest names the station or the pool that holds the most jobs.
 func (s *simulation) fullest() string {
+	jobs := map[*node]float64{}
+	for _, t := range s.tasks {
+		ahead := func(y stay) bool { return y.began+y.response > s.engine.Now() }
+		if i := slices.IndexFunc(t.chain, ahead); i >= 0 {
+			jobs[t.chain[i].routing.node]++
+		} else if t.visit.at != nil {
+			jobs[t.visit.at.node]++
+		}
+	}
 	name, most := "delays", 0.0
 	for _, at := range s.nodes {
-		if jobs := at.meter.gauge.Jobs.Value(); jobs > most {
-			name, most = "station "+at.def.Name, jobs
+		if jobs[at] > most {
+			name, most = "station "+at.def.Name, jobs[at]
 		}
 	}
 	for _, p := range s.pools {

@@ -11,51 +11,63 @@ const (
 	// mostBacklogs is how many of the busiest stations have their work followed. Every
 	// draw is set against each of them.
 	mostBacklogs = 5
-	// mostSeries is how many series of draws, or ways on from a station, are followed.
+	// mostSeries is how many series of draws, or routes from a station, are followed.
 	mostSeries = 18
 )
 
-// A control tells the run of the network's draws, and of the work at its busiest stations.
+// A control gives the run its control variates: the network's draws, and the work at its busiest stations.
 type control struct {
-	all    *sim.Control
-	left   []followedWork
-	series int // that may still be added
+	all      *sim.Control
+	backlogs []backlog
+	series   int // that may still be added
 }
 
-// followedWork is the work at one of those stations.
-type followedWork struct {
-	station.Unfinished
-	backlog *float64
+// A backlog is the unfinished work at one of those stations.
+type backlog struct {
+	value      *float64
+	only       *server // of a booked station that has no other
+	chained    bool
+	unfinished station.Unfinished // at any other station
 }
 
-func (w *followedWork) update(now float64) { *w.backlog = w.At(now) }
-
-// update brings all the backlogs up to the present. That is done once for each job. In
-// between, a visit does it for its own station, which serves about as well at far less cost.
+// update brings all the backlogs up to the present. That is done once for each job. In between,
+// a visit does it for its own station, which serves about as well at far less cost. A chained
+// station is ahead of the clock, and keeps the work that its latest visit left.
 func (c *control) update(now float64) {
-	for i := range c.left {
-		c.left[i].update(now)
+	for i := range c.backlogs {
+		switch b := &c.backlogs[i]; {
+		case b.chained:
+		case b.only != nil:
+			*b.value = max(0, b.only.free-now)
+		default:
+			*b.value = b.unfinished.At(now)
+		}
 	}
 }
 
 // followDraws gives controls to the arrivals, and to the service and routes at the
 // busiest stations, if the run uses any.
 func (s *simulation) followDraws() {
-	var followed []*node
+	var busiest, followed []*node
 	for _, i := range s.ByLoad() {
-		if len(followed) < mostBacklogs && s.finishesItsWork(i) {
-			followed = append(followed, s.nodes[i])
+		at := s.nodes[i]
+		finishesItsWork := at.def.Discipline != resource.Delay && !at.def.Breaks() && !at.def.Impatient && (at.def.Booked || !s.Withdraws)
+		if busiest = append(busiest, at); finishesItsWork && len(followed) < mostBacklogs {
+			followed = append(followed, at)
 		}
 	}
 	all := s.run.Control(len(followed))
 	if all == nil {
 		return
 	}
-	c := &control{all: all, left: make([]followedWork, len(followed)), series: mostSeries}
+	c := &control{all: all, backlogs: make([]backlog, len(followed)), series: mostSeries}
 	s.control = c
 	for k, at := range followed {
-		c.left[k] = followedWork{station.Unfinished{Busy: &at.meter.gauge.Busy}, &all.Backlog[k]}
-		at.unfinished = &c.left[k]
+		at.backlog = &c.backlogs[k]
+		*at.backlog = backlog{value: &all.Backlog[k], unfinished: station.Unfinished{Busy: &at.gauge.Busy}}
+		if at.booked && at.def.Servers*at.def.Copies == 1 {
+			at.backlog.only, at.backlog.chained = &at.copies[0].servers[0], at.def.Chained
+		}
 	}
 	for _, from := range s.sources {
 		if from.class.Open() {
@@ -64,22 +76,16 @@ func (s *simulation) followDraws() {
 			from.input = c.input(from.class.Think)
 		}
 	}
-	for _, i := range s.ByLoad() {
-		for _, tr := range s.nodes[i].routings {
-			if tr != nil && tr.service != nil {
-				tr.service.input = c.input(tr.service.dist)
+	for _, at := range busiest {
+		for _, r := range at.routings {
+			if r != nil && r.service != nil {
+				r.service.input = c.input(r.service.dist)
 			}
-			if tr != nil {
-				tr.branch = c.branch(tr.ways)
+			if r != nil {
+				r.branch = c.branch(r.routes)
 			}
 		}
 	}
-}
-
-// finishesItsWork reports whether a station has a queue, from which work leaves only by being done.
-func (n *layout) finishesItsWork(i int) bool {
-	at := n.Stations[i]
-	return at.Discipline != resource.Delay && !at.Breaks() && !n.Stations[i].Impatient && !n.Withdraws
 }
 
 func (c *control) input(d dist.Dist) *sim.Input {
@@ -90,31 +96,42 @@ func (c *control) input(d dist.Dist) *sim.Input {
 	return c.all.Input(d.Mean(), d.Moment(2))
 }
 
-// branch returns the control of a choice among ways.
-func (c *control) branch(ways []way) *sim.Branch {
-	free := len(ways) - 1 // the last follows from the others
+// branch returns the control of a choice among routes.
+func (c *control) branch(routes []route) *sim.Branch {
+	free := len(routes) - 1 // the last follows from the others
 	if free == 0 || free > c.series {
 		return nil
 	}
 	c.series -= free
 	var chances []float64
-	for _, to := range ways {
+	for _, to := range routes {
 		chances = append(chances, to.probability)
 	}
 	return c.all.Branch(chances)
 }
 
-// controlDemand records the service time that a task brings to the station.
-func (at *node) controlDemand(service *sampler, size float64) {
-	left := at.unfinished
-	if left != nil {
-		left.update(at.engine.Now())
+// controlService records the service time that a task brings to the station. A booked visit knows its wait.
+func (at *node) controlService(service *sampler, size, wait float64) {
+	b := at.backlog
+	switch {
+	case b == nil:
+	case b.only != nil:
+		*b.value = wait
+	default:
+		*b.value = b.unfinished.At(at.engine.Now())
+		b.unfinished.Add(size)
 	}
 	if service.input != nil {
 		service.input.Add(size)
 	}
-	if left != nil {
-		left.Add(size)
-		*left.backlog += size
+	if b != nil {
+		*b.value += size
+	}
+}
+
+// countBusy follows the busy servers of a booked station, if its backlog needs them.
+func (at *node) countBusy(change float64) {
+	if b := at.backlog; b != nil && b.only == nil {
+		at.gauge.Busy.Add(at.engine.Now(), change)
 	}
 }

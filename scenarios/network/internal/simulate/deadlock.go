@@ -69,7 +69,7 @@ func (d *deadlockSearch) stuck(t *task) bool {
 		return false
 	}
 	for child := t; child.parent != nil; child = child.parent {
-		if child.awaited && child.parent.joiner.cancels() && !d.stuck(child.parent) {
+		if child.awaited && child.parent.joiner.cancels && !d.stuck(child.parent) {
 			return false
 		}
 	}
@@ -81,9 +81,12 @@ func (d *deadlockSearch) waitsForStuck(t *task) bool {
 	case forRoom:
 		return d.instanceStuck(v.bound)
 	case atStation:
+		if !v.at.node.AnyBlocks {
+			return false
+		}
 		state := v.at.station.Progress(v.ticket).State
 		stays := state == resource.Interrupted || state == resource.Waiting && v.routing.patience == nil
-		return stays && v.at.node.AnyBlocks && d.instanceStuck(v.at)
+		return stays && d.instanceStuck(v.at)
 	case forUnit:
 		return d.poolStuck(t.top().pool)
 	case forChildren:

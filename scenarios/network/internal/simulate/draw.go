@@ -70,30 +70,30 @@ func (s *simulation) expectAll() {
 // same instant as any other event, so that the engine need not order ties, which is slow.
 // That holds for a timeout, a patience or a delay whose start starts nothing else fixed,
 // provided that no two tasks start at once.
-func (n *layout) oneHarmlessFixedTime() bool {
+func (s *simulation) oneHarmlessFixedTime() bool {
 	fixed, harmless, together := 0, 0, false
-	n.EachTime(func(d dist.Dist) { fixed += count(d.Repeats()) })
+	s.EachTime(func(d dist.Dist) { fixed += count(d.Repeats()) })
 	isFixed := func(d dist.Dist) int { return count(d.Mean() > 0 && d.IsConstant()) }
-	n.EachRouting(func(at compile.StationClass, r *compile.Routing) {
+	s.EachRouting(func(at compile.StationClass, r *compile.Routing) {
 		harmless += isFixed(r.Patience)
-		if s := n.Stations[at.Station]; s.Discipline == resource.Delay && s.Limit == 0 {
+		if def := s.Stations[at.Station]; def.Discipline == resource.Delay && def.Limit == 0 {
 			harmless += isFixed(r.Service)
 		}
 	})
-	n.EachStep(func(s spec.Step) {
-		switch s := s.(type) {
+	s.EachStep(func(step spec.Step) {
+		switch step := step.(type) {
 		case *spec.Pause:
-			harmless += isFixed(s.Time)
+			harmless += isFixed(step.Time)
 		case *spec.Try:
-			harmless += isFixed(s.Timeout)
+			harmless += isFixed(step.Timeout)
 		case *spec.Fork:
 			together = true
 		case *spec.Visit:
-			together = together || s.Replicas > 1
+			together = together || step.Replicas > 1
 		}
 	})
-	for _, c := range n.Classes {
+	for _, c := range s.Classes {
 		together = together || !c.Batch.Single() || c.Closed() && c.Think.Mean() == 0
 	}
-	return fixed == 1 && harmless == 1 && !together && !n.AnyBlocks && !n.Varies
+	return fixed == 1 && harmless == 1 && !together && !s.AnyBlocks && !s.Varies
 }

@@ -94,3 +94,5 @@ func (n *layout) visitsAhead(order []int) float64 {
 	visits += float64(len(n.Stations)) / 20
 	return visits * n.Classes[0].ArrivalRate * (usualTime + longestTime)
 }
+
+type layout struct{ *compile.Graph }

@@ -89,7 +89,9 @@ func (m *maker) station(name string, disciplines ...resource.Discipline) spec.St
 }
 
 func (m *maker) network() spec.Params {
-	orders := []resource.Discipline{resource.FCFS, resource.LCFS, resource.SRPT, resource.Random, resource.Priority, resource.Preemptive, resource.Delay}
+	orders := []resource.Discipline{
+		resource.FCFS, resource.LCFS, resource.SRPT, resource.Random, resource.Priority, resource.Preemptive, resource.Delay,
+	}
 	a, b, c := m.station("a", orders...), m.station("b", orders...), m.station("c", append(orders, resource.PS, resource.PS)...)
 	a.Next = map[string]float64{"a": 0.2, "b": 0.4}
 	b.Next = map[string]float64{"c": 0.3}
@@ -122,8 +124,8 @@ func drain(t *testing.T, p spec.Params, unit float64, inspect func(*simulation, 
 		}
 		return
 	}
-	start := func(r *sim.Replication) {
-		s := (&layout{n}).simulate(r)
+	begin := func(r *sim.Replication) {
+		s := start(n, r)
 		for _, from := range s.sources {
 			left := jobsInTest
 			from.arrival = func(int) {
@@ -133,10 +135,18 @@ func drain(t *testing.T, p spec.Params, unit float64, inspect func(*simulation, 
 				}
 			}
 		}
+		_ = r.Engine.Advance(100.3*unit, math.MaxInt32) // an error stays
+		for _, at := range s.nodes {
+			expectGauge(at, r.Engine.Now(), func(what string, got, want float64) {
+				if math.Abs(got-want) > 1e-7*max(1, want) {
+					t.Errorf("while jobs are under way, %s is %v, want %v", what, got, want)
+				}
+			})
+		}
 		inspect(s, r.Engine.Advance(1e5*unit, math.MaxInt32))
 		r.Engine.Fail(context.Canceled) // the run itself has no more to do
 	}
-	_, _ = sim.Run(t.Context(), sim.Model{Start: start}, sim.Options{Seed: 1, Replications: 1, Horizon: unit})
+	_, _ = sim.Run(t.Context(), sim.Model{Start: begin}, sim.Options{Seed: 1, Replications: 1, Horizon: unit})
 }
 
 func seeds(quick, slow int) int {
@@ -197,39 +207,42 @@ func checkEmpty(t *testing.T, seed int, s *simulation) {
 	for _, p := range s.pools {
 		expect("the use of a pool", float64(p.units.InUse()+p.units.Waiting()+len(p.holders)), 0)
 	}
+	waiting := s.rooms.QueueLength().Total(now).Sum
 	for _, at := range s.nodes {
 		for _, p := range at.copies {
-			expect("what is left at "+at.def.Name, float64(p.present+p.station.Len()+p.station.Busy()+len(p.members)), 0)
+			expect("what is left at "+at.def.Name, float64(p.present+len(p.members)), 0)
+			if !at.booked {
+				expect("what is served at "+at.def.Name, float64(p.station.Len()+p.station.Busy()), 0)
+			}
 			if p.room != nil {
 				expect("the room taken", float64(p.room.InUse()+p.room.Waiting()), 0)
 			}
 		}
 		timers += count(at.def.Breaks()) * at.def.Servers * at.def.Copies
-		busy := at.meter.gauge.Busy.Total(now).Sum
+		classes := s.levelsOf(at.routings)
+		waiting += classes.waiting.Total(now).Sum
 		if at.work != nil {
-			expect("the work done at "+at.def.Name, at.work.all.Total(now).Sum, busy)
+			expect("the work done at "+at.def.Name, at.work.all.Total(now).Sum, classes.busy.Total(now).Sum)
 		}
-		if s.HasClasses {
-			expect("the classes' work at "+at.def.Name, classBusy(at, now), busy)
-		}
+		expectGauge(at, now, expect)
 	}
 	expect("the number of pending events", float64(s.engine.Pending()), float64(timers))
-	if s.HasClasses {
-		waiting := s.sources[0].meter.waiting.Total(now).Sum + s.sources[1].meter.waiting.Total(now).Sum
-		expect("the classes' waiting", waiting, allWaiting{s}.Total(now).Sum)
+	for _, p := range s.pools {
+		waiting += p.gauge.QueueLength().Total(now).Sum
 	}
+	expect("the classes' waiting", s.sources[0].waited+s.sources[len(s.sources)-1].waited*float64(len(s.sources)-1), waiting)
 	if s.whole.lost.Total(now).Sum == 0 {
 		expect("the jobs' time", s.whole.response.Total(now).Sum, s.whole.present.Total(now).Sum)
 	}
 }
 
-func classBusy(at *node, now float64) (busy float64) {
-	for _, tr := range at.routings {
-		if tr != nil {
-			busy += tr.meter.gauge.Busy.Total(now).Sum
-		}
+// expectGauge checks the sums of the classes' visits against the station's own count.
+func expectGauge(at *node, now float64, expect func(what string, got, want float64)) {
+	if classes := at.levelsOf(at.routings); !at.booked {
+		expect("the classes' jobs at "+at.def.Name, classes.present.Total(now).Sum, at.gauge.Jobs.Total(now).Sum)
+		expect("the classes' work at "+at.def.Name, classes.busy.Total(now).Sum, at.gauge.Busy.Total(now).Sum)
+		expect("the classes' queue at "+at.def.Name, classes.waiting.Total(now).Sum, at.gauge.QueueLength().Total(now).Sum)
 	}
-	return busy
 }
 
 // With fixed times nearly every event ties with another, in tenths as in whole numbers.

@@ -4,7 +4,6 @@ import (
 	"github.com/sojourn-sim/sojourn/scenarios/internal/station"
 	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/sim/collect"
-	"github.com/sojourn-sim/sojourn/sim/resource"
 )
 
 // maxWithQuantiles is the most parts of one kind for which each keeps a histogram.
@@ -13,7 +12,6 @@ const maxWithQuantiles = 32
 // A jobMeter measures whole jobs: those of the network, or those that began in one class.
 type jobMeter struct {
 	present        collect.Level
-	waiting        collect.Level // of a class only
 	finished       collect.Rate
 	wait, response collect.Tally
 	lost           collect.Proportion
@@ -47,13 +45,17 @@ type timeMeter struct {
 	tally *collect.Tally
 }
 
-// report names the metric. If area is not nil, the mean is taken from it.
 func (m *timeMeter) report(r *sim.Replication, name string, quantiles bool, area collect.Collector) {
 	var c collect.Collector = &m.mean
 	if quantiles {
 		m.tally = new(collect.Tally)
 		c = m.tally
 	}
+	reportTime(r, name, c, area)
+}
+
+// reportTime names a time. If area is not nil, its mean is taken from that, by Little's law.
+func reportTime(r *sim.Replication, name string, c, area collect.Collector) {
 	if area != nil {
 		c = station.WithArea(c, area.Total)
 	}
@@ -70,23 +72,49 @@ func (m *timeMeter) add(began, time float64) {
 
 // A visitMeter measures the visits to a station: all of them, or those of one class.
 type visitMeter struct {
-	gauge            resource.Gauge
-	finished         collect.Rate
-	wait, response   timeMeter
+	wait             collect.Mean
+	response         timeMeter
 	dropped, reneged collect.Proportion
 	canMiss          bool // either is reported
 }
 
 // record adds a visit that was served.
-func (m *visitMeter) record(v *visit, measured bool) {
-	m.finished.Add(1)
+func (y *stay) record(t *task, measured bool) {
+	r := y.routing
+	r.ended.served++
+	r.ended.add(y.wait, y.busy, y.response)
+	t.source.waited += y.wait
 	if !measured {
 		return
 	}
-	m.wait.mean.AddAt(v.began, v.wait)
-	m.response.add(v.began, v.response)
+	m := &r.node.meter
+	if tally := m.response.tally; tally != nil && !tally.Watched() && !m.canMiss { // the usual case, in line
+		m.wait.Add(y.wait)
+		tally.Add(y.response)
+	} else {
+		m.record(y)
+	}
+	if r.meter != nil {
+		r.meter.record(y)
+	}
+}
+
+func (m *visitMeter) record(y *stay) {
+	m.wait.AddAt(y.began, y.wait)
+	m.response.add(y.began, y.response)
 	if m.canMiss {
-		m.miss(v.began, sim.Completed)
+		m.miss(y.began, sim.Completed)
+	}
+}
+
+// miss records a visit that was not served.
+func (r *routing) miss(t *task, began float64, why sim.Outcome) {
+	if !r.node.measures(t) {
+		return
+	}
+	r.node.meter.miss(began, why)
+	if r.meter != nil {
+		r.meter.miss(began, why)
 	}
 }
 

@@ -1,122 +1,175 @@
 package simulate
 
 import (
-	"github.com/sojourn-sim/sojourn/engine"
+	"slices"
+
+	"github.com/sojourn-sim/sojourn/scenarios/internal/store"
 	"github.com/sojourn-sim/sojourn/scenarios/network/internal/compile"
 	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/sim/resource"
+	"github.com/sojourn-sim/sojourn/sim/stream"
 )
 
 // A node is a station of the network in one replication, with all its copies.
 type node struct {
 	*simulation
-	engine     *engine.Engine // the simulation's, one load nearer
-	direct     bool           // see direct.go
-	def        *compile.Station
-	copies     []instance
-	routings   []*routing // by class; nil for one that never comes
-	meter      visitMeter
-	work       *workMeter    // nil unless work can be left behind
-	unfinished *followedWork // nil unless a control follows it
+	def      *compile.Station
+	copies   []instance
+	routings []*routing // by class; nil for one that never comes
+	arrive   action     // takes a task here
+	enter    action     // the end of a move for which the task has its place already
 
+	booked bool // see booking.go
 	limit  int
 	blocks bool
 	holds  bool // a job keeps its server until it knows that it can go on
 	keeps  bool // a job keeps its place until it knows where it goes
 
+	gauge   resource.Gauge // of a booked station, only the servers
+	meter   visitMeter
+	work    *workMeter // nil unless work can be left behind
+	backlog *backlog   // nil unless a control follows it
 	balancer
-	enter action // the end of a move for which the job has its place already
 }
 
-// A place is one copy of a station.
+// An instance is one copy of a station.
 type instance struct {
 	node    *node
-	station *resource.Station
-	present int            // the jobs that count towards the limit
-	room    *resource.Pool // a unit for each of those, where jobs wait for room
+	number  int
+	present int // the jobs that count towards the limit, where the node keeps count
+
+	station  *resource.Station // unless the node is booked
+	servers  []server          // if it is, and is no delay
+	earliest *store.Tournament // finds which of several is free first
+
+	room    *resource.Pool // a unit for each job present, where jobs wait for room
 	members []*task        // the jobs present, in a network that has blocking
 	seen    uint64         // by the search for a deadlock
 }
 
-// A routing is a rule, ready to run.
+// A routing is the service, the patience and the routes of one class at one node.
 type routing struct {
+	node              *node
+	class, priority   int
 	service, patience *sampler
-	ways              []way
-	bounds            []uint64    // a 63-bit draw at or past bounds[i] takes a later way than i
-	branch            *sim.Branch // the control of the ways, or nil
-	priority          int
-	meter             *visitMeter // nil in a network without classes
+	routes            []route
+	bounds            []uint64    // a 63-bit draw at or past bounds[i] takes a later route than i
+	branch            *sim.Branch // the control of the routes, or nil
+	chains            bool        // some route is chained
+
+	ended, underWay usage
+	meter           *visitMeter // nil in a network without classes
 }
 
-// A way is a route, or the end of one if it leads nowhere.
-type way struct {
-	to          *node
-	class       int
-	index       int // among the ways of its routing
+// A route is one way on from a station, or the way out.
+type route struct {
+	to          *routing // nil for the way out
+	chained     bool     // the visit there is booked with this one
+	index       int      // among those of its routing
 	probability float64
 }
 
 func (s *simulation) buildNodes() {
-	leavesWork := s.LeavesWork
-	for i := range s.Stations {
-		def := s.Stations[i]
-		at := &node{simulation: s, engine: s.engine, def: def, limit: def.Limit, blocks: def.Blocks()}
-		at.routings, at.enter = make([]*routing, len(s.Classes)), entering{at}
-		if leavesWork {
+	for _, def := range s.Stations {
+		at := &node{
+			simulation: s, def: def, routings: make([]*routing, len(s.Classes)),
+			booked: def.Booked && !s.run.EventsOnly(), limit: def.Limit, blocks: def.Blocks(),
+			holds: s.AnyBlocks && def.Discipline != resource.PS,
+		}
+		at.keeps = s.AnyBlocks || def.Limit > 0 || def.Copies > 1
+		at.arrive, at.enter = at.move, at.takePlace
+		if s.LeavesWork {
 			at.work = new(workMeter)
 		}
+		at.buildCopies()
 		s.nodes = append(s.nodes, at)
 	}
-	s.EachRouting(func(at compile.StationClass, r *compile.Routing) {
-		tr := s.newRouting(at.Class, r)
-		for i, to := range r.Routes {
-			tr.ways[i].to = s.nodes[to.Station]
+	s.EachRouting(func(at compile.StationClass, def *compile.Routing) {
+		r := newRouting(def)
+		r.node, r.class, r.priority = s.nodes[at.Station], at.Class, s.Classes[at.Class].Priority
+		if s.HasClasses {
+			r.meter = new(visitMeter)
 		}
-		s.nodes[at.Station].routings[at.Class] = tr
+		r.node.routings[at.Class], s.routings = r, append(s.routings, r)
 	})
-	for _, at := range s.nodes {
-		at.holds = s.AnyBlocks && at.def.Discipline != resource.PS
-		at.keeps = at.holds || at.limit > 0 || at.def.Copies > 1
-		at.direct = !at.keeps && !s.AnyBlocks && !s.HasClasses && at.routings[0].patience == nil
-		at.buildCopies()
-	}
+	s.EachRouting(func(at compile.StationClass, def *compile.Routing) {
+		r := s.nodes[at.Station].routings[at.Class]
+		for i, to := range def.Routes {
+			next := s.nodes[to.Station]
+			r.routes[i].to, r.routes[i].chained = next.routings[to.Class], next.booked && next.def.Chained
+			r.chains = r.chains || r.routes[i].chained
+		}
+	})
 }
 
-// newRouting leaves it to the caller to say where the ways lead.
-func (n *layout) newRouting(class int, r *compile.Routing) *routing {
-	tr := &routing{service: newSampler(r.Service), patience: newSampler(r.Patience), priority: n.Classes[class].Priority}
-	if n.HasClasses {
-		tr.meter = new(visitMeter)
-	}
+// newRouting leaves it to the caller to say where the routes lead.
+func newRouting(def *compile.Routing) *routing {
+	r := &routing{service: newSampler(def.Service), patience: newSampler(def.Patience)}
 	sum := 0.0
-	for _, to := range r.Routes {
+	for _, to := range def.Routes {
 		sum += to.Probability
-		tr.ways = append(tr.ways, way{class: to.Class, index: len(tr.ways), probability: to.Probability})
-		tr.bounds = append(tr.bounds, uint64(min(sum, 1)*0x1p63))
+		r.routes = append(r.routes, route{index: len(r.routes), probability: to.Probability})
+		r.bounds = append(r.bounds, uint64(min(sum, 1)*0x1p63))
 	}
-	if r.Exit > 0 {
-		tr.ways = append(tr.ways, way{index: len(tr.ways), probability: r.Exit})
+	if def.Exit > 0 {
+		r.routes = append(r.routes, route{index: len(r.routes), probability: def.Exit})
 	}
-	tr.bounds = tr.bounds[:len(tr.ways)-1]
-	return tr
+	r.bounds = r.bounds[:len(r.routes)-1]
+	return r
+}
+
+// choose draws the route on from a visit. It is drawn at the start, and without a branch, so
+// that the processor knows it by the end.
+func (r *routing) choose(random *stream.Stream) *route {
+	if len(r.bounds) == 0 {
+		return &r.routes[0]
+	}
+	return r.chooseAmongMany(random)
+}
+
+func (r *routing) chooseAmongMany(random *stream.Stream) *route {
+	u := random.Uint64() >> 1
+	if len(r.bounds) > 16 {
+		passed, _ := slices.BinarySearch(r.bounds, u+1)
+		return &r.routes[passed]
+	}
+	index := len(r.bounds)
+	for _, bound := range r.bounds {
+		index -= int((u - bound) >> 63) // 1 where u < bound
+	}
+	return &r.routes[index]
 }
 
 func (at *node) buildCopies() {
+	def := at.def
+	at.copies, at.balancer = make([]instance, def.Copies), newBalancer(def)
+	var stations []resource.Station
+	if !at.booked {
+		stations = resource.NewStations(at.engine, at.config(), def.Copies)
+	}
+	for i := range at.copies {
+		p := &at.copies[i]
+		p.node, p.number = at, i
+		if at.booked {
+			p.buildServers()
+		} else {
+			p.station = &stations[i]
+		}
+		if at.blocks {
+			size := min(at.limit, resource.MaxServers)
+			p.room = resource.NewPool(at.engine, resource.PoolConfig{Size: size, Observer: &at.rooms, Granted: at.roomFreed})
+		}
+	}
+}
+
+func (at *node) config() resource.Config {
 	def, r := at.def, at.run
-	at.copies = make([]instance, def.Copies)
 	config := resource.Config{
-		Discipline: def.Discipline, Servers: def.Servers,
-		Schedule: def.ServerSchedule, Autoscale: def.Autoscale,
-		Observer: &at.meter.gauge, Done: at.served, Abandoned: at.reneged,
-	}
-	if at.direct {
-		config.Done = at.directServer()
-	}
-	if at.HasClasses {
-		config.Observer = newClassObserver(at)
+		Discipline: def.Discipline, Servers: def.Servers, Schedule: def.ServerSchedule, Autoscale: def.Autoscale,
+		Observer: &at.gauge, Done: at.onServed, Abandoned: at.onReneged,
 	}
 	if r.Recording() {
-		config.Observer = resource.Observers{config.Observer, startObserver{at.simulation}}
+		config.Started = func(id, _ int) { r.Started(at.tasks[id].job) }
 	}
 	if def.Discipline == resource.Random {
 		config.Stream = r.Stream("order at " + def.Name)
@@ -127,13 +180,5 @@ func (at *node) buildCopies() {
 			Repair: r.Sampler("repairs at "+def.Name, def.Breakdown.Repair).Next,
 		}
 	}
-	stations := resource.NewStations(at.engine, config, def.Copies)
-	for i := range at.copies {
-		at.copies[i] = instance{node: at, station: &stations[i]}
-		if at.blocks {
-			at.copies[i].room = resource.NewPool(at.engine, resource.PoolConfig{
-				Size: min(at.limit, resource.MaxServers), Observer: at.observeWaits(&at.rooms), Granted: at.roomFreed,
-			})
-		}
-	}
+	return config
 }

@@ -9,10 +9,10 @@ import (
 )
 
 // scale returns about how many jobs are in service, or in a pause, at a time.
-func (n *layout) scale() float64 {
-	busy := float64(n.Population)
-	offered := make([]float64, len(n.Stations))
-	for _, c := range n.Classes {
+func scale(g *compile.Graph) float64 {
+	busy := float64(g.Population)
+	offered := make([]float64, len(g.Stations))
+	for _, c := range g.Classes {
 		rate, plan := c.JobRate(), c.Demand
 		for i, work := range plan.Work {
 			offered[i] += rate * work
@@ -20,38 +20,38 @@ func (n *layout) scale() float64 {
 		}
 		busy += rate * max(0, plan.Time)
 	}
-	for i, s := range n.Stations {
+	for i, s := range g.Stations {
 		room := cmp.Or(float64(s.Limit)*float64(s.Copies), math.Inf(1))
-		busy += min(offered[i], n.Stations[i].Capacity(), room)
+		busy += min(offered[i], g.Stations[i].Capacity(), room)
 	}
 	return busy
 }
 
 // parts returns what only some jobs meet: a slow path that one job in a million takes
 // can hold most of the mean.
-func (n *layout) parts() (parts []sim.Part) {
+func parts(g *compile.Graph) (parts []sim.Part) {
 	rate := 0.0
-	for class := range n.Classes {
-		rate += n.Classes[class].Rate
+	for class := range g.Classes {
+		rate += g.Classes[class].Rate
 	}
 	add := func(name string, meetings, time float64) {
 		if share := min(1, meetings); share > 0 && time > 0 {
 			parts = append(parts, sim.Part{Name: name, Share: share, Time: time * meetings / share})
 		}
 	}
-	n.EachRouting(func(at compile.StationClass, r *compile.Routing) {
-		name, visits := "station "+n.Stations[at.Station].Name, r.Rate/rate
-		if n.HasClasses {
-			name += " in class " + n.Classes[at.Class].Name
+	g.EachRouting(func(at compile.StationClass, r *compile.Routing) {
+		name, visits := "station "+g.Stations[at.Station].Name, r.Rate/rate
+		if g.HasClasses {
+			name += " in class " + g.Classes[at.Class].Name
 		}
 		add(name, visits, r.Service.Mean())
 	})
-	for _, c := range n.Classes {
+	for _, c := range g.Classes {
 		for _, s := range c.Demand.Timed {
 			add(s.What, c.Rate/rate*s.Count, s.Time)
 		}
 	}
-	for _, s := range n.Stations {
+	for _, s := range g.Stations {
 		if s.Breaks() {
 			failures := float64(s.MostServers()) * float64(s.Copies) / (s.Breakdown.Every.Mean() + s.Breakdown.Repair.Mean())
 			parts = append(parts, sim.Part{Name: "a breakdown of " + s.Name, Share: min(1, failures/rate), Time: s.Breakdown.Repair.Mean()})

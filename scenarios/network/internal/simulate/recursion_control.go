@@ -30,7 +30,7 @@ func (n *layout) newBlockControl(r *sim.Replication, stages []*stage) *blockCont
 	c := &blockControl{all: all, gaps: series.input(n.Classes[0].Interarrival)}
 	for k, i := range n.ByLoad() {
 		at := stages[i]
-		at.service.input, at.branch = series.input(at.service.dist), series.branch(at.ways)
+		at.service.input, at.branch = series.input(at.service.dist), series.branch(at.routes)
 		if k < mostBacklogs {
 			at.backlog, c.followed = k, append(c.followed, at)
 		}

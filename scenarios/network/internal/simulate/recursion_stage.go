@@ -38,7 +38,7 @@ func (n *layout) newStages(order []int) (stages, byStation []*stage) {
 	ordered := n.inOrder(order)
 	for i, s := range n.Stations {
 		byStation = append(byStation, &stage{
-			routing:  n.newRouting(0, &n.Stations[i].Routings[0]),
+			routing:  newRouting(&n.Stations[i].Routings[0]),
 			schedule: station.NewSchedule(int64(s.Servers)),
 			rate:     s.Routings[0].Rate,
 			ordered:  ordered[i],
@@ -47,7 +47,7 @@ func (n *layout) newStages(order []int) (stages, byStation []*stage) {
 	}
 	for place, i := range order {
 		at := byStation[i]
-		at.place, at.next = place, make([]*stage, len(at.ways))
+		at.place, at.next = place, make([]*stage, len(at.routes))
 		for way, to := range n.Stations[i].Routings[0].Routes {
 			at.next[way] = byStation[to.Station]
 			at.announces = at.announces || !ordered[to.Station]

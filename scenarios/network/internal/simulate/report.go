@@ -3,8 +3,6 @@ package simulate
 import (
 	"math"
 
-	"github.com/sojourn-sim/sojourn/scenarios/internal/station"
-	"github.com/sojourn-sim/sojourn/scenarios/network/internal/compile"
 	"github.com/sojourn-sim/sojourn/scenarios/network/internal/spec"
 	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/sim/collect"
@@ -13,27 +11,17 @@ import (
 
 // report names the metrics of the network, its classes, its stations and its pools.
 func (s *simulation) report() {
-	s.reportJobs("", &s.whole, allWaiting{s}, !s.AnyOpen && !s.Loses)
-	for class, from := range s.sources {
-		if c := from.class; from.meter != nil && (c.Open() || c.Closed()) {
-			s.reportJobs(spec.Prefix(c.Name), from.meter, notNegative{&from.meter.waiting}, c.Closed() && !s.Classes[class].CanFail)
+	waiting := total{s.rooms.QueueLength()}
+	s.reportJobs("", &s.whole, &waiting, !s.AnyOpen && !s.Loses)
+	for _, from := range s.sources {
+		if c := from.class; from.meter != nil && c.Steps != nil {
+			own := &timeAverage{simulation: s, sum: func() float64 { return from.waited + from.waiting }}
+			s.reportJobs(spec.Prefix(c.Name), from.meter, own, c.Closed() && !c.CanFail)
 		}
 	}
-	stops := 0
-	s.EachRouting(func(compile.StationClass, *compile.Routing) { stops++ })
-	for i, at := range s.nodes {
-		name := spec.Prefix(at.def.Name)
-		s.reportVisits(name, i, &at.meter, len(s.nodes) <= maxWithQuantiles)
-		if at.def.Discipline != resource.Delay && s.Varies {
-			s.run.Report(name+"servers", &at.meter.gauge.Servers)
-		}
-		if at.work != nil {
-			s.run.ReportAs(name+"abandoned_work", sim.Share, at.work)
-		}
-		for class, tr := range at.routings {
-			if tr != nil && tr.meter != nil {
-				s.reportVisits(name+spec.Prefix(s.Classes[class].Name), i, tr.meter, stops <= maxWithQuantiles)
-			}
+	for _, at := range s.nodes {
+		if queue := at.report(); at.def.Discipline != resource.Delay {
+			waiting = append(waiting, queue)
 		}
 	}
 	for _, p := range s.pools {
@@ -41,18 +29,19 @@ func (s *simulation) report() {
 		s.run.ReportAs(name+"wait_time", sim.Time, &p.wait)
 		s.run.ReportAs(name+"utilization", sim.Share, p.gauge.Utilization())
 		s.run.ReportAs(name+"queue_length", sim.Count, p.gauge.QueueLength())
+		waiting = append(waiting, p.gauge.QueueLength())
 	}
 }
 
 // reportJobs names the metrics of whole jobs. Recycled says that all are clients' and none is lost.
 func (s *simulation) reportJobs(prefix string, m *jobMeter, waiting collect.Collector, recycled bool) {
 	r := s.run
-	var response, wait collect.Collector = &m.response, &m.wait
+	var presentArea, waitingArea collect.Collector
 	if recycled && s.AnyStarves {
-		response, wait = station.WithArea(response, m.present.Total), station.WithArea(wait, waiting.Total)
+		presentArea, waitingArea = &m.present, waiting
 	}
-	r.ReportAs(prefix+"response_time", sim.Time, response)
-	r.ReportAs(prefix+"wait_time", sim.Time, wait)
+	reportTime(r, prefix+"response_time", &m.response, presentArea)
+	reportTime(r, prefix+"wait_time", &m.wait, waitingArea)
 	r.Report(prefix+"wait_probability", collect.Pool{&m.wait}.Exceeding())
 	if r.Deadline() > 0 {
 		m.response.Limit = r.Deadline()
@@ -66,37 +55,76 @@ func (s *simulation) reportJobs(prefix string, m *jobMeter, waiting collect.Coll
 	}
 }
 
-func (s *simulation) reportVisits(prefix string, number int, m *visitMeter, quantiles bool) {
-	r, at := s.run, s.nodes[number]
-	var present, waiting collect.Collector
-	if s.Stations[number].Starves {
-		r.MayStarve()
-		present, waiting = &m.gauge.Jobs, m.gauge.QueueLength()
+// levels are the time averages of some of a station's visits.
+type levels struct{ served, present, waiting, busy collect.Collector }
+
+func (s *simulation) levelsOf(routings []*routing) levels {
+	return levels{
+		served:  s.average(routings, func(u *usage) float64 { return u.served }),
+		present: s.average(routings, func(u *usage) float64 { return u.present }),
+		waiting: s.average(routings, func(u *usage) float64 { return u.waiting }),
+		busy:    s.average(routings, func(u *usage) float64 { return u.busy }),
 	}
-	m.response.report(r, prefix+"response_time", quantiles, present)
-	m.wait.report(r, prefix+"wait_time", false, waiting)
-	r.Report(prefix+"throughput", &m.finished)
-	r.Report(prefix+"jobs", &m.gauge.Jobs)
-	if at.def.Discipline != resource.Delay {
+}
+
+// report names the metrics of a station and of each class there, and returns that of its queue.
+func (at *node) report() (queue collect.Collector) {
+	name, all := spec.Prefix(at.def.Name), at.levelsOf(at.routings)
+	if !at.booked {
+		all.present, all.waiting, all.busy = &at.gauge.Jobs, at.gauge.QueueLength(), &at.gauge.Busy
+	}
+	at.reportVisits(name, &at.meter, all, len(at.nodes) <= maxWithQuantiles)
+	if at.def.Discipline != resource.Delay && at.Varies {
+		at.run.Report(name+"servers", &at.gauge.Servers)
+	}
+	if at.work != nil {
+		at.run.ReportAs(name+"abandoned_work", sim.Share, at.work)
+	}
+	for class, r := range at.routings {
+		if r != nil && r.meter != nil {
+			own := at.levelsOf(at.routings[class : class+1])
+			at.reportVisits(name+spec.Prefix(at.Classes[class].Name), r.meter, own, len(at.simulation.routings) <= maxWithQuantiles)
+		}
+	}
+	return all.waiting
+}
+
+func (at *node) reportVisits(prefix string, m *visitMeter, l levels, quantiles bool) {
+	r, def := at.run, at.def
+	var presentArea, waitingArea collect.Collector
+	if def.Starves {
+		r.MayStarve()
+		presentArea, waitingArea = l.present, l.waiting
+	}
+	m.response.report(r, prefix+"response_time", quantiles, presentArea)
+	reportTime(r, prefix+"wait_time", &m.wait, waitingArea)
+	r.ReportAs(prefix+"throughput", sim.Rate, l.served)
+	r.Report(prefix+"jobs", l.present)
+	if def.Discipline != resource.Delay {
 		kind := sim.Share
-		if at.def.Varies() { // it passes 1 while servers that were taken away finish their jobs
+		if def.Varies() { // it passes 1 while servers that were taken away finish their jobs
 			kind = sim.Count
 		}
-		r.ReportAs(prefix+"utilization", kind, collect.View(func(now float64) collect.Total {
-			t := at.meter.gauge.Utilization().Total(now)
-			t.Sum = max(0, m.gauge.Busy.Total(now).Sum)
-			return t
-		}))
-		r.Report(prefix+"queue_length", m.gauge.QueueLength())
+		r.ReportAs(prefix+"utilization", kind, utilization{l.busy, &at.gauge.Servers})
+		r.Report(prefix+"queue_length", l.waiting)
 	}
-	m.canMiss = at.limit > 0 || s.Stations[number].Impatient
-	if at.limit > 0 {
+	m.canMiss = def.Limit > 0 || def.Impatient
+	if def.Limit > 0 {
 		r.Report(prefix+"loss_probability", &m.dropped)
 	}
-	if s.Stations[number].Impatient {
+	if def.Impatient {
 		r.Report(prefix+"abandon_probability", &m.reneged)
 	}
 }
+
+// utilization is the collector of the time spent serving over the time of all servers.
+type utilization struct{ busy, servers collect.Collector }
+
+func (u utilization) Total(now float64) collect.Total {
+	return collect.Total{Kind: collect.TimeShare, Sum: u.busy.Total(now).Sum, Weight: u.servers.Total(now).Sum}
+}
+
+func (u utilization) Reset(now float64) { total{u.busy, u.servers}.Reset(now) }
 
 // oldest returns when the oldest visit, wait for a pool or named step that is under way began.
 func (s *simulation) oldest() float64 {
@@ -104,6 +132,9 @@ func (s *simulation) oldest() float64 {
 	for _, t := range s.tasks {
 		if t.visit.at != nil {
 			oldest = min(oldest, t.visit.began)
+		}
+		if len(t.chain) > 0 {
+			oldest = min(oldest, t.chain[0].began)
 		}
 		if t.state == forUnit {
 			oldest = min(oldest, t.top().began)
@@ -115,31 +146,4 @@ func (s *simulation) oldest() float64 {
 		}
 	}
 	return oldest
-}
-
-// allWaiting is the collector of the visits that wait at a station, for a pool or for room.
-type allWaiting struct{ *simulation }
-
-func (w allWaiting) Total(now float64) collect.Total {
-	t := w.rooms.QueueLength().Total(now)
-	for _, at := range w.nodes {
-		if at.def.Discipline != resource.Delay {
-			t.Sum += at.meter.gauge.QueueLength().Total(now).Sum
-		}
-	}
-	for _, p := range w.pools {
-		t.Sum += p.gauge.QueueLength().Total(now).Sum
-	}
-	return t
-}
-
-func (w allWaiting) Reset(now float64) { w.rooms.Reset(now) }
-
-// notNegative hides the rounding of a level that goes up and down by fractions.
-type notNegative struct{ collect.Collector }
-
-func (n notNegative) Total(now float64) collect.Total {
-	t := n.Collector.Total(now)
-	t.Sum = max(0, t.Sum)
-	return t
 }

@@ -7,7 +7,6 @@ import (
 	"github.com/sojourn-sim/sojourn/analytic/network"
 	"github.com/sojourn-sim/sojourn/engine"
 	"github.com/sojourn-sim/sojourn/scenarios/network/internal/compile"
-	"github.com/sojourn-sim/sojourn/scenarios/network/internal/spec"
 	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/sim/resource"
 	"github.com/sojourn-sim/sojourn/sim/stream"
@@ -19,15 +18,17 @@ import (
 // task. No task is run from inside another: one that is set free waits in the
 // ready list until the present one has stopped.
 type simulation struct {
-	*layout
+	*compile.Graph
 	run    *sim.Replication
 	engine *engine.Engine
 
-	sources []*source // of each class
-	nodes   []*node   // of each station
-	pools   []*pool   // of each pool
-	whole   jobMeter
-	rooms   resource.Gauge // of the room at all stations that block
+	sources  []*source  // of each class
+	nodes    []*node    // of each station
+	pools    []*pool    // of each pool
+	routings []*routing // of each class at each station that it comes to
+	retries  []*retry   // of each try
+	whole    jobMeter
+	rooms    resource.Gauge // of the room at all stations that block
 
 	tasks     []*task // by id
 	free      []*task
@@ -37,9 +38,10 @@ type simulation struct {
 	// arriving says that the present event is itself an arrival, and so may make others at once.
 	arriving bool
 
-	onTimer, onMove, onTimeout engine.Handler
-	succeed, fail              action
+	onTimer, onMove, onBookedEnd engine.Handler
+	succeed, fail                action
 
+	addedUp moment
 	scratch stream.Stream // for draws that are not a task's own
 	search  deadlockSearch
 	health  health
@@ -47,7 +49,7 @@ type simulation struct {
 }
 
 // An action is one move of a task. It returns the next, or nil if the task must wait or has ended.
-type action interface{ act(t *task) action }
+type action func(t *task) action
 
 // A readyTask can go on, unless it has been withdrawn and its serial has moved on.
 type readyTask struct {
@@ -55,79 +57,44 @@ type readyTask struct {
 	serial uint32
 }
 
-// A layout is a compiled network, as this package reads it.
-type layout struct{ *compile.Graph }
-
 // Model returns the simulation of a network.
 func Model(g *compile.Graph) sim.Model {
+	m := sim.Model{Start: func(r *sim.Replication) { start(g, r) }, Scale: scale(g), Parts: parts(g), Tail: tail(g)}
 	n := &layout{g}
-	m := sim.Model{Start: func(r *sim.Replication) { n.simulate(r) }, Scale: n.scale(), Parts: n.parts(), Tail: tail(g)}
 	if order := n.feedForward(); order != nil {
 		m.Recursion = func(r *sim.Replication) sim.Recursion { return n.recursion(r, order) }
 	}
 	return m
 }
 
-func (n *layout) simulate(r *sim.Replication) *simulation {
-	if clients := n.Population; clients > network.MaxPopulation {
+func start(g *compile.Graph, r *sim.Replication) *simulation {
+	if clients := g.Population; clients > network.MaxPopulation {
 		r.Engine.Fail(fmt.Errorf("%w: the population is %d, and the limit is %d", sim.ErrTooLarge, clients, network.MaxPopulation))
 		return nil
 	}
-	s := &simulation{layout: n, run: r, engine: &r.Engine}
-	s.succeed, s.fail = &ending{s, true}, &ending{s, false}
+	s := &simulation{Graph: g, run: r, engine: &r.Engine}
+	s.succeed, s.fail = s.ending(true), s.ending(false)
 	s.onTimer = func(id int) { s.resume(s.tasks[id], false) }
 	s.onMove = func(id int) { s.resume(s.tasks[id], true) }
-	s.onTimeout = s.timeOut
+	s.onBookedEnd = s.endBooked
 	s.health = s.newHealth()
 	s.expectAll()
-	for class := range n.Classes {
+	for class := range g.Classes {
 		s.sources = append(s.sources, s.newSource(class))
 	}
 	s.buildNodes()
-	for i := range n.Pools {
-		s.pools = append(s.pools, s.newPool(i))
+	for _, def := range g.Pools {
+		s.pools = append(s.pools, s.newPool(def))
 	}
 	s.report()
 	s.followDraws()
 	r.Track(s.oldest)
 	r.Locate(s.fullest)
 	for class, source := range s.sources {
-		source.first = s.compile(n.Classes[class].Steps, s.succeed)
+		source.first = s.compile(g.Classes[class].Steps, s.succeed)
 		source.start()
 	}
 	return s
-}
-
-// compile returns the first action of a list of steps, after whose last comes next.
-func (s *simulation) compile(steps []spec.Step, next action) action {
-	for i := len(steps) - 1; i >= 0; i-- {
-		if spec.NameOf(steps[i]) == "" {
-			next = s.compileStep(steps[i], next)
-		} else {
-			next = s.compileNamed(steps[i], next)
-		}
-	}
-	return next
-}
-
-func (s *simulation) compileStep(step spec.Step, next action) action {
-	switch step := step.(type) {
-	case *spec.Visit:
-		return s.compileVisit(step, next)
-	case *spec.Pause:
-		return s.compilePause(step, next)
-	case *spec.Chance:
-		return s.compileChance(step, next)
-	case *spec.Repeat:
-		return s.compileRepeat(step, next)
-	case *spec.Hold:
-		return s.compileHold(step, next)
-	case *spec.Fork:
-		return s.compileFork(step, next)
-	case *spec.Try:
-		return s.compileTry(step, next)
-	}
-	panic("a step that package compile does not let through")
 }
 
 // resume runs a task whose timer has fired.
@@ -141,7 +108,7 @@ func (s *simulation) resume(t *task, arriving bool) {
 func (s *simulation) proceed(t *task, a action) {
 	t.state = running
 	for a != nil {
-		a = a.act(t)
+		a = a(t)
 	}
 	if len(s.ready) > 0 {
 		s.runReady()
@@ -156,7 +123,7 @@ func (s *simulation) runReady() {
 		}
 		t.state = running
 		for a := t.next; a != nil; {
-			a = a.act(t)
+			a = a(t)
 		}
 	}
 	s.ready = s.ready[:0]

@@ -23,6 +23,8 @@ type source struct {
 	keys    *stream.Stream
 	arrival engine.Handler
 	meter   *jobMeter // nil in a network without classes
+
+	waited, waiting float64 // all the waits of its jobs: those that have ended, and those under way
 }
 
 func (s *simulation) newSource(number int) *source {

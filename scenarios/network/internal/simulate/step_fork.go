@@ -2,45 +2,32 @@ package simulate
 
 import "github.com/sojourn-sim/sojourn/scenarios/network/internal/spec"
 
-func (in *simulation) compileFork(s *spec.Fork, next action) action {
-	f := &forking{simulation: in, join: int32(s.Join), cancel: s.Cancel, next: next}
-	for _, branch := range s.Branches {
-		f.branches = append(f.branches, in.compile(branch, in.succeed))
+func (s *simulation) compileFork(step *spec.Fork, next action) action {
+	var branches []action
+	for _, branch := range step.Branches {
+		branches = append(branches, s.compile(branch, s.succeed))
 	}
-	return f
-}
-
-type forking struct {
-	*simulation
-	branches []action
-	join     int32
-	cancel   bool
-	next     action
-}
-
-func (f *forking) act(t *task) action {
-	f.await(t, f)
-	for _, branch := range f.branches {
-		f.spawn(t, t.random.Key(), branch)
+	join := &joiner{cancels: step.Cancel, childEnded: func(t, child *task, succeeded bool) {
+		then := next
+		if succeeded {
+			t.won++
+		} else {
+			t.lost++
+			then = s.fail
+		}
+		if t.won < step.Join && len(branches)-t.lost >= step.Join {
+			s.checkFork(t)
+			return
+		}
+		s.dismiss(t)
+		t.follow(child)
+		s.wake(t, then)
+	}}
+	return func(t *task) action {
+		s.await(t, join)
+		for _, branch := range branches {
+			s.spawn(t, t.random.Key(), branch)
+		}
+		return nil
 	}
-	return nil
 }
-
-func (f *forking) childEnded(t, child *task, succeeded bool) {
-	next := f.next
-	if succeeded {
-		t.won++
-	} else {
-		t.lost++
-		next = f.fail
-	}
-	if t.won < f.join && int32(len(f.branches))-t.lost >= f.join {
-		f.checkFork(t)
-		return
-	}
-	f.dismiss(t, f.cancel)
-	t.follow(child)
-	f.wake(t, next)
-}
-
-func (f *forking) cancels() bool { return f.cancel }

@@ -13,110 +13,108 @@ import (
 // bucketSize is the most tokens that a budget holds.
 const bucketSize = 10
 
-// trying runs a Try. Each attempt is a child, whose key follows from that of the one before.
-type trying struct {
+// A retry is the state of a Try. Each attempt is a child, whose key follows from that of the one before.
+type retry struct {
 	*simulation
 	step             *spec.Try
 	timeout, backoff *sampler
 	body, next       action
 	again            action
+	joiner           joiner
+	onTimeout        engine.Handler
 	line             *timeoutQueue
 	tokens           float64
 	attempts         collect.Mean
 }
 
-func (in *simulation) compileTry(s *spec.Try, next action) action {
-	tr := &trying{simulation: in, step: s, timeout: newSampler(s.Timeout), next: next, tokens: bucketSize, line: in.newTimeoutQueue()}
-	if s.Backoff.Mean() > 0 {
-		tr.backoff = newSampler(s.Backoff)
+func (s *simulation) compileTry(step *spec.Try, next action) action {
+	r := &retry{simulation: s, step: step, timeout: newSampler(step.Timeout), next: next, tokens: bucketSize}
+	if step.Backoff.Mean() > 0 {
+		r.backoff = newSampler(step.Backoff)
 	}
-	if s.Name != "" {
-		in.run.ReportAs(s.Name+".attempts", sim.Count, &tr.attempts)
+	if step.Name != "" {
+		s.run.ReportAs(step.Name+".attempts", sim.Count, &r.attempts)
 	}
-	tr.body, tr.again = in.compile(s.Steps, in.succeed), retrying{tr}
-	return tr
+	r.body, r.again, r.onTimeout = s.compile(step.Steps, s.succeed), r.attempt, r.timeOut
+	r.joiner, r.line = joiner{cancels: step.Cancel, childEnded: r.childEnded}, newTimeoutQueue(s.engine, r.onTimeout)
+	s.retries = append(s.retries, r)
+	return r.begin
 }
 
-func (tr *trying) act(t *task) action {
-	if budget := tr.step.Budget; budget != nil {
-		tr.tokens = min(bucketSize, tr.tokens+*budget)
+func (r *retry) begin(t *task) action {
+	if budget := r.step.Budget; budget != nil {
+		r.tokens = min(bucketSize, r.tokens+*budget)
 	}
-	t.attempts, t.childKey, t.stepBegan = 0, t.random.Key(), tr.engine.Now()
-	return tr.attempt(t)
+	t.attempts, t.childKey, t.stepBegan = 0, t.random.Key(), r.engine.Now()
+	return r.attempt(t)
 }
 
-type retrying struct{ *trying }
-
-func (r retrying) act(t *task) action { return r.attempt(t) }
-
-func (tr *trying) attempt(t *task) action {
+func (r *retry) attempt(t *task) action {
 	t.attempts++
-	tr.await(t, tr)
-	tr.spawn(t, t.childKey, tr.body)
-	if tr.timeout == nil {
+	r.await(t, &r.joiner)
+	r.spawn(t, t.childKey, r.body)
+	if r.timeout == nil {
 		return nil
 	}
-	t.timeout = tr.timeout.mean
-	if !tr.timeout.fixed {
-		tr.scratch.Restart(t.childKey.Variant(forTimeout))
-		t.timeout = tr.timeout.draw(&tr.scratch)
+	t.timeout = r.timeout.mean
+	if !r.timeout.fixed {
+		r.scratch.Restart(t.childKey.Variant(forTimeout))
+		t.timeout = r.timeout.draw(&r.scratch)
 	}
 	// Where ties are ordered, only the engine's own timers carry their rounding.
-	if now := tr.engine.Now(); tr.timeout.fixed && now > 0 && tr.engine.Slack() == 0 {
-		tr.line.add(t, now+t.timeout)
+	if now := r.engine.Now(); r.timeout.fixed && now > 0 && r.engine.Slack() == 0 {
+		r.line.add(t, now+t.timeout)
 	} else {
-		t.timer = tr.engine.AfterIn(engine.Timeout, t.timeout, tr.onTimeout, t.id)
+		t.timer = r.engine.AfterIn(engine.Timeout, t.timeout, r.onTimeout, t.id)
 	}
 	return nil
 }
 
-func (tr *trying) childEnded(t, child *task, succeeded bool) {
-	tr.stopTimer(t)
+func (r *retry) childEnded(t, child *task, succeeded bool) {
+	r.stopTimer(t)
 	if !succeeded {
 		t.elapsed += child.elapsed
 		t.outcome = child.outcome
-		tr.retry(t)
+		r.tryAgain(t)
 		return
 	}
 	t.follow(child)
 	t.class = child.class
-	tr.finish(t, tr.next)
+	r.finish(t, r.next)
 }
 
-func (s *simulation) timeOut(id int) {
+func (r *retry) timeOut(id int) {
+	s := r.simulation
 	t := s.tasks[id]
-	tr := t.joiner.(*trying)
 	t.timer = engine.Event{}
 	t.elapsed += t.timeout
 	t.outcome = sim.Failed
 	s.arriving = false
-	s.dismiss(t, tr.step.Cancel)
-	tr.retry(t)
+	s.dismiss(t)
+	r.tryAgain(t)
 	s.runReady()
 }
 
-// retry follows an attempt that has failed with another, if the step allows one.
-func (tr *trying) retry(t *task) {
-	if int(t.attempts) == tr.step.Attempts || tr.step.Budget != nil && tr.tokens < 1-compile.Rounding {
-		tr.finish(t, tr.fail)
+// tryAgain follows an attempt that has failed with another, if the step allows one.
+func (r *retry) tryAgain(t *task) {
+	if t.attempts == r.step.Attempts || r.step.Budget != nil && r.tokens < 1-compile.Rounding {
+		r.finish(t, r.fail)
 		return
 	}
-	tr.tokens--
-	tr.scratch.Restart(t.childKey.Variant(forRetry))
-	t.childKey = tr.scratch.Key()
+	r.tokens--
+	r.scratch.Restart(t.childKey.Variant(forRetry))
+	t.childKey = r.scratch.Key()
 	backoff := 0.0
-	if tr.backoff != nil {
-		backoff = tr.backoff.draw(&tr.scratch) * math.Pow(tr.step.Growth, float64(t.attempts-1))
+	if r.backoff != nil {
+		backoff = r.backoff.draw(&r.scratch) * math.Pow(r.step.Growth, float64(t.attempts-1))
 	}
 	t.elapsed += backoff
-	t.state, t.next, t.timer = running, tr.again, tr.engine.AfterIn(engine.Arrival, backoff, tr.onMove, t.id)
+	t.state, t.next, t.timer = running, r.again, r.engine.AfterIn(engine.Arrival, backoff, r.onMove, t.id)
 }
 
-func (tr *trying) finish(t *task, next action) {
-	if tr.step.Name != "" && tr.measures(t) {
-		tr.attempts.AddAt(t.stepBegan, float64(t.attempts))
+func (r *retry) finish(t *task, next action) {
+	if r.step.Name != "" && r.measures(t) {
+		r.attempts.AddAt(t.stepBegan, float64(t.attempts))
 	}
-	tr.wake(t, next)
+	r.wake(t, next)
 }
-
-func (tr *trying) cancels() bool { return tr.step.Cancel }

@@ -2,26 +2,18 @@ package simulate
 
 import "github.com/sojourn-sim/sojourn/scenarios/network/internal/spec"
 
-func (s *simulation) compileVisit(v *spec.Visit, next action) action {
-	plain := visiting{node: s.nodes[s.Number(v.Station)], service: newSampler(v.Service), next: next}
-	if v.Replicas == 1 {
-		return &plain
+func (s *simulation) compileVisit(step *spec.Visit, next action) action {
+	at, service := s.nodes[s.Number(step.Station)], newSampler(step.Service)
+	if step.Replicas > 1 {
+		return at.compileReplicas(step.Replicas, service, next)
 	}
-	return &replicating{visiting: plain, replicas: v.Replicas}
-}
-
-type visiting struct {
-	node    *node
-	service *sampler
-	next    action
-}
-
-func (v *visiting) act(t *task) action {
-	t.visit.service, t.visit.then = v.service, v.next
-	if at := t.visit.at; at != nil && at.node == v.node && len(v.node.copies) > 1 {
-		return v.node.rebalance(t)
+	return func(t *task) action {
+		t.visit.service, t.visit.then = service, next
+		if p := t.visit.at; p != nil && p.node == at && len(at.copies) > 1 {
+			return at.rebalance(t)
+		}
+		return at.move(t)
 	}
-	return v.node.act(t)
 }
 
 // rebalance sends a task that is still at one copy through the balancer, as each step goes.
@@ -36,45 +28,36 @@ func (at *node) rebalance(t *task) action {
 	return at.move(t)
 }
 
-// replicating visits several copies at once, each with a child.
-type replicating struct {
-	visiting
-	replicas int
-}
-
-func (r *replicating) act(t *task) action {
-	s := r.node.simulation
-	s.await(t, r)
-	s.scratch.Restart(t.random.Key())
-	r.node.eachOf(r.replicas, t.sideStream(), func(p *instance) {
-		child := s.spawn(t, s.scratch.Key(), p)
-		child.visit.service, child.visit.then, child.visit.replica = r.service, s.succeed, true
-	})
-	return nil
-}
-
-// act moves a replica to its copy.
-func (p *instance) act(t *task) action {
-	if p.node.postponed(t, p) {
+// compileReplicas returns the visit to several copies at once, each by a child.
+func (at *node) compileReplicas(replicas int, service *sampler, next action) action {
+	s := at.simulation
+	var admit action
+	admit = func(t *task) action {
+		if s.postponed(t, admit) {
+			return nil
+		}
+		return t.visit.replica.admit(t)
+	}
+	first := &joiner{cancels: true, childEnded: func(t, child *task, succeeded bool) {
+		switch v := &t.visit; {
+		case succeeded:
+			s.dismiss(t)
+			t.follow(child)
+			v.then, v.routing = next, at.routings[t.class]
+			v.route = v.routing.choose(&t.random)
+			s.wake(t, t.onward())
+		case t.awaiting == nil:
+			t.follow(child)
+			s.wake(t, s.fail)
+		}
+	}}
+	return func(t *task) action {
+		s.await(t, first)
+		s.scratch.Restart(t.random.Key())
+		at.eachOf(replicas, t.sideStream(), func(p *instance) {
+			v := &s.spawn(t, s.scratch.Key(), admit).visit
+			v.service, v.then, v.replica = service, s.succeed, p
+		})
 		return nil
 	}
-	return p.admit(t)
 }
-
-func (r *replicating) childEnded(t, child *task, succeeded bool) {
-	s := r.node.simulation
-	switch {
-	case succeeded:
-		s.dismiss(t, true)
-		t.follow(child)
-		v := &t.visit
-		v.then, v.routing = r.next, r.node.routings[t.class]
-		v.way = v.routing.choose(&t.random)
-		s.wake(t, t.onward())
-	case t.awaiting == nil:
-		t.follow(child)
-		s.wake(t, s.fail)
-	}
-}
-
-func (*replicating) cancels() bool { return true }

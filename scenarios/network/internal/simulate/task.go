@@ -20,14 +20,15 @@ type task struct {
 	class  int
 	began  float64 // of a whole job
 	visit  visit
+	chain  []stay  // the visits that are booked before that
 	frames []frame // the steps that it is inside, the innermost last
 	next   action  // where it goes on when its wait is over
 
 	parent               *task
 	older, younger       *task
-	awaiting, leftBehind *task  // the youngest of each kind of child
-	joiner               joiner // the step that waits for its children
-	attempts, won, lost  int32
+	awaiting, leftBehind *task   // the youngest of each kind of child
+	joiner               *joiner // the step that waits for its children
+	attempts, won, lost  int
 	childKey             stream.Key
 	stepBegan, timeout   float64
 
@@ -74,11 +75,10 @@ type frame struct {
 }
 
 // A joiner is a step that runs children, and waits for them.
-type joiner interface {
+type joiner struct {
+	cancels bool // the children that it stops waiting for are withdrawn
 	// childEnded is told of the end of a child that the parent was waiting for.
-	childEnded(parent, child *task, succeeded bool)
-	// cancels reports whether the children that it stops waiting for are withdrawn.
-	cancels() bool
+	childEnded func(parent, child *task, succeeded bool)
 }
 
 func (s *simulation) newTask(key stream.Key) *task {
@@ -97,7 +97,7 @@ func (s *simulation) newTask(key stream.Key) *task {
 func (s *simulation) recycle(t *task) {
 	t.serial++
 	t.taskState, t.parent = taskState{}, nil
-	t.visit.bound, t.visit.service, t.visit.replica = nil, nil, false
+	t.visit.bound, t.visit.service, t.visit.replica = nil, nil, nil
 	s.free = append(s.free, t)
 }
 
@@ -114,29 +114,30 @@ func (t *task) top() *frame { return &t.frames[len(t.frames)-1] }
 
 func (t *task) pop() { t.frames = t.frames[:len(t.frames)-1] }
 
-// An ending is the last action of a task.
-type ending struct {
-	*simulation
-	succeeded bool
+// ending returns the last action of a task.
+func (s *simulation) ending(succeeded bool) action {
+	return func(t *task) action {
+		s.end(t, succeeded)
+		return nil
+	}
 }
 
-func (e *ending) act(t *task) action {
+func (s *simulation) end(t *task, succeeded bool) {
 	t.stepAside()
 	if len(t.frames) > 0 {
-		e.unwind(t, true)
+		s.unwind(t, true)
 	}
 	if t.orphan || t.parent != nil {
-		e.endChild(t, e.succeeded)
+		s.endChild(t, succeeded)
 	} else {
-		t.source.end(t, e.succeeded)
+		t.source.end(t, succeeded)
 	}
 	for t.leftBehind != nil { // what it left behind is now its parent's
 		child := t.leftBehind
 		child.unlink()
 		child.link(t.parent, false)
 	}
-	e.recycle(t)
-	return nil
+	s.recycle(t)
 }
 
 // unwind takes a task that has failed, or is withdrawn, out of the steps that it is inside.

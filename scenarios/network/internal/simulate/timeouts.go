@@ -6,7 +6,8 @@ import "github.com/sojourn-sim/sojourn/engine"
 // order in which they were set, so one event, for the first, does for all. Most are
 // called off, which then costs the engine nothing.
 type timeoutQueue struct {
-	simulation  *simulation
+	engine      *engine.Engine
+	timeOut     engine.Handler
 	first, last *task
 	armed       bool // an event is pending, no later than the first deadline
 	ring        engine.Handler
@@ -19,8 +20,8 @@ type timed struct {
 	sooner, later *task
 }
 
-func (s *simulation) newTimeoutQueue() *timeoutQueue {
-	l := &timeoutQueue{simulation: s}
+func newTimeoutQueue(e *engine.Engine, timeOut engine.Handler) *timeoutQueue {
+	l := &timeoutQueue{engine: e, timeOut: timeOut}
 	l.ring = l.onRing
 	return l
 }
@@ -40,7 +41,7 @@ func (l *timeoutQueue) add(t *task, deadline float64) {
 
 func (l *timeoutQueue) arm() {
 	l.armed = true
-	l.simulation.engine.AtIn(engine.Timeout, l.first.timed.deadline, l.ring, 0)
+	l.engine.AtIn(engine.Timeout, l.first.timed.deadline, l.ring, 0)
 }
 
 func (l *timeoutQueue) remove(t *task) {
@@ -59,10 +60,10 @@ func (l *timeoutQueue) remove(t *task) {
 }
 
 func (l *timeoutQueue) onRing(int) {
-	for l.first != nil && l.first.timed.deadline <= l.simulation.engine.Now() {
+	for l.first != nil && l.first.timed.deadline <= l.engine.Now() {
 		t := l.first
 		l.remove(t)
-		l.simulation.timeOut(t.id)
+		l.timeOut(t.id)
 	}
 	l.armed = false
 	if l.first != nil {

@@ -1,32 +1,40 @@
 package simulate
 
 import (
-	"slices"
-
+	"github.com/sojourn-sim/sojourn/engine"
 	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/sim/resource"
-	"github.com/sojourn-sim/sojourn/sim/stream"
 )
+
+// A stay holds the times of one visit. Those of a booked visit are known from its start, and
+// those of any other once it has been served.
+type stay struct {
+	routing           *routing
+	began, wait, busy float64
+	response          float64 // with any time for which it is blocked afterwards
+}
 
 // A visit is what a task has at the stations.
 type visit struct {
-	at      *instance // where it is, or still is after its service; nil if nowhere
-	routing *routing
-	way     *way // on from there
-	ticket  resource.Ticket
-	began   float64
-	// The figures of a visit that has been served. The time for which it is blocked is added.
-	wait, response float64
-	size           float64
-	usefulWork     float64 // done before its client left
+	at *instance // where it is, or still is after its service; nil if nowhere
+	stay
+	route *route // on from there
+
+	// Where it is booked, when it ends, and the next task at that server.
+	server *server
+	end    float64
+	behind *task
+
+	service *sampler  // in place of the station's, for the first visit of a step
+	then    action    // after the route runs out
+	replica *instance // where a replica goes; it follows no route
+
+	ticket     resource.Ticket
+	usefulWork float64 // done before its client left
 
 	bound           *instance // where it has a place, or waits for one, and has not yet arrived
 	room, boundRoom resource.Ticket
 	member          int // its index in at.members
-
-	service *sampler // in place of the station's, for the first visit of a step
-	then    action   // after the route runs out
-	replica bool     // it follows no route
 }
 
 // move takes a task to the station.
@@ -36,7 +44,7 @@ func (at *node) move(t *task) action {
 	case v.at == nil:
 	case v.at.node == at: // it keeps its place
 		v.bound, v.boundRoom = v.at, v.room
-		v.at.present++
+		v.at.count(1)
 		v.room = resource.Ticket{}
 		return at.enter
 	case at.blocks:
@@ -44,10 +52,14 @@ func (at *node) move(t *task) action {
 	default:
 		t.leave()
 	}
-	if at.postponed(t, at) {
-		return nil
+	switch {
+	case at.engine.Due(engine.Arrival) && at.postponed(t, at.arrive):
+	case at.keeps:
+		return at.choose(t).admit(t)
+	default:
+		at.copies[0].request(t)
 	}
-	return at.choose(t).admit(t)
+	return nil
 }
 
 // admit takes in a task that is at no station, or turns it away.
@@ -57,12 +69,12 @@ func (p *instance) admit(t *task) action {
 	switch {
 	case full && (!at.blocks || t.fromOutside):
 		t.outcome = sim.Dropped
-		at.miss(t, at.routings[t.class], at.engine.Now(), sim.Dropped)
+		at.routings[t.class].miss(t, at.engine.Now(), sim.Dropped)
 		return at.fail
 	case at.blocks:
 		return at.seekRoom(t, p)
 	}
-	p.present++
+	p.count(1)
 	p.request(t)
 	return nil
 }
@@ -72,7 +84,7 @@ func (at *node) seekRoom(t *task, p *instance) action {
 	var granted bool
 	t.visit.bound = p
 	if t.visit.boundRoom, granted = p.room.Acquire(t.id, 0); granted {
-		p.present++
+		p.count(1)
 		return at.enter
 	}
 	t.state = forRoom
@@ -82,29 +94,26 @@ func (at *node) seekRoom(t *task, p *instance) action {
 
 func (at *node) roomFreed(id int, wait float64) {
 	t := at.tasks[id]
-	t.wait += wait
-	t.elapsed += wait
+	t.waited(wait)
 	t.visit.response += wait
-	t.visit.bound.present++
+	t.visit.bound.count(1)
 	at.wake(t, at.enter)
 }
 
-// entering is the action of a task that has a place at a station, and goes there.
-type entering struct{ *node }
-
-func (e entering) act(t *task) action {
+// takePlace moves a task to the place that it has at the station.
+func (at *node) takePlace(t *task) action {
 	v := &t.visit
 	if v.at != nil {
 		t.leave()
 	}
-	if e.postponed(t, e) {
+	if at.postponed(t, at.enter) {
 		return nil
 	}
 	p := v.bound
 	v.bound, v.room, v.boundRoom = nil, v.boundRoom, resource.Ticket{}
 	p.request(t)
-	if e.blocks && p.room.Waiting() > 0 {
-		e.checkInstance(p)
+	if at.blocks && p.room.Waiting() > 0 {
+		at.checkInstance(p)
 	}
 	return nil
 }
@@ -112,92 +121,77 @@ func (e entering) act(t *task) action {
 // request asks for the service of a task that has its place.
 func (p *instance) request(t *task) {
 	at, v := p.node, &t.visit
-	tr := at.routings[t.class]
-	service := tr.service
+	r := at.routings[t.class]
+	service := r.service
 	if v.service != nil {
 		service, v.service = v.service, nil
+	}
+	t.state, t.fromOutside, v.usefulWork = atStation, false, 0
+	if at.booked {
+		p.book(t, r, service)
+		return
 	}
 	if at.AnyBlocks {
 		v.member = len(p.members)
 		p.members = append(p.members, t)
 	}
-	t.state, t.fromOutside = atStation, false
-	v.at, v.routing, v.began, v.usefulWork = p, tr, at.engine.Now(), 0
-	v.size = service.draw(&t.random)
+	size := service.draw(&t.random)
 	if at.control != nil {
-		at.controlDemand(service, v.size)
+		at.controlService(service, size, 0)
 	}
-	v.way = tr.choose(&t.random)
-	v.ticket = p.station.Request(resource.Request{Job: t.id, Size: v.size, Priority: tr.priority, Hold: at.holds})
-	if tr.patience != nil {
-		p.station.SetPatience(v.ticket, tr.patience.draw(t.sideStream()))
+	v.at, v.routing, v.began, v.route = p, r, at.engine.Now(), r.choose(&t.random)
+	v.ticket = p.station.Request(resource.Request{Job: t.id, Size: size, Priority: r.priority, Hold: at.holds})
+	if r.patience != nil {
+		p.station.SetPatience(v.ticket, r.patience.draw(t.sideStream()))
 	}
+}
+
+func (at *node) onServed(id int, wait, response float64) {
+	t := at.tasks[id]
+	t.visit.wait, t.visit.busy, t.visit.response = wait, response-wait, response
+	at.served(t)
 }
 
 // served sends a task on from the end of its service.
-func (at *node) served(id int, wait, response float64) {
-	t := at.tasks[id]
-	v := &t.visit
-	t.state = running
-	t.wait += wait
-	t.elapsed += response
-	v.wait, v.response = wait, response
+func (at *node) served(t *task) {
+	s, v := at.simulation, &t.visit
+	t.wait += v.wait
+	t.elapsed += v.response
 	if at.work != nil {
-		at.work.record(t, v.size)
+		at.work.record(t, v.busy)
 	}
 	if !at.keeps {
-		t.leave()
+		v.record(t, s.measures(t))
+		v.at = nil
 	}
-	at.arriving = false
-	at.proceed(t, t.onward())
+	s.arriving = false
+	s.proceed(t, t.onward())
 }
 
-// choose draws the way on from a visit. It is drawn at the start, and without a branch, so
-// that the processor knows it by the end.
-func (tr *routing) choose(random *stream.Stream) *way {
-	if len(tr.bounds) == 0 {
-		return &tr.ways[0]
-	}
-	return tr.chooseAmongMany(random)
-}
-
-func (tr *routing) chooseAmongMany(random *stream.Stream) *way {
-	u := random.Uint64() >> 1
-	if len(tr.bounds) > 16 {
-		passed, _ := slices.BinarySearch(tr.bounds, u+1)
-		return &tr.ways[passed]
-	}
-	index := len(tr.bounds)
-	for _, bound := range tr.bounds {
-		index -= int((u - bound) >> 63) // 1 where u < bound
-	}
-	return &tr.ways[index]
-}
-
-// onward returns a task's next station, or what follows the end of its route.
+// onward returns a task's move to its next station, or what follows the end of its route.
 func (t *task) onward() action {
 	v := &t.visit
-	if v.replica {
+	if v.replica != nil {
 		return v.then
 	}
-	if v.routing.branch != nil { // nothing so far has depended on the way
-		v.routing.branch.Add(v.way.index)
+	if r := v.routing; r.branch != nil && !r.chains { // nothing so far has depended on the route
+		r.branch.Add(v.route.index)
 	}
-	way := v.way
-	if way.to == nil {
+	to := v.route.to
+	if to == nil {
 		return v.then
 	}
-	t.class = way.class
-	return way.to
+	t.class = to.class
+	return to.node.arrive
 }
 
-// reneged fails a task that has run out of patience.
-func (at *node) reneged(id int, wait float64) {
+// onReneged fails a task that has run out of patience.
+func (at *node) onReneged(id int, wait float64) {
 	t := at.tasks[id]
-	t.wait += wait
-	t.elapsed += wait
+	t.waited(wait)
+	t.visit.routing.ended.add(wait, 0, wait)
 	t.outcome = sim.Abandoned
-	at.miss(t, t.visit.routing, t.visit.began, sim.Abandoned)
+	t.visit.routing.miss(t, t.visit.began, sim.Abandoned)
 	t.vacate()
 	at.arriving = false
 	at.proceed(t, at.fail)
@@ -215,26 +209,11 @@ func (t *task) stepAside() {
 func (t *task) leave() {
 	v := &t.visit
 	at := v.at.node
-	measured := at.measures(t)
-	at.meter.record(v, measured)
-	if byClass := v.routing.meter; byClass != nil {
-		byClass.record(v, measured)
-	}
+	v.record(t, at.measures(t))
 	if at.holds {
 		v.at.station.Release(v.ticket)
 	}
 	t.vacate()
-}
-
-// miss records a visit that was not served.
-func (at *node) miss(t *task, tr *routing, began float64, why sim.Outcome) {
-	if !at.measures(t) {
-		return
-	}
-	at.meter.miss(began, why)
-	if tr.meter != nil {
-		tr.meter.miss(began, why)
-	}
 }
 
 // vacate gives a task's place to the first that waits for room.
@@ -242,7 +221,9 @@ func (t *task) vacate() {
 	v := &t.visit
 	p := v.at
 	v.at = nil
-	p.present--
+	if p.node.keeps {
+		p.count(-1)
+	}
 	if !p.node.AnyBlocks {
 		return
 	}
@@ -260,23 +241,42 @@ func (t *task) withdrawVisit() {
 	v := &t.visit
 	if p := v.bound; p != nil {
 		if t.state != forRoom {
-			p.present--
+			p.count(-1)
 		}
 		if p.room != nil {
 			if progress := p.room.Release(v.boundRoom); t.state == forRoom {
+				t.waited(progress.Wait)
 				v.response += progress.Wait
 			}
 		}
 	}
 	switch {
 	case t.state == atStation:
+		at := v.at.node
+		age := at.engine.Now() - v.began
 		progress := v.at.station.Withdraw(v.ticket)
-		if work := v.at.node.work; work != nil {
-			work.record(t, progress.Served)
+		if at.work != nil {
+			at.work.record(t, age-progress.Wait)
 		}
-		v.at.node.miss(t, v.routing, v.began, sim.Failed)
+		t.waited(progress.Wait)
+		v.routing.ended.add(progress.Wait, age-progress.Wait, age)
+		v.routing.miss(t, v.began, sim.Failed)
 		t.vacate()
 	case v.at != nil:
 		t.leave()
 	}
+}
+
+// progress returns how long a task has waited and been served at its station, by a time that is
+// now or later. In between, it is taken to stay as it is.
+func (t *task) progress(time float64) (wait, busy float64) {
+	v := &t.visit
+	if t.state != atStation || v.at.node.booked {
+		return v.stay.progress(time)
+	}
+	progress := v.at.station.Progress(v.ticket)
+	if wait = progress.Wait; progress.State != resource.Serving {
+		wait += time - v.at.node.engine.Now()
+	}
+	return wait, time - v.began - wait
 }

@@ -1,0 +1,85 @@
+package compile
+
+import (
+	"slices"
+
+	"github.com/sojourn-sim/sojourn/scenarios/network/internal/spec"
+	"github.com/sojourn-sim/sojourn/sim/resource"
+)
+
+const (
+	// maxBookedServers limits the memory of a booked station, which keeps a time for each server.
+	maxBookedServers = 1 << 14
+	// maxChain limits the work of one event, and the visits that a job keeps in mind.
+	maxChain = 16
+)
+
+// findBooked finds the stations that serve in order of arrival, and that no visit leaves early or late.
+// Times that can tie are left to the engine, which knows their order.
+func (g *Graph) findBooked() {
+	for _, s := range g.Stations {
+		inOrder := s.Discipline == resource.Delay || s.Discipline == resource.FCFS && s.Servers*s.Copies <= maxBookedServers
+		ties := slices.ContainsFunc(s.Routings, func(r Routing) bool { return r.Reached && !r.Service.IsZero() && r.Service.Repeats() })
+		policy := s.Watched || s.SharesLine || s.HasSpeed() || s.Batch.Max > 0
+		s.Booked = inOrder && !ties && !policy && !g.AnyBlocks && !s.Impatient && !s.Breaks() && !s.Varies()
+	}
+	withdrawn := make([]bool, len(g.Stations))
+	var withdraw func(station int)
+	withdraw = func(station int) {
+		if s := g.Stations[station]; !withdrawn[station] {
+			withdrawn[station], s.Booked = true, false
+			for _, next := range s.Feeds {
+				withdraw(next)
+			}
+		}
+	}
+	g.EachStep(func(step spec.Step) {
+		if v, ok := step.(*spec.Visit); ok && !v.Service.IsZero() && v.Service.Repeats() {
+			g.Stations[g.Number(v.Station)].Booked = false
+		}
+		if stops, cancels := g.stopsWaiting(step); stops && cancels {
+			spec.Walk([]spec.Step{step}, func(inner spec.Step) {
+				if v, ok := inner.(*spec.Visit); ok {
+					withdraw(g.Number(v.Station))
+				}
+			})
+		}
+	})
+}
+
+// findChained finds the booked stations that have one feed, which is a single booked server.
+func (g *Graph) findChained() {
+	if g.LeavesWork { // what a chained visit did for a client that left is not followed
+		return
+	}
+	feeds := make([]int, len(g.Stations))
+	for _, s := range g.Stations {
+		for _, next := range s.Feeds {
+			feeds[next]++
+		}
+	}
+	g.EachStep(func(step spec.Step) {
+		if v, ok := step.(*spec.Visit); ok {
+			feeds[g.Number(v.Station)] += 2
+		}
+	})
+	var chain func(from *Station, length int)
+	chain = func(from *Station, length int) {
+		for _, i := range from.Feeds {
+			if s := g.Stations[i]; feeds[i] == 1 {
+				s.Chained = length%maxChain > 0 && from.isOneQueue() && from.Discipline == resource.FCFS && s.isOneQueue()
+				chain(s, length+1)
+			}
+		}
+	}
+	for i, s := range g.Stations {
+		if feeds[i] > 1 {
+			chain(s, 1)
+		}
+	}
+}
+
+// isOneQueue reports whether a station is booked, and needs no count of the jobs that are there now.
+func (s *Station) isOneQueue() bool {
+	return s.Booked && s.Servers == 1 && s.Copies == 1 && s.Limit == 0
+}

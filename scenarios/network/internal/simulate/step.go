@@ -1,0 +1,102 @@
+package simulate
+
+import (
+	"github.com/sojourn-sim/sojourn/scenarios/network/internal/spec"
+	"github.com/sojourn-sim/sojourn/sim/collect"
+)
+
+// compile returns the first action of a list of steps, after whose last comes next.
+func (s *simulation) compile(steps []spec.Step, next action) action {
+	for i := len(steps) - 1; i >= 0; i-- {
+		if spec.NameOf(steps[i]) == "" {
+			next = s.compileStep(steps[i], next)
+		} else {
+			next = s.compileNamed(steps[i], next)
+		}
+	}
+	return next
+}
+
+func (s *simulation) compileStep(step spec.Step, next action) action {
+	switch step := step.(type) {
+	case *spec.Visit:
+		return s.compileVisit(step, next)
+	case *spec.Pause:
+		return s.compilePause(step, next)
+	case *spec.Chance:
+		return s.compileChance(step, next)
+	case *spec.Repeat:
+		return s.compileRepeat(step, next)
+	case *spec.Hold:
+		return s.compileHold(step, next)
+	case *spec.Fork:
+		return s.compileFork(step, next)
+	case *spec.Try:
+		return s.compileTry(step, next)
+	}
+	panic("a step that package compile does not let through")
+}
+
+func (s *simulation) compilePause(step *spec.Pause, next action) action {
+	times := newSampler(step.Time)
+	return func(t *task) action {
+		t.stepAside()
+		time := times.draw(&t.random)
+		t.elapsed += time
+		t.next, t.timer = next, s.engine.After(time, s.onTimer, t.id)
+		return nil
+	}
+}
+
+func (s *simulation) compileChance(step *spec.Chance, next action) action {
+	then, otherwise := s.compile(step.Steps, next), s.compile(step.Else, next)
+	return func(t *task) action {
+		if t.random.Float64() < step.Probability {
+			return then
+		}
+		return otherwise
+	}
+}
+
+func (s *simulation) compileRepeat(step *spec.Repeat, next action) action {
+	var body action
+	round := func(t *task) action {
+		if f := t.top(); f.left > 0 {
+			f.left--
+			return body
+		}
+		t.pop()
+		return next
+	}
+	body = s.compile(step.Steps, round)
+	return func(t *task) action {
+		t.push().left = step.Times
+		return round
+	}
+}
+
+// A stepMeter measures a named step. Steps that are withdrawn are not counted.
+type stepMeter struct {
+	response timeMeter
+	lost     collect.Proportion
+}
+
+// compileNamed puts a step between the actions that measure it.
+func (s *simulation) compileNamed(step spec.Step, next action) action {
+	m, name := new(stepMeter), spec.NameOf(step)
+	m.response.report(s.run, name+".response_time", len(s.NamedSteps) <= maxWithQuantiles, nil)
+	s.run.Report(name+".loss_probability", &m.lost)
+	body := s.compileStep(step, func(t *task) action {
+		if f := t.top(); s.measures(t) {
+			m.response.add(f.began, t.elapsed-f.elapsed)
+			m.lost.AddAt(f.began, false)
+		}
+		t.pop()
+		return next
+	})
+	return func(t *task) action {
+		f := t.push()
+		f.meter, f.began, f.elapsed = m, s.engine.Now(), t.elapsed
+		return body
+	}
+}

@@ -1,0 +1,124 @@
+package simulate
+
+import "github.com/sojourn-sim/sojourn/sim/collect"
+
+// Time averages come from the times of the visits: the area under the number of jobs present is
+// the sum of their stays. So nothing is counted as a job moves within a station. When a figure
+// is read, the visits that are under way add what they have so far.
+
+// A usage adds up visits, from time 0.
+type usage struct {
+	served                 float64
+	waiting, busy, present float64 // the times
+}
+
+func (u *usage) add(wait, busy, present float64) {
+	u.waiting += wait
+	u.busy += busy
+	u.present += present
+}
+
+// waited adds a wait other than that of a visit that is served.
+func (t *task) waited(wait float64) {
+	t.wait += wait
+	t.elapsed += wait
+	t.source.waited += wait
+}
+
+// A moment is when the visits under way were last added up.
+type moment struct {
+	time  float64
+	fired int64
+}
+
+// addUnderWay adds up the visits and the waits that are under way, unless that is done.
+func (s *simulation) addUnderWay(now float64) {
+	at := moment{now, s.engine.Fired()}
+	if at == s.addedUp {
+		return
+	}
+	s.addedUp = at
+	for _, r := range s.routings {
+		r.underWay = usage{}
+	}
+	for _, from := range s.sources {
+		from.waiting = 0
+	}
+	for _, t := range s.tasks {
+		t.addUnderWay(now)
+	}
+}
+
+func (t *task) addUnderWay(now float64) {
+	for _, y := range t.chain {
+		wait, busy := y.progress(now)
+		y.routing.underWay.add(wait, busy, wait+busy)
+		y.routing.underWay.served += float64(count(y.began+y.response <= now))
+		t.source.waiting += wait
+	}
+	v := &t.visit
+	if v.at != nil {
+		wait, busy := t.progress(now)
+		v.routing.underWay.add(wait, busy, max(0, now-v.began))
+		t.source.waiting += wait
+	}
+	switch t.state {
+	case forRoom:
+		t.source.waiting += v.bound.room.Progress(v.boundRoom).Wait + (now - t.source.engine.Now())
+	case forUnit:
+		t.source.waiting += now - t.top().began
+	}
+}
+
+// A timeAverage is the collector of a sum that grows from time 0.
+type timeAverage struct {
+	*simulation
+	sum           func() float64
+	before, start float64
+}
+
+func (a *timeAverage) Total(now float64) collect.Total {
+	a.addUnderWay(now)
+	return collect.Total{Kind: collect.PerTime, Sum: max(0, a.sum()-a.before), Weight: now - a.start}
+}
+
+func (a *timeAverage) Reset(now float64) {
+	a.addUnderWay(now)
+	a.before, a.start = a.sum(), now
+}
+
+// average returns the time average of one part of the usage of some routings, which may be nil.
+func (s *simulation) average(routings []*routing, part func(*usage) float64) collect.Collector {
+	return &timeAverage{simulation: s, sum: func() (sum float64) {
+		for _, r := range routings {
+			if r != nil {
+				sum += part(&r.ended) + part(&r.underWay)
+			}
+		}
+		return sum
+	}}
+}
+
+// A total is the collector of the sum of several time averages.
+type total []collect.Collector
+
+func (all total) Total(now float64) (sum collect.Total) {
+	for _, c := range all {
+		t := c.Total(now)
+		sum = collect.Total{Kind: t.Kind, Sum: sum.Sum + t.Sum, Weight: t.Weight}
+	}
+	return sum
+}
+
+func (all total) Reset(now float64) {
+	for _, c := range all {
+		c.Reset(now)
+	}
+}
+
+func count(b bool) int {
+	if b {
+		return 1
+	}
+	return 0
+}
