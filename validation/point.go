@@ -5,6 +5,7 @@ package validation
 import (
 	"errors"
 	"maps"
+	"math"
 	"slices"
 
 	"github.com/sojourn-sim/sojourn/analytic"
@@ -53,7 +54,7 @@ type Point struct {
 	// Distributions are the whole laws that were asked for.
 	Distributions []Distribution `json:"distributions,omitempty"`
 	// Requirements are the limits that the point was set against.
-	Requirements []Requirement `json:"requirements,omitempty"`
+	Requirements []Compliance `json:"requirements,omitempty"`
 	// Differences are the paired differences from a baseline point, by metric.
 	Differences map[string]sim.Estimate `json:"differences,omitempty"`
 	// Sampling is set if the point rests on measurements, through an empirical distribution.
@@ -76,6 +77,9 @@ type Solution struct {
 	// Tail, if not nil, gives P(response time > t).
 	Tail func(t float64) float64 `json:"-"`
 
+	// Infinite lists the metrics that the method found to be so.
+	Infinite []string `json:"-"`
+
 	found model.Solution // for its distributions
 }
 
@@ -93,10 +97,10 @@ type Judgement struct {
 	Verdict   Verdict  `json:"verdict"`
 }
 
-// A Verdict is the outcome of a Judgement.
+// A Verdict is the outcome of a Judgement, or of a Compliance.
 type Verdict string
 
-// The verdicts on an exact figure, an approximation and a bound.
+// The verdicts on an exact figure, an approximation, a bound and a requirement. That too may be Undecided.
 const (
 	Agrees    Verdict = "agrees"
 	Disagrees Verdict = "disagrees"
@@ -107,6 +111,9 @@ const (
 
 	Holds    Verdict = "holds"
 	Violated Verdict = "violated"
+
+	Meets  Verdict = "meets"
+	Misses Verdict = "misses"
 )
 
 // Refutes reports whether a verdict shows an error in the simulation or the theory.
@@ -134,6 +141,16 @@ func (p *Point) Judgement(method, metric string) *Judgement {
 func (s Solution) Gives(metric string) bool {
 	_, ok := s.Metrics[metric]
 	return ok
+}
+
+// Quantile returns any quantile of a time, if the method knows its law and the point is not compacted.
+func (s Solution) Quantile(metric string, p float64) (float64, bool) {
+	quantile := quantileOf(s.found, metric)
+	if quantile == nil {
+		return 0, false
+	}
+	x := quantile(p)
+	return x, !math.IsNaN(x)
 }
 
 // Has reports whether a metric was simulated or solved.

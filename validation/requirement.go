@@ -2,27 +2,60 @@ package validation
 
 import (
 	"math"
-	"slices"
 
-	"github.com/sojourn-sim/sojourn/scenarios/model"
 	"github.com/sojourn-sim/sojourn/sim"
 )
 
-// A Span is a stretch of time.
-type Span struct {
-	Start float64 `json:"start"`
-	End   float64 `json:"end"`
+// A Relation is "<=", "<", ">=" or ">".
+type Relation string
+
+// IsUpper reports whether the relation limits a figure from above.
+func (r Relation) IsUpper() bool { return r == "<=" || r == "<" }
+
+// A Requirement is a limit on a metric, or on a formula.
+type Requirement struct {
+	Metric   string   `json:"metric"`
+	Relation Relation `json:"relation"`
+	Limit    float64  `json:"limit"`
+	Text     string   `json:"text"` // the limit as typed
+	// Varies says that Text is a formula, of which each point has its own value.
+	Varies bool `json:"varies,omitempty"`
+	// Implied says that the command left this limit unsaid, and another called for it.
+	Implied bool `json:"implied,omitempty"`
 }
 
-// A Requirement is a limit on a metric, and how a point fares against it.
-type Requirement struct {
-	Text     string  `json:"text"`
-	Metric   string  `json:"metric"`
-	Relation string  `json:"relation"` // "<=", "<", ">=" or ">"
-	Limit    float64 `json:"limit"`
+func (r Requirement) String() string { return r.Metric + string(r.Relation) + r.Text }
 
-	// Outcome is "meets", "misses" or "undecided": of every window, or else of the whole run.
-	Outcome string `json:"outcome"`
+// Excess returns how far x is on the wrong side of the limit.
+func (r Requirement) Excess(x float64) float64 {
+	if r.Relation.IsUpper() {
+		return x - r.Limit
+	}
+	return r.Limit - x
+}
+
+// MetBy allows for rounding, so that a utilization of 7/10 meets <=0.7.
+func (r Requirement) MetBy(x float64) bool {
+	slack := 1e-12 * math.Abs(r.Limit)
+	if r.Relation == "<" || r.Relation == ">" {
+		return r.Excess(x) < -slack
+	}
+	return r.Excess(x) <= slack
+}
+
+// A Compliance is how a point fares against a requirement.
+type Compliance struct {
+	Requirement
+	Text string `json:"text"` // the whole requirement
+
+	// Outcome is Meets, Misses or Undecided: of every window, or else of the whole run.
+	Outcome Verdict `json:"outcome"`
+	// Figure is what was set against the limit, in the worst window if there are windows.
+	// It is nil if that is infinite or unknown.
+	Figure *sim.Estimate `json:"figure,omitempty"`
+	// Why explains an outcome that does not follow from the Figure.
+	Why string `json:"why,omitempty"`
+
 	// Missed are the windows whose whole interval misses, and Undecided those whose interval
 	// holds the limit. Neighbours are joined.
 	Missed    []Span `json:"missed,omitempty"`
@@ -33,30 +66,8 @@ type Requirement struct {
 	Recovery *sim.Estimate `json:"recovery,omitempty"`
 }
 
-// Figure returns a metric as simulated, or else by the first method that is no bound.
-// A figure without an interval has one of no width.
-func (p *Point) Figure(metric string) (e sim.Estimate, ok bool) {
-	if p.Simulation != nil {
-		e, ok = p.Simulation.Metrics[metric]
-	} else if i := slices.IndexFunc(p.Solutions, func(s Solution) bool {
-		_, gives := s.Metrics[metric]
-		return gives && s.Kind != model.Bound
-	}); i >= 0 {
-		e, ok = sim.Estimate{Value: p.Solutions[i].Metrics[metric], Low: math.NaN(), High: math.NaN()}, true
-	}
-	if !e.HasInterval() {
-		e.Low, e.High = e.Value, e.Value
-	}
-	return e, ok
-}
-
-// Stalled reports whether a time of window i's jobs is beyond measure: some never ended,
-// or jobs arrived and none succeeded. Such a window misses any upper limit on a time.
-func (p *Point) Stalled(i int, metric string) bool {
-	if p.Simulation == nil || i >= len(p.Simulation.Timeline) {
-		return false
-	}
-	w := p.Simulation.Timeline[i]
-	_, measured := w.Metrics[metric]
-	return w.Incomplete || !measured && w.Metrics["arrival_rate"].Value > 0 && w.Metrics["response_time"] == (sim.Estimate{})
+// A Span is a stretch of time.
+type Span struct {
+	Start float64 `json:"start"`
+	End   float64 `json:"end"`
 }

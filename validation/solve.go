@@ -18,7 +18,7 @@ func Solve(ctx context.Context, s *model.System, o Options) (Point, error) {
 	p := newPoint(s)
 	_, err := p.solve(ctx, s, o)
 	p.takeNotes(s)
-	if err == nil && o.Run.Deadline > 0 && !slices.Contains(p.MetricNames(), "deadline_miss") {
+	if err == nil && o.Run.Deadline > 0 && !p.Has(model.DeadlineMiss) {
 		p.Warnings = append(p.Warnings, "--deadline has no effect: no method here gives deadline_miss")
 	}
 	return p, err
@@ -133,18 +133,17 @@ func (p *Point) apply(ctx context.Context, m model.Method, named bool, o Options
 	solution := Solution{Method: m.Name, Kind: m.Kind, Lower: m.Lower, Metrics: map[string]float64{}, Tail: found.Tail}
 	solution.Timeline = found.Timeline
 	solution.found = found
-	var infinite []string
 	for name, x := range withQuantiles(found, o.Run.Metrics) {
 		if math.IsInf(x, 0) {
-			infinite = append(infinite, name)
+			solution.Infinite = append(solution.Infinite, name)
 		} else if !math.IsNaN(x) {
 			solution.Metrics[name] = x + 0 // which turns -0 into 0
 		}
 	}
 	p.Solutions, p.Warnings = append(p.Solutions, solution), append(p.Warnings, found.Warnings...)
-	if slices.Sort(infinite); infinite != nil {
+	if slices.Sort(solution.Infinite); solution.Infinite != nil {
 		p.Warnings = append(p.Warnings, fmt.Sprintf("method %s finds these infinite, so they are left out: %s",
-			m.Name, strings.Join(infinite, ", ")))
+			m.Name, strings.Join(solution.Infinite, ", ")))
 	}
 	return nil
 }

@@ -28,7 +28,8 @@ type controls struct {
 	kernel       string
 	estimator    string
 	expected     []expectation
-	limits       []limit
+	required     []string
+	resamples    int
 }
 
 func (c *controls) declare(f *model.Flags, command string, m *model.Model) {
@@ -44,7 +45,7 @@ func (c *controls) declare(f *model.Flags, command string, m *model.Model) {
 	f.Func("warmup", "N", "jobs to discard in each replication", c.readWarmup).Default("auto").Rare()
 	f.Time(&run.Horizon, "horizon", "run from empty until this time; allowed under overload")
 	f.Time(&run.Every, "every", "also give the metrics in each window of this length; needs --horizon or a replay")
-	f.Int(&c.budget, "budget", "most events that an automatic run may take (default 1e9; 4e9 by recursion, except in optimize)").Rare()
+	f.Int(&c.budget, "budget", "most events that an automatic run may take (default 1e9; 4e9 by recursion)").Rare()
 	f.Func("seed", "N", "names the random streams", c.readSeed).Default("1")
 	model.Choice(f, &c.kernel, "kernel", "events forces the event engine where a recursion would do", "auto", "events").Rare()
 	model.Choice(f, &c.estimator, "controls", "off gives plain means, which need far more jobs", "on", "off").Rare()
@@ -57,14 +58,17 @@ func (c *controls) declare(f *model.Flags, command string, m *model.Model) {
 			}
 			return notation.Texts(text), nil // New has read it
 		})
+	f.Func("resamples", "N", "runs on resamples of an empirical distribution's measurements; 0 for none", c.readResamples).
+		Default("auto").Rare()
 	c.details.declare(f, run, m)
 	if command == Optimize { // it has a --require and a --method of its own
 		return
 	}
-	f.Func("require", "'METRIC<=V'", "say whether a limit is met; with --every, in which windows, and from when",
-		func(r *notation.Reader, text string) (notation.Value, error) {
-			return notation.Texts(text), c.readLimit(r, m, text)
-		}).Repeats().Rare()
+	f.Func("require", "'METRIC<=V'", "exit 1 unless this limit is met, with --every in each window; either side may be a formula",
+		func(_ *notation.Reader, text string) (notation.Value, error) {
+			c.required = append(c.required, text)
+			return notation.Texts(text), nil
+		}).Repeats()
 	if command == Simulate {
 		return
 	}
@@ -103,6 +107,20 @@ func (c *controls) readWarmup(_ *notation.Reader, text string) (notation.Value, 
 		c.Run.Warmup = sim.NoWarmup
 	}
 	return notation.Numbers(float64(jobs)), nil
+}
+
+// automatic stands for as many resamples as the confidence needs.
+const automatic = -1
+
+func (c *controls) readResamples(_ *notation.Reader, text string) (v notation.Value, err error) {
+	const most = 10_000
+	if c.resamples = automatic; text == "auto" {
+		return notation.Texts(text), nil
+	}
+	if c.resamples, err = notation.ParseInt(text); err != nil || c.resamples < 0 || c.resamples == 1 || c.resamples > most {
+		return v, fmt.Errorf("must be auto, 0, or from 2 to %d, not %q", most, text)
+	}
+	return notation.Numbers(float64(c.resamples)), nil
 }
 
 func (c *controls) readSeed(_ *notation.Reader, text string) (v notation.Value, err error) {

@@ -14,7 +14,6 @@ import (
 	"github.com/sojourn-sim/sojourn/scenarios/model"
 	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/scenarios/units"
-	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/validation"
 )
 
@@ -62,35 +61,13 @@ func (c *controls) readExpected(r *notation.Reader, m *model.Model, text string)
 	return nil
 }
 
-// Variables returns the numbers that a formula may name: the system's, and the run's
-// deadline and horizon.
-func (c *Case) Variables() map[string][]float64 {
-	variables := c.System.Variables()
-	for name, x := range map[string]float64{"deadline": c.Options.Run.Deadline, "horizon": c.Options.Run.Horizon} {
-		if x > 0 {
-			variables[name] = []float64{x}
-		}
-	}
-	return variables
-}
-
-// IsShare reports whether a metric is a part of a whole, from 0 to 1.
-func (c *Case) IsShare(metric string) bool {
-	if c.System.Simulation.Start == nil || c.System.Incomplete != nil {
-		return false
-	}
-	run := sim.Options{Deadline: c.Options.Run.Deadline, Horizon: c.Options.Run.Horizon}
-	kind, ok := sim.KindOf(c.System.Simulation, run, metric)
-	return ok && kind == sim.Share
-}
-
 // expect computes the user's figures for this point. A name that does not exist is bad
 // input, but a formula that has no value here is only kept as such.
 func (c *Case) expect(m *model.Model, expected []expectation) error {
 	if expected == nil {
 		return nil
 	}
-	variables := c.Variables()
+	variables := c.Goal.Variables()
 	known := func(name string) error {
 		switch {
 		case variables[name] != nil:

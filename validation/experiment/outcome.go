@@ -65,7 +65,7 @@ func (t *Tally) Add(o Outcome) {
 	if t.first == nil {
 		t.first = map[Failure]error{}
 	}
-	if o.Failure == "" {
+	if o.Failure == "" || o.Failure != BadInput && o.Point.Requirements != nil { // to miss a requirement is an answer
 		t.answered = true
 	} else if t.first[o.Failure] == nil {
 		t.first[o.Failure] = o.Err()

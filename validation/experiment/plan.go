@@ -12,6 +12,7 @@ import (
 	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/validation"
+	"github.com/sojourn-sim/sojourn/validation/internal/goal"
 )
 
 // maxPoints is the most points of a sweep.
@@ -111,9 +112,13 @@ type Case struct {
 	// reads further values of the same configuration.
 	Reader *notation.Reader
 
-	expected []expectation
-	limits   []limit
-	details  details
+	// Goal has the requirements.
+	Goal *goal.Goal
+
+	named     []string // the metrics that the user named
+	resamples int
+	expected  []expectation
+	details   details
 }
 
 // Case reads point i.
@@ -166,21 +171,21 @@ func (p *Plan) read(i int, own []notation.Setting) (*Case, error) {
 	}
 	p.label(i, c)
 	c.Options = control.Options
-	c.Options.Run.Metrics = append(c.Options.Run.Metrics, p.named()...)
+	c.Goal = &goal.Goal{Model: p.Model, System: c.System, Run: c.Options.Run, Reader: c.Reader, Swept: p.Varied()}
+	for _, text := range control.required {
+		if err := c.Goal.Require(text); err != nil {
+			return nil, model.Errorf("require", "%w", err)
+		}
+	}
 	if err := c.expect(p.Model, control.expected); err != nil {
 		return nil, err
 	}
-	if err := c.require(p.Model, control.limits); err != nil {
-		return nil, err
-	}
+	c.Options.Run.Metrics = slices.Concat(c.Options.Run.Metrics, p.named(), c.Goal.Metrics())
 	if p.env.Decide && (p.points > 1 || c.Options.Tolerance > 0) {
 		c.Options.Refine = c.decides(p.Spec.Metrics)
 	}
-	if c.Options.FalseAlarm = p.env.FalseAlarm; p.env.FalseAlarm == 0 {
-		c.Options.FalseAlarm = 0.01
-	}
-	c.details = control.details
-	c.Options.FalseAlarm /= float64(p.points)
+	c.Options.FalseAlarm = cmp.Or(p.env.FalseAlarm, 0.01) / float64(p.points)
+	c.details, c.resamples, c.named = control.details, control.resamples, p.Spec.Metrics
 	if i == 0 {
 		c.Options.Run.Records = p.env.Records
 	}
@@ -188,6 +193,26 @@ func (p *Plan) read(i int, own []notation.Setting) (*Case, error) {
 		c.Options.Run.Progress = func(stage string, done, total int64) { p.env.Progress(i, stage, done, total) }
 	}
 	return c, nil
+}
+
+// oneAtATime is the sweep whose values are each a setting of its own, or none:
+// set=none,servers=2,limit=10. Each is applied alone.
+const oneAtATime = "set"
+
+// applied returns a point's own settings, with the value of that sweep as the setting that it stands for.
+func applied(own []notation.Setting) (settings []notation.Setting, err error) {
+	for _, s := range own {
+		if s.Name == oneAtATime && s.Text == "none" {
+			continue
+		}
+		if text := s.Text; s.Name == oneAtATime {
+			if s, err = Assignment("sweep", text); err != nil {
+				return nil, model.Errorf("sweep", "each value of set is NAME=VALUE or none, not %q", text)
+			}
+		}
+		settings = append(settings, s)
+	}
+	return settings, nil
 }
 
 // named returns the Spec's metrics, with "all" spelled out.
@@ -249,14 +274,12 @@ func (c *Case) shown() []string {
 		shown = append(shown, run.PrecisionOf)
 	}
 	if run.Deadline > 0 {
-		shown = append(shown, "deadline_miss")
+		shown = append(shown, model.DeadlineMiss)
 	}
 	if run.Horizon > 0 {
 		shown = append(shown, "unfinished")
 	}
-	for _, l := range c.limits {
-		shown = append(shown, l.Metric)
-	}
+	shown = append(shown, c.Goal.Metrics()...)
 	for _, e := range c.expected {
 		shown = append(shown, e.metric)
 	}

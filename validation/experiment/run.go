@@ -4,11 +4,14 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 
 	"github.com/sojourn-sim/sojourn/analytic"
 	"github.com/sojourn-sim/sojourn/scenarios/notation"
+	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/validation"
+	"github.com/sojourn-sim/sojourn/validation/internal/goal"
 )
 
 // Run runs the case's command. Its Point is of use even with an error.
@@ -20,28 +23,53 @@ func (c *Case) Run(ctx context.Context) (validation.Point, error) {
 	case Solve:
 		do = validation.Solve
 	}
-	point, err := do(ctx, c.System, c.Options)
-	point.Params, point.Notes = c.Params, append(slices.Clone(c.Reader.Notes), point.Notes...)
-	point.Warnings = append(point.Warnings, c.Reader.Warnings...)
-	if err == nil {
-		c.details.addTo(&point)
+	point, err := c.Describe(do(ctx, c.System, c.Options))
+	if validation.Unstable(err) {
+		point.Requirements = c.Goal.Unstable()
 	}
 	if err != nil {
-		return point, c.inTypedUnit(err)
+		return point, err
 	}
-	c.judgeLimits(&point)
-	err = c.judgeExpected(&point)
+	c.details.addTo(&point)
+	point.Warnings = append(point.Warnings, c.Imprecise(&point)...)
+	findings, err := c.Goal.Judge(&point, goal.Look{Confidence: cmp.Or(c.Options.Run.Confidence, 0.95)})
+	if point.Requirements = goal.Compliances(findings); !point.Stable && c.Options.Run.Horizon == 0 {
+		point.Requirements = c.Goal.Unstable()
+	}
+	return point, cmp.Or(err, c.judgeExpected(&point))
+}
+
+// Describe gives a point of the case its parameters and remarks, and an overload its rates
+// in the unit that the user typed.
+func (c *Case) Describe(point validation.Point, err error) (validation.Point, error) {
+	point.Params, point.Notes = c.Params, slices.Concat(c.Reader.Notes, point.Notes, c.Goal.Notes(&point))
+	point.Warnings = append(point.Warnings, c.Reader.Warnings...)
+	if overload, ok := errors.AsType[*analytic.OverloadError](err); ok && c.Reader.Seconds() {
+		unit := c.Reader.RateUnit()
+		err = overload.In(unit.Count(1), cmp.Or(unit.Name, "/s"))
+	}
 	return point, err
 }
 
-// inTypedUnit words an overload with its rates in the unit that the user typed.
-func (c *Case) inTypedUnit(err error) error {
-	overload, ok := errors.AsType[*analytic.OverloadError](err)
-	if !ok || !c.Reader.Seconds() {
-		return err
+// farLessPrecise is how many times the precision a named figure may be off without a warning.
+const farLessPrecise = 4
+
+// Imprecise warns of each figure that the user named, and that a run to a precision left far less precise.
+func (c *Case) Imprecise(p *validation.Point) (warnings []string) {
+	o, run := c.Options.Run, p.Simulation
+	if run == nil || o.Jobs > 0 || o.Replications > 0 && (o.Horizon > 0 || c.System.Simulation.Ending != sim.Steady) {
+		return nil
 	}
-	unit := c.Reader.RateUnit()
-	return overload.In(unit.Count(1), cmp.Or(unit.Name, "/s"))
+	precision := cmp.Or(o.Precision, 0.01)
+	enough := farLessPrecise * max(precision, sim.FinestQuantile)
+	for _, name := range c.named {
+		e, ok := run.Metrics[name]
+		if ok && e.HasInterval() && name != run.Headline && goal.RelativeHalfWidth(e, 0) > enough {
+			warnings = append(warnings, fmt.Sprintf("%s is far less precise than the %.3g%% of --precision; "+
+				"--precision-of %[1]s would sharpen it", name, 100*precision))
+		}
+	}
+	return warnings
 }
 
 // Point runs point i. If it has no answer, its Error field says why, as does the

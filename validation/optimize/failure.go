@@ -8,8 +8,12 @@ import (
 	"slices"
 
 	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/scenarios/units"
+	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/validation"
+	"github.com/sojourn-sim/sojourn/validation/experiment"
+	"github.com/sojourn-sim/sojourn/validation/internal/goal"
 )
 
 // ErrInfeasible says that no candidate was shown to meet the requirements.
@@ -30,66 +34,132 @@ func (s *search) failure() error {
 		return err
 	}
 	nearest := slices.MinFunc(answered, func(a, b *candidate) int {
-		_, x := s.worstMiss(a)
-		_, y := s.worstMiss(b)
-		return cmp.Or(cmp.Compare(s.judge(a), s.judge(b)), cmp.Compare(x, y))
+		f, x := s.worstMiss(a)
+		g, y := s.worstMiss(b)
+		return cmp.Or(goal.Severity(s.verdict(a))-goal.Severity(s.verdict(b)), cmp.Compare(x, y), cmp.Compare(f.Lost, g.Lost))
 	})
 	label, advice := s.label(nearest.index), "widen --over or relax --require"
-	if s.judge(nearest) != fails {
-		advice = "it is undecided, so run longer with a finer --precision, a larger --budget or more --jobs"
-	}
-	r, _ := s.worstMiss(nearest)
-	if r.Metric == "" || nearest.runs != nil && nearest.unsettled && s.judge(nearest) != fails {
+	f, _ := s.worstMiss(nearest)
+	switch {
+	case f.Metric == "" || nearest.point.Unsettled() && s.verdict(nearest) != validation.Misses:
 		return fmt.Errorf("%w: the runs of %s were too short to judge it; raise --budget, --jobs or --replications", ErrInfeasible, label)
+	case s.verdict(nearest) != validation.Misses:
+		advice = "it is undecided, so run longer with a finer --precision, a larger --budget or more --jobs"
+	case s.serviceExplains(nearest, f) > 0:
+		return s.serviceMisses(f.Requirement, "about ", s.serviceExplains(nearest, f))
+	case f.Implied:
+		advice = "to accept more, set that limit yourself"
 	}
-	if s.hardlyWaits(nearest, r) {
-		floor := r.x.Value
-		if r.Metric == "response_time" {
-			floor -= valueAt(nearest, "wait_time")
-		}
-		return s.serviceMisses(r.Requirement, "about "+s.show(r.Metric, floor))
-	}
-	if r.x.coarse > 0 {
+	if f.InWindows {
 		label += " in its worst window"
 	}
-	x, unit := r.x, s.unitOf(r.Metric)
-	has := s.show(r.Metric, x.Value)
+	x, unit := f.Estimate, s.unitOf(f.Requirement)
+	has := fmt.Sprintf("%.5g%s", unit.Count(x.Value), unit.Name)
 	if half := x.HalfWidth(); half > 0 && !math.IsInf(half, 1) {
 		has = fmt.Sprintf("%.4g ± %.2g%s", unit.Count(x.Value), unit.Count(half), unit.Name)
+	} else if math.IsInf(x.Value, 0) || math.IsInf(x.Low, -1) {
+		has = "no figure"
 	} else if half > 0 {
-		has = "at least " + has
+		has = fmt.Sprintf("at least %.4g%s", unit.Count(x.Low), unit.Name)
+	}
+	if f.Why != "" {
+		advice = f.Why + "; " + advice
 	}
 	return fmt.Errorf("%w: no candidate meets the requirements; the nearest, %s, has %s against %s; %s",
-		ErrInfeasible, label, has, r.Requirement, advice)
+		ErrInfeasible, label, has, f.Text, advice)
 }
 
 // worstMiss returns the requirement that a candidate is relatively furthest from.
-func (s *search) worstMiss(c *candidate) (worst test, by float64) {
+func (s *search) worstMiss(c *candidate) (worst goal.Finding, by float64) {
 	by = math.Inf(-1)
-	for _, r := range c.tests {
-		if miss := r.excess(r.x.Value) / cmp.Or(math.Abs(r.Limit), 1); miss > by && s.against(c, r) != meets {
-			worst, by = r, miss
+	for i, user := range c.findings {
+		f, _ := s.finding(c, i)
+		if miss := f.Excess(f.Estimate.Value) / cmp.Or(math.Abs(f.Limit), 1); miss > by && f.Outcome != validation.Meets {
+			worst, by = user, miss
+			worst.Why = f.Why
 		}
 	}
 	return worst, by
 }
 
-// show writes a metric's value, in the unit of its limit.
-func (s *search) show(metric string, x float64) string {
-	unit := s.unitOf(metric)
-	return fmt.Sprintf("%.5g%s", unit.Count(x), unit.Name)
-}
-
-// unitOf returns the unit in which the limit on a metric was typed.
-func (s *search) unitOf(metric string) units.Unit {
+// unitOf returns the unit in which a limit was typed.
+func (s *search) unitOf(r validation.Requirement) units.Unit {
 	want := units.Time
-	if s.plan.Model.UnitOf(metric) == model.Rate {
+	if s.plan.Model.UnitOf(r.Metric) == model.Rate {
 		want = units.Rate
 	}
-	for _, r := range s.requirements {
-		if q, err := units.Parse(r.Text, want); r.Metric == metric && err == nil {
-			return q.Unit
+	q, _ := units.Parse(r.Text, want) // a formula has none
+	return q.Unit
+}
+
+// serviceAlone returns what a metric would be if no job ever waited, or -Inf if that is not known.
+func serviceAlone(one *experiment.Case, metric string) float64 {
+	service, run := one.System.Service, one.Options.Run
+	switch f := sim.ParseFigure(metric); {
+	case service.Err() != nil || run.Horizon > 0:
+	case metric == model.DeadlineMiss && run.Deadline > 0:
+		return service.Survival(run.Deadline)
+	case f.Metric != model.ResponseTime:
+	case f.Square:
+		return service.Moment(2)
+	case f.Quantile > 0:
+		return service.Quantile(f.Quantile)
+	default:
+		return service.Mean()
+	}
+	return math.Inf(-1)
+}
+
+// noteFloors keeps, for each requirement, the least that the service time of any candidate allows.
+func (s *search) noteFloors(one *experiment.Case) {
+	for i, l := range one.Goal.Limits {
+		if one == s.first {
+			s.floors = append(s.floors, math.Inf(1))
+		}
+		s.floors[i] = min(s.floors[i], serviceAlone(one, l.Metric))
+	}
+}
+
+// beyondService refuses, before any work, a limit that the service time alone misses
+// whichever candidate is chosen.
+func (s *search) beyondService() error {
+	for i, l := range s.first.Goal.Limits {
+		if floor := s.floors[i]; l.Relation.IsUpper() && !l.Varies && !l.MetBy(floor) && floor > l.Limit {
+			return s.serviceMisses(l.Requirement, "", floor)
 		}
 	}
-	return units.Unit{}
+	return nil
+}
+
+// serviceExplains is beyondService for a model that does not state its service time. If a candidate misses a
+// limit on the response time by more than waiting explains, it returns the figure without waiting, and else 0.
+func (s *search) serviceExplains(c *candidate, miss goal.Finding) float64 {
+	changesService := func(over notation.Setting) bool {
+		return !slices.Contains([]string{"servers", "arrival-rate", "load"}, model.ParseMetricName(over.Name).Metric)
+	}
+	mean := func(metric string) float64 {
+		if !c.point.Has(metric) {
+			return math.NaN()
+		} else if c.point.Simulation != nil {
+			return c.point.Simulation.Metrics[metric].Value
+		}
+		return c.point.Solutions[0].Metrics[metric]
+	}
+	f, response, wait := sim.ParseFigure(miss.Metric), mean(model.ResponseTime), mean(model.WaitTime)
+	switch {
+	case !miss.Relation.IsUpper() || miss.Varies || miss.Figure == nil || miss.Lost > 0 || f.Metric != model.ResponseTime:
+	case slices.ContainsFunc(s.sweep.Sweeps, changesService):
+	case f.IsMean() && response-wait > 1.02*miss.Limit:
+		return response - wait
+	case !f.IsMean() && wait < 0.001*response && miss.Estimate.Low > 1.1*miss.Limit:
+		return miss.Estimate.Value
+	}
+	return 0
+}
+
+func (s *search) serviceMisses(r validation.Requirement, about string, floor float64) error {
+	unit := s.unitOf(r)
+	return fmt.Errorf("%w: the service time alone misses %s: with no waiting at all, %s would be %s%.5g%s; "+
+		"no number of servers helps, so shorten the service or relax --require",
+		ErrInfeasible, r, r.Metric, about, unit.Count(floor), unit.Name)
 }

@@ -33,7 +33,7 @@ type Loss struct {
 
 // addLoss repeats the search by exact methods, if another kind chose the best.
 func (s *search) addLoss(r *Result, best *candidate) {
-	if s.ctx.Err() != nil || best.runs != nil || best.point.Solutions[0].Kind == model.Exact {
+	if best.run != nil || best.point.Solutions[0].Kind == model.Exact {
 		return
 	}
 	ctx, cancel := analytic.WithAllowance(s.ctx, workOfTheLoss)
@@ -41,9 +41,9 @@ func (s *search) addLoss(r *Result, best *candidate) {
 	exact := *s
 	exact.ctx, exact.method, exact.exactOnly, exact.tried, exact.candidates = ctx, "", true, 0, nil
 	for _, c := range s.candidates {
-		exact.candidates = append(exact.candidates, &candidate{index: c.index, objective: c.objective})
+		exact.candidates = append(exact.candidates, &candidate{index: c.index, cost: c.cost, interimCost: c.cost})
 	}
-	err := exact.race()
+	err := exact.eliminate()
 	uncovered := slices.ContainsFunc(exact.candidates, func(c *candidate) bool { return c.err != nil && !validation.Unstable(c.err) })
 	chosen := exact.candidates[slices.Index(s.candidates, best)]
 	if err == nil && !chosen.tried {
@@ -56,11 +56,11 @@ func (s *search) addLoss(r *Result, best *candidate) {
 	case uncovered || chosen.err != nil && !validation.Unstable(chosen.err):
 		r.Notes = append(r.Notes, "No exact method covers every candidate, so what this choice loses is unknown.")
 	default:
-		r.Loss = &Loss{Chosen: chosen.point, Feasible: exact.judge(chosen) == meets}
+		r.Loss = &Loss{Chosen: chosen.point, Feasible: exact.verdict(chosen) == validation.Meets}
 		if optimum := exact.leader(); optimum != nil {
 			r.Loss.Optimum = &optimum.point
-			if least := s.cost(optimum).Value; r.Loss.Feasible && least != 0 {
-				r.Loss.Share = max(0, s.cost(chosen).Value-least) / math.Abs(least)
+			if least := optimum.cost.Value; r.Loss.Feasible && least != 0 {
+				r.Loss.Share = max(0, chosen.cost.Value-least) / math.Abs(least)
 			}
 		}
 	}

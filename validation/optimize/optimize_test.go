@@ -161,7 +161,7 @@ func TestFixedAndTerminatingRuns(t *testing.T) {
 	if r.Jobs != 2*5*5000 {
 		t.Errorf("%d jobs, want one run of each candidate", r.Jobs)
 	}
-	r = must(t, calls+"--over servers=5,9 --minimize unfinished --horizon 20 --precision 5%")
+	r = must(t, calls+"--over servers=5,9 --minimize unfinished --horizon 20 --precision 5% --method simulation")
 	if e := r.Best.Simulation.Metrics["unfinished"]; r.Outcomes[1] != optimize.Best || e.HalfWidth() > 0.05*e.Value {
 		t.Errorf("under overload to a horizon the outcomes are %v, and the best has %v", r.Outcomes, e)
 	}

@@ -2,17 +2,21 @@ package optimize
 
 import (
 	"fmt"
+	"math"
 
 	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/validation"
+	"github.com/sojourn-sim/sojourn/validation/experiment"
+	"github.com/sojourn-sim/sojourn/validation/internal/goal"
 )
 
 // A Result is a report whose points are the candidates that were evaluated, in the
 // order of --over, and what became of them.
 type Result struct {
 	validation.Report
-	Objective    Objective     `json:"objective"`
-	Requirements []Requirement `json:"requirements,omitempty"`
+	Objective Objective `json:"objective"`
+	// Requirements are those given, and then those that they imply for the best.
+	Requirements []validation.Requirement `json:"requirements,omitempty"`
 
 	// Rows is the number of rows of a table of points, if there was one. Each was searched
 	// by itself, and Points then holds the best of each.
@@ -57,16 +61,18 @@ const (
 func (s *search) emptyResult() *Result {
 	r := &Result{
 		Report: validation.Report{
-			Schema: validation.Schema, Command: "optimize", Model: s.plan.Model.Name, Points: []validation.Point{},
+			Schema: validation.Schema, Command: experiment.Optimize, Model: s.plan.Model.Name, Points: []validation.Point{},
 		},
-		Objective: s.objective, Requirements: s.requirements,
-		Outcomes: []Outcome{}, Counts: map[Outcome]int{}, Warnings: []string{},
+		Objective: s.objective, Outcomes: []Outcome{}, Counts: map[Outcome]int{}, Warnings: []string{},
 	}
 	r.Swept, r.RateUnit = s.plan.Varied(), s.first.Reader.RateUnit().Name
 	if s.first.Reader.Seconds() {
 		r.TimeUnit = "s"
 	}
-	r.Shown = union(s.metrics, s.first.System.Shown)
+	r.Shown = goal.Union(s.first.Goal.Metrics(), s.first.System.Shown)
+	for _, l := range s.first.Goal.Limits {
+		r.Requirements = append(r.Requirements, l.Requirement)
+	}
 	return r
 }
 
@@ -86,6 +92,12 @@ func (s *search) result(best *candidate) *Result {
 		switch outcomes[i] {
 		case Best:
 			r.Best = &c.point
+			for _, f := range c.findings[len(r.Requirements):] {
+				r.Requirements = append(r.Requirements, f.Requirement)
+			}
+			if c.run != nil {
+				r.Warnings = append(r.Warnings, c.of.Imprecise(&c.point)...)
+			}
 		case Tie:
 			r.Ties = append(r.Ties, c.point)
 		}
@@ -103,9 +115,9 @@ func (s *search) outcomes(best *candidate) []Outcome {
 			finalists[c] = true
 		}
 	}
-	outcomes := make([]Outcome, len(s.candidates))
+	outcomes, confidence := make([]Outcome, len(s.candidates)), goal.Shared(s.confidence, len(finalists))
 	for i, c := range s.candidates {
-		switch verdict := s.judge(c); {
+		switch verdict := s.verdict(c); {
 		case !c.tried:
 			outcomes[i] = Untried
 		case c == best:
@@ -114,17 +126,17 @@ func (s *search) outcomes(best *candidate) []Outcome {
 			outcomes[i] = Unstable
 		case c.err != nil:
 			outcomes[i] = Unanswered
-		case verdict == fails:
+		case verdict == validation.Misses:
 			outcomes[i] = Infeasible
-		case best == nil:
+		case best == nil || math.IsInf(c.cost.High, 1) && finalists[c]:
 			outcomes[i] = Undecided
-		case !finalists[c] || s.beats(best, c, s.shared(len(finalists))):
+		case !finalists[c] || s.beats(best, c, confidence):
 			outcomes[i] = Worse
-		case verdict == open:
+		case verdict == validation.Undecided:
 			outcomes[i] = Undecided
 		default:
 			outcomes[i] = Tie
-			if d := difference(c, best, s.shared(len(finalists))); d.HasInterval() {
+			if d := s.difference(c, best, confidence); d.HasInterval() {
 				c.point.Differences = map[string]sim.Estimate{s.objective.Name: d}
 			}
 		}
@@ -155,7 +167,7 @@ func (s *search) warnings(outcomes []Outcome) (warnings []string) {
 		warnings = append(warnings, fmt.Sprintf("passed over %s, for want of an answer: %v", names, c.err))
 	}
 	starved := func(c *candidate, o Outcome) bool {
-		return (o == Best || o == Tie || o == Undecided) && c.runs != nil && c.spent && !c.fixed()
+		return (o == Best || o == Tie || o == Undecided) && c.run != nil && c.spent && !c.fixed()
 	}
 	if c, names := count(starved); c != nil {
 		warnings = append(warnings, fmt.Sprintf("the budget of %.3g events a run, and %d times that in all, "+

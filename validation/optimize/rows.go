@@ -8,11 +8,8 @@ import (
 	"slices"
 
 	"github.com/sojourn-sim/sojourn/validation"
-	"github.com/sojourn-sim/sojourn/validation/experiment"
+	"github.com/sojourn-sim/sojourn/validation/internal/goal"
 )
-
-// hasTable reports whether a Spec asks for a search in each row of a table.
-func hasTable(plan *experiment.Plan) bool { return len(plan.Varied()) > len(plan.Spec.Sweeps) }
 
 // runRows searches each row by itself. The result's points are the rows' best. A row
 // with no best is marked, and it is an error only if no row has one.
@@ -43,7 +40,7 @@ func runRows(ctx context.Context, searches []*search) (*Result, error) {
 		for _, warning := range slices.Concat(found.Warnings, found.Best.Warnings) {
 			all.Warnings = append(all.Warnings, fmt.Sprintf("row %d: %s", row+1, warning))
 		}
-		all.Notes = union(all.Notes, found.Best.Notes)
+		all.Notes = goal.Union(all.Notes, found.Best.Notes)
 		searches[row] = nil // its candidates are done with
 	}
 	if all.Counts[Best] == 0 {
@@ -60,7 +57,7 @@ func (r *Result) addRow(p validation.Point, o Outcome) {
 // unanswered returns the point of a row that has no best. It has no value for --over.
 func (s *search) unanswered(why error) (validation.Point, Outcome) {
 	p := validation.Point{Params: s.first.Params, Stable: true, Error: why.Error(), Warnings: []string{why.Error()}}
-	for _, over := range s.over {
+	for _, over := range s.sweep.Sweeps {
 		delete(p.Params, over.Name)
 	}
 	if errors.Is(why, ErrInfeasible) {

@@ -23,14 +23,11 @@ type Span struct {
 // is the one parameter of --over, it also finds the Span, taking each candidate with a worse
 // objective to have more room.
 func (s *search) addSampling(r *Result, best *candidate) {
-	if best == nil || s.ctx.Err() != nil {
-		return
-	}
-	b, err := s.plan.Bootstrap(s.ctx, best.index, best.point, s.metrics)
+	b, err := s.plan.Bootstrap(s.ctx, best.index, s.first, best.point, s.first.Goal.Metrics())
 	if b != nil && err == nil {
 		r.Best.Sampling, err = b.Sampling(s.ctx)
 	}
-	if b != nil && err == nil && s.ofParameter() && len(s.over) == 1 && len(s.limits) > 0 {
+	if b != nil && err == nil && s.ofParameter() && len(s.sweep.Sweeps) == 1 && len(s.first.Goal.Limits) > 0 {
 		r.Span, err = s.span(b, best)
 	}
 	if err != nil && s.ctx.Err() == nil {
@@ -42,19 +39,19 @@ func (s *search) span(b *experiment.Bootstrap, best *candidate) (*Span, error) {
 	ranked := s.ranked()
 	at := slices.Index(ranked, best)
 	var failure error
-	// often reports whether candidate i has a verdict under as many resamples as a range leaves out.
-	often := func(i int, want verdict) bool {
+	// often reports whether candidate i meets the requirements, or fails to, under as many resamples as a range leaves out.
+	often := func(i int, want bool) bool {
 		count := 0
 		for k := 0; k < b.Resamples && count < b.Tail && failure == nil; k++ {
-			var got verdict
-			if got, failure = s.judgeResample(b, ranked[i], k); got == want {
+			var got bool
+			if got, failure = b.Meets(s.ctx, ranked[i].index, k); got == want {
 				count++
 			}
 		}
 		return count == b.Tail
 	}
-	boldest := at - firstStep(at, func(step int) bool { return !often(at-1-step, meets) })
-	safest := at + firstStep(len(ranked)-at, func(step int) bool { return !often(at+step, fails) })
+	boldest := at - firstStep(at, func(step int) bool { return !often(at-1-step, true) })
+	safest := at + firstStep(len(ranked)-at, func(step int) bool { return !often(at+step, false) })
 	if failure != nil {
 		return nil, failure
 	}
@@ -83,33 +80,6 @@ func (s *search) paramsOf(c *candidate) (map[string]notation.Value, error) {
 	if err != nil {
 		return nil, err
 	}
-	return map[string]notation.Value{s.over[0].Name: one.Params[s.over[0].Name]}, nil
-}
-
-// judgeResample judges a candidate under resample k.
-func (s *search) judgeResample(b *experiment.Bootstrap, c *candidate, k int) (verdict, error) {
-	figures, err := b.At(s.ctx, c.index, k)
-	if figures == nil {
-		return fails, err
-	}
-	one, err := s.plan.Case(c.index)
-	if err != nil {
-		return fails, err
-	}
-	readings := map[string]reading{}
-	for _, name := range s.metrics {
-		x, ok := figures[name]
-		if !ok {
-			return fails, nil
-		}
-		readings[name] = known(x)
-	}
-	misses := func(l limit) bool {
-		t, err := l.test(one, readings)
-		return err != nil || !t.metBy(t.x.Value)
-	}
-	if slices.ContainsFunc(s.limits, misses) {
-		return fails, nil
-	}
-	return meets, nil
+	over := s.sweep.Sweeps[0].Name
+	return map[string]notation.Value{over: one.Params[over]}, nil
 }

@@ -1,9 +1,9 @@
 // Package optimize finds the best of a model's configurations: the batch size with
 // the most throughput, or the fewest servers that meet a limit on latency.
 //
-// It assumes nothing about the shape of the objective. Simulated candidates race:
-// each gets a short run, and longer ones only while it may still be the answer.
-// docs/reference/optimize.md gives the rules.
+// It assumes nothing about the shape of the objective. Simulated candidates are
+// selected by successive elimination: each gets a short run, which is extended only
+// while it may still be the answer. docs/reference/optimize.md gives the rules.
 package optimize
 
 import (
@@ -11,16 +11,17 @@ import (
 	"context"
 	"math"
 	"slices"
+	"strings"
 
+	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/validation/experiment"
+	"github.com/sojourn-sim/sojourn/validation/internal/goal"
 )
 
 // Simulation is the value of the setting "method" that rules out the analytic methods.
 const Simulation = "simulation"
-
-// equal is the relative difference below which two values of the objective tie.
-const equal = 1e-9
 
 // Run searches as a Spec asks. Its settings are those of the command solve and of
 // [Flags]; [experiment.Parse] reads them from a command line.
@@ -32,29 +33,10 @@ func Run(ctx context.Context, spec experiment.Spec, env experiment.Env) (*Result
 	if err != nil {
 		return nil, err
 	}
-	if hasTable(searches[0].plan) {
+	if plan := searches[0].plan; len(plan.Varied()) > len(plan.Spec.Sweeps) { // it has a table
 		return runRows(ctx, searches)
 	}
 	return searches[0].run()
-}
-
-func (s *search) run() (*Result, error) {
-	ctx := s.ctx
-	if err := s.beyondService(); err != nil {
-		return nil, err
-	}
-	if err := s.race(); err != nil && ctx.Err() == nil {
-		return nil, err
-	}
-	best := s.leader()
-	if best == nil && ctx.Err() == nil {
-		return nil, s.failure()
-	}
-	result := s.result(best)
-	s.addLoss(result, best)
-	s.addSampling(result, best)
-	result.Partial = ctx.Err() != nil
-	return result, ctx.Err()
 }
 
 // Validate reads a Spec and every candidate as [Run] does, and evaluates none.
@@ -67,165 +49,167 @@ func Validate(ctx context.Context, spec experiment.Spec, env experiment.Env) err
 type search struct {
 	ctx context.Context
 	env experiment.Env
-	goal
+	request
 	plan      *experiment.Plan
 	first     *experiment.Case // has the controls, which all candidates share
 	exactOnly bool
-
-	aim     *expression // the objective
-	limits  []limit
-	metrics []string        // that a candidate must have to be judged
-	floors  map[int]float64 // what the service time alone gives, by requirement
+	floors    []float64 // for each requirement, the least that the service time alone gives
 
 	candidates []*candidate // in the order of --over
+	live       []*candidate // those that hold their replications
 	tried      int
 	invalid    int
 	whyInvalid error // the first
 
-	precision    float64
-	budget, used int64 // events in one run, and in all but the first looks
-	jobs         int64
+	confidence, precision float64
+	budget, used          int64 // events in one run, and in all but the first looks
+	jobs                  int64
 }
 
 // newSearches returns a search for each row of the Spec's table, or one if it has none.
 func newSearches(ctx context.Context, spec experiment.Spec, env experiment.Env) (searches []*search, err error) {
-	g, sweep, err := readGoal(spec)
+	r, err := readRequest(spec)
 	if err != nil {
 		return nil, err
 	}
-	plan, err := experiment.New(sweep, env)
+	plan, err := experiment.New(r.sweep, env)
 	if err != nil {
 		return nil, err
 	}
 	each := plan.Len() / plan.Rows()
 	for row := range plan.Rows() {
-		s := &search{ctx: ctx, env: env, goal: g, plan: plan, floors: map[int]float64{}}
-		s.requirements = slices.Clone(g.requirements)
+		s := &search{ctx: ctx, env: env, request: r, plan: plan}
 		if err := s.readCandidates(row*each, (row+1)*each); err != nil {
 			return nil, err
 		}
-		s.setEffort()
+		run := s.first.Options.Run
+		s.confidence, s.precision = cmp.Or(run.Confidence, 0.95), cmp.Or(run.Precision, 0.01)
+		s.budget = min(run.BudgetFor(s.first.System.Simulation), 1<<60)
+		for _, name := range append(s.first.Goal.Metrics(), run.PrecisionOf) {
+			if sim.ParseFigure(name).Quantile > 0 {
+				s.precision = max(s.precision, sim.FinestQuantile)
+			}
+		}
 		searches = append(searches, s)
 	}
 	return searches, nil
 }
 
-func (s *search) setEffort() {
-	run := s.first.Options.Run
-	s.precision, s.budget = cmp.Or(run.Precision, 0.01), min(cmp.Or(run.Budget, defaultBudget), 1<<60)
-	for _, name := range union(s.metrics, []string{run.PrecisionOf}) {
-		if sim.ParseFigure(name).Quantile > 0 {
-			s.precision = max(s.precision, finestQuantile)
+// readCandidates reads a range of points, so that bad input is refused before any work.
+func (s *search) readCandidates(from, to int) error {
+	for i := from; i < to; i++ {
+		if err := s.ctx.Err(); err != nil {
+			return err
 		}
+		one, err := s.read(i)
+		if err != nil && !s.impossible(i) {
+			return err
+		}
+		if err != nil {
+			s.invalid, s.whyInvalid = s.invalid+1, cmp.Or(s.whyInvalid, err)
+			continue
+		}
+		s.first = cmp.Or(s.first, one)
+		s.noteFloors(one)
+		c := &candidate{index: i}
+		if s.ofParameter() {
+			// Where a formula has no value, the candidate comes first, so that trying it shows why.
+			c.cost = goal.Exactly(math.Inf(-1))
+			if r, err := one.Goal.Read(nil, one.Goal.Objective, s.confidence); err == nil {
+				c.cost = s.objective.cost(r.Estimate)
+			}
+			c.interimCost = c.cost
+		}
+		s.candidates = append(s.candidates, c)
 	}
+	if s.first == nil {
+		return s.whyInvalid
+	}
+	return nil
+}
+
+// read reads point i, and gives its goal the objective.
+func (s *search) read(i int) (*experiment.Case, error) {
+	one, err := s.plan.Case(i)
+	if err != nil {
+		return nil, err
+	}
+	name, g := s.objective.Name, one.Goal
+	value, given := one.Params[name]
+	if slices.ContainsFunc(s.sweep.Sweeps, func(over notation.Setting) bool { return over.Name == name }) {
+		x, ok := value.Number()
+		if len(value.Dists) == 1 {
+			x, ok = value.Dists[0].Mean(), true
+		}
+		if g.Objective = goal.Constant(name, x); !ok {
+			return nil, model.Errorf(s.objective.flag(), "%s is not a number; choose a metric as the objective", s.label(i))
+		}
+		return one, nil
+	}
+	g.Objective, err = g.Parse(name)
+	switch isFlag := s.plan.Model.Flags().Lookup(name) != nil; {
+	case isFlag && (err != nil || given && !g.Objective.IsMetric()):
+		return nil, model.Errorf(s.objective.flag(), "%s is a parameter, not a metric; give its range as --over %[1]s=VALUES", name)
+	case err != nil:
+		return nil, model.Errorf(s.objective.flag(), "%w", err)
+	case g.Objective.IsNumber:
+		return nil, model.Errorf(s.objective.flag(), "%s is the same for every candidate; name a metric or a parameter", name)
+	}
+	one.Options.Run.Metrics = goal.Union(one.Options.Run.Metrics, g.Objective.Metrics)
+	return one, nil
+}
+
+// impossible reports whether each of a point's values is well formed, but the model
+// refuses them together. Such a point is passed over; a mistyped value never is.
+func (s *search) impossible(i int) bool {
+	controls := experiment.Controls(experiment.Solve)
+	settings := slices.DeleteFunc(slices.Concat(s.plan.Spec.Settings, s.plan.Swept(i)), func(setting notation.Setting) bool {
+		return controls.Lookup(setting.Name) != nil
+	})
+	reader := func() *notation.Reader { return &notation.Reader{Files: s.env.Files, Dir: s.env.Dir} }
+	if _, err := s.plan.Model.Flags().Read(reader(), settings); err != nil {
+		return false
+	}
+	_, _, err := s.plan.Model.Build(reader(), settings)
+	return err != nil
+}
+
+// ofParameter reports whether the objective follows from the parameters, and so is known unrun.
+func (s *search) ofParameter() bool { return len(s.first.Goal.Objective.Metrics) == 0 }
+
+func (s *search) run() (*Result, error) {
+	if err := s.beyondService(); err != nil {
+		return nil, err
+	}
+	err := s.eliminate()
+	s.release(func(*candidate) bool { return true })
+	if err != nil && s.ctx.Err() == nil {
+		return nil, err
+	}
+	best := s.leader()
+	if best == nil && s.ctx.Err() == nil {
+		return nil, s.failure()
+	}
+	result := s.result(best)
+	if s.ctx.Err() == nil {
+		s.addLoss(result, best)
+		s.addSampling(result, best)
+	}
+	result.Partial = s.ctx.Err() != nil
+	return result, s.ctx.Err()
+}
+
+// label names a point by its values as they were typed.
+func (s *search) label(index int) string {
+	var parts []string
+	for _, setting := range s.plan.Swept(index) {
+		parts = append(parts, setting.Name+"="+setting.Text)
+	}
+	return strings.Join(parts, " ")
 }
 
 func (s *search) tell(stage string, done, total int64) {
 	if s.env.Progress != nil {
 		s.env.Progress(0, stage, done, total)
 	}
-}
-
-// race works until no run could change the answer, or none is allowed. No verdict
-// is kept: each round draws them anew from the latest runs, so a rival comes back
-// if the leader that beat it falls.
-func (s *search) race() error {
-	for _, c := range s.candidates {
-		if !s.ofParameter() {
-			if err := s.try(c); err != nil {
-				return err
-			}
-		}
-	}
-	for {
-		if err := s.findLeader(); err != nil {
-			return err
-		}
-		best := s.leader()
-		if best == nil {
-			return nil
-		}
-		if worked, err := s.challenge(best); err != nil || !worked {
-			return err
-		}
-	}
-}
-
-// ranked returns the candidates from the best value of the objective to the worst.
-func (s *search) ranked() []*candidate {
-	ranked := slices.Clone(s.candidates)
-	slices.SortStableFunc(ranked, func(a, b *candidate) int { return cmp.Compare(s.cost(a).Value, s.cost(b).Value) })
-	return ranked
-}
-
-func (s *search) cost(c *candidate) sim.Estimate { return s.objective.cost(c.objective.Estimate) }
-
-// findLeader goes down the ranking, and decides on each candidate before the next,
-// until one meets the requirements.
-func (s *search) findLeader() error {
-	for _, c := range s.ranked() {
-		for s.doubt(c) > 0 {
-			if err := s.advance(c, s.doubt(c), 0); err != nil {
-				return err
-			}
-		}
-		if s.judge(c) == meets {
-			break
-		}
-	}
-	return nil
-}
-
-func (s *search) advance(c *candidate, shortfall float64, most int64) error {
-	if !c.tried {
-		return s.try(c)
-	}
-	return s.lengthen(c, shortfall, most)
-}
-
-// doubt returns how many times too wide the intervals are that leave a candidate's
-// requirements open, or 0 if no run is to be spent on them.
-func (s *search) doubt(c *candidate) (shortfall float64) {
-	switch {
-	case !c.tried:
-		return math.Inf(1)
-	case s.judge(c) != open || c.spent:
-		return 0
-	case c.unsettled:
-		return math.Inf(1)
-	}
-	for _, r := range c.tests {
-		x := r.x
-		if s.against(c, r) != open {
-			continue
-		}
-		// A candidate that is at best within the precision of its limit would end
-		// undecided, after the longest runs of all. Short runs are worth making anyway.
-		room := -min(r.excess(x.sure.Low), r.excess(x.sure.High))
-		futile := r.excess(x.Value) > 0 && room < s.precision*math.Abs(r.Limit) && s.shortfall(x, r.Limit) < 3
-		if futile || s.precise(c, x, r.Limit) {
-			return 0
-		}
-		toDecide := x.sure.HalfWidth() / math.Abs(r.excess(x.Value))
-		need := min(s.shortfall(x, r.Limit), toDecide)
-		if math.IsNaN(need) { // nothing was observed
-			need = math.Inf(1)
-		}
-		shortfall = max(shortfall, 1, need)
-	}
-	return shortfall
-}
-
-// leader returns the best candidate that meets the requirements, or nil. Of equals
-// it is the first in the order of --over.
-func (s *search) leader() *candidate {
-	feasible := slices.DeleteFunc(slices.Clone(s.candidates), func(c *candidate) bool {
-		return s.judge(c) != meets || !s.cost(c).HasInterval() || math.IsInf(s.cost(c).High, 1)
-	})
-	if len(feasible) == 0 {
-		return nil
-	}
-	top := slices.MinFunc(feasible, func(a, b *candidate) int { return cmp.Compare(s.cost(a).Value, s.cost(b).Value) })
-	least := s.cost(top).Value
-	return feasible[slices.IndexFunc(feasible, func(c *candidate) bool { return s.cost(c).Value <= least+equal*math.Abs(least) })]
 }

@@ -64,7 +64,7 @@ func addAssignments(cmd *cobra.Command, name, form, usage string, settings *[]no
 }
 
 // solveControls are the run controls that mean something without a simulation.
-var solveControls = []string{"deadline", "points", "distribution", "method", "expect", "tolerance", "require"}
+var solveControls = []string{"deadline", "points", "distribution", "method", "expect", "tolerance", "require", "resamples"}
 
 // addSpec gives a command the flags of a model and of run control, and returns the
 // Spec that they fill.

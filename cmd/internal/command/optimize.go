@@ -61,6 +61,6 @@ func setUpOptimize(c *modelCommand) {
 		drawing := plotting.OfSearch(search)
 		drawing.Command = c.spec.String()
 		unsaved := plot.save(drawing)
-		return errors.Join(ended, unsaved, search.Write(cmd.OutOrStdout(), cmd.ErrOrStderr(), *format))
+		return errors.Join(ended, unsaved, search.Write(cmd.OutOrStdout(), cmd.ErrOrStderr(), *format), search.Failure())
 	}
 }

@@ -16,14 +16,17 @@ const maxSpans = 4
 
 // requirementTable says how each point fares against each --require.
 func (v View) requirementTable() figure.Table {
-	t := figure.Table{Title: "requirements", Columns: slices.Concat(v.Swept, []string{"limit", "outcome"})}
-	overTime := slices.ContainsFunc(v.Points, func(p validation.Point) bool { return p.Requirements != nil && p.Timeline() != nil })
+	t := figure.Table{Title: "requirements", Columns: slices.Concat(v.Swept, []string{"limit", "outcome", "figure"})}
+	overTime := v.any(func(p validation.Point) bool { return p.Requirements != nil && p.Timeline() != nil })
 	if overTime {
-		t.Columns = append(t.Columns, "missed", "undecided", "recovery")
+		t.Columns = append(t.Columns[:len(t.Columns)-1], "worst window", "missed", "undecided", "recovery")
 	}
 	for _, p := range v.Points {
 		for _, r := range p.Requirements {
-			row := append(v.lead(p), figure.Text(r.Text), figure.Text(r.Outcome))
+			row := append(v.lead(p), figure.Text(r.Text), figure.Cell{Text: string(r.Outcome), Verdict: r.Outcome}, figure.Text(r.Why))
+			if r.Figure != nil && r.Why == "" {
+				row[len(row)-1] = v.MetricScale(r.Metric).Estimate(*r.Figure)
+			}
 			if overTime {
 				row = append(row, figure.Text(v.spans(r.Missed)), figure.Text(v.spans(r.Undecided)), figure.Text(v.recovery(r)))
 			}
@@ -46,7 +49,7 @@ func (v View) spans(spans []validation.Span) string {
 	return strings.Join(parts, ", ")
 }
 
-func (v View) recovery(r validation.Requirement) string {
+func (v View) recovery(r validation.Compliance) string {
 	switch e := r.Recovery; {
 	case r.Missed == nil && r.Undecided == nil:
 		return ""

@@ -8,6 +8,7 @@ import (
 	"github.com/sojourn-sim/sojourn/cmd/internal/report/page"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
 	"github.com/sojourn-sim/sojourn/validation"
+	"github.com/sojourn-sim/sojourn/validation/experiment"
 	"github.com/sojourn-sim/sojourn/validation/figure"
 	"github.com/sojourn-sim/sojourn/validation/optimize"
 )
@@ -39,7 +40,7 @@ func (v Search) Write(stdout, stderr io.Writer, f Format) error {
 		return WriteJSON(stdout, v.Result)
 	case CSV:
 		if v.wanted == nil {
-			v = NewSearch(v.View.model, v.Result, []string{"all"})
+			v = NewSearch(v.View.model, v.Result, []string{experiment.AllMetrics})
 		}
 		if err := WriteCSV(stdout, v.table(func(int) bool { return true })); err != nil {
 			return err
@@ -63,7 +64,7 @@ func NewSearch(m *model.Model, r *optimize.Result, wanted []string) Search {
 		add(optimize.WorstWindow + requirement.Metric)
 		add(requirement.Metric)
 	}
-	if slices.Contains(wanted, "all") {
+	if slices.Contains(wanted, experiment.AllMetrics) {
 		wanted = present
 	}
 	for _, name := range wanted {
@@ -75,8 +76,12 @@ func NewSearch(m *model.Model, r *optimize.Result, wanted []string) Search {
 			add(name)
 		}
 	}
+	v.metrics = v.View.withLosses(v.metrics, present)
 	return v
 }
+
+// Failure returns an error if the user named a metric that no candidate has.
+func (v Search) Failure() error { return v.View.lacking(v.wanted) }
 
 // Document returns the result as a person reads it.
 func (v Search) Document() page.Page {

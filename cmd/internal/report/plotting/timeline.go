@@ -51,7 +51,7 @@ func (r Report) allLimits() []Limit {
 	limits := slices.Clone(r.Limits)
 	for _, p := range r.View.Points {
 		for _, q := range p.Requirements {
-			if l := (Limit{Metric: q.Metric, Label: q.Text, Value: q.Limit}); !slices.Contains(limits, l) {
+			if l := (Limit{Metric: q.Metric, Label: q.Text, Value: q.Limit}); !q.Varies && !slices.Contains(limits, l) {
 				limits = append(limits, l)
 			}
 		}

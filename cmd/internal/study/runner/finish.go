@@ -44,7 +44,8 @@ func (s *Invocation) outcome() (outcome, error) {
 			return outcome{}, err
 		}
 		search := report.NewSearch(s.model, found, s.shown())
-		return outcome{shown: search, whole: report.NewSearch(s.model, found, nil), plot: plotting.OfSearch(search)}, nil
+		whole := report.NewSearch(s.model, found, nil)
+		return outcome{shown: search, whole: whole, plot: plotting.OfSearch(search), ended: search.Failure()}, nil
 	}
 	joined, ended := join(s.folder)
 	view := report.NewView(s.model, joined, s.shown())

@@ -1,0 +1,87 @@
+package goal
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/sim"
+	"github.com/sojourn-sim/sojourn/validation"
+)
+
+// An implication returns the limits that a goal calls for at a point but leaves unsaid, and
+// the sentences that tell the user so. It adds none on a metric that the goal limits itself.
+type implication func(g *Goal, p *validation.Point) (limits []Limit, notes []string)
+
+// implications are all that apply to every goal.
+var implications = []implication{(*Goal).limitLoss}
+
+// implied returns the goal's limits at a point, its own first, and the notes on the others.
+func (g *Goal) implied(p *validation.Point) (limits []Limit, notes []string) {
+	limits = g.Limits
+	for _, imply := range implications {
+		more, said := imply(g, p)
+		limits, notes = slices.Concat(limits, more), append(notes, said...)
+	}
+	return limits, notes
+}
+
+// Notes say what the goal was taken to mean at a point, beyond its words.
+func (g *Goal) Notes(p *validation.Point) []string {
+	_, notes := g.implied(p)
+	return notes
+}
+
+// limits reports whether a requirement of the goal names a metric, other than to ask for more of it.
+func (g *Goal) limits(metric string) bool {
+	return slices.ContainsFunc(g.Limits, func(l Limit) bool { return slices.Contains(l.limited(), metric) })
+}
+
+// limited returns the metrics that a limit may hold down.
+func (l Limit) limited() []string {
+	if l.left.IsMetric() && !l.Relation.IsUpper() && l.right == nil {
+		return nil
+	}
+	return l.metrics()
+}
+
+// limitLoss keeps a mean time from being met by losing the slow jobs.
+func (g *Goal) limitLoss(p *validation.Point) (limits []Limit, notes []string) {
+	var named []string
+	if g.Objective != nil {
+		named = g.Objective.Metrics
+	}
+	for _, l := range g.Limits {
+		named = Union(named, l.limited())
+	}
+	for _, metric := range named {
+		for _, group := range g.losses(p, metric) {
+			lost := sumOf(group...)
+			l := Limit{validation.Requirement{Metric: lost.Text, Relation: "<=", Limit: 0.01, Text: "1%", Implied: true}, lost, nil}
+			own := strings.Join(group, " and ")
+			if sim.ParseFigure(metric).Quantile > 0 {
+				notes = append(notes, fmt.Sprintf("In the limit or goal on %s, lost jobs count as late, unless you limit %s.", metric, own))
+			} else if !slices.ContainsFunc(limits, func(other Limit) bool { return other.Metric == l.Metric }) {
+				limits = append(limits, l)
+				notes = append(notes, fmt.Sprintf("As %s leaves out lost jobs, %s is required too, unless you limit %s.", metric, l, own))
+			}
+		}
+	}
+	return limits, notes
+}
+
+// losses returns the groups of [model.Model.Losses], without the shares that the goal limits
+// itself. A limit on the loss of the whole system covers its parts.
+func (g *Goal) losses(p *validation.Point, metric string) (groups [][]string) {
+	has := func(name string) bool { return p.Has(name) || slices.Contains(g.System.Shown, name) }
+	isLimited := func(name string) bool {
+		return g.limits(name) || model.ParseMetricName(name).Part != "" && g.limits(model.LossProbability)
+	}
+	for _, group := range g.Model.Losses(metric, has) {
+		if group = slices.DeleteFunc(group, isLimited); len(group) > 0 {
+			groups = append(groups, group)
+		}
+	}
+	return groups
+}

@@ -1,0 +1,237 @@
+package optimize
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/sojourn-sim/sojourn/sim"
+	"github.com/sojourn-sim/sojourn/validation"
+	"github.com/sojourn-sim/sojourn/validation/internal/goal"
+)
+
+// The procedure is successive elimination (Even-Dar, Mannor and Mansour, 2006). The candidates that
+// remain are run longer in rounds, and one goes once a confidence interval shows it worse than
+// the leader, or beyond a limit. The chance of an error is shared among the looks and the rivals.
+// As in that paper's (ε, δ) form, it ends when what remains is known to the precision; only then
+// does the user's own interval decide. Differences are paired by common random numbers.
+
+// equal is the relative difference below which two values of the objective tie.
+const equal = 1e-9
+
+// interimConfidence returns the level of the n statements made at a look, counted from 1.
+// Look t gets the share 4/((t+3)(t+4)) of the chance of an error. The shares add up to 1.
+func (s *search) interimConfidence(look, n int) float64 {
+	return 1 - (1-goal.Shared(s.confidence, n))*4/float64((look+3)*(look+4))
+}
+
+// eliminate works until no run could change the answer, or none is allowed. No verdict is
+// kept: each round draws them anew, so a rival comes back if the leader that beat it falls.
+func (s *search) eliminate() error {
+	for _, c := range s.candidates {
+		if !s.ofParameter() {
+			if err := s.try(c); err != nil {
+				return err
+			}
+		}
+	}
+	for {
+		if err := s.findLeader(); err != nil {
+			return err
+		}
+		best := s.leader()
+		if best == nil {
+			return nil
+		}
+		if worked, err := s.challenge(best); err != nil || !worked {
+			return err
+		}
+	}
+}
+
+func byCost(a, b *candidate) int { return cmp.Compare(a.cost.Value, b.cost.Value) }
+
+// ranked returns the candidates from the best value of the objective to the worst.
+func (s *search) ranked() []*candidate {
+	return slices.SortedStableFunc(slices.Values(s.candidates), byCost)
+}
+
+// findLeader goes down the ranking, and decides on each candidate before the next,
+// until one meets the requirements.
+func (s *search) findLeader() error {
+	for _, c := range s.ranked() {
+		for s.growthToDecide(c) > 0 {
+			if err := s.advance(c, s.growthToDecide(c)); err != nil {
+				return err
+			}
+		}
+		if s.verdict(c) == validation.Meets {
+			break
+		}
+		s.release(func(other *candidate) bool { return other == c })
+	}
+	return nil
+}
+
+func (s *search) advance(c *candidate, growth float64) error {
+	if !c.tried {
+		return s.try(c)
+	}
+	return s.lengthen(c, growth)
+}
+
+// finding returns what counts of a candidate against limit i, and whether that is final. To stop at the
+// first look whose interval happens to clear the limit would be wrong far more often than its confidence says.
+func (s *search) finding(c *candidate, i int) (f goal.Finding, final bool) {
+	if f = c.findings[i]; c.run == nil || c.spent || c.looks > 1 && f.Precision <= s.precision {
+		return f, true
+	}
+	return c.interim[i], false
+}
+
+// verdict returns the worst of a candidate's outcomes.
+func (s *search) verdict(c *candidate) validation.Verdict {
+	if c.err != nil {
+		return validation.Misses
+	}
+	worst := validation.Meets
+	if !c.tried || c.point.Unsettled() {
+		worst = validation.Undecided
+	}
+	for i := range c.findings {
+		if f, _ := s.finding(c, i); goal.Severity(f.Outcome) > goal.Severity(worst) {
+			worst = f.Outcome
+		}
+	}
+	return worst
+}
+
+// growthToDecide returns how many times longer a run should be to decide a candidate's
+// requirements, or 0 if no run is to be spent on them.
+func (s *search) growthToDecide(c *candidate) (growth float64) {
+	switch {
+	case !c.tried:
+		return math.Inf(1)
+	case s.verdict(c) != validation.Undecided || c.spent:
+		return 0
+	case c.point.Unsettled():
+		return math.Inf(1)
+	}
+	for i, user := range c.findings {
+		f, final := s.finding(c, i)
+		if f.Outcome != validation.Undecided {
+			continue
+		}
+		// A candidate that is at best within the precision of its limit would end undecided, after
+		// the longest runs of all. So would one with an event that the whole budget does not meet.
+		x, shortfall := f.Estimate, user.Precision/s.precision
+		atBest := -min(f.Excess(x.Low), f.Excess(x.High))
+		nearLimit := f.Excess(x.Value) > 0 && atBest < s.precision*math.Abs(f.Limit) && shortfall < 3
+		outOfReach := f.Unmet != nil && f.Unmet.Share*float64(c.point.Simulation.Jobs)*s.room(c) < 1
+		if final || nearLimit || outOfReach {
+			return 0
+		}
+		if toClear := x.HalfWidth() / math.Abs(f.Excess(x.Value)); toClear < shortfall && f.Unmet == nil {
+			shortfall = toClear
+		}
+		growth = max(growth, 2, shortfall*shortfall)
+	}
+	return growth
+}
+
+// leader returns the best candidate that meets the requirements, or nil. Of equals
+// it is the first in the order of --over.
+func (s *search) leader() *candidate {
+	feasible := slices.DeleteFunc(slices.Clone(s.candidates), func(c *candidate) bool {
+		return s.verdict(c) != validation.Meets || math.IsInf(c.cost.High, 1) && (c.run == nil || c.spent)
+	})
+	if len(feasible) == 0 {
+		return nil
+	}
+	least := slices.MinFunc(feasible, byCost).cost.Value
+	return feasible[slices.IndexFunc(feasible, func(c *candidate) bool { return !(c.cost.Value > least+equal*math.Abs(least)) })]
+}
+
+// challenge is one round. It extends the leader's run, or else those of its rivals, and reports
+// whether any was called for. In the end all have one length, at which the objective of each is precise.
+func (s *search) challenge(best *candidate) (worked bool, err error) {
+	remaining := append([]*candidate{best}, s.rivals(best)...)
+	s.release(func(c *candidate) bool { return !slices.Contains(remaining, c) })
+	var longest int64
+	for _, c := range remaining {
+		if c.run != nil && !s.ofParameter() && s.verdict(c) == validation.Meets {
+			longest = max(longest, c.length)
+		}
+	}
+	for _, c := range remaining {
+		growth := cmp.Or(s.growthToDecide(c), s.growthToCompare(c, best, longest))
+		if growth == 0 {
+			continue
+		}
+		if err := s.advance(c, growth); err != nil || c == best {
+			return true, err
+		}
+		worked = true
+	}
+	return worked, nil
+}
+
+// growthToCompare returns how many times longer a run should be to compare a candidate's objective, or 0.
+func (s *search) growthToCompare(c, best *candidate, longest int64) float64 {
+	// At a time or a probability of 0 no relative precision is ever reached, and no rival can do better.
+	figure, isSettled := c.cost, s.ofParameter() || !s.objective.Maximize && best.cost.Value == 0
+	switch {
+	case c.run == nil || c.spent || s.verdict(c) != validation.Meets && !math.IsInf(c.cost.High-c.cost.Low, 1):
+		return 0
+	case c.length < longest:
+		return float64(longest / c.length)
+	case isSettled && c != best:
+		return 0
+	case isSettled: // the answer's figures are still to be as precise as those of simulate
+		if figure = c.point.Simulation.Metrics[c.point.Simulation.Headline]; !figure.HasInterval() {
+			return 0
+		}
+	}
+	if shortfall := goal.RelativeHalfWidth(figure, 0) / s.precision; shortfall > 1 || c.looks == 1 {
+		return max(2, shortfall*shortfall)
+	}
+	return 0
+}
+
+// rivals returns the candidates that may meet the requirements, and are not surely
+// worse than the leader.
+func (s *search) rivals(best *candidate) []*candidate {
+	return slices.DeleteFunc(slices.Clone(s.candidates), func(c *candidate) bool {
+		confidence := s.interimConfidence(max(c.lookCount(), best.lookCount()), len(s.candidates))
+		return c == best || s.verdict(c) == validation.Misses || !c.tried && !s.ofParameter() || s.beats(best, c, confidence)
+	})
+}
+
+func (r *run) lookCount() int {
+	if r == nil {
+		return 1
+	}
+	return r.looks
+}
+
+// beats reports whether the leader is better than another candidate: by intervals
+// that lie apart, or by the paired difference, which common jobs make far narrower.
+func (s *search) beats(best, c *candidate, confidence float64) bool {
+	margin := equal * math.Abs(best.cost.Value)
+	if c.index < best.index { // it would have led, had it been equal to the very best
+		margin = 0
+	}
+	return c.interimCost.Low > best.interimCost.High+margin || s.objective.cost(s.difference(c, best, confidence)).Low > margin
+}
+
+// difference returns a's objective less b's. It has no interval unless at least one
+// was simulated, and the other too or else solved.
+func (s *search) difference(a, b *candidate, confidence float64) sim.Estimate {
+	samples := func(of, other *candidate) []float64 {
+		if of.run == nil {
+			return slices.Repeat([]float64{s.objective.cost(of.cost).Value}, len(other.samples))
+		}
+		return of.samples
+	}
+	return sim.Difference(samples(a, b), samples(b, a), confidence)
+}
