@@ -10,30 +10,26 @@ import (
 // Method II oscillates at large populations. From the first population at which
 // it does, the error wraps analytic.ErrNotApplicable.
 func SolveClosed(ctx context.Context, system Closed, method Method, progress Progress) (Solution, error) {
-	return SolveClosedWith(ctx, system, nil, method, progress)
-}
-
-// SolveClosedWith is [SolveClosed] for any distribution of execution times.
-func SolveClosedWith(ctx context.Context, system Closed, execute Execution, method Method, progress Progress) (Solution, error) {
-	if err := cmp.Or(system.check(), execute.check(method)); err != nil {
-		return Solution{}, err
-	}
-	if err := checkSize(method, system.Population, "transactions", MaxExactClosed); err != nil {
+	if err := cmp.Or(checkSize(method, system.Population, "transactions", MaxExactClosed), system.check(method)); err != nil {
 		return Solution{}, err
 	}
 	progress = progress.part(0, 1)
-	switch method {
-	case Exact:
-		return newFateChain(system.Box, system.Population).solve(ctx, progress)
-	case Method1:
-		return method1(ctx, system.Box, system.Population, progress)
-	default:
-		solutions, err := method2(ctx, system.Box, execute, system.Population, method == Method2Basic, progress)
-		if err != nil {
-			return Solution{}, err
-		}
-		return solutions[system.Population-1], nil
+	if method.IsChain() {
+		return chains[method](ctx, system.Box, system.Population, progress)
 	}
+	closed, err := method2(ctx, system.Box, system.Population, method == Method2Basic, progress)
+	if err != nil {
+		return Solution{}, err
+	}
+	s := closed[system.Population-1]
+	if method == Method2 {
+		s.Tail = system.boxTime([]run{system.runAmong(closed[:system.Population-1])}, []float64{1}).tail
+	}
+	return s, nil
+}
+
+var chains = map[Method]func(ctx context.Context, b Box, k int, progress Progress) (Solution, error){
+	Exact: exact, Method1: method1, Method3: method3,
 }
 
 // closedSolution derives the rest from the validator's utilisation and the share

@@ -68,7 +68,7 @@ func solveColours(t *testing.T, b Box, k int) (states int, throughput, success f
 }
 
 func TestFateChainEqualsChainOfColours(t *testing.T) {
-	for _, b := range []Box{caseC, {1 / 0.7, 1 / 2.3, 1 / 1.1, 0.37}, {0.1, 5, 0.3, 1}} {
+	for _, b := range []Box{caseC, box(1/0.7, 1/2.3, 1/1.1, 0.37), box(0.1, 5, 0.3, 1)} {
 		for k := 1; k <= 8; k++ {
 			states, throughput, success := solveColours(t, b, k)
 			got := must(SolveClosed(t.Context(), Closed{b, k}, Exact, nil))

@@ -2,6 +2,7 @@ package occ
 
 import (
 	"context"
+	"iter"
 	"math"
 	"math/bits"
 
@@ -107,34 +108,45 @@ func (c *fateChain) departureRate(s fate) float64 {
 	return float64(c.k-s.red-s.green-s.queued) * c.mu.commit
 }
 
-// solve solves the closed system, in which each departure lets a transaction enter.
-func (c *fateChain) solve(ctx context.Context, progress Progress) (Solution, error) {
-	stationary := c.storedLaw
-	if c.k > maxStored {
-		stationary = c.sweptLaw
+// exact solves the closed system, in which each departure lets a transaction enter.
+func exact(ctx context.Context, b Box, k int, progress Progress) (_ Solution, err error) {
+	c := newFateChain(b, k)
+	var law []float64
+	if k > maxStored {
+		law, err = c.sweptLaw(ctx, markov.Options{Tolerance: tolerance, Progress: progress})
+	} else {
+		law, err = stationary(ctx, c.states, c.index, progress, func(s fate, move func(fate, float64)) {
+			c.internalMoves(s, move)
+			c.enter(s, c.departureRate(s), move)
+		})
 	}
-	law, err := stationary(ctx, markov.Options{Tolerance: tolerance, Progress: progress})
 	if err != nil {
 		return Solution{}, err
 	}
 	busy, succeeding := c.validator(law)
-	return c.box.closedSolution(c.k, busy, succeeding/busy), nil
+	return b.closedSolution(k, busy, succeeding/busy), nil
 }
 
-func (c *fateChain) storedLaw(ctx context.Context, opt markov.Options) ([]float64, error) {
+// stationary stores a chain and solves it. A move at the rate 0 may lead to no state.
+func stationary[S any](ctx context.Context, states iter.Seq2[int, S], index func(S) int, progress Progress,
+	moves func(from S, move func(to S, rate float64)),
+) ([]float64, error) {
 	var builder markov.Builder
-	for i, s := range c.states {
-		move := func(to fate, rate float64) { builder.Add(i, c.index(to), rate) }
-		c.internalMoves(s, move)
-		if rate := c.departureRate(s); rate > 0 {
-			c.enter(s, rate, move)
+	for i, s := range states {
+		if i%4096 == 0 && ctx.Err() != nil {
+			return nil, ctx.Err()
 		}
+		moves(s, func(to S, rate float64) {
+			if rate > 0 {
+				builder.Add(i, index(to), rate)
+			}
+		})
 	}
 	chain, err := builder.Build()
 	if err != nil {
 		return nil, err
 	}
-	return chain.Stationary(ctx, opt)
+	return chain.Stationary(ctx, markov.Options{Tolerance: tolerance, Progress: progress})
 }
 
 // validator returns the mass of the states in which the validator is busy, and of

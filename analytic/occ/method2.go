@@ -3,7 +3,8 @@ package occ
 import (
 	"context"
 	"fmt"
-	"math"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/sojourn-sim/sojourn/analytic"
 )
@@ -12,57 +13,27 @@ import (
 // as oscillation. The true p_suc only falls, and rounding moves it far less.
 const riseTolerance = 1e-9
 
-// An Execution is an execution time S of any distribution, given as its Laplace
-// transform E[exp(−rate·S)] for a rate above 0. Its mean must be the box's Execute.
-// Only Method II takes one. Nil stands for the exponential.
-//
-// The method's network has product form, so all else depends on the mean alone.
-type Execution func(rate float64) float64
-
-// outruns returns the chance that an execution ends before a Poisson stream's next event.
-func (e Execution) outruns(rate, mean float64) float64 {
-	if e == nil || rate == 0 {
-		return 1 / (1 + rate*mean)
-	}
-	return e(rate)
-}
-
-func (e Execution) check(method Method) error {
-	if e != nil && (method == Exact || method == Method1) {
-		return fmt.Errorf("%w: %s needs exponential execution times", analytic.ErrNotApplicable, method)
-	}
-	return nil
-}
-
 // method2 runs Method II for populations 1 to k and returns a solution for each.
-//
-// A transaction stays green through its execution if it outruns a Poisson stream
-// of invalidations at rate p·n_c(k−1), and then through each validation ahead of
-// it. By the arrival theorem the number ahead has the law of the queue at k−1.
-func method2(ctx context.Context, b Box, execute Execution, k int, basic bool, progress Progress) ([]Solution, error) {
-	solutions := make([]Solution, k)
-	success := 1.0
-	for n := 1; n <= k; n++ {
+func method2(ctx context.Context, b Box, k int, basic bool, progress Progress) ([]Solution, error) {
+	solutions := make([]Solution, 0, k)
+	var r run
+	r.ahead.solve(0, 1)
+	success, commits := r.succeed(b, Solution{}, basic)
+	for n := 1; ; n++ {
 		if n%1024 == 0 {
 			if err := ctx.Err(); err != nil {
 				return nil, err
 			}
 			progress(float64(n) / float64(k))
 		}
-		away := (b.Execute + success*b.Commit) / b.Validate
-		busy, _ := validatorQueue(n, away, 1)
-		solutions[n-1] = b.closedSolution(n, busy, success)
-		if n == k {
-			break
+		r.ahead.solve(n, b.away(success))
+		s := b.closedSolution(n, r.ahead.busy, success)
+		s.commitsBySize = commits
+		if solutions = append(solutions, s); n == k {
+			return solutions, nil
 		}
-
-		invalidations := b.Conflict * solutions[n-1].Throughput
-		survivesOne := 1 - b.Conflict*success
-		if basic {
-			survivesOne = 1 / (1 + invalidations*b.Validate)
-		}
-		_, survivesQueue := validatorQueue(n, away, survivesOne)
-		next := survivesQueue * execute.outruns(invalidations, b.Execute)
+		var next float64
+		next, commits = r.succeed(b, s, basic)
 		if next > success+riseTolerance {
 			return nil, fmt.Errorf("%w: Method II oscillates from %d transactions on: "+
 				"its success probability rises there from %.6g to %.6g, and the true one only falls; it holds up to %d, "+
@@ -71,32 +42,90 @@ func method2(ctx context.Context, b Box, execute Execution, k int, basic bool, p
 		}
 		success = next
 	}
-	return solutions, nil
 }
 
-// validatorQueue returns P(I > 0) and E[z^I] for the number I at the validator in
-// the product-form network of k transactions, each of which stays away for a mean
-// of away validation times. The weights obey w(i+1) = w(i)·(k−i)/away.
+// away returns the mean time between two visits to the validator, in validation times.
+func (b Box) away(success float64) float64 {
+	return (b.Execute + success*b.Commit + (1-success)*b.Backoff) / b.Validate
+}
+
+// A run is what Method II takes one execution and validation to meet. By the arrival theorem,
+// that is the closed system of the other transactions.
+//
+// It stays green if it outruns a Poisson stream of invalidations, and then survives each
+// validation ahead of it.
+type run struct {
+	ahead queueLength
+	risks []risk // by size
+}
+
+type risk struct{ share, invalidations, survivesOne float64 }
+
+// succeed sets the run's risks among some others, and returns its chance of success and each size's share of
+// that. Large transactions fail more often, so those that commit are the smaller.
+func (r *run) succeed(b Box, others Solution, basic bool) (success float64, bySize []float64) {
+	sizes := b.Sizes
+	if len(sizes) == 0 {
+		sizes = []Size{{1, []float64{b.Conflict}}}
+	}
+	r.risks = r.risks[:0]
+	for _, size := range sizes {
+		p := floats.Dot(size.Conflict[:len(others.commitsBySize)], others.commitsBySize)
+		x := risk{size.Share, p * others.Throughput, 1 - p*others.SuccessProbability}
+		if basic {
+			x.survivesOne = 1 / (1 + x.invalidations*b.Validate)
+		}
+		r.risks, bySize = append(r.risks, x), append(bySize, real(r.survives(b, x, 0)))
+	}
+	success = floats.Sum(bySize)
+	for i := range bySize {
+		bySize[i] /= success
+	}
+	return success, bySize
+}
+
+// survives returns the transform of a run's time, over the runs that have a risk and succeed.
+func (r *run) survives(b Box, x risk, s complex128) complex128 {
+	validate := exponential(s, b.Validate)
+	return complex(x.share, 0) * b.Shapes.Execute.at(s+complex(x.invalidations, 0), b.Execute) *
+		r.ahead.generating(validate*complex(x.survivesOne, 0)) * validate
+}
+
+// runAmong returns a run beside n others, given the closed systems of 1 to n.
+func (b Box) runAmong(closed []Solution) (r run) {
+	var others Solution
+	if len(closed) > 0 {
+		others = closed[len(closed)-1]
+	}
+	r.ahead.solve(len(closed), b.away(others.SuccessProbability))
+	r.succeed(b, others, false)
+	return r
+}
+
+// A queueLength is the distribution of the number I at the validator.
+type queueLength struct {
+	chances []float64 // from the largest I that counts down to the least
+	least   int
+	busy    float64 // P(I > 0)
+}
+
+// solve finds it in the product-form network of k transactions, each of which stays away
+// for a mean of away validation times. The weights obey w(i+1) = w(i)·(k−i)/away.
 //
 // It walks outwards from the mode, so that nothing overflows, and stops where the
 // weights no longer count: O(√away) terms, not k.
-func validatorQueue(k int, away, z float64) (busy, transform float64) {
+func (q *queueLength) solve(k int, away float64) {
 	const negligible = 1e-40
 	mode := int(max(0, float64(k)-away))
-	top, weight := mode, 1.0
-	for top < k && weight > negligible {
-		weight *= float64(k-top) / away
-		top++
+	i, weight := mode, 1.0
+	for ; i < k && weight > negligible; i++ {
+		weight *= float64(k-i) / away
 	}
-	// Down from the top, Horner's rule gives the sum of w(i)·z^(i−bottom).
-	var occupied, horner float64
-	bottom := top
-	for ; bottom > 0 && (bottom >= mode || weight > negligible); bottom-- {
-		occupied += weight
-		horner = horner*z + weight
-		weight *= away / float64(k-bottom+1)
+	occupied := 0.0
+	for q.chances = q.chances[:0]; i > 0 && (i >= mode || weight > negligible); i-- {
+		q.chances, occupied = append(q.chances, weight), occupied+weight
+		weight *= away / float64(k-i+1)
 	}
-	horner = horner*z + weight
-	total := occupied + weight
-	return occupied / total, horner * math.Pow(z, float64(bottom)) / total
+	q.chances, q.least, q.busy = append(q.chances, weight), i, occupied/(occupied+weight)
+	floats.Scale(1/(occupied+weight), q.chances)
 }

@@ -5,18 +5,19 @@
 // and commits. It starts each run green. The end of a successful validation
 // turns every other green transaction that is executing or queued red with a
 // fixed probability, and a red transaction fails its validation and runs again.
-// All times are exponential, except that Method II takes any [Execution]. The stations
+// All times are exponential, except that Method II takes other [Shapes]. The stations
 // behind the CPUs are the "box".
 //
 // [SolveClosed] keeps a fixed population in the box. [SolveOpen] feeds it from a
 // Poisson stream through a dispatcher. Each takes a [Method]: the paper's
 // approximations, or the exact chain, which the paper does not solve.
-// [ClosedStates] and [OpenStates] say beforehand how large the problem is.
+// [ClosedStates] says beforehand how large the problem is.
 package occ
 
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/sojourn-sim/sojourn/analytic"
 )
@@ -27,7 +28,22 @@ type Box struct {
 	Validate float64 // mean time of one validation, 1/μ2
 	Commit   float64 // mean time to initialise and to commit, 1/μ3
 	Conflict float64 // probability that two transactions conflict, p
+	// Backoff is the mean pause before a rerun, for which the CPU is held. Only Method II takes one.
+	Backoff float64
+	Shapes  Shapes
+	// Sizes, if any, take the place of Conflict in Method II. Each run draws its size anew.
+	Sizes []Size
 }
+
+// A Size is one kind of transaction, as [Database.Conflict] gives it.
+type Size struct {
+	Share    float64
+	Conflict []float64 // the probability of one with each size
+}
+
+// Shapes are the transforms of a box's times, each nil if the time is exponential. Only Method II
+// takes others. Its network has product form, so of these only Execute affects a mean.
+type Shapes struct{ Execute, Commit, Backoff Transform }
 
 // Closed is a box that replaces each committed transaction at once.
 type Closed struct {
@@ -52,6 +68,10 @@ type Solution struct {
 	InBox                float64 // mean number of transactions that hold a CPU
 	Waiting              float64 // open system: mean number that wait for the dispatcher or a CPU
 	Capacity             float64 // open system: the arrival rate at which this method finds it overloaded
+	// Tail gives P(response time > t), by Method II only. Below 10⁻⁷ it gives 0.
+	Tail func(t float64) float64
+
+	commitsBySize []float64 // in Method II: the shares
 }
 
 // A Method is one way to solve the model.
@@ -68,6 +88,9 @@ const (
 	Method2 Method = "method2"
 	// Method2Basic is Method II as first derived, the paper's Eq. (2).
 	Method2Basic Method = "method2-basic"
+	// Method3 is the chain that the paper tries and drops. It forgets even where the red
+	// transactions are, and overrates the chance of success still more.
+	Method3 Method = "method3"
 )
 
 // Progress is told, now and then, the share of the work done, from 0 to 1.
@@ -86,7 +109,18 @@ func (p Progress) part(from, to float64) Progress {
 // maxTimeRatio keeps the chains' rates, and products of a few, far from overflow.
 const maxTimeRatio = 1e12
 
-func (b Box) check() error {
+// IsChain reports whether the method solves a Markov chain, and so needs exponential times.
+func (m Method) IsChain() bool { return m != Method2 && m != Method2Basic }
+
+func (b Box) check(method Method) error {
+	switch {
+	case !(b.Backoff >= 0) || math.IsInf(b.Backoff, 0):
+		return fmt.Errorf("%w: the mean backoff is %g; it must be finite, and 0 or more", analytic.ErrInput, b.Backoff)
+	case slices.ContainsFunc(b.Sizes, func(s Size) bool { return len(s.Conflict) != len(b.Sizes) }):
+		return fmt.Errorf("%w: each size needs a probability of conflict with each size", analytic.ErrInput)
+	case method.IsChain() && (b.Backoff > 0 || b.Shapes.Execute != nil || b.Shapes.Commit != nil):
+		return fmt.Errorf("%w: %s needs exponential times and no backoff", analytic.ErrNotApplicable, method)
+	}
 	names := [...]string{"execution", "validation", "commit"}
 	for i, mean := range [...]float64{b.Execute, b.Validate, b.Commit} {
 		if !(mean > 0) || math.IsInf(mean, 0) {

@@ -18,8 +18,8 @@ import (
 )
 
 var (
-	caseC   = Box{1, 1.0 / 5, 1.0 / 15, 0.1}
-	odd     = Box{1 / 0.7, 1 / 2.3, 1 / 1.1, 0.37}
+	caseC   = box(1, 1.0/5, 1.0/15, 0.1)
+	odd     = box(1/0.7, 1/2.3, 1/1.1, 0.37)
 	methods = []Method{Exact, Method1, Method2, Method2Basic}
 )
 
@@ -43,7 +43,7 @@ func near(t rapid.TB, name string, got, want, tolerance float64) {
 // anyBox draws boxes whose times differ by up to ten orders of magnitude.
 func anyBox(t *rapid.T) Box {
 	time := func() float64 { return math.Pow(10, rapid.Float64Range(-5, 5).Draw(t, "log time")) }
-	return Box{time(), time(), time(), rapid.Float64Range(0, 1).Draw(t, "conflict")}
+	return box(time(), time(), time(), rapid.Float64Range(0, 1).Draw(t, "conflict"))
 }
 
 // The wanted values come from a separate implementation.
@@ -72,8 +72,8 @@ func TestKnownValues(t *testing.T) {
 		time   float64
 	}{
 		{Exact, Open{odd, 3, 0.45, 1 / 1.7}, 4.841783461},
-		{Exact, Open{Box{1, 0.2, 1.0 / 15, 0.01}, 5, 3.2, 0.025}, 7.036280324},
-		{Exact, Open{Box{1, 1.0 / 15, 0.2, 0.2}, 6, 2.6, 0.025}, 2.741871977},
+		{Exact, Open{box(1, 0.2, 1.0/15, 0.01), 5, 3.2, 0.025}, 7.036280324},
+		{Exact, Open{box(1, 1.0/15, 0.2, 0.2), 6, 2.6, 0.025}, 2.741871977},
 		{Method1, Open{caseC, 13, 2.4, 0.025}, 3.01727769},
 		{Method2, Open{caseC, 13, 2.4, 0.025}, 3.804081402},
 	} {
@@ -103,7 +103,10 @@ func TestSweepsEqualTheStoredChain(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		chain := newFateChain(anyBox(t), rapid.IntRange(1, 6).Draw(t, "k"))
 		opt := markov.Options{Tolerance: tolerance, Progress: func(float64) {}}
-		stored, swept := must(chain.storedLaw(t.Context(), opt)), must(chain.sweptLaw(t.Context(), opt))
+		stored, swept := must(stationary(t.Context(), chain.states, chain.index, nil, func(s fate, move func(fate, float64)) {
+			chain.internalMoves(s, move)
+			chain.enter(s, chain.departureRate(s), move)
+		})), must(chain.sweptLaw(t.Context(), opt))
 		if d := floats.Distance(stored, swept, 1); !(d < 1e-8) {
 			t.Errorf("the laws differ by %g", d)
 		}
@@ -131,12 +134,12 @@ func TestAggregationOfManyCPUsIsErlangC(t *testing.T) {
 		blocking = load * blocking / (n + load*blocking)
 	}
 	waits := cpus * blocking / (cpus - load*(1-blocking))
-	got := must(SolveOpen(t.Context(), Open{Box{1, 1e-12, 1e-12, 0}, cpus, load, 0}, Method2, nil))
+	got := must(SolveOpen(t.Context(), Open{box(1, 1e-12, 1e-12, 0), cpus, load, 0}, Method2, nil))
 	near(t, "waiting", got.Waiting, waits*load/(cpus-load), 1e-8)
 }
 
 func TestMethod2StopsWhereItOscillates(t *testing.T) {
-	for first, b := range map[int]Box{43: {1, 0.2, 1.0 / 15, 0.2}, 89: caseC} {
+	for first, b := range map[int]Box{43: box(1, 0.2, 1.0/15, 0.2), 89: caseC} {
 		must(SolveClosed(t.Context(), Closed{b, first - 1}, Method2, nil))
 		for _, k := range []int{first, first + 1, 5000} {
 			_, closed := SolveClosed(t.Context(), Closed{b, k}, Method2, nil)
@@ -153,7 +156,7 @@ func TestMethod2StopsWhereItOscillates(t *testing.T) {
 // At small p the start's own ripple has died away, and the one that grows is seeded
 // by rounding, so only the neighbourhood of the onset is the same on every platform.
 func TestMethod2OscillatesLateAtSmallConflict(t *testing.T) {
-	b := Box{1, 1.0 / 15, 1.0 / 15, 0.01}
+	b := box(1, 1.0/15, 1.0/15, 0.01)
 	must(SolveClosed(t.Context(), Closed{b, 430}, Method2, nil))
 	if _, err := SolveClosed(t.Context(), Closed{b, 480}, Method2, nil); !errors.Is(err, analytic.ErrNotApplicable) {
 		t.Errorf("k = 480: %v", err)
@@ -171,7 +174,6 @@ func TestStabilityIsJudgedWithEveryCPUInUse(t *testing.T) {
 }
 
 func TestStateCounts(t *testing.T) {
-	sum := 0
 	for k := 1; k <= 12; k++ {
 		listed := 0
 		for _, s := range method1States(uint8(k)) {
@@ -179,9 +181,7 @@ func TestStateCounts(t *testing.T) {
 				listed++
 			}
 		}
-		sum += listed
 		near(t, "Method I, closed", ClosedStates(Method1, k), float64(listed), 0)
-		near(t, "Method I, open", OpenStates(Method1, k), float64(sum), 0)
 		near(t, "exact", ClosedStates(Exact, k), float64(newFateChain(caseC, k).size()-(k+1)), 0)
 	}
 }
@@ -194,12 +194,12 @@ func TestRefusals(t *testing.T) {
 		method Method
 		want   error
 	}{
-		{Open{Box{0, 1, 1, 0}, 2, 1, 0}, Exact, analytic.ErrInput},
-		{Open{Box{1, math.Inf(1), 1, 0}, 2, 1, 0}, Exact, analytic.ErrInput},
-		{Open{Box{1, 1, 1, math.NaN()}, 2, 1, 0}, Exact, analytic.ErrInput},
-		{Open{Box{1, 1, 1e-300, 0}, 2, 1, 0}, Exact, analytic.ErrTooLarge},
+		{Open{box(0, 1, 1, 0), 2, 1, 0}, Exact, analytic.ErrInput},
+		{Open{box(1, math.Inf(1), 1, 0), 2, 1, 0}, Exact, analytic.ErrInput},
+		{Open{box(1, 1, 1, math.NaN()), 2, 1, 0}, Exact, analytic.ErrInput},
+		{Open{box(1, 1, 1e-300, 0), 2, 1, 0}, Exact, analytic.ErrTooLarge},
 		{Open{caseC, 0, 1, 0}, Method2, analytic.ErrInput},
-		{Open{caseC, 2, 1, 0}, "method3", analytic.ErrInput},
+		{Open{caseC, 2, 1, 0}, "method9", analytic.ErrInput},
 		{Open{caseC, math.MaxInt, 1, 0}, Exact, analytic.ErrTooLarge},
 		{Open{caseC, MaxMethod1 + 1, 1, 0}, Method1, analytic.ErrTooLarge},
 		{Open{caseC, MaxMethod2 + 1, 1, 0}, Method2, analytic.ErrTooLarge},
@@ -218,10 +218,10 @@ func TestConflictProbabilityAgainstBinomials(t *testing.T) {
 	for _, c := range [][2]int64{{1, 1}, {9, 5}, {10, 5}, {100, 10}, {1e6, 1000}, {1e7, 99}, {1e7, 101}, {1e12, 1}, {1e12, 300}} {
 		disjoint := new(big.Rat).SetFrac(new(big.Int).Binomial(c[0]-c[1], c[1]), new(big.Int).Binomial(c[0], c[1]))
 		want, _ := disjoint.Sub(big.NewRat(1, 1), disjoint).Float64()
-		near(t, fmt.Sprint(c), must(ConflictProbability(c[0], c[1])), want, 1e-11)
+		near(t, fmt.Sprint(c), must(uniformConflict(c[0], c[1])), want, 1e-11)
 	}
-	near(t, "huge", must(ConflictProbability(math.MaxInt64, 1e18)), 1, 0)
-	if _, err := ConflictProbability(5, 6); !errors.Is(err, analytic.ErrInput) {
+	near(t, "huge", must(uniformConflict(math.MaxInt64, 1e18)), 1, 0)
+	if _, err := uniformConflict(5, 6); !errors.Is(err, analytic.ErrInput) {
 		t.Errorf("6 items of 5: %v", err)
 	}
 }
@@ -236,4 +236,13 @@ func TestLevelSweepsEqualTheMatrices(t *testing.T) {
 		near(t, "inside", got.inside, want.inside, 1e-8)
 		near(t, "validating", got.validating, want.validating, 1e-8)
 	})
+}
+
+func box(execute, validate, commit, conflict float64) Box {
+	return Box{Execute: execute, Validate: validate, Commit: commit, Conflict: conflict}
+}
+
+func uniformConflict(items, touched int64) (float64, error) {
+	p, _, err := Database{Items: items, Touched: []int{int(touched)}, Share: []float64{1}}.Conflict()
+	return p, err
 }

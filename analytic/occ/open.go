@@ -1,9 +1,12 @@
 package occ
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/sojourn-sim/sojourn/analytic"
 )
@@ -16,18 +19,10 @@ import (
 // that by its own throughput of the box. When it finds the system overloaded, the
 // error wraps analytic.ErrUnstable and the solution holds only the capacity.
 func SolveOpen(ctx context.Context, system Open, method Method, progress Progress) (Solution, error) {
-	return SolveOpenWith(ctx, system, nil, method, progress)
-}
-
-// SolveOpenWith is [SolveOpen] for any distribution of execution times.
-func SolveOpenWith(ctx context.Context, system Open, execute Execution, method Method, progress Progress) (Solution, error) {
-	if err := system.check(); err != nil {
+	if err := cmp.Or(checkSize(method, system.CPUs, "CPUs", MaxExactOpen), system.check(method)); err != nil {
 		return Solution{}, err
 	}
-	if err := checkSize(method, system.CPUs, "CPUs", MaxExactOpen); err != nil {
-		return Solution{}, err
-	}
-	full, err := SolveClosedWith(ctx, Closed{system.Box, system.CPUs}, execute, method, progress.part(0, 0.1))
+	full, err := SolveClosed(ctx, Closed{system.Box, system.CPUs}, method, progress.part(0, 0.1))
 	if err != nil {
 		return Solution{}, err
 	}
@@ -42,9 +37,17 @@ func SolveOpenWith(ctx context.Context, system Open, execute Execution, method M
 	}
 
 	var box occupancy
+	var tail func(float64) float64
 	switch {
 	case method != Exact:
-		box, err = system.aggregate(ctx, execute, method, full, progress.part(0.1, 1))
+		closed, err := system.smallerBoxes(ctx, method, progress.part(0.1, 1))
+		if err != nil {
+			return Solution{}, err
+		}
+		closed = append(closed, full)
+		if box = system.birthDeath(closed); method == Method2 {
+			tail = system.responseTime(closed).tail
+		}
 	case system.CPUs <= maxDense:
 		box, err = system.exactByMatrices(ctx)
 	default:
@@ -65,17 +68,18 @@ func SolveOpenWith(ctx context.Context, system Open, execute Execution, method M
 		InBox:                box.inside,
 		Waiting:              waiting,
 		Capacity:             capacity,
+		Tail:                 tail,
 	}, nil
 }
 
-func (o Open) check() error {
+func (o Open) check(method Method) error {
 	if !(o.ArrivalRate > 0) || math.IsInf(o.ArrivalRate, 0) {
 		return fmt.Errorf("%w: the arrival rate is %g; it must be positive and finite", analytic.ErrInput, o.ArrivalRate)
 	}
 	if !(o.Dispatch >= 0) || math.IsInf(o.Dispatch, 0) {
 		return fmt.Errorf("%w: the mean dispatch time is %g; it must be finite, and 0 or more", analytic.ErrInput, o.Dispatch)
 	}
-	if err := o.Box.check(); err != nil {
+	if err := o.Box.check(method); err != nil {
 		return err
 	}
 	if o.ArrivalRate*o.Execute < 1e-100 {
@@ -88,53 +92,43 @@ func (o Open) check() error {
 // occupancy holds the mean numbers that wait for a CPU, hold one, and validate.
 type occupancy struct{ waiting, inside, validating float64 }
 
-// aggregate treats the box as one exponential server, whose rate with j present is
-// the throughput of the closed system at min(j, N). full is that system at N.
-func (o Open) aggregate(ctx context.Context, execute Execution, method Method, full Solution, progress Progress) (occupancy, error) {
-	closed, err := o.smallerBoxes(ctx, execute, method, progress)
-	if err != nil {
-		return occupancy{}, err
+// present treats the box as one exponential server, given what it does with 1, 2, … n present.
+// The last of those holds for all greater numbers too. It returns the chances of 0, 1, … and of n or more.
+func (o Open) present(given []Solution) []float64 {
+	chances := make([]float64, len(given)+1) // at first the logarithms of their weights
+	for i, box := range given {
+		chances[i+1] = chances[i] + math.Log(o.ArrivalRate/box.Throughput)
 	}
-	return o.birthDeath(append(closed, full)), nil
+	chances[len(given)] -= math.Log1p(-o.ArrivalRate / given[len(given)-1].Throughput)
+	total := floats.LogSumExp(chances)
+	for i, weight := range chances {
+		chances[i] = math.Exp(weight - total)
+	}
+	return chances
 }
 
-// birthDeath averages over the number present, given what the box does with 1, 2, …
-// present. The last entry holds for all greater numbers too.
-func (o Open) birthDeath(given []Solution) occupancy {
-	var sum occupancy
-	weight := 1.0
+// birthDeath averages over the number [Open.present].
+func (o Open) birthDeath(given []Solution) (sum occupancy) {
+	chances := o.present(given)[1:]
 	for i, box := range given {
-		load, waiting := o.ArrivalRate/box.Throughput, float64(i+1)-box.InBox
-		weight *= load
-		if i == len(given)-1 {
-			weight /= 1 - load
-			waiting += load / (1 - load)
-		}
-		// Normalising at every step keeps the weights from overflowing.
-		total := 1 + weight
-		weight /= total
-		sum = occupancy{
-			waiting:    sum.waiting/total + weight*waiting,
-			inside:     sum.inside/total + weight*box.InBox,
-			validating: sum.validating/total + weight*box.ValidatorUtilization,
-		}
+		sum.waiting += chances[i] * (float64(i+1) - box.InBox)
+		sum.inside += chances[i] * box.InBox
+		sum.validating += chances[i] * box.ValidatorUtilization
 	}
+	last := len(given) - 1
+	sum.waiting += chances[last] * o.ArrivalRate / (given[last].Throughput - o.ArrivalRate)
 	return sum
 }
 
 // smallerBoxes solves the closed system for populations 1 to N−1.
-func (o Open) smallerBoxes(ctx context.Context, execute Execution, method Method, progress Progress) ([]Solution, error) {
-	if method != Method1 {
-		return method2(ctx, o.Box, execute, o.CPUs-1, method == Method2Basic, progress)
+func (o Open) smallerBoxes(ctx context.Context, method Method, progress Progress) (closed []Solution, err error) {
+	if !method.IsChain() && o.CPUs > 1 {
+		return method2(ctx, o.Box, o.CPUs-1, method == Method2Basic, progress)
 	}
-	var closed []Solution
-	work := OpenStates(method, o.CPUs-1)
-	for k := 1; k < o.CPUs; k++ {
-		box, err := method1(ctx, o.Box, k, progress.part(OpenStates(method, k-1)/work, OpenStates(method, k)/work))
-		if err != nil {
-			return nil, err
-		}
-		closed = append(closed, box)
+	done := func(k int) float64 { return math.Pow(float64(k)/float64(o.CPUs-1), 5) } // as the chains grow
+	closed = make([]Solution, o.CPUs-1)
+	for k := 1; k < o.CPUs && err == nil; k++ {
+		closed[k-1], err = chains[method](ctx, o.Box, k, progress.part(done(k-1), done(k)))
 	}
-	return closed, nil
+	return closed, err
 }

@@ -11,7 +11,7 @@ import (
 const (
 	MaxExactClosed = 22
 	MaxExactOpen   = 16
-	MaxMethod1     = 60
+	MaxMethod1     = 60 // and Method III
 	MaxMethod2     = 100_000
 )
 
@@ -20,25 +20,18 @@ const (
 // its k steps. The result is a float because the exact chain has about 2^(k+3).
 func ClosedStates(method Method, k int) float64 {
 	n := float64(k)
-	// Both chains lack the k+1 states in which every transaction is red.
+	// All chains lack the k+1 states in which every transaction is red.
 	switch method {
 	case Exact:
 		// The sum over queue lengths i of 2^i·C(k−i+2, 2).
 		return math.Pow(2, n+3) - 1 - (n + 3) - (n+3)*(n+2)/2 - (n + 1)
 	case Method1:
 		return (n+1)*(n+2)*(n+3)*(n+4)/24 - (n + 1)
+	case Method3:
+		return (n+1)*(n+2)*(2*n+3)/6 - (n + 1)
 	default:
 		return n
 	}
-}
-
-// OpenStates is [ClosedStates] for the open system. The exact method has this many in
-// each of its levels; Method I solves one chain for each population up to cpus.
-func OpenStates(method Method, cpus int) float64 {
-	if n := float64(cpus); method == Method1 {
-		return (n+1)*(n+2)*(n+3)*(n+4)*(n+5)/120 - (n+1)*(n+2)/2
-	}
-	return ClosedStates(method, cpus)
 }
 
 // checkSize refuses an unknown method, and a size past the method's limit.
@@ -50,12 +43,12 @@ func checkSize(method Method, size int, what string, exactLimit int) error {
 	switch method {
 	case Exact:
 		limit, instead = exactLimit, "use method2 or simulate"
-	case Method1:
+	case Method1, Method3:
 		limit, instead = MaxMethod1, "use method2 or simulate"
 	case Method2, Method2Basic:
 	default:
-		return fmt.Errorf("%w: there is no method %q; choose %s, %s, %s or %s",
-			analytic.ErrInput, method, Exact, Method1, Method2, Method2Basic)
+		return fmt.Errorf("%w: there is no method %q; choose %s, %s, %s, %s or %s",
+			analytic.ErrInput, method, Exact, Method1, Method2, Method2Basic, Method3)
 	}
 	if size <= limit {
 		return nil

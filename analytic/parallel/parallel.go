@@ -6,6 +6,7 @@
 // leaves them all when the work that they have done on it sums to its size.
 // [MeanField] and [Path] approximate a system of many servers, [Bound] holds
 // for any number, and [Exact] covers the two cases that have a closed form.
+// [Oldest] solves servers that do not share.
 package parallel
 
 import (
@@ -119,4 +120,27 @@ func Bound(s System) (serverJobs, responseTime float64, err error) {
 	}
 	worst := s.geometric()
 	return worst.ServerJobs, worst.ResponseTime, nil
+}
+
+// maxOldestServers is about a third of a second of work.
+const maxOldestServers = 100_000_000
+
+// Oldest solves the system in which each server works on its oldest job alone, for exponential
+// sizes. That is redundancy-d, whose mean response time Gardner, Harchol-Balter, Scheller-Wolf,
+// Velednitsky and Zbarsky give as
+//
+//	E[T] = E[S]/n · Σ_{i=d}^{n} r_i/(1 − λr_i), with r_i = C(i−1, d−1)/C(n−1, d−1).
+func Oldest(s System) (serverJobs, responseTime float64, err error) {
+	if err := s.validateSteady(); err != nil {
+		return 0, 0, err
+	}
+	if s.Servers > maxOldestServers {
+		return 0, 0, fmt.Errorf("%w: the exact sum takes up to %d servers", analytic.ErrTooLarge, maxOldestServers)
+	}
+	var mean float64
+	for i, r := s.Servers, 1.0; i >= s.Degree && r > 1e-30; i-- {
+		mean += r / (1 - s.Load*r) / float64(s.Servers)
+		r *= float64(i-s.Degree) / float64(i-1)
+	}
+	return mean * s.Load * float64(s.Degree), mean * s.MeanSize, nil
 }

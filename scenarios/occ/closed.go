@@ -45,6 +45,7 @@ van der Wal and Bodlaender.`,
 		"--execute 1/10 --validate 5 --commit 1/3 --population 4 --conflict 0.5",
 		"--validate 1/15 --commit 1/15 --population 8 --conflict 0.1 --method method2 --tolerance 3% " +
 			"--sweep execute=det:1,lognormal:1:scv=2",
+		"--execute 1 --validate 1/5 --commit 1/15 --population 8 --conflict 0.1 --backoff 2 --method method2 --tolerance 10%",
 	},
 }, (*ClosedParams).declare, NewClosed)
 
@@ -78,10 +79,7 @@ func (p ClosedParams) start(r *sim.Replication) {
 	}
 }
 
-func (p ClosedParams) solve(ctx context.Context, method solver.Method, progress solver.Progress) (map[string]float64, error) {
-	s, err := solver.SolveClosedWith(ctx, solver.Closed{Box: p.means(), Population: p.Population}, p.execution(), method, progress)
-	if err != nil {
-		return nil, err
-	}
-	return p.metrics(s, method, 0), nil
+func (p ClosedParams) solve(ctx context.Context, method solver.Method, progress solver.Progress, q model.Query) (model.Solution, error) {
+	s, err := solver.SolveClosed(ctx, solver.Closed{Box: p.solvable(), Population: p.Population}, method, progress)
+	return p.solution(s, method, 0, q.Deadline), err
 }

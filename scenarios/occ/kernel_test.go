@@ -13,6 +13,8 @@ func TestKernelsSeeTheSameTransactions(t *testing.T) {
 	for _, flags := range []string{
 		"--population 1 --conflict 1" + caseC,
 		"--population 7 --conflict 0.3 --restart same" + caseC,
+		"--population 6 --conflict 0.4 --backoff 0.5" + caseC,
+		"--cpus 4 --arrival-rate 1 --conflict 0.4 --backoff det:0.25 --execute 1 --validate det:0.25 --commit 0.1",
 		"--population 300 --conflict 0.01" + odd,
 		// A commit ends at the instant of a validation.
 		"--population 6 --conflict 0.5 --execute 1 --validate det:0.25 --commit det:0.25",

@@ -9,6 +9,7 @@ package occ
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/sojourn-sim/sojourn/analytic"
 	solver "github.com/sojourn-sim/sojourn/analytic/occ"
@@ -30,7 +31,7 @@ type Restart string
 
 // The kinds of restart.
 const (
-	Fresh Restart = "fresh" // a new execution time and new items: the "fake restart"
+	Fresh Restart = "fresh" // a new execution time, size and items: the "fake restart"
 	Same  Restart = "same"  // the execution time and the items of its first run
 )
 
@@ -42,10 +43,14 @@ type Box struct {
 	Commit    dist.Dist // of mean 1/μ3, initialisation included
 	Conflict  float64   // p, the probability that two transactions conflict
 	Items     int       // L, in the database
-	Touched   int       // ℓ, by one transaction
+	Touched   []int     // ℓ, by a transaction of each size
+	Share     []float64 // of each size; may be left out for one
+	Backoff   dist.Dist // before a rerun; none if zero
 	Conflicts Conflicts // Colours if empty
 	Skew      float64   // the exponent of the items' Zipf law; uniform if 0
 	Restart   Restart   // Fresh if empty
+
+	sizes []solver.Size // as the items imply
 }
 
 const (
@@ -62,34 +67,51 @@ func (b *Box) declare(f *model.Flags) {
 	f.Number(&b.Conflict, "conflict", "probability that two transactions conflict").Range(0, 1)
 	f.Int(&b.Items, "items", "items in the database; with --touched, in place of --conflict").AtMost(1e15)
 	f.OneOf("conflict", "items")
-	f.Int(&b.Touched, "touched", "distinct items that one transaction reads and writes")
+	f.Ints(&b.Touched, "touched", "distinct items that one transaction reads and writes; several give sizes that vary")
+	f.Shares(&b.Share, "share", "share of the transactions of each size in --touched (default equal)")
 	model.Choice(f, &b.Conflicts, "conflicts", "whether a coin or real sets of items decide a conflict", Colours, Items)
 	f.Number(&b.Skew, "skew", "with --conflicts items, pick item i with weight 1/i^skew; 0 is uniform").Range(0, 10)
 	model.Choice(f, &b.Restart, "restart", "whether a rerun draws its execution time and items anew", Fresh, Same)
+	f.Dist(&b.Backoff, "backoff", "pause before a rerun, for which the CPU stays held; none if left out").OrZero()
 }
 
-// complete checks what involves several parameters, and derives Conflict from the
-// items, as if they were uniform.
+// maxSizes bounds the pairs of sizes behind the probability of conflict.
+const maxSizes = 16
+
+// complete checks what involves several parameters, and derives Conflict from the items.
 func (b *Box) complete(cpus int) (err error) {
+	if b.Backoff.Mean() == 0 {
+		b.Backoff = dist.Deterministic(0)
+	}
+	sizes := len(b.Touched)
+	if len(b.Share) == 0 {
+		b.Share = slices.Repeat([]float64{1 / float64(sizes)}, sizes)
+	}
 	switch {
-	case b.Items == 0 && b.Touched > 0:
+	case b.Items == 0 && sizes > 0:
 		return model.Errorf("touched", "needs --items, in place of --conflict")
 	case b.Items == 0 && b.Conflicts == Items:
 		return model.Errorf("conflicts", "real items need --items and --touched, in place of --conflict")
 	case b.Skew > 0 && b.Conflicts != Items:
 		return model.Errorf("skew", "applies only to real items; add --conflicts items")
+	case len(b.Share) != sizes:
+		return model.Errorf("share", "needs an entry for each of the %d sizes of --touched, and has %d", sizes, len(b.Share))
 	case b.Items == 0:
 		return nil
-	case b.Touched == 0:
+	case sizes == 0:
 		return model.Errorf("touched", "is required with --items: how many of them one transaction uses")
-	case b.Touched > b.Items:
-		return model.Errorf("touched", "must be at most the %d --items, not %d", b.Items, b.Touched)
-	case b.Conflicts == Items && b.Touched > maxItemsInUse/cpus:
+	case slices.Max(b.Touched) > b.Items:
+		return model.Errorf("touched", "must be at most the %d --items, not %d", b.Items, slices.Max(b.Touched))
+	case sizes > 1 && b.Conflicts != Items:
+		return model.Errorf("touched", "varies only for real items; add --conflicts items")
+	case sizes > maxSizes:
+		return fmt.Errorf("%w: %d sizes of transaction, and the limit is %d", analytic.ErrTooLarge, sizes, maxSizes)
+	case b.Conflicts == Items && slices.Max(b.Touched) > maxItemsInUse/cpus:
 		return fmt.Errorf("%w: %d transactions with %d items each pass the limit of %d real items in use; "+
 			"lower --touched, or use --conflicts colours",
-			analytic.ErrTooLarge, cpus, b.Touched, maxItemsInUse)
+			analytic.ErrTooLarge, cpus, slices.Max(b.Touched), maxItemsInUse)
 	}
-	b.Conflict, err = solver.ConflictProbability(int64(b.Items), int64(b.Touched))
+	b.Conflict, b.sizes, err = solver.Database{Items: int64(b.Items), Touched: b.Touched, Share: b.Share, Skew: b.Skew}.Conflict()
 	return err
 }
 

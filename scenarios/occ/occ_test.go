@@ -132,14 +132,16 @@ func TestStability(t *testing.T) {
 
 func TestRefusals(t *testing.T) {
 	for flags, want := range map[string]string{
-		"":                                 "--conflict: is required",
-		"--conflict 1.5":                   "--conflict: must be from 0 to 1",
-		"--conflict 0 --items 9":           "cannot be given with --items",
-		"--conflict 0.1 --touched 2":       "--touched: needs --items",
-		"--items 9":                        "--touched: is required",
-		"--items 9 --touched 10":           "at most the 9",
-		"--conflict 0.1 --conflicts items": "real items need --items",
-		"--items 9 --touched 2 --skew 1":   "add --conflicts items",
+		"":                                            "--conflict: is required",
+		"--conflict 1.5":                              "--conflict: must be from 0 to 1",
+		"--conflict 0 --items 9":                      "cannot be given with --items",
+		"--conflict 0.1 --touched 2":                  "--touched: needs --items",
+		"--items 9 --touched 1,2":                     "add --conflicts items",
+		"--items 9 --touched 1,2 --share 1":           "--share: needs an entry",
+		"--items 9":                                   "--touched: is required",
+		"--items 9 --touched 10":                      "at most the 9",
+		"--conflict 0.1 --conflicts items":            "real items need --items",
+		"--items 9 --touched 2 --skew 1":              "add --conflicts items",
 		"--items 1e9 --touched 1e6 --conflicts items": "too large",
 	} {
 		_, _, err := ClosedModel.Build(new(notation.Reader), trial.Settings("--population 4"+caseC+" "+flags))
@@ -155,7 +157,8 @@ func TestWhichMethodsRunUnasked(t *testing.T) {
 		"--population 20":                                "method2 method2-basic method1",
 		"--population 8 --commit det:1":                  "method2 method2-basic",
 		"--population 8 --conflicts items":               "method2 method2-basic method1",
-		"--population 8 --conflicts items --skew 1":      "",
+		"--population 8 --conflicts items --skew 1":      "method2 method2-basic method1",
+		"--population 8 --backoff 1":                     "method2 method2-basic",
 		"--population 8 --restart same":                  "",
 		"--population 8 --validate det:1":                "",
 		"--cpus 4 --arrival-rate 1 --dispatch det:0":     "exact method2 method2-basic method1",
@@ -163,7 +166,7 @@ func TestWhichMethodsRunUnasked(t *testing.T) {
 	} {
 		var got []string
 		for _, m := range build(t, "--items 1000 --touched 10"+caseC+" "+flags).Methods {
-			if m.Unfit == "" && m.Costly == "" {
+			if m.Unfit == "" && m.Costly == "" && !m.NamedOnly {
 				got = append(got, m.Name)
 			}
 		}
@@ -202,5 +205,37 @@ func TestNoAllocationInSteadyState(t *testing.T) {
 func BenchmarkSimulation(b *testing.B) {
 	for _, name := range []string{"closed", "open", "items"} {
 		b.Run(name, func(b *testing.B) { trial.Time(b, build(b, typical[name])) })
+	}
+}
+
+// A rerun that holds its CPU through a backoff adds just that to the time that does not count as waiting.
+func TestBackoffIsSpentBeforeEachRerun(t *testing.T) {
+	const flags = "--population 5 --conflict 0.3 --execute det:1 --validate det:0.2 --commit det:0.1 --backoff det:3"
+	m := trial.Run(t, build(t, flags), short).Metrics
+	runs := m["runs_per_transaction"].Value
+	if got, want := m["response_time"].Value-m["wait_time"].Value, 1.2*runs+3*(runs-1)+0.1; math.Abs(got/want-1) > 1e-3 || runs < 1.1 {
+		t.Errorf("%g runs take %g, want %g", runs, got, want)
+	}
+}
+
+// A set of 9 among 9 items meets every other, so it makes no difference to have a size with no share.
+func TestSizesComeInTheirShares(t *testing.T) {
+	covers(t, "--population 4 --conflicts items --items 9 --touched 1,9 --share 0,1"+caseC, solved(t, "--population 4 --conflict 1"+caseC))
+}
+
+func TestMethod2QuantilesAreNearTheSimulatedOnes(t *testing.T) {
+	for _, flags := range []string{
+		"--population 8 --conflict 0.1" + caseC,
+		"--population 8 --conflict 0.1 --backoff uniform:2:spread=1 --execute lognormal:1:scv=2 --validate 1/15 --commit det:0.2",
+		"--population 8 --conflicts items --items 1000 --touched 5,15 --skew 0.5" + caseC,
+		"--cpus 8 --arrival-rate 1.5 --dispatch 0.3 --conflict 0.1" + caseC,
+	} {
+		s := build(t, flags)
+		simulated, solved := trial.Run(t, s, sim.Options{Seed: 1, Replications: 8, Jobs: 8000, Warmup: 500}), trial.Solve(t, s, "method2")
+		for _, name := range []string{"response_time", "response_time_p90", "response_time_p99"} {
+			if off := solved[name]/simulated.Metrics[name].Value - 1; !(math.Abs(off) < 0.1) {
+				t.Errorf("%s: %s is off by %.1f%%", flags, name, 100*off)
+			}
+		}
 	}
 }

@@ -80,13 +80,10 @@ func buildOpen(p Params) (*model.System, error) {
 	}, nil
 }
 
-func (p Params) solve(ctx context.Context, method solver.Method, progress solver.Progress) (map[string]float64, error) {
-	system := solver.Open{Box: p.means(), CPUs: p.CPUs, ArrivalRate: p.ArrivalRate, Dispatch: p.Dispatch.Mean()}
-	s, err := solver.SolveOpenWith(ctx, system, p.execution(), method, progress)
-	if err != nil {
-		return nil, err
-	}
-	metrics := p.metrics(s, method, system.Dispatch)
-	metrics["utilization"], metrics["capacity"] = s.InBox/float64(p.CPUs), s.Capacity
-	return metrics, nil
+func (p Params) solve(ctx context.Context, method solver.Method, progress solver.Progress, q model.Query) (model.Solution, error) {
+	system := solver.Open{Box: p.solvable(), CPUs: p.CPUs, ArrivalRate: p.ArrivalRate, Dispatch: p.Dispatch.Mean()}
+	s, err := solver.SolveOpen(ctx, system, method, progress)
+	solution := p.solution(s, method, system.Dispatch, q.Deadline)
+	solution.Metrics["utilization"], solution.Metrics["capacity"] = s.InBox/float64(p.CPUs), s.Capacity
+	return solution, err
 }

@@ -40,7 +40,7 @@ type recursion struct {
 	arrival *arrivals // nil in a closed system
 
 	cpus      []cpu
-	next      *store.Tournament // of the CPUs, by the end of their phase
+	next      store.Tournament // of the CPUs, by the end of their phase
 	validator validator
 	commits   int                 // settled so far
 	pending   store.Ring[float64] // when the latest of them take effect
@@ -63,6 +63,7 @@ const (
 	reserved         // for a transaction that is yet to leave the dispatcher
 	executing        // from the start of a run, which may still lie ahead
 	committing       // from the moment that its success is settled
+	backingOff
 )
 
 // arrivals is the stream of transactions that leave the dispatcher.
@@ -93,7 +94,7 @@ func (v *validator) Reset(now float64) { v.work, v.since = max(0, v.freeAt-now),
 func (b Box) newRecursion(r *sim.Replication, cpus int) *recursion {
 	s := &recursion{
 		run: r, draws: b.draws(r), coin: conflict.NewCoin(b.Conflict, r.Stream("conflict")),
-		cpus: make([]cpu, cpus), next: store.NewTournament(cpus),
+		cpus: make([]cpu, cpus), next: store.NewTournament(cpus, 0),
 	}
 	station.ReportTimes(r, "", &s.times)
 	reportValidations(r, &s.successes, &s.validator)
@@ -135,10 +136,10 @@ func (s *recursion) advance(n int) (now float64) {
 			fallthrough
 		case unused:
 			until = s.take(c, now)
-		case reserved:
+		case reserved, backingOff:
 			until = s.begin(c, now)
 		}
-		s.next.Postpone(until)
+		s.next.Set(id, until)
 	}
 	return now
 }
@@ -164,8 +165,10 @@ func (s *recursion) begin(c *cpu, now float64) float64 {
 	for s.pending.Len() > 0 && *s.pending.At(0) <= now+now*engine.Resolution {
 		s.pending.PopFront()
 	}
+	if c.phase != backingOff {
+		s.held.Add(now, 1)
+	}
 	c.phase, c.seen = executing, max(c.seen, s.commits-s.pending.Len())
-	s.held.Add(now, 1)
 	return now + c.execute
 }
 
@@ -183,7 +186,10 @@ func (s *recursion) endExecution(c *cpu, now float64) float64 {
 		return end + c.commit
 	}
 	s.run.Spend(1)
-	s.again(&c.transaction)
 	c.seen = s.commits
+	if backoff := s.again(&c.transaction); backoff > 0 {
+		c.phase = backingOff
+		return end + backoff
+	}
 	return end + c.execute
 }

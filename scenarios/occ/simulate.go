@@ -1,6 +1,8 @@
 package occ
 
 import (
+	"math"
+
 	"github.com/sojourn-sim/sojourn/engine"
 	"github.com/sojourn-sim/sojourn/scenarios/internal/station"
 	"github.com/sojourn-sim/sojourn/scenarios/internal/store"
@@ -29,6 +31,7 @@ func (t *transaction) add(wait, spent float64) {
 type draws struct {
 	execute, validate, commit *dist.Sampler
 	reexecute, revalidate     *dist.Sampler
+	backoff                   *dist.Sampler // nil if there is none
 	same                      bool
 	control                   *control // nil if the run uses none
 }
@@ -47,11 +50,15 @@ func (b Box) newControl(r *sim.Replication) *control {
 }
 
 func (b Box) draws(r *sim.Replication) draws {
-	return draws{
+	d := draws{
 		execute: r.Sampler("execute", b.Execute), validate: r.Sampler("validate", b.Validate), commit: r.Sampler("commit", b.Commit),
 		reexecute: r.Sampler("execute again", b.Execute), revalidate: r.Sampler("validate again", b.Validate), same: b.Restart == Same,
 		control: b.newControl(r),
 	}
+	if b.Backoff.Mean() > 0 {
+		d.backoff = r.Sampler("backoff", b.Backoff)
+	}
+	return d
 }
 
 func (d *draws) first(t *transaction) {
@@ -63,7 +70,8 @@ func (d *draws) first(t *transaction) {
 	}
 }
 
-func (d *draws) again(t *transaction) {
+// again draws a rerun, and returns the backoff before it.
+func (d *draws) again(t *transaction) (backoff float64) {
 	t.validate = d.revalidate.Next()
 	if !d.same {
 		t.execute = d.reexecute.Next()
@@ -74,6 +82,11 @@ func (d *draws) again(t *transaction) {
 			c.execute.Add(t.execute)
 		}
 	}
+	if d.backoff != nil {
+		backoff = d.backoff.Next()
+		t.spent += backoff
+	}
+	return backoff
 }
 
 // A simulation is one replication of the box, on events. A transaction's number in
@@ -90,7 +103,7 @@ type simulation struct {
 
 	draws
 	rule      conflict.Rule
-	realItems int64 // touched by each run
+	realItems int64 // touched by a run, on average
 
 	times     station.Times
 	present   collect.Level
@@ -102,7 +115,10 @@ type simulation struct {
 func (b Box) simulate(r *sim.Replication, left func(resource.Ticket)) *simulation {
 	s := &simulation{run: r, left: left, draws: b.draws(r)}
 	if random := r.Stream("conflict"); b.Conflicts == Items {
-		s.rule, s.realItems = conflict.Items(conflict.Database{Items: b.Items, Touched: b.Touched, Skew: b.Skew}, random), int64(b.Touched)
+		s.rule = conflict.Items(conflict.Database{Items: b.Items, Touched: b.Touched, Share: b.Share, Skew: b.Skew}, random, r.Stream("size"))
+		for i, size := range b.Touched {
+			s.realItems += int64(math.Ceil(b.Share[i] * float64(size)))
+		}
 	} else {
 		s.rule = conflict.Colours(b.Conflict, random)
 	}
@@ -150,8 +166,11 @@ func (s *simulation) endValidation(cpu int, wait, spent float64) {
 		s.run.Engine.After(t.commit, s.committed, cpu)
 		return
 	}
-	s.again(t)
-	s.run.Engine.Then(engine.Arrival, s.beginAgain, cpu)
+	if backoff := s.again(t); backoff > 0 {
+		s.run.Engine.AfterIn(engine.Arrival, backoff, s.beginAgain, cpu)
+	} else {
+		s.run.Engine.Then(engine.Arrival, s.beginAgain, cpu)
+	}
 }
 
 func (s *simulation) endCommit(cpu int) {

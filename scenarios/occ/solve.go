@@ -4,10 +4,16 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math"
+	"math/cmplx"
+
+	"gonum.org/v1/gonum/floats"
 
 	solver "github.com/sojourn-sim/sojourn/analytic/occ"
+	"github.com/sojourn-sim/sojourn/analytic/queue"
 	"github.com/sojourn-sim/sojourn/scenarios/internal/theory"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/sim/dist"
 )
 
 // A reach says how far a method that solves a chain goes: unasked, which is about
@@ -19,13 +25,13 @@ var (
 	quickOpen   = map[solver.Method]reach{solver.Exact: {10, solver.MaxExactOpen}, solver.Method1: {25, solver.MaxMethod1}}
 )
 
-type solveFunc func(context.Context, solver.Method, solver.Progress) (map[string]float64, error)
+type solveFunc func(context.Context, solver.Method, solver.Progress, model.Query) (model.Solution, error)
 
 // methods lists the methods for a box of some size. unfit is an assumption that the
 // rest of the system breaks, if any.
 func (b Box) methods(size int, reaches map[solver.Method]reach, unfit string, solve solveFunc) (methods []model.Method) {
-	for _, name := range []solver.Method{solver.Exact, solver.Method2, solver.Method2Basic, solver.Method1} {
-		m := model.Method{Name: string(name), Kind: model.Approximation, Unfit: cmp.Or(b.unfit(name), unfit)}
+	for _, name := range []solver.Method{solver.Exact, solver.Method2, solver.Method2Basic, solver.Method1, solver.Method3} {
+		m := model.Method{Name: string(name), Kind: model.Approximation, Unfit: cmp.Or(b.unfit(name), unfit), NamedOnly: name == solver.Method3}
 		if name == solver.Exact {
 			m.Kind = model.Exact
 		}
@@ -35,24 +41,21 @@ func (b Box) methods(size int, reaches map[solver.Method]reach, unfit string, so
 		}
 		m.Solve = func(ctx context.Context, q model.Query) (model.Solution, error) {
 			const steps = 1000
-			metrics, err := solve(ctx, name, func(done float64) { q.Progress(string(name), int64(steps*done), steps) })
-			return model.Solution{Metrics: metrics}, err
+			return solve(ctx, name, func(done float64) { q.Progress(string(name), int64(steps*done), steps) }, q)
 		}
 		methods = append(methods, m)
 	}
 	return methods
 }
 
-// unfit names an assumption of a method that the box breaks. The approximations
-// stand for uniform items too. Method II's network has product form, so only the
-// mean of its commit time matters, and the Laplace transform of its execution time.
+// unfit names an assumption of a method that the box breaks. The approximations take
+// real items by the probability of conflict that they imply.
 func (b Box) unfit(method solver.Method) string {
-	chain := method == solver.Exact || method == solver.Method1
-	switch {
+	switch chain := method.IsChain(); {
 	case b.Restart == Same:
 		return "needs --restart fresh"
-	case b.Skew > 0:
-		return "needs uniform items, without --skew"
+	case chain && b.Backoff.Mean() > 0:
+		return "needs reruns without --backoff"
 	case chain && !b.Execute.IsExponential():
 		return "needs exponential --execute times"
 	case !b.Validate.IsExponential():
@@ -65,24 +68,47 @@ func (b Box) unfit(method solver.Method) string {
 	return ""
 }
 
-func (b Box) means() solver.Box {
-	return solver.Box{Execute: b.Execute.Mean(), Validate: b.Validate.Mean(), Commit: b.Commit.Mean(), Conflict: b.Conflict}
+// solvable returns the box as the solvers take it.
+func (b Box) solvable() solver.Box {
+	return solver.Box{
+		Execute: b.Execute.Mean(), Validate: b.Validate.Mean(), Commit: b.Commit.Mean(), Conflict: b.Conflict, Backoff: b.Backoff.Mean(),
+		Sizes: b.sizes, Shapes: solver.Shapes{Execute: transform(b.Execute), Commit: transform(b.Commit), Backoff: transform(b.Backoff)},
+	}
 }
 
-// execution returns the execution time as Method II takes it.
-func (b Box) execution() solver.Execution {
-	if b.Execute.IsExponential() {
+// transform is exact on the real axis, where the means are found. Off it, where the tail is, a time that is
+// not constant or gamma is taken at its quantiles, in equal steps of their log-odds.
+func transform(d dist.Dist) solver.Transform {
+	mean, scv := complex(d.Mean(), 0), complex(d.SCV(), 0)
+	switch name := d.Name(); {
+	case d.IsExponential() || mean == 0:
 		return nil
+	case d.IsConstant():
+		return func(s complex128) complex128 { return cmplx.Exp(-s * mean) }
+	case name == "erlang" || name == "gamma":
+		return func(s complex128) complex128 { return cmplx.Pow(1+s*mean*scv, -1/scv) }
 	}
-	transform := theory.Transform(b.Execute)
-	return func(rate float64) float64 {
-		value, _ := transform(rate)
-		return value
+	var times, weights []float64
+	for logOdds := -10.0; logOdds <= 17; logOdds += 0.25 {
+		p := 1 / (1 + math.Exp(-logOdds))
+		times, weights = append(times, d.Quantile(p)), append(weights, p*(1-p))
+	}
+	floats.Scale(1/floats.Sum(weights), weights)
+	exact := theory.Transform(d)
+	return func(s complex128) (sum complex128) {
+		if imag(s) == 0 {
+			value, _ := exact(real(s))
+			return complex(value, 0)
+		}
+		for i := 0; i < len(times) && real(s)*times[i] < 40; i++ {
+			sum += cmplx.Rect(weights[i]*math.Exp(-real(s)*times[i]), -imag(s)*times[i])
+		}
+		return sum
 	}
 }
 
-// metrics names the figures that the closed and the open system share.
-func (b Box) metrics(s solver.Solution, method solver.Method, dispatch float64) map[string]float64 {
+// solution names the figures that the closed and the open system share.
+func (b Box) solution(s solver.Solution, method solver.Method, dispatch, deadline float64) model.Solution {
 	runs := 1 / s.SuccessProbability
 	m := map[string]float64{
 		"response_time": s.ResponseTime, "throughput": s.Throughput, "jobs": s.InBox + s.Waiting + s.Throughput*dispatch,
@@ -95,5 +121,11 @@ func (b Box) metrics(s solver.Solution, method solver.Method, dispatch float64) 
 	if method == solver.Exact && wait > 1e-5*s.ResponseTime {
 		m["wait_time"], m["queue_length"] = wait, wait*s.Throughput
 	}
-	return m
+	if s.Tail != nil {
+		theory.AddTime(m, "response_time", queue.Time{Mean: s.ResponseTime, M2: math.NaN(), Tail: s.Tail})
+		if deadline > 0 {
+			m["deadline_miss"] = s.Tail(deadline)
+		}
+	}
+	return model.Solution{Metrics: m, Tail: s.Tail}
 }

@@ -46,7 +46,7 @@ func (p Params) decide(ctx context.Context) (verdict, error) {
 	dispatcher := 1 / p.Dispatch.Mean()
 	least, most := p.capacityBounds()
 	if p.ArrivalRate >= least && p.CPUs <= quickCapacity && p.unfit(solver.Exact) == "" {
-		if full, err := solver.SolveClosed(ctx, solver.Closed{Box: p.means(), Population: p.CPUs}, solver.Exact, nil); err == nil {
+		if full, err := solver.SolveClosed(ctx, solver.Closed{Box: p.solvable(), Population: p.CPUs}, solver.Exact, nil); err == nil {
 			least, most = full.Throughput, full.Throughput
 		}
 	}
@@ -108,7 +108,7 @@ func (p Params) capacityBounds() (least, most float64) {
 	case p.Conflicts == Items:
 		runs = n
 	}
-	return n / (runs*(p.Execute.Mean()+n*p.Validate.Mean()) + p.Commit.Mean()), most
+	return n / (runs*(p.Execute.Mean()+n*p.Validate.Mean()) + (runs-1)*p.Backoff.Mean() + p.Commit.Mean()), most
 }
 
 // measure simulates the full box, only as precisely as it takes to tell its

@@ -27,7 +27,7 @@ func heaviest(tails ...tail) tail {
 func (p ClosedParams) tail() tail {
 	others := min(float64(p.Population-1)/p.firstRun(), 1/p.Validate.Mean())
 	return heaviest(
-		station.Tail(min(p.Execute.TailIndex(), p.Commit.TailIndex()), resource.Delay, p.Population, 0, true),
+		station.Tail(min(p.Execute.TailIndex(), p.Commit.TailIndex(), p.Backoff.TailIndex()), resource.Delay, p.Population, 0, true),
 		station.Tail(p.Validate.TailIndex(), resource.FCFS, 1, 0, true),
 		p.starvation(p.Population, others),
 	)
@@ -36,7 +36,7 @@ func (p ClosedParams) tail() tail {
 func (p Params) tail() tail {
 	load := min(1, p.ArrivalRate*p.firstRun()/float64(p.CPUs))
 	return heaviest(
-		station.Tail(min(p.Execute.TailIndex(), p.Commit.TailIndex()), resource.FCFS, p.CPUs, load, false),
+		station.Tail(min(p.Execute.TailIndex(), p.Commit.TailIndex(), p.Backoff.TailIndex()), resource.FCFS, p.CPUs, load, false),
 		station.Tail(min(p.Dispatch.TailIndex(), p.Validate.TailIndex()), resource.FCFS, 1, 0, false),
 		p.starvation(p.CPUs, p.ArrivalRate),
 	)

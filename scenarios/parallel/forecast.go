@@ -27,8 +27,8 @@ type forecast struct {
 	timetable timetable
 
 	watched    store.Slab[watch]
-	links      []link     // watch w has those from w·d to (w+1)·d, one for each of its servers
-	departures tournament // by watch
+	links      []link           // watch w has those from w·d to (w+1)·d, one for each of its servers
+	departures store.Tournament // by watch
 	onFinish   engine.Handler
 }
 
@@ -72,7 +72,7 @@ const (
 )
 
 func newForecast(c *cluster, p Params) *forecast {
-	f := &forecast{cluster: c, servers: make([]server, p.Servers), sizes: c.Sampler("service", p.Service), departures: newTournament(1)}
+	f := &forecast{cluster: c, servers: make([]server, p.Servers), sizes: c.Sampler("service", p.Service), departures: store.NewTournament(1, never)}
 	for i := range f.servers {
 		f.servers[i] = server{share: 1, first: noLink}
 	}
@@ -110,7 +110,7 @@ func (f *forecast) admit(job int) {
 
 func (f *forecast) finish(w int) {
 	job, now := f.watched.Take(w).job, f.Engine.Now()
-	f.departures.set(w, never)
+	f.departures.Set(w, never)
 	for i, seat := range f.seatsOf(job) {
 		s := &f.servers[seat.server]
 		f.unlink(s, int32(w*f.degree+i))
@@ -136,7 +136,7 @@ func (s *server) reshare(now float64) (change float64) {
 // awaitDeparture schedules the next departure, unless an arrival comes before it.
 func (f *forecast) awaitDeparture() {
 	for {
-		w, due := f.departures.first()
+		w, due := f.departures.Min()
 		if end := f.timetable.end; due > end && f.nextArrival > end && f.nextArrival < never {
 			f.review()
 			continue
@@ -176,8 +176,8 @@ func (f *forecast) progress(job int, time float64) (work, rate float64) {
 // watch begins to follow a job's time to leave.
 func (f *forecast) watch(job int, due, rate float64) {
 	w := f.watched.Add(watch{job, rate})
-	if w == f.departures.items() {
-		f.departures.grow()
+	if w == f.departures.Len() {
+		f.departures.Grow()
 	}
 	if w*f.degree == len(f.links) {
 		f.links = append(f.links, make([]link, f.degree)...)
@@ -186,7 +186,7 @@ func (f *forecast) watch(job int, due, rate float64) {
 		s, l := &f.servers[seat.server], w*f.degree+i
 		f.links[l], s.first = link{int32(w), s.first}, int32(l)
 	}
-	f.departures.set(w, due)
+	f.departures.Set(w, due)
 }
 
 // unlink removes a link from a server's list.
@@ -204,9 +204,9 @@ func (f *forecast) revise(s *server, change float64) {
 	for l := s.first; l != noLink; l = f.links[l].next {
 		w := int(f.links[l].watch)
 		job := f.watched.At(w)
-		work := (f.departures.due(w) - now) * job.rate
+		work := (f.departures.Time(w) - now) * job.rate
 		job.rate += change
-		f.departures.set(w, now+work/job.rate)
+		f.departures.Set(w, now+work/job.rate)
 	}
 }
 

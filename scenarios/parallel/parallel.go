@@ -15,12 +15,23 @@ import (
 	"github.com/sojourn-sim/sojourn/sim/dist"
 )
 
+// Sharing says how a server divides its effort among its jobs.
+type Sharing string
+
+// The kinds of sharing.
+const (
+	Equal    Sharing = "equal"    // processor sharing, as in the paper
+	Oldest   Sharing = "oldest"   // all to the job that came first
+	Shortest Sharing = "shortest" // all to the job with the least work left
+)
+
 // Params describe the system.
 type Params struct {
 	Servers int       // n
 	Degree  int       // d, the servers that each job joins
 	Load    float64   // λ, the work that arrives for each server in a unit of time
 	Service dist.Dist // the time that a job would take alone on one server; exponential with mean 1
+	Sharing Sharing   // Equal if empty
 	// Levels, if set, adds the law of the queue length: the metric levelK.at_least
 	// for each K up to it.
 	Levels int
@@ -37,6 +48,8 @@ func (p *Params) declare(f *model.Flags) {
 	f.Int(&p.Degree, "degree", "distinct servers that each job joins").Required()
 	f.Number(&p.Load, "load", "work that arrives, as a share of what the servers can do").Required()
 	f.Dist(&p.Service, "service", "time that a job would take alone on one server").Default("exp:1")
+	model.Choice(f, &p.Sharing, "sharing", "whether a server shares itself, or works on its oldest job or on that with the least work left",
+		Equal, Oldest, Shortest)
 	f.Int(&p.Levels, "levels", "report the chance that a server holds at least K jobs, for each K up to this").AtMost(1000)
 	f.Time(&p.At, "at", "report the state at this time after an empty start, not the steady state")
 	f.Bool(&p.TrackWork, "track-work", "follow each job's work even for exponential sizes: "+
@@ -64,6 +77,7 @@ var Model = model.Define(model.Info{
 		"--servers 100 --degree 3 --load 0.5",
 		"--servers 10 --degree 1 --load 0.7 --service hyperexp:1:scv=4",
 		"--servers 5 --degree 5 --load 0.8 --levels 3",
+		"--servers 10 --load 0.7 --sharing oldest --sweep degree=2,4",
 		"--servers 1000 --degree 2 --load 0.9",
 		"--servers 1000 --load 0.8 --method pair --tolerance 1% --precision 0.5% --sweep degree=2,3",
 	},
@@ -86,6 +100,9 @@ func build(p Params) (*model.System, error) {
 			Name:  "work conservation",
 			Sides: func(m func(string) float64) (float64, float64) { return m("utilization"), p.Load },
 		}}
+	}
+	if p.Sharing != Equal {
+		p.dropEqualSharing(s.Methods)
 	}
 	for k := 1; k <= p.Levels; k++ {
 		s.Shown = append(s.Shown, atLeast(k))

@@ -102,7 +102,7 @@ func TestDealsStayFewUnderHeavyLoad(t *testing.T) {
 
 // From this size the schemes read ahead, which must change nothing.
 func TestLargeSystemsAgreeAcrossSchemes(t *testing.T) {
-	p := Params{Servers: uncached, Degree: 2, Load: 0.7, Service: dist.Hyperexponential(1, 4)}
+	p := Params{Sharing: Equal, Servers: uncached, Degree: 2, Load: 0.7, Service: dist.Hyperexponential(1, 4)}
 	response := func(newScheme func(*cluster, Params) scheme) float64 {
 		m := sim.Model{Start: func(r *sim.Replication) { p.start(r, newScheme) }}
 		return trial.Run(t, &model.System{Simulation: m}, sim.Options{Replications: 1, Horizon: 5}).Metrics["response_time"].Value
@@ -129,4 +129,17 @@ func BenchmarkSimulate(b *testing.B) {
 			})
 		}
 	}
+}
+
+// On all the servers, jobs of one size under either rule make M/D/1.
+func TestUnequalSharingWhereItIsKnown(t *testing.T) {
+	o := sim.Options{Seed: 1, Replications: 16, Jobs: 5000, Warmup: 500}
+	for flags, want := range map[string]float64{
+		"--servers 3 --degree 3 --load 0.6 --service det:1 --sharing shortest":  1.0/3 + 0.25,
+		"--servers 30 --degree 30 --load 0.6 --service det:10 --sharing oldest": 1.0/3 + 0.25,
+	} {
+		trial.Covers(t, flags, trial.Run(t, trial.Build(t, Model, flags), o), map[string]float64{"response_time": want})
+	}
+	s := trial.Build(t, Model, "--servers 7 --degree 3 --load 0.7 --service 2 --sharing oldest")
+	trial.Covers(t, "redundancy-d", trial.Run(t, s, o), trial.Solve(t, s, "exact"))
 }

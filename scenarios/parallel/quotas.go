@@ -2,6 +2,7 @@ package parallel
 
 import (
 	"github.com/sojourn-sim/sojourn/engine"
+	"github.com/sojourn-sim/sojourn/scenarios/internal/store"
 	"github.com/sojourn-sim/sojourn/sim/dist"
 )
 
@@ -19,7 +20,7 @@ type quotas struct {
 	*cluster
 	sharers []sharer
 	sizes   *dist.Sampler
-	runsOut tournament // when each server's first quota runs out
+	runsOut store.Tournament // when each server's first quota runs out
 	onSpent engine.Handler
 }
 
@@ -41,7 +42,7 @@ const sharerRoom = 4
 
 func newQuotas(c *cluster, p Params) *quotas {
 	q := &quotas{cluster: c, sharers: make([]sharer, p.Servers), sizes: c.Sampler("service", p.Service)}
-	q.runsOut = newTournament(p.Servers)
+	q.runsOut = store.NewTournament(p.Servers, never)
 	room := make([]mark, p.Servers*sharerRoom)
 	for i := range q.sharers {
 		q.sharers[i].marks = room[i*sharerRoom:][:0:sharerRoom]
@@ -94,12 +95,12 @@ func (q *quotas) await(server int32) {
 	if len(s.marks) > 0 {
 		due = q.Engine.Now() + max(0, s.marks[0].clock-s.clock)*float64(len(s.marks))
 	}
-	q.runsOut.set(int(server), due)
+	q.runsOut.Set(int(server), due)
 }
 
 // awaitFirst schedules the end of the first quota to run out, unless an arrival comes before it.
 func (q *quotas) awaitFirst() {
-	if server, due := q.runsOut.first(); due < q.nextArrival {
+	if server, due := q.runsOut.Min(); due < q.nextArrival {
 		q.Engine.At(due, q.onSpent, server)
 	}
 }

@@ -30,10 +30,12 @@ func byDefinition(p Params, seed uint64, horizon float64) map[string]float64 {
 	var jobs []*job
 	var done, sum, squares, crowded float64
 	for now, arrival := 0.0, gaps.Next(); now < horizon; {
-		queue := make([]float64, p.Servers)
+		queue, heads := make([]float64, p.Servers), make([]*job, p.Servers)
 		for _, j := range jobs {
 			for _, s := range j.servers {
-				queue[s]++
+				if queue[s]++; heads[s] == nil || p.Sharing == Shortest && j.work < heads[s].work {
+					heads[s] = j
+				}
 			}
 		}
 		next, first := min(arrival, horizon), -1
@@ -42,8 +44,26 @@ func byDefinition(p Params, seed uint64, horizon float64) map[string]float64 {
 			for _, s := range j.servers {
 				j.rate += 1 / queue[s]
 			}
+			if p.Sharing != Equal {
+				j.rate = 0
+				for _, s := range j.servers {
+					if heads[s] == j {
+						j.rate++
+					}
+				}
+			}
 			if end := now + j.work/j.rate; end < next {
 				next, first = end, i
+			}
+		}
+		// The ranks last until a job has just passed a slower one at one of its servers.
+		for _, j := range jobs {
+			for _, s := range j.servers {
+				if h := heads[s]; p.Sharing == Shortest && j.rate > h.rate {
+					if passed := now + (j.work-h.work+1e-11*p.Service.Mean())/(j.rate-h.rate); passed < next {
+						next, first = passed, -1
+					}
+				}
 			}
 		}
 		for _, j := range jobs {
@@ -69,21 +89,29 @@ func byDefinition(p Params, seed uint64, horizon float64) map[string]float64 {
 }
 
 func TestQuotasFollowTheDefinition(t *testing.T) {
-	followsTheDefinition(t, func(c *cluster, p Params) scheme { return newQuotas(c, p) })
+	followsTheDefinition(t, Equal, func(c *cluster, p Params) scheme { return newQuotas(c, p) })
 }
 
 func TestForecastFollowsTheDefinition(t *testing.T) {
-	followsTheDefinition(t, func(c *cluster, p Params) scheme { return newForecast(c, p) })
+	followsTheDefinition(t, Equal, func(c *cluster, p Params) scheme { return newForecast(c, p) })
 }
 
-func followsTheDefinition(t *testing.T, newScheme func(*cluster, Params) scheme) {
+func TestPrioritiesFollowTheDefinition(t *testing.T) {
+	followsTheDefinition(t, Oldest, quickestScheme)
+	followsTheDefinition(t, Shortest, quickestScheme)
+}
+
+func followsTheDefinition(t *testing.T, sharing Sharing, newScheme func(*cluster, Params) scheme) {
 	shapes := []dist.Dist{
 		dist.Exponential(1), dist.Deterministic(1), dist.Hyperexponential(1, 10), dist.Gamma(1, 20), dist.Empirical("", []float64{0, 2}),
+	}
+	if sharing == Shortest { // rounding decides between two jobs that catch up at one instant, as those of equal sizes do
+		shapes = slices.DeleteFunc(shapes, func(d dist.Dist) bool { return d.IsConstant() || d.Values() != nil })
 	}
 	rapid.Check(t, func(t *rapid.T) {
 		mean := math.Pow(10, rapid.Float64Range(-9, 9).Draw(t, "log mean"))
 		p := Params{Servers: rapid.OneOf(rapid.IntRange(1, 12), rapid.IntRange(100, 300)).Draw(t, "servers"),
-			Load: rapid.Float64Range(0.1, 1.3).Draw(t, "load"), Levels: 2, TrackWork: true}
+			Load: rapid.Float64Range(0.1, 1.3).Draw(t, "load"), Levels: 2, TrackWork: true, Sharing: sharing}
 		p.Degree, p.Service = rapid.IntRange(1, min(12, p.Servers)).Draw(t,
 			"degree"), rapid.SampledFrom(shapes).Draw(t, "sizes").WithMean(mean)
 		o := sim.Options{Seed: rapid.Uint64().Draw(t, "seed"), Horizon: float64(400+4*p.Servers) / p.arrivalRate(), Replications: 1}

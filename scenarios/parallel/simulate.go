@@ -23,6 +23,8 @@ const (
 	maxCopies  = 1 << 25 // jobs present × degree
 )
 
+var never = math.Inf(1)
+
 // poolAbove is the size above which a job on every server is simulated as a job on
 // one fast server, which is the same system at a cost of O(1). Smaller ones keep
 // all their servers, so that the exact answer tests the general code.
@@ -34,11 +36,12 @@ func (p Params) simulation() sim.Model {
 		p.Servers, p.Degree = 1, 1
 	}
 	fewestAtServer := -math.Log1p(-min(p.Load, 0.99)) // the limit of a large degree
+	discipline := map[Sharing]resource.Discipline{Equal: resource.PS, Oldest: resource.FCFS, Shortest: resource.SRPT}[p.Sharing]
 	m := sim.Model{
 		Start:  func(r *sim.Replication) { p.start(r, quickestScheme) },
 		Scale:  fewestAtServer * float64(p.Servers) / float64(p.Degree),
 		Stable: p.Load < 1,
-		Tail:   station.Tail(p.Service.TailIndex(), resource.PS, p.Servers, p.Load, false),
+		Tail:   station.Tail(p.Service.TailIndex(), discipline, 1, p.Load, false),
 	}
 	if p.At > 0 {
 		m.Ending, m.Headline = sim.Terminating, "server_jobs"
@@ -111,6 +114,8 @@ func (p Params) start(r *sim.Replication, newScheme func(*cluster, Params) schem
 
 func quickestScheme(c *cluster, p Params) scheme {
 	switch {
+	case p.Sharing != Equal:
+		return newPriority(c, p)
 	case p.Service.IsExponential() && !p.TrackWork && p.Load >= leastLotteryLoad:
 		return newLottery(c, p)
 	case p.queuesStayShort():

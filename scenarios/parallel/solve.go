@@ -2,6 +2,7 @@ package parallel
 
 import (
 	"context"
+	"math"
 
 	theory "github.com/sojourn-sim/sojourn/analytic/parallel"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
@@ -25,6 +26,27 @@ func (p Params) methods() []model.Method {
 		{Name: "mean-field", Kind: model.Approximation, Solve: p.steady(atOnce(theory.MeanField))},
 		{Name: "pair", Kind: model.Approximation, Unfit: p.notPaired(), Solve: p.steady(theory.Pair)},
 		bound,
+	}
+}
+
+// dropEqualSharing leaves, of the methods for equal sharing, only an exact one for [Oldest].
+func (p Params) dropEqualSharing(methods []model.Method) {
+	for i := range methods {
+		m := &methods[i]
+		switch {
+		case m.Kind != model.Exact:
+			m.Unfit = "needs --sharing equal"
+		case p.Sharing == Shortest:
+			m.Unfit = "needs --sharing equal or oldest"
+		default:
+			*m = model.Formula(m.Name, m.Kind, func() (map[string]float64, error) {
+				serverJobs, responseTime, err := theory.Oldest(p.means())
+				metrics := p.occupancy(serverJobs, p.Load, func(int) float64 { return math.NaN() })
+				metrics["response_time"], metrics["throughput"] = responseTime, p.arrivalRate()
+				return metrics, err
+			})
+			m.Unfit = p.notExponential()
+		}
 	}
 }
 

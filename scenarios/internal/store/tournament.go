@@ -1,46 +1,65 @@
 package store
 
-import "math"
+import (
+	"math"
+	"math/bits"
+)
 
-// A Tournament finds the earliest of a fixed set of times, where only the earliest
-// ever changes. It is a tree of losers: a change replays one leaf's matches, in
-// O(log n) and with no branch to mispredict.
+// A Tournament holds a time for each of the IDs from 0 up, and knows the earliest.
+//
+// It is a binary tree with the IDs as leaves, in which each node repeats the earlier
+// of its children. A change replays one path to the root. That path is known beforehand,
+// so unlike a heap's it has no branch to mispredict.
 type Tournament struct {
-	// nodes[0] is the winner, and nodes[i] lost the match between the subtrees 2i
-	// and 2i+1. ID k plays from the leaf n+k.
-	nodes []player
+	nodes []entrant // the root is node 1, and the leaves are the second half
 }
 
-// A player's time is kept as its bits, which order as times of 0 or more do.
-type player struct{ time, id uint64 }
+// An entrant is an ID and the bits of its time, which order as times of 0 or more do.
+type entrant struct {
+	time uint64
+	id   int
+}
 
-// NewTournament returns one of the IDs from 0 to n-1, each at time 0.
-func NewTournament(n int) *Tournament {
-	t := &Tournament{make([]player, n)}
+// NewTournament returns one in which n IDs have the given time. It may have room for more, whose time is +Inf.
+func NewTournament(n int, time float64) Tournament {
+	t := Tournament{make([]entrant, 2<<bits.Len(uint(n-1)))}
 	for i := range t.nodes {
-		leaf := 2*i + 1 // the left subtree wins each match
-		for leaf < n {
-			leaf *= 2
-		}
-		t.nodes[i].id = uint64(leaf - n)
+		t.nodes[i].time = math.Float64bits(math.Inf(1))
+	}
+	for id := n - 1; id >= 0 && !math.IsInf(time, 1); id-- {
+		t.Set(id, time)
 	}
 	return t
 }
 
-// Min returns the ID with the earliest time. Ties fall in no stated order.
-func (t *Tournament) Min() (id int, time float64) {
-	return int(t.nodes[0].id), math.Float64frombits(t.nodes[0].time)
+// Len returns the number of IDs that it has room for.
+func (t *Tournament) Len() int { return len(t.nodes) / 2 }
+
+// Grow doubles that number.
+func (t *Tournament) Grow() {
+	larger := NewTournament(2*t.Len(), math.Inf(1))
+	for id := range t.Len() {
+		larger.Set(id, t.Time(id))
+	}
+	*t = larger
 }
 
-// Postpone gives the earliest ID a new time, of 0 or more.
-func (t *Tournament) Postpone(time float64) {
-	nodes := t.nodes
-	x := player{math.Float64bits(time), nodes[0].id}
-	for i := (uint(x.id) + uint(len(nodes))) / 2; i > 0; i /= 2 {
-		rival := &nodes[i]
-		loses := uint64(int64(rival.time-x.time) >> 63) // all ones if x does
-		time, id := (x.time^rival.time)&loses, (x.id^rival.id)&loses
-		x.time, x.id, rival.time, rival.id = x.time^time, x.id^id, rival.time^time, rival.id^id
+// Time returns an ID's time.
+func (t *Tournament) Time(id int) float64 { return math.Float64frombits(t.nodes[t.Len()+id].time) }
+
+// Min returns the ID with the earliest time. Ties fall in no stated order.
+func (t *Tournament) Min() (id int, time float64) {
+	return t.nodes[1].id, math.Float64frombits(t.nodes[1].time)
+}
+
+// Set changes an ID's time, which must not be negative.
+func (t *Tournament) Set(id int, time float64) {
+	nodes, winner := t.nodes, entrant{math.Float64bits(time), id}
+	for i := uint(t.Len() + id); i > 1; i /= 2 {
+		nodes[i] = winner
+		if rival := nodes[i^1]; rival.time < winner.time {
+			winner = rival
+		}
 	}
-	nodes[0] = x
+	nodes[1] = winner
 }

@@ -69,7 +69,7 @@ func TestSecondItemFollowsZipfsLawWithoutTheFirst(t *testing.T) {
 				}
 			}
 		}
-		d := Items(Database{size, 2, skew}, stream.New(1, 0, "")).(*items)
+		d := Items(Database{size, []int{2}, []float64{1}, skew}, stream.New(1, 0, ""), stream.New(1, 0, "size")).(*items)
 		for range draws {
 			d.Begin(0, false)
 			counts[d.runs[0].items[1]-1]++
@@ -81,7 +81,7 @@ func TestSecondItemFollowsZipfsLawWithoutTheFirst(t *testing.T) {
 
 func TestZipfInAHugeDatabase(t *testing.T) {
 	const size, draws = 1_000_000_000_000, 40_000
-	d, counts := Items(Database{size, 1, 0.5}, stream.New(1, 0, "")).(*items), make([]float64, 4)
+	d, counts := Items(Database{size, []int{1}, []float64{1}, 0.5}, stream.New(1, 0, ""), stream.New(1, 0, "size")).(*items), make([]float64, 4)
 	for range draws {
 		counts[int(4*math.Sqrt(float64(d.draw(1)-1)/size))]++ // the weights up to i sum to 2√i
 	}
@@ -89,7 +89,7 @@ func TestZipfInAHugeDatabase(t *testing.T) {
 }
 
 func TestASteepSkewStillFillsTheSet(t *testing.T) {
-	d := Items(Database{2000, 2000, 10}, stream.New(1, 0, "")).(*items)
+	d := Items(Database{2000, []int{2000}, []float64{1}, 10}, stream.New(1, 0, ""), stream.New(1, 0, "size")).(*items)
 	d.Begin(0, false)
 	if got := slices.Compact(slices.Sorted(slices.Values(d.runs[0].items))); len(got) != 2000 || got[0] != 1 || got[1999] != 2000 {
 		t.Errorf("%d distinct items, from %d to %d", len(got), got[0], got[len(got)-1])
@@ -99,7 +99,7 @@ func TestASteepSkewStillFillsTheSet(t *testing.T) {
 func TestItemsAgainstALogOfEveryWrite(t *testing.T) {
 	const cpus, touched = 5, 3
 	order := stream.New(1, 0, "order")
-	d := Items(Database{40, touched, 0.8}, stream.New(1, 0, "")).(*items)
+	d := Items(Database{40, []int{touched}, []float64{1}, 0.8}, stream.New(1, 0, ""), stream.New(1, 0, "size")).(*items)
 	written, began := map[int]int{}, make([]int, cpus)
 	for cpu := range cpus {
 		d.Begin(cpu, false)

@@ -3,14 +3,16 @@ package conflict
 import (
 	"math"
 
+	"github.com/sojourn-sim/sojourn/sim/dist"
 	"github.com/sojourn-sim/sojourn/sim/stream"
 )
 
 // A Database says which items a run touches. It reads and writes them all.
 type Database struct {
-	Items   int     // how many there are, numbered from 1
-	Touched int     // distinct ones in each run
-	Skew    float64 // item i is picked with weight i^−Skew
+	Items   int       // how many there are, numbered from 1
+	Touched []int     // distinct ones in a run of each size
+	Share   []float64 // of each size
+	Skew    float64   // item i is picked with weight i^−Skew
 }
 
 // items fails a run if any of its items was written since it began.
@@ -20,6 +22,7 @@ type Database struct {
 type items struct {
 	Database
 	random  *stream.Stream
+	size    *dist.Choice
 	commits int64
 	begun   int64
 	runs    []run // by CPU
@@ -38,8 +41,8 @@ type use struct {
 }
 
 // Items returns the rule by which runs conflict when they share an item.
-func Items(db Database, random *stream.Stream) Rule {
-	return &items{Database: db, random: random, inUse: map[int]use{}}
+func Items(db Database, random, sizes *stream.Stream) Rule {
+	return &items{Database: db, random: random, size: dist.NewChoice(db.Share, sizes), inUse: map[int]use{}}
 }
 
 func (d *items) Begin(cpu int, same bool) {
@@ -58,7 +61,7 @@ func (d *items) Begin(cpu int, same bool) {
 	// Items are drawn in turn, and repeats thrown away. Leaving out the hottest,
 	// once taken, keeps a steep skew from drawing little else.
 	r.items = r.items[:0]
-	for hottest := 1; len(r.items) < d.Touched; {
+	for hottest, size := 1, d.Touched[d.size.Next()]; len(r.items) < size; {
 		item := d.draw(hottest)
 		if !d.touch(item) {
 			continue

@@ -1,0 +1,127 @@
+package occ
+
+import (
+	"context"
+	"slices"
+)
+
+// colourCounts is a state of Method I: the red and green transactions that execute
+// (r1, g1) and that are at the validator (r2, g2). The others commit.
+type colourCounts struct {
+	r1, g1, r2, g2 uint8
+	// halfMarked is the instant between marking the queue and marking those that
+	// execute. Marking in two steps takes g1 + g2 transitions where one step takes
+	// g1·g2, and leaving these instants out of the averages gives the same law.
+	halfMarked bool
+}
+
+// method1States lists the states so that most flow runs forwards in the list.
+func method1States(k uint8) []colourCounts {
+	var states []colourCounts
+	for queued := range k + 1 {
+		for executing := range k - queued + 1 {
+			for _, halfMarked := range []bool{true, false} {
+				if halfMarked && queued+executing == k {
+					continue // the transaction that marks is in neither count
+				}
+				for g2 := range queued + 1 {
+					for g1 := range executing + 1 {
+						if s := (colourCounts{executing - g1, g1, queued - g2, g2, halfMarked}); s.r1+s.r2 < k {
+							states = append(states, s)
+						}
+					}
+				}
+			}
+		}
+	}
+	return states
+}
+
+// method1 solves the chain of colour counts, in which the validator serves a
+// transaction picked at random and not the one that has waited longest.
+func method1(ctx context.Context, b Box, k int, progress Progress) (Solution, error) {
+	mu, marks := b.rates(), markings(k, b.Conflict)
+	return solveCounts(ctx, b, k, method1States(uint8(k)), progress, func(s colourCounts, move func(colourCounts, float64)) {
+		r1, g1, r2, g2 := s.r1, s.g1, s.r2, s.g2
+		if s.halfMarked {
+			for m := range g1 + 1 {
+				move(colourCounts{r1 + m, g1 - m, r2, g2, false}, mu.validate*marks[g1][m])
+			}
+			return
+		}
+		move(colourCounts{r1 - 1, g1, r2 + 1, g2, false}, float64(r1)*mu.execute)
+		move(colourCounts{r1, g1 - 1, r2, g2 + 1, false}, float64(g1)*mu.execute)
+		move(colourCounts{r1, g1 + 1, r2, g2, false}, float64(uint8(k)-r1-g1-r2-g2)*mu.commit)
+		each := mu.validate / float64(max(1, r2+g2))
+		move(colourCounts{r1, g1 + 1, r2 - 1, g2, false}, float64(r2)*each)
+		for m := range g2 {
+			move(colourCounts{r1, g1, r2 + m, g2 - 1 - m, true}, float64(g2)*each*marks[g2-1][m])
+		}
+	})
+}
+
+func (s colourCounts) validation() (lasts, busy bool, success float64) {
+	return !s.halfMarked, s.r2+s.g2 > 0, float64(s.g2) / float64(s.r2+s.g2)
+}
+
+// pooledCounts is a state of Method III: the transactions that execute, those at the validator,
+// and how many of both are red.
+type pooledCounts struct{ executing, queued, red int }
+
+func (s pooledCounts) validation() (lasts, busy bool, success float64) {
+	return true, s.queued > 0, 1 - float64(s.red)/float64(s.executing+s.queued)
+}
+
+// method3 solves the chain in which a validation fails with the share of red transactions at both stations.
+func method3(ctx context.Context, b Box, k int, progress Progress) (Solution, error) {
+	var states []pooledCounts
+	for queued := range k + 1 {
+		for executing := range k - queued + 1 {
+			for red := range min(executing+queued+1, k) {
+				states = append(states, pooledCounts{executing, queued, red})
+			}
+		}
+	}
+	mu, marks := b.rates(), markings(k, b.Conflict)
+	return solveCounts(ctx, b, k, states, progress, func(s pooledCounts, move func(pooledCounts, float64)) {
+		move(pooledCounts{s.executing - 1, s.queued + 1, s.red}, float64(s.executing)*mu.execute)
+		move(pooledCounts{s.executing + 1, s.queued, s.red}, float64(k-s.executing-s.queued)*mu.commit)
+		if _, busy, success := s.validation(); busy {
+			move(pooledCounts{s.executing + 1, s.queued - 1, s.red - 1}, mu.validate*(1-success))
+			green := s.executing + s.queued - s.red
+			for m := range green {
+				move(pooledCounts{s.executing, s.queued - 1, s.red + m}, mu.validate*success*marks[green-1][m])
+			}
+		}
+	})
+}
+
+// counts are the state of a chain that keeps only numbers of transactions.
+type counts interface {
+	comparable
+	// validation says whether time passes in the state, whether the validator is busy, and if
+	// so its chance of success.
+	validation() (lasts, busy bool, success float64)
+}
+
+func solveCounts[S counts](ctx context.Context, b Box, k int, states []S, progress Progress, moves func(S, func(S, float64))) (Solution, error) {
+	index := make(map[S]int, len(states))
+	for i, s := range states {
+		index[s] = i
+	}
+	law, err := stationary(ctx, slices.All(states), func(s S) int { return index[s] }, progress, moves)
+	if err != nil {
+		return Solution{}, err
+	}
+	var total, validating, succeeding float64
+	for i, s := range states {
+		lasts, busy, success := s.validation()
+		if lasts {
+			total += law[i]
+		}
+		if lasts && busy {
+			validating, succeeding = validating+law[i], succeeding+law[i]*success
+		}
+	}
+	return b.closedSolution(k, validating/total, succeeding/validating), nil
+}
