@@ -40,7 +40,7 @@ type recursion struct {
 	arrival *arrivals // nil in a closed system
 
 	cpus      []cpu
-	next      store.Tournament // of the CPUs, by the end of their phase
+	next      *store.Tournament // of the CPUs, by the end of their phase
 	validator validator
 	commits   int                 // settled so far
 	pending   store.Ring[float64] // when the latest of them take effect
@@ -94,7 +94,7 @@ func (v *validator) Reset(now float64) { v.work, v.since = max(0, v.freeAt-now),
 func (b Box) newRecursion(r *sim.Replication, cpus int) *recursion {
 	s := &recursion{
 		run: r, draws: b.draws(r), coin: conflict.NewCoin(b.Conflict, r.Stream("conflict")),
-		cpus: make([]cpu, cpus), next: store.NewTournament(cpus, 0),
+		cpus: make([]cpu, cpus), next: store.NewTournament(cpus),
 	}
 	station.ReportTimes(r, "", &s.times)
 	reportValidations(r, &s.successes, &s.validator)

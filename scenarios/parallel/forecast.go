@@ -72,7 +72,8 @@ const (
 )
 
 func newForecast(c *cluster, p Params) *forecast {
-	f := &forecast{cluster: c, servers: make([]server, p.Servers), sizes: c.Sampler("service", p.Service), departures: store.NewTournament(1, never)}
+	f := &forecast{cluster: c, servers: make([]server, p.Servers), sizes: c.Sampler("service", p.Service)}
+	f.departures.Grow(1)
 	for i := range f.servers {
 		f.servers[i] = server{share: 1, first: noLink}
 	}
@@ -176,9 +177,7 @@ func (f *forecast) progress(job int, time float64) (work, rate float64) {
 // watch begins to follow a job's time to leave.
 func (f *forecast) watch(job int, due, rate float64) {
 	w := f.watched.Add(watch{job, rate})
-	if w == f.departures.Len() {
-		f.departures.Grow()
-	}
+	f.departures.Grow(w + 1)
 	if w*f.degree == len(f.links) {
 		f.links = append(f.links, make([]link, f.degree)...)
 	}

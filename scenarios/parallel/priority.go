@@ -33,8 +33,9 @@ type progress struct{ work, since, rate float64 }
 func newPriority(c *cluster, p Params) *priority {
 	s := &priority{
 		cluster: c, shortest: p.Sharing == Shortest, queues: make([][]int32, p.Servers), sizes: c.Sampler("service", p.Service),
-		next: store.NewTournament(p.Servers, never), rivals: make([]int, p.Servers),
+		rivals: make([]int, p.Servers),
 	}
+	s.next.Grow(p.Servers)
 	s.onDue = s.due
 	return s
 }

@@ -42,7 +42,7 @@ const sharerRoom = 4
 
 func newQuotas(c *cluster, p Params) *quotas {
 	q := &quotas{cluster: c, sharers: make([]sharer, p.Servers), sizes: c.Sampler("service", p.Service)}
-	q.runsOut = store.NewTournament(p.Servers, never)
+	q.runsOut.Grow(p.Servers)
 	room := make([]mark, p.Servers*sharerRoom)
 	for i := range q.sharers {
 		q.sharers[i].marks = room[i*sharerRoom:][:0:sharerRoom]

@@ -69,7 +69,7 @@ func TestHeapOfSlabAgreesWithSortedList(t *testing.T) {
 func TestTournamentAgreesWithSlice(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		times := make([]float64, rapid.IntRange(1, 40).Draw(t, "IDs"))
-		tournament := NewTournament(len(times), 0)
+		tournament := NewTournament(len(times))
 		for _, step := range rapid.SliceOfN(rapid.IntRange(0, 9), 200, 200).Draw(t, "steps") {
 			id, time := tournament.Min()
 			if time != times[id] || time != slices.Min(times) {

@@ -3,6 +3,7 @@ package store
 import (
 	"math"
 	"math/bits"
+	"slices"
 )
 
 // A Tournament holds a time for each of the IDs from 0 up, and knows the earliest.
@@ -20,42 +21,45 @@ type entrant struct {
 	id   int
 }
 
-// NewTournament returns one in which n IDs have the given time. It may have room for more, whose time is +Inf.
-func NewTournament(n int, time float64) Tournament {
-	t := Tournament{make([]entrant, 2<<bits.Len(uint(n-1)))}
-	for i := range t.nodes {
-		t.nodes[i].time = math.Float64bits(math.Inf(1))
-	}
-	for id := n - 1; id >= 0 && !math.IsInf(time, 1); id-- {
-		t.Set(id, time)
+// NewTournament returns one of the IDs from 0 to n-1, each at time 0.
+func NewTournament(n int) *Tournament {
+	t := new(Tournament)
+	t.Grow(n)
+	for id := n - 1; id >= 0; id-- {
+		t.Set(id, 0)
 	}
 	return t
 }
 
-// Len returns the number of IDs that it has room for.
-func (t *Tournament) Len() int { return len(t.nodes) / 2 }
+func (t *Tournament) room() int { return len(t.nodes) / 2 }
 
-// Grow doubles that number.
-func (t *Tournament) Grow() {
-	larger := NewTournament(2*t.Len(), math.Inf(1))
-	for id := range t.Len() {
-		larger.Set(id, t.Time(id))
+// Grow makes room for n IDs or more. A new one has the time +Inf.
+func (t *Tournament) Grow(n int) {
+	if n <= t.room() {
+		return
 	}
-	*t = larger
+	old := *t
+	t.nodes = slices.Repeat([]entrant{{time: math.Float64bits(math.Inf(1))}}, 2<<bits.Len(uint(n-1)))
+	for id := range old.room() {
+		t.Set(id, old.Time(id))
+	}
 }
 
 // Time returns an ID's time.
-func (t *Tournament) Time(id int) float64 { return math.Float64frombits(t.nodes[t.Len()+id].time) }
+func (t *Tournament) Time(id int) float64 { return math.Float64frombits(t.nodes[t.room()+id].time) }
 
 // Min returns the ID with the earliest time. Ties fall in no stated order.
 func (t *Tournament) Min() (id int, time float64) {
 	return t.nodes[1].id, math.Float64frombits(t.nodes[1].time)
 }
 
+// Postpone gives the earliest ID a new time.
+func (t *Tournament) Postpone(time float64) { t.Set(t.nodes[1].id, time) }
+
 // Set changes an ID's time, which must not be negative.
 func (t *Tournament) Set(id int, time float64) {
 	nodes, winner := t.nodes, entrant{math.Float64bits(time), id}
-	for i := uint(t.Len() + id); i > 1; i /= 2 {
+	for i := uint(t.room() + id); i > 1; i /= 2 {
 		nodes[i] = winner
 		if rival := nodes[i^1]; rival.time < winner.time {
 			winner = rival
