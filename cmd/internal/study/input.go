@@ -2,16 +2,13 @@ package study
 
 import (
 	"context"
-	"crypto/sha256"
-	"encoding/hex"
-	"errors"
 	"fmt"
-	"io"
 	"os"
 	"time"
 
 	"github.com/sojourn-sim/sojourn/analytic"
 	"github.com/sojourn-sim/sojourn/cmd/internal/input"
+	"github.com/sojourn-sim/sojourn/cmd/internal/report/atomicfile"
 )
 
 // An Input is a file that a study reads.
@@ -35,18 +32,15 @@ func checkRegular(path string) error {
 
 func hashInput(ctx context.Context, path string) (Input, error) {
 	return input.Await(ctx, func() (in Input, err error) {
-		f, err := os.Open(path)
+		info, err := os.Stat(path)
 		if err != nil {
 			return in, err
 		}
-		defer func() { err = errors.Join(err, f.Close()) }()
-		info, err := f.Stat()
-		if err != nil {
-			return in, err
+		in = Input{Name: path, Bytes: info.Size(), SHA256: atomicfile.Hash(path), path: path, modified: info.ModTime()}
+		if in.SHA256 == "" {
+			return in, input.Errorf("%s cannot be read to its end", path)
 		}
-		hash := sha256.New()
-		size, err := io.Copy(hash, f)
-		return Input{Name: path, Bytes: size, SHA256: hex.EncodeToString(hash.Sum(nil)), path: path, modified: info.ModTime()}, err
+		return in, nil
 	})
 }
 

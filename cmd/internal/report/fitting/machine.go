@@ -32,10 +32,15 @@ type jsonFit struct {
 }
 
 type jsonEstimate struct {
-	Value float64  `json:"value"`
-	Low   *float64 `json:"low,omitempty"`
-	High  *float64 `json:"high,omitempty"`
+	Value float64 `json:"value"`
+	Low   limit   `json:"low,omitzero"`
+	High  limit   `json:"high,omitzero"`
 }
+
+// A limit is an end of an interval. It is left out where it is not finite.
+type limit float64
+
+func (l limit) IsZero() bool { return !finite(float64(l)) }
 
 type jsonCandidate struct {
 	Form     string             `json:"form"`
@@ -49,14 +54,7 @@ type jsonPrediction struct {
 }
 
 func estimateJSON(e fit.Estimate) jsonEstimate {
-	j := jsonEstimate{Value: e.Value}
-	if finite(e.Low) {
-		j.Low = &e.Low
-	}
-	if finite(e.High) {
-		j.High = &e.High
-	}
-	return j
+	return jsonEstimate{e.Value, limit(e.Low), limit(e.High)}
 }
 
 func goodnessJSON(statistics []statistic) map[string]float64 {

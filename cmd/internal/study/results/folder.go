@@ -65,7 +65,7 @@ func Open(place atomicfile.Folder) (*Folder, error) {
 	case err != nil:
 		return nil, err
 	}
-	f := &Folder{Folder: place, Record: record, Program: ThisProgram()}
+	f := &Folder{Folder: place, Record: record, Program: thisProgram()}
 	return f, f.findInputs()
 }
 

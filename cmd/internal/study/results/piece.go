@@ -89,3 +89,12 @@ func (f *Folder) Count() (n int) {
 	}
 	return n
 }
+
+// Complete reports whether every point has a sound piece. It reads none until all are there.
+func (f *Folder) Complete() bool {
+	complete := f.Count() >= f.Record.Points
+	for i := 0; complete && i < f.Record.Points; i++ {
+		complete, _ = f.HasPiece(i)
+	}
+	return complete
+}

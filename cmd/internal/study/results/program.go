@@ -28,8 +28,8 @@ func (p Program) String() string {
 	return fmt.Sprintf("sojourn %s (%s, %s)", p.Version, p.Go, p.Platform)
 }
 
-// ThisProgram returns the running build.
-func ThisProgram() Program {
+// thisProgram returns the running build.
+func thisProgram() Program {
 	p := Program{Version: report.Version(), Go: runtime.Version(), Platform: runtime.GOOS + "/" + runtime.GOARCH}
 	if strings.Contains(p.Version, "devel") || strings.Contains(p.Version, "dirty") {
 		p.Build = hashExecutable()

@@ -48,7 +48,7 @@ type Record struct {
 // NewRecord returns the record of a study that this program is about to run.
 func NewRecord(p *study.Prepared) Record {
 	r := Record{
-		Format: Format, Study: p.WithoutWorkers(), Inputs: p.Inputs, Program: ThisProgram(),
+		Format: Format, Study: p.WithoutWorkers(), Inputs: p.Inputs, Program: thisProgram(),
 		Points: p.Len(), TimeUnit: p.Head.TimeUnit, Shown: p.Head.Shown, Sought: p.Metrics,
 	}
 	r.RateUnit = p.Head.RateUnit

@@ -61,7 +61,7 @@ func (b submission) queue(ctx context.Context) (slurm.Tasks, error) {
 // Submit submits the shards that are neither done nor queued.
 func (s *Invocation) Submit(ctx context.Context, c Cluster) error {
 	b, _ := readSubmission(s) // without it a task may be doubled, and find its shard in use
-	if s.complete() {
+	if s.folder.Complete() {
 		return s.finishBeside(ctx, b)
 	}
 	// The queue is read before the folder, so that a task which ends between the two is seen in both.
@@ -81,7 +81,7 @@ func (s *Invocation) Submit(ctx context.Context, c Cluster) error {
 		return !slices.ContainsFunc(queued, func(t slurm.Task) bool { return t.Job == j })
 	})
 	survey := s.survey(b.Shards)
-	if survey.Missing == 0 {
+	if survey.missing == 0 {
 		return s.finishBeside(ctx, b)
 	}
 	if err := s.checkProgram(); err != nil {
@@ -94,7 +94,7 @@ func (s *Invocation) Submit(ctx context.Context, c Cluster) error {
 	if !inQueue[0] {
 		b.Merge = slurm.Job{}
 	}
-	shards := slices.DeleteFunc(survey.Unfinished(), func(i int) bool { return inQueue[i] })
+	shards := slices.DeleteFunc(survey.unfinished(), func(i int) bool { return inQueue[i] })
 	if len(shards) == 0 && inQueue[0] {
 		s.sayf("all that is missing is queued; nothing was submitted")
 	} else if err := s.submit(ctx, c, &b, shards); err != nil {
@@ -119,11 +119,6 @@ func blocking(queued slurm.Tasks) slurm.Tasks {
 func waitingAdvice(tasks slurm.Tasks) string {
 	return fmt.Sprintf("jobs have not started (%s); to submit them with other options, first run: %s",
 		tasks.Reasons(), tasks.CancelCommand())
-}
-
-// complete reports whether every point is done. It reads no piece until all are there.
-func (s *Invocation) complete() bool {
-	return s.folder.Count() >= s.folder.Record.Points && Look(s.folder, nil).Missing == 0
 }
 
 // finishBeside writes the results of a complete folder, whatever is still in the queue.

@@ -87,6 +87,13 @@ func (s *Invocation) showProgress(_ int, stage string, done, total int64) {
 	}
 }
 
+// starting tells the bar which of the units is begun.
+func (s *Invocation) starting(unit, units int) {
+	s.done.Store(int64(unit))
+	s.total.Store(int64(units))
+	s.showProgress(0, "starting", 0, 0)
+}
+
 // Begin opens the result folder of the study that was prepared.
 func (s *Invocation) Begin(dir string, role results.Role) (err error) {
 	record := results.NewRecord(s.study)
@@ -109,24 +116,6 @@ func (s *Invocation) checkProgram() error {
 	return nil
 }
 
-// compute does some units, with a progress bar.
-func (s *Invocation) compute(ctx context.Context, units []Unit) error {
-	if len(units) == 0 {
-		return nil
-	}
-	if err := s.checkProgram(); err != nil {
-		return err
-	}
-	s.bar = progress.New(s.Stderr)
-	defer s.bar.Done()
-	s.total.Store(int64(len(units)))
-	r := Runner{Study: s.study, Folder: s.folder, Starting: func(done int) {
-		s.done.Store(int64(done))
-		s.bar.Step(done, len(units), "starting", 0, 0)
-	}}
-	return kept(r.Run(ctx, units))
-}
-
 // kept adds to a failure of the disk that nothing is lost by it.
 func kept(err error) error {
 	if _, ok := errors.AsType[*fs.PathError](err); ok {
@@ -136,20 +125,20 @@ func kept(err error) error {
 }
 
 // survey looks at the folder, and says what was found of an earlier run.
-func (s *Invocation) survey(shards int) Survey {
-	survey := Look(s.folder, Shares(s.study, shards))
-	if survey.Damaged > 0 {
-		s.sayf("%s damaged, and will be redone", report.Plural(survey.Damaged, "piece"))
+func (s *Invocation) survey(shards int) survey {
+	survey := look(s.folder, divide(s.study, shards)...)
+	if survey.damaged > 0 {
+		s.sayf("%s damaged, and will be redone", report.Plural(survey.damaged, "piece"))
 	}
-	if points := s.folder.Record.Points; survey.Missing < points {
-		s.sayf("%d of %s already done", points-survey.Missing, report.Plural(points, "point"))
+	if points := s.folder.Record.Points; survey.missing < points {
+		s.sayf("%d of %s already done", points-survey.missing, report.Plural(points, "point"))
 	}
 	return survey
 }
 
 // RunWhole does all that the folder lacks, and writes the results.
 func (s *Invocation) RunWhole(ctx context.Context) error {
-	err := s.compute(ctx, s.survey(1).Shares[0])
+	err := s.compute(ctx, s.survey(1).shares[0])
 	if errors.Is(err, context.Canceled) {
 		s.sayf("finished work is kept in %s, and the same command goes on", s.folder.Dir)
 		return errors.Join(s.printPartial(), err)
@@ -165,8 +154,7 @@ func (s *Invocation) RunShard(ctx context.Context, shard, shards int) error {
 	if err := s.folder.NoteShards(shards); err != nil {
 		return err
 	}
-	// A survey would read every other shard's pieces too.
-	if err := s.compute(ctx, Undone(s.folder, Shares(s.study, shards)[shard-1])); err != nil {
+	if err := s.compute(ctx, look(s.folder, divide(s.study, shards)[shard-1]).shares[0]); err != nil {
 		return err
 	}
 	s.sayf("shard %d/%d is done; when all are, run: sojourn merge %s", shard, shards, s.dir())

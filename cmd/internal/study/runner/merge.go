@@ -35,38 +35,38 @@ func (s *Invocation) Merge(ctx context.Context, dir string, partial bool) (err e
 // Only for those does it need the study's input files.
 func (s *Invocation) merge(ctx context.Context) error {
 	f := s.folder
-	if Look(f, nil).Missing == 0 {
+	if f.Complete() {
 		return s.finish(ctx)
 	}
 	if err := s.reopen(ctx); err != nil {
 		return err
 	}
 	shards := f.Shards()
-	shares := Shares(s.study, max(1, shards))
-	survey := Look(f, shares)
-	if len(survey.Unfinished()) > 0 && f.Program != f.Record.Program {
+	shares := divide(s.study, max(1, shards))
+	survey := look(f, shares...)
+	if len(survey.unfinished()) > 0 && f.Program != f.Record.Program {
 		// The shards may all be done, by a build whose replications this one has to run again.
 		theirs := *f
 		theirs.Program = f.Record.Program
-		if done := Look(&theirs, shares); len(done.Unfinished()) == 0 {
+		if done := look(&theirs, shares...); len(done.unfinished()) == 0 {
 			survey = done
 		}
 	}
-	if len(survey.Unfinished()) > 0 {
+	if len(survey.unfinished()) > 0 {
 		return s.missing(survey, shards)
 	}
-	if err := s.compute(ctx, survey.Ready); err != nil {
+	if err := s.compute(ctx, survey.ready); err != nil {
 		return err
 	}
 	return s.finish(ctx)
 }
 
 // missing returns the error that names what has still to be run, and how.
-func (s *Invocation) missing(survey Survey, shards int) error {
-	f, unfinished := s.folder, survey.Unfinished()
-	lack := fmt.Sprintf("%s lacks %d of its %s", f.Dir, survey.Missing, report.Plural(f.Record.Points, "point"))
-	if survey.Damaged > 0 {
-		lack += fmt.Sprintf(" (%d damaged)", survey.Damaged)
+func (s *Invocation) missing(found survey, shards int) error {
+	f, unfinished := s.folder, found.unfinished()
+	lack := fmt.Sprintf("%s lacks %d of its %s", f.Dir, found.missing, report.Plural(f.Record.Points, "point"))
+	if found.damaged > 0 {
+		lack += fmt.Sprintf(" (%d damaged)", found.damaged)
 	}
 	if shards == 0 {
 		return fmt.Errorf("%s; to go on: sojourn run %s", lack, s.dir())

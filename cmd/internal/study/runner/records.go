@@ -48,8 +48,7 @@ var errNoAnswer = errors.New("no answer")
 func (s *Invocation) recordPoint(ctx context.Context, i int, w io.Writer) error {
 	s.bar = progress.New(s.Stderr)
 	defer s.bar.Done()
-	s.done.Store(int64(i))
-	s.total.Store(int64(s.study.Len()))
+	s.starting(i, s.study.Len())
 	rows := report.NewRecordWriter(w)
 	point, _ := s.study.Plan.Point(ctx, i, func(c *experiment.Case) { c.Options.Run.Records = rows.Write })
 	if err := cmp.Or(ctx.Err(), rows.Flush()); err != nil {

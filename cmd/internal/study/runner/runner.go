@@ -8,57 +8,52 @@ import (
 	"io/fs"
 	"slices"
 
-	"github.com/sojourn-sim/sojourn/cmd/internal/study"
+	"github.com/sojourn-sim/sojourn/cmd/internal/report/progress"
 	"github.com/sojourn-sim/sojourn/cmd/internal/study/results"
 	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/validation"
 	"github.com/sojourn-sim/sojourn/validation/experiment"
 )
 
-// A Runner runs the points of a study into its folder.
-type Runner struct {
-	Study  *study.Prepared
-	Folder *results.Folder
-	// Starting, if not nil, is told of each unit in turn.
-	Starting func(done int)
-}
-
-// Run does the units in order, and stops only if ctx ends or the disk fails.
+// compute does the units in order, and stops only if ctx ends or the disk fails.
 //
 // A point that the last process died on is put last. If it is what kills them, by
 // taking all the memory, the other points get done all the same.
-func (r *Runner) Run(ctx context.Context, units []Unit) error {
-	r.Study.Plan.Spec.Metrics = r.Folder.Record.Sought
-	dropped := r.Folder.Dropped()
-	if i := slices.IndexFunc(units, func(u Unit) bool { return u.Point == dropped }); i >= 0 {
+func (s *Invocation) compute(ctx context.Context, units []unit) (err error) {
+	if len(units) == 0 {
+		return nil
+	}
+	if err := s.checkProgram(); err != nil {
+		return err
+	}
+	s.study.Plan.Spec.Metrics = s.folder.Record.Sought
+	dropped := s.folder.Dropped()
+	if i := slices.IndexFunc(units, func(u unit) bool { return u.point == dropped }); i >= 0 {
 		units = slices.Concat(units[i+1:], units[:i+1])
 	}
-	for i, u := range units {
-		if r.Starting != nil {
-			r.Starting(i)
-		}
-		r.Folder.Hold(u.Point)
-		err := r.unit(ctx, u)
-		if err != nil || i == len(units)-1 {
-			r.Folder.Hold(-1) // not deferred: a panic must leave it set
-			return err
-		}
+	s.bar = progress.New(s.Stderr)
+	defer s.bar.Done()
+	for i := 0; i < len(units) && err == nil; i++ {
+		s.starting(i, len(units))
+		s.folder.Hold(units[i].point)
+		err = s.do(ctx, units[i])
 	}
-	return nil
+	s.folder.Hold(-1) // not deferred: a panic must leave it set
+	return kept(err)
 }
 
-func (r *Runner) unit(ctx context.Context, u Unit) error {
-	if sound, _ := r.Folder.HasPiece(u.Point); sound || ctx.Err() != nil {
+func (s *Invocation) do(ctx context.Context, u unit) error {
+	if sound, _ := s.folder.HasPiece(u.point); sound || ctx.Err() != nil {
 		return ctx.Err()
 	}
-	if r.Study.Command == experiment.Optimize {
-		return r.search(ctx)
+	if s.study.Command == experiment.Optimize {
+		return s.search(ctx)
 	}
-	sweep := &experiment.Runner{Plan: r.Study.Plan}
-	disk := store{r, sweep}
+	sweep := &experiment.Runner{Plan: s.study.Plan}
+	disk := store{s, sweep}
 	sweep.Store = disk
-	if u.Parts > 1 {
-		part, err := disk.attemptPart(ctx, u.Point, u.has)
+	if u.parts > 1 {
+		part, err := disk.attemptPart(ctx, u.point, u.has)
 		if errors.Is(err, sim.ErrIncomplete) || err == nil && part.Failure == "" {
 			return nil // the merge finishes it
 		} else if err != nil {
@@ -66,26 +61,26 @@ func (r *Runner) unit(ctx context.Context, u Unit) error {
 		}
 		// Which replication fails first must not depend on the shards.
 	}
-	_, err := sweep.Point(ctx, u.Point)
+	_, err := sweep.Point(ctx, u.point)
 	return err
 }
 
 // A store keeps the points of a sweep in the result folder, and the replications of
 // those that are unfinished.
 type store struct {
-	*Runner
+	*Invocation
 	sweep *experiment.Runner
 }
 
 func (s store) Load(i int) (experiment.Outcome, bool) {
-	if piece := s.Folder.Load(i); piece != nil {
+	if piece := s.folder.Load(i); piece != nil {
 		return piece.Outcome, true
 	}
 	return experiment.Outcome{}, false
 }
 
 func (s store) Save(i int, o experiment.Outcome) error {
-	return s.Folder.Save(i, results.Piece{Outcome: o})
+	return s.folder.Save(i, results.Piece{Outcome: o})
 }
 
 func (s store) Attempt(ctx context.Context, i int) (experiment.Outcome, error) {
@@ -100,15 +95,15 @@ func (s store) attemptPart(ctx context.Context, i int, only func(replication int
 	outcome := s.sweep.Attempt(ctx, i, func(c *experiment.Case) {
 		paths = c.Reader.Inputs
 		if fixed(c) {
-			archive = s.Folder.Replications(i, func(replication int) bool { return only == nil || only(replication) })
+			archive = s.folder.Replications(i, func(replication int) bool { return only == nil || only(replication) })
 			c.Options.Run.Archive = archive
 		}
 	})
-	changed := s.Study.Unchanged(paths)
+	changed := s.study.Unchanged(paths)
 	var unstored error
 	if archive != nil {
 		// A paired point is not finished until its comparison is.
-		finished := only == nil && ctx.Err() == nil && s.Study.Plan.Pairs == nil
+		finished := only == nil && ctx.Err() == nil && s.study.Plan.Pairs == nil
 		unstored = archive.Close(finished || changed != nil)
 	}
 	if err := cmp.Or(changed, unstored, ctx.Err()); err != nil {
@@ -122,15 +117,15 @@ func (s store) attemptPart(ctx context.Context, i int, only func(replication int
 }
 
 // portable takes the place of the study out of a point's messages.
-func (r *Runner) portable(point *validation.Point, paths []string) {
-	point.Error = r.Study.Portable(point.Error, paths)
-	point.Notes, point.Warnings = r.portableAll(point.Notes, paths), r.portableAll(point.Warnings, paths)
+func (s *Invocation) portable(point *validation.Point, paths []string) {
+	point.Error = s.study.Portable(point.Error, paths)
+	point.Notes, point.Warnings = s.portableAll(point.Notes, paths), s.portableAll(point.Warnings, paths)
 }
 
-func (r *Runner) portableAll(messages, paths []string) []string {
+func (s *Invocation) portableAll(messages, paths []string) []string {
 	messages = slices.Clone(messages)
 	for i, message := range messages {
-		messages[i] = r.Study.Portable(message, paths)
+		messages[i] = s.study.Portable(message, paths)
 	}
 	return messages
 }

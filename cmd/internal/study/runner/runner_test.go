@@ -1,15 +1,16 @@
-package runner_test
+package runner
 
 import (
+	"io"
 	"os"
 	"path/filepath"
 	"slices"
+	"sync"
 	"testing"
 
 	"github.com/sojourn-sim/sojourn/cmd/internal/report/atomicfile"
 	"github.com/sojourn-sim/sojourn/cmd/internal/study"
 	"github.com/sojourn-sim/sojourn/cmd/internal/study/results"
-	"github.com/sojourn-sim/sojourn/cmd/internal/study/runner"
 	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/validation/experiment"
 )
@@ -28,21 +29,21 @@ func prepare(t *testing.T, flags string, progress func(int, string, int64, int64
 	return p
 }
 
-func begin(t *testing.T, p *study.Prepared) *runner.Runner {
+func begin(t *testing.T, p *study.Prepared) *Invocation {
 	t.Helper()
 	f, err := results.Begin(atomicfile.Folder{Dir: t.TempDir()}, results.NewRecord(p), results.Whole)
 	if err != nil {
 		t.Fatal(err)
 	}
 	t.Cleanup(f.Close)
-	return &runner.Runner{Study: p, Folder: f}
+	return &Invocation{study: p, folder: f, Stderr: io.Discard}
 }
 
 func TestEachShardGetsEveryLoadOfAGrid(t *testing.T) {
-	for _, share := range runner.Shares(prepare(t, "--sweep seed=1..4 --sweep servers=1..4", nil), 4) {
+	for _, share := range divide(prepare(t, "--sweep seed=1..4 --sweep servers=1..4", nil), 4) {
 		var columns []int
 		for _, u := range share {
-			columns = append(columns, u.Point%4)
+			columns = append(columns, u.point%4)
 		}
 		if slices.Sort(columns); !slices.Equal(columns, []int{0, 1, 2, 3}) {
 			t.Errorf("a shard has %v", share)
@@ -51,12 +52,12 @@ func TestEachShardGetsEveryLoadOfAGrid(t *testing.T) {
 }
 
 func TestOnlyAHeavyPointIsSplit(t *testing.T) {
-	for _, share := range runner.Shares(prepare(t, "--sweep jobs=10,20,1e9,30", nil), 5) {
+	for _, share := range divide(prepare(t, "--sweep jobs=10,20,1e9,30", nil), 5) {
 		parts := 0
 		for _, u := range share {
-			if (u.Parts == 5) != (u.Point == 2) {
+			if (u.parts == 5) != (u.point == 2) {
 				t.Errorf("a shard has %+v", u)
-			} else if u.Point == 2 {
+			} else if u.point == 2 {
 				parts++
 			}
 		}
@@ -68,10 +69,10 @@ func TestOnlyAHeavyPointIsSplit(t *testing.T) {
 
 func TestAPointStaysWithItsBaseline(t *testing.T) {
 	p := prepare(t, "--sweep servers=1..3 --sweep seed=1..7", nil, notation.Setting{Name: "servers", Text: "2"})
-	for _, share := range runner.Shares(p, 5) {
+	for _, share := range divide(p, 5) {
 		for i, u := range share {
-			if !slices.Contains(share[:i+1], runner.Unit{Point: p.Plan.Pairs.Of(u.Point)}) {
-				t.Errorf("point %d is not after its baseline in %v", u.Point, share)
+			if !slices.Contains(share[:i+1], unit{point: p.Plan.Pairs.Of(u.point)}) {
+				t.Errorf("point %d is not after its baseline in %v", u.point, share)
 			}
 		}
 	}
@@ -82,8 +83,8 @@ func TestThePointThatAProcessDiedOnGoesLast(t *testing.T) {
 	r := begin(t, prepare(t, "--jobs 10 --workers 1 --sweep servers=1..4",
 		func(point int, _ string, _, _ int64) { order = append(order, point) }))
 	order = nil // reading the points showed progress too
-	r.Folder.Hold(1)
-	if err := r.Run(t.Context(), runner.Shares(r.Study, 1)[0]); err != nil || !slices.Equal(slices.Compact(order), []int{2, 3, 0, 1}) {
+	r.folder.Hold(1)
+	if err := r.compute(t.Context(), divide(r.study, 1)[0]); err != nil || !slices.Equal(slices.Compact(order), []int{2, 3, 0, 1}) {
 		t.Errorf("the points ran in the order %v: %v", order, err)
 	}
 }
@@ -96,13 +97,14 @@ func TestAnInputThatChangesStopsTheStudy(t *testing.T) {
 		}
 	}
 	write("1\n0.5\n")
-	r := begin(t, prepare(t, "--jobs 10 --sweep servers=1..3 --service empirical:"+path, nil))
-	r.Starting = func(done int) {
-		if done == 1 {
-			write("1\n0.5\n2\n")
+	var r *Invocation
+	var change sync.Once
+	r = begin(t, prepare(t, "--jobs 10 --sweep servers=1..3 --service empirical:"+path, func(point int, _ string, _, _ int64) {
+		if r != nil && point == 1 {
+			change.Do(func() { write("1\n0.5\n2\n") })
 		}
-	}
-	if err := r.Run(t.Context(), runner.Shares(r.Study, 1)[0]); err == nil || r.Folder.Count() != 1 {
-		t.Errorf("%d points were stored: %v", r.Folder.Count(), err)
+	}))
+	if err := r.compute(t.Context(), divide(r.study, 1)[0]); err == nil || r.folder.Count() != 1 {
+		t.Errorf("%d points were stored: %v", r.folder.Count(), err)
 	}
 }

@@ -14,37 +14,37 @@ import (
 // MaxShards is the most shards of a study.
 const MaxShards = 100_000
 
-// A Unit is a point, or every Parts-th of its replications from Part on.
-type Unit struct {
-	Point        int
-	Part, Parts  int
+// A unit is a point, or one of the parts that its replications are dealt into.
+type unit struct {
+	point        int
+	part, parts  int
 	replications int
 }
 
-func (u Unit) has(replication int) bool { return replication%u.Parts == u.Part }
+func (u unit) has(replication int) bool { return replication%u.parts == u.part }
 
 // inOrder returns a unit for each whole point, the baselines first.
-func inOrder(p *study.Prepared) []Unit {
-	var baselines, others []Unit
+func inOrder(p *study.Prepared) []unit {
+	var baselines, others []unit
 	for i := range p.Len() {
 		if p.Plan.Pairs != nil && p.Plan.Pairs.Of(i) == i {
-			baselines = append(baselines, Unit{Point: i})
+			baselines = append(baselines, unit{point: i})
 		} else {
-			others = append(others, Unit{Point: i})
+			others = append(others, unit{point: i})
 		}
 	}
 	return append(baselines, others...)
 }
 
-// Shares divides a study among n shards. It depends on the study and n alone, so the
+// divide shares a study among n shards. It depends on the study and n alone, so the
 // shards agree on it without a word between them.
 //
 // Points are dealt out in turn, each round starting one shard further on; else a
 // grid whose last sweep has n values would give one shard all its heaviest load.
 // A point of fixed length is split only if it is over half of a shard's fair share,
 // because every shard that has a part of it repeats the search for its warm-up.
-func Shares(p *study.Prepared, n int) [][]Unit {
-	shares, dealt, parts := make([][]Unit, n), 0, 0
+func divide(p *study.Prepared, n int) [][]unit {
+	shares, dealt, parts := make([][]unit, n), 0, 0
 	deal := func() int {
 		dealt++
 		return (parts + dealt - 1 + (dealt-1)/n) % n
@@ -53,21 +53,21 @@ func Shares(p *study.Prepared, n int) [][]Unit {
 	weights, total, baselines := make([]float64, len(points)), 0.0, 0
 	for _, u := range points {
 		if n > 1 && p.Command != experiment.Optimize {
-			weights[u.Point] = weight(p, u.Point)
-			total += weights[u.Point]
+			weights[u.point] = weight(p, u.point)
+			total += weights[u.point]
 		}
-		if p.Plan.Pairs != nil && p.Plan.Pairs.Of(u.Point) == u.Point {
+		if p.Plan.Pairs != nil && p.Plan.Pairs.Of(u.point) == u.point {
 			baselines++
 		}
 	}
 	home := map[int]int{} // the shard of each baseline that is not split
 	for _, u := range points {
-		if fair := weights[u.Point] / total * float64(n); fair > 0.5 {
-			u.replications = replications(p, u.Point)
-			u.Parts = min(u.replications, n, int(math.Ceil(4*fair)))
+		if fair := weights[u.point] / total * float64(n); fair > 0.5 {
+			u.replications = replications(p, u.point)
+			u.parts = min(u.replications, n, int(math.Ceil(4*fair)))
 		}
-		if u.Parts > 1 {
-			for u.Part = range u.Parts {
+		if u.parts > 1 {
+			for u.part = range u.parts {
 				shard := parts % n
 				shares[shard], parts = append(shares[shard], u), parts+1
 			}
@@ -75,11 +75,11 @@ func Shares(p *study.Prepared, n int) [][]Unit {
 		}
 		shard, kept := 0, false
 		if baselines >= n { // there are enough to keep each with its points
-			shard, kept = home[p.Plan.Pairs.Of(u.Point)]
+			shard, kept = home[p.Plan.Pairs.Of(u.point)]
 		}
 		if !kept {
 			shard = deal()
-			home[u.Point] = shard
+			home[u.point] = shard
 		}
 		shares[shard] = append(shares[shard], u)
 	}

@@ -1,71 +1,53 @@
 package runner
 
-import (
-	"slices"
+import "github.com/sojourn-sim/sojourn/cmd/internal/study/results"
 
-	"github.com/sojourn-sim/sojourn/cmd/internal/study/results"
-)
-
-// A Survey is what a folder lacks.
-type Survey struct {
-	// Shares holds each shard's units that are not done.
-	Shares [][]Unit
-	// Ready are the split points that have all their replications, and no piece yet.
-	Ready []Unit
-	// Missing and Damaged count the points without a sound piece, and those of them with a bad one.
-	Missing, Damaged int
+// A survey is what a folder lacks.
+type survey struct {
+	shares [][]unit // each shard's units that are not done
+	ready  []unit   // the split points that have all their replications, and no piece yet
+	// missing and damaged count the points without a sound piece, and those of them with a bad one.
+	missing, damaged int
 }
 
-// Look compares the shares with a folder.
-func Look(f *results.Folder, shares [][]Unit) Survey {
-	s := Survey{Shares: make([][]Unit, len(shares))}
+// look compares the shares with a folder. It reads only the pieces of their points.
+func look(f *results.Folder, shares ...[]unit) survey {
 	type state struct {
 		done, waits bool
-		archive     *results.Replications
+		archive     *results.Replications // of a split point
 	}
-	states := make([]state, f.Record.Points)
-	for i := range states {
-		sound, damaged := f.HasPiece(i)
-		states[i].done = sound
-		if !sound {
-			s.Missing++
-		}
-		if damaged {
-			s.Damaged++
-		}
-	}
+	s, states := survey{shares: make([][]unit, len(shares))}, make([]*state, f.Record.Points)
 	for shard, units := range shares {
-		s.Shares[shard] = slices.DeleteFunc(slices.Clone(units), func(u Unit) bool {
-			point := &states[u.Point]
-			if point.done || u.Parts <= 1 {
-				return point.done
+		for _, u := range units {
+			point := states[u.point]
+			if point == nil {
+				sound, damaged := f.HasPiece(u.point)
+				point = &state{done: sound}
+				if states[u.point] = point; !sound {
+					s.missing++
+				}
+				if damaged {
+					s.damaged++
+				}
+				if !sound && u.parts > 1 {
+					point.archive = f.Replications(u.point, nil)
+				}
 			}
-			if point.archive == nil {
-				point.archive = f.Replications(u.Point, nil)
+			if !point.done && (point.archive == nil || !u.storedIn(point.archive)) {
+				s.shares[shard], point.waits = append(s.shares[shard], u), true
 			}
-			stored := u.storedIn(point.archive)
-			point.waits = point.waits || !stored
-			return stored
-		})
+		}
 	}
 	for i, point := range states {
-		if point.archive != nil && !point.waits {
-			s.Ready = append(s.Ready, Unit{Point: i})
+		if point != nil && point.archive != nil && !point.waits {
+			s.ready = append(s.ready, unit{point: i})
 		}
 	}
 	return s
 }
 
-// Undone returns those of the units that a folder lacks.
-func Undone(f *results.Folder, units []Unit) []Unit {
-	return slices.DeleteFunc(slices.Clone(units), func(u Unit) bool {
-		sound, _ := f.HasPiece(u.Point)
-		return sound || u.Parts > 1 && u.storedIn(f.Replications(u.Point, nil))
-	})
-}
-
-func (u Unit) storedIn(archive *results.Replications) bool {
-	for r := u.Part; r < u.replications; r += u.Parts {
+func (u unit) storedIn(archive *results.Replications) bool {
+	for r := u.part; r < u.replications; r += u.parts {
 		if !archive.Has(r) {
 			return false
 		}
@@ -73,9 +55,9 @@ func (u Unit) storedIn(archive *results.Replications) bool {
 	return true
 }
 
-// Unfinished returns the shards, counted from 1, that have work left.
-func (s Survey) Unfinished() (shards []int) {
-	for i, units := range s.Shares {
+// unfinished returns the shards, counted from 1, that have work left.
+func (s survey) unfinished() (shards []int) {
+	for i, units := range s.shares {
 		if len(units) > 0 {
 			shards = append(shards, i+1)
 		}

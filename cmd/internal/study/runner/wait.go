@@ -38,7 +38,7 @@ func (s *Invocation) wait(ctx context.Context, b submission) error {
 		if latest, ok := readSubmission(s); ok {
 			b = latest
 		}
-		if s.complete() {
+		if s.folder.Complete() {
 			w.bar.Done()
 			return s.finishBeside(ctx, b)
 		}
