@@ -194,7 +194,9 @@ func (t *pointTable) locate(row int, err error) error {
 	if bad, ok := errors.AsType[expectationError](err); ok {
 		at, cause = column{name: bad.metric, role: expects}, bad
 	}
-	switch {
+	switch blank := slices.Index(t.rows[row].Cells, ""); {
+	case !t.has(at) && blank >= 0 && t.columns[blank].role == sets:
+		cause = fmt.Errorf("the column %q is empty, and %w", t.columns[blank].name, cause)
 	case !t.has(at):
 		return err
 	case errors.Is(err, units.ErrComma):
