@@ -1,16 +1,14 @@
 package input
 
 import (
-	"errors"
+	"fmt"
 	"math"
-	"regexp"
 	"slices"
 
+	"github.com/sojourn-sim/sojourn/analytic"
+	"github.com/sojourn-sim/sojourn/cmd/internal/input/format"
 	"github.com/sojourn-sim/sojourn/cmd/internal/input/table"
 )
-
-// MaxPoints is the most points that a curve may have.
-const MaxPoints = 1_000_000
 
 // A Curve is one quantity measured against another. No value is negative.
 type Curve struct {
@@ -21,128 +19,116 @@ type Curve struct {
 	Source  Source
 }
 
-// A curveShape says which quantities a curve has.
-type curveShape struct {
-	x, y table.Role
-	view *view // of a load test; nil if none gives this curve
-}
+// A load is what a test measured over some time: its concurrency, throughput and mean latency.
+type load [3]float64
 
 // ReadScaling reads throughput against concurrency, from tables, from Locust's history,
 // or from several load tests' logs.
 func ReadScaling(paths []string, options Options) (Curve, error) {
-	return readCurves(paths, options, &curveShape{concurrencyRole(), throughputRole(), &scalingView})
+	return readCurves(paths, options, curveShape{concurrencyRole(), throughputRole(), 0})
 }
 
 // ReadLatency reads mean latency against throughput, from the same.
 func ReadLatency(paths []string, options Options) (Curve, error) {
-	return readCurves(paths, options, &curveShape{throughputRole(), latencyRole(), &latencyView})
+	return readCurves(paths, options, curveShape{throughputRole(), latencyRole(), 1})
 }
 
 // ReadBatches reads the time of a batch against its size.
 func ReadBatches(paths []string, options Options) (Curve, error) {
-	return readCurves(paths, options, &curveShape{x: batchSizeRole(), y: batchTimeRole()})
+	return readCurves(paths, options, curveShape{batchSizeRole(), batchTimeRole(), -1})
 }
 
-func readCurve(path string, options Options, shape *curveShape, oneOfSeveral bool) (c Curve, err error) {
-	x, y := shape.x, shape.y
-	f, err := open(path, options, x, y)
-	if err != nil {
-		return c, err
-	}
-	defer func() { err = errors.Join(err, f.Close()) }()
-	t := f.Table
-	switch isLog := f.format.Duration != nil; {
-	case f.Chosen():
-	case isLocust(t) && hasTotals(t) && shape.view != nil:
-		return readLocust(t, options, shape.view)
-	case isLog && oneOfSeveral && shape.view != nil && f.format.Percentile == nil:
-		return f.readPoint(shape.view)
-	case isLog:
-		return c, t.ErrorAt(0, "this file (%s) has a row for each request, which `sojourn fit service` reads; "+
-			"this fit needs a row for each %s, with its %s, or one such file for each", f.format.Name, x.Name, y.Name)
-	}
-	columns, err := t.Resolve(x, y)
-	if err != nil {
-		return c, err
-	}
-	roles := []table.Role{x, y}
-	for i, column := range columns {
-		if unit := epochUnit(t.Head(column)); unit != "" && column.Origin() >= table.ByVagueName {
-			return c, t.ErrorAt(0, "%s holds dates, as %s since 1970, and is hardly the %s; choose the columns with --columns",
-				column, unit, roles[i].Name)
-		}
-	}
-	for skipEndpoint := endpoints(t); t.Next(); {
-		if skipEndpoint() {
-			continue
-		}
-		if err := c.add(t, roles, columns); err != nil {
-			return c, err
-		}
-	}
-	if t.Err() != nil {
-		return c, t.Err()
-	}
-	if x.Kind == table.Rate {
-		if err := matchUnits(t, columns[0], columns[1]); err != nil {
-			return c, err
-		}
-	}
-	c.Seconds, c.Source = columns[1].HasUnit(), f.describe(roles, columns...)
-	c.caution(roles, columns, !t.HasHeader() && len(options.Columns) == 0)
-	if len(c.X) == 0 {
-		return c, nothingLeft(t, c.Source, "")
-	}
-	return c, nil
+// A curveShape says which quantities a curve has.
+type curveShape struct {
+	x, y   table.Role
+	inLoad int // the index of x in a load, where y follows it; -1 if a load test does not give them
 }
 
-// caution warns of columns that may not be what they were taken for.
-func (c *Curve) caution(roles []table.Role, columns []*table.Column, byOrder bool) {
-	warn := func(text string) { c.Source.Warnings = append(c.Source.Warnings, text) }
-	if roles[0].Kind == table.Rate && percentile.MatchString(columns[1].Name()) {
-		warn(columns[1].String() + " looks like a percentile, but the model describes the mean latency")
+// readCurves reads several files as one curve. A load test's log of requests is then one point.
+func readCurves(paths []string, options Options, shape curveShape) (Curve, error) {
+	read := func(f file) Curve {
+		switch isLoadTest := shape.inLoad >= 0; {
+		case f.Chosen() > 0:
+		case f.Format == format.Locust && isLoadTest && (f.Named("User Count") == nil || f.Named("Total Request Count") != nil):
+			return f.readLocust(shape) // one that was cut down to its users and rates is read like any table
+		case f.Duration != nil && isLoadTest && len(paths) > 1 && f.Percentile == nil:
+			return f.readPoint(shape)
+		case f.Duration != nil:
+			f.Failf("this file (%s) has a row for each request, which `sojourn fit service` reads; "+
+				"this fit needs a row for each %s, with its %s, or one such file for each", f.Format, shape.x.Name, shape.y.Name)
+		}
+		return f.readCurve(shape)
 	}
-	fractional := func(x float64) bool { return x != math.Trunc(x) }
-	if byOrder && roles[0].Kind == table.Plain && slices.ContainsFunc(c.X, fractional) && !slices.ContainsFunc(c.Y, fractional) {
-		warn("the " + roles[0].Name + " has fractions and the " + roles[1].Name +
-			" has none; if the columns are the other way round, pass --columns 2,1")
-	}
+	return readSeveral(paths, func(path string) (Curve, error) { return readAll(open(path, options, shape.x, shape.y), read) },
+		func(all *Curve, next Curve) error {
+			if all.X, all.Y = append(all.X, next.X...), append(all.Y, next.Y...); len(all.X) > MaxPoints {
+				return fmt.Errorf("%w: the files have more than the limit of %d points", analytic.ErrTooLarge, MaxPoints)
+			}
+			return joinSources(&all.Source, next.Source, all.Seconds, next.Seconds)
+		})
 }
 
-var percentile = regexp.MustCompile(`(?i)(^|[^a-z])p\d\d|\d%|\dth|median|percentile`)
+var percentileName = table.Regexp(`(?i)(^|[^a-z])p\d\d|\d%|\dth|median|percentile`)
 
-func (c *Curve) add(t *table.Table, roles []table.Role, columns []*table.Column) error {
-	var point [2]float64
-	if ok, err := numbers(t, point[:], columns...); !ok {
-		return err
-	}
-	for i, value := range point {
-		if value < 0 {
-			return negative(t, columns[i], roles[i])
+func (f file) readCurve(shape curveShape) (c Curve) {
+	columns := f.Resolve(shape.x, shape.y)
+	x, y := columns[0], columns[1]
+	for f.Next() {
+		switch point, ok := f.numbers(x, y); {
+		case !ok:
+		case point[0] == 0 && shape.x.Kind == table.Plain:
+			f.Skip(x.Role + " of 0")
+		case point[1] == 0 && shape.y.Kind == table.Time:
+			f.Skip(y.Role + " of 0")
+		default:
+			c.X, c.Y = keep(f, c.X, point[0]), append(c.Y, point[1])
 		}
 	}
+	for _, column := range columns {
+		if areDates(f.Head(column)) && column.Origin >= table.ByVagueName {
+			f.Failf("%s holds dates, counted from 1970, and is hardly the %s; choose the columns with --columns", column, column.Role)
+		}
+	}
+	// A bare throughput beside a latency in ms is per second by universal custom. A bare latency has no such custom.
+	if shape.x.Kind == table.Rate && y.HasUnit() {
+		x.Assume("/s")
+	}
+	isFraction := func(x float64) bool { return x != math.Trunc(x) }
 	switch {
-	case point[0] == 0 && roles[0].Kind == table.Plain:
-		t.Skip(roles[0].Name + " of 0")
-	case point[1] == 0 && roles[1].Kind == table.Time:
-		t.Skip(roles[1].Name + " of 0")
-	case len(c.X) == MaxPoints:
-		return t.TooLarge("the file has more than the limit of %d points; average neighbouring rows", MaxPoints)
-	default:
-		c.X, c.Y = append(c.X, point[0]), append(c.Y, point[1])
+	case len(c.X) == 0:
+		f.FailEmpty("")
+	case x.HasUnit() && !y.HasUnit():
+		f.Failf(`%s has a unit but %s has none; give it in the header, as in "latency (ms)", or as in --columns 1,2:ms`, x, y)
+	case shape.x.Kind == table.Rate && percentileName().MatchString(y.Name):
+		f.Warnf("%s looks like a percentile, but the model describes the mean latency", y)
+	case x.Origin == table.ByOrder && !f.HasHeader() && shape.x.Kind == table.Plain &&
+		slices.ContainsFunc(c.X, isFraction) && !slices.ContainsFunc(c.Y, isFraction):
+		f.Warnf("the %s has fractions and the %s has none; if the columns are the other way round, pass --columns 2,1", x.Role, y.Role)
 	}
-	return nil
+	c.Seconds, c.Source = y.HasUnit(), f.Describe(x, y)
+	return c
 }
 
-// matchUnits makes a rate and a time agree. A bare throughput beside a latency in
-// ms is per second by universal custom. A bare latency has no such custom.
-func matchUnits(t *table.Table, rate, time *table.Column) error {
-	if rate.HasUnit() && !time.HasUnit() {
-		return t.ErrorAt(0, `%s has a unit but %s has none; give it in the header, as in "latency (ms)", or as in --columns 1,2:ms`,
-			rate, time)
+// readPoint sums a test at one load up. Its concurrency is the mean number of requests
+// in flight, by Little's law.
+func (f file) readPoint(shape curveShape) Curve {
+	requests := f.readRequests(f.Duration.As("duration", table.Time))
+	if requests.rows > mostTimed {
+		f.TooLarge("a test that is one point may have at most %d requests", mostTimed)
+	} else if len(requests.timing.stamps) < requests.rows || !f.Duration.HasUnit() {
+		f.Failf("the file does not say when each request ran, so its throughput is not known")
 	}
-	if time.HasUnit() {
-		rate.Assume("/s")
+	if f.checkDurations(f.Duration, requests.values); f.Err() != nil {
+		return Curve{}
 	}
-	return nil
+	total, _, length := requests.timing.cover(f.StampAtEnd, 0)
+	if tick, _ := requests.timing.tick(); tick > length/10 {
+		f.Warnf("the test lasted %.3g s and its stamps count in steps of %g s, so its throughput is rough; run it for longer", length, tick)
+	}
+	point := load{total / length, float64(len(requests.values)) / length}
+	for _, x := range requests.values {
+		point[2] += x / float64(len(requests.values))
+	}
+	f.Notef("made one point of it: %.3g requests in flight on average, %.4g a second, each taking %.4g s", point[0], point[1], point[2])
+	return Curve{[]float64{point[shape.inLoad]}, []float64{point[shape.inLoad+1]}, true, f.Describe(f.Duration)}
 }

@@ -32,9 +32,9 @@ func TestPublicLoadTests(t *testing.T) {
 		{"vegeta.csv", "vegeta", 4, 0, 0.016092566},
 	} {
 		path := publicFile(t, "loadtest/"+c.file)
-		good, err := ReadDurations(path, Options{})
+		good, err := readDurations(path, Options{})
 		must(t, err)
-		all, err := ReadDurations(path, Options{KeepFailed: true})
+		all, err := readDurations(path, Options{KeepFailed: true})
 		must(t, err)
 		if good.Source.Format != c.format || !good.Seconds || len(all.Values) != c.requests ||
 			len(good.Values) != c.requests-c.failed || math.Abs(good.Values[0]/c.first-1) > 1e-15 {
@@ -63,15 +63,15 @@ func TestPublicScaling(t *testing.T) {
 }
 
 func TestPublicTraces(t *testing.T) {
-	jobs, trace := readAll(t, publicFile(t, "swf/KTH-SP2-1996.swf.gz"))
-	s := trace.Source()
-	if s.Rows != 28489 || len(jobs) != 28481 || s.Used != len(jobs) || trace.Servers() != 100 || !trace.Seconds() ||
-		jobs[0] != (Job{0, 97225, 56, 210000, 20}) {
-		t.Errorf("%d jobs on %v servers, the first %v: %q", len(jobs), trace.Servers(), jobs[0], s.Lines())
+	jobs, trace := replayAll(t, publicFile(t, "swf/KTH-SP2-1996.swf.gz"))
+	s := trace.source()
+	if s.Rows != 28489 || len(jobs) != 28481 || s.Used != len(jobs) || trace.Servers != 100 || !trace.seconds() ||
+		jobs[0] != (job{0, 97225, 56, 210000, 20}) {
+		t.Errorf("%d jobs on %v servers, the first %v: %q", len(jobs), trace.Servers, jobs[0], s.Lines())
 	}
 	for file, want := range map[string]int{"jmeter_concurrent.jtl": 536, "hey.csv": 10000, "vegeta.csv": 4} {
-		jobs, trace := readAll(t, publicFile(t, "loadtest/"+file))
-		if last := jobs[len(jobs)-1]; len(jobs) != want || !trace.Seconds() || last.Arrival > 600 {
+		jobs, trace := replayAll(t, publicFile(t, "loadtest/"+file))
+		if last := jobs[len(jobs)-1]; len(jobs) != want || !trace.seconds() || last.Arrival > 600 {
 			t.Errorf("%s: %d jobs, the last %v", file, len(jobs), last)
 		}
 	}

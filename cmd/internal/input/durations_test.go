@@ -44,7 +44,7 @@ func TestDurations(t *testing.T) {
 		{"response-time,DNS+dialup,status-code,offset\n0.0156,0.001,200,0.1\n0.5,0.001,503,0.2\n", []float64{0.0156}, true, "(hey)"},
 		{"1700000000000000000,200,2500000,0,5,,aGk=,,0\n1700000000100000000,0,9,0,0,refused,,,1\n", []float64{0.0025}, true, "(vegeta)"},
 	} {
-		d, err := ReadDurations("-", stdin(c.text))
+		d, err := readDurations("-", stdin(c.text))
 		if c.want == nil {
 			refused(t, err, "cannot tell which column is the duration")
 		} else if err != nil || !slices.Equal(d.Values, c.want) || d.Seconds != c.seconds ||
@@ -61,12 +61,12 @@ func TestDurationsRefused(t *testing.T) {
 		"about 1.5\n1\n":  `:1: "about 1.5"`,
 		"<1\n1\n":         `:1: "<1"`,
 		"0\n0\n":          "every duration is 0",
-		"12,5\n13,25\n":   "# decimal=comma",
+		"12,5\n13,25\n":   "--decimal comma",
 		"throughput\n5\n": "which column is the duration",
 		jmeterHeader + "1700000000300,3,a,500,Error,u,text,false,3\n": "pass --keep-failed",
 		history(nil): "Locust writes summaries",
 	} {
-		_, err := ReadDurations("-", stdin(text))
+		_, err := readDurations("-", stdin(text))
 		refused(t, err, says)
 	}
 }
@@ -96,8 +96,8 @@ func TestCurves(t *testing.T) {
 	}
 	_, err := ReadScaling([]string{"-"}, stdin("users,latency\n1,2\n"))
 	refused(t, err, "which column is the throughput")
-	_, err = ReadScaling([]string{"-"}, stdin("1,1.2k\n"))
-	refused(t, err, `"1.2k" in column 2 is not a number`)
+	_, err = ReadScaling([]string{"-"}, stdin("1.2k,1\n"))
+	refused(t, err, `"1.2k" in column 1 is not a number`)
 	if swapped, err := ReadScaling([]string{"-"}, stdin("64.9,1\n")); err != nil || len(swapped.Source.Warnings) != 1 {
 		t.Errorf("columns the other way round give %+v, %v", swapped, err)
 	}
@@ -176,9 +176,9 @@ func FuzzReaders(f *testing.F) {
 				}
 			}
 		}
-		if d, err := ReadDurations("-", stdin(text)); err == nil {
+		if d, err := readDurations("-", stdin(text)); err == nil {
 			check(d.Values...)
-			if isGrouped := len(d.Source.Columns) > 1; !isGrouped && d.Source.Used != len(d.Values) {
+			if isGrouped := len(d.Source.Uses) > 1; !isGrouped && d.Source.Used != len(d.Values) {
 				t.Fatalf("%d durations, but %q", len(d.Values), d.Source.Lines())
 			}
 		}
@@ -191,10 +191,10 @@ func FuzzReaders(f *testing.F) {
 		}
 		if jobs, trace, err := drain("-", stdin(text)); err == nil {
 			for i, job := range jobs {
-				check(math.Abs(job.Arrival), job.Duration, job.Need, job.Estimate, job.Arrival-jobs[max(0, i-1)].Arrival)
+				check(math.Abs(job.Arrival), job.Duration, job.Need, job.Requested, job.Arrival-jobs[max(0, i-1)].Arrival)
 			}
-			if trace.Source().Used != len(jobs) {
-				t.Fatalf("%d jobs, but %q", len(jobs), trace.Source().Lines())
+			if trace.source().Used != len(jobs) {
+				t.Fatalf("%d jobs, but %q", len(jobs), trace.source().Lines())
 			}
 		}
 	})

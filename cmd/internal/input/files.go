@@ -17,20 +17,19 @@ func Files(ctx context.Context, options Options) notation.Files {
 		if s.column != "" {
 			options.Columns = []string{s.column}
 		}
-		d, err := ReadDurations(s.path, options)
-		if err != nil {
-			return notation.Durations{}, err
-		}
+		d, err := readDurations(s.path, options)
 		return notation.Durations{
 			Values: d.Values, Seconds: d.Seconds, Measured: d.Measured, Notes: d.Source.Lines(), Warnings: d.Source.Warnings,
-		}, nil
+		}, err
 	})
 	return notation.Files{
 		Durations: func(path, column string) (notation.Durations, error) { return durations(source{path, column}) },
-		Classes:   once(ctx, func(path string) (notation.Classes, error) { return ReadClasses(path, options) }),
-		Table:     once(ctx, func(path string) (notation.Table, error) { return readSettings(path, options) }),
-		Trace:     once(ctx, func(path string) (*model.Trace, error) { return openLog(path, options) }),
-		Rates:     once(ctx, func(path string) (notation.Rates, error) { return ReadRates(path, options) }),
+		Classes: once(ctx, func(path string) (notation.Classes, error) {
+			return readAll(openSettings(path, options, classRoles()...), readClasses)
+		}),
+		Table: once(ctx, func(path string) (notation.Table, error) { return readAll(openSettings(path, options), readPoints) }),
+		Trace: once(ctx, func(path string) (*model.Trace, error) { return openLog(path, options) }),
+		Rates: once(ctx, func(path string) (notation.Rates, error) { return readRates(path, options) }),
 	}
 }
 

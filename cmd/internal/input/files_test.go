@@ -26,6 +26,14 @@ func files(ctx context.Context, t *testing.T, stdin io.Reader, args ...string) n
 	return Files(ctx, ReadFlags(flags, stdin))
 }
 
+// flagged returns the options of a command line that reads text from standard input.
+func flagged(t *testing.T, text string, args ...string) Options {
+	flags := new(pflag.FlagSet)
+	AddFlags(flags)
+	must(t, flags.Parse(args))
+	return ReadFlags(flags, strings.NewReader(text))
+}
+
 func TestStandardInputServesEveryPoint(t *testing.T) {
 	f := files(t.Context(), t, strings.NewReader("a;b\n1;2.500\n"), "--columns", "b:ms", "--decimal", "comma")
 	for range 2 {

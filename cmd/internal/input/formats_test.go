@@ -39,9 +39,9 @@ a line of plain text
 	"a list in JSON": {"JSON Lines", "[\n" + ` {"start":"2025-03-03 09:00:00",` + "\n" + `"end":"2025-03-03 09:00:00.25"},` + "\n" +
 		`{"start":"2025-03-03 09:00:02","end":"2025-03-03 09:00:03"}` + "\n]\n"},
 	"nginx": {"access log",
-		`192.0.2.1 - - [03/Mar/2025:09:00:00.250 +0000] "GET /a?b HTTP/1.1" 200 273 "-" "x \"y\" z" 512 0.250 0.100, 0.120
-192.0.2.2 - Ann Other [03/Mar/2025:10:00:03 +0100] "GET /c HTTP/1.1" 404 - "-" "x" 77 1.000 -
-192.0.2.2 - - [03/Mar/2025:09:00:04 +0000] "GET /c HTTP/1.1" 502 9 "-" "x" 77 0.001 0.001`},
+		`192.0.2.1 - - [03/Mar/2025:09:00:00.250 +0000] "GET /a?b HTTP/1.1" 200 273 "-" "x \"y\" z" 512 0.250
+192.0.2.2 - Ann Other [03/Mar/2025:10:00:03 +0100] "GET /c HTTP/1.1" 404 - "-" "x" 77 1.000
+192.0.2.2 - - [03/Mar/2025:09:00:04 +0000] "GET /c HTTP/1.1" 502 9 "-" "x" 77 0.001`},
 	"nginx with keys": {"access log",
 		`a:80 ::1 - - [03/Mar/2025:09:00:00.250 +0000] "GET / HTTP/2.0" 200 1 "-" "x" uct="0.001, 0.002" rt=0.250
 a:80 ::1 - - [03/Mar/2025:09:00:03 +0000] "GET / HTTP/2.0" 200 1 "-" "x" rt=1.000 uct="-"`},
@@ -88,11 +88,11 @@ func TestEveryFormatGivesTheSameRequests(t *testing.T) {
 		for way, resave := range resavings {
 			text := resave(log.text)
 			jobs, trace, err := drain("-", stdin(text))
-			if err != nil || len(jobs) != 2 || trace.Source().Format != log.format || !trace.Seconds() ||
+			if err != nil || len(jobs) != 2 || trace.source().Format != log.format || !trace.seconds() ||
 				jobs[0].Duration != 0.25 || jobs[1].Duration != 1 || jobs[1].Arrival-jobs[0].Arrival != 2 {
 				t.Errorf("%s, %s: the jobs are %v, %v", name, way, jobs, err)
 			}
-			d, err := ReadDurations("-", stdin(text))
+			d, err := readDurations("-", stdin(text))
 			if err != nil || !slices.Equal(d.Values, []float64{0.25, 1}) || !d.Seconds {
 				t.Errorf("%s, %s: the durations are %v, %v", name, way, d.Values, err)
 			}
@@ -101,7 +101,7 @@ func TestEveryFormatGivesTheSameRequests(t *testing.T) {
 }
 
 func TestARequestMayBeCalledLikeASummary(t *testing.T) {
-	d, err := ReadDurations("-", stdin("call,latency\nadd,1\nsum,2\naverage,4\nadd,3\nsum,5\nMax,5\n"))
+	d, err := readDurations("-", stdin("call,latency\nadd,1\nsum,2\naverage,4\nadd,3\nsum,5\nMax,5\n"))
 	if err != nil || !slices.Equal(d.Values, []float64{1, 2, 4, 3, 5}) || !strings.Contains(said(d.Source), `"average" on line 4`) {
 		t.Errorf("got %v, %v", d, err)
 	}
@@ -127,9 +127,9 @@ func TestChosenColumns(t *testing.T) {
 		}
 	}
 	const apache = `::1 - - [03/Mar/2025:09:00:00 +0000] "GET / HTTP/1.1" 200 5 "-" "a b" 250000`
-	_, err := ReadDurations("-", stdin(apache))
+	_, err := readDurations("-", stdin(apache))
 	refused(t, err, "--columns 11:us")
-	if d, err := ReadDurations("-", with(apache, "11:us")); err != nil || d.Values[0] != 0.25 {
+	if d, err := readDurations("-", with(apache, "11:us")); err != nil || d.Values[0] != 0.25 {
 		t.Errorf("Apache's %%D gives %v, %v", d.Values, err)
 	}
 }
@@ -139,22 +139,21 @@ func TestWhere(t *testing.T) {
 	for where, want := range map[string][]float64{
 		"path=/a": {1}, "path=/a path=/c": {1, 4}, "host=x path!=/a": {2, 8}, "path=/d e": {8}, "2=y": {4},
 	} {
-		options := stdin(text)
-		options.Where = rejoin(strings.Fields(where))
-		if d, err := ReadDurations("-", options); err != nil || !slices.Equal(d.Values, want) || d.Source.Used != len(want) {
+		options := flagged(t, text, "--where", strings.ReplaceAll(where, " ", ","))
+		if d, err := readDurations("-", options); err != nil || !slices.Equal(d.Values, want) || d.Source.Used != len(want) {
 			t.Errorf("--where %s: got %v, %v", where, d.Values, err)
 		}
 	}
 	for where, says := range map[string]string{"path=/z": `include "/a", "/b"`, "url=/a": `asks for "url"`, "path": "COLUMN=VALUE"} {
 		options := stdin(text)
 		options.Where = []string{where}
-		_, err := ReadDurations("-", options)
+		_, err := readDurations("-", options)
 		refused(t, err, says)
 	}
 	for name, where := range map[string]string{"k6": "status=200", "nginx": "path=/c"} {
 		options := stdin(logs[name].text)
 		options.Where = []string{where}
-		if d, err := ReadDurations("-", options); err != nil || !slices.Equal(d.Values, []float64{1}) {
+		if d, err := readDurations("-", options); err != nil || !slices.Equal(d.Values, []float64{1}) {
 			t.Errorf("%s --where %s: got %v, %v", name, where, d.Values, err)
 		}
 	}
@@ -187,7 +186,7 @@ const hdrTable = "   Value   Percentile   TotalCount 1/(1-Percentile)\n\n   1.00
 
 func TestGroupedRowsAreADistribution(t *testing.T) {
 	for _, c := range grouped {
-		d, err := ReadDurations("-", stdin(c.text))
+		d, err := readDurations("-", stdin(c.text))
 		mean := 0.0
 		for _, x := range d.Values {
 			mean += x / float64(len(d.Values))
@@ -198,10 +197,10 @@ func TestGroupedRowsAreADistribution(t *testing.T) {
 		}
 	}
 	const log = "latency,count\n5,2\n7,1\n5,9\n"
-	_, err := ReadDurations("-", stdin(log))
+	_, err := readDurations("-", stdin(log))
 	refused(t, err, "DURATION,COUNT")
 	for n, columns := range map[int][]string{3: {"latency"}, 12: {"latency", "count"}} {
-		if d, err := ReadDurations("-", with(log, columns...)); err != nil || d.Measured != n {
+		if d, err := readDurations("-", with(log, columns...)); err != nil || d.Measured != n {
 			t.Errorf("--columns %v gives %d durations, %v", columns, d.Measured, err)
 		}
 	}
@@ -227,7 +226,7 @@ func TestImplausibleGuessesAreRefused(t *testing.T) {
 		"#Fields: date time time-taken\n2025-03-03 09:00:00\n":           ":2: this row has 2 fields",
 		"REQUEST\t\ta\t1740992400000\t1740992400250\tOK\nREQUEST\t\ta\n": ":2: this request lacks",
 	} {
-		_, err := ReadDurations("-", stdin(text))
+		_, err := readDurations("-", stdin(text))
 		refused(t, err, says)
 	}
 	for text, says := range map[string]string{
@@ -265,8 +264,8 @@ func heyLog(clients int) string {
 }
 
 func TestOnlyOverlapIsWarnedOf(t *testing.T) {
-	for clients, want := range map[int]string{1: "", 50: "with 50 in flight"} {
-		d, err := ReadDurations("-", stdin(heyLog(clients)))
+	for clients, want := range map[int]string{1: "", 50: "with at least 50 in flight"} {
+		d, err := readDurations("-", stdin(heyLog(clients)))
 		must(t, err)
 		if warnings := strings.Join(d.Source.Warnings, ""); !strings.Contains(warnings, want) || (want == "") != (warnings == "") {
 			t.Errorf("%d clients: %q", clients, warnings)
@@ -290,7 +289,7 @@ func TestSeveralFilesToOneFit(t *testing.T) {
 	_, err = ReadAllDurations([]string{one, one}, Options{})
 	refused(t, err, "given twice")
 	_, err = ReadAllDurations([]string{one, write(t, "bare.txt", "3\n1\n")}, Options{})
-	refused(t, err, "gives its unit and")
+	refused(t, err, "gives its unit;")
 }
 
 // BenchmarkRows reads each format at two sizes. The time for a row should not grow.
@@ -303,7 +302,7 @@ func BenchmarkRows(b *testing.B) {
 			text := lines[0] + strings.Repeat(strings.Join(lines[1:], ""), rows/(len(lines)-2))
 			b.Run(fmt.Sprint(name, "/", rows), func(b *testing.B) {
 				for b.Loop() {
-					_, err := ReadDurations("-", stdin(text))
+					_, err := readDurations("-", stdin(text))
 					must(b, err)
 				}
 				b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*rows), "ns/row")

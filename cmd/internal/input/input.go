@@ -1,140 +1,123 @@
 // Package input reads users' data files: durations, curves, logs of jobs and schedules.
 //
 // Package table knows the layout of text, and package format the files of particular
-// tools. What neither settles is guessed here from the columns' names, and each guess
-// is held against the numbers before it is used.
+// tools. What neither settles is guessed here from the columns' names, where only one
+// reading fits, and each guess is held against the numbers.
 package input
 
 import (
-	"errors"
 	"fmt"
-	"io"
+	"math"
+	"os"
 	"slices"
-	"strings"
 
+	"github.com/sojourn-sim/sojourn/analytic"
 	"github.com/sojourn-sim/sojourn/cmd/internal/input/format"
 	"github.com/sojourn-sim/sojourn/cmd/internal/input/table"
 )
 
-// Options is what the user said of a file. The zero value asks for the defaults.
-type Options struct {
-	Columns    []string   // NAME or POSITION, then :UNIT, for each column in order
-	Where      []string   // COLUMN=VALUE or COLUMN!=VALUE: the rows to keep
-	Decimal    table.Mark // the decimal mark, where the file leaves it in doubt
-	KeepFailed bool       // count failed requests like the others
-	KeepTies   bool       // leave arrivals on their stamps, however coarse
-	Flags      bool       // messages may point to the flags that set these
-	Stdin      io.Reader  // what the path "-" reads
+// MaxPoints is the most rows of a curve, a histogram or a schedule.
+const MaxPoints = 1_000_000
 
-	text io.Reader // the file's text, if it has been read already
+// Errorf returns an error of bad input, which ends a command with exit status 2.
+func Errorf(format string, args ...any) error {
+	return fmt.Errorf("%w: %w", analytic.ErrInput, fmt.Errorf(format, args...))
 }
 
 // A Source says how a file was read.
-type Source struct {
-	table.Usage
-	Format   string   `json:"format"`           // a tool's name, "SWF" or "table"
-	Notes    []string `json:"notes"`            // what else was done to the data
-	Warnings []string `json:"-"`                // why the data may mislead
-	Others   []Source `json:"others,omitempty"` // the further files, where several were read as one
-}
+type Source = table.Source
 
-// Lines puts the source into words. The first line names the file.
-func (s Source) Lines() []string {
-	lines := s.Usage.Lines()
-	name := s.File
-	if s.Format != format.Plain {
-		name += " (" + s.Format + ")"
-	}
-	lines[0] = name + ": " + lines[0]
-	lines = append(lines, s.Notes...)
-	for _, other := range s.Others {
-		lines = append(lines, other.Lines()...)
-	}
-	return lines
-}
-
-// A file is an open table, and its format.
+// A file is an open table in its format.
 type file struct {
-	*table.Table
-	format  *format.Format
+	*format.File
 	options Options
-	// notes and warnings are what the guesses about its columns call for.
-	notes, warnings []string
 }
 
 // open opens a file in any format. The roles help to find a table's header.
-func open(path string, options Options, roles ...table.Role) (*file, error) {
-	t, err := table.Open(path, table.Options{
-		Roles: roles, Columns: options.Columns, Where: options.Where, Decimal: options.Decimal,
-		Flags: options.Flags, Stdin: options.Stdin, Text: options.text, Recognize: format.Syntax,
-	})
-	if err != nil {
-		return nil, err
-	}
-	known, err := format.Recognize(t)
-	if err != nil {
-		return nil, errors.Join(err, t.Close())
-	}
-	return &file{Table: t, format: known, options: options}, nil
+func open(path string, options Options, roles ...table.Role) file {
+	return file{format.Open(path, options.Choices, options.Pattern, roles...), options}
 }
 
-func (f *file) note(text string, args ...any) { f.notes = append(f.notes, fmt.Sprintf(text, args...)) }
-
-func (f *file) warn(text string, args ...any) {
-	f.warnings = append(f.warnings, fmt.Sprintf(text, args...))
+// readAll returns what read makes of the file, and closes it.
+func readAll[T any](f file, read func(file) T) (value T, err error) {
+	if f.Err() == nil {
+		value = read(f)
+	}
+	return value, f.Close()
 }
 
-func (f *file) failed() bool { return f.format.Failed != nil && f.format.Failed() }
+func (f file) failed() bool { return f.Failed != nil && f.Failed() }
 
-func (f *file) isParent() bool { return f.format.Parent != nil && f.format.Parent() }
+func (f file) isParent() bool { return f.Parent != nil && f.Parent() }
 
-// describe says how the rows so far were read. Column i served role i, or none if nil.
-func (f *file) describe(roles []table.Role, columns ...*table.Column) Source {
-	names := make([]string, len(roles))
-	for i, role := range roles {
-		names[i] = role.Name
+// number is Number for a column that holds nothing below 0, unless it is a date.
+func (f file) number(c *table.Column) float64 {
+	x := f.Number(c)
+	if x < 0 && !c.IsClock() {
+		f.Failf("the %s in %s is %g, below 0%s", c.Role, c, c.Unit().Count(x), table.CorrectIt)
 	}
-	return Source{
-		Usage: f.Usage(names, columns...), Format: f.format.Name,
-		Notes:    append([]string{}, slices.Concat(f.format.Notes, f.notes)...),
-		Warnings: slices.Concat(f.format.Warnings, f.Warnings(), f.warnings),
-	}
+	return x
 }
 
-// numbers reads the current row's cells in columns into values. If one is missing
-// it counts the row as left out and returns false, but a broken cell still counts
-// as an error.
-func numbers(t *table.Table, values []float64, columns ...*table.Column) (bool, error) {
-	complete := true
+// numbers reads the current row's cells in those of the columns that are not nil. If one is
+// missing it counts the row as left out, and returns false.
+func (f file) numbers(columns ...*table.Column) (values [5]float64, ok bool) {
 	for i, c := range columns {
-		var err error
-		if values[i], err = t.Number(c); errors.Is(err, table.ErrMissing) {
-			complete = false
-		} else if err != nil {
-			return false, err
+		if c != nil {
+			values[i] = f.number(c)
 		}
 	}
-	if !complete {
-		t.Skip("missing value")
+	if ok = !slices.ContainsFunc(values[:], math.IsNaN); !ok {
+		f.Skip("missing value")
 	}
-	return complete, nil
+	return values, ok
 }
 
-func negative(t *table.Table, c *table.Column, role table.Role) error {
-	if c.IsDerived() {
-		return t.Errorf("the %s in %s is below 0; correct it, or start the line with # to leave it out", role.Name, c)
+// keep appends a row to rows, of which there may be MaxPoints.
+func keep[T any](f file, rows []T, row T) []T {
+	if len(rows) == MaxPoints {
+		f.TooLarge("the table has more than the limit of %d rows", MaxPoints)
 	}
-	return t.Errorf("the %s in %s is %s, below 0; correct it, or start the line with # to leave it out", role.Name, c, t.Text(c))
+	return append(rows, row)
 }
 
-// nothingLeft explains a file whose every row was left out.
-func nothingLeft(t *table.Table, s Source, advice string) error {
-	var reasons []string
-	for _, skip := range s.Skipped {
-		reasons = append(reasons, fmt.Sprintf("%s (%d)", skip.Reason, skip.Rows))
+// called returns the first column of numbers with one of names, or nil.
+func (f file) called(names ...string) *table.Column {
+	return f.At(1 + slices.IndexFunc(f.Columns, func(c *table.Column) bool { return c.Numeric && c.IsCalled(names...) }))
+}
+
+// readSeveral reads files as one. It refuses one that is given twice, which would narrow every interval.
+func readSeveral[T any](paths []string, read func(path string) (T, error), join func(all *T, next T) error) (all T, err error) {
+	infos := make([]os.FileInfo, len(paths))
+	for i, path := range paths {
+		infos[i], _ = os.Stat(path) // opening it says what is wrong
+		if slices.Contains(paths[:i], path) || slices.ContainsFunc(infos[:i], func(other os.FileInfo) bool { return os.SameFile(other, infos[i]) }) {
+			return all, Errorf("%s is given twice", path)
+		}
+		next, err := read(path)
+		if i == 0 {
+			all = next
+		} else if err == nil {
+			err = join(&all, next)
+		}
+		if err != nil {
+			return all, err
+		}
 	}
-	if len(reasons) == 0 {
-		return t.ErrorAt(0, "there is no row below the header")
+	return all, nil
+}
+
+// joinSources adds a further file to a source, if both have units or neither has.
+func joinSources(s *Source, next Source, seconds, nextSeconds bool) error {
+	if seconds != nextSeconds {
+		return Errorf("only one of %s and %s gives its unit; put it in the header, or after a colon in --columns", s.File, next.File)
 	}
-	return t.ErrorAt(0, "no row can be used: %s%s", strings.Join(reasons, ", "), advice)
+	for i := 0; i < len(s.Warnings) && len(s.Others) == 0; i++ {
+		s.Warnings[i] = s.File + ": " + s.Warnings[i]
+	}
+	for _, warning := range next.Warnings {
+		s.Warnings = append(s.Warnings, next.File+": "+warning)
+	}
+	s.Others = append(s.Others, next)
+	return nil
 }

@@ -1,309 +1,183 @@
 package input
 
 import (
-	"bytes"
-	"cmp"
-	"errors"
-	"regexp"
+	"math"
 	"slices"
 	"strings"
 
 	"github.com/sojourn-sim/sojourn/cmd/internal/input/format"
 	"github.com/sojourn-sim/sojourn/cmd/internal/input/table"
 	"github.com/sojourn-sim/sojourn/scenarios/notation"
-	"github.com/sojourn-sim/sojourn/sim/schedule"
+	"github.com/sojourn-sim/sojourn/scenarios/units"
 )
 
-// maxRatesFile bounds a file of rates, which is read whole.
-const maxRatesFile = 128 << 20
-
-// ReadRates reads a schedule of arrivals: a table of times and rates, one of counts for
-// each interval, Grafana's export of a panel, or Prometheus's answer to a query.
-func ReadRates(path string, options Options) (rates notation.Rates, err error) {
-	text, err := table.ReadText(path, options.Stdin, maxRatesFile)
-	if err != nil {
-		return rates, err
-	}
-	if format.IsPrometheus(text) {
-		return prometheusRates(path, text, options)
-	}
-	options.text = bytes.NewReader(text)
-	f, err := open(path, options, rateRoles()...)
-	if err != nil {
-		return rates, err
-	}
-	defer func() { err = errors.Join(err, f.Close()) }()
-	r := &rateRows{file: f}
-	if err := r.findColumns(); err != nil {
-		return rates, err
-	}
-	samples, err := r.read()
-	if err != nil {
-		return rates, err
-	}
-	if rates.Points, err = r.points(samples); err != nil {
-		return rates, err
-	}
-	rates.Seconds = r.time.HasUnit() || r.value.HasUnit()
-	if r.time.IsClock() || rates.Seconds && rates.Points[0].Time > datesFrom {
-		startAt0(rates.Points)
-	}
-	f.note("%s", describeSpan(rates))
-	roles := rateRoles()
-	roles[1].Name = string(r.meaning)
-	source := f.describe(roles, r.time, r.value)
-	rates.Notes, rates.Warnings = source.Lines(), source.Warnings
-	return rates, nil
+// A rateReader reads a schedule of arrivals.
+type rateReader struct {
+	file
+	time, value, length *table.Column
+	dated               bool // the times are dates
+	// monitored says that the rows are a monitor's samples, taken at even steps, and not
+	// the moments at which someone has the rate change.
+	monitored bool
 }
 
-func rateRoles() []table.Role {
-	return []table.Role{
-		{
-			Name: "time", Kind: table.Instant,
-			Names:  list("time, timestamp, start, start time, interval, interval start, period, from, datetime, time of day"),
-			Vague:  list("date, t, ts, at, offset, hour, minute, second, day, slot, bucket"),
-			Unlike: slices.Concat(latencyWords, endWords, workWords, list("wait, length, mean, avg, average, rate")),
-		},
-		{
-			Name: "rate", Kind: table.Rate,
-			Names:  slices.Concat(list("rate, arrival rate, request rate, lambda, calls offered"), volumeWords),
-			Vague:  list("value, load, n, traffic, demand, customers"),
-			Unlike: list("error, errors, failed, failures, abandoned, answered, handled, time, duration, latency, id"),
-		},
-	}
+// A series is the rows about one source of arrivals, in order of time.
+type series struct {
+	name    string // of its column, or of its metric
+	samples []rateSample
 }
 
-// A meaning is what a row's value says of the arrivals.
-type meaning string
-
-const (
-	aRate    meaning = "rate"          // from the row's time on
-	aCount   meaning = "count"         // in the interval that starts then
-	aCounter meaning = "running count" // of all arrivals so far
-)
-
-type rateRows struct {
-	*file
-	time, value, end *table.Column
-	meaning          meaning
-}
-
-// Grafana calls a column by its query, unless the panel has a legend.
-var (
-	rateQuery     = regexp.MustCompile(`^(\w+\b[^()]*(\([^()]*\))?\s*\()*\s*i?rate\(.*[)}]$`)
-	increaseQuery = regexp.MustCompile(`\bincrease\(.*\[(\d+[smhd])\].*\)$`)
-	counterName   = regexp.MustCompile(`_(total|count)\b|(?i)cumulative|total request count`)
-)
-
-func (r *rateRows) findColumns() error {
-	if r.format.Duration != nil && !r.Chosen() {
-		return r.ErrorAt(0, "this file (%s) has a row for each request or job, and a schedule needs one for each interval; "+
-			"to use its arrivals, give it to --trace", r.format.Name)
-	}
-	for _, c := range r.Columns() {
-		if m := increaseQuery.FindStringSubmatch(c.Name()); m != nil {
-			c.ReadAs("rate (/" + m[1] + ")")
-		} else if rateQuery.MatchString(c.Name()) {
-			c.ReadAs("rate (/s)")
-		} else if strings.Contains(c.Name(), "_") && counterName.MatchString(c.Name()) && !c.Mentions("error", "errors", "failed") &&
-			!strings.HasPrefix(c.Unit(), "/") {
-			c.ReadAs("count")
-		}
-	}
-	columns, err := r.Resolve(rateRoles()...)
-	if err != nil {
-		return err
-	}
-	r.time, r.value = columns[0], columns[1]
-	r.AssumeEpoch(r.time)
-	if end := r.called(list("end, end time, interval end, to, until")); end != nil && end != r.value && !r.time.IsDerived() {
-		r.AssumeEpoch(end)
-		r.end = table.Difference(end.Assume(r.time.Unit()), r.time)
-	}
-	return nil
-}
-
-// A rateSample is one row. Its length is 0 unless the table has a column of ends.
+// A rateSample is one row. Its value is NaN if it has none, and its length 0 if it gives no end.
 type rateSample struct {
 	time, value, length float64
 	line                int
 }
 
-func (r *rateRows) read() (samples []rateSample, err error) {
-	columns := []*table.Column{r.time, r.value}
-	if r.end != nil {
-		columns = append(columns, r.end)
+// readRates reads a table of times and rates, one of counts for each interval, a counter's
+// readings, Grafana's export of a panel, or Prometheus's answer to a query.
+func readRates(path string, options Options) (notation.Rates, error) {
+	return readAll(open(path, options, rateRoles()...), func(f file) (rates notation.Rates) {
+		r := &rateReader{file: f}
+		r.findColumns()
+		if all := r.readSeries(); r.Err() == nil {
+			rates.Points = r.addUp(all)
+		}
+		rates.Seconds = r.time.HasUnit() || r.value.HasUnit()
+		source := r.Describe(r.time, r.value)
+		rates.Notes, rates.Warnings = source.Lines(), source.Warnings
+		return rates
+	})
+}
+
+// Grafana calls a column by its query, unless the panel has a legend.
+var (
+	anyQuery    = table.Regexp(`\w\(.*\[.*\]`)
+	selectors   = table.Regexp(`\{.*?\}|\b(by|without) *\(.*?\)|\s`)
+	simpleQuery = table.Regexp(`^(?:sum\()*(i?rate|increase)\(([\w:]+)\[(.*?)\]\)+$`)
+	notRequests = table.Regexp(`_(bucket|sum|bytes_total|seconds_total)$`)
+	counterName = table.Regexp(`_(total|count|bucket)\b|(?i)cumulative|running total`)
+)
+
+// unitOfQuery returns the unit of a query that does nothing but add up rates or increases, or else "".
+func unitOfQuery(query string) string {
+	m := simpleQuery().FindStringSubmatch(selectors().ReplaceAllString(query, ""))
+	if m == nil || notRequests().MatchString(m[2]) {
+		return ""
+	} else if m[1] != "increase" {
+		return "/s"
+	} else if window, err := units.Parse(m[3], units.Time); err == nil {
+		return "/" + notation.Numbers(window.Float()).String() + "s"
 	}
+	return ""
+}
+
+func (r *rateReader) findColumns() {
+	for _, c := range r.Columns {
+		if anyQuery().MatchString(c.Name) {
+			c.ReadAs("rate (" + unitOfQuery(c.Name) + ")")
+		} else if counterName().MatchString(c.Name) && !c.Mentions("error", "errors", "failed") && c.Unit().Kind != table.Rate {
+			c.ReadAs("count")
+		}
+	}
+	switch total := r.Named("Total Request Count"); {
+	case r.Series != nil && r.Chosen() != 2: // then --columns is for another of the command's files
+		r.time, r.value = r.Stamp, r.Named("value")
+	case r.Format == format.Locust && r.Chosen() == 0 && total != nil && r.Stamp != nil: // its own rate lags behind the load
+		r.time, r.value, total.Tally = r.Stamp, total.Whole(), table.Running
+	case (r.Duration != nil || r.NoDuration != "") && r.Chosen() == 0:
+		r.Failf("this file (%s) has neither a row for each interval nor a running count, one of which a schedule needs; "+
+			"to use the arrivals of a log, give it to --trace", r.Format)
+		fallthrough
+	default:
+		found := r.Resolve(rateRoles()...)
+		r.time, r.value = found[0], found[1]
+	}
+	r.AsStamp(r.time.As("time", table.Instant))
+	r.value.As("rate", table.Rate)
+	if end := r.called("end", "end time", "interval end", "to", "until"); end != r.value && !r.time.IsDerived() {
+		r.length = r.Between(r.time, r.AsStamp(end).Assume(r.time.Unit().Name))
+	}
+	first := r.Typical(r.time)
+	r.dated = r.time.Unit().Apply(first) > datesFrom && (r.time.IsClock() || r.time.HasUnit())
+	r.monitored = r.Series != nil || r.dated && r.time.Name == "Time"
+	if step := evenStep(r.Head(r.time)); !r.time.IsClock() && !r.time.HasUnit() && first > 36526 && first < 73051 && step > 0 && step <= 1 {
+		r.Failf("%s may hold a spreadsheet's day numbers; give its unit, as in --columns %s:d,%s", r.time, r.time.Flag(), r.value.Flag())
+	}
+}
+
+func (r *rateReader) readSeries() (all []series) {
+	metric, current, filled := r.Named("__name__"), "", 0
 	for r.Next() {
-		var x [3]float64
-		switch ok, err := numbers(r.Table, x[:], columns...); {
-		case err != nil:
-			return nil, err
-		case !ok:
-		case x[1] < 0:
-			return nil, negative(r.Table, r.value, rateRoles()[1])
-		case x[0] < 0 && !r.time.IsClock():
-			return nil, negative(r.Table, r.time, rateRoles()[0])
-		case r.end != nil && x[2] <= 0:
-			return nil, r.Errorf("this interval does not end after it starts")
-		case len(samples) == MaxPoints:
-			return nil, r.TooLarge("the table has more than the limit of %d rows", MaxPoints)
-		default:
-			samples = append(samples, rateSample{x[0], x[1], x[2], r.Line()})
-		}
-	}
-	if r.Err() != nil {
-		return nil, r.Err()
-	}
-	if len(samples) == 0 {
-		return nil, nothingLeft(r.Table, r.describe(nil), "")
-	}
-	slices.SortStableFunc(samples, func(a, b rateSample) int { return cmp.Compare(a.time, b.time) })
-	for i, s := range samples[1:] {
-		if s.time == samples[i].time {
-			return nil, r.ErrorAt(s.line, "this row has the same time as line %d; choose one series with --where, or add them up",
-				samples[i].line)
-		}
-	}
-	return samples, nil
-}
-
-// findMeaning goes by the unit of the values, and then by their name.
-func (r *rateRows) findMeaning(samples []rateSample) error {
-	c := r.value
-	rises := slices.IsSortedFunc(samples, func(a, b rateSample) int { return cmp.Compare(a.value, b.value) })
-	hasTimeUnit := r.time.HasUnit()
-	r.meaning = aRate
-	switch {
-	case c.HasUnit() && !hasTimeUnit && r.time.HasNumbers():
-		return r.ErrorAt(0, `%s has a unit but %s has none; give it in the header, as in "time (s)"`, c, r.time)
-	case c.HasUnit():
-	case counterName.MatchString(c.Name()) && (rises || strings.Contains(c.Name(), "_total{")):
-		r.meaning = aCounter
-	case c.Mentions(countedWords...) && !c.Mentions("rate"):
-		r.meaning = aCount
-	case !hasTimeUnit:
-	case r.time.Name() == "Time" && (r.time.IsClock() || samples[0].time > datesFrom) && !c.Mentions("rate"):
-		r.warn("%s has no unit, and was taken for a number a second, as Grafana shows a rate; if it is not, "+
-			"give the unit in the header or in --columns, as in Time,2:/min", c)
-	case c.Mentions("rate", "lambda") && (r.time.Unit() == "s" || r.time.Unit() == "" && samples[0].time > datesFrom):
-		r.note("%s has no unit, and was taken for a number a second", c)
-	default:
-		return r.ErrorAt(0,
-			`%s may be a rate or a count for each interval; in the header, give its unit, as in "rate (/s)", or call it "count"`, c)
-	}
-	return nil
-}
-
-var countedWords = list("count, calls, requests, arrivals, volume, offered, contacts, jobs, hits, orders, visits, customers, " +
-	"patients, tickets, messages, transactions, events, n")
-
-func (r *rateRows) points(samples []rateSample) (points []schedule.Point, err error) {
-	if err := r.findMeaning(samples); err != nil {
-		return nil, err
-	}
-	if r.meaning != aRate && len(samples) < 2 && (r.end == nil || r.meaning == aCounter) {
-		return nil, r.ErrorAt(0, "one count does not show how long its interval is; give a second row")
-	}
-	switch {
-	case r.meaning == aCounter:
-		times, values := make([]float64, len(samples)), make([]float64, len(samples))
-		for i, s := range samples {
-			times[i], values[i] = s.time, s.value
-		}
-		points = counterRates(times, values)
-	case r.meaning == aCount || r.end != nil:
-		points, err = r.intervalRates(samples)
-	default:
-		for _, s := range samples {
-			points = append(points, schedule.Point{Time: s.time, Value: s.value})
-		}
-	}
-	return points, err
-}
-
-// intervalRates spreads each count over its interval. Where the rows are evenly spaced
-// but for gaps, such as nights, nothing arrives in the gaps.
-func (r *rateRows) intervalRates(samples []rateSample) (points []schedule.Point, err error) {
-	var times, steps []float64
-	for i, s := range samples {
-		times = append(times, s.time)
-		if i > 0 {
-			steps = append(steps, s.time-samples[i-1].time)
-		}
-	}
-	isEven, usual := isEvenlySpaced(times), 0.0
-	if isEven {
-		usual = median(steps)
-	}
-	gaps := 0
-	for i, s := range samples {
-		length := s.length
-		if length == 0 {
-			length = steps[min(i, len(steps)-1)]
-			if isEven && (length > 1.5*usual || i == len(steps)) {
-				length = usual
+		if id := r.Text(r.Series); all == nil || string(id) != current {
+			all, current = append(all, series{name: r.value.Name}), string(id)
+			if r.Series != nil {
+				all[len(all)-1].name = string(r.Text(metric))
 			}
 		}
-		rate := s.value
-		if r.meaning == aCount {
-			rate /= length
+		s, rows := rateSample{r.number(r.time), r.number(r.value), r.Length(r.time), r.Line()}, &all[len(all)-1].samples
+		if r.length != nil {
+			s.length = r.Number(r.length)
 		}
-		points = append(points, schedule.Point{Time: s.time, Value: rate})
-		switch {
-		case i == len(steps):
-		case steps[i] < 0.999*length:
-			return nil, r.ErrorAt(s.line, "this interval ends after the next one starts")
-		case steps[i] <= 1.001*length:
-			continue
+		switch isBlank := math.IsNaN(s.value); {
+		case math.IsNaN(s.time+s.length) && !isBlank:
+			r.Failf("this row has a value but no time%s", table.CorrectIt)
+		case r.length != nil && s.length <= 0:
+			r.Failf("this interval does not end after it starts")
+		case math.IsNaN(s.time + s.length), r.Format == format.Locust && len(*rows) > 0 && (*rows)[len(*rows)-1].time == s.time:
+			r.Skip("no time of its own")
+		case isBlank:
+			r.Skip("missing value")
+			*rows = keep(r.file, *rows, s)
 		default:
-			gaps++
-		}
-		points = append(points, schedule.Point{Time: s.time + length})
-	}
-	if gaps > 0 {
-		r.note("nothing arrives in %s between the intervals", table.Count(gaps, "gap"))
-	}
-	return points, nil
-}
-
-// counterRates returns the rate between each two readings of a counter, and 0 after the
-// last. A counter that falls has started again from 0.
-func counterRates(times, values []float64) (points []schedule.Point) {
-	for i := 1; i < len(times); i++ {
-		increase := values[i] - values[i-1]
-		if increase < 0 {
-			increase = values[i]
-		}
-		points = append(points, schedule.Point{Time: times[i-1], Value: increase / (times[i] - times[i-1])})
-	}
-	return append(points, schedule.Point{Time: times[len(times)-1]})
-}
-
-func startAt0(points []schedule.Point) {
-	origin := points[0].Time
-	for i := range points {
-		points[i].Time = roundToMicroseconds(points[i].Time - origin)
-	}
-}
-
-// describeSpan tells the user what --horizon to give.
-func describeSpan(rates notation.Rates) string {
-	last := rates.Points[len(rates.Points)-1]
-	at := notation.Numbers(last.Time).String()
-	if rates.Seconds {
-		at += "s"
-		for _, unit := range []struct {
-			name    string
-			seconds float64
-		}{{"min", 60}, {"h", 3600}} {
-			if n := last.Time / unit.seconds; n >= 2 && 2*n == float64(int64(2*n)) {
-				at = notation.Numbers(n).String() + unit.name
-			}
+			*rows, filled = keep(r.file, *rows, s), filled+1
 		}
 	}
-	if last.Value == 0 {
-		return "the schedule ends at " + at
+	if filled == 0 {
+		r.FailEmpty("")
 	}
-	return "the schedule's last rate starts at " + at + ", and goes on"
+	return all
 }
+
+// meaning says whether a series holds counts, or else rates. Where two readings fit, it refuses to choose.
+func (r *rateReader) meaning(s series) table.Tally {
+	var values []float64
+	for _, sample := range s.samples {
+		if !math.IsNaN(sample.value) {
+			values = append(values, sample.value)
+		}
+	}
+	// A counter falls only when it starts again, and has no fractions.
+	steps := differences(values)
+	seldomFalls := 6*countIf(steps, func(step float64) bool { return step < 0 }) <= len(steps)
+	areWhole := !slices.ContainsFunc(values, func(x float64) bool { return x != math.Trunc(x) })
+	grows := seldomFalls && areWhole && len(values) >= fewestRising && 2*countIf(steps, func(step float64) bool { return step > 0 }) > len(steps)
+
+	c, isQuery := r.value, anyQuery().MatchString(s.name)
+	isMetric := r.Series != nil || strings.Contains(s.name, "{")
+	isRate := c.Mentions("rate", "lambda") || r.Series != nil && rateName().MatchString(s.name)
+	isCount := c.Mentions(countedWords...) && !isRate
+	switch {
+	case c.HasUnit() && !r.time.HasUnit() && r.time.HasNumbers():
+		r.Failf(`%s has a unit but %s has none; give it in the header, as in "time (s)"`, c, r.time)
+	case c.HasUnit() || c.Tally != "":
+		return c.Tally
+	case isQuery:
+	case counterName().MatchString(s.name) && !isRate && (isMetric || seldomFalls && !strings.HasSuffix(s.name, "_count")):
+		return table.Running
+	case grows && !isRate && (isCount || r.time.HasUnit()):
+	case isCount && areWhole && (!r.monitored || slices.Contains([]string{"count", "calls", "arrivals"}, strings.ToLower(s.name))):
+		return table.PerRow
+	case isCount:
+	case !r.time.HasUnit() || r.Series != nil && (s.name == "" || isRate):
+		return ""
+	case r.Series == nil && (r.monitored || isRate && (r.dated || r.time.Unit().Name == "s")):
+		r.Warnf("%s has no unit, and was taken for a number a second; if it is not, give the unit as in --columns %s,%s:/min",
+			c, r.time.Flag(), c.Flag())
+		return ""
+	}
+	r.Failf("%s may be a rate or a count, or the readings of a counter if they only grow; pass --columns %s,%s:/s with the rate's unit, "+
+		"--columns %[2]s,%[3]s:count for a count in each interval, or --columns %[2]s,%[3]s:total for a counter", c, r.time.Flag(), c.Flag())
+	return ""
+}
+
+var rateName = table.Regexp(`:.*rate|_rate$|_per_second|_[rqt]ps$`)

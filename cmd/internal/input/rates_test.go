@@ -36,7 +36,7 @@ var schedules = map[string][]float64{
 
 func TestSchedules(t *testing.T) {
 	for text, want := range schedules {
-		rates, err := ReadRates("-", stdin(text))
+		rates, err := readRates("-", stdin(text))
 		var got []float64
 		for _, p := range rates.Points {
 			got = append(got, p.Time, p.Value)
@@ -53,9 +53,8 @@ func TestSchedules(t *testing.T) {
 		"time,rate\n0,-5\n":                "below 0",
 		logs["ab"].text:                    "--trace",
 		`{"data":{"resultType":"vector"}}`: "query_range",
-		matrix(`{"values":[[1,"1"],[16,"1"]]},{"values":[[5,"1"],[20,"1"]]}`): "cannot be added",
 	} {
-		_, err := ReadRates("-", stdin(text))
+		_, err := readRates("-", stdin(text))
 		refused(t, err, says)
 	}
 }
@@ -66,7 +65,7 @@ func FuzzRates(f *testing.F) {
 		f.Add(text)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
-		rates, err := ReadRates("-", stdin(text))
+		rates, err := readRates("-", stdin(text))
 		if err == nil && (len(rates.Points) == 0 ||
 			slices.ContainsFunc(rates.Points, func(p schedule.Point) bool { return !(p.Value >= 0) })) {
 			t.Fatal(rates.Points)

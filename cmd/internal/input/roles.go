@@ -22,12 +22,25 @@ var (
 
 	arrivalWords = list("arrival, arrival time, arrivals, arrived, submit, submit time, submitted, submission")
 	startWords   = list("start, started, starting, begin, began")
-	endWords     = list("end, ended, finish, finished, completion, completed, departure, departed, depart, stop, exit, done, leave")
+	finishWords  = list("end, ended, finish, finished, completion, completed, stop, done")
+	endWords     = append(list("departure, departed, depart, exit, leave"), finishWords...)
 	// countWords are the whole names of a column that says how many a row stands for.
 	countWords = list("count, counts, frequency, freq, occurrences, samples, observations, weight, probability, prob, " +
 		"share, fraction, proportion, n, num, number, requests, calls, jobs, hits")
 	// workWords name a duration that leaves waiting out.
 	workWords = list("service, run time, runtime, processing, execution, cpu time, handle, talk, work, size, length")
+
+	// volumeWords name the number of arrivals in an interval, or their rate.
+	volumeWords    = append(list("count, calls, requests, arrivals, volume, offered, contacts, jobs, hits, orders, visits, rate"), rateWords...)
+	notVolumeWords = list("id, time, duration, retry, retries, token, tokens, byte, bytes, cpu, core, node, user, thread, item, row")
+	countedWords   = list("count, calls, requests, arrivals, volume, offered, contacts, jobs, hits, orders, visits, customers, " +
+		"patients, tickets, messages, transactions, events, n")
+
+	shareWords      = list("percentile, percentiles, quantile, pct, pctl, cdf, cumulative probability, cumulative percent, cumulative share")
+	cumulativeWords = list("cumulative, cumulative count, cum count, cumulative frequency, total count")
+	weightWords     = list("weight, share, probability, prob, fraction, proportion") // of countWords, those that count nothing
+	bottomWords     = list("from, low, lower, lo, lower bound, bin start, bucket start, bin min, bucket min, left")
+	topWords        = list("to, high, upper, hi, upper bound, bin end, bucket end, bin max, bucket max, right, le, up to")
 )
 
 func concurrencyRole() table.Role {
@@ -87,34 +100,24 @@ func durationRole() table.Role {
 // endLessStart makes a duration of a column of ends and one of starts, or else of arrivals.
 func endLessStart(t *table.Table) *table.Column {
 	only := func(words []string) *table.Column {
-		found := slices.DeleteFunc(slices.Clone(t.Columns()), func(c *table.Column) bool { return !c.Numeric() || !c.Mentions(words...) })
-		if len(found) != 1 {
-			return nil
+		if found := t.Filter(func(c *table.Column) bool { return c.Numeric && c.Mentions(words...) }); len(found) == 1 {
+			return found[0]
 		}
-		return found[0]
+		return nil
 	}
-	end, start := only(endWords), cmp.Or(only(startWords), only(arrivalWords))
-	isService := func(c *table.Column) bool { return c.Numeric() && c.IsCalled("service") }
-	if end == nil || start == nil || end == start || slices.ContainsFunc(t.Columns(), isService) {
+	end, start := cmp.Or(only(endWords), only(finishWords)), cmp.Or(only(startWords), only(arrivalWords))
+	if end == nil || start == nil || end == start || t.Named("service") != nil && t.Named("service").Numeric {
 		return nil
 	}
 	// A count of the jobs completed is no instant, and mostly shows it by being the smaller.
-	lengths := t.Head(table.Difference(end, start))
-	if early := countIf(lengths, func(x float64) bool { return x < 0 }); 2*early > len(lengths) {
+	if ends, starts := t.Head(end), t.Head(start); quantile(ends, 0.5) < quantile(starts, 0.5) && !end.IsClock() {
 		return nil
 	}
-	t.AssumeEpoch(end)
-	t.AssumeEpoch(start)
-	return table.Difference(end, start)
-}
-
-func countIf[T any](values []T, holds func(T) bool) (n int) {
-	for _, value := range values {
-		if holds(value) {
-			n++
-		}
+	duration := t.Between(start, end)
+	if duration.Origin = table.ByName; !start.Mentions(startWords...) {
+		duration.Origin = table.ByVagueName
 	}
-	return n
+	return duration
 }
 
 func arrivalRole() table.Role {
@@ -123,6 +126,23 @@ func arrivalRole() table.Role {
 		Vague: list("timestamp, time, t, ts, at, start, start time, started, started at, start timestamp, begin, offset, date, " +
 			"datetime, time local, time iso8601, created, created at, epoch"),
 		Unlike: slices.Concat(latencyWords, endWords, list("inter, interarrival, gap, rate, id, wait")),
+	}
+}
+
+func rateRoles() []table.Role {
+	return []table.Role{
+		{
+			Name: "time", Kind: table.Instant,
+			Names:  list("time, timestamp, start, start time, interval, interval start, period, from, datetime, time of day"),
+			Vague:  list("date, t, ts, at, offset, hour, minute, second, day, slot, bucket"),
+			Unlike: slices.Concat(latencyWords, endWords, workWords, list("wait, length, mean, avg, average, rate")),
+		},
+		{
+			Name: "rate", Kind: table.Rate,
+			Names:  slices.Concat(list("rate, arrival rate, request rate, lambda, calls offered"), volumeWords),
+			Vague:  list("value, load, n, traffic, demand, customers"),
+			Unlike: list("error, errors, failed, failures, abandoned, answered, handled, time, duration, latency, id"),
+		},
 	}
 }
 

@@ -1,89 +1,96 @@
 package input
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
 	"github.com/sojourn-sim/sojourn/cmd/internal/input/table"
-	"github.com/sojourn-sim/sojourn/sim/stream"
 )
+
+// mostTimed is how many of a file's first requests show whether they overlap.
+const mostTimed = 1_000_000
+
+// A timing holds when requests were stamped, and how long they took.
+type timing struct{ stamps, durations []float64 }
+
+func (t *timing) add(stamp, duration float64) {
+	t.stamps, t.durations = append(t.stamps, stamp), append(t.durations, duration)
+}
 
 // ticks are the steps in which clocks count, in seconds, the coarsest first.
 var ticks = []float64{86400, 3600, 1800, 900, 600, 300, 60, 30, 15, 10, 5, 1, 0.1, 0.01, 0.001, 0.0001}
 
-// findTick returns the coarsest step that all the sorted stamps keep to, or 0. A step
-// above a second needs so many different stamps that they would hardly keep to it by chance.
-func findTick(sorted []float64) float64 {
-	distinct := slices.Compact(slices.Clone(sorted))
+// tick returns the coarsest step that all the stamps keep to, or 0, and whether any are tied. A
+// step above a second needs so many different stamps that they would hardly keep to it by chance.
+func (t timing) tick() (step float64, hasTies bool) {
+	distinct := slices.Compact(slices.Sorted(slices.Values(t.stamps)))
 	for _, tick := range ticks {
 		origin := 0.0
 		if tick > 1 {
-			if math.Pow(tick, float64(len(distinct)-1)) < 1e6 {
-				continue
-			}
 			origin = distinct[0]
 		}
-		isOff := func(x float64) bool { return math.Abs(math.Remainder(x-origin, tick)) > 1e-6 }
-		if !slices.ContainsFunc(distinct, isOff) {
-			return tick
+		isOff := func(x float64) bool { return math.Abs(x-origin-tick*math.Round((x-origin)/tick)) > 1e-6 }
+		if (tick <= 1 || math.Pow(tick, float64(len(distinct)-1)) >= 1e6) && !slices.ContainsFunc(distinct, isOff) {
+			return tick, len(distinct) < len(t.stamps)
 		}
 	}
-	return 0
+	return 0, false
 }
 
-// stamps turn the time in a job's row into its arrival.
-type stamps struct {
-	atEnd  bool
-	spread bool
-	tick   float64
-	random *stream.Stream
+// isCoarse reports a tick that is longer than the median request.
+func (t timing) isCoarse(tick float64) bool {
+	return 2*countIf(t.durations, func(x float64) bool { return x < tick }) > len(t.durations)
 }
 
-// fewestUndated is how many jobs show that plain numbers are a clock's readings, and
-// not those of an example whose ties are meant.
-const fewestUndated = 100
-
-// judgeStamps decides from the first jobs whether to spread the arrivals. A clock that
-// is coarser than the jobs puts a whole tick's arrivals at one instant, which is a burst
-// that never was.
-func (j *jobRows) judgeStamps(jobs []Job) *stamps {
-	s := &stamps{atEnd: j.atEnd}
-	if len(jobs) == 0 {
-		return s
+// cover returns the requests' total duration, the time in which one or more may have
+// been in flight, and the time from the first start to the last end. Each stamp may be
+// up to slack too early.
+func (t timing) cover(atEnd bool, slack float64) (total, busy, span float64) {
+	type interval struct{ from, to float64 }
+	intervals := make([]interval, len(t.stamps))
+	for i, stamp := range t.stamps {
+		from := stamp - t.stamps[0]
+		if atEnd {
+			from -= t.durations[i]
+		}
+		intervals[i] = interval{from, from + t.durations[i] + slack}
+		total += t.durations[i]
 	}
-	var requests timing
-	for _, job := range jobs {
-		requests.add(job.Arrival, job.Duration)
+	slices.SortFunc(intervals, func(a, b interval) int { return cmp.Compare(a.from, b.from) })
+	reached := intervals[0].from
+	for _, next := range intervals {
+		busy += max(0, next.to-max(next.from, reached))
+		reached = max(reached, next.to)
 	}
-	if !j.arrivalsOnly && j.mayIncludeWaiting(j.duration) && !j.duration.IsCalled("duration") {
-		j.checkOverlap(requests, j.atEnd)
-	}
-	sorted := slices.Sorted(slices.Values(requests.stamps))
-	s.tick = findTick(sorted)
-	isClock := j.stamp.IsClock() || table.Epoch(sorted[0]) != ""
-	hasTies := len(slices.Compact(sorted)) < len(jobs)
-	isCoarse := j.arrivalsOnly || s.tick > median(requests.durations)
-	seemsLogged := isClock || len(jobs) >= fewestUndated && s.tick <= 1
-	if s.tick == 0 || !hasTies || !isCoarse || !seemsLogged || j.options.KeepTies {
-		return s
-	}
-	s.spread, s.random = true, stream.New(0, 0, "stamps")
-	j.note("the stamps count in steps of %g%s, which would make bursts, so each step's arrivals were spread over it at random; "+
-		"--keep-ties leaves them together", s.tick, secondsAfter(j.stamp))
-	return s
+	return total, busy, reached - intervals[0].from
 }
 
-func median(values []float64) float64 { return slices.Sorted(slices.Values(values))[len(values)/2] }
+// mostOverlap is the mean number in flight up to which requests count as sent one at a time.
+const mostOverlap = 1.1
 
-func (s *stamps) moves() bool { return s.atEnd || s.spread }
+// checkOverlap warns if requests were in flight together, unless their durations are known, or
+// named, to be work alone. The figure is the mean number while there was any. Coarse stamps can
+// only make it too low.
+func (f file) checkOverlap(duration *table.Column, requests timing) {
+	isWork := duration.Mentions(workWords...) || duration.Origin == table.ByOrder && !f.HasHeader() || duration.IsDerived()
+	if f.RunTimes || isWork && f.Duration == nil || len(requests.stamps) < 2 {
+		return
+	}
+	tick, _ := requests.tick()
+	if total, busy, _ := requests.cover(f.StampAtEnd, tick); total > mostOverlap*busy {
+		f.Warnf("the requests overlap, with at least %.3g in flight on average, so they were measured under load; "+
+			"any time that they queued is in their durations, and a model adds its own; for service times, send one request at a time",
+			total/busy)
+	} else if requests.isCoarse(tick) {
+		f.Notef("the stamps are too coarse to show whether the requests came one at a time, as service times need")
+	}
+}
 
-// place moves a job from its stamp to its arrival. Independent arrivals, given their
-// number in a tick, are uniform over it.
-func (s *stamps) place(job *Job) {
-	if s.spread {
-		job.Arrival += s.tick * s.random.Float64()
+// secondsAfter returns what to write after a time that was read from c.
+func secondsAfter(c *table.Column) string {
+	if c.HasUnit() {
+		return " s"
 	}
-	if s.atEnd {
-		job.Arrival -= job.Duration
-	}
+	return ""
 }

@@ -11,7 +11,7 @@ import (
 )
 
 // meanWait is that of one server in order of arrival, by Lindley's recursion.
-func meanWait(jobs []Job) (mean float64) {
+func meanWait(jobs []job) (mean float64) {
 	free := 0.0
 	for _, job := range jobs {
 		start := max(free, job.Arrival)
@@ -32,8 +32,8 @@ func TestWholeSecondsMakeNoBursts(t *testing.T) {
 	const want = rate * service * service / (2 * (1 - rate*service)) // M/D/1
 	jobs, trace, err := drain("-", stdin(log.String()))
 	must(t, err)
-	if got := meanWait(jobs); math.Abs(got/want-1) > 0.1 || !strings.Contains(said(trace.Source()), "spread") {
-		t.Errorf("a mean wait of %v, want %v: %s", got, want, said(trace.Source()))
+	if got := meanWait(jobs); math.Abs(got/want-1) > 0.1 || !strings.Contains(said(trace.source()), "spread") {
+		t.Errorf("a mean wait of %v, want %v: %s", got, want, said(trace.source()))
 	}
 	options := stdin(log.String())
 	options.KeepTies = true
@@ -57,7 +57,7 @@ func TestFindTick(t *testing.T) {
 	for want, stamps := range map[float64][]float64{
 		60: {30, 90, 210, 270, 450}, 1: {0, 60, 60, 120}, 0.001: {1740992400.001, 1740992400.25}, 0: {0.123456, 1},
 	} {
-		if got := findTick(stamps); got != want {
+		if got, _ := (timing{stamps: stamps}).tick(); got != want {
 			t.Errorf("%v: got %v, want %v", stamps, got, want)
 		}
 	}

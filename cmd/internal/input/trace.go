@@ -2,182 +2,243 @@ package input
 
 import (
 	"cmp"
-	"errors"
-	"fmt"
-	"io"
-	"math"
 	"slices"
 
 	"github.com/sojourn-sim/sojourn/cmd/internal/input/table"
+	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/sim/stream"
 )
 
-// A Job is one job of a trace.
-type Job struct {
-	Arrival  float64 // never before that of the job before
-	Duration float64 // 0 or more
-	Need     float64 // servers held at once; 1 where the file does not say
-	Estimate float64 // the run time that the job asked for, or 0
-	Line     int     // in the file, for messages
-}
+const (
+	// maxDisorder is how many rows a job may stand from its place in order of arrival.
+	// Logs that are written as jobs finish are a little out of order.
+	maxDisorder = 100_000
+	// datesFrom is where times in seconds are taken for dates, and counted from the
+	// first. A clock that started at 1.7e9 would round every short wait.
+	datesFrom = 5e8
+	// fewestUndated is how many jobs show that plain numbers are a clock's readings, and
+	// not those of an example whose ties are meant.
+	fewestUndated = 100
+)
 
-// MaxDisorder is how many rows a job may stand from its place in order of arrival.
-// Logs that are written as jobs finish are a little out of order.
-const MaxDisorder = 100_000
+// A trace streams the jobs of a log in order of arrival, tied ones in the file's
+// order. It holds at most 2·maxDisorder jobs, and allocates nothing for each.
+type trace struct {
+	file
+	arrivalsOnly bool // the caller has durations of its own, and failed requests count, since they did arrive
 
-// datesFrom is where arrivals in seconds are taken for dates, and counted from the
-// first job. A clock that started at 1.7e9 would round every short wait.
-const datesFrom = 5e8
-
-// A Trace streams the jobs of a log in order of arrival, tied ones in the file's
-// order. It holds at most 2·MaxDisorder jobs, and allocates nothing for each.
-type Trace struct {
-	rows   *jobRows
-	stamps *stamps // nil until the first jobs have shown how coarse they are
-	jobs   []Job   // sorted; those before ready can be given out
-	next   int
+	jobs   []model.TraceJob // sorted; those before ready can be given out
 	ready  int
-	last   Job     // the last that was made ready
-	moved  int     // rows that came after a later stamp
-	newest float64 // of the stamps
-	origin float64 // taken off every arrival
-	err    error   // what to return when the ready jobs run out
+	last   model.TraceJob // the last that was made ready
+	moved  int            // rows that came after a later stamp
+	newest float64        // of the stamps
+	origin float64        // taken off every arrival
+	tick   float64        // over which arrivals are spread, or 0
+	random *stream.Stream
 }
 
-// OpenTrace opens a log of jobs or requests in a known format, or a table of arrival,
-// duration, need and estimate (the last two optional).
-func OpenTrace(path string, options Options) (*Trace, error) { return openTrace(path, options, false) }
-
-// OpenArrivals is OpenTrace for a caller that has durations of its own. The log need
-// not have any, and its failed requests count, since they did arrive.
-func OpenArrivals(path string, options Options) (*Trace, error) {
-	return openTrace(path, options, true)
-}
-
-func openTrace(path string, options Options, arrivalsOnly bool) (*Trace, error) {
-	f, err := open(path, options, traceRoles()...)
-	if err != nil {
-		return nil, err
+// openTrace opens a log in a known format, or a table of arrival, duration, need and estimate
+// (the last two optional). It reads the first jobs, which show their units, and an empty log.
+func openTrace(path string, options Options, arrivalsOnly bool) (*trace, error) {
+	t := &trace{file: open(path, options, traceRoles()...), arrivalsOnly: arrivalsOnly, random: stream.New(0, 0, "stamps")}
+	t.findColumns()
+	if t.fill(); t.ready == 0 {
+		t.FailEmpty("")
+		return nil, t.Close()
 	}
-	t := f.Table
-	trace := new(Trace)
-	if trace.rows, err = newJobRows(f, arrivalsOnly); err == nil {
-		// Reading the first jobs now shows their units, and an empty log.
-		if trace.fill(); trace.ready == 0 {
-			err = trace.err
-		} else if first := trace.jobs[0].Arrival; trace.Seconds() && first > datesFrom {
-			trace.origin = first
+	if first := t.jobs[0].Arrival; t.seconds() && first > datesFrom {
+		t.origin = first
+	}
+	return t, nil
+}
+
+// findColumns completes, or replaces by the user's choice, the columns of the file's format.
+func (t *trace) findColumns() {
+	roles := traceRoles()
+	roles[1].Optional = t.arrivalsOnly
+	switch {
+	case t.Percentile != nil:
+		t.Failf("this is a table of percentiles, not a log of jobs; draw from it with --service empirical:FILE")
+	case t.Chosen() == 0 && t.NoDuration != "" && (!t.arrivalsOnly || t.Failed == nil):
+		t.Failf("%s", t.NoDuration)
+	case t.Chosen() > 0 || t.Stamp == nil || t.Duration == nil && !t.arrivalsOnly:
+		t.refuseIntervals()
+		found := t.Resolve(roles...)
+		// A stamp of the format's own stays the end of its request, by whatever name it is chosen.
+		t.StampAtEnd = t.StampAtEnd && t.Stamp != nil && t.Stamp.Shares(found[0])
+		t.Stamp, t.Duration, t.Estimate = found[0], found[1].Assume(t.TimeUnit), found[3]
+		if found[2] != nil || t.Need == t.Stamp || t.Need == t.Duration {
+			t.Need, t.NeedElse = found[2], nil
 		}
 	}
-	if errors.Is(err, io.EOF) {
-		err = nothingLeft(t, trace.Source(), "")
+	for i, c := range []*table.Column{t.Stamp, t.Duration, t.Need, t.Estimate} {
+		c.As(roles[i].Name, roles[i].Kind)
 	}
-	if err != nil {
-		return nil, errors.Join(err, t.Close())
+	if t.StampAtEnd = t.StampAtEnd && t.Duration != nil; t.StampAtEnd {
+		t.Stamp.As("end", table.Instant)
+		t.Notef("a row is stamped when its request ends, so each arrival is the stamp less the duration")
+	} else if t.arrivalsOnly {
+		t.Duration = nil
 	}
-	return trace, nil
+	if t.Need == nil && (t.RunTimes || t.Format == table.PlainFormat && len(t.Columns) > 2) {
+		t.Notef(`no column gives the "need", so each job takes one server`)
+	}
+	if t.Duration == nil || t.Duration.HasUnit() || t.Duration.IsClock() {
+		t.AsStamp(t.Stamp)
+	} else if unit := table.Epoch(t.Typical(t.Stamp)); unit != "" && !t.Stamp.IsClock() && !t.Stamp.HasUnit() && !t.Duration.IsDerived() {
+		t.Failf("%s counts %s since 1970, and %s has no unit; give it in the header, or as in --columns %s,%s:%[2]s",
+			t.Stamp, unit, t.Duration, t.Stamp.Flag(), t.Duration.Flag())
+	}
 }
 
-// Next returns the next job, or io.EOF after the last.
-func (t *Trace) Next() (Job, error) {
-	if t.next == t.ready && t.err == nil {
-		t.fill()
+// all yields the jobs. An error ends them early, and Close returns it.
+func (t *trace) all(yield func(model.TraceJob) bool) {
+	for ; t.ready > 0; t.fill() {
+		for _, job := range t.jobs[:t.ready] {
+			if t.origin > 0 {
+				job.Arrival = table.Elapsed(t.origin, job.Arrival)
+			}
+			if !yield(job) {
+				return
+			}
+		}
 	}
-	if t.next == t.ready {
-		return Job{}, t.err
-	}
-	job := t.jobs[t.next]
-	if t.origin > 0 {
-		job.Arrival = roundToMicroseconds(job.Arrival - t.origin)
-	}
-	t.next++
-	return job, nil
 }
-
-// roundToMicroseconds takes the rounding error off a difference of two dates, which are
-// exact only to a quarter of a microsecond.
-func roundToMicroseconds(x float64) float64 { return math.Round(x*1e6) / 1e6 }
 
 // fill tops the buffer up, sorts it if need be, and makes its first half ready.
 // A heap would cost each job of a sorted log, the usual kind, a logarithm.
-func (t *Trace) fill() {
-	t.jobs = t.jobs[:copy(t.jobs, t.jobs[t.ready:])]
-	t.next, t.ready = 0, 0
-	movedBefore := t.moved
-	for len(t.jobs) < 2*MaxDisorder && t.err == nil {
-		t.err = t.read()
+func (t *trace) fill() {
+	t.jobs, t.ready = t.jobs[:copy(t.jobs, t.jobs[t.ready:])], 0
+	kept, movedBefore := len(t.jobs), t.moved
+	for len(t.jobs) < 2*maxDisorder && t.Next() {
+		t.readJob()
 	}
-	if t.err == nil || errors.Is(t.err, io.EOF) {
-		if _, err := t.rows.seconds(); err != nil {
-			t.err = err
-		}
+	if t.checkUnits(); t.last.Line == 0 && len(t.jobs) > 0 {
+		t.inspect()
 	}
-	if t.stamps == nil {
-		t.stamps = t.rows.judgeStamps(t.jobs)
-		for i := range t.jobs {
-			t.stamps.place(&t.jobs[i])
-		}
+	for i := kept; i < len(t.jobs); i++ {
+		t.place(&t.jobs[i])
 	}
-	switch {
-	case t.err == nil:
-		t.ready = MaxDisorder
-	case errors.Is(t.err, io.EOF):
-		t.ready = len(t.jobs)
+	if t.Err() != nil || len(t.jobs) == 0 {
+		return
 	}
-	if t.moved > movedBefore || t.stamps.moves() {
-		slices.SortFunc(t.jobs, func(a, b Job) int { return cmp.Or(cmp.Compare(a.Arrival, b.Arrival), a.Line-b.Line) })
+	if t.moved > movedBefore || t.StampAtEnd || t.tick > 0 {
+		slices.SortFunc(t.jobs, func(a, b model.TraceJob) int { return cmp.Or(cmp.Compare(a.Arrival, b.Arrival), a.Line-b.Line) })
 	}
-	if t.ready > 0 {
-		t.last = t.jobs[t.ready-1]
+	if t.ready = len(t.jobs); t.ready == 2*maxDisorder {
+		t.ready = maxDisorder
 	}
+	t.last = t.jobs[t.ready-1]
 }
 
-func (t *Trace) read() error {
-	rows := t.rows
-	if !rows.Next() {
-		return cmp.Or(rows.Err(), io.EOF)
+// readJob adds the current row's job, with its stamp for its arrival, or leaves the row out.
+func (t *trace) readJob() {
+	if t.isParent() {
+		t.Skip(transactionParent)
+		return
+	} else if !t.options.KeepFailed && !t.arrivalsOnly && t.failed() {
+		t.Skip(failedRequest)
+		return
 	}
-	job, ok, err := rows.job()
+	duration, need := t.Duration, t.Need
+	if t.arrivalsOnly && t.IsMissing(duration) {
+		duration = nil
+	}
+	if t.NeedElse != nil && !(t.Number(need) > 0) {
+		need = t.NeedElse.As("need", table.Plain)
+	}
+	x, ok := t.numbers(t.Stamp, duration, need)
 	if !ok {
-		return err
+		return
+	} else if need != nil && x[2] == 0 {
+		t.Skip("need of 0")
+		return
+	}
+	job := model.TraceJob{Arrival: x[0], Duration: x[1], Need: cmp.Or(x[2], 1), Line: t.Line()}
+	if t.Estimate != nil && !t.Is(t.Estimate, "unlimited", "partition_limit", "partition+", "infinite", "invalid") {
+		if estimate := t.Number(t.Estimate); estimate > 0 {
+			job.Requested = estimate
+		}
 	}
 	if len(t.jobs) > 0 && job.Arrival < t.newest {
 		t.moved++
 	} else {
 		t.newest = job.Arrival
 	}
-	if t.stamps != nil {
-		t.stamps.place(&job)
+	t.jobs = append(t.jobs, job)
+}
+
+// checkUnits refuses a log that has units for some of its times.
+func (t *trace) checkUnits() {
+	for _, c := range []*table.Column{t.Stamp, t.Estimate} {
+		if c == nil || t.Duration == nil || c.HasUnit() == t.Duration.HasUnit() || !c.HasNumbers() || !t.Duration.HasNumbers() {
+			continue
+		}
+		with, without := c, t.Duration
+		if !c.HasUnit() {
+			with, without = without, with
+		}
+		t.Failf(`%s has a unit but %s has none; give it after a colon in --columns, or in the header, `+
+			`as in "time (s)", or "time (d)" for a spreadsheet's day numbers`, with, without)
+	}
+}
+
+// inspect checks the first jobs, and decides from them whether to spread the arrivals. A clock that
+// is coarser than the jobs puts a whole tick's arrivals at one instant, which is a burst that never was.
+func (t *trace) inspect() {
+	var first timing
+	for _, job := range t.jobs {
+		first.add(job.Arrival, job.Duration)
+	}
+	if !t.arrivalsOnly {
+		t.checkNotDepartures(t.Stamp, t.Duration, first)
+		t.checkDurations(t.Duration, first.durations)
+		if t.Failed != nil || t.Sorted || !t.Duration.IsCalled("duration") {
+			t.checkOverlap(t.Duration, first)
+		}
+	}
+	tick, hasTies := first.tick()
+	seemsLogged := t.Stamp.IsClock() || table.Epoch(first.stamps[0]) != "" || len(t.jobs) >= fewestUndated && tick <= 1
+	if hasTies && (t.arrivalsOnly || first.isCoarse(tick)) && seemsLogged && !t.options.KeepTies {
+		t.tick = tick
+		t.Notef("the stamps count in steps of %g%s, which would make bursts, so each step's arrivals were spread over it at random; "+
+			"--keep-ties leaves them together", tick, secondsAfter(t.Stamp))
+	}
+}
+
+// place moves a job from its stamp to its arrival. Independent arrivals, given their
+// number in a tick, are uniform over it.
+func (t *trace) place(job *model.TraceJob) {
+	if t.tick > 0 {
+		job.Arrival += t.tick * t.random.Float64()
+	}
+	if t.StampAtEnd {
+		job.Arrival -= job.Duration
 	}
 	switch {
 	case t.last.Line == 0 || job.Arrival >= t.last.Arrival:
-	case t.stamps.spread && t.moved == 0:
-		return rows.TooLarge("more than the limit of %d jobs share one stamp, and so cannot be spread; pass --keep-ties", MaxDisorder)
+	case t.tick > 0 && t.moved == 0:
+		t.TooLarge("more than the limit of %d jobs share one stamp, and so cannot be spread; pass --keep-ties", maxDisorder)
 	default:
-		return rows.Errorf("this job arrives before the one on line %d, and is more than %d rows out of order; sort the file by arrival",
-			t.last.Line, MaxDisorder)
+		t.FailAt(job.Line, "this job arrives before the one on line %d, and is more than %d rows out of order; sort the file by arrival",
+			t.last.Line, maxDisorder)
 	}
-	job.Line = rows.Line()
-	t.jobs = append(t.jobs, job)
-	return nil
 }
 
-// Servers returns the machine's size as the log states it, or 0.
-func (t *Trace) Servers() float64 { return t.rows.format.Servers }
+// seconds reports whether times are in seconds, not in the user's own unit.
+func (t *trace) seconds() bool { return cmp.Or(t.Duration, t.Stamp).HasUnit() }
 
-// Seconds reports whether times are in seconds, not in the user's own unit.
-func (t *Trace) Seconds() bool {
-	seconds, _ := t.rows.seconds() // Next reports a mismatch
-	return seconds
-}
-
-// Source says how the file was read. It is complete once Next has returned io.EOF.
-func (t *Trace) Source() Source {
-	s := t.rows.source()
+// notes say how the file was read so far.
+func (t *trace) notes() []string {
+	lines := t.Describe(t.Stamp, t.Duration, t.Need, t.Estimate).Lines()
+	if n := t.Stamp.Midnights; n > 0 {
+		lines = append(lines, t.Stamp.String()+" has times of day, and was taken to cross midnight "+table.Count(n, "time"))
+	}
 	if t.moved > 0 {
-		s.Notes = append(s.Notes, fmt.Sprintf("put the jobs in order of arrival: %s came after a later job", table.Count(t.moved, "row")))
+		lines = append(lines, "put the jobs in order of arrival: "+table.Count(t.moved, "row")+" came after a later job")
 	}
-	return s
+	for _, warning := range t.Warnings {
+		lines = append(lines, "warning: "+warning)
+	}
+	return lines
 }
-
-// Close releases the file.
-func (t *Trace) Close() error { return t.rows.Close() }

@@ -5,7 +5,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"io"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
@@ -14,6 +13,7 @@ import (
 	"testing"
 
 	"github.com/sojourn-sim/sojourn/analytic"
+	"github.com/sojourn-sim/sojourn/cmd/internal/input/table"
 )
 
 func must(t testing.TB, err error) {
@@ -23,7 +23,9 @@ func must(t testing.TB, err error) {
 	}
 }
 
-func stdin(text string) Options { return Options{Stdin: strings.NewReader(text), Flags: true} }
+func stdin(text string) Options {
+	return Options{Choices: table.Choices{Stdin: strings.NewReader(text)}}
+}
 
 func write(t *testing.T, name, text string) string {
 	t.Helper()
@@ -39,26 +41,28 @@ func refused(t *testing.T, err error, says string) {
 	}
 }
 
-func drain(path string, options Options) (jobs []Job, trace *Trace, err error) {
-	if trace, err = OpenTrace(path, options); err != nil {
-		return nil, nil, err
-	}
-	for {
-		job, err := trace.Next()
-		if errors.Is(err, io.EOF) {
-			return jobs, trace, trace.Close()
-		} else if err != nil {
-			return nil, nil, errors.Join(err, trace.Close())
-		}
-		jobs = append(jobs, job)
-	}
+type job struct {
+	Arrival, Duration, Need, Requested float64
+	Line                               int
 }
 
-func readAll(t *testing.T, path string) ([]Job, *Trace) {
+func (t *trace) source() Source { return t.Describe(t.Stamp, t.Duration) }
+
+func drain(path string, options Options) (jobs []job, t *trace, err error) {
+	if t, err = openTrace(path, options, false); err != nil {
+		return nil, nil, err
+	}
+	for next := range t.all {
+		jobs = append(jobs, job(next))
+	}
+	return jobs, t, t.Close()
+}
+
+func replayAll(t *testing.T, path string) ([]job, *trace) {
 	t.Helper()
 	jobs, trace, err := drain(path, Options{})
 	must(t, err)
-	if !slices.IsSortedFunc(jobs, func(a, b Job) int { return cmp.Compare(a.Arrival, b.Arrival) }) {
+	if !slices.IsSortedFunc(jobs, func(a, b job) int { return cmp.Compare(a.Arrival, b.Arrival) }) {
 		t.Errorf("%s: the jobs are out of order", path)
 	}
 	return jobs, trace
@@ -67,23 +71,23 @@ func readAll(t *testing.T, path string) ([]Job, *Trace) {
 const swfTail = " -1 1 1 1 -1 -1 -1 -1 -1\n"
 
 func TestSWF(t *testing.T) {
-	jobs, trace := readAll(t, write(t, "log.txt", "; MaxNodes: 4\n; MaxProcs: 16\n; Note: a \"quote; and, more\n"+
+	jobs, trace := replayAll(t, write(t, "log.txt", "; MaxNodes: 4\n; MaxProcs: 16\n; Note: a \"quote; and, more\n"+
 		"1 0 5 100 4 -1 -1 8 200"+swfTail+
 		"2 10 5 0 4 -1 -1 4 200"+swfTail+
 		"; a remark\n"+
 		"3 10 5 7.125 -1 -1 -1 2 -1"+swfTail+
 		"4 10 5 9 -1 -1 -1 -1 60"+swfTail+
 		"5\t10\t5\t1\t1\t-1\t-1\t1\t60"+swfTail))
-	want := []Job{{0, 100, 4, 200, 4}, {10, 7.125, 2, 0, 7}, {10, 1, 1, 60, 9}}
-	said := strings.Join(trace.Source().Lines(), "\n")
-	if !slices.Equal(jobs, want) || trace.Servers() != 16 ||
+	want := []job{{0, 100, 4, 200, 4}, {10, 7.125, 2, 0, 7}, {10, 1, 1, 60, 9}}
+	said := strings.Join(trace.source().Lines(), "\n")
+	if !slices.Equal(jobs, want) || trace.Servers != 16 ||
 		!strings.Contains(said, "1 row: no run time (line 5)") || !strings.Contains(said, "no number of processors (line 8)") {
-		t.Errorf("%v on %v servers\n%s", jobs, trace.Servers(), said)
+		t.Errorf("%v on %v servers\n%s", jobs, trace.Servers, said)
 	}
 }
 
 func TestJobTables(t *testing.T) {
-	for text, want := range map[string][]Job{
+	for text, want := range map[string][]job{
 		"0,2\n1,3\n":                             {{0, 2, 1, 0, 1}, {1, 3, 1, 0, 2}},
 		"0 2 4\n":                                {{0, 2, 4, 0, 1}},
 		"need,id,Duration,ARRIVAL\n0.5,7,2,1\n":  {{1, 2, 0.5, 0, 2}},
@@ -99,7 +103,7 @@ func TestJobTables(t *testing.T) {
 			t.Errorf("%q: got %v, %v; want %v", text, jobs, err, want)
 		}
 	}
-	if _, trace, err := drain("-", stdin("arrival,duration,size\n0,1,4\n")); err != nil || len(trace.Source().Notes) != 1 {
+	if _, trace, err := drain("-", stdin("arrival,duration,size\n0,1,4\n")); err != nil || len(trace.source().Notes) != 1 {
 		t.Errorf("nothing is said of a missing need: %v", err)
 	}
 	for text, says := range map[string]string{
@@ -118,13 +122,13 @@ func TestJobTables(t *testing.T) {
 func TestDisorderAcrossTheBuffer(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	var text strings.Builder
-	var want []Job
-	for i := range 3*MaxDisorder + 17 {
-		arrival := (i + random.IntN(MaxDisorder)) / 3
+	var want []job
+	for i := range 3*maxDisorder + 17 {
+		arrival := (i + random.IntN(maxDisorder)) / 3
 		fmt.Fprintf(&text, "%d,1\n", arrival)
-		want = append(want, Job{float64(arrival), 1, 1, 0, i + 1})
+		want = append(want, job{float64(arrival), 1, 1, 0, i + 1})
 	}
-	slices.SortStableFunc(want, func(a, b Job) int { return cmp.Compare(a.Arrival, b.Arrival) })
+	slices.SortStableFunc(want, func(a, b job) int { return cmp.Compare(a.Arrival, b.Arrival) })
 	if jobs, _, err := drain("-", stdin(text.String())); err != nil || !slices.Equal(jobs, want) {
 		t.Errorf("%d jobs that are not the stable sort of the file, %v", len(jobs), err)
 	}
@@ -149,38 +153,30 @@ var logRows = map[string]string{
 	"csv": "5000000.25,3573.5,16\n",
 }
 
-func openEndless(t testing.TB, row string) *Trace {
-	trace, err := OpenTrace("-", Options{Stdin: &endless{rows: bytes.Repeat([]byte(row), 1000)}})
+// skip passes over n jobs of an endless log.
+func skip(t testing.TB, row string, n int) {
+	trace, err := openTrace("-", Options{Choices: table.Choices{Stdin: &endless{rows: bytes.Repeat([]byte(row), 1000)}}}, false)
 	must(t, err)
-	return trace
+	for range trace.all {
+		if n--; n <= 0 {
+			break
+		}
+	}
+	must(t, trace.Close())
 }
 
 func TestTraceAllocatesNothingForAJob(t *testing.T) {
 	for name, row := range logRows {
-		trace := openEndless(t, row)
-		allocations := testing.AllocsPerRun(1, func() {
-			for range MaxDisorder {
-				if _, err := trace.Next(); err != nil {
-					t.Fatal(err)
-				}
-			}
-		})
-		if allocations > 10 {
-			t.Errorf("%s: %v allocations for %d jobs", name, allocations, MaxDisorder)
+		trace, err := openTrace("-", Options{Choices: table.Choices{Stdin: &endless{rows: bytes.Repeat([]byte(row), 1000)}}}, false)
+		must(t, err)
+		if allocations := testing.AllocsPerRun(1, trace.fill); allocations > 10 || trace.ready != maxDisorder {
+			t.Errorf("%s: %v allocations for %d jobs", name, allocations, trace.ready)
 		}
 	}
 }
 
 func BenchmarkTrace(b *testing.B) {
 	for name, row := range logRows {
-		b.Run(name, func(b *testing.B) {
-			trace := openEndless(b, row)
-			b.ReportAllocs()
-			for b.Loop() {
-				if _, err := trace.Next(); err != nil {
-					b.Fatal(err)
-				}
-			}
-		})
+		b.Run(name, func(b *testing.B) { skip(b, row, b.N) })
 	}
 }

@@ -2,151 +2,166 @@ package format
 
 import (
 	"bytes"
-	"errors"
 	"fmt"
-	"regexp"
 	"slices"
+	"strings"
 
 	"github.com/sojourn-sim/sojourn/cmd/internal/input/table"
 )
 
-// nginx and Apache write the Common Log Format, to which sites add fields of their own:
+var commonLog = table.Regexp(`^([^#].*?)?\[(\d\d/\w{3}/\d{4}:|\d{4}-\d\d-\d\d[T ])\d\d:\d\d:\d\d[^] ]*( [^]]+)?\] "`)
+
+// accessLog knows the Common Log Format of nginx and Apache, to which sites add fields:
 //
 //	192.0.2.1 - - [03/Mar/2025:09:00:00 +0000] "GET /a HTTP/1.1" 200 273 "-" "curl" 0.012
 //
-// A column's position is that of its word, as awk counts but with quoted text as one,
-// so the date is 4 and its zone 5. The request's method and path follow as two more.
+// A column's position is that of its word, as awk counts but with quoted text as one.
+func (f *File) accessLog(head [][]byte) table.Syntax {
+	at := signature(head, commonLog().Match)
+	if at < 0 {
+		return nil
+	}
+	m := commonLog().FindSubmatch(head[at])
+	front, text, zone := len(appendWords(nil, m[1])), "", ""
+	for i := range front {
+		text += fmt.Sprintf("$%s ", []string{fmt.Sprint(i + 1), "host", "ident", "user"}[max(0, i+4-max(3, front))])
+	}
+	if len(m[3]) > 0 || bytes.HasSuffix(m[2], []byte(" ")) {
+		zone = "$zone" // an empty field, which stands for the second word of the time
+	}
+	p, _ := compile(text + `[$time]` + zone + ` "$request" $status $bytes $*`) // it is well formed
+	f.Format, f.bind = "access log", func() { f.takeRequestTime(f.Named("time"), f.Columns[len(p.fields):]) }
+	return func() table.Cutter { return (&logCutter{pattern: p, strict: true}).cut }
+}
 
-const accessLogName = "access log"
+// ltsv knows Labeled Tab-separated Values: label:value, with tabs between.
+func (f *File) ltsv(head [][]byte) table.Syntax {
+	if signature(head, labelled().Match) < 0 {
+		return nil
+	}
+	f.Format = "LTSV"
+	var fields [][]byte
+	return stateless(func(line []byte, row *table.Record) (string, error) {
+		if fields = appendCells(fields[:0], line, '\t'); isComment(line) || len(fields) < 2 {
+			return "line that is not LTSV", nil
+		}
+		for _, field := range fields {
+			if label, value, ok := bytes.Cut(field, []byte(":")); ok {
+				row.Set(string(label), value)
+			}
+		}
+		return "", nil
+	})
+}
+
+var labelled = table.Regexp(`^[A-Za-z_][\w.-]*:[^\t ][^\t]*(\t[A-Za-z_][\w.-]*:[^\t]*)+\s*$`)
+
+// keyedLog knows a web server's log in LTSV or JSON, by the names of nginx and of ltsv.org.
+func (f *File) keyedLog() bool {
+	stamp := f.Named("time_iso8601", "time_local")
+	if f.Format == "LTSV" && f.Named("reqtime", "reqtime_microsec", "request_time") != nil {
+		stamp = f.Named("time", "time_iso8601", "time_local")
+	} else if stamp == nil || !f.HasSyntax || !f.has("request_time") {
+		return false
+	}
+	f.takeRequestTime(stamp, f.Filter(func(c *table.Column) bool { return strings.Contains(c.Name, "time") && c != stamp }))
+	return true
+}
+
+var threeDecimals = table.Regexp(`^(-(, | : ))*\d{1,8}\.\d{3}($|, | : )`)
+
+// takeRequestTime looks for the duration among some fields of a web server's log. nginx writes
+// its times as seconds with three decimals, and stamps a request at its end. Apache writes
+// whole numbers, in a unit that the log does not show, and stamps a request at its start.
+func (f *File) takeRequestTime(stamp *table.Column, fields []*table.Column) {
+	var times, others []*table.Column
+	for _, c := range fields {
+		cells := f.HeadText(c)
+		switch {
+		case !c.Numeric || c.IsClock() || len(cells) == 0:
+		case !slices.ContainsFunc(cells, func(cell string) bool { return !threeDecimals().MatchString(cell) }):
+			times, f.StampAtEnd = append(times, c.Assume("s")), true
+		case table.Epoch(f.Typical(c)) != "":
+		case c.Unit().Known() || strings.HasSuffix(cells[0], "s"):
+			times = append(times, c)
+		default:
+			others = append(others, c)
+		}
+	}
+	isWhole := func(c *table.Column) bool { return c.IsCalled("rt", "request time", "reqtime") }
+	if slices.ContainsFunc(times, isWhole) {
+		times = slices.DeleteFunc(times, func(c *table.Column) bool { return !isWhole(c) })
+	}
+	f.Stamp, f.Failed = stamp, f.failsFrom(f.Named("status"), serverError)
+	flags := func(columns []*table.Column, unit string) (text string) {
+		for _, c := range columns {
+			text += fmt.Sprintf(" or --columns %s:%s (first %s)", c.Flag(), unit, f.HeadText(c)[0])
+		}
+		return strings.TrimPrefix(text, " or")
+	}
+	const orPattern = ", with time, in front for a replay; or give the server's log_format or LogFormat to --pattern"
+	switch {
+	case len(times) == 1:
+		f.Duration = times[0]
+	case len(times) > 1:
+		f.NoDuration = "several fields could be the duration; pass" + flags(times, "s") + orPattern
+	case len(others) > 0:
+		f.NoDuration = "the log does not say which field is the duration, or in what unit: us for Apache's %D, s for its %T, or ms; " +
+			"pass, with the right unit," + flags(others, "us") + orPattern
+	default:
+		f.NoDuration = addDurations
+	}
+}
 
 var (
-	logDate    = regexp.MustCompile(`^\[\d\d/[A-Z][a-z]{2}/\d{4}:\d\d:\d\d:\d\d(\.\d+)?$`)
-	logKey     = regexp.MustCompile(`^([A-Za-z_]+)=`)
-	nginxTime  = regexp.MustCompile(`^\d+\.\d{3}$`)
-	errNotALog = errors.New(`this line does not have the form of the others: [date zone] "request" status`)
+	fieldsLine = table.Regexp(`^[\s\x{feff}]*#Fields:([^,;]*)$`)
+	microsoft  = table.Regexp(`#Software: (Microsoft|IIS)`)
 )
 
-// An accessRows cuts lines that have the form of the first.
-type accessRows struct {
-	date   int            // the position of the word that holds it, from 0
-	width  int            // in words
-	keyed  map[string]int // the positions of words such as rt=0.012
-	words  [][]byte
-	joined []byte
-}
-
-func accessLogSyntax(head [][]byte) *table.Syntax {
-	var first [][]byte
-	date := -1
-	if firstLine(head, func(line []byte) bool {
-		first, _ = appendWords(nil, line)
-		date = slices.IndexFunc(first, logDate.Match)
-		return !isComment(line) && date >= 0 && len(first) > date+3 && bytes.HasSuffix(first[date+1], []byte("]")) &&
-			bytes.Contains(line, []byte(`] "`))
-	}) == nil || len(first) > table.MaxColumns-2 {
+// w3c knows the W3C extended format. A line "#Fields:" names the fields of the rows below it.
+// A row is stamped when its request ends. The standard has "time-taken" in seconds, as
+// CloudFront writes it, but IIS writes milliseconds.
+func (f *File) w3c(head [][]byte) table.Syntax {
+	if !slices.ContainsFunc(head, fieldsLine().Match) {
 		return nil
 	}
-	first = joinLists(first, date)
-	rows := &accessRows{date: date, width: len(first), keyed: map[string]int{}}
-	header := make([]string, len(first), len(first)+2)
-	copy(header[max(0, date-3):date], []string{"host", "ident", "user"})
-	copy(header[date:], []string{"time", "zone", "request", "status", "bytes"})
-	for i, word := range first {
-		if key := logKey.FindSubmatch(word); key != nil && i > date+3 {
-			header[i], rows.keyed[string(key[1])] = string(key[1]), i
+	f.Format, f.bind = "W3C log", func() {
+		f.Stamp, f.StampAtEnd = table.Sum(f.AsStamp(f.Named("date")), f.AsStamp(f.Named("time"))), true
+		if f.Duration = f.Named("time-taken", "TimeTakenMS"); f.has("sc-status") {
+			f.Failed = f.failsFrom(f.Named("sc-status"), serverError)
+		}
+		switch {
+		case f.Duration == nil:
+			f.NoDuration = "this log has no field time-taken; add it to the fields that the server logs"
+		case f.has("TimeTakenMS") || signature(head, microsoft().Match) >= 0:
+			f.Duration.Assume("ms")
+		case strings.Contains(strings.Join(f.HeadText(f.Duration), ""), "."):
+			f.Duration.Assume("s")
+		default:
+			f.Duration, f.NoDuration = nil, "the log does not say whether time-taken is in seconds or, as IIS has it, in milliseconds; "+
+				"pass --columns time-taken:s or --columns time-taken:ms, with date+time, in front for a replay"
 		}
 	}
-	return &table.Syntax{Name: accessLogName, Header: append(header, "method", "path"), Start: func() table.Cutter { return rows.cut }}
-}
-
-// joinLists keeps the first of each list such as "0.012, 0.020", which nginx writes
-// when it has tried several upstream servers, so that the later words keep their places.
-func joinLists(words [][]byte, date int) [][]byte {
-	kept, goesOn := words[:date+4], false
-	for _, word := range words[date+4:] {
-		if !goesOn && string(word) != ":" {
-			kept = append(kept, bytes.TrimSuffix(word, []byte(",")))
-		}
-		goesOn = string(word) == ":" || len(word) > 1 && word[len(word)-1] == ',' && !bytes.Contains(word, []byte(" "))
-	}
-	return kept
-}
-
-func (a *accessRows) cut(line []byte, cells [][]byte) ([][]byte, string, error) {
-	if isComment(line) {
-		return nil, "comment", nil
-	}
-	words, closed := appendWords(a.words[:0], line)
-	a.words = words
-	date := slices.IndexFunc(words, func(word []byte) bool { return len(word) > 20 && word[0] == '[' && word[3] == '/' })
-	if date < 0 {
-		return nil, "line that is not a request", nil
-	}
-	if !closed || len(words) <= date+3 {
-		return nil, "", errNotALog
-	}
-	// A user's name, or a list of proxies, may put more words in front.
-	cells = append(cells, words[:min(date, a.date)]...)
-	cells = append(blanks(cells, a.date-len(cells)), joinLists(words, date)[date:]...)
-	if len(cells) > a.width && len(a.keyed) == 0 {
-		return nil, "", fmt.Errorf("this line has %d fields where the first has %d", len(cells), a.width)
-	}
-	a.joined = append(append(append(a.joined[:0], cells[a.date][1:]...), ' '), bytes.TrimSuffix(cells[a.date+1], []byte("]"))...)
-	cells[a.date] = a.joined
-	method, target, _ := bytes.Cut(cells[a.date+2], []byte(" "))
-	if end := bytes.IndexAny(target, "? "); end >= 0 {
-		target = target[:end]
-	}
-	return append(a.placeKeyed(cells), method, target), "", nil
-}
-
-// placeKeyed puts each key=value under its key, wherever it stands, and gives the row its width.
-func (a *accessRows) placeKeyed(cells [][]byte) [][]byte {
-	a.words = append(a.words[:0], cells[a.date+4:]...)
-	cells = blanks(cells, a.width-len(cells))[:a.width]
-	for _, at := range a.keyed {
-		cells[at] = nil
-	}
-	for _, word := range a.words {
-		key, value, _ := bytes.Cut(word, []byte("="))
-		if at, ok := a.keyed[string(key)]; ok {
-			cells[at] = unquote(value)
+	return func() table.Cutter {
+		var names []string
+		var words [][]byte
+		return func(line []byte, row *table.Record) (string, error) {
+			if isComment(line) || names == nil {
+				if m := fieldsLine().FindSubmatch(line); m != nil {
+					names = strings.Fields(string(m[1]))
+				}
+				return "", nil
+			}
+			if words = appendCells(words[:0], line, '\t'); len(words) != len(names) {
+				words = appendWords(words[:0], line)
+			}
+			if len(words) != len(names) {
+				return "", fmt.Errorf("this row has %s where #Fields names %d", table.Count(len(words), "field"), len(names))
+			}
+			for i, name := range names {
+				row.Set(name, unquote(words[i]))
+			}
+			return "", nil
 		}
 	}
-	return cells
-}
-
-// accessLog takes the first field with three decimals for nginx's $request_time, which
-// is in seconds and stamped at its end. A whole number could be Apache's %D or %T, or a
-// count of bytes.
-func accessLog(t *table.Table) *Format {
-	if t.Syntax() != accessLogName {
-		return nil
-	}
-	status, fixed := t.Named("status"), t.Named("bytes")
-	f := &Format{
-		Name: accessLogName, Stamp: t.Named("time"), Duration: t.First("request_time", "rt"),
-		Failed: func() bool { return statusFrom(t, status, serverError) },
-	}
-	lastWhole := 0
-	for i := slices.Index(t.Columns(), fixed) + 1; fixed != nil && i < t.Width()-2; i++ {
-		c := t.Columns()[i]
-		notNginx := func(cell string) bool { return !nginxTime.MatchString(cell) }
-		if f.Duration == nil && c.Numeric() && !slices.ContainsFunc(t.HeadText(c), notNginx) {
-			f.Duration = c
-		} else if c.Numeric() {
-			lastWhole = i + 1
-		}
-	}
-	switch {
-	case f.Duration != nil:
-		f.Duration.Assume("s")
-		f.StampAtEnd = true
-	case lastWhole > 0:
-		f.NoDuration = fmt.Sprintf("the log does not say which field is the duration, or in what unit; "+
-			"if field %[1]d is Apache's %%D, pass --columns %[1]d:us, or for a replay --columns time,%[1]d:us", lastWhole)
-	default:
-		f.NoDuration = "this log has no durations; add $request_time to nginx's log_format, or %D to Apache's LogFormat"
-	}
-	return f
 }

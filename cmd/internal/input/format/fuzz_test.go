@@ -2,37 +2,57 @@ package format
 
 import (
 	"bytes"
+	"errors"
+	"strings"
 	"testing"
+
+	"github.com/sojourn-sim/sojourn/analytic"
+	"github.com/sojourn-sim/sojourn/cmd/internal/input/table"
 )
 
-// FuzzSyntax holds that each line of any text gives a row as wide as the header, or no
-// row, or an error.
-func FuzzSyntax(f *testing.F) {
-	for _, seed := range []string{
-		`{"a":1,"b":{"c":"x\"y","d":[1]}}` + "\n" + `{"a":null}`,
-		"Value Percentile TotalCount\n1.0 0.5 2\n#[Max = 1]\n",
-		"RUN\ta\tb\t1740992399000\t \t3.10.5\nREQUEST\t\thome\t1740992400000\t1740992400250\tOK\t \n",
-		"#Fields: date time time-taken\n2025-03-03 09:00:00 \"5\"\n#Fields: time x\n09:00:00\t7\n",
-		`::1 - - [03/Mar/2025:09:00:00 +0000] "GET /a?b HTTP/1.1" 200 5 "-" "x" rt=0.250 0.1, 0.2 : 0.3` + "\n" +
-			`a b c d [03/Mar/2025:09:00:00 +0000] "-" 400 0`,
-		"JobID  NCPUS\n------ -----\n7          1\n",
-	} {
-		f.Add([]byte(seed))
+const combined = `::1 - Ann Other [03/Mar/2025:09:00:00 +0000] "GET /a?b HTTP/1.1" 200 5 "-" "x \"y\"" 0.250 0.100, 0.120 : -`
+
+// FuzzPattern holds that any pattern and any text give rows or an error of the right kind,
+// and that the values of a line that matches stand in it in their order.
+func FuzzPattern(f *testing.F) {
+	for _, l := range logs {
+		f.Add(l.pattern, placeholder().ReplaceAllString(l.pattern, "1"))
 	}
-	f.Fuzz(func(t *testing.T, text []byte) {
-		lines := bytes.Split(text, []byte("\n"))
-		syntax, _ := Syntax(lines)
-		if syntax == nil {
+	f.Add(`log_format a '$remote_addr - $remote_user [$time_local] "$request" ' '$status $_ $request_time $upstream_response_time';`, combined)
+	f.Add(`LogFormat "%h %l %u %t \"%r\" %>s %b \"%{Referer}i\" \"%{User-agent}i\" %D %{end:%T}t.%{msec_frac}t" a`, combined)
+	f.Add("$start $request took $duration $*", "2025-03-03 09:00:00 +0100 GET / HTTP/2 took 5ms a=\"b c\" d\n#\n")
+	f.Add("", combined)
+	f.Add("", "JobID|JobName|Elapsed|NCPUS\n7|a|b|1-00:00:+|1\n")
+	f.Fuzz(func(t *testing.T, text, lines string) {
+		file := Open("-", table.Choices{Stdin: strings.NewReader(lines)}, text)
+		for file.Next() {
+			file.Number(file.Duration)
+			file.Number(file.AsStamp(file.Stamp))
+		}
+		if err := file.Close(); err != nil && !errors.Is(err, analytic.ErrInput) {
+			t.Fatal(err)
+		}
+		p, err := compile(text)
+		if err != nil {
 			return
 		}
-		cut := syntax.Start()
-		for _, line := range lines {
-			if len(bytes.TrimSpace(line)) == 0 {
-				continue
-			}
-			if cells, _, err := cut(line, nil); err == nil && len(cells) > 0 && len(cells) != len(syntax.Header) {
-				t.Fatalf("%q gives %q under %q", line, cells, syntax.Header)
+		rest := []byte(lines)
+		values, _, ok := p.match(nil, rest)
+		if ok && len(values) != len(p.fields) {
+			t.Fatalf("%d values for %d fields", len(values), len(p.fields))
+		}
+		for _, value := range values {
+			if _, rest, ok = bytes.Cut(rest, value); !ok {
+				t.Fatalf("%q is not next in the line", value)
 			}
 		}
 	})
+}
+
+func TestEachKnownPatternCompiles(t *testing.T) {
+	for _, l := range logs {
+		if p, err := compile(l.pattern); err != nil || !p.has("duration") && !p.has("request_time") {
+			t.Errorf("%s has no duration: %v", l.name, err)
+		}
+	}
 }

@@ -3,66 +3,58 @@ package format
 import (
 	"bytes"
 	"errors"
-	"regexp"
+	"slices"
+	"strconv"
 
 	"github.com/sojourn-sim/sojourn/cmd/internal/input/table"
 )
 
-// HdrHistogram prints a table of values, each with the share and the number of
+var (
+	hdrHeader = table.Regexp(`^\s*(Value(?: ?\(\pL+\))?)\s+Percentile\s+TotalCount\b`)
+	hdrMean   = table.Regexp(`#\[Mean\s*=\s*([\d.]+)[,\]]`)
+)
+
+// hdr knows HdrHistogram's table of values, each with the share and the number of
 // measurements that do not exceed it. It gives no unit. wrk2 prints the same table, in
 // milliseconds, in the middle of its report, and `vegeta report -type hdrplot` by itself.
-
-const hdrName = "HdrHistogram"
-
-var hdrHeader = regexp.MustCompile(`^\x{feff}?\s*(Value(?: ?\(\pL+\))?)\s+Percentile\s+TotalCount\b`)
-
-func hdrSyntax(head [][]byte) *table.Syntax {
-	header := firstLine(head, hdrHeader.Match)
-	if header == nil {
+func (f *File) hdr(head [][]byte) table.Syntax {
+	at := signature(head, hdrHeader().Match)
+	if at < 0 {
 		return nil
 	}
-	value := string(hdrHeader.FindSubmatch(header)[1])
-	if firstLine(head, func(line []byte) bool { return bytes.Contains(line, []byte("Detailed Percentile spectrum")) }) != nil {
-		value = "Value (ms)"
+	names := []string{string(hdrHeader().FindSubmatch(head[at])[1]), "Percentile", "TotalCount"}
+	if signature(head, func(line []byte) bool { return bytes.Contains(line, []byte("Detailed Percentile spectrum")) }) >= 0 {
+		names[0] = "Value (ms)"
 	}
-	return &table.Syntax{
-		Name: hdrName, Header: []string{value, "Percentile", "TotalCount"},
-		Start: func() table.Cutter { return new(hdrRows).cut },
+	if end := slices.IndexFunc(head, hdrMean().Match); end > at && !slices.ContainsFunc(head[at+1:end], hdrHeader().Match) {
+		f.Mean, _ = strconv.ParseFloat(string(hdrMean().FindSubmatch(head[end])[1]), 64) // 0 if it is no number
+	}
+	return func() table.Cutter {
+		tables, ended := 0, false // the headers met so far, and whether the first table's summary has been
+		return func(line []byte, row *table.Record) (string, error) {
+			switch words := appendWords(nil, line); {
+			case hdrHeader().Match(line):
+				tables++
+			case tables == 0 || len(words) == 0 || len(words[0]) == 0 || !isDigit(words[0][0]):
+				ended = ended || tables > 0 && bytes.Contains(line, []byte("#["))
+			case tables > 1:
+				return "part of a second histogram, such as wrk2's uncorrected one", nil
+			case !ended && len(words) < len(names):
+				return "", errors.New("this row lacks its value, its percentile or its count")
+			case !ended:
+				for i, name := range names {
+					row.Set(name, words[i])
+				}
+			}
+			return "", nil
+		}
 	}
 }
 
-type hdrRows struct {
-	tables int // the headers met so far
-	ended  bool
-}
-
-func (h *hdrRows) cut(line []byte, cells [][]byte) ([][]byte, string, error) {
-	line = bytes.TrimSpace(line)
-	switch {
-	case hdrHeader.Match(line):
-		h.tables++
-		return nil, "", nil
-	case h.tables == 0:
-		return nil, "", nil
-	case bytes.HasPrefix(line, []byte("#[")): // the mean and the like close a table
-		h.ended = true
-		return nil, "", nil
-	case h.tables > 1 && isDigit(line[0]):
-		return nil, "part of a second histogram, such as wrk2's uncorrected one", nil
-	case h.ended || !isDigit(line[0]):
-		return nil, "", nil
+func (f *File) hdrTable() bool {
+	if !f.has("Value", "Percentile", "TotalCount") {
+		return false
 	}
-	cells, _ = appendWords(cells, line)
-	if len(cells) < 3 {
-		return nil, "", errors.New("this row lacks its value, its percentile or its count")
-	}
-	return cells[:3], "", nil
-}
-
-func hdr(t *table.Table) *Format {
-	value, share, total := t.Named("Value"), t.Named("Percentile"), t.Named("TotalCount")
-	if value == nil || share == nil || total == nil {
-		return nil
-	}
-	return &Format{Name: hdrName, Duration: value.Decimals(), Percentile: share.Decimals(), Total: total.Whole()}
+	f.Percentile, f.Total = f.Named("Percentile"), f.Named("TotalCount").Whole()
+	return f.take("HdrHistogram", "", nil, f.Named("Value"))
 }

@@ -1,8 +1,8 @@
 package table
 
 import (
+	"cmp"
 	"math"
-	"regexp"
 	"strings"
 	"time"
 )
@@ -43,10 +43,11 @@ func (s *slashed) proves() order {
 }
 
 var (
-	dateShape = regexp.MustCompile(
+	dateShape = Regexp(
 		`^(\d{4}[-/]\d\d?[-/]\d\d?|\d\d?[-/. ](?:\d\d?|[A-Za-z]{3,9})[-/. ]\d{4}|[A-Za-z]{3,9} \d\d?,? \d{4})(?:(?:[T:]|,? +)(\d.*))?$`)
-	weekday  = regexp.MustCompile(`^(Mon|Tue|Wed|Thu|Fri|Sat|Sun)[a-z]*,? +`)
-	yearLast = regexp.MustCompile(`^([A-Z][a-z]{2}) +(\d\d?) ([\d:.]+) (\d{4})$`) // as C's ctime writes it
+	weekday  = Regexp(`^(Mon|Tue|Wed|Thu|Fri|Sat|Sun)[a-z]*,? +`)
+	yearLast = Regexp(`^([A-Z][a-z]{2}) +(\d\d?) ([\d:.]+) (\d{4})$`) // as C's ctime writes it
+	compact  = Regexp(`^(\d\d)(\d\d)(\d\d) +(\d\d?:\d\d:)`)           // as MariaDB writes it
 
 	dayForms = []string{
 		"2006-1-2", "2006/1/2", "2.1.2006", "2 Jan 2006", "2 January 2006", "2-Jan-2006", "2/Jan/2006", "Jan 2 2006", "January 2 2006",
@@ -61,10 +62,12 @@ func readDate(cell string) (reading, bool) {
 	if len(cell) < len("1/1/2000") || len(cell) > 64 {
 		return reading{}, false
 	}
-	if !isDigit(cell[0]) {
-		cell = yearLast.ReplaceAllString(weekday.ReplaceAllString(cell, ""), "$1 $2 $4 $3")
+	if cell = strings.Trim(cell, "[]"); cell != "" && !isDigit(cell[0]) {
+		cell = yearLast().ReplaceAllString(weekday().ReplaceAllString(cell, ""), "$1 $2 $4 $3")
+	} else if len(cell) > 6 && cell[6] == ' ' {
+		cell = compact().ReplaceAllString(cell, "20$1-$2-$3 $4")
 	}
-	parts := dateShape.FindStringSubmatch(cell)
+	parts := dateShape().FindStringSubmatch(cell)
 	if parts == nil {
 		return reading{}, false
 	}
@@ -86,25 +89,30 @@ func readDate(cell string) (reading, bool) {
 	return r, !math.IsNaN(r.point)
 }
 
-// readStamp is the fast path, for the forms of date that programs write.
-func readStamp(cell []byte) (x float64, ok bool) {
-	var form string
-	switch {
-	case len(cell) < len(time.DateTime):
-		return 0, false
-	case cell[2] == '/' && cell[11] == ':':
+// readStamp is the fast path, for the forms of date and time that programs write.
+func readStamp(cell []byte) (reading, bool) {
+	form := "2006-01-02T15:04:05"
+	switch last := len(cell) - 1; {
+	case len(cell) == len(time.TimeOnly) && cell[2] == ':':
+		at, err := time.Parse(time.TimeOnly, string(cell))
+		return reading{point: float64(hour*at.Hour() + 60*at.Minute() + at.Second()), unit: inSeconds, clock: threeParts}, err == nil
+	case len(cell) < len(form):
+		return reading{}, false
+	case cell[2] == '/' && cell[last-5] == ' ':
 		form = "02/Jan/2006:15:04:05 -0700"
+	case cell[2] == '/':
+		form = "02/Jan/2006:15:04:05"
+	case cell[3] == ' ':
+		form = time.ANSIC
 	case cell[4] != '-':
-		return 0, false
+		return reading{}, false
 	case cell[10] == ' ':
 		form = time.DateTime
-	case cell[len(cell)-1] == 'Z' || cell[len(cell)-6] == '+' || cell[len(cell)-6] == '-':
+	case cell[last] == 'Z' || cell[last-5] == '+' || cell[last-5] == '-':
 		form = time.RFC3339
-	default:
-		form = "2006-01-02T15:04:05"
 	}
-	at, err := time.Parse(form, string(cell))
-	return float64(at.Unix()) + float64(at.Nanosecond())/1e9, err == nil
+	at, err := time.Parse(form, strings.TrimSuffix(string(cell), " UTC"))
+	return reading{point: float64(at.Unix()) + float64(at.Nanosecond())/1e9, unit: since1970}, err == nil
 }
 
 // since returns the seconds from start to text, in the first form that fits, or NaN.
@@ -119,22 +127,14 @@ func since(start time.Time, text string, forms ...string) float64 {
 
 // chooseDate reads a slashed date in the column's order. Without one it still
 // reads a log of a single day, whose gaps are the same either way.
-func (t *Table) chooseDate(c *Column, date *slashed) (float64, error) {
-	const fix = "write the dates as 2024-03-01 10:00:00"
-	cell := quote(string(t.Text(c)))
-	if c.order == 0 {
-		if c.onlyDay == "" {
-			c.onlyDay = date.day
-		}
-		if date.day != c.onlyDay {
-			return 0, t.Errorf("%s in %s is ambiguous: the head of the file does not show whether the day or the month comes first; %s",
-				cell, c, fix)
-		}
-		return date.under(date.proves()), nil
+func (t *Table) chooseDate(c *Column, date *slashed) float64 {
+	const fix = "; write the dates as 2024-03-01 10:00:00"
+	c.onlyDay = cmp.Or(c.onlyDay, date.day)
+	x := date.under(cmp.Or(c.order, date.proves()))
+	if c.order == 0 && date.day != c.onlyDay {
+		return t.reject(c, "is ambiguous: the head of the file does not show whether the day or the month comes first"+fix)
+	} else if math.IsNaN(x) {
+		return t.reject(c, "has its day and month in the other order than the dates above"+fix)
 	}
-	x := date.under(c.order)
-	if math.IsNaN(x) {
-		return 0, t.Errorf("%s in %s has its day and month in the other order than the dates above; %s", cell, c, fix)
-	}
-	return x, nil
+	return x
 }

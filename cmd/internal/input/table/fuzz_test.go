@@ -21,10 +21,10 @@ func FuzzTable(f *testing.F) {
 	f.Fuzz(func(t *testing.T, text string) {
 		for _, roles := range [][]Role{{users, duration}, {duration}} {
 			values, _, err := readAll(strings.NewReader(text), Options{Roles: roles})
-			if err != nil && !errors.Is(err, analytic.ErrInput) && !errors.Is(err, analytic.ErrTooLarge) && !errors.Is(err, ErrMissing) {
+			if err != nil && !errors.Is(err, analytic.ErrInput) && !errors.Is(err, analytic.ErrTooLarge) {
 				t.Fatal(err)
 			}
-			if slices.ContainsFunc(values, func(x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) }) {
+			if slices.ContainsFunc(values, func(x float64) bool { return math.IsInf(x, 0) }) {
 				t.Fatal(values)
 			}
 		}

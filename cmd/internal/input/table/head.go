@@ -1,14 +1,15 @@
 package table
 
-import "math"
-
-// These look at the head of the file, to know a format by sight and to test a guess.
+import (
+	"cmp"
+	"math"
+)
 
 // Typical returns the first number that the head holds in c, as written and
 // without a unit, or NaN if there is none.
 func (t *Table) Typical(c *Column) float64 {
 	for _, r := range t.sample {
-		if x, ok := r.number(c); ok {
+		if x := r.number(c); !math.IsNaN(x) {
 			return x
 		}
 	}
@@ -16,60 +17,97 @@ func (t *Table) Typical(c *Column) float64 {
 }
 
 // Head returns the numbers that the head holds in c, as written and without a unit,
-// from the rows that --where keeps. A Sum or a Difference has them in those rows in
-// which both parts do.
+// from the rows that --where keeps.
 func (t *Table) Head(c *Column) (values []float64) {
 	for _, r := range t.wantedHead() {
-		if x, ok := r.number(c); ok {
+		if x := r.number(c); !math.IsNaN(x) {
 			values = append(values, x)
 		}
 	}
 	return values
 }
 
-// HeadText returns the cells that the head holds in c.
+// HeadText is Head for the cells that have a value, as text.
 func (t *Table) HeadText(c *Column) (cells []string) {
+	if c == nil {
+		return nil
+	}
 	for _, r := range t.wantedHead() {
-		cells = append(cells, r.cell(c))
+		if cell, _ := r.at(c.index); !isMissing([]byte(cell)) {
+			cells = append(cells, cell)
+		}
 	}
 	return cells
 }
 
-// Shows reports whether a cell of c in the head is one of words, in any case.
-func (t *Table) Shows(c *Column, words ...string) bool {
-	for _, r := range t.sample {
-		if c != nil && isOneOf([]byte(r.cell(c)), words...) {
-			return true
-		}
+// number returns NaN where the row has none.
+func (r row) number(c *Column) float64 {
+	switch {
+	case c == nil:
+		return math.NaN()
+	case c.operator == '+':
+		return r.number(c.parts[0]) + r.number(c.parts[1])
+	case c.operator == '-':
+		return r.number(c.parts[0]) - r.number(c.parts[1])
 	}
-	return false
+	_, number := r.at(c.index)
+	if number == nil {
+		return math.NaN()
+	} else if number.ambiguous() && c.whole && c.mark == 0 {
+		return number.whole()
+	}
+	return number.under(cmp.Or(number.proves(), c.mark))
 }
 
-func (r row) cell(c *Column) string {
-	if c.index >= len(r.cells) {
-		return ""
+// findMarks settles each column's decimal mark from the head: by the user's word,
+// else by a cell of its own that has one reading, else by the other columns if
+// they agree. A column left without one has shown no need of it so far.
+func (l *layout) findMarks(given Mark) {
+	var proved *Column
+	agreed := true
+	for _, c := range l.Columns {
+		if l.survey(c); c.mark != 0 && c.Numeric {
+			agreed, proved = agreed && (proved == nil || proved.mark == c.mark), c
+		}
 	}
-	return r.cells[c.index]
+	for _, c := range l.Columns {
+		switch {
+		case given != 0:
+			c.mark, c.proof = given, "the decimal mark was given as a "+given.String()
+		case c.mark == 0 && proved != nil && agreed:
+			c.mark, c.proof = proved.mark, proved.proof
+		}
+	}
 }
 
-func (r row) number(c *Column) (float64, bool) {
-	if c != nil && c.parts != nil {
-		x, first := r.number(c.parts[0])
-		y, second := r.number(c.parts[1])
-		if c.operator == '-' {
-			y = -y
+// HasSemicolons reports cells that are parted by semicolons, which go with decimal commas.
+func (l *layout) HasSemicolons() bool { return l.separator == ';' }
+
+// survey notes what the head shows of one column.
+//
+// Programs print 1.234 all the time, so that is a decimal unless there is cause
+// for doubt: semicolons, or whole hundreds in the same column, as in 987 and 1.234.
+func (l *layout) survey(c *Column) {
+	c.doubt = l.HasSemicolons()
+	numbers, clocks, days := 0, 0, 0
+	for _, r := range l.sample {
+		cell, number := r.at(c.index)
+		if number == nil {
+			c.gaps = c.gaps || c.index < len(r.cells) && cell == ""
+			continue
 		}
-		return x + y, first && second
+		numbers++
+		clocks += count(number.isTimeOfDay() && number.point < day)
+		days += count(number.clock == dateOnly)
+		c.dates = c.dates || number.unit.Kind == Instant
+		c.ranges = c.ranges || number.length > 0
+		c.order = cmp.Or(c.order, number.date.proves())
+		if mark := number.proves(); mark != 0 && c.mark == 0 {
+			c.mark, c.proof = mark, provedBy(cell, r.line)
+		}
+		if size := math.Abs(number.point); number.point == number.comma && size >= 100 && size < 1000 && l.separator != ',' {
+			c.doubt = true
+		}
 	}
-	if c == nil || c.index >= len(r.numbers) || r.numbers[c.index] == nil {
-		return 0, false
-	}
-	number := r.numbers[c.index]
-	if mark := number.proves(); mark != 0 {
-		return number.under(mark), true
-	}
-	if c.whole && c.mark == 0 {
-		return math.Copysign(max(math.Abs(number.point), math.Abs(number.comma)), number.point), true
-	}
-	return number.under(c.mark), true
+	c.timesOfDay, c.datesOnly = numbers > 0 && clocks == numbers, numbers > 0 && days == numbers
 }

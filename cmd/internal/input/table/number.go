@@ -1,8 +1,8 @@
 package table
 
 import (
+	"errors"
 	"math"
-	"regexp"
 	"strconv"
 	"strings"
 
@@ -20,23 +20,18 @@ const (
 	Comma Mark = ','
 )
 
-// ParseMark reads "point", "comma", "." or ",".
-func ParseMark(text string) (Mark, bool) {
-	switch strings.ToLower(text) {
-	case "point", ".":
-		return Point, true
-	case "comma", ",":
-		return Comma, true
+// Set reads "point", "comma", "." or ",". With String and Type, it makes a Mark a flag's value.
+func (m *Mark) Set(text string) error {
+	if *m = map[string]Mark{"point": Point, ".": Point, "comma": Comma, ",": Comma}[strings.ToLower(text)]; *m == 0 {
+		return errors.New("write point or comma")
 	}
-	return 0, false
+	return nil
 }
 
-func (m Mark) String() string {
-	if m == Comma {
-		return "comma"
-	}
-	return "point"
-}
+func (m Mark) String() string { return map[Mark]string{Point: "point", Comma: "comma"}[m] }
+
+// Type names the flag's value in the help.
+func (Mark) Type() string { return "MARK" }
 
 // A reading is what a cell is worth under each decimal mark, or NaN where it is
 // no number under that mark. "1,234" has two readings, and "12,5" one.
@@ -45,6 +40,19 @@ type reading struct {
 	unit         unit
 	clock        clockForm
 	date         *slashed // nil unless the cell is such a date
+	length       float64  // of a range of times, whose start is the value
+	multiple     bool     // it ends in K or the like, as a chart shortens a rate
+}
+
+func seconds(x float64, u unit, form clockForm) (reading, bool) {
+	return reading{point: x, comma: x, unit: u, clock: form}, !math.IsNaN(x) && !math.IsInf(x, 0)
+}
+
+func (r reading) isTimeOfDay() bool { return r.clock == twoParts || r.clock == threeParts }
+
+// whole returns the reading under which a mark groups thousands.
+func (r reading) whole() float64 {
+	return math.Copysign(max(math.Abs(r.point), math.Abs(r.comma)), r.point)
 }
 
 func (r reading) under(m Mark) float64 {
@@ -78,38 +86,54 @@ func read(cell string) (reading, bool) {
 	cell = oddSigns.Replace(width.Fold.String(cell))
 	unsigned := strings.TrimLeft(cell, "+-.,")
 	if unsigned == "" || !isDigit(unsigned[0]) {
+		if r, ok := readAttempts(cell); ok {
+			return r, true
+		}
 		return readDate(cell) // it may start with its month
 	}
-	digits := numeral.FindString(cell)
+	digits := numeral().FindString(cell)
 	r := reading{point: parseUnder(digits, ".", ","), comma: parseUnder(digits, ",", ".")}
 	ok := len(digits) == len(cell)
-	if !ok {
+	if power := multiples[strings.TrimSpace(cell[len(digits):])]; power > 0 {
+		r.point, r.comma, r.multiple, ok = r.point*power, r.comma*power, true, true
+	} else if !ok {
 		r.unit, ok = parseUnit(cell[len(digits):])
 	}
 	if ok && (!math.IsNaN(r.point) || !math.IsNaN(r.comma)) {
 		return r, true
 	}
-	if r, ok := readClock(cell); ok {
-		return r, true
+	for _, other := range []func(string) (reading, bool){readClock, readDate, readRange, readAttempts} {
+		if r, ok := other(cell); ok {
+			return r, true
+		}
 	}
-	if x, ok := units.Duration(cell); ok {
-		return reading{point: x, comma: x, unit: inSeconds}, !math.IsInf(x, 0)
-	}
-	return readDate(cell)
+	x, ok := units.Duration(cell)
+	return reading{point: x, comma: x, unit: inSeconds}, ok && !math.IsInf(x, 0)
 }
 
-// readMinutes reads a lone "5m", which is minutes only in a column that is known to hold times.
-func readMinutes(cell string) (reading, bool) {
-	if !strings.HasSuffix(cell, "m") {
+// multiples are the suffixes with which Grafana shortens a number.
+var multiples = map[string]float64{"k": 1e3, "K": 1e3, "Mil": 1e6, "Bil": 1e9}
+
+var attempts = Regexp(`^(\d+\.\d{3}|-)((, | : )(\d+\.\d{3}|-))+$`)
+
+// readAttempts adds up a list such as "0.012, 0.020", which nginx writes for a request
+// that it has passed to several upstream servers in turn.
+func readAttempts(cell string) (reading, bool) {
+	if !attempts().MatchString(cell) {
 		return reading{}, false
 	}
-	return read(cell + "in")
+	milliseconds := 0.0
+	for part := range strings.FieldsSeq(strings.NewReplacer(",", "", ".", "").Replace(cell)) {
+		x, _ := strconv.ParseFloat(part, 64) // 0 for a dash or a colon
+		milliseconds += x
+	}
+	return reading{point: milliseconds / 1000, comma: math.NaN()}, true
 }
 
 var (
 	oddSigns = strings.NewReplacer("\u2212", "-", "\u00a0", " ", "\u202f", " ", "\u2009", " ", "’", "'")
-	numeral  = regexp.MustCompile(`^[-+]?[.,]?\d+([., ']\d+)*(\.$)?([eE][-+]?\d+)?`)
-	grouped  = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}(_\d{3})+$`)
+	numeral  = Regexp(`^[-+]?[.,]?\d+([., ']\d+)*(\.$)?([eE][-+]?\d+)?`)
+	grouped  = Regexp(`^[-+]?[1-9]\d{0,2}(_\d{3})+$`)
 )
 
 // parseUnder reads digits with one decimal mark. Thousands marks must stand
@@ -118,7 +142,7 @@ func parseUnder(digits, decimal, thousands string) float64 {
 	integer, fraction, hasFraction := strings.Cut(digits, decimal)
 	if marks := thousands + " '"; strings.ContainsAny(integer, marks) {
 		mark := integer[strings.IndexAny(integer, marks):][:1]
-		if !grouped.MatchString(strings.ReplaceAll(integer, mark, "_")) {
+		if !grouped().MatchString(strings.ReplaceAll(integer, mark, "_")) {
 			return math.NaN()
 		}
 		integer = strings.ReplaceAll(integer, mark, "")

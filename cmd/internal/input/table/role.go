@@ -28,29 +28,32 @@ func required(roles []Role) int {
 
 // These say how well a column's name fits a role.
 const (
-	noFit = iota
-	unitAlone
+	noFit     = iota
+	kindAlone // it has the right unit, or holds dates
 	vagueName
 	longerName
 	exactName
 )
 
 func (r Role) fit(words []string, u unit) int {
-	joined := strings.Join(words, "")
-	is := func(name string) bool { return strings.ReplaceAll(name, " ", "") == joined }
 	switch {
-	case slices.ContainsFunc(r.Names, is):
+	case isAny(words, r.Names):
 		return exactName
 	case holdsAny(words, r.Unlike):
 		return noFit
 	case holdsAny(words, r.Names):
 		return longerName
-	case slices.ContainsFunc(r.Vague, is):
+	case isAny(words, r.Vague):
 		return vagueName
-	case u.Known() && u.Kind == r.Kind:
-		return unitAlone
+	case u.Known() && u.Kind == r.Kind, r.Kind == Instant && holdsAny(words, r.Vague):
+		return kindAlone
 	}
 	return noFit
+}
+
+func isAny(words, names []string) bool {
+	joined := strings.Join(words, "")
+	return slices.ContainsFunc(names, func(name string) bool { return strings.ReplaceAll(name, " ", "") == joined })
 }
 
 func holdsAny(words, names []string) bool {
@@ -74,45 +77,38 @@ func (o *Options) matches(names []string) int {
 
 // At returns the column at a position from 1, or nil.
 func (t *Table) At(position int) *Column {
-	if position < 1 || position > len(t.columns) {
+	if position < 1 || position > len(t.Columns) {
 		return nil
 	}
-	return t.columns[position-1]
+	return t.Columns[position-1]
 }
 
-// Named returns the first column with this name, whatever its case, punctuation
-// and unit, or nil.
-func (t *Table) Named(name string) *Column {
-	if found := t.named(name); len(found) > 0 {
-		return found[0]
+// Named returns the column with the first of names that the table has, whatever its case,
+// punctuation and unit, or nil.
+func (t *Table) Named(names ...string) *Column {
+	for _, name := range names {
+		if found := t.named(name); len(found) > 0 {
+			return found[0]
+		}
 	}
 	return nil
 }
 
 // named returns the columns that have the name in the strictest sense that any has.
-func (t *Table) named(name string) []*Column {
+func (t *Table) named(name string) (found []*Column) {
 	for _, same := range []func(*Column) bool{
-		func(c *Column) bool { return strings.EqualFold(c.name, name) },
-		func(c *Column) bool { return key(c.name) == key(name) },
+		func(c *Column) bool { return strings.EqualFold(c.Name, name) },
+		func(c *Column) bool { return key(c.Name) == key(name) },
 		func(c *Column) bool { return strings.Join(c.words, "") == key(name) },
 	} {
-		found := slices.DeleteFunc(slices.Clone(t.columns), func(c *Column) bool { return key(c.name) == "" || !same(c) })
-		if len(found) > 0 {
-			return found
+		if len(found) == 0 && key(name) != "" {
+			found = t.Filter(same)
 		}
 	}
-	return nil
+	return found
 }
 
-// Columns returns all the columns, which the caller must not reorder.
-func (t *Table) Columns() []*Column { return t.columns }
-
-// First returns the column with the first of names that the table has, or nil.
-func (t *Table) First(names ...string) *Column {
-	for _, name := range names {
-		if c := t.Named(name); c != nil {
-			return c
-		}
-	}
-	return nil
+// Filter returns the columns that pass a test.
+func (t *Table) Filter(passes func(*Column) bool) []*Column {
+	return slices.DeleteFunc(slices.Clone(t.Columns), func(c *Column) bool { return !passes(c) })
 }

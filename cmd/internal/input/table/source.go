@@ -1,132 +1,147 @@
 package table
 
 import (
-	"bufio"
-	"bytes"
-	"compress/bzip2"
-	"compress/gzip"
-	"errors"
-	"io"
-	"os"
-	"regexp"
-
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
+	"fmt"
+	"slices"
+	"strings"
 )
 
-func nameOf(path string) string {
-	if path == "-" {
-		return "standard input"
-	}
-	return path
+// PlainFormat is the Format of a table that no known tool wrote.
+const PlainFormat = "table"
+
+// A Source says how a file was read, and which part of it went into a result.
+type Source struct {
+	File    string `json:"file"`
+	Uses    []Use  `json:"columns"`
+	Rows    int    `json:"rows"` // below the header, empty ones apart
+	Used    int    `json:"used"`
+	Skipped []Skip `json:"skipped"`
+	// Titles counts the rows above the table that are neither header nor comment.
+	Titles       int      `json:"title_rows"`
+	DecimalComma bool     `json:"decimal_comma"`
+	Format       string   `json:"format"`           // such as a tool's name
+	Notes        []string `json:"notes"`            // what else was done to the data
+	Warnings     []string `json:"-"`                // why the data may mislead
+	Others       []Source `json:"others,omitempty"` // the further files, where several were read as one
 }
 
-// ReadText returns the whole text of a file that need not be a table, of at most so many bytes.
-func ReadText(path string, stdin io.Reader, most int64) ([]byte, error) {
-	named := &Table{file: nameOf(path)}
-	r, closer, err := open(path, stdin)
-	if err != nil {
-		return nil, named.locate(err)
-	}
-	defer closer.Close() //nolint:errcheck // nothing was written
-	text, err := io.ReadAll(io.LimitReader(r, most+1))
-	switch {
-	case err != nil:
-		return nil, named.locate(damaged(0, err))
-	case int64(len(text)) > most:
-		return nil, named.locate(faultf(0, "the file is larger than the limit of %d MiB", most>>20).tooLarge())
-	}
-	return text, nil
+// A Use is a column and what it was taken for.
+type Use struct {
+	Role     string  `json:"role"`
+	Position int     `json:"position"`
+	Name     string  `json:"name,omitempty"`
+	Unit     string  `json:"unit,omitempty"`
+	Scale    float64 `json:"scale,omitempty"` // a factor that the header gives in words
 }
 
-// open returns the text of a file: unpacked, and in UTF-8 if it was in UTF-16.
-func open(path string, stdin io.Reader) (io.Reader, io.Closer, error) {
-	file := io.NopCloser(stdin)
-	if path != "-" {
-		var err error
-		if file, err = os.Open(path); err != nil {
-			return nil, nil, err
+// A Skip counts the rows that were left out for one reason.
+type Skip struct {
+	Reason    string `json:"reason"`
+	Rows      int    `json:"rows"`
+	FirstLine int    `json:"first_line"`
+}
+
+// Skip counts the current row as left out.
+func (t *Table) Skip(reason string) { t.SkipAt(t.line, 1, reason) }
+
+// SkipAt counts rows, the first of them on line, as left out.
+func (t *Table) SkipAt(line, rows int, reason string) {
+	if at := slices.IndexFunc(t.Skipped, func(s Skip) bool { return s.Reason == reason }); at >= 0 {
+		t.Skipped[at].Rows += rows
+	} else if rows > 0 {
+		t.Skipped = append(t.Skipped, Skip{reason, rows, line})
+	}
+}
+
+// Notef records something that was done to the data.
+func (t *Table) Notef(format string, args ...any) {
+	t.Notes = append(t.Notes, fmt.Sprintf(format, args...))
+}
+
+// Warnf records why the data may mislead.
+func (t *Table) Warnf(format string, args ...any) {
+	t.Warnings = append(t.Warnings, fmt.Sprintf(format, args...))
+}
+
+// FailEmpty refuses a file whose every row was left out, and says why they were.
+func (t *Table) FailEmpty(advice string) {
+	var reasons []string
+	for _, skip := range t.Skipped {
+		reasons = append(reasons, fmt.Sprintf("%s (%d)", skip.Reason, skip.Rows))
+	}
+	if len(reasons) == 0 {
+		t.Failf("there is no row below the header")
+	}
+	t.Failf("no row can be used: %s%s", strings.Join(reasons, ", "), advice)
+}
+
+// Describe says how the rows so far were read, from those of the columns that are not nil.
+func (t *Table) Describe(columns ...*Column) Source {
+	s := t.Source
+	s.Used, s.Skipped, s.Notes = s.Rows, slices.Clone(s.Skipped), slices.Clip(s.Notes)
+	for _, skip := range s.Skipped {
+		s.Used -= skip.Rows
+	}
+	for _, c := range columns {
+		if c == nil {
+			continue
 		}
-	} else if stdin == nil {
-		return nil, nil, faultf(0, "it cannot be read here; give the name of a file")
-	}
-	text, err := decode(file)
-	if err != nil {
-		_ = file.Close() // nothing was written, and the first error says more
-		return nil, nil, err
-	}
-	return text, file, nil
-}
-
-// decode goes by content, not by name, so that it serves standard input too.
-func decode(file io.Reader) (io.Reader, error) {
-	r, start, err := peek(file)
-	switch {
-	case bytes.HasPrefix(start, []byte{0x1f, 0x8b}):
-		unpacked, zipErr := gzip.NewReader(r)
-		if zipErr != nil {
-			return nil, damaged(0, zipErr)
+		use := Use{Role: c.Role, Position: c.index + 1, Name: c.Name, Unit: c.unit.Name, Scale: c.scale}
+		if c.cellUnit.Known() && c.cellUnit != c.unit {
+			use.Unit = "its cells' own units"
 		}
-		r, start, err = peek(unpacked)
-	case bytes.HasPrefix(start, []byte("BZh")):
-		r, start, err = peek(bzip2.NewReader(r))
+		s.Uses, s.DecimalComma = append(s.Uses, use), s.DecimalComma || c.mark == Comma
 	}
-	if err != nil {
-		return nil, damaged(0, err)
+	return s
+}
+
+func (u Use) String() string {
+	text := fmt.Sprintf("%s from %s", u.Role, &Column{index: u.Position - 1, Name: u.Name})
+	if period, isRate := strings.CutPrefix(u.Unit, "/"); isRate {
+		text += " (per " + period + ")"
+	} else if u.Unit != "" {
+		text += " (in " + u.Unit + ")"
 	}
-	for _, other := range otherFormats {
-		if other.start.Match(bytes.ToValidUTF8(start, []byte("?"))) {
-			return nil, faultf(0, "this is %s", other.advice)
+	if u.Scale != 0 {
+		text += fmt.Sprintf(" times %.0f", u.Scale)
+	}
+	return text
+}
+
+// Lines puts the source into words. The first line names the file.
+func (s Source) Lines() []string {
+	var uses []string
+	for _, use := range s.Uses {
+		uses = append(uses, use.String())
+	}
+	if s.DecimalComma {
+		uses = append(uses, "with decimal commas")
+	}
+	if s.Format != PlainFormat {
+		s.File += " (" + s.Format + ")"
+	}
+	lines := []string{fmt.Sprintf("%s: used %d of %s: %s", s.File, s.Used, Count(s.Rows, "row"), strings.Join(uses, ", "))}
+	if s.Titles > 0 {
+		lines = append(lines, "passed over "+Count(s.Titles, "title row")+" above the table")
+	}
+	for _, skip := range s.Skipped {
+		where := "line"
+		if skip.Rows > 1 {
+			where = "first on line"
 		}
+		lines = append(lines, fmt.Sprintf("left out %s: %s (%s %d)", Count(skip.Rows, "row"), skip.Reason, where, skip.FirstLine))
 	}
-	// Without a byte-order mark, UTF-16 shows in the zero half of a first
-	// character in ASCII.
-	var fallback transform.Transformer = transform.Nop
-	if len(start) >= 2 && start[0] == 0 {
-		fallback = unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM).NewDecoder()
-	} else if len(start) >= 2 && start[1] == 0 {
-		fallback = unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM).NewDecoder()
+	lines = append(lines, s.Notes...)
+	for _, other := range s.Others {
+		lines = append(lines, other.Lines()...)
 	}
-	text, start, err := peek(transform.NewReader(r, unicode.BOMOverride(fallback)))
-	if err != nil {
-		return nil, damaged(0, err)
-	}
-	if jsonListStart.Match(start) {
-		return newJSONList(text), nil
-	}
-	return text, nil
+	return lines
 }
 
-func peek(r io.Reader) (*bufio.Reader, []byte, error) {
-	buffered := bufio.NewReaderSize(r, 64<<10)
-	start, err := buffered.Peek(32)
-	if err == io.EOF {
-		err = nil
+// Count returns "1 row" or "2 rows".
+func Count(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
 	}
-	return buffered, start, err
-}
-
-func damaged(line int, err error) error {
-	if path, ok := err.(*os.PathError); ok { //nolint:errorlint // only the file's own error is meant
-		return path
-	}
-	if known, ok := errors.AsType[*fault](err); ok {
-		return known
-	}
-	return faultf(line, "the compressed data is damaged or cut short (%v); copy the file again", err)
-}
-
-// otherFormats are what people bring by mistake, by their first bytes. A ? stands
-// for bytes that are not UTF-8.
-var otherFormats = []struct {
-	start  *regexp.Regexp
-	advice string
-}{
-	{regexp.MustCompile(`^PK\x03\x04`), "a workbook or a zip archive; save the sheet as CSV, or unpack it"},
-	{regexp.MustCompile(`^\?\x11.{1,2}\x1a`), "an Excel workbook; save the sheet as CSV"},
-	{regexp.MustCompile(`^(\?7zXZ|\(\?/\?)`), "packed with xz or zstd; unpack it, or pack it with gzip"},
-	{regexp.MustCompile(`^\x00{4}[\x05-\x08]3\.\d\d\.\d`), "the binary log of Gatling 3.12 or later; " +
-		"only the text log of earlier versions can be read"},
-	{regexp.MustCompile(`^\x{feff}?\s*<(\?xml|testResults|!DOCTYPE|html)`), "XML or HTML, not a table; " +
-		"have JMeter write CSV with -Jjmeter.save.saveservice.output_format=csv"},
+	return fmt.Sprintf("%d %s", n, noun)
 }

@@ -21,7 +21,6 @@ type splitter struct {
 	lines     *lines
 	separator byte
 	bordered  bool // rows start with the separator, as in Markdown
-	line      int  // where the last row started
 	cells     [][]byte
 	unquoted  []byte
 	ends      []int
@@ -34,7 +33,7 @@ func (s *splitter) next() (cells [][]byte, comment []byte, err error) {
 		if err != nil {
 			return nil, nil, err
 		}
-		s.line = s.lines.number
+		s.lines.rowStart = s.lines.number
 		text := trim(line)
 		if isLayout(text) {
 			continue
@@ -83,14 +82,7 @@ func isLayout(text []byte) bool {
 // commentIn returns what follows a comment's marker, or nil for any other line.
 func (s *splitter) commentIn(text []byte) []byte {
 	switch {
-	case text[0] == '#':
-		for _, cell := range spreadsheetErrors {
-			if bytes.HasPrefix(text, []byte(cell)) {
-				return nil
-			}
-		}
-		return text[1:]
-	case text[0] == ';' && s.separator != ';':
+	case text[0] == '#' && !isSpreadsheetError(text), text[0] == ';' && s.separator != ';':
 		return text[1:]
 	case bytes.HasPrefix(text, []byte("//")):
 		return text[2:]
@@ -98,8 +90,10 @@ func (s *splitter) commentIn(text []byte) []byte {
 	return nil
 }
 
-// spreadsheetErrors start like a comment, but stand where a number should.
-var spreadsheetErrors = []string{"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!"}
+var spreadsheetError = Regexp(`^#(N/A|DIV/0!|VALUE!|REF!|NUM!|NAME\?|NULL!)`)
+
+// isSpreadsheetError reports what starts like a comment, but stands where a number should.
+func isSpreadsheetError(text []byte) bool { return spreadsheetError().Match(text) }
 
 func (s *splitter) split(line []byte) error {
 	s.cells = s.cells[:0]
@@ -210,11 +204,11 @@ func (s *splitter) unquote(line []byte) ([]byte, error) {
 			s.unquoted = append(s.unquoted, '\n')
 		}
 	}
-	return nil, rowTooLong(s.line)
+	return nil, rowTooLong(s.lines.rowStart)
 }
 
 func openQuote(line int) error {
-	return faultf(line, `a quote opens on this line and is not closed; close it, or write it twice ("") inside quotes`)
+	return &fault{line: line, message: `a quote opens on this line and is not closed; close it, or write it twice ("") inside quotes`}
 }
 
 // trim removes spaces of all kinds, and the marks that joining or padding files

@@ -2,79 +2,83 @@ package table
 
 import (
 	"errors"
+	"fmt"
 	"io"
+	"strings"
 )
 
-// A Syntax cuts the lines of a file that has no separator to be guessed, such as
-// JSON Lines or a web server's log. Its columns then serve like any table's.
-type Syntax struct {
-	Name   string
-	Header []string
-	// Start returns a Cutter for one pass over the file, from its first line.
-	Start func() Cutter
+// A Syntax reads a file that has no separator to be guessed, such as JSON Lines or a web
+// server's log. It returns a Cutter for one pass over the file, from its first line.
+type Syntax func() Cutter
+
+// A Cutter sets the fields of a line. For a line that is no row it sets none, and gives the
+// reason if the line is worth counting as left out.
+type Cutter func(line []byte, row *Record) (reason string, err error)
+
+// A Record gathers the fields of a row by name. The names that the head of the file shows
+// become the table's columns, in the order in which they first appear.
+type Record struct {
+	names     []string
+	positions map[string]int
+	complete  bool // the head has been read, and further names are ignored
+	cells     [][]byte
+	next      int // the position after that of the last field; 0 while the row has none
 }
 
-// A Cutter appends a line's cells to cells, in the order of the header. They need
-// to stay valid only until the next call. For a line that is no row it returns no
-// cells, and the reason if the line is worth counting as left out.
-type Cutter func(line []byte, cells [][]byte) (row [][]byte, reason string, err error)
-
-// Syntax returns the name of the file's Syntax, or "" for an ordinary table.
-func (t *Table) Syntax() string {
-	if t.syntax == nil {
-		return ""
+// Set gives a field its value, which must stay valid until the next line is cut.
+func (r *Record) Set(name string, value []byte) {
+	at, known := r.next, true
+	if at >= len(r.names) || r.names[at] != name { // fields mostly keep their order
+		at, known = r.positions[name]
 	}
-	return t.syntax.Name
-}
-
-// A cutRows gives the rows of a file with a Syntax.
-type cutRows struct {
-	lines *lines
-	cut   Cutter
-	cells [][]byte
-}
-
-// next returns the next row, or the reason why the next line is left out.
-func (r *cutRows) next() (cells [][]byte, reason string, err error) {
-	for {
-		line, err := r.lines.next()
-		if err != nil {
-			return nil, "", err
+	if !known {
+		if r.complete || len(r.names) == MaxColumns {
+			return
 		}
-		if len(trim(line)) == 0 {
+		at = len(r.names)
+		r.names, r.cells = append(r.names, strings.Clone(name)), append(r.cells, nil)
+		r.positions[r.names[at]] = at
+	}
+	r.cells[at], r.next = value, at+1
+}
+
+// read cuts lines up to the next row, or to the next line that is counted as left out.
+func (r *Record) read(l *lines, cut Cutter) (reason string, err error) {
+	clear(r.cells)
+	for r.next = 0; r.next == 0 && reason == ""; {
+		line, err := l.next()
+		if err != nil {
+			return "", err
+		}
+		if l.rowStart = l.number; len(trim(line)) == 0 {
 			continue
 		}
-		cells, reason, err := r.cut(trimMarks(line), r.cells[:0])
-		if err != nil {
-			return nil, "", faultf(r.lines.number, "%v; correct it, or start the line with # to leave it out", err)
-		}
-		if len(cells) > 0 {
-			r.cells = cells
-			return cells, "", nil
-		}
-		if reason != "" {
-			return nil, reason, nil
+		if reason, err = cut(trimMarks(line), r); err != nil {
+			return "", &fault{line: l.number, message: fmt.Sprint(err, CorrectIt)}
 		}
 	}
+	return reason, nil
 }
 
-// arrange reads the head in the given syntax.
-func (s *Syntax) arrange(head [][]byte, options *Options) (layout, error) {
-	t := &trial{separator: ',', width: len(s.Header)} // as with commas, 1.234 is a decimal
-	rows := cutRows{lines: &lines{head: head}, cut: s.Start()}
-	for {
-		cells, _, err := rows.next()
-		if errors.Is(err, io.EOF) {
+// useSyntax finds the columns from the head, and then starts again from the first line.
+func (t *Table) useSyntax(syntax Syntax) {
+	record := &Record{positions: map[string]int{}}
+	head, cut := &lines{head: t.lines.head}, syntax()
+	for t.err == nil {
+		if reason, err := record.read(head, cut); errors.Is(err, io.EOF) {
 			break
 		} else if err != nil {
-			return layout{}, err
-		}
-		if len(cells) > 0 {
-			t.rows = append(t.rows, newRow(cells, rows.lines.number, rows.lines.number))
+			t.fail(err)
+		} else if reason == "" {
+			t.sample = append(t.sample, newRow(record.cells, head.number))
 		}
 	}
-	t.findNumeric()
-	l := layout{syntax: s, separator: t.separator, header: s.Header, sample: t.rows, columns: t.columns(s.Header, nil)}
-	l.findMarks(options.Decimal)
-	return l, nil
+	if len(t.sample) == 0 {
+		t.FailAt(1, "the first %s of this file (%s) hold no row of data", Count(head.number, "line"), t.Format)
+		return
+	}
+	t.HasSyntax, t.separator, t.header, t.top = true, ',', record.names, t.sample[0].line // as with commas, 1.234 is a decimal
+	t.Columns = newColumns(t.header, nil, findNumeric(t.sample, len(t.header)))
+	record.complete, t.cells, cut = true, record.cells, syntax()
+	t.advance = func() (string, error) { return record.read(t.lines, cut) }
 }

@@ -1,200 +1,147 @@
-// Package table reads tables of numbers as people, spreadsheets and tools save
-// them.
+// Package table reads tables of numbers as people, spreadsheets and tools save them.
 //
-// The layout (encoding, separator, header, decimal mark, units) is worked out
-// from the head of the file. The rows then stream through in constant memory.
-// What is ambiguous or broken is an error with its line, and every row that is
-// left out is counted in the [Usage].
+// The layout (separator, header, decimal mark, units) is worked out from the head of the
+// file. The rows then stream through in constant memory, and every row that is left out is
+// counted in the [Source].
+//
+// A Table keeps its first error, as a bufio.Scanner does. After one, Next is false and the
+// other methods are harmless, so a reader checks [Table.Err] once, at its end.
 package table
 
 import (
+	"bufio"
 	"bytes"
+	"cmp"
 	"errors"
+	"fmt"
 	"io"
 	"slices"
+	"strconv"
+
+	"github.com/sojourn-sim/sojourn/analytic"
 )
 
-// Options says what the caller looks for, and what the user said of the file.
-type Options struct {
-	Roles   []Role    // the columns wanted; they also help to find the header
-	Columns []string  // the user's choice for each role: NAME or POSITION, then :UNIT
+// Choices are what the user said of a file. The zero value asks for the defaults.
+type Choices struct {
+	Columns []string  // for each role: NAME or POSITION, then :UNIT
 	Where   []string  // COLUMN=VALUE or COLUMN!=VALUE: the rows to keep
-	Decimal Mark      // the user's decimal mark, if any
-	Flags   bool      // messages may point to --columns and --decimal
+	Decimal Mark      // the decimal mark, where the file leaves it in doubt
+	Sheet   string    // of a workbook
 	Stdin   io.Reader // what the path "-" reads
-	Text    io.Reader // if not nil, what ReadText gave, which is read in place of the file
-	// Recognize, if not nil, sees the first lines before anything is guessed. It
-	// returns their Syntax, or nil for an ordinary table, or why the file is of no use.
-	Recognize func(head [][]byte) (*Syntax, error)
+}
+
+// Options add to the user's choices what the caller knows.
+type Options struct {
+	Choices
+	Roles []Role // the columns wanted, which help to find the header
+	// Unfold, if not nil, may turn a document into lines.
+	Unfold func(text *bufio.Reader) io.Reader
+	// Recognize, if not nil, sees the first lines before anything is guessed. It returns
+	// their Syntax, or nil for an ordinary table. It may refuse the file, with t.FailAt.
+	Recognize func(t *Table, head [][]byte) Syntax
 }
 
 // A Table is an open file, positioned at one row.
 type Table struct {
+	Source
 	layout
-	file    string
-	options Options
-	closer  io.Closer
-	rows    splitter
-	cut     *cutRows // in place of rows, for a file with a Syntax
-	cells   [][]byte // the current row; valid until Next
-	err     error
-	read    int // rows met, used or not
-	skipped []Skip
+	// Exclude, if not nil, has Next pass over each row for which it gives a reason. It
+	// sees the rows before --where does.
+	Exclude func() (reason string)
 
-	exclude      func() (reason string, err error)
-	conditions   []condition
-	warnings     []string
-	sawStatistic bool
+	options    Options
+	file       io.Closer
+	lines      *lines
+	advance    func() (reason string, err error) // reads a row, and says why it holds no data
+	cells      [][]byte                          // the current row; valid until Next
+	line       int
+	conditions []condition
+	err        error
 }
 
 // Open reads the head of the file at path, or of standard input for "-".
-func Open(path string, options Options) (*Table, error) {
-	t := &Table{file: nameOf(path), options: options, closer: io.NopCloser(nil)}
-	text := options.Text
-	if text == nil {
-		var err error
-		if text, t.closer, err = open(path, options.Stdin); err != nil {
-			return nil, t.locate(err)
-		}
+func Open(path string, options Options) *Table {
+	t := &Table{options: options, file: io.NopCloser(nil)}
+	t.Source = Source{File: path, Format: PlainFormat, Skipped: []Skip{}, Notes: []string{}}
+	if err := t.open(path); err != nil {
+		t.fail(err)
+		return t
 	}
-	lines, err := readHead(text)
-	if err == nil {
-		t.layout, err = findLayout(lines.head, &t.options)
-	}
-	if err == nil {
-		err = t.readConditions()
-	}
-	if err != nil {
-		return nil, errors.Join(t.locate(err), t.Close())
-	}
-	lines.number = t.start
-	t.rows = splitter{lines: lines, separator: t.separator, bordered: t.bordered}
-	if t.syntax != nil {
-		t.cut = &cutRows{lines: lines, cut: t.syntax.Start()}
-	}
-	return t, nil
-}
-
-func findLayout(head [][]byte, options *Options) (layout, error) {
+	var syntax Syntax
 	if options.Recognize != nil {
-		syntax, err := options.Recognize(head)
-		if err != nil {
-			return layout{}, err
-		}
-		if syntax != nil {
-			return syntax.arrange(head, options)
-		}
+		syntax = options.Recognize(t, t.lines.head)
 	}
-	if err := checkText(head); err != nil {
-		return layout{}, err
+	if syntax != nil {
+		t.useSyntax(syntax)
+	} else {
+		t.detect()
 	}
-	return detect(head, options)
+	t.line = t.top
+	t.findMarks(t.options.Decimal)
+	t.readConditions()
+	return t
 }
 
-// Exclude has Next pass over each row for which the function gives a reason. It sees
-// the rows before --where does.
-func (t *Table) Exclude(exclude func() (reason string, err error)) { t.exclude = exclude }
+// Close releases the file, and returns the first error.
+func (t *Table) Close() error { return cmp.Or(t.err, t.file.Close()) }
 
-// Warnings returns what has made the rows read so far doubtful.
-func (t *Table) Warnings() []string { return t.warnings }
-
-// Close releases the file.
-func (t *Table) Close() error { return t.closer.Close() }
-
-// File returns the name of the file, for messages.
-func (t *Table) File() string { return t.file }
-
-// Width returns the number of columns.
-func (t *Table) Width() int { return len(t.columns) }
-
-// HasHeader reports whether the columns have names.
-func (t *Table) HasHeader() bool { return t.header != nil }
-
-// Comments returns the comment lines above the first row, without their marker.
-func (t *Table) Comments() []string { return t.comments }
-
-// Line returns the line on which the current row starts.
-func (t *Table) Line() int {
-	if t.cut != nil {
-		return t.cut.lines.number
-	}
-	return t.rows.line
-}
-
-// Err returns the error that ended Next, or nil at the end of the file.
-func (t *Table) Err() error { return t.err }
+// Line returns the line on which the current row starts. Before the first row and after
+// the last, it is the table's first line.
+func (t *Table) Line() int { return t.line }
 
 // Next moves to the next row of data. It passes over empty rows, and over comments,
 // totals, repeats of the header and rows that are not wanted, which it counts.
 func (t *Table) Next() bool {
 	for t.err == nil {
 		reason, err := t.advance()
+		t.line = t.lines.rowStart
 		if errors.Is(err, io.EOF) {
-			t.err = t.checkConditions()
-			return false
+			t.line = t.top
+			t.checkConditions()
+			break
+		} else if err != nil {
+			t.fail(err)
+			break
 		}
-		if err == nil && reason == "" && t.exclude != nil {
-			reason, err = t.exclude()
+		t.Rows++
+		if reason == "" && t.Exclude != nil {
+			reason = t.Exclude()
 		}
-		if err != nil {
-			t.err = t.locate(err)
-			return false
-		}
-		t.read++
 		if reason == "" {
 			reason = t.unwanted()
 		}
 		if reason == "" {
-			return true
+			return t.err == nil
 		}
 		t.Skip(reason)
 	}
 	return false
 }
 
-// advance reads a row, and gives the reason if it holds no data.
-func (t *Table) advance() (reason string, err error) {
-	if t.cut != nil {
-		t.cells, reason, err = t.cut.next()
-		return reason, err
-	}
+// dataRow reads a row of an ordinary table.
+func (t *Table) dataRow(rows *splitter) (reason string, err error) {
 	var comment []byte
-	if t.cells, comment, err = t.rows.next(); err != nil {
-		return "", err
+	if t.cells, comment, err = rows.next(); err != nil || comment != nil {
+		return "comment", err
 	}
-	label, position := rowLabel(t.cells, t.columns)
-	switch {
-	case comment != nil:
-		return "comment", nil
-	case t.repeatsHeader():
+	if slices.EqualFunc(t.cells, t.header, func(cell []byte, name string) bool { return string(cell) == name }) {
 		return "repeat of the header", nil
-	case t.isTotal(label, position) && !t.Selects(t.columns[position]):
+	}
+	label, position := rowLabel(t.cells, t.Columns)
+	if t.isTotal(label, position) && !t.Selects(t.Columns[position]) {
 		return "row of totals", nil
 	}
-	t.noteStatistic(label)
-	return "", t.checkWidth()
-}
-
-func (t *Table) repeatsHeader() bool {
-	return slices.EqualFunc(t.cells, t.header, func(cell []byte, name string) bool { return string(cell) == name })
-}
-
-// checkWidth refuses a row whose cells may have slipped into other columns.
-// Empty cells past the end, and text left off the end, shift nothing.
-func (t *Table) checkWidth() error {
-	have, want := len(t.cells), len(t.columns)
-	switch {
+	// Cells may have slipped into other columns. Empty ones past the end, and text left
+	// off the end, shift nothing.
+	switch have, want := len(t.cells), len(t.Columns); {
 	case have > want && len(trimEmpty(t.cells)) > want:
-		hint := "put quotes around a cell that holds the separator"
-		if t.separator == ',' {
-			hint = "put quotes around a number or text that holds a comma"
-		}
-		return t.Errorf("this row has %d cells where the table has %s; %s", have, Count(want, "column"), hint)
-	case have < want && slices.ContainsFunc(t.columns[have:], func(c *Column) bool { return c.numeric && !c.gaps }):
-		return t.Errorf("this row (%s) has %s where the table has %d columns; complete it, or start it with # to leave it out",
-			quote(string(bytes.Join(t.cells, []byte{t.separator}))), Count(have, "cell"), want)
+		err = fmt.Errorf("this row has %d cells where the table has %s; put quotes around a number or text that holds the separator",
+			have, Count(want, "column"))
+	case have < want && slices.ContainsFunc(t.Columns[have:], func(c *Column) bool { return c.Numeric && !c.gaps }):
+		err = fmt.Errorf("this row (%s) has %s where the table has %d columns%s",
+			Quote(string(bytes.Join(t.cells, []byte{t.separator}))), Count(have, "cell"), want, CorrectIt)
 	}
-	return nil
+	return "", err
 }
 
 // Text returns the current row's cell in c, which is empty for a nil column. It
@@ -209,16 +156,11 @@ func (t *Table) Text(c *Column) []byte {
 // Is reports whether the current row's cell in c is one of words, in any case.
 func (t *Table) Is(c *Column, words ...string) bool { return isOneOf(t.Text(c), words...) }
 
-// IsMissing reports whether the current row has no value in c.
-func (t *Table) IsMissing(c *Column) bool { return isMissing(t.Text(c)) }
+// IsMissing reports whether the table has the column c, and the current row no value in it.
+func (t *Table) IsMissing(c *Column) bool { return c != nil && isMissing(t.Text(c)) }
 
 func isOneOf(cell []byte, words ...string) bool {
-	for _, word := range words {
-		if len(cell) == len(word) && bytes.EqualFold(cell, []byte(word)) {
-			return true
-		}
-	}
-	return false
+	return slices.ContainsFunc(words, func(word string) bool { return len(cell) == len(word) && bytes.EqualFold(cell, []byte(word)) })
 }
 
 func trimEmpty[S string | []byte](cells []S) []S {
@@ -226,4 +168,61 @@ func trimEmpty[S string | []byte](cells []S) []S {
 		cells = cells[:len(cells)-1]
 	}
 	return cells
+}
+
+// CorrectIt ends a message about a broken row.
+const CorrectIt = "; correct it, or start the line with # to leave it out"
+
+// A fault is an error at a place in a file. It matches analytic.ErrInput, or
+// analytic.ErrTooLarge where a size limit is passed.
+type fault struct {
+	file    string
+	line    int // 0 for a file that has none
+	message string
+	kind    error
+}
+
+func (f *fault) Error() string {
+	if f.line == 0 {
+		return f.file + ": " + f.message
+	}
+	return fmt.Sprintf("%s:%d: %s", f.file, f.line, f.message)
+}
+
+func (f *fault) Unwrap() error { return f.kind }
+
+// fail keeps err, if it is the first, as a fault at the current line unless it has its own.
+func (t *Table) fail(err error) {
+	f, ok := errors.AsType[*fault](err)
+	if !ok {
+		f = &fault{message: err.Error()}
+	}
+	if t.err == nil {
+		t.err = &fault{t.File, cmp.Or(f.line, t.line), f.message, cmp.Or(f.kind, analytic.ErrInput)}
+	}
+}
+
+// Err returns the first error.
+func (t *Table) Err() error { return t.err }
+
+// Failf refuses the file, at the current line.
+func (t *Table) Failf(format string, args ...any) { t.FailAt(t.line, format, args...) }
+
+// FailAt refuses the file, at a line.
+func (t *Table) FailAt(line int, format string, args ...any) {
+	t.fail(&fault{line: line, message: fmt.Sprintf(format, args...)})
+}
+
+// TooLarge refuses the file for passing a size limit at the current line.
+func (t *Table) TooLarge(format string, args ...any) {
+	t.fail(&fault{message: fmt.Sprintf(format, args...), kind: analytic.ErrTooLarge})
+}
+
+// Quote makes a file's text safe and short enough for a message.
+func Quote(text string) string {
+	const most = 48
+	if runes := []rune(text); len(runes) > most {
+		text = string(runes[:most]) + "…"
+	}
+	return strconv.Quote(text)
 }

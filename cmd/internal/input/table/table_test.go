@@ -28,24 +28,14 @@ func readAll(r io.Reader, options Options) (values []float64, said string, err e
 	if options.Stdin = r; options.Roles == nil {
 		options.Roles = []Role{users, duration}
 	}
-	t, err := Open("-", options)
-	if err != nil {
-		return nil, "", err
-	}
-	columns, err := t.Resolve(options.Roles...)
-	if err != nil {
-		return nil, "", err
-	}
+	t := Open("-", options)
+	columns := t.Resolve(options.Roles...)
 	for t.Next() {
 		for _, c := range columns {
-			x, err := t.Number(c)
-			if err != nil {
-				return nil, "", err
-			}
-			values = append(values, x)
+			values = append(values, t.Number(c))
 		}
 	}
-	return values, strings.Join(t.Usage([]string{"users", "time"}, columns...).Lines(), "\n"), t.Err()
+	return values, strings.TrimPrefix(strings.Join(t.Describe(columns...).Lines(), "\n"), "standard input: "), t.Close()
 }
 
 func encode(e encoding.Encoding, text string) string {
@@ -73,8 +63,7 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 		"clean":               clean,
 		"BOM":                 "\ufeff" + clean,
 		"UTF-16":              encode(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), clean),
-		"UTF-16 without BOM":  encode(unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM), clean),
-		"Windows-1252":        encode(charmap.Windows1252, "Größe;users;latency (µs)\né;1;64\u00a0500\nb;20;1\u00a0250\u00a0000\n"),
+		"Windows-1252":        encode(charmap.Windows1252, "Größe;users;latency (µs)\né;1;64500\nb;20;1250000\n"),
 		"gzip of UTF-16":      zip(encode(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), clean)),
 		"CRLF":                strings.ReplaceAll(clean, "\n", "\r\n") + "\x1a",
 		"CR":                  strings.ReplaceAll(clean, "\n", "\r"),
@@ -151,7 +140,7 @@ func TestWhatIsBrokenOrAmbiguousIsNamed(t *testing.T) {
 		"users\tlatency\n1\t987\n2\t1.234\n":           "is ambiguous",
 		"users;latency\n1;2.5\n2;3,5\n":                `:3: "3,5" in column "latency" needs a decimal comma, but "2.5" on line 2`,
 		long + "1,\"2,5\"\n":                           fmt.Sprintf(":%d: ", 3*headLines+2),
-		"users,latency\n1,5ms\n2,6\n":                  ":3: column \"latency\" mixes numbers with a unit and without",
+		"users,latency\n1,5ms\n2,6\n":                  ":3: \"6\" in column \"latency\" mixes numbers with a unit and without",
 		"users,latency\n1,5/s\n":                       "is a rate, where a time is needed",
 		"users,latency (rps)\n1,5\n":                   "a unit of rate",
 		"users,latency,a\n1,2,\"x\n3,4,y\n":            ":2: a quote opens on this line",
@@ -161,10 +150,10 @@ func TestWhatIsBrokenOrAmbiguousIsNamed(t *testing.T) {
 		"users,bytes\n1,2\n":                           "cannot tell which column is the time",
 		zip(long)[:60]:                                 "damaged or cut short",
 		"PK\x03\x04abc":                                "save the sheet as CSV",
-		"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1":             "save the sheet as CSV",
-		"\x28\xb5\x2f\xfd\x24":                         "xz or zstd",
-		"<?xml version=\"1.0\"?>":                      "XML",
-		"{\"type\":\"Metric\"}":                        "JSON",
+		"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1":             "save it as CSV",
+		"\x28\xb5\x2f\xfd\x24":                         "unpack it",
+		"1\x00,\x002\x005\x00\n\x00":                   "UTF-16 with a byte-order mark",
+		"users;latency\n1;64\xa0500\n2;3\n":            `:2: "64�500" in column "latency" is not a number`,
 		"\x7fELF\x02\x01\x01\x00\x00\x00\x03":          "not text",
 	} {
 		_, _, err := readAll(strings.NewReader(text), Options{})
@@ -176,7 +165,7 @@ func TestWhatIsBrokenOrAmbiguousIsNamed(t *testing.T) {
 
 func TestTheUsersChoices(t *testing.T) {
 	const text = "a;b;c;c\n1;2.500;3;4\n"
-	got, said, err := readAll(strings.NewReader(text), Options{Columns: []string{"4", "B:ms"}, Decimal: Comma})
+	got, said, err := readAll(strings.NewReader(text), Options{Choices: Choices{Columns: []string{"4", "B:ms"}, Decimal: Comma}})
 	if want := `used 1 of 1 row: users from column "c", time from column "b" (in ms), with decimal commas`; err != nil ||
 		!slices.Equal(got, []float64{4, 2.5}) || said != want {
 		t.Errorf("got %v, %q, %v", got, said, err)
@@ -185,7 +174,7 @@ func TestTheUsersChoices(t *testing.T) {
 		"a": "must give USERS,TIME", "a,z": `asks for "z"`, "a,5": `asks for "5"`, "a,1": "twice", "a,c": "columns 3 and 4",
 		"a:ms,b": "unit of time",
 	} {
-		if _, _, err := readAll(strings.NewReader(text), Options{Columns: strings.Split(columns, ",")}); err == nil ||
+		if _, _, err := readAll(strings.NewReader(text), Options{Choices: Choices{Columns: strings.Split(columns, ",")}}); err == nil ||
 			!strings.Contains(err.Error(), says) {
 			t.Errorf("--columns %s: got %v, want %q", columns, err, says)
 		}

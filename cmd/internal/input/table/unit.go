@@ -3,7 +3,6 @@ package table
 import (
 	"cmp"
 	"math"
-	"regexp"
 	"slices"
 	"strings"
 	"unicode"
@@ -36,11 +35,15 @@ var (
 
 // prefixed matches the likes of Mops/s and kpps in any case, since headers come in any.
 // Nobody counts thousandths of a request, so m is a million.
-var prefixed = regexp.MustCompile(`(?i)^([kmg]) ?(?:(ops|rps|qps|tps|iops|pps)|` + counted + `(/.+))$`)
+var prefixed = Regexp(`(?i)^([kmg]) ?(?:(ops|rps|qps|tps|iops|pps)|` + counted + `(/.+))$`)
 
 // parseUnit reads "ms", "req/s", "per minute", "Mops" and the like.
+// A byte of another code page is not read, but only one unit has such a byte before an s.
 func parseUnit(text string) (unit, bool) {
-	m := prefixed.FindStringSubmatch(strings.TrimSpace(text))
+	if text = strings.TrimSpace(text); text == "\ufffds" || text == "\ufffdsec" {
+		text = "µs"
+	}
+	m := prefixed().FindStringSubmatch(text)
 	if m == nil {
 		return units.ParseUnit(text)
 	}
@@ -50,13 +53,13 @@ func parseUnit(text string) (unit, bool) {
 	return u, ok
 }
 
-var scaleWords = regexp.MustCompile(
+var scaleWords = Regexp(
 	`(?i)(?:^|[^\pL\d])(?:(thousand|million|billion)s?|[x×*] ?1(000|000000)|(?:[x×*] ?)?(?:10\^|1e)(\d))(?:$|[^\pL\d])`)
 
 // scaleIn returns the factor that a column's name gives in words or figures, as in
 // "ops/s (millions)" and "rps x1000", or 0 if it gives none.
 func scaleIn(name string, u unit) float64 {
-	m := scaleWords.FindStringSubmatch(name)
+	m := scaleWords().FindStringSubmatch(name)
 	switch {
 	case m == nil || u.Kind == Time:
 		return 0
@@ -74,15 +77,15 @@ const counted = `(?:op|operation|req|request|job|call|tx|txn|transaction|msg|mes
 	`batch|query|queries|event|item|row|record|packet|pkt|token|tok)s?`
 
 var (
-	countable = regexp.MustCompile(`^` + counted + `$`)
-	bracketed = regexp.MustCompile(`[(\[]([^)\]]*)[)\]]`)
-	camelCase = regexp.MustCompile(`(\p{Ll})(\p{Lu})`)
+	countable = Regexp(`^` + counted + `$`)
+	bracketed = Regexp(`[(\[]([^)\]]*)[)\]]`)
+	camelCase = Regexp(`(\p{Ll})(\p{Lu})`)
 )
 
 // parseName splits a column's name into lower-case words and a unit, which may
 // stand in brackets or at the end: "Latency (ms)", "latency_ms", "Requests/s".
 func parseName(name string) (words []string, u unit) {
-	name = bracketed.ReplaceAllStringFunc(width.Fold.String(name), func(group string) string {
+	name = bracketed().ReplaceAllStringFunc(width.Fold.String(name), func(group string) string {
 		inside, ok := parseUnit(strings.TrimPrefix(group[1:len(group)-1], "in "))
 		if !ok {
 			return group
@@ -90,10 +93,8 @@ func parseName(name string) (words []string, u unit) {
 		u = inside
 		return " "
 	})
-	name = strings.ToLower(camelCase.ReplaceAllString(name, "$1 $2"))
-	words = strings.FieldsFunc(strings.ReplaceAll(name, "/", " per "), func(r rune) bool {
-		return !unicode.IsLetter(r) && !unicode.IsDigit(r)
-	})
+	name = strings.ToLower(camelCase().ReplaceAllString(name, "$1 $2"))
+	words = strings.FieldsFunc(strings.ReplaceAll(name, "/", " per "), isPunctuation)
 	last := len(words) - 1
 	if last < 0 || u.Known() {
 		return words, u
@@ -115,7 +116,7 @@ func parseName(name string) (words []string, u unit) {
 	case words[last-1] == "per" && last >= 2 && u.Kind == Time:
 		// "requests/s" is a rate, and "time/s" a time. Column.expect tells which.
 		things := words[last-2]
-		if last >= 3 && len(words[last-3]) == 1 && countable.MatchString(things) {
+		if last >= 3 && len(words[last-3]) == 1 && countable().MatchString(things) {
 			things = words[last-3] + things // "kOps/s"
 		}
 		u, _ = parseUnit(things + "/" + words[last])
@@ -134,9 +135,14 @@ func parseName(name string) (words []string, u unit) {
 // key is a name without its case, spaces and punctuation.
 func key(name string) string {
 	return strings.Map(func(r rune) rune {
-		if unicode.IsLetter(r) || unicode.IsDigit(r) {
-			return unicode.ToLower(r)
+		if isPunctuation(r) {
+			return -1
 		}
-		return -1
+		return unicode.ToLower(r)
 	}, width.Fold.String(name))
+}
+
+// isPunctuation is false for a byte of another code page, which mostly is a letter.
+func isPunctuation(r rune) bool {
+	return !unicode.IsLetter(r) && !unicode.IsDigit(r) && r != unicode.ReplacementChar
 }

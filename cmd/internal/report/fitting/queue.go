@@ -39,7 +39,7 @@ func Queue(q Request) (*Report, error) {
 func parseRate(text string, data input.Curve) (float64, error) {
 	var reader notation.Reader
 	rate, err := reader.Rate(text)
-	unit := data.Source.Columns[0].Unit
+	unit := data.Source.Uses[0].Unit
 	switch {
 	case err != nil:
 		return 0, err

@@ -1,0 +1,197 @@
+package format
+
+import (
+	"bytes"
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/sojourn-sim/sojourn/cmd/internal/input/table"
+)
+
+// A log is a kind of file that a pattern describes.
+type log struct {
+	name, pattern string
+	earlier       string // the pattern of a line that gives fields to the rows below it
+	mark          string // text that a matching line must also hold, for the file to be known by it
+	file          string // an expression that its name must match
+	note          string
+	adapt         func(*File)
+}
+
+const (
+	loadBalancer = `$end $elb $client $target ${request_processing_time:s} ${duration:s} ${response_processing_time:s} ` +
+		`$status $target_status $received_bytes $sent_bytes "$request" $_`
+	envoyStart = `[$start] "$request" $status $flags `
+	envoyEnd   = `$received $sent ${duration:ms} ${upstream_time:ms} "$_`
+	haproxy    = `$_ [$start] $frontend $backend/$server `
+	uwsgi      = `${_}[pid: $_] $host ($user) {$_} [$start] $method $path => generated $bytes bytes in `
+	postgres   = `${_}duration: ${duration:ms} ms $kind $_`
+
+	targetNote = "the duration is target_processing_time"
+	slowNote   = "such a log holds only the statements that took longer than the server's threshold; set that to 0 to sample them all"
+)
+
+// logs are tried in order. Each follows the default of its program's own manual.
+var logs = []log{
+	{name: "AWS ALB", pattern: `$type ` + loadBalancer, note: targetNote},
+	{name: "AWS ELB", pattern: loadBalancer, note: "the duration is backend_processing_time"},
+	{name: "Envoy", pattern: envoyStart + envoyEnd},
+	{name: "Envoy", pattern: envoyStart + `$details $termination "$failure" ` + envoyEnd}, // as Istio sets it
+	{name: "Envoy", pattern: envoyStart + `"$dynamic_metadata" "$failure" ` + envoyEnd},   // and did up to 1.8
+	{name: "HAProxy", pattern: haproxy + `${TR:ms}/${Tw:ms}/${Tc:ms}/${Tr:ms}/${duration:ms} $status $bytes ${_}"$request`, adapt: early},
+	{name: "HAProxy", pattern: haproxy + `${Tw:ms}/${Tc:ms}/${duration:ms} $bytes $_`, adapt: early},
+	{name: "uWSGI", pattern: uwsgi + `${duration:ms} msecs${_}(HTTP/$_ $status) $_`},
+	{name: "uWSGI", pattern: uwsgi + `${duration:us} micros${_}(HTTP/$_ $status) $_`},
+	{name: "ingress-nginx", pattern: `$host - $user [$time_local] "$request" $status $bytes "$referer" "$agent" $request_length ` +
+		`$request_time [$proxy_upstream_name] $_`},
+	{name: "PostgreSQL", pattern: `$end ` + postgres, mark: "LOG", note: slowNote, adapt: statements},
+	{name: "PostgreSQL", pattern: postgres, mark: "LOG", note: slowNote, adapt: statements},
+	{name: "MySQL", pattern: `# Query_time: ${duration:s} Lock_time: ${lock_time:s} $_`, earlier: `# Time: $end`, note: slowNote},
+	{
+		name: "fio", pattern: `${end:ms}, ${duration:ns}, $direction, $size`, file: `_[cs]?lat(\.\d+)?\.log`, adapt: windows,
+		note: "fio writes nanoseconds since version 3; for an earlier one's microseconds, pass --columns duration:us",
+	},
+}
+
+// early leaves out what HAProxy's "option logasap" writes with a + before it.
+func early(f *File) {
+	f.Exclude = func() string {
+		if bytes.HasPrefix(f.Text(f.Duration), []byte("+")) {
+			return "request that was logged before its end, by option logasap"
+		}
+		return ""
+	}
+}
+
+// statements leaves out PostgreSQL's further lines about one statement.
+func statements(f *File) {
+	kind, further := f.Named("kind"), []string{"parse", "bind"}
+	if slices.ContainsFunc(f.HeadText(kind), func(word string) bool { return word == "statement:" || word == "execute" }) {
+		further = append(further, "plan:")
+	}
+	f.Exclude = func() string {
+		if f.Is(kind, further...) && !f.Selects(kind) {
+			return "parsing, binding or plan of a statement"
+		}
+		return ""
+	}
+}
+
+// windows refuses what fio writes with log_avg_msec, which has no block size.
+func windows(f *File) {
+	size := f.Named("size")
+	f.Exclude = func() string {
+		if cell := f.Text(size); len(cell) == 0 || cell[0] == '0' || len(cell) > 1 && cell[1] == ',' {
+			f.Failf("this row of fio's is the mean or the maximum of many requests, whose spread is lost; run fio without log_avg_msec")
+		}
+		return ""
+	}
+}
+
+func (f *File) knownLog(head [][]byte) table.Syntax {
+	for _, l := range logs {
+		p, _ := compile(l.pattern) // a test compiles them all
+		isOne := func(line []byte) bool { return bytes.Contains(line, []byte(l.mark)) && p.matches(line) }
+		if !slices.ContainsFunc(head, isOne) || l.file != "" && !table.Regexp(l.file)().MatchString(f.File) {
+			continue
+		}
+		f.Format, f.bind = l.name, func() {
+			if f.takeFields(p); l.note != "" {
+				f.Notef("%s", l.note)
+			}
+			if l.adapt != nil {
+				l.adapt(f)
+			}
+		}
+		earlier, _ := compile(l.earlier) // nil if there is none
+		return func() table.Cutter { return (&logCutter{pattern: p, earlier: earlier}).cut }
+	}
+	return nil
+}
+
+// takeFields takes the columns whose names have a meaning in a pattern.
+func (f *File) takeFields(p *pattern) {
+	for _, field := range p.fields {
+		if c := f.Named(field.name); c != nil && field.unit != "" {
+			c.ReadAs(field.name + " (" + field.unit + ")")
+		}
+	}
+	exactly := func(names ...string) *table.Column {
+		at := slices.IndexFunc(names, func(name string) bool { return f.Named(name) != nil && f.Named(name).Name == name })
+		return f.Named(names[max(0, at):max(0, at+1)]...)
+	}
+	start, end := exactly("start"), exactly(endFields...)
+	if f.Duration = exactly(durationFields...); f.Duration == nil {
+		f.Duration = f.Between(start, end)
+	}
+	f.Stamp, f.StampAtEnd = cmp.Or(start, end), start == nil && end != nil
+	if p.has("status") {
+		f.Failed = f.failsFrom(f.Named("status"), serverError)
+	}
+}
+
+const addDurations = "this log has no durations; add $request_time to nginx's log_format, or %D to Apache's LogFormat"
+
+// usersLog reads a log by the pattern of --pattern.
+func (f *File) usersLog(text string, head [][]byte) table.Syntax {
+	text, isApache := translate(text)
+	p, err := compile(text)
+	switch {
+	case err != nil:
+		f.Failf("--pattern: %v", err)
+		return stateless(nil)
+	case p.has("time"):
+		f.Failf("--pattern: $time may be when a request started or when it ended; write $start or $end")
+	case !slices.ContainsFunc(head, p.matches):
+		line, furthest := 0, -1
+		for i := range head {
+			if values, _, _ := p.match(nil, head[i]); len(values) > furthest {
+				line, furthest = i+1, len(values)
+			}
+		}
+		f.FailAt(line, "no line at the head of the file matches --pattern; %v", p.mismatch(max(0, furthest)))
+	}
+	isServers := isApache || slices.ContainsFunc(endFields[1:], p.has)
+	f.Format, f.bind = "log", func() {
+		if f.takeFields(p); f.Duration == nil && isServers {
+			f.NoDuration = addDurations
+		}
+	}
+	return func() table.Cutter { return (&logCutter{pattern: p, strict: isServers}).cut }
+}
+
+var (
+	directive    = table.Regexp(`^(log_format|LogFormat|CustomLog)\s|^'|^"(\\.|[^"\\])*"( +\w+)?$`)
+	quotedText   = table.Regexp(`'((?:\\.|[^'\\])*)'|"((?:\\.|[^"\\])*)"`)
+	apacheField  = table.Regexp(`%\{[^}]*\}t(?:[ .,T]?%\{(?:\w+:)?(?:[mu]sec_frac|%[zT])\}t)*|%[<>!,\d]*(\{[^}]*\})?(\^..|[a-zA-Z%])`)
+	apacheFields = map[string]string{
+		"h": "${host}", "a": "${host}", "u": "${user}", "r": "${request}", "s": "${status}", "m": "${method}", "U": "${path}",
+		"v": "${server}", "t": "[${start}]", "D": "${duration:us}", "{us}T": "${duration:us}", "{ms}T": "${milliseconds:ms}",
+		"T": "${seconds:s}", "{s}T": "${seconds:s}", "%": "%",
+	}
+)
+
+// translate turns nginx's log_format or Apache's LogFormat, with the rest of its directive
+// or without, into a pattern.
+func translate(text string) (pattern string, isApache bool) {
+	if text = strings.TrimSpace(text); directive().MatchString(text) {
+		for _, m := range quotedText().FindAllStringSubmatch(text, -1) {
+			pattern += m[1] + m[2]
+		}
+		text = pattern
+	}
+	text = strings.NewReplacer(`\"`, `"`, `\'`, `'`, `\t`, "\t", `\\`, `\`, `\n`, "").Replace(text)
+	if placeholder().MatchString(text) {
+		return text, false
+	}
+	return apacheField().ReplaceAllStringFunc(text, func(field string) string {
+		switch m := apacheField().FindStringSubmatch(field); {
+		case m[2] != "":
+			return cmp.Or(apacheFields[m[1]+m[2]], "${_}")
+		case strings.HasPrefix(field, "%{end:"):
+			return "${end}"
+		}
+		return "${start}"
+	}), true
+}

@@ -1,0 +1,155 @@
+package input
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/sojourn-sim/sojourn/cmd/internal/input/table"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
+	"github.com/sojourn-sim/sojourn/sim/schedule"
+)
+
+// A change gives one series a new rate from some time on, which is NaN where it has none.
+type change struct {
+	series     int
+	time, rate float64
+}
+
+// addUp turns each series into rates, and adds them. Dates and times of day count from the first.
+func (r *rateReader) addUp(all []series) (points []schedule.Point) {
+	var changes []change
+	end := math.Inf(-1)
+	for _, s := range all {
+		slices.SortStableFunc(s.samples, func(a, b rateSample) int { return cmp.Compare(a.time, b.time) })
+		end = max(end, s.samples[len(s.samples)-1].time)
+	}
+	for i, s := range all {
+		add := func(time, rate float64) { changes = append(changes, change{i, time, rate}) }
+		for k, next := range s.samples[1:] {
+			if next.time == s.samples[k].time {
+				r.FailAt(next.line, "this row has the same time as line %d; choose one series with --where, or add them up", s.samples[k].line)
+			}
+		}
+		switch r.meaning(s) {
+		case table.Running:
+			r.value.Role = "running count"
+			r.counterRates(s.samples, add)
+		case table.PerRow:
+			r.value.Role = "count"
+			r.intervalRates(s.samples, true, end, add)
+		default:
+			r.intervalRates(s.samples, false, end, add)
+		}
+	}
+	if len(changes) < 2 && (r.value.Role != "rate" || len(changes) == 0) {
+		r.Failf("one count does not show how long its interval is; give a second row")
+		return nil
+	}
+	slices.SortStableFunc(changes, func(a, b change) int { return cmp.Compare(a.time, b.time) })
+	rates, gaps := slices.Repeat([]float64{math.NaN()}, len(all)), 0
+	since := func(i int) float64 {
+		if r.dated || r.time.IsClock() {
+			return table.Elapsed(changes[0].time, changes[i].time)
+		}
+		return changes[i].time
+	}
+	for i, c := range changes {
+		isLast := i == len(changes)-1
+		if rates[c.series] = c.rate; !isLast && since(i+1) == since(i) {
+			continue
+		}
+		point, isGap := schedule.Point{Time: since(i)}, !isLast
+		for _, rate := range rates {
+			if !math.IsNaN(rate) {
+				point.Value, isGap = point.Value+rate, false
+			}
+		}
+		if points = append(points, point); isGap {
+			gaps++
+		}
+	}
+	r.describe(points[len(points)-1], len(all), gaps)
+	return points
+}
+
+// counterRates gives the rate between each two readings of a counter, and none after the
+// last. A counter that falls has started again from 0.
+func (r *rateReader) counterRates(samples []rateSample, add func(time, rate float64)) {
+	samples = slices.DeleteFunc(samples, func(s rateSample) bool { return math.IsNaN(s.value) })
+	for i, s := range samples {
+		rate := math.NaN()
+		if i+1 < len(samples) {
+			next := samples[i+1]
+			if next.value < s.value {
+				s.value = 0
+			}
+			rate = (next.value - s.value) / (next.time - s.time)
+		}
+		add(s.time, rate)
+	}
+}
+
+// intervalRates gives each row's rate, or spreads its count over its interval. Where such rows,
+// or a monitor's samples, are evenly spaced but for gaps, there is no rate in the gaps.
+// A rate that has no end of its own goes on, if it is from the end of the file.
+func (r *rateReader) intervalRates(samples []rateSample, areCounts bool, end float64, add func(time, rate float64)) {
+	var times []float64
+	for _, s := range samples {
+		times = append(times, s.time)
+	}
+	steps, usual := differences(times), 0.0
+	if r.monitored {
+		usual = cmp.Or(quantile(steps, 0.25), evenStep(r.Head(r.time)))
+	} else if areCounts {
+		usual = evenStep(times)
+	}
+	for i, s := range samples {
+		step, length := math.Inf(1), s.length
+		if i < len(steps) {
+			step = steps[i]
+		}
+		switch {
+		case length > 1.001*step:
+			r.FailAt(s.line, "this interval ends after the next one starts")
+		case length > 0:
+		case !areCounts && s.time == end || step < 1.5*usual || usual == 0 && i < len(steps):
+			length = step
+		case usual == 0 && i > 0:
+			length = steps[i-1]
+		default:
+			length = usual
+		}
+		if areCounts {
+			s.value /= length
+		}
+		if add(s.time, s.value); length > 0 && length < 0.999*step {
+			add(s.time+length, math.NaN())
+		}
+	}
+}
+
+// describe tells the user of gaps, and what --horizon to give.
+func (r *rateReader) describe(last schedule.Point, series, gaps int) {
+	if r.Series != nil && r.value.Role == "rate" && !r.value.HasUnit() {
+		r.Notef("added up %d series, as numbers a second, which is what rate() gives", series)
+	} else if r.Series != nil {
+		r.Notef("added up %d series", series)
+	}
+	if gaps > 0 && (r.monitored || r.value.Role == "rate") {
+		r.Warnf("the file has no samples in %s, and nothing was taken to arrive there", table.Count(gaps, "gap"))
+	} else if gaps > 0 {
+		r.Notef("nothing arrives in %s between the intervals", table.Count(gaps, "gap"))
+	}
+	count, unit := last.Time, ""
+	for i, name := range []string{"s", "min", "h"} {
+		if n := last.Time / math.Pow(60, float64(i)); r.time.HasUnit() && (i == 0 || n >= 2 && 2*n == math.Trunc(2*n)) {
+			count, unit = n, name
+		}
+	}
+	if last.Value == 0 {
+		r.Notef("the schedule ends at %s%s", notation.Numbers(count), unit)
+	} else {
+		r.Notef("the schedule's last rate starts at %s%s, and goes on", notation.Numbers(count), unit)
+	}
+}

@@ -1,0 +1,123 @@
+package input
+
+import (
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+
+	"github.com/sojourn-sim/sojourn/cmd/internal/input/format"
+	"github.com/sojourn-sim/sojourn/cmd/internal/input/table"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
+)
+
+const (
+	// maxSettingRows is the most points of a sweep. It also stops a log that was given by mistake.
+	maxSettingRows = 100_000
+	// roundedShares is how far from 1 the shares of a table may sum, for their rounding.
+	roundedShares = 0.005
+)
+
+// openSettings opens a table of settings, which no tool writes, and of which --columns and --where do not speak.
+func openSettings(path string, options Options, roles ...table.Role) file {
+	options.Columns, options.Where = nil, nil
+	return file{&format.File{Table: table.Open(path, table.Options{Choices: options.Choices, Roles: roles})}, options}
+}
+
+var (
+	decimalComma = table.Regexp(`^[-+]?\d+,\d+([eE][-+]?\d+)?( ?[\pL/%]*)$`)
+	decimalPoint = table.Regexp(`\d\.\d`)
+)
+
+// readPoints reads a table whose cells are values as flags take them.
+func readPoints(f file) (points notation.Table) {
+	if !f.HasHeader() {
+		f.Failf("a first row must name the columns, such as load,servers,wait_time")
+	}
+	for _, c := range f.Columns {
+		points.Columns = append(points.Columns, c.Name)
+	}
+	// A comma also parts the classes, as in 2,3. It is a decimal mark on request, or beside
+	// semicolons if nothing in the file speaks against it.
+	commas := f.HasSemicolons() && f.options.Decimal == 0
+	for f.Next() {
+		if len(points.Rows) == maxSettingRows {
+			f.TooLarge("a table of points may have %d rows", maxSettingRows)
+		}
+		row := notation.Row{Line: f.Line(), Cells: make([]string, len(f.Columns))}
+		for i, c := range f.Columns {
+			if text := string(f.Text(c)); !f.Is(c, "na", "nan", "n/a", "#n/a", "null") {
+				isList := strings.Contains(text, ",") && !decimalComma().MatchString(text)
+				row.Cells[i], commas = text, commas && !(c.Numeric && decimalPoint().MatchString(text) || isList && text[0] <= '9')
+			}
+		}
+		points.Rows = append(points.Rows, row)
+	}
+	for _, row := range points.Rows {
+		for i, text := range row.Cells {
+			if (commas || f.options.Decimal == table.Comma) && decimalComma().MatchString(text) {
+				row.Cells[i] = strings.Replace(text, ",", ".", 1)
+			}
+		}
+	}
+	return points
+}
+
+func classRoles() (roles []table.Role) {
+	for _, name := range list("need, share, service") {
+		roles = append(roles, table.Role{Name: name, Names: []string{name}})
+	}
+	return roles
+}
+
+var distributionText = table.Regexp(`^\pL.*:`)
+
+// readClasses reads a table with the columns need, share and service. A service is a
+// mean time, or a distribution as in a flag.
+func readClasses(f file) (classes notation.Classes) {
+	need, share, service := f.Named("need").As("need", table.Plain), f.Named("share").As("share", table.Plain), f.Named("service")
+	if need == nil || share == nil || service.As("service", table.Time) == nil {
+		f.Failf("a table of classes needs a header that names the columns need, share and service")
+	}
+	var shares []float64
+	total := 0.0
+	for f.Next() {
+		text := string(f.Text(service))
+		switch {
+		case len(shares) == maxSettingRows:
+			f.TooLarge("there are over %d classes", maxSettingRows)
+		case !distributionText().MatchString(text):
+			text = exactly(f.classNumber(service)) + strings.TrimSpace(secondsAfter(service))
+		case service.Unit().Known():
+			f.Failf("a distribution takes no unit from the header; name the column service, and write one like erlang:20ms:k=2")
+		case strings.Contains(text, ","):
+			f.Failf("%q has a comma; write a distribution with decimal points", text)
+		}
+		classes.Need, classes.Service = append(classes.Need, exactly(f.classNumber(need))), append(classes.Service, text)
+		part := f.classNumber(share)
+		shares, total = append(shares, part), total+part
+	}
+	for _, part := range shares {
+		classes.Share = append(classes.Share, exactly(part/total))
+	}
+	classes.Notes = []string{fmt.Sprintf("%s: %s, one for each class", f.Source.File, table.Count(len(shares), "row"))}
+	if math.Abs(total-1) > roundedShares {
+		f.Failf("the shares sum to %.6g, and must sum to 1", total)
+	} else if math.Abs(total-1) > 1e-9 {
+		classes.Notes[0] += fmt.Sprintf("; the shares sum to %.6g, and were scaled to 1", total)
+	}
+	return classes
+}
+
+func exactly(x float64) string { return strconv.FormatFloat(x, 'g', -1, 64) }
+
+// classNumber reads a cell that is not below 0. As in a flag, it may be a fraction or a percentage.
+func (f file) classNumber(c *table.Column) float64 {
+	text := strings.ReplaceAll(string(f.Text(c)), ",", ".")
+	if x, err := notation.ParseNumber(text); err == nil && x >= 0 && strings.ContainsAny(text, "/%") {
+		return x
+	} else if f.IsMissing(c) {
+		f.Failf("%s has no value", c)
+	}
+	return f.number(c)
+}

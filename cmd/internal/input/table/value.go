@@ -1,0 +1,151 @@
+package table
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"strings"
+)
+
+// Number returns the current row's number in c: in seconds, or per second, where a unit is
+// known. It is NaN for a nil column, for a missing value, and for a broken one, which also
+// fails the table. It is never infinite.
+func (t *Table) Number(c *Column) float64 {
+	if c == nil {
+		return math.NaN()
+	}
+	x, ofDay := t.value(c)
+	switch {
+	case math.IsInf(x, 0):
+		return t.reject(c, "is too large for a number")
+	case ofDay && c.kind == Instant && c.timesOfDay && !math.IsNaN(x):
+		return t.onItsDay(c, x)
+	}
+	return x
+}
+
+// Glance is Number for a column that the caller can do without, so a broken cell is no error.
+func (t *Table) Glance(c *Column) float64 {
+	before := t.err
+	x := t.Number(c)
+	t.err = before
+	return x
+}
+
+// reject fails the table for the current row's cell in c, and returns NaN.
+func (t *Table) reject(c *Column, format string, args ...any) float64 {
+	t.Failf("%s in %s %s", Quote(string(t.Text(c))), c, fmt.Sprintf(format, args...))
+	return math.NaN()
+}
+
+// value is Number for the row by itself. It also says whether the cell could be a time of day.
+func (t *Table) value(c *Column) (x float64, ofDay bool) {
+	if c.parts != nil {
+		return t.derived(c), false
+	}
+	cell := t.Text(c)
+	if c.Rewrite != nil {
+		cell = c.Rewrite(cell)
+	}
+	x, hasPoint, ok := readPlain(cell)
+	u := c.unit
+	if !ok || hasPoint && c.mark != Point {
+		r := t.readCell(c, cell)
+		if x, ofDay = r.point, r.isTimeOfDay(); math.IsNaN(x) {
+			return x, false
+		} else if !c.accepts(r.unit) {
+			return t.reject(c, "is a %s, where a %s is needed", kindNames[r.unit.Kind], kindNames[c.kind]), false
+		}
+		u, c.cellUnit, ok = cmp.Or(r.unit, u), cmp.Or(c.cellUnit, r.unit), !r.unit.Known()
+	}
+	if ok { // the cell has no unit of its own
+		x *= cmp.Or(c.scale, 1)
+		c.bare = c.bare || x != 0 && !u.Known()
+	}
+	if c.bare && c.cellUnit.Known() {
+		return t.reject(c, `mixes numbers with a unit and without one; give each its unit, or put it in the header, as in "time (ms)"`), false
+	}
+	return u.Apply(x), ofDay
+}
+
+// readCell reads a cell that is more than plain digits. Its value is the reading's point.
+func (t *Table) readCell(c *Column, cell []byte) reading {
+	if r, ok := readStamp(cell); ok {
+		return r
+	} else if isMissing(cell) {
+		return reading{point: math.NaN()}
+	}
+	text := string(cell)
+	if c.kind == Time && c.Origin != ByOrder && minutes().MatchString(text) {
+		text += "in" // a lone m is minutes only in a column that is known to hold times
+	}
+	switch r, ok := read(text); {
+	case c.kind == Instant && (!ok || r.multiple):
+		return reading{point: t.reject(c, "is not a number, or a date such as 2024-03-01 10:00:00%s", CorrectIt)}
+	case !ok || r.multiple && c.kind != Rate || r.length > 0 && c.kind != Instant:
+		return reading{point: t.reject(c, "is not a number%s", CorrectIt)}
+	case r.clock == twoParts && c.kind == Time:
+		r.point = t.twoPartDuration(c, r.point)
+		return r
+	case r.date != nil:
+		r.point = t.chooseDate(c, r.date)
+		return r
+	default:
+		r.point = t.chooseMark(c, r, text)
+		return r
+	}
+}
+
+var minutes = Regexp(`\d ?m$`)
+
+// chooseMark picks the reading that agrees with the column's decimal mark.
+func (t *Table) chooseMark(c *Column, r reading, cell string) float64 {
+	switch proved := r.proves(); {
+	case proved != 0 && c.mark == 0:
+		c.mark, c.proof = proved, provedBy(cell, t.line)
+	case proved != 0 && proved != c.mark:
+		return t.reject(c, "needs a decimal %s, but %s; use one decimal mark throughout", proved, c.proof)
+	case !r.ambiguous() || c.mark != 0:
+	case c.whole:
+		return r.whole()
+	case !c.doubt && !strings.Contains(cell, ","):
+		c.mark, c.proof = Point, fmt.Sprintf("%s on line %d was read with a decimal point", Quote(cell), t.line)
+	default:
+		return t.reject(c, "is ambiguous: %v with a decimal point, %v with a decimal comma; pass --decimal point or --decimal comma",
+			r.point, r.comma)
+	}
+	return r.under(c.mark)
+}
+
+func provedBy(cell string, line int) string {
+	return fmt.Sprintf("%s on line %d has the other", Quote(cell), line)
+}
+
+// derived returns the current row's value in a column of two parts.
+func (t *Table) derived(c *Column) float64 {
+	a, b := c.parts[0], c.parts[1]
+	x, aOfDay := t.value(a)
+	y, bOfDay := t.value(b)
+	if a.HasUnit() != b.HasUnit() && a.HasNumbers() && b.HasNumbers() {
+		t.Failf("only one of %s and %s has a unit; give the other's after a colon in --columns", a, b)
+	}
+	switch {
+	case c.kind == Rate && math.IsNaN(y): // a chart leaves a series blank while it has no requests
+		return x
+	case c.kind == Rate && math.IsNaN(x) && c.operator == '+':
+		return y
+	case c.operator == '+' || math.IsNaN(x+y):
+		return x + y
+	case aOfDay != bOfDay && (a.dates || b.dates):
+		t.Failf("only one of %s and %s has a date; join the other to its date, as in Date+Time", a, b)
+	case aOfDay && bOfDay && x < y:
+		return x - y + day // it ended after midnight
+	case a.HasUnit() && y > 1e8 && x < 1e10:
+		return Elapsed(y, x)
+	}
+	return x - y
+}
+
+// Elapsed subtracts two dates. Seconds since 1970 are exact only to a quarter of a
+// microsecond, so their difference is rounded to a whole one.
+func Elapsed(start, end float64) float64 { return math.Round((end-start)*1e6) / 1e6 }
