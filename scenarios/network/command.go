@@ -33,6 +33,10 @@ The examples read this file, shop.yaml:
 		model.Metric{Name: "abandon_probability", Meaning: "share of a station's visits that run out of patience"},
 		model.Metric{Name: "abandoned_work", Meaning: "share of a station's work that is done after its client has left"},
 		model.Metric{Name: "attempts", Meaning: "mean number of attempts of a named try"},
+		model.Metric{Name: "taken", Meaning: "share of jobs that take the steps of a named if or chance"},
+		model.Metric{Name: "open", Meaning: "share of the time in which the breaker of a named try is not closed"},
+		model.Metric{Name: "batch_size", Meaning: "mean number of jobs in a station's batches"},
+		model.Metric{Name: "max_utilization", Meaning: "utilization of the copy that has the greatest weight"},
 		model.Metric{Name: "servers", Meaning: "mean number of a station's servers that are running"},
 	),
 	Examples: []string{

@@ -16,7 +16,6 @@ import (
 	"github.com/sojourn-sim/sojourn/scenarios/network/internal/solve"
 	"github.com/sojourn-sim/sojourn/scenarios/network/internal/spec"
 	"github.com/sojourn-sim/sojourn/scenarios/notation"
-	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/sim/resource"
 )
 
@@ -42,9 +41,6 @@ func New(p Params) (*model.System, error) {
 		Topology:   func() model.Topology { return topology(g) },
 		Bottleneck: n.plannedBottleneck(),
 		Remarks:    n.remarks,
-	}
-	if g.Policy != "" {
-		s.Simulation = sim.Model{Start: func(r *sim.Replication) { r.Engine.Fail(errors.New("the simulator does not cover " + g.Policy)) }}
 	}
 	if g.Varies {
 		varying.Apply(s, g.Period, g.Scheduled)
@@ -81,17 +77,25 @@ func (n summary) shown() []string {
 	}
 	for _, s := range firstFew(n.NamedSteps) {
 		try, isTry := s.(*spec.Try)
-		add(spec.NameOf(s), true, "response_time")
+		_, branches := s.(*spec.Chance)
+		_, throttles := s.(*spec.Throttle)
+		add(spec.NameOf(s), !throttles, "response_time")
+		add(spec.NameOf(s), throttles, "loss_probability")
+		add(spec.NameOf(s), branches, "taken")
+		add(spec.NameOf(s), isTry && try.Breaker.Failures > 0, "open")
 		add(spec.NameOf(s), isTry && try.Attempts > 1, "attempts")
 	}
 	for _, p := range firstFew(n.Pools) {
 		add(p.Name, true, "utilization", "wait_time")
+		add(p.Name, p.Loses(), "loss_probability")
 	}
 	for _, i := range n.shownStations() {
 		s := n.Stations[i]
 		add(s.Name, s.Varies(), "servers")
 		add(s.Name, s.Discipline != resource.Delay, "utilization")
+		add(s.Name, s.Shares != nil && s.Discipline != resource.Delay, "max_utilization")
 		add(s.Name, true, "jobs", "response_time")
+		add(s.Name, s.Batch.Max > 0, "batch_size")
 		add(s.Name, n.Stations[i].Impatient, "abandon_probability")
 	}
 	return shown
@@ -114,7 +118,7 @@ func (n summary) laws() (laws []model.Law) {
 		}
 	}
 	for _, i := range n.shownStations() {
-		if !n.Stations[i].Impatient && !n.Withdraws {
+		if !n.Stations[i].Impatient && !n.Stations[i].SharesLine && !n.Withdraws {
 			laws = append(laws, model.Little(spec.Prefix(n.Stations[i].Name)))
 		}
 	}
@@ -148,6 +152,9 @@ func (n summary) derive(s *model.System) {
 		}
 		s.Derive(at.Name+".copies", float64(at.Copies))
 		s.DeriveDist(at.Name+".service", at.Service)
+	}
+	for name, number := range n.Numbers {
+		s.Derive("params."+name, number)
 	}
 	for _, p := range n.Pools {
 		s.Derive(p.Name+".size", float64(p.Size))

@@ -64,7 +64,11 @@ func (n summary) bottleneck(metric func(string) float64) string {
 	var used []float64
 	for _, s := range n.Stations {
 		if s.Discipline != resource.Delay {
-			names, used = append(names, s.Name), append(used, metric(s.Name+".utilization")/s.Availability())
+			utilization := metric(s.Name + ".utilization")
+			if s.Shares != nil {
+				utilization = metric(s.Name + ".max_utilization")
+			}
+			names, used = append(names, s.Name), append(used, utilization/s.Availability())
 		}
 	}
 	for _, p := range n.Pools {

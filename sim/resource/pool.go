@@ -37,10 +37,10 @@ func NewPool(e *engine.Engine, c PoolConfig) *Pool {
 	}
 	p := &Pool{granted: c.Granted}
 	abandoned := func(job int, wait float64) {
+		p.grant() // it may have held up smaller requests
 		if c.Abandoned != nil {
 			c.Abandoned(job, wait)
 		}
-		p.grant() // it may have held up smaller requests
 	}
 	p.units = NewStation(e, Config{Discipline: c.Discipline, Servers: c.Size, Stream: c.Stream, Observer: c.Observer, Abandoned: abandoned})
 	p.units.pool, p.units.plain = true, false
@@ -133,6 +133,9 @@ func (p *Pool) InUse() int { return int(p.units.taken) }
 
 // Waiting returns the number of jobs that wait.
 func (p *Pool) Waiting() int { return int(p.units.jobs - (p.units.taken - p.units.surplus)) }
+
+// First returns the job at the head of the line of a pool that is FCFS. One must be waiting.
+func (p *Pool) First() (job int) { return p.units.visits[p.units.line.first].job }
 
 // grant hands out the free units. A callback that gives one back adds a turn to the loop,
 // and not a frame to the stack.

@@ -20,7 +20,7 @@ func (g *Graph) findBooked() {
 	for _, s := range g.Stations {
 		inOrder := s.Discipline == resource.Delay || s.Discipline == resource.FCFS && s.Servers*s.Copies <= maxBookedServers
 		ties := slices.ContainsFunc(s.Routings, func(r Routing) bool { return r.Reached && !r.Service.IsZero() && r.Service.Repeats() })
-		policy := s.Watched || s.SharesLine || s.HasSpeed() || s.Batch.Max > 0
+		policy := s.Watched || s.SharesLine || s.HasSpeed() || s.Batch.Max > 0 || s.Shares != nil
 		s.Booked = inOrder && !ties && !policy && !g.AnyBlocks && !s.Impatient && !s.Breaks() && !s.Varies()
 	}
 	withdrawn := make([]bool, len(g.Stations))

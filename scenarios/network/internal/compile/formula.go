@@ -76,14 +76,14 @@ func (g *Graph) formula(text spec.Formula, setting string, gives result, uses ..
 	f := &Formula{Text: parsed.String(), setting: setting, parsed: parsed, result: gives}
 	known := g.variables(uses)
 	err = parsed.CheckNames(func(name string) error {
-		number, isConstant := g.numbers[name]
+		number, isConstant := g.Numbers[name]
 		v, isVariable := known[name]
 		switch {
 		case isVariable:
 			v.place = len(f.numbers)
 			f.Variables = append(f.Variables, v)
 		case !isConstant:
-			return formula.Unknown(name, slices.Concat(slices.Sorted(maps.Keys(known)), slices.Sorted(maps.Keys(g.numbers))))
+			return formula.Unknown(name, slices.Concat(slices.Sorted(maps.Keys(known)), slices.Sorted(maps.Keys(g.Numbers))))
 		}
 		f.numbers = append(f.numbers, number)
 		return nil
@@ -120,7 +120,7 @@ func (g *Graph) variables(quantities []Quantity) map[string]Variable {
 
 // checkNumbers checks the names that formulas can use for numbers.
 func (g *Graph) checkNumbers() error {
-	for _, name := range slices.Sorted(maps.Keys(g.numbers)) {
+	for _, name := range slices.Sorted(maps.Keys(g.Numbers)) {
 		parsed, err := formula.Parse(name)
 		switch {
 		case err != nil || !slices.Equal(parsed.Names(), []string{name}) || strings.Contains(name, "."):

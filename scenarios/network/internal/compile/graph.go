@@ -25,15 +25,15 @@ type Graph struct {
 	// into such a Chance, whose Probability serves only to plan the run.
 	Chances map[*spec.Chance]*Condition
 	Period  float64
+	Numbers map[string]float64 // that formulas use by name
 	Traits
 
 	// Overload is the error of a station or a pool that surely cannot keep up.
 	Overload        error
 	Notes, Warnings []string
 
-	parts   map[string]part    // by name
-	steps   int                // checked so far
-	numbers map[string]float64 // that formulas use by name
+	parts map[string]part // by name
+	steps int             // checked so far
 }
 
 // A Condition is the formula of a Chance or an If.
@@ -92,7 +92,7 @@ type Pool struct {
 // New checks a network. A fault is a *model.ParamError that names the setting, as in
 // cpu.next.disk, so that a file's reader can find its line.
 func New(p spec.Params) (*Graph, error) {
-	g := &Graph{Period: p.Period, parts: map[string]part{}, numbers: p.Numbers, Chances: map[*spec.Chance]*Condition{}}
+	g := &Graph{Period: p.Period, parts: map[string]part{}, Numbers: p.Numbers, Chances: map[*spec.Chance]*Condition{}}
 	classes, only := p.Classes, p.OnlyClass()
 	if g.HasClasses = len(classes) > 0; !g.HasClasses {
 		classes = []spec.Class{only}

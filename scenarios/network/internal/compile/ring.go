@@ -1,13 +1,17 @@
 package compile
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/sojourn-sim/sojourn/scenarios/network/internal/spec"
+)
 
 // openRings finds the closed classes whose routes only go round, and ends a job wherever a
 // route returns to the entry. The client then begins its next one there.
 func (g *Graph) openRings() {
 	for class, c := range g.Classes {
 		station, byEntry := g.Entry(class)
-		if !byEntry || !c.Closed() && !c.NoClients || c.Think.Mean() > 0 {
+		if !byEntry || spec.NameOf(c.Steps[0]) != "" || !c.Closed() && !c.NoClients || c.Think.Mean() > 0 {
 			continue
 		}
 		entry := StationClass{station, class}

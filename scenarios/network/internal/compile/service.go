@@ -38,6 +38,9 @@ func (g *Graph) checkService(s *Station) (err error) {
 	if err = cmp.Or(err, g.checkBatch(s), s.checkWeights()); err != nil {
 		return err
 	}
+	if s.Shares != nil {
+		g.Notes = append(g.Notes, fmt.Sprintf("copy %d of %s has the greatest weight, and %[2]s.max_utilization is its utilization", s.Hottest()+1, s.Name))
+	}
 	return s.findPace(g)
 }
 
@@ -157,6 +160,9 @@ func (s *Station) checkWeights() (err error) {
 	}
 	return nil
 }
+
+// Hottest returns the first copy of the greatest weight, counted from 0.
+func (s *Station) Hottest() int { return slices.Index(s.Shares, slices.Max(s.Shares)) }
 
 // findPace finds the work that a server does in a unit of time: at best, and with very many jobs present.
 func (s *Station) findPace(g *Graph) error {

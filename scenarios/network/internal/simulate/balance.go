@@ -1,6 +1,10 @@
 package simulate
 
 import (
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/sojourn-sim/sojourn/scenarios/internal/balance"
 	"github.com/sojourn-sim/sojourn/scenarios/network/internal/compile"
 	"github.com/sojourn-sim/sojourn/scenarios/network/internal/spec"
@@ -9,11 +13,12 @@ import (
 
 // A balancer is what a station remembers in order to choose among its copies.
 type balancer struct {
-	turn    int              // under RoundRobin
-	ranking *balance.Ranking // where the choice goes by the number of jobs
-	choices *balance.Sampler // under TwoChoices
-	order   []int            // of the copies, which replicas shuffle in part and put back
-	swaps   []int
+	turn     int              // under RoundRobin
+	ranking  *balance.Ranking // where the choice goes by the number of jobs
+	choices  *balance.Sampler // under TwoChoices
+	shuffled []int            // the copies, which replicas shuffle in part and put back
+	swaps    []int
+	bounds   []float64 // where copies have weights, the sum of the shares up to each
 }
 
 func newBalancer(def *compile.Station) (b balancer) {
@@ -21,6 +26,7 @@ func newBalancer(def *compile.Station) (b balancer) {
 		b.ranking = balance.NewRanking(def.Copies)
 		b.choices = balance.NewSampler(b.ranking, 2, false)
 	}
+	b.bounds = floats.CumSum(make([]float64, len(def.Shares)), def.Shares)
 	return b
 }
 
@@ -41,6 +47,8 @@ func (at *node) choose(t *task) *instance {
 	chosen := 0
 	switch {
 	case len(at.copies) == 1:
+	case len(at.bounds) > 0:
+		chosen, _ = slices.BinarySearch(at.bounds, t.sideStream().Float64()*at.bounds[len(at.bounds)-1])
 	case at.def.Balance == spec.AtRandom:
 		chosen = t.sideStream().IntN(len(at.copies))
 	case at.def.Balance == spec.RoundRobin:
@@ -55,10 +63,10 @@ func (at *node) choose(t *task) *instance {
 
 // eachOf calls visit for count different copies, taken at random.
 func (at *node) eachOf(count int, random *stream.Stream, visit func(*instance)) {
-	for i := len(at.order); i < len(at.copies); i++ {
-		at.order = append(at.order, i)
+	for i := len(at.shuffled); i < len(at.copies); i++ {
+		at.shuffled = append(at.shuffled, i)
 	}
-	order, swaps := at.order, at.swaps[:0]
+	order, swaps := at.shuffled, at.swaps[:0]
 	for i := range count {
 		other := i + random.IntN(len(order)-i)
 		order[i], order[other] = order[other], order[i]

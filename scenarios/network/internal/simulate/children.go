@@ -15,7 +15,7 @@ func (s *simulation) await(t *task, step *joiner) {
 func (s *simulation) spawn(parent *task, key stream.Key, first action) *task {
 	child := s.newTask(key)
 	child.source, child.class, child.orphan = parent.source, parent.class, parent.orphan
-	child.job = parent.job
+	child.job, child.began, child.inherited = parent.job, parent.began, parent.inherited+parent.elapsed
 	child.link(parent, true)
 	s.wake(child, first)
 	s.children++
@@ -75,6 +75,9 @@ func (s *simulation) orphan(t *task) {
 // withdraw takes a child, with all that it started, out of every queue, server and pool.
 func (s *simulation) withdraw(t *task) {
 	s.stopTimer(t)
+	if t.state == forChildren && t.joiner.breaker != nil {
+		t.joiner.breaker.forget(t.openings)
+	}
 	for t.awaiting != nil {
 		s.withdraw(t.awaiting)
 	}

@@ -52,6 +52,7 @@ func (s *simulation) followDraws() {
 	for _, i := range s.ByLoad() {
 		at := s.nodes[i]
 		finishesItsWork := at.def.Discipline != resource.Delay && !at.def.Breaks() && !at.def.Impatient && (at.def.Booked || !s.Withdraws)
+		finishesItsWork = finishesItsWork && !at.def.HasSpeed() && at.def.Batch.Max == 0 && !at.def.SharesLine
 		if busiest = append(busiest, at); finishesItsWork && len(followed) < mostBacklogs {
 			followed = append(followed, at)
 		}

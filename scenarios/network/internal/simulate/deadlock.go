@@ -24,9 +24,9 @@ func (s *simulation) checkInstance(p *instance) {
 	}
 }
 
-// checkPool ends the run if no unit of an empty pool can ever come back.
-func (s *simulation) checkPool(p *pool) {
-	if s.HoldsInCycle && s.search.begin() && s.search.poolStuck(p) {
+// checkPool ends the run if the units that a task waits for can never come back.
+func (s *simulation) checkPool(t *task) {
+	if s.HoldsInCycle && s.search.begin() && s.search.unitsStuck(t.top()) {
 		s.deadlock()
 	}
 }
@@ -86,9 +86,9 @@ func (d *deadlockSearch) waitsForStuck(t *task) bool {
 		}
 		state := v.at.station.Progress(v.ticket).State
 		stays := state == resource.Interrupted || state == resource.Waiting && v.routing.patience == nil
-		return stays && d.instanceStuck(v.at)
+		return stays && d.lineStuck(v.at) && !slices.ContainsFunc(v.spares, func(other spare) bool { return !d.lineStuck(other.at) })
 	case forUnit:
-		return d.poolStuck(t.top().pool)
+		return d.unitsStuck(t.top())
 	case forChildren:
 		if t.hasTimer() {
 			return false
@@ -103,11 +103,24 @@ func (d *deadlockSearch) waitsForStuck(t *task) bool {
 	return false
 }
 
+// lineStuck reports whether no waiting job can ever start.
+func (d *deadlockSearch) lineStuck(p *instance) bool {
+	return p.station.Held() >= p.node.def.MostServers() && d.instanceStuck(p)
+}
+
+// unitsStuck reports whether a frame's request can never be granted. One that fits waits only for
+// a larger one at the head of the line.
+func (d *deadlockSearch) unitsStuck(f *frame) bool {
+	p := f.pool
+	fits := p.units.InUse()+f.units <= p.units.Size()
+	return p.timeout == nil && (!fits || d.stuck(p.tasks[p.units.First()])) && d.poolStuck(p)
+}
+
 func (d *deadlockSearch) instanceStuck(p *instance) bool {
 	if !d.first(&p.seen) {
 		return true
 	}
-	if held := p.station.Held(); held < min(p.present, p.node.def.MostServers()) || len(p.members) < p.present {
+	if p.station.Held() == 0 || len(p.members) < p.present {
 		return false
 	}
 	d.names = append(d.names, p.node.def.Name)

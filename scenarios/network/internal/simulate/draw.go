@@ -86,7 +86,8 @@ func (s *simulation) oneHarmlessFixedTime() bool {
 			harmless += isFixed(step.Time)
 		case *spec.Try:
 			harmless += isFixed(step.Timeout)
-		case *spec.Fork:
+			together = together || step.Breaker.Failures > 0
+		case *spec.Fork, *spec.Throttle:
 			together = true
 		case *spec.Visit:
 			together = together || step.Replicas > 1

@@ -21,9 +21,10 @@ import (
 // A maker draws a network with nested steps. All its times are in one unit.
 type maker struct {
 	*rapid.T
-	unit  float64
-	fixed bool // whole numbers of the unit, so that many events tie
-	names int
+	unit     float64
+	fixed    bool // whole numbers of the unit, so that many events tie
+	names    int
+	policies bool // see policy_test.go
 }
 
 func (m *maker) upTo(most int) int { return rapid.IntRange(0, most).Draw(m.T, "n") }
@@ -46,6 +47,9 @@ func (m *maker) steps(depth int) (steps []spec.Step) {
 func (m *maker) step(depth int) spec.Step {
 	m.names++
 	name := fmt.Sprint("step", m.names)
+	if m.policies && m.upTo(2) == 0 {
+		return m.policyStep(name, depth)
+	}
 	kind := m.upTo(2)
 	if depth > 0 {
 		kind = rapid.SampledFrom([]int{7, 6, 5, 7, 6, 5, 4, 3, 2, 1, 0}).Draw(m.T, "kind")
@@ -157,9 +161,13 @@ func seeds(quick, slow int) int {
 }
 
 func TestInvariantsOfNestedSteps(t *testing.T) {
+	checkInvariants(t, (*maker).network)
+}
+
+func checkInvariants(t *testing.T, network func(*maker) spec.Params) {
 	finished := 0
 	for seed := range seeds(120, 3000) {
-		p := rapid.Custom(func(t *rapid.T) spec.Params { return (&maker{T: t, unit: 1, fixed: seed%3 == 0}).network() }).Example(seed)
+		p := rapid.Custom(func(t *rapid.T) spec.Params { return network(&maker{T: t, unit: 1, fixed: seed%3 == 0}) }).Example(seed)
 		drain(t, p, 1, func(s *simulation, err error) {
 			switch {
 			case errors.Is(err, sim.ErrUnstable) && strings.Contains(err.Error(), "deadlock"):
@@ -207,7 +215,10 @@ func checkEmpty(t *testing.T, seed int, s *simulation) {
 	for _, p := range s.pools {
 		expect("the use of a pool", float64(p.units.InUse()+p.units.Waiting()+len(p.holders)), 0)
 	}
-	waiting := s.rooms.QueueLength().Total(now).Sum
+	for _, r := range s.retries {
+		expect("the number of probes under way", float64(count(r.breaker.probing)), 0)
+	}
+	waiting := s.rooms.QueueLength().Total(now).Sum + s.countedTwice.Total(now).Sum
 	for _, at := range s.nodes {
 		for _, p := range at.copies {
 			expect("what is left at "+at.def.Name, float64(p.present+len(p.members)), 0)
@@ -240,7 +251,7 @@ func checkEmpty(t *testing.T, seed int, s *simulation) {
 func expectGauge(at *node, now float64, expect func(what string, got, want float64)) {
 	if classes := at.levelsOf(at.routings); !at.booked {
 		expect("the classes' jobs at "+at.def.Name, classes.present.Total(now).Sum, at.gauge.Jobs.Total(now).Sum)
-		expect("the classes' work at "+at.def.Name, classes.busy.Total(now).Sum, at.gauge.Busy.Total(now).Sum)
+		expect("the classes' work at "+at.def.Name, classes.busy.Total(now).Sum, at.gauge.Busy.Area(now)+at.gauge.Surplus.Area(now))
 		expect("the classes' queue at "+at.def.Name, classes.waiting.Total(now).Sum, at.gauge.QueueLength().Total(now).Sum)
 	}
 }

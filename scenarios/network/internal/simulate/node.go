@@ -5,7 +5,9 @@ import (
 
 	"github.com/sojourn-sim/sojourn/scenarios/internal/store"
 	"github.com/sojourn-sim/sojourn/scenarios/network/internal/compile"
+	"github.com/sojourn-sim/sojourn/scenarios/network/internal/spec"
 	"github.com/sojourn-sim/sojourn/sim"
+	"github.com/sojourn-sim/sojourn/sim/collect"
 	"github.com/sojourn-sim/sojourn/sim/resource"
 	"github.com/sojourn-sim/sojourn/sim/stream"
 )
@@ -30,6 +32,23 @@ type node struct {
 	work    *workMeter // nil unless work can be left behind
 	backlog *backlog   // nil unless a control follows it
 	balancer
+
+	order    *compile.Evaluator // nil unless a formula replaces the priority
+	hottest  copyGauge          // where copies have weights
+	batches  collect.Mean       // their sizes
+	newBatch int                // the size of one whose first job is about to start
+}
+
+// A copyGauge is the gauge of one copy.
+type copyGauge struct {
+	resource.Gauge
+	number int
+}
+
+func (g *copyGauge) Observe(c resource.Change) {
+	if c.Station == g.number {
+		g.Gauge.Observe(c)
+	}
 }
 
 // An instance is one copy of a station.
@@ -76,8 +95,14 @@ func (s *simulation) buildNodes() {
 			booked: def.Booked && !s.run.EventsOnly(), limit: def.Limit, blocks: def.Blocks(),
 			holds: s.AnyBlocks && def.Discipline != resource.PS,
 		}
-		at.keeps = s.AnyBlocks || def.Limit > 0 || def.Copies > 1
+		at.keeps = s.AnyBlocks || def.Limit > 0 || def.Copies > 1 || def.SharesLine
 		at.arrive, at.enter = at.move, at.takePlace
+		if def.Balance == spec.FirstFree && def.Copies > 1 {
+			at.arrive = s.sharedLine([]*node{at})
+		}
+		if def.OrderOf != nil {
+			at.order = def.OrderOf.Evaluator()
+		}
 		if s.LeavesWork {
 			at.work = new(workMeter)
 		}
@@ -168,8 +193,21 @@ func (at *node) config() resource.Config {
 		Discipline: def.Discipline, Servers: def.Servers, Schedule: def.ServerSchedule, Autoscale: def.Autoscale,
 		Observer: &at.gauge, Done: at.onServed, Abandoned: at.onReneged,
 	}
-	if r.Recording() {
-		config.Started = func(id, _ int) { r.Started(at.tasks[id].job) }
+	if r.Recording() || def.SharesLine || def.Batch.Max > 0 {
+		config.Started = at.onStarted
+	}
+	if def.StartsEmpty {
+		config.Servers = 0
+	}
+	if def.HasSpeed() {
+		config.Speed = at.tabulate(def.SpeedFunc())
+	}
+	if def.Batch.Max > 0 {
+		config.Batch = at.batchRule()
+	}
+	if def.Shares != nil {
+		at.hottest.number = def.Hottest()
+		config.Observer = resource.Observers{&at.gauge, &at.hottest}
 	}
 	if def.Discipline == resource.Random {
 		config.Stream = r.Stream("order at " + def.Name)
@@ -181,4 +219,33 @@ func (at *node) config() resource.Config {
 		}
 	}
 	return config
+}
+
+func (at *node) batchRule() resource.Batch {
+	def, scale := at.def.Batch, at.tabulate(at.def.ScaleFunc())
+	rule := resource.Batch{Min: def.Min, Max: def.Max, Scale: func(size int) float64 {
+		at.newBatch = size
+		return scale(size)
+	}}
+	if def.Wait != nil {
+		rule.Wait = *def.Wait
+	}
+	return rule
+}
+
+// tabulate keeps the first values of a function of a number of jobs. A fault ends the run.
+func (s *simulation) tabulate(f func(jobs int) (float64, error)) func(jobs int) float64 {
+	var known [256]float64
+	return func(jobs int) float64 {
+		if jobs < len(known) && known[jobs] > 0 {
+			return known[jobs]
+		}
+		x, err := f(jobs)
+		if err != nil {
+			s.engine.Fail(err)
+		} else if jobs < len(known) {
+			known[jobs] = x
+		}
+		return x
+	}
 }

@@ -11,7 +11,7 @@ import (
 
 // report names the metrics of the network, its classes, its stations and its pools.
 func (s *simulation) report() {
-	waiting := total{s.rooms.QueueLength()}
+	waiting := total{s.rooms.QueueLength(), &s.countedTwice}
 	s.reportJobs("", &s.whole, &waiting, !s.AnyOpen && !s.Loses)
 	for _, from := range s.sources {
 		if c := from.class; from.meter != nil && c.Steps != nil {
@@ -29,6 +29,9 @@ func (s *simulation) report() {
 		s.run.ReportAs(name+"wait_time", sim.Time, &p.wait)
 		s.run.ReportAs(name+"utilization", sim.Share, p.gauge.Utilization())
 		s.run.ReportAs(name+"queue_length", sim.Count, p.gauge.QueueLength())
+		if p.def.Loses() {
+			s.run.Report(name+"loss_probability", &p.lost)
+		}
 		waiting = append(waiting, p.gauge.QueueLength())
 	}
 }
@@ -77,6 +80,12 @@ func (at *node) report() (queue collect.Collector) {
 	if at.def.Discipline != resource.Delay && at.Varies {
 		at.run.Report(name+"servers", &at.gauge.Servers)
 	}
+	if at.def.Batch.Max > 0 {
+		at.run.ReportAs(name+"batch_size", sim.Count, &at.batches)
+	}
+	if at.def.Shares != nil && at.def.Discipline != resource.Delay {
+		at.run.ReportAs(name+"max_utilization", sim.Share, at.hottest.Utilization())
+	}
 	if at.work != nil {
 		at.run.ReportAs(name+"abandoned_work", sim.Share, at.work)
 	}
@@ -105,7 +114,9 @@ func (at *node) reportVisits(prefix string, m *visitMeter, l levels, quantiles b
 		if def.Varies() { // it passes 1 while servers that were taken away finish their jobs
 			kind = sim.Count
 		}
-		r.ReportAs(prefix+"utilization", kind, utilization{l.busy, &at.gauge.Servers})
+		if def.Batch.Max == 0 || m == &at.meter { // the time of a batch belongs to no one class
+			r.ReportAs(prefix+"utilization", kind, utilization{l.busy, &at.gauge.Servers})
+		}
 		r.Report(prefix+"queue_length", l.waiting)
 	}
 	m.canMiss = def.Limit > 0 || def.Impatient

@@ -8,6 +8,7 @@ import (
 	"github.com/sojourn-sim/sojourn/engine"
 	"github.com/sojourn-sim/sojourn/scenarios/network/internal/compile"
 	"github.com/sojourn-sim/sojourn/sim"
+	"github.com/sojourn-sim/sojourn/sim/collect"
 	"github.com/sojourn-sim/sojourn/sim/resource"
 	"github.com/sojourn-sim/sojourn/sim/stream"
 )
@@ -22,13 +23,17 @@ type simulation struct {
 	run    *sim.Replication
 	engine *engine.Engine
 
-	sources  []*source  // of each class
-	nodes    []*node    // of each station
-	pools    []*pool    // of each pool
-	routings []*routing // of each class at each station that it comes to
-	retries  []*retry   // of each try
+	sources  []*source      // of each class
+	nodes    []*node        // of each station
+	pools    []*pool        // of each pool
+	routings []*routing     // of each class at each station that it comes to
+	retries  []*retry       // of each try
+	buckets  []*tokenBucket // of each throttle
+	turns    []*int         // of each visit to a list
 	whole    jobMeter
 	rooms    resource.Gauge // of the room at all stations that block
+	// countedTwice is negative: it takes from the stations' queues all but one place of each job that waits in several.
+	countedTwice collect.Level
 
 	tasks     []*task // by id
 	free      []*task
@@ -91,7 +96,7 @@ func start(g *compile.Graph, r *sim.Replication) *simulation {
 	r.Track(s.oldest)
 	r.Locate(s.fullest)
 	for class, source := range s.sources {
-		source.first = s.compile(g.Classes[class].Steps, s.succeed)
+		source.first = s.compile(g.Classes[class].Steps, source.last())
 		source.start()
 	}
 	return s

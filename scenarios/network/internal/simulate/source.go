@@ -82,8 +82,15 @@ func (from *source) arrive(int) {
 }
 
 func (from *source) begin() {
+	t := from.newTask(from.keys.Key())
+	from.enter(t)
+	from.arriving = true
+	from.proceed(t, from.first)
+}
+
+// enter makes a task a new job.
+func (from *source) enter(t *task) {
 	s, now := from.simulation, from.engine.Now()
-	t := s.newTask(from.keys.Key())
 	t.source, t.class, t.began = from, from.number, now
 	t.fromOutside = !from.class.Closed()
 	t.job = s.run.Enter(from.class.Name)
@@ -91,8 +98,26 @@ func (from *source) begin() {
 	if from.meter != nil {
 		from.meter.present.Add(now, 1)
 	}
-	s.arriving = true
-	s.proceed(t, from.first)
+}
+
+// last returns the action after the class's steps. On a ring that is the move to the entry, which can block.
+func (from *source) last() action {
+	station, _ := from.Entry(from.number)
+	if !from.class.Ring || !from.nodes[station].blocks {
+		return from.succeed
+	}
+	return func(t *task) action {
+		t.goesRound = true
+		return from.nodes[station].arrive
+	}
+}
+
+// beginAnew ends the job of a task that has gone round its ring, and makes it the client's next.
+func (from *source) beginAnew(t *task) {
+	from.end(t, true)
+	t.taskState, t.key = taskState{state: running}, from.keys.Key()
+	t.random.Restart(t.key)
+	from.enter(t)
 }
 
 // end sees a job out.
@@ -112,7 +137,7 @@ func (from *source) end(t *task, succeeded bool) {
 	if s.health.watched {
 		s.checkHealth(succeeded)
 	}
-	if from.class.Closed() {
+	if from.class.Closed() && !t.goesRound {
 		from.expect()
 	}
 }

@@ -2,6 +2,7 @@ package simulate
 
 import (
 	"github.com/sojourn-sim/sojourn/scenarios/network/internal/spec"
+	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/sim/collect"
 )
 
@@ -21,6 +22,12 @@ func (s *simulation) compileStep(step spec.Step, next action) action {
 	switch step := step.(type) {
 	case *spec.Visit:
 		return s.compileVisit(step, next)
+	case *spec.VisitAny:
+		return s.compileVisitAny(step, next)
+	case *spec.Fail:
+		return func(t *task) action { return s.failWith(t, sim.Failed) }
+	case *spec.Throttle:
+		return s.compileThrottle(step, next)
 	case *spec.Pause:
 		return s.compilePause(step, next)
 	case *spec.Chance:
@@ -48,14 +55,10 @@ func (s *simulation) compilePause(step *spec.Pause, next action) action {
 	}
 }
 
-func (s *simulation) compileChance(step *spec.Chance, next action) action {
-	then, otherwise := s.compile(step.Steps, next), s.compile(step.Else, next)
-	return func(t *task) action {
-		if t.random.Float64() < step.Probability {
-			return then
-		}
-		return otherwise
-	}
+// failWith fails a task for a reason.
+func (s *simulation) failWith(t *task, why sim.Outcome) action {
+	t.outcome = why
+	return s.fail
 }
 
 func (s *simulation) compileRepeat(step *spec.Repeat, next action) action {

@@ -3,8 +3,10 @@ package simulate
 import (
 	"slices"
 
+	"github.com/sojourn-sim/sojourn/engine"
 	"github.com/sojourn-sim/sojourn/scenarios/network/internal/compile"
 	"github.com/sojourn-sim/sojourn/scenarios/network/internal/spec"
+	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/sim/collect"
 	"github.com/sojourn-sim/sojourn/sim/resource"
 )
@@ -12,19 +14,27 @@ import (
 // A pool is a pool of the network in one replication.
 type pool struct {
 	*simulation
-	def   *compile.Pool
-	units *resource.Pool
-	gauge resource.Gauge
-	wait  collect.Mean
+	def     *compile.Pool
+	units   *resource.Pool
+	gauge   resource.Gauge
+	wait    collect.Mean
+	lost    collect.Proportion
+	timeout *sampler
 
-	tracked bool    // it can be part of a deadlock
-	holders []*task // kept only then
-	seen    uint64  // by the search for a deadlock
+	tracked bool           // it can be part of a deadlock
+	holders []*task        // kept only then
+	recheck engine.Handler // looks for a deadlock, once the present event has left all in order
+	seen    uint64         // by the search for a deadlock
 }
 
 func (s *simulation) newPool(def *compile.Pool) *pool {
-	p := &pool{simulation: s, def: def, tracked: s.HoldsInCycle || s.AnyBlocks && s.Withdraws}
-	p.units = resource.NewPool(s.engine, resource.PoolConfig{Size: def.Size, Observer: &p.gauge, Granted: p.granted})
+	p := &pool{simulation: s, def: def, timeout: newSampler(def.Timeout), tracked: s.HoldsInCycle || s.AnyBlocks && s.Withdraws}
+	p.units = resource.NewPool(s.engine, resource.PoolConfig{Size: def.Size, Observer: &p.gauge, Granted: p.granted, Abandoned: p.timedOut})
+	p.recheck = func(int) {
+		if p.units.Waiting() > 0 {
+			s.checkPool(s.tasks[p.units.First()])
+		}
+	}
 	return p
 }
 
@@ -36,19 +46,46 @@ func (s *simulation) compileHold(step *spec.Hold, next action) action {
 		t.pop()
 		return next
 	})
-	return func(t *task) action {
+	acquire := func(t *task) action {
 		t.stepAside()
-		unit, granted := p.units.Acquire(t.id, 0)
+		if limit := p.def.Limit; limit != nil && !p.units.Fits(step.Units) && p.units.Waiting() >= *limit {
+			p.count(t, s.engine.Now(), true)
+			return s.failWith(t, sim.Dropped)
+		}
+		unit, granted := p.units.AcquireUnits(t.id, 0, step.Units)
 		f := t.push()
-		f.pool, f.unit, f.began = p, unit, s.engine.Now()
+		f.pool, f.unit, f.units, f.began = p, unit, step.Units, s.engine.Now()
 		if granted {
 			p.take(t, 0)
 			return body
 		}
 		t.state, t.next = forUnit, body
-		s.checkPool(p)
+		if p.timeout != nil {
+			p.units.SetPatience(unit, p.timeout.draw(t.sideStream()))
+		}
+		s.checkPool(t)
 		return nil
 	}
+	if p.def.Limit != nil { // a place that is freed at this instant can be taken
+		return s.readingState(acquire)
+	}
+	return acquire
+}
+
+// count adds a request to the share that is lost.
+func (p *pool) count(t *task, began float64, lost bool) {
+	if p.def.Loses() && p.measures(t) {
+		p.lost.AddAt(began, lost)
+	}
+}
+
+func (p *pool) timedOut(id int, wait float64) {
+	t := p.tasks[id]
+	t.waited(wait)
+	p.count(t, t.top().began, true)
+	t.pop()
+	p.arriving = false
+	p.proceed(t, p.failWith(t, sim.Abandoned))
 }
 
 func (p *pool) granted(id int, wait float64) {
@@ -60,6 +97,7 @@ func (p *pool) granted(id int, wait float64) {
 // take records that a task has the unit of its innermost frame.
 func (p *pool) take(t *task, wait float64) {
 	t.waited(wait)
+	p.count(t, t.top().began, false)
 	if p.measures(t) {
 		p.wait.AddAt(t.top().began, wait)
 	}
@@ -76,5 +114,9 @@ func (p *pool) release(t *task, f *frame) {
 	}
 	if progress := p.units.Release(f.unit); progress.State == resource.Waiting {
 		t.waited(progress.Wait)
+		p.count(t, f.began, false)
+	}
+	if p.HoldsInCycle && p.units.Waiting() > 0 && p.units.InUse() < p.def.Size { // too few came back for the first in line
+		p.engine.After(0, p.recheck, 0)
 	}
 }

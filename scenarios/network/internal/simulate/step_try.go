@@ -24,6 +24,7 @@ type retry struct {
 	onTimeout        engine.Handler
 	line             *timeoutQueue
 	tokens           float64
+	breaker          breaker
 	attempts         collect.Mean
 }
 
@@ -35,22 +36,30 @@ func (s *simulation) compileTry(step *spec.Try, next action) action {
 	if step.Name != "" {
 		s.run.ReportAs(step.Name+".attempts", sim.Count, &r.attempts)
 	}
+	if r.breaker.Breaker = step.Breaker; step.Name != "" && step.Breaker.Failures > 0 {
+		s.run.ReportAs(step.Name+".open", sim.Share, collect.Share(&r.breaker.open, 1))
+	}
 	r.body, r.again, r.onTimeout = s.compile(step.Steps, s.succeed), r.attempt, r.timeOut
-	r.joiner, r.line = joiner{cancels: step.Cancel, childEnded: r.childEnded}, newTimeoutQueue(s.engine, r.onTimeout)
+	r.joiner, r.line = joiner{cancels: step.Cancel, childEnded: r.childEnded, breaker: &r.breaker}, newTimeoutQueue(s.engine, r.onTimeout)
 	s.retries = append(s.retries, r)
 	return r.begin
 }
 
 func (r *retry) begin(t *task) action {
-	if budget := r.step.Budget; budget != nil {
-		r.tokens = min(bucketSize, r.tokens+*budget)
-	}
 	t.attempts, t.childKey, t.stepBegan = 0, t.random.Key(), r.engine.Now()
 	return r.attempt(t)
 }
 
 func (r *retry) attempt(t *task) action {
-	t.attempts++
+	if !r.breaker.admits(r.engine) {
+		t.outcome = sim.Failed
+		r.finish(t, r.fail)
+		return nil
+	}
+	if budget := r.step.Budget; budget != nil && t.attempts == 0 {
+		r.tokens = min(bucketSize, r.tokens+*budget)
+	}
+	t.attempts, t.openings = t.attempts+1, r.breaker.openings
 	r.await(t, &r.joiner)
 	r.spawn(t, t.childKey, r.body)
 	if r.timeout == nil {
@@ -72,6 +81,7 @@ func (r *retry) attempt(t *task) action {
 
 func (r *retry) childEnded(t, child *task, succeeded bool) {
 	r.stopTimer(t)
+	r.breaker.count(r.engine.Now(), t.openings, succeeded)
 	if !succeeded {
 		t.elapsed += child.elapsed
 		t.outcome = child.outcome
@@ -90,6 +100,7 @@ func (r *retry) timeOut(id int) {
 	t.elapsed += t.timeout
 	t.outcome = sim.Failed
 	s.arriving = false
+	r.breaker.count(s.engine.Now(), t.openings, false)
 	s.dismiss(t)
 	r.tryAgain(t)
 	s.runReady()

@@ -7,12 +7,23 @@ func (s *simulation) compileVisit(step *spec.Visit, next action) action {
 	if step.Replicas > 1 {
 		return at.compileReplicas(step.Replicas, service, next)
 	}
+	if at.def.Balance == spec.FirstFree && len(at.copies) > 1 {
+		return visitBy(at.arrive, service, next)
+	}
 	return func(t *task) action {
 		t.visit.service, t.visit.then = service, next
 		if p := t.visit.at; p != nil && p.node == at && len(at.copies) > 1 {
 			return at.rebalance(t)
 		}
 		return at.move(t)
+	}
+}
+
+// visitBy returns a visit step that begins with the given move.
+func visitBy(move action, service *sampler, next action) action {
+	return func(t *task) action {
+		t.visit.service, t.visit.then = service, next
+		return move
 	}
 }
 

@@ -76,7 +76,7 @@ func findTails(g *compile.Graph, sure bool) *tails {
 		lower(t.held, pair[0], t.held[pair[1]])
 	}
 	for _, p := range g.Pools {
-		t.add(p.Name, station.Tail(cmp.Or(t.held[p.Name], math.Inf(1)), resource.FCFS, p.Size, p.Load, !g.AnyOpen))
+		t.add(p.Name, station.Tail(cmp.Or(t.held[p.Name], math.Inf(1)), resource.FCFS, p.Size, p.Load, !g.AnyOpen || p.Loses()))
 	}
 	return t
 }

@@ -8,7 +8,7 @@ import (
 )
 
 // A task is one line of work: a job, a branch of a fork, an attempt or a replica.
-// Strands are used again, so that none is allocated in steady state.
+// They are used again, so that none is allocated in steady state.
 type task struct {
 	taskState
 	id     int
@@ -18,7 +18,7 @@ type task struct {
 	job    int
 	source *source
 	class  int
-	began  float64 // of a whole job
+	began  float64 // of its job
 	visit  visit
 	chain  []stay  // the visits that are booked before that
 	frames []frame // the steps that it is inside, the innermost last
@@ -29,6 +29,7 @@ type task struct {
 	awaiting, leftBehind *task   // the youngest of each kind of child
 	joiner               *joiner // the step that waits for its children
 	attempts, won, lost  int
+	openings             int // of its breaker, when its attempt began
 	childKey             stream.Key
 	stepBegan, timeout   float64
 
@@ -43,6 +44,7 @@ type taskState struct {
 	state       state
 	fromOutside bool // it comes straight from an open arrival
 	sideStarted bool
+	goesRound   bool        // its job ends when it enters the next station, and another begins
 	orphan      bool        // nobody waits for it, or for the task that it works for
 	awaited     bool        // its parent waits for it
 	outcome     sim.Outcome // why it failed, if it has
@@ -50,6 +52,7 @@ type taskState struct {
 	// Its waits and its time so far. They are added up, not read from the clock, so
 	// that fixed times give the same figures however long the run is.
 	wait, elapsed float64
+	inherited     float64 // the time that its job had taken when it started
 }
 
 // A state is what a task waits for.
@@ -68,6 +71,7 @@ const (
 type frame struct {
 	pool  *pool // whose unit it has, or waits for
 	unit  resource.Ticket
+	units int
 	meter *stepMeter // of a named step
 	// When the step began, and the time that the task had taken by then.
 	began, elapsed float64
@@ -79,6 +83,7 @@ type joiner struct {
 	cancels bool // the children that it stops waiting for are withdrawn
 	// childEnded is told of the end of a child that the parent was waiting for.
 	childEnded func(parent, child *task, succeeded bool)
+	breaker    *breaker // of a try
 }
 
 func (s *simulation) newTask(key stream.Key) *task {

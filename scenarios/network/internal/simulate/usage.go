@@ -61,6 +61,9 @@ func (t *task) addUnderWay(now float64) {
 		wait, busy := t.progress(now)
 		v.routing.underWay.add(wait, busy, max(0, now-v.began))
 		t.source.waiting += wait
+		for r := range t.otherLines {
+			r.underWay.add(wait, 0, wait)
+		}
 	}
 	switch t.state {
 	case forRoom:

@@ -30,7 +30,9 @@ type visit struct {
 	replica *instance // where a replica goes; it follows no route
 
 	ticket     resource.Ticket
-	usefulWork float64 // done before its client left
+	drawn      *sampler // from which its size came
+	spares     []spare  // see firstfree.go
+	usefulWork float64  // done before its client left
 
 	bound           *instance // where it has a place, or waits for one, and has not yet arrived
 	room, boundRoom resource.Ticket
@@ -106,6 +108,9 @@ func (at *node) takePlace(t *task) action {
 	if v.at != nil {
 		t.leave()
 	}
+	if t.goesRound {
+		t.source.beginAnew(t)
+	}
 	if at.postponed(t, at.enter) {
 		return nil
 	}
@@ -131,19 +136,46 @@ func (p *instance) request(t *task) {
 		p.book(t, r, service)
 		return
 	}
-	if at.AnyBlocks {
-		v.member = len(p.members)
-		p.members = append(p.members, t)
-	}
 	size := service.draw(&t.random)
 	if at.control != nil {
 		at.controlService(service, size, 0)
 	}
-	v.at, v.routing, v.began, v.route = p, r, at.engine.Now(), r.choose(&t.random)
-	v.ticket = p.station.Request(resource.Request{Job: t.id, Size: size, Priority: r.priority, Hold: at.holds})
+	v.began = at.engine.Now()
+	p.seat(t, r, service)
+	v.ticket = p.station.Request(at.requestFor(t, size))
 	if r.patience != nil {
 		p.station.SetPatience(v.ticket, r.patience.draw(t.sideStream()))
 	}
+}
+
+// seat makes a copy the place of a task's visit.
+func (p *instance) seat(t *task, r *routing, service *sampler) {
+	v := &t.visit
+	v.at, v.routing, v.drawn, v.route = p, r, service, r.choose(&t.random)
+	if p.node.AnyBlocks {
+		v.member = len(p.members)
+		p.members = append(p.members, t)
+	}
+}
+
+func (at *node) requestFor(t *task, size float64) resource.Request {
+	if at.order != nil {
+		return resource.Request{Job: t.id, Size: size, Rank: at.evaluate(at.order, t, size), Hold: at.holds}
+	}
+	return resource.Request{Job: t.id, Size: size, Priority: at.routings[t.class].priority, Hold: at.holds}
+}
+
+// onStarted is told of each start of service, where something needs to know.
+func (at *node) onStarted(id, number int) {
+	t := at.tasks[id]
+	at.run.Started(t.job)
+	if len(t.visit.spares) > 0 {
+		at.copies[number].claim(t)
+	}
+	if at.newBatch > 0 && at.measures(t) {
+		at.batches.AddAt(t.visit.began, float64(at.newBatch))
+	}
+	at.newBatch = 0
 }
 
 func (at *node) onServed(id int, wait, response float64) {
@@ -192,6 +224,7 @@ func (at *node) onReneged(id int, wait float64) {
 	t.visit.routing.ended.add(wait, 0, wait)
 	t.outcome = sim.Abandoned
 	t.visit.routing.miss(t, t.visit.began, sim.Abandoned)
+	t.dropSpares()
 	t.vacate()
 	at.arriving = false
 	at.proceed(t, at.fail)
@@ -254,6 +287,7 @@ func (t *task) withdrawVisit() {
 	case t.state == atStation:
 		at := v.at.node
 		age := at.engine.Now() - v.began
+		t.dropSpares()
 		progress := v.at.station.Withdraw(v.ticket)
 		if at.work != nil {
 			at.work.record(t, age-progress.Wait)
