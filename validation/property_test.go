@@ -195,7 +195,7 @@ func TestTheUnitOfTimeChangesNothingElse(t *testing.T) {
 // ofJobs reports whether a figure is the jobs' own, and not an average over time.
 func ofJobs(name string) bool {
 	metric := sim.ParseFigure(name).Metric
-	switch metric[strings.LastIndex(metric, ".")+1:] {
+	switch model.ParseMetricName(metric).Metric {
 	case "response_time", "wait_time", "wait_probability", "deadline_miss", "loss_probability":
 		return true
 	}

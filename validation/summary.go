@@ -115,22 +115,13 @@ func (r *Report) summary(group []judged) Summary {
 		lows = append(lows, max(0, low, -high))
 		highs = append(highs, max(-low, high))
 	}
-	s.Side = sideOf(s.TooHigh, s.TooLow)
+	s.Side = sides[[2]bool{s.TooHigh > 0, s.TooLow > 0}]
 	s.Worst, s.Typical = overPoints(stats.Max, sizes, lows, highs), overPoints(stats.Median, sizes, lows, highs)
 	return s
 }
 
-func sideOf(tooHigh, tooLow int) Side {
-	switch {
-	case tooHigh > 0 && tooLow > 0:
-		return Both
-	case tooHigh > 0:
-		return High
-	case tooLow > 0:
-		return Low
-	}
-	return Neither
-}
+// sides are by whether some point is too high, and whether some is too low.
+var sides = map[[2]bool]Side{{true, true}: Both, {true, false}: High, {false, true}: Low, {false, false}: Neither}
 
 // overPoints applies a statistic to the sizes, and to each end of their intervals. That
 // gives its interval, since it never falls when one size grows.

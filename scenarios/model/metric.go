@@ -58,44 +58,40 @@ func Standard(names string, own ...Metric) []Metric {
 	return append(metrics, own...)
 }
 
-// A location is a metric's name taken apart.
+// A location is a metric's name, and its declaration.
 type location struct {
-	prefix   string
+	MetricName
 	declared Metric // the zero Metric if there is none
 	place    int    // of the declaration
-	figure   sim.Figure
 }
 
 func (m *Model) locate(name string) location {
-	all := slices.Concat(m.Metrics, standard)
-	var at location
-	for _, f := range []sim.Figure{{Metric: name}, sim.ParseFigure(name)} {
-		dot := strings.LastIndex(f.Metric, ".") + 1
-		at = location{prefix: f.Metric[:dot], place: len(all), figure: f}
-		i := slices.IndexFunc(all, func(d Metric) bool { return d.Name == f.Metric[dot:] })
-		if i >= 0 && !strings.ContainsAny(at.prefix, "+*/^()") { // that would be a formula
-			at.declared, at.place = all[i], i
-			break
+	all, n := slices.Concat(m.Metrics, standard), ParseMetricName(name)
+	whole := MetricName{n.Part, sim.Figure{Metric: name[len(n.Sibling("")):]}} // a metric's own name may end like a quantile
+	for _, n := range []MetricName{whole, n} {
+		i := slices.IndexFunc(all, func(d Metric) bool { return d.Name == n.Metric })
+		if i >= 0 && !strings.ContainsAny(n.Part, "+*/^()") { // that would be a formula
+			return location{n, all[i], i}
 		}
 	}
-	return at
+	return location{MetricName: n, place: len(all)}
 }
 
 // rank orders the figures of one metric: the mean, the second moment, the quantiles.
 func (at location) rank() float64 {
 	switch {
-	case at.figure.IsMean():
+	case at.IsMean():
 		return -2
-	case at.figure.Square:
+	case at.Square:
 		return -1
 	}
-	return at.figure.Quantile
+	return at.Quantile
 }
 
 // UnitOf returns the unit of a metric, whatever its prefix and suffix.
 func (m *Model) UnitOf(name string) Unit {
 	at := m.locate(name)
-	if at.declared.Unit == Time && at.figure.Square {
+	if at.declared.Unit == Time && at.Square {
 		return SquaredTime
 	}
 	return at.declared.Unit
@@ -111,7 +107,7 @@ func (m *Model) SortMetrics(names []string) {
 	natural := func(a, b string) int { return cmp.Or(len(a)-len(b), strings.Compare(a, b)) }
 	slices.SortFunc(names, func(a, b string) int {
 		x, y := at[a], at[b]
-		return cmp.Or(natural(x.prefix, y.prefix), x.place-y.place, cmp.Compare(x.rank(), y.rank()), natural(a, b))
+		return cmp.Or(natural(x.Part, y.Part), x.place-y.place, cmp.Compare(x.rank(), y.rank()), natural(a, b))
 	})
 }
 
@@ -120,7 +116,7 @@ func (m *Model) SortMetrics(names []string) {
 func (m *Model) CheckMetric(name string) error {
 	switch at := m.locate(name); {
 	case at.declared.Name == "":
-	case at.figure.IsMean() || at.declared.Unit == Time:
+	case at.IsMean() || at.declared.Unit == Time:
 		return nil
 	default:
 		return fmt.Errorf("%s has no metric %q: only a time has quantiles and a second moment", m.Name, name)
@@ -135,12 +131,12 @@ func (m *Model) CheckMetric(name string) error {
 // have its prefix, and the times have its quantile or second moment.
 func (m *Model) MetricNames(like string) (names []string) {
 	at := m.locate(like)
-	ending := like[len(at.figure.Metric):]
+	ending := like[len(at.Mean()):]
 	for _, d := range m.Metrics {
 		if d.Unit == Time {
-			names = append(names, at.prefix+d.Name+ending)
+			names = append(names, at.Sibling(d.Name)+ending)
 		} else {
-			names = append(names, at.prefix+d.Name)
+			names = append(names, at.Sibling(d.Name))
 		}
 	}
 	return names

@@ -31,7 +31,7 @@ type MetricName struct {
 // ParseMetricName takes a name apart.
 func ParseMetricName(name string) MetricName {
 	n := MetricName{Figure: sim.ParseFigure(name)}
-	if dot := strings.LastIndex(n.Metric, "."); dot >= 0 {
+	if dot := strings.LastIndex(n.Metric, "."); dot > 0 {
 		n.Part, n.Metric = n.Metric[:dot], n.Metric[dot+1:]
 	}
 	return n

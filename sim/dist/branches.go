@@ -59,6 +59,6 @@ func (b branches) draw(s *stream.Stream, mean float64) float64 {
 	return mean * branch * s.Exponential()
 }
 
-func (b branches) spell(mean float64) string {
-	return "hyperexp:" + given(mean) + ":scv=" + given(b.scv) + ":p=" + given(b.share)
+func (b branches) spell(mean float64, time func(float64) string) string {
+	return "hyperexp:" + time(mean) + ":scv=" + given(b.scv) + ":p=" + given(b.share)
 }

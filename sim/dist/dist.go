@@ -158,14 +158,19 @@ func (d Dist) Repeats() bool {
 }
 
 // A speller is a law that has more to say than a mean and one shape.
-type speller interface{ spell(mean float64) string }
+type speller interface {
+	spell(mean float64, time func(float64) string) string
+}
 
 // String returns d as the command line spells it.
-func (d Dist) String() string {
+func (d Dist) String() string { return d.Spell(given) }
+
+// Spell is String, with each time written by a function.
+func (d Dist) Spell(time func(float64) string) string {
 	if l, ok := d.law.(speller); ok {
-		return l.spell(d.mean)
+		return l.spell(d.mean, time)
 	}
-	text := d.name + ":" + given(d.mean)
+	text := d.name + ":" + time(d.mean)
 	if d.key != "" {
 		text += ":" + d.key + "=" + given(d.shape)
 	}
@@ -175,8 +180,8 @@ func (d Dist) String() string {
 // given writes a number exactly.
 func given(x float64) string { return strconv.FormatFloat(x, 'g', -1, 64) }
 
-// computed writes a number without the last digits, which arithmetic has blurred.
-func computed(x float64) string {
+// computed returns a number without the last digits, which arithmetic has blurred.
+func computed(x float64) float64 {
 	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'g', 14, 64), 64) // what was just written
-	return given(rounded)
+	return rounded
 }

@@ -91,9 +91,9 @@ func (e *empirical) fill(s *stream.Stream, dst []float64, mean float64) {
 	}
 }
 
-func (e *empirical) spell(mean float64) string {
+func (e *empirical) spell(mean float64, time func(float64) string) string {
 	if mean != e.mean {
-		return "empirical:" + e.source + ":mean=" + given(mean)
+		return "empirical:" + e.source + ":mean=" + time(mean)
 	}
 	return "empirical:" + e.source
 }

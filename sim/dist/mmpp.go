@@ -126,7 +126,7 @@ func (m mmpp) fillFrom(at *phase, s *stream.Stream, dst []float64, mean float64)
 	}
 }
 
-func (m mmpp) spell(mean float64) string {
-	return "mmpp:" + given(mean) + ":ratio=" + given(m.ratio) + ":share=" + given(m.share) +
-		":burst=" + computed(m.stay[bursting]*mean)
+func (m mmpp) spell(mean float64, time func(float64) string) string {
+	return "mmpp:" + time(mean) + ":ratio=" + given(m.ratio) + ":share=" + given(m.share) +
+		":burst=" + time(computed(m.stay[bursting]*mean))
 }

@@ -68,7 +68,7 @@ func (n normal) draw(s *stream.Stream, mean float64) float64 {
 	}
 }
 
-func (n normal) spell(mean float64) string {
+func (n normal) spell(mean float64, time func(float64) string) string {
 	sd := mean / n.mean
-	return "normal:" + computed(n.cut*sd) + ":sd=" + computed(sd)
+	return "normal:" + time(computed(n.cut*sd)) + ":sd=" + time(computed(sd))
 }

@@ -53,4 +53,6 @@ func (l scheduled) fillFrom(arrivals *schedule.Arrivals, s *stream.Stream, dst [
 	}
 }
 
-func (l scheduled) spell(mean float64) string { return l.rates.Scaled(l.mean / mean).String() }
+func (l scheduled) spell(mean float64, _ func(float64) string) string {
+	return l.rates.Scaled(l.mean / mean).String()
+}

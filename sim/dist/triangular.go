@@ -62,6 +62,6 @@ func (t triangular) draw(s *stream.Stream, mean float64) float64 {
 	return mean * t.quantile(s.Float64())
 }
 
-func (t triangular) spell(mean float64) string {
-	return "triangular:" + given(mean) + ":min=" + computed(t.low*mean) + ":max=" + computed(t.high*mean)
+func (t triangular) spell(mean float64, time func(float64) string) string {
+	return "triangular:" + time(mean) + ":min=" + time(computed(t.low*mean)) + ":max=" + time(computed(t.high*mean))
 }

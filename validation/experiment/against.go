@@ -15,48 +15,50 @@ import (
 // sameWithin is the relative difference up to which two solved figures agree.
 const sameWithin = 1e-6
 
-// reference returns the solution that a solved metric is judged against: the first exact
-// one that gives it, other than the method named. It is nil if there is none.
-func reference(p *validation.Point, metric, except string) *validation.Solution {
-	for i, s := range p.Solutions {
-		if _, gives := s.Metrics[metric]; gives && s.Kind == model.Exact && s.Method != except {
-			return &p.Solutions[i]
-		}
-	}
-	return nil
-}
-
-// judgeByExact judges a method's figures against the point's exact ones, with no
-// simulation. The tolerance is that of an approximation. It judges all that it can, and
-// its error names the first metric that no exact method gives.
-func judgeByExact(p *validation.Point, method string, tolerance float64) (err error) {
-	own := p.Solution(method)
+// judgeByExact judges a method's figures by the first other exact method that gives each, with
+// no simulation. It returns the metrics that none gives.
+func judgeByExact(p *validation.Point, own validation.Solution) (unjudged []string) {
 	for _, metric := range slices.Sorted(maps.Keys(own.Metrics)) {
-		exact := reference(p, metric, method)
-		if exact == nil {
-			if err == nil {
-				err = fmt.Errorf("an exact method %w: none gives %s here, so there is nothing to judge by; use check",
-					analytic.ErrNotApplicable, metric)
-			}
+		exact := slices.IndexFunc(p.Solutions, func(s validation.Solution) bool {
+			return s.Gives(metric) && s.Kind == model.Exact && s.Method != own.Method
+		})
+		if exact < 0 {
+			unjudged = append(unjudged, metric)
 			continue
 		}
-		x, truth := own.Metrics[metric], exact.Metrics[metric]
-		isWithin := func(share float64) bool {
-			return math.Abs(x-truth) <= share*math.Abs(truth)*(1+1e-9) || truth == 0 && math.Abs(x) < 1e-14
+		x, truth := own.Metrics[metric], p.Solutions[exact].Metrics[metric]
+		tolerance, near, far := sameWithin, validation.Agrees, validation.Disagrees
+		if own.Kind == model.Approximation {
+			tolerance, near, far = p.Tolerance, validation.Within, validation.Outside
 		}
-		j := validation.Judgement{Method: method, Metric: metric, Error: relative.Error(x, truth)}
-		j.ErrorLow, j.ErrorHigh = j.Error, j.Error
-		switch {
-		case own.Kind == model.Approximation && isWithin(tolerance):
-			j.Verdict = validation.Within
-		case own.Kind == model.Approximation:
-			j.Verdict = validation.Outside
-		case isWithin(sameWithin):
-			j.Verdict = validation.Agrees
-		default:
-			j.Verdict = validation.Disagrees
+		e := relative.Error(x, truth)
+		j := validation.Judgement{Method: own.Method, Metric: metric, Error: e, ErrorLow: e, ErrorHigh: e, Verdict: far}
+		if math.Abs(x-truth) <= tolerance*math.Abs(truth)*(1+1e-9) || truth == 0 && math.Abs(x) < 1e-14 {
+			j.Verdict = near
 		}
 		p.Checks = append(p.Checks, j)
 	}
-	return err
+	return unjudged
+}
+
+// judgeSolved judges the user's figures by the exact methods. With a tolerance and no
+// such figures, it judges the model's own approximations.
+func (c *Case) judgeSolved(p *validation.Point) error {
+	if p.Tolerance = c.Options.Tolerance; c.expected != nil {
+		p.Solutions = append(p.Solutions, c.expectedSolution())
+		if unjudged := judgeByExact(p, c.expectedSolution()); unjudged != nil {
+			return fmt.Errorf("an exact method %w: none gives %s here, so there is nothing to judge by; use check",
+				analytic.ErrNotApplicable, unjudged[0])
+		}
+		return nil
+	}
+	for _, s := range p.Solutions {
+		if s.Kind == model.Approximation && p.Tolerance > 0 {
+			judgeByExact(p, s)
+		}
+	}
+	if p.Checks == nil && p.Tolerance > 0 {
+		p.Warnings = append(p.Warnings, "--tolerance has no effect: no figure has both an approximation and an exact value")
+	}
+	return nil
 }

@@ -13,7 +13,8 @@ import (
 
 // details are the controls that ask for more than each metric's estimate.
 type details struct {
-	times, counts []string // the metrics whose whole distribution is wanted
+	metrics []string // whose whole distribution is wanted
+	counts  []string // those of them that are no times
 }
 
 func (d *details) declare(f *model.Flags, run *sim.Options, m *model.Model) {
@@ -39,31 +40,28 @@ func (d *details) add(m *model.Model, name string) error {
 		return fmt.Errorf("%s is one number; give %s", name, figure.Metric)
 	case unit == model.Rate:
 		return fmt.Errorf("%s is a rate, and has no distribution; give a time, or a count such as jobs", name)
-	case slices.Contains(d.times, name) || slices.Contains(d.counts, name):
+	case slices.Contains(d.metrics, name):
 	case unit == model.Time:
-		d.times = append(d.times, name)
+		d.metrics = append(d.metrics, name)
 	default:
-		d.counts = append(d.counts, name)
+		d.metrics, d.counts = append(d.metrics, name), append(d.counts, name)
 	}
 	return nil
 }
 
-// addTo gives a point that has just run its distributions, and warns of any that it lacks.
-func (d *details) addTo(p *validation.Point) {
-	lacks := func(name, why string) {
+// addTo gives a point that has just run its distributions.
+func (d *details) addTo(p *validation.Point) error {
+	for _, name := range d.metrics {
+		add, why := p.AddCounts, "this simulation does not follow it over time as a whole number"
+		if !slices.Contains(d.counts, name) {
+			add, why = p.AddQuantiles, "this simulation does not keep that time for each job"
+		}
 		if p.Simulation == nil {
 			why = "no method here gives it; use simulate"
 		}
-		p.Warnings = append(p.Warnings, fmt.Sprintf("there is no distribution of %s: %s", name, why))
-	}
-	for _, name := range d.times {
-		if !p.AddQuantiles(name) {
-			lacks(name, "this simulation does not keep that time for each job")
+		if !add(name) {
+			return fmt.Errorf("there is no distribution of %s: %s", name, why)
 		}
 	}
-	for _, name := range d.counts {
-		if !p.AddCounts(name) {
-			lacks(name, "this simulation does not follow it over time as a whole number")
-		}
-	}
+	return nil
 }

@@ -9,7 +9,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sojourn-sim/sojourn/analytic"
 	"github.com/sojourn-sim/sojourn/scenarios/formula"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
 	"github.com/sojourn-sim/sojourn/scenarios/notation"
@@ -130,7 +129,7 @@ func (c *Case) judgeExpected(point *validation.Point) error {
 	}
 	for _, e := range c.expected {
 		if e.err != nil {
-			return fmt.Errorf("--expect has no value for %s: %w", e.metric, undefined{e.err})
+			return fmt.Errorf("--expect has no value for %s: %w", e.metric, e.err)
 		}
 		if point.Simulation == nil {
 			continue
@@ -142,34 +141,6 @@ func (c *Case) judgeExpected(point *validation.Point) error {
 	}
 	return nil
 }
-
-// judgeSolved judges the user's figures by the exact methods. With a tolerance and no
-// such figures, it judges the model's own approximations.
-func (c *Case) judgeSolved(point *validation.Point) error {
-	tolerance := c.Options.Tolerance
-	point.Tolerance = tolerance
-	if c.expected != nil {
-		point.Solutions = append(point.Solutions, c.expectedSolution())
-		return judgeByExact(point, Expect, tolerance)
-	}
-	if tolerance == 0 {
-		return nil
-	}
-	for _, s := range point.Solutions {
-		if s.Kind == model.Approximation {
-			_ = judgeByExact(point, s.Method, tolerance) // what no exact method gives is left unjudged
-		}
-	}
-	if point.Checks == nil {
-		point.Warnings = append(point.Warnings, "--tolerance has no effect: no figure has both an approximation and an exact value")
-	}
-	return nil
-}
-
-// An undefined is a formula's lack of a value. The point then has no answer, but the input is good.
-type undefined struct{ error }
-
-func (undefined) Unwrap() error { return analytic.ErrNotApplicable }
 
 // decides reports whether a verdict is worth longer runs: one on the user's figures, or
 // without any, on a metric that the user named or on the headline.

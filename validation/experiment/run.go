@@ -30,13 +30,12 @@ func (c *Case) Run(ctx context.Context) (validation.Point, error) {
 	if err != nil {
 		return point, err
 	}
-	c.details.addTo(&point)
 	point.Warnings = append(point.Warnings, c.Imprecise(&point)...)
 	findings, err := c.Goal.Judge(&point, goal.Look{Confidence: cmp.Or(c.Options.Run.Confidence, 0.95)})
 	if point.Requirements = goal.Compliances(findings); !point.Stable && c.Options.Run.Horizon == 0 {
 		point.Requirements = c.Goal.Unstable()
 	}
-	return point, cmp.Or(err, c.judgeExpected(&point))
+	return point, cmp.Or(err, c.details.addTo(&point), c.judgeExpected(&point))
 }
 
 // Describe gives a point of the case its parameters and remarks, and an overload its rates

@@ -5,8 +5,9 @@ package experiment
 
 import (
 	"fmt"
-	"regexp"
 	"strings"
+
+	"al.essio.dev/pkg/shellescape"
 
 	"github.com/sojourn-sim/sojourn/analytic"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
@@ -107,18 +108,8 @@ func (s Spec) String() string {
 	for _, value := range s.Baseline {
 		words = append(words, "--baseline", value.Name+"="+value.Text)
 	}
-	for i, word := range words {
-		words[i] = Quote(word)
-	}
-	return strings.Join(words, " ")
+	return shellescape.QuoteCommand(words)
 }
-
-var plainWord = regexp.MustCompile(`^[\w@%+:,./-][\w@%+=:,./-]*$`)
 
 // Quote returns a word as a POSIX shell needs it.
-func Quote(word string) string {
-	if plainWord.MatchString(word) {
-		return word
-	}
-	return "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
-}
+func Quote(word string) string { return shellescape.Quote(word) }

@@ -146,33 +146,27 @@ func (s *search) outcomes(best *candidate) []Outcome {
 
 // warnings say why the best may not be the best.
 func (s *search) warnings(outcomes []Outcome) (warnings []string) {
-	count := func(is func(*candidate, Outcome) bool) (first *candidate, names string) {
-		more := 0
-		for i, c := range s.candidates {
-			if !is(c, outcomes[i]) {
-				continue
-			}
-			if first == nil {
-				first, names = c, s.label(c.index)
-			} else {
-				more++
-			}
+	var unanswered, starved []*candidate
+	for i, c := range s.candidates {
+		switch o := outcomes[i]; {
+		case o == Unanswered:
+			unanswered = append(unanswered, c)
+		case (o == Best || o == Tie || o == Undecided) && c.run != nil && c.spent && !c.fixed():
+			starved = append(starved, c)
 		}
-		if more > 0 {
-			names += fmt.Sprintf(" and %d more", more)
+	}
+	names := func(all []*candidate) string {
+		if len(all) == 1 {
+			return s.label(all[0].index)
 		}
-		return first, names
+		return fmt.Sprintf("%s and %d more", s.label(all[0].index), len(all)-1)
 	}
-	if c, names := count(func(_ *candidate, o Outcome) bool { return o == Unanswered }); c != nil {
-		warnings = append(warnings, fmt.Sprintf("passed over %s, for want of an answer: %v", names, c.err))
+	if unanswered != nil {
+		warnings = append(warnings, fmt.Sprintf("passed over %s, for want of an answer: %v", names(unanswered), unanswered[0].err))
 	}
-	starved := func(c *candidate, o Outcome) bool {
-		return (o == Best || o == Tie || o == Undecided) && c.run != nil && c.spent && !c.fixed()
-	}
-	if c, names := count(starved); c != nil {
+	if starved != nil {
 		warnings = append(warnings, fmt.Sprintf("the budget of %.3g events a run, and %d times that in all, "+
-			"ended the runs of %s short of the precision; raise --budget or --precision",
-			float64(s.budget), searchBudget, names))
+			"ended the runs of %s short of the precision; raise --budget or --precision", float64(s.budget), searchBudget, names(starved)))
 	}
 	return warnings
 }

@@ -92,7 +92,7 @@ func TestWhatHasNoDistributionSaysSo(t *testing.T) {
 	const line = " queue --arrival-rate 0.5 --service 1 --jobs 100 --format csv --distribution "
 	says(t, 2, "simulate"+line+"throughput", "is a rate")
 	says(t, 2, "simulate"+line+"wait_time_p99", "give wait_time")
-	says(t, 0, "simulate"+line+"utilization", "no distribution of utilization")
-	says(t, 0, "solve"+line+"queue_length", "no method here gives it")
+	says(t, 3, "simulate"+line+"utilization", "no distribution of utilization")
+	says(t, 3, "solve"+line+"queue_length", "no method here gives it")
 	says(t, 2, "optimize"+line+"jobs --over servers=1,2 --minimize servers", "simulate the best")
 }

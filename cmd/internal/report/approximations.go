@@ -14,21 +14,19 @@ import (
 
 // Expected returns the metrics for which the user gave figures, in the order of reporting.
 func (v View) Expected() []string {
-	given := map[string]bool{}
+	var own validation.Point
 	for _, p := range v.Points {
 		if s := p.Solution(experiment.Expect); s != nil {
-			for name := range s.Metrics {
-				given[name] = true
-			}
+			own.Solutions = append(own.Solutions, *s)
 		}
 	}
-	return slices.DeleteFunc(v.Present(), func(name string) bool { return !given[name] })
+	names := own.MetricNames()
+	v.model.SortMetrics(names)
+	return names
 }
 
 // judged reports whether any point has a verdict.
-func (v View) judged() bool {
-	return slices.ContainsFunc(v.Points, func(p validation.Point) bool { return len(p.Checks) > 0 })
-}
+func (v View) judged() bool { return v.any(func(p validation.Point) bool { return len(p.Checks) > 0 }) }
 
 // SummariesOf returns those of a metric's approximations, the user's first.
 func (v View) SummariesOf(metric string) (summaries []validation.Summary) {
@@ -123,16 +121,20 @@ func describeSide(s validation.Summary) string {
 	return fmt.Sprintf("too %s at %d, never shown too %s", s.Side, sure, other)
 }
 
-// errorFields returns the ends of a judgement's error, for CSV.
-func errorFields(j *validation.Judgement) []string {
-	fields := make([]string, 2)
-	if j == nil {
-		return fields
-	}
-	for i, end := range []*float64{j.ErrorLow, j.ErrorHigh} {
-		if end != nil {
-			fields[i] = exact(*end)
+// undecidedTable lists the undecided verdicts of a sweep on the metrics that have no table of their own.
+func (v View) undecidedTable(shown []string) figure.Table {
+	t := figure.Table{Title: "undecided, on other metrics", Columns: []string{"metric", "method", "where"}}
+	type key struct{ metric, method string }
+	order, where := groupPoints(v.Points, func(p validation.Point) (keys []key) {
+		for _, j := range p.Checks {
+			if len(v.Swept) > 0 && j.Verdict == validation.Undecided && !slices.Contains(shown, j.Metric) {
+				keys = append(keys, key{j.Metric, j.Method})
+			}
 		}
+		return keys
+	})
+	for _, k := range order {
+		t.Add(figure.Text(k.metric), figure.Text(k.method), figure.Text(v.at(where[k])))
 	}
-	return fields
+	return t
 }

@@ -1,13 +1,10 @@
 package report
 
 import (
-	"encoding/csv"
 	"fmt"
-	"io"
 	"maps"
 	"math"
 	"slices"
-	"strconv"
 
 	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/sim"
@@ -20,15 +17,11 @@ import (
 const maxDetailRows = 40
 
 // HasDetails reports whether distributions or the replications' own values were asked for.
-func (v View) HasDetails() bool { return v.hasDistributions() || v.hasReplications() }
+func (v View) HasDetails() bool { return v.any(hasDistributions) || v.any(hasReplications) }
 
-func (v View) hasDistributions() bool {
-	return slices.ContainsFunc(v.Points, func(p validation.Point) bool { return p.Distributions != nil })
-}
+func hasDistributions(p validation.Point) bool { return p.Distributions != nil }
 
-func (v View) hasReplications() bool {
-	return slices.ContainsFunc(v.Points, func(p validation.Point) bool { return ownValues(p) != nil })
-}
+func hasReplications(p validation.Point) bool { return ownValues(p) != nil }
 
 func ownValues(p validation.Point) map[string]sim.Values {
 	if p.Simulation == nil {
@@ -45,13 +38,13 @@ func (v View) details(metrics []string) (tables []figure.Table, notes []string) 
 			tables = append(tables, v.distributionTable(p, d))
 		}
 	}
-	if len(v.Points) == 1 && v.hasReplications() {
+	if len(v.Points) == 1 && v.any(hasReplications) {
 		tables = append(tables, v.replicationTable(v.Points[0], metrics))
 	}
-	if v.hasDistributions() {
+	if v.any(hasDistributions) {
 		notes = append(notes, "CSV and JSON have the distributions in full.")
 	}
-	if v.hasReplications() {
+	if v.any(hasReplications) {
 		notes = append(notes, "CSV and JSON have every replication's values.")
 	}
 	return tables, notes
@@ -136,84 +129,4 @@ func (v View) replicationTable(p validation.Point, metrics []string) figure.Tabl
 		}
 	}
 	return t
-}
-
-// WriteDetails writes, as one long CSV table, a row for each replication and metric, and
-// for each place of a distribution and each method that gives it.
-func (v View) WriteDetails(w io.Writer) error {
-	params := v.paramNames()
-	out := detailWriter{Writer: csv.NewWriter(w), replications: v.hasReplications(), distributions: v.hasDistributions()}
-	for _, name := range params {
-		out.params = append(out.params, field(name))
-	}
-	out.write(detailRow{"metric", "replication", "function", "at", "value", "low", "high", "method", "analytic"})
-	for _, p := range v.Points {
-		for i, name := range params {
-			out.params[i] = paramField(p.Params, name)
-		}
-		own := ownValues(p)
-		names := slices.Collect(maps.Keys(own))
-		v.model.SortMetrics(names)
-		for _, name := range names {
-			if v.chosen == nil || slices.Contains(v.chosen, name) {
-				out.writeReplications(name, own[name])
-			}
-		}
-		for _, d := range p.Distributions {
-			out.writeDistribution(d)
-		}
-	}
-	out.Flush()
-	return out.Error()
-}
-
-type detailRow struct{ metric, replication, function, at, value, low, high, method, analytic string }
-
-// A detailWriter leaves out the columns that no row uses.
-type detailWriter struct {
-	*csv.Writer
-	replications, distributions bool
-	params                      []string // of the point in hand
-}
-
-func (w detailWriter) write(r detailRow) {
-	fields := append(slices.Clip(w.params), field(r.metric))
-	if w.replications {
-		fields = append(fields, r.replication)
-	}
-	if w.distributions {
-		fields = append(fields, r.function, r.at, r.value, r.low, r.high, field(r.method), r.analytic)
-	} else {
-		fields = append(fields, r.value)
-	}
-	_ = w.Write(fields) // Error reports it
-}
-
-func (w detailWriter) writeReplications(metric string, values sim.Values) {
-	for i, x := range values {
-		row := detailRow{metric: metric, replication: strconv.Itoa(i + 1)}
-		if !math.IsNaN(x) && !math.IsInf(x, 0) {
-			row.value = exact(x)
-		}
-		w.write(row)
-	}
-}
-
-func (w detailWriter) writeDistribution(d validation.Distribution) {
-	for _, place := range d.Rows {
-		row := detailRow{metric: d.Metric, function: string(d.Function), at: exact(place.At)}
-		if e := place.Simulated; e != nil {
-			row.value = exact(e.Value)
-			if e.HasInterval() {
-				row.low, row.high = exact(e.Low), exact(e.High)
-			}
-		}
-		if place.Solved == nil {
-			w.write(row)
-		}
-		for _, method := range slices.Sorted(maps.Keys(place.Solved)) {
-			row.method, row.analytic = method, exact(place.Solved[method])
-			w.write(row)
-		}
-	}
 }

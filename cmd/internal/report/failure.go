@@ -17,7 +17,7 @@ var ErrFailed = errors.New("check failed")
 
 // Failure returns the error with which a report ends its command. A refuted method does so, an approximation
 // outside a tolerance that the user gave, and a requirement that is not shown to be met; all those wrap
-// [ErrFailed]. So does a metric that the user named and nothing gives, which leaves the command without an answer.
+// [ErrFailed]. A metric that the user named and nothing gives leaves the command without an answer.
 func (v View) Failure(toleranceGiven bool) error {
 	var failures []string
 	gated := v.any(func(p validation.Point) bool { return p.Requirements != nil })
@@ -56,8 +56,9 @@ func (v View) Failure(toleranceGiven bool) error {
 // lacking returns an error for the first of some metrics that no point or window has.
 func (v View) lacking(metrics []string) error {
 	present := slices.Concat(v.Present(), v.Windows().Present())
+	has := setOf(present)
 	for _, name := range metrics {
-		if len(present) == 0 || name == experiment.AllMetrics || slices.Contains(present, name) {
+		if len(present) == 0 || name == experiment.AllMetrics || has[name] {
 			continue
 		}
 		if v.Command == experiment.Solve {

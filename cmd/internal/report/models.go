@@ -11,33 +11,31 @@ import (
 
 // WriteModels writes the list of models.
 func WriteModels(w io.Writer, f Format, models model.Catalogue) error {
-	return Write(w, f, describe(models), modelList(models))
+	var list []entry
+	for _, m := range models {
+		list = append(list, entry{m.Name, m.Summary})
+	}
+	advice := page.Paragraph("For flags and examples, run: sojourn simulate MODEL --help")
+	return Write(w, f, describe(models...), page.Page{Blocks: append(Tables(listed(list, "model", "system")), advice)})
 }
 
 // WriteModel writes one model's flags and metrics.
 func WriteModel(w io.Writer, f Format, m *model.Model) error {
-	return Write(w, f, describe(model.Catalogue{m}), reference(m))
+	c := describe(m)
+	flags := listed(c.Models[0].Params, "flag", "meaning")
+	for i, p := range m.Flags().Params() {
+		flags.Rows[i][0].Text = "--" + p.Name + " " + p.Form
+	}
+	metrics := listed(c.Models[0].Metrics, "metric", "meaning")
+	return Write(w, f, c, page.Page{Title: m.Name + ": " + m.Summary, Blocks: Tables(flags, metrics)})
 }
 
-func modelList(models model.Catalogue) page.Page {
-	t := figure.Table{Columns: []string{"model", "system"}}
-	for _, m := range models {
-		t.Add(figure.Text(m.Name), figure.Text(m.Summary))
+func listed(entries []entry, columns ...string) figure.Table {
+	t := figure.Table{Columns: columns}
+	for _, e := range entries {
+		t.Add(figure.Text(e.Name), figure.Text(e.Meaning))
 	}
-	return page.Page{Blocks: append(Tables(t), page.Paragraph("For flags and examples, run: sojourn simulate MODEL --help"))}
-}
-
-// reference is a model's flags and metrics, as the manual has them.
-func reference(m *model.Model) page.Page {
-	flags := figure.Table{Columns: []string{"flag", "meaning"}}
-	for _, p := range m.Flags().Params() {
-		flags.Add(figure.Text("--"+p.Name+" "+p.Form), figure.Text(p.Help()))
-	}
-	metrics := figure.Table{Columns: []string{"metric", "meaning"}}
-	for _, metric := range m.Metrics {
-		metrics.Add(figure.Text(metric.Name), figure.Text(metric.Meaning))
-	}
-	return page.Page{Title: m.Name + ": " + m.Summary, Blocks: Tables(flags, metrics)}
+	return t
 }
 
 type entry struct {
@@ -59,7 +57,7 @@ type catalogue struct {
 	Models  []description `json:"models"`
 }
 
-func describe(models []*model.Model) catalogue {
+func describe(models ...*model.Model) catalogue {
 	c := catalogue{Schema: validation.Schema, Command: "models"}
 	for _, m := range models {
 		d := description{Name: m.Name, Summary: m.Summary, Examples: m.Examples}

@@ -3,7 +3,7 @@ package report
 import (
 	"fmt"
 	"math"
-	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -78,35 +78,24 @@ func (s Scale) Estimate(e sim.Estimate) figure.Cell {
 // digits rounds to two significant digits.
 func digits(x float64) string { return notation.Numbers(units.Round(x, 2)).String() }
 
-// timeInDistribution matches a distribution's mean, and its other parts that are times.
-var timeInDistribution = regexp.MustCompile(`^\w+:[^:]+|:(sd|min|max|burst)=[^:]+`)
-
 // Param writes a parameter's value, with its unit if it has one.
 func (s Scale) Param(v notation.Value) string {
 	one := func(x float64) string {
 		suffix, size := s.Pick(x)
-		rounded := units.Round(x/size, 7)
-		if x/size == math.Trunc(x/size) {
-			rounded = x / size
+		if x /= size; x != math.Trunc(x) {
+			x = units.Round(x, 7)
 		}
-		return notation.Numbers(rounded).String() + strings.TrimSpace(suffix)
+		return notation.Numbers(x).String() + strings.TrimSpace(suffix)
 	}
-	var entries []string
+	entries := slices.Clone(v.Texts)
+	if v.Dists != nil {
+		s.Unit = model.Time
+	}
+	for i, d := range v.Dists {
+		entries[i] = d.Spell(one)
+	}
 	for _, x := range v.Numbers {
 		entries = append(entries, one(x))
-	}
-	for _, text := range v.Texts {
-		if s.Unit == model.Time && !strings.HasPrefix(text, "empirical:") {
-			text = timeInDistribution.ReplaceAllStringFunc(text, func(part string) string {
-				at := strings.LastIndexAny(part, ":=") + 1
-				x, err := strconv.ParseFloat(part[at:], 64)
-				if err != nil {
-					return part
-				}
-				return part[:at] + one(x)
-			})
-		}
-		entries = append(entries, text)
 	}
 	if entries == nil {
 		return v.String()

@@ -1,7 +1,9 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
@@ -35,30 +37,38 @@ func (v View) warnings() []string {
 	return warnings
 }
 
-// remarks gives each distinct remark once, naming its points unless it is on all.
-func (v View) remarks(of func(validation.Point) []string) (lines []string) {
-	var order []string
-	where := map[string][]int{}
-	for i, p := range v.Points {
-		for _, text := range of(p) {
-			if where[text] == nil {
-				order = append(order, text)
+// groupPoints returns each key that some point has, in order, and the points that have it.
+func groupPoints[K comparable](points []validation.Point, keysOf func(validation.Point) []K) (order []K, where map[K][]int) {
+	where = map[K][]int{}
+	for i, p := range points {
+		for _, key := range keysOf(p) {
+			if where[key] == nil {
+				order = append(order, key)
 			}
-			where[text] = append(where[text], i)
+			where[key] = append(where[key], i)
 		}
 	}
-	for _, text := range order {
-		if len(lines) == maxRemarks && len(v.Points) > 1 {
-			return append(lines, fmt.Sprintf("and %d more; --format json has them all", len(order)-maxRemarks))
+	return order, where
+}
+
+// at names the first of some points, and counts the others.
+func (v View) at(points []int) string {
+	if len(points) == 1 {
+		return "at " + v.Label(v.Points[points[0]])
+	}
+	return fmt.Sprintf("at %s and %d more", v.Label(v.Points[points[0]]), len(points)-1)
+}
+
+// remarks gives each distinct remark once, naming its points unless it is on all.
+func (v View) remarks(of func(validation.Point) []string) []string {
+	lines, where := groupPoints(v.Points, of)
+	for i, text := range lines {
+		if i == maxRemarks && len(v.Points) > 1 {
+			return append(lines[:i], fmt.Sprintf("and %d more; --format json has them all", len(lines)-i))
 		}
-		switch at := where[text]; {
-		case len(at) >= len(v.Points):
-		case len(at) == 1:
-			text = fmt.Sprintf("at %s: %s", v.Label(v.Points[at[0]]), text)
-		default:
-			text = fmt.Sprintf("at %s and %d more: %s", v.Label(v.Points[at[0]]), len(at)-1, text)
+		if len(where[text]) < len(v.Points) {
+			lines[i] = v.at(where[text]) + ": " + text
 		}
-		lines = append(lines, text)
 	}
 	return lines
 }
@@ -67,57 +77,47 @@ func (v View) remarks(of func(validation.Point) []string) (lines []string) {
 func (v View) summary() (lines []string) {
 	var first *sim.Result
 	var jobs int64
-	verdicts, total := map[validation.Verdict]int{}, 0
+	verdicts := map[validation.Verdict]int{}
 	for _, p := range v.Points {
 		if p.Simulation != nil {
-			jobs += p.Simulation.Jobs
-			if first == nil {
-				first = p.Simulation
-			}
+			first, jobs = cmp.Or(first, p.Simulation), jobs+p.Simulation.Jobs
 		}
 		for _, j := range p.Checks {
 			verdicts[j.Verdict]++
-			total++
 		}
 	}
 	if first != nil {
-		lines = append(lines, describeRun(first, jobs, len(v.Points) == 1))
+		lines = append(lines, "Simulated "+describeRun(first, jobs, len(v.Points) == 1)+".")
 	}
-	var counts []string
-	for _, verdict := range []validation.Verdict{
-		validation.Disagrees, validation.Violated, validation.Agrees, validation.Holds,
-		validation.Within, validation.Undecided, validation.Outside,
-	} {
-		if n := verdicts[verdict]; n > 0 {
-			counts = append(counts, fmt.Sprintf("%s %d", verdict, n))
-		}
-	}
-	if total > 0 {
-		lines = append(lines, fmt.Sprintf("Verdicts on all metrics: %s.", strings.Join(counts, ", ")))
+	if len(verdicts) > 0 {
+		lines = append(lines, "Verdicts on all metrics: "+counted(verdicts, validation.Disagrees, validation.Violated,
+			validation.Agrees, validation.Holds, validation.Within, validation.Undecided, validation.Outside)+".")
 	}
 	return lines
 }
 
-// hasIntervals is false for a replay, which has nothing random in it.
-func hasIntervals(r *sim.Result) bool {
-	for _, e := range r.Metrics {
-		if e.HasInterval() {
-			return true
+// counted lists the counts that are not 0, in the order given.
+func counted[K ~string](counts map[K]int, order ...K) string {
+	var parts []string
+	for _, key := range order {
+		if counts[key] > 0 {
+			parts = append(parts, fmt.Sprintf("%s %d", key, counts[key]))
 		}
 	}
-	return false
+	return strings.Join(parts, ", ")
 }
 
+// describeRun words the jobs of all runs, and the shape of one that is alone.
 func describeRun(r *sim.Result, jobs int64, alone bool) string {
-	if !hasIntervals(r) {
-		return fmt.Sprintf("Simulated %s jobs, without intervals.", Count(jobs))
+	text := Count(jobs) + " jobs"
+	if !slices.ContainsFunc(slices.Collect(maps.Values(r.Metrics)), sim.Estimate.HasInterval) { // as in a replay
+		return text + ", without intervals"
 	}
-	shape := ""
 	if alone && r.Replications > 1 {
-		shape = fmt.Sprintf(" in %d replications", r.Replications)
+		text += fmt.Sprintf(" in %d replications", r.Replications)
 	}
 	if alone && r.Warmup > 0 {
-		shape += fmt.Sprintf(", with a warm-up of %s in each", Count(r.Warmup))
+		text += fmt.Sprintf(", with a warm-up of %s in each", Count(r.Warmup))
 	}
-	return fmt.Sprintf("Simulated %s jobs%s; %.6g%% intervals; seed %d.", Count(jobs), shape, 100*r.Confidence, r.Seed)
+	return text + fmt.Sprintf("; %.6g%% intervals; seed %d", 100*r.Confidence, r.Seed)
 }

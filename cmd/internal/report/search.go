@@ -42,7 +42,7 @@ func (v Search) Write(stdout, stderr io.Writer, f Format) error {
 		if v.wanted == nil {
 			v = NewSearch(v.View.model, v.Result, []string{experiment.AllMetrics})
 		}
-		if err := WriteCSV(stdout, v.table(func(int) bool { return true })); err != nil {
+		if err := WriteCSV(stdout, v.table(func(int) bool { return true }, true)); err != nil {
 			return err
 		}
 		return WriteRemarks(stderr, v.notes(), v.warnings())
@@ -53,28 +53,14 @@ func (v Search) Write(stdout, stderr io.Writer, f Format) error {
 // NewSearch shows the metrics of a result's goal, and those that are wanted besides.
 func NewSearch(m *model.Model, r *optimize.Result, wanted []string) Search {
 	v := Search{Result: r, View: NewView(m, &r.Report, nil), wanted: wanted}
-	present := v.View.Present()
-	add := func(name string) {
-		if slices.Contains(present, name) && !slices.Contains(v.metrics, name) {
-			v.metrics = append(v.metrics, name)
-		}
-	}
-	add(r.Objective.Name)
+	present, asked := v.View.Present(), []string{r.Objective.Name}
 	for _, requirement := range r.Requirements {
-		add(optimize.WorstWindow + requirement.Metric)
-		add(requirement.Metric)
+		asked = append(asked, optimize.WorstWindow+requirement.Metric, requirement.Metric)
 	}
-	if slices.Contains(wanted, experiment.AllMetrics) {
-		wanted = present
-	}
-	for _, name := range wanted {
-		add(name)
-	}
-	v.Asked = slices.Clone(v.metrics)
-	for _, name := range r.Shown {
-		if wanted == nil && len(v.metrics) < fewMetrics {
-			add(name)
-		}
+	v.Asked = among(slices.Concat(asked, v.View.Showing(wanted).chosen), present)
+	if v.metrics = v.Asked; wanted == nil {
+		more := among(slices.Concat(v.Asked, r.Shown), present)
+		v.metrics = more[:min(len(more), max(len(v.Asked), fewMetrics))]
 	}
 	v.metrics = v.View.withLosses(v.metrics, present)
 	return v
@@ -87,15 +73,8 @@ func (v Search) Failure() error { return v.View.lacking(v.wanted) }
 func (v Search) Document() page.Page {
 	d := page.Page{Title: v.View.Title()}
 	if rows := v.nearBest(); len(rows) > 0 {
-		t := v.table(func(i int) bool { return v.Rows > 0 || slices.Contains(rows, i) })
-		if len(v.methods()) == 1 { // the notes name it
-			column := len(v.Swept) + 1
-			t.Columns = slices.Delete(t.Columns, column, column+1)
-			for i, row := range t.Rows {
-				t.Rows[i] = slices.Delete(row, column, column+1)
-			}
-		}
-		d.Blocks = Tables(t)
+		severalMethods := len(v.methods()) != 1 // the notes name a lone one
+		d.Blocks = Tables(v.table(func(i int) bool { return v.Rows > 0 || slices.Contains(rows, i) }, severalMethods))
 	}
 	d.Blocks = append(d.Blocks, Remarks(v.notes(), v.warnings())...)
 	return d
@@ -123,13 +102,17 @@ func (v Search) nearBest() []int {
 	return rows[:min(len(rows), maxRows)]
 }
 
-func (v Search) table(shown func(point int) bool) figure.Table {
-	t := figure.Table{Columns: slices.Concat(v.Swept, []string{"outcome", "method"}, v.metrics)}
+func (v Search) table(shown func(point int) bool, withMethod bool) figure.Table {
+	own := 1
+	if withMethod {
+		own = 2
+	}
+	t := figure.Table{Columns: slices.Concat(v.Swept, []string{"outcome", "method"}[:own], v.metrics)}
 	for i, p := range v.Points {
 		if !shown(i) {
 			continue
 		}
-		row := append(v.View.lead(p), figure.Text(string(v.Outcomes[i])), figure.Text(methodOf(p)))
+		row := append(v.View.lead(p), figure.Text(string(v.Outcomes[i])), figure.Text(methodOf(p)))[:len(v.Swept)+own]
 		for _, name := range v.metrics {
 			row = append(row, v.cell(p, name))
 		}

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -26,8 +27,12 @@ func (v Search) notes() (notes []string) {
 		notes = append(notes, fmt.Sprintf("Not to be told from the best: %s. A finer --precision may part them.", names))
 	}
 	if names := v.names(optimize.Undecided); names != "" && !v.Partial {
-		notes = append(notes, fmt.Sprintf("Undecided, as no run showed the whole interval within the limits: %s. Longer runs may decide.",
-			names))
+		i := slices.Index(v.Outcomes, optimize.Undecided)
+		why := "no run showed the whole interval within the limits"
+		for _, r := range v.Points[i].Requirements {
+			why = cmp.Or(r.Why, why)
+		}
+		notes = append(notes, fmt.Sprintf("Undecided, as %s: %s. Longer runs may decide.", why, names))
 	}
 	if v.Loss != nil {
 		notes = append(notes, v.loss())
@@ -126,11 +131,8 @@ func (v Search) methods() (methods []string) {
 		switch {
 		case text == "":
 			continue
-		case p.Simulation != nil && !hasIntervals(p.Simulation):
-			text += fmt.Sprintf(" (%s jobs, without intervals)", Count(v.Jobs))
 		case p.Simulation != nil:
-			text += fmt.Sprintf(" (%s jobs; %.6g%% intervals; seed %d)",
-				Count(v.Jobs), 100*p.Simulation.Confidence, p.Simulation.Seed)
+			text += " (" + describeRun(p.Simulation, v.Jobs, false) + ")"
 		case p.Solutions[0].Kind == model.Exact:
 			text = "method " + text
 		default:
@@ -145,19 +147,12 @@ func (v Search) methods() (methods []string) {
 
 // tally counts the candidates by outcome.
 func (v Search) tally() string {
-	var counts []string
-	for _, o := range []optimize.Outcome{
-		optimize.Best, optimize.Tie, optimize.Undecided, optimize.Worse, optimize.Infeasible,
-		optimize.Unstable, optimize.Unanswered, optimize.Invalid, optimize.Untried,
-	} {
-		if n := v.Counts[o]; n > 0 {
-			counts = append(counts, fmt.Sprintf("%s %d", o, n))
-		}
-	}
-	text := "Candidates: " + strings.Join(counts, ", ") + "."
+	text := "Candidates: "
 	if v.Rows > 0 {
-		text = "Each row was searched by itself: " + strings.Join(counts, ", ") + "."
+		text = "Each row was searched by itself: "
 	}
+	text += counted(v.Counts, optimize.Best, optimize.Tie, optimize.Undecided, optimize.Worse, optimize.Infeasible,
+		optimize.Unstable, optimize.Unanswered, optimize.Invalid, optimize.Untried) + "."
 	if methods := v.methods(); methods != nil {
 		text += " Judged by " + strings.Join(methods, " and ") + "."
 	}

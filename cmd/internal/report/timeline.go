@@ -45,11 +45,7 @@ func (v View) Windows() View {
 	present := v.Present()
 	windows.Shown = slices.Concat(usualInTimeline, ServerCounts(v.Shown))
 	if !slices.Contains(present, model.ResponseTime) { // a method's few, or a model with other metrics
-		for _, name := range present[:min(len(present), 5)] {
-			if !slices.Contains(windows.Shown, name) {
-				windows.Shown = append(windows.Shown, name)
-			}
-		}
+		windows.Shown = append(windows.Shown, present[:min(len(present), 5)]...)
 	}
 	return v
 }

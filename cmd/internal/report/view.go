@@ -3,6 +3,7 @@ package report
 import (
 	"fmt"
 	"io"
+	"maps"
 	"slices"
 	"strings"
 	"sync"
@@ -73,14 +74,19 @@ func (v View) Write(stdout, stderr io.Writer, f Format) error {
 	case CSV:
 		write := v.WriteSummary
 		if v.HasDetails() {
-			write = v.WriteDetails
+			write = v.writeDetails
 		}
 		if err := write(stdout); err != nil {
 			return err
 		}
 		return WriteRemarks(stderr, v.notes(v.metrics()), v.warnings())
 	}
-	return WriteDocument(stdout, f, v.Document())
+	d := v.Document()
+	if more := len(v.Present()) - len(v.metrics()); v.chosen == nil && more > 0 {
+		d.Blocks = slices.Insert(d.Blocks, len(d.Blocks)-len(v.warnings()),
+			page.Block(page.Paragraph(fmt.Sprintf("Show %d more metrics with --metrics all.", more))))
+	}
+	return WriteDocument(stdout, f, d)
 }
 
 // Document returns the report as a person reads it.
@@ -100,12 +106,9 @@ func (v View) Document() page.Page {
 	}
 	detailTables, detailNotes := v.details(metrics)
 	tables = slices.Concat(tables, v.timelineTables(), []figure.Table{v.differenceTable(metrics)},
-		v.summaryTables(metrics), []figure.Table{v.requirementTable()}, detailTables)
+		v.summaryTables(metrics), []figure.Table{v.undecidedTable(metrics), v.requirementTable()}, detailTables)
 	tables = slices.DeleteFunc(tables, func(t figure.Table) bool { return len(t.Rows) == 0 })
 	notes := slices.Concat(v.notes(metrics), v.summary(), detailNotes)
-	if more := len(v.Present()) - len(metrics); v.chosen == nil && more > 0 {
-		notes = append(notes, fmt.Sprintf("Show %d more metrics with --metrics all.", more))
-	}
 	return page.Page{Title: v.Title(), Blocks: append(Tables(tables...), Remarks(notes, v.warnings())...)}
 }
 
@@ -130,6 +133,22 @@ func (v View) Title() string {
 	return strings.TrimSuffix(v.Model+": "+strings.Join(parts, ", "), ": ")
 }
 
+// paramNames returns every point's parameters: the model's in order, then the rest, and a window's last.
+func (v View) paramNames() (names []string) {
+	given := map[string]bool{}
+	for _, p := range v.Points {
+		for name := range p.Params {
+			given[name] = true
+		}
+	}
+	all := slices.Sorted(maps.Keys(given))
+	for _, p := range v.model.Flags().Params() {
+		names = append(names, p.Name)
+	}
+	rest := slices.DeleteFunc(slices.Clone(all), func(name string) bool { return name == windowStart || name == windowEnd })
+	return among(slices.Concat(names, rest, []string{windowStart, windowEnd}), all)
+}
+
 // ParamScale returns the scale of a parameter.
 func (v View) ParamScale(name string) Scale { return v.paramScale(name) }
 
@@ -144,9 +163,6 @@ func (v View) findParamScale(name string) Scale {
 		if unit, ok := flags.UnitOf(name); ok {
 			return v.scale(unit)
 		}
-	}
-	if v.TimeUnit == "" {
-		return v.scale(model.Time) // lets a distribution's mean be rounded
 	}
 	return v.scale(model.Plain)
 }
@@ -181,7 +197,7 @@ func (v View) Present() []string {
 func (v View) metrics() []string {
 	present := v.Present()
 	if v.chosen != nil {
-		return v.withLosses(among(v.chosen, present), present)
+		return v.withLosses(v.chosen, present)
 	}
 	shown, expected := among(v.Shown, present), v.Expected()
 	isOfAFormula := len(v.Swept) > 0 && len(expected) > 0
@@ -210,25 +226,30 @@ func (v View) metrics() []string {
 	return v.withLosses(shown, present)
 }
 
-// among returns those of the names that are present.
-func among(names, present []string) []string {
-	has := make(map[string]bool, len(present))
-	for _, name := range present {
-		has[name] = true
-	}
-	return slices.DeleteFunc(slices.Clone(names), func(name string) bool { return !has[name] })
-}
-
-// withLosses adds to some metrics the shares of the jobs that their times leave out.
-func (v View) withLosses(metrics, present []string) []string {
-	sorted := slices.Sorted(slices.Values(present))
-	has := func(name string) bool { _, ok := slices.BinarySearch(sorted, name); return ok }
-	for _, name := range metrics {
-		for _, loss := range slices.Concat(v.model.Losses(name, has)...) {
-			if !slices.Contains(metrics, loss) {
-				metrics = append(metrics, loss)
-			}
+// among returns those of the names that are present, each once.
+func among(names, present []string) (found []string) {
+	left := setOf(present)
+	for _, name := range names {
+		if left[name] {
+			found, left[name] = append(found, name), false
 		}
 	}
-	return metrics
+	return found
+}
+
+func setOf(names []string) map[string]bool {
+	set := make(map[string]bool, len(names))
+	for _, name := range names {
+		set[name] = true
+	}
+	return set
+}
+
+// withLosses returns those of some metrics that are present, and the shares of the jobs that their times leave out.
+func (v View) withLosses(metrics, present []string) []string {
+	all, has := among(metrics, present), setOf(present)
+	for _, name := range all {
+		all = append(all, slices.Concat(v.model.Losses(name, func(name string) bool { return has[name] })...)...)
+	}
+	return among(all, present)
 }

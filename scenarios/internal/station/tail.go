@@ -2,8 +2,8 @@ package station
 
 import (
 	"math"
-	"strings"
 
+	"github.com/sojourn-sim/sojourn/scenarios/model"
 	"github.com/sojourn-sim/sojourn/sim/resource"
 )
 
@@ -29,7 +29,7 @@ func Tail(order float64, d resource.Discipline, servers int, load float64, limit
 		wait = max(1, float64(servers)-math.Floor(load*float64(servers))) * (order - 1)
 	}
 	return func(metric string) float64 {
-		switch metric[strings.LastIndex(metric, ".")+1:] {
+		switch model.ParseMetricName(metric).Metric {
 		case "wait_time":
 			return wait
 		case "response_time":

@@ -27,9 +27,16 @@ func (g *Goal) implied(p *validation.Point) (limits []Limit, notes []string) {
 	return limits, notes
 }
 
-// Notes say what the goal was taken to mean at a point, beyond its words.
+// Notes say what the goal was taken to mean at a point, beyond its words, and what rests on an approximation.
 func (g *Goal) Notes(p *validation.Point) []string {
-	_, notes := g.implied(p)
+	limits, notes := g.implied(p)
+	for _, l := range limits {
+		for _, metric := range l.metrics() {
+			if s := (evidence{point: p}).solution(metric); s != nil && s.Kind != model.Exact && g.Objective == nil {
+				notes = Union(notes, []string{fmt.Sprintf("%s is judged by method %s, an approximation.", l, s.Method)})
+			}
+		}
+	}
 	return notes
 }
 

@@ -116,9 +116,11 @@ func (v evidence) qualify(f *Finding, r Reading, confidence float64) error {
 				return v.missing(v.whole, loss)
 			}
 		}
-		if f.Lost = max(f.Lost, lost.Value); names != nil && f.Outcome != validation.Meets && math.IsInf(r.High, 1) {
+		if f.Lost = max(f.Lost, lost.Value); lost.High > 0 && f.Outcome != validation.Meets && math.IsInf(r.High, 1) {
 			served, _ := v.served(name, confidence)
-			f.Why = fmt.Sprintf("%.3g%% of the jobs are lost, and count as late", 100*lost.Value)
+			if f.Why = fmt.Sprintf("%.3g%% of the jobs are lost, and count as late", 100*lost.Value); !math.IsInf(r.Value, 1) {
+				f.Why = fmt.Sprintf("up to %.2g%% of the jobs may be lost, and would count as late", 100*min(1, lost.High))
+			}
 			f.Precision = max(RelativeHalfWidth(lost, 1-sim.ParseFigure(name).Quantile), RelativeHalfWidth(served, f.Limit))
 		}
 		if run := v.point.Simulation; run != nil && f.Outcome == validation.Meets {

@@ -7,6 +7,8 @@ import (
 	"strings"
 
 	"go.yaml.in/yaml/v4"
+
+	"github.com/sojourn-sim/sojourn/scenarios/units"
 )
 
 // A network is the file that is being written. Its parts keep JMT's order.
@@ -155,6 +157,5 @@ func tidy(x float64) float64 {
 
 // tidyRate is tidy for a number that has been rounded once already.
 func tidyRate(x float64) float64 {
-	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'g', 13, 64), 64) // what was just written
-	return rounded
+	return units.Round(x, 13)
 }
