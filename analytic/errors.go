@@ -5,7 +5,10 @@
 // code with the simulators, because their agreement is the evidence.
 package analytic
 
-import "errors"
+import (
+	"errors"
+	"fmt"
+)
 
 // A solver's error wraps one of these, so that [errors.Is] tells the cases apart.
 var (
@@ -18,3 +21,19 @@ var (
 	// ErrTooLarge marks a problem past a solver's stated size limit.
 	ErrTooLarge = errors.New("too large")
 )
+
+// A Refusal is a solver's error, with its reason apart from its kind.
+type Refusal struct {
+	Kind   error // one of the errors above
+	Reason string
+}
+
+// Refuse returns a *Refusal, whose reason is worded as by fmt.Sprintf.
+func Refuse(kind error, format string, args ...any) error {
+	return &Refusal{kind, fmt.Sprintf(format, args...)}
+}
+
+func (r *Refusal) Error() string { return r.Kind.Error() + ": " + r.Reason }
+
+// Unwrap returns the kind.
+func (r *Refusal) Unwrap() error { return r.Kind }

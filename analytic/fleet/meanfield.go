@@ -1,7 +1,6 @@
 package fleet
 
 import (
-	"fmt"
 	"math"
 
 	"github.com/sojourn-sim/sojourn/analytic"
@@ -17,9 +16,9 @@ func (f Fleet) MeanField() (Result, error) {
 	case err != nil:
 		return Result{}, err
 	case f.Policy != Choices:
-		return Result{}, fmt.Errorf("%w: the mean field is that of the choices policy", analytic.ErrNotApplicable)
+		return Result{}, analytic.Refuse(analytic.ErrNotApplicable, "the mean field is that of the choices policy")
 	case !f.Exponential:
-		return Result{}, fmt.Errorf("%w: the mean field needs exponential service", analytic.ErrNotApplicable)
+		return Result{}, analytic.Refuse(analytic.ErrNotApplicable, "the mean field needs exponential service")
 	case f.Choices == 1:
 		return f.Decomposition()
 	}

@@ -1,7 +1,6 @@
 package fleet
 
 import (
-	"fmt"
 	"math"
 
 	"gonum.org/v1/gonum/mat"
@@ -48,8 +47,8 @@ func (f Fleet) RefinedMeanField(replacement bool) (Result, error) {
 	}
 	wait, unknown := waiting/f.load()*f.Service.Mean, math.NaN()
 	if wait < shared.Wait.Mean {
-		return Result{}, fmt.Errorf("%w: the refined mean field needs more servers for %d choices at this load",
-			analytic.ErrNotApplicable, f.Choices)
+		return Result{}, analytic.Refuse(analytic.ErrNotApplicable, "the refined mean field needs more servers for %d choices at this load",
+			f.Choices)
 	}
 	return f.result(queue.Result{
 		Response:        queue.Time{Mean: wait + f.Service.Mean, M2: unknown},
@@ -96,7 +95,7 @@ func (f Fleet) variances(shares []float64) ([]float64, error) {
 	}
 	var covariances mat.VecDense
 	if err := covariances.SolveVec(equations, jumps); err != nil {
-		return nil, fmt.Errorf("%w: the refined mean field needs a load further from 1", analytic.ErrNotApplicable)
+		return nil, analytic.Refuse(analytic.ErrNotApplicable, "the refined mean field needs a load further from 1")
 	}
 	variances := make([]float64, n)
 	for k := range variances {

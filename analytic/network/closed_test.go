@@ -1,43 +1,23 @@
-package network_test
+package network
 
 import (
-	"context"
 	"errors"
-	"fmt"
 	"math"
 	"testing"
 
 	"github.com/sojourn-sim/sojourn/analytic"
-	"github.com/sojourn-sim/sojourn/analytic/network"
 )
 
-func ExampleClosed_Exact() {
-	site := network.Closed{Population: 20, Think: 5, Stations: []network.Station{
-		{Name: "web", Discipline: network.PS, Servers: 2, Service: 0.1, Next: []network.Route{{To: 1, Probability: 0.75}}},
-		{Name: "db", Servers: 1, Service: 0.05, Exponential: true, Next: []network.Route{{To: 0, Probability: 1}}},
-	}}
-	s, _ := site.Exact(context.Background())
-	fmt.Printf("throughput %.2f, response time %.2f\n", s.Throughput, s.ResponseTime)
-	// Output: throughput 3.38, response time 0.91
-}
-
 // station returns an exponential FCFS station. Its routes are pairs of an index and a probability.
-func station(service float64, servers int, routes ...float64) network.Station {
-	s := network.Station{Name: "s", Service: service, Servers: servers, Exponential: true}
+func station(service float64, servers int, routes ...float64) Station {
+	s := Station{Name: "s", Service: service, Servers: servers, Exponential: true}
 	for i := 0; i < len(routes); i += 2 {
-		s.Next = append(s.Next, network.Route{To: int(routes[i]), Probability: routes[i+1]})
+		s.Next = append(s.Next, Route{To: int(routes[i]), Probability: routes[i+1]})
 	}
 	return s
 }
 
-func near(t *testing.T, what string, got, want, tolerance float64) {
-	t.Helper()
-	if !(math.Abs(got-want) <= tolerance*math.Abs(want)) {
-		t.Errorf("%s is %.12g, want %.12g", what, got, want)
-	}
-}
-
-func exact(t *testing.T, c network.Closed) network.Solution {
+func exact(t *testing.T, c Closed) ClosedSolution {
 	t.Helper()
 	s, err := c.Exact(t.Context())
 	if err != nil {
@@ -48,13 +28,13 @@ func exact(t *testing.T, c network.Closed) network.Solution {
 
 // The network is an example of Bolch, Greiner, de Meer and Trivedi.
 func TestClosedTextbookNetwork(t *testing.T) {
-	s := exact(t, network.Closed{Population: 3, Stations: []network.Station{
-		station(0.5, 2, 1, 0.5, 2, 0.5), station(0.6, 1, 3, 1), station(0.8, 1, 3, 1), {Service: 1, Discipline: network.Delay},
+	s := exact(t, Closed{Population: 3, Stations: []Station{
+		station(0.5, 2, 1, 0.5, 2, 0.5), station(0.6, 1, 3, 1), station(0.8, 1, 3, 1), {Service: 1, Discipline: Delay},
 	}})
 	near(t, "the throughput", s.Throughput, 1.217460634, 1e-9)
 	near(t, "the response time", s.ResponseTime, 2.464145383, 1e-9)
-	near(t, "the jobs at the first", s.Stations[0].Jobs, 0.6236794897, 1e-9)
-	near(t, "the jobs at the third", s.Stations[2].Jobs, 0.685987642, 1e-9)
+	near(t, "the jobs at the first", s.Stations[0].Jobs(), 0.6236794897, 1e-9)
+	near(t, "the jobs at the third", s.Stations[2].Jobs(), 0.685987642, 1e-9)
 }
 
 // One station and thinking clients are a birth-death chain, summed here in logarithms.
@@ -73,7 +53,7 @@ func TestClosedStaysAccurateOnManyServers(t *testing.T) {
 			w := math.Exp(l - top)
 			total, jobs, busy = total+w, jobs+w*float64(k), busy+w*float64(min(k, c.servers))
 		}
-		s := exact(t, network.Closed{Population: c.clients, Think: c.think, Stations: []network.Station{station(1, c.servers)}})
+		s := exact(t, Closed{Population: c.clients, Think: c.think, Stations: []Station{station(1, c.servers)}})
 		near(t, "the throughput", s.Throughput, busy/total, 1e-9)
 		near(t, "the jobs", s.Jobs, jobs/total, 1e-9)
 	}
@@ -81,17 +61,17 @@ func TestClosedStaysAccurateOnManyServers(t *testing.T) {
 
 func TestClosedRingOfEqualStations(t *testing.T) {
 	const stations, clients = 37, 5000
-	var ring []network.Station
+	var ring []Station
 	for i := 1; i < stations; i++ {
 		ring = append(ring, station(1e-6, 1, float64(i), 1))
 	}
-	s := exact(t, network.Closed{Population: clients, Stations: append(ring, station(1e-6, 1))})
+	s := exact(t, Closed{Population: clients, Stations: append(ring, station(1e-6, 1))})
 	near(t, "the throughput", s.Throughput, 1e6*clients/(clients+stations-1), 1e-10)
-	near(t, "one station's jobs", s.Stations[11].Jobs, clients/float64(stations), 1e-10)
+	near(t, "one station's jobs", s.Stations[11].Jobs(), clients/float64(stations), 1e-10)
 }
 
 func TestClosedHoldsItsPopulation(t *testing.T) {
-	s := exact(t, network.Closed{Population: 400, Think: 0.2, Stations: []network.Station{
+	s := exact(t, Closed{Population: 400, Think: 0.2, Stations: []Station{
 		station(0, 1, 1, 1), station(1, 300, 2, 0.5, 3, 0.3), station(0.2, 30, 1, 0.4), station(0.01, 1),
 	}})
 	near(t, "jobs and thinkers", s.Jobs+0.2*s.Throughput, 400, 1e-12)
@@ -102,7 +82,7 @@ func TestClosedRefusals(t *testing.T) {
 	constant.Exponential = false
 	for name, c := range map[string]struct {
 		clients int
-		station network.Station
+		station Station
 		want    error
 	}{
 		"no clients":      {0, station(1, 1), analytic.ErrInput},
@@ -110,9 +90,9 @@ func TestClosedRefusals(t *testing.T) {
 		"no such station": {2, station(1, 1, 1, 1), analytic.ErrInput},
 		"no time":         {2, station(0, 1), analytic.ErrInput},
 		"constant":        {2, constant, analytic.ErrNotApplicable},
-		"too many":        {network.MaxPopulation + 1, station(1, 1), analytic.ErrTooLarge},
+		"too many":        {MaxPopulation + 1, station(1, 1), analytic.ErrTooLarge},
 	} {
-		_, err := network.Closed{Population: c.clients, Stations: []network.Station{c.station}}.Exact(t.Context())
+		_, err := Closed{Population: c.clients, Stations: []Station{c.station}}.Exact(t.Context())
 		if !errors.Is(err, c.want) {
 			t.Errorf("%s: got %v, want %v", name, err, c.want)
 		}

@@ -1,75 +1,85 @@
 package network
 
-import (
-	"fmt"
-	"slices"
+// admissions holds the share of arrivals that each station lets in. Nil lets all in.
+type admissions []float64
 
-	"gonum.org/v1/gonum/mat"
+// outside stands for the station of a job that is yet to start.
+const outside = Junction
 
-	"github.com/sojourn-sim/sojourn/analytic"
-)
+// of returns the chance that a job gets in at one station from another. One that goes
+// straight back to its own station keeps its place.
+func (a admissions) of(from, to int) float64 {
+	if a == nil || to == Junction || to == from {
+		return 1
+	}
+	return a[to]
+}
 
-// balance solves x[j] = source[j] + Σ weight(i, route)·x[i], summed over the
-// routes from any i to j. Flows and their variabilities both have this shape.
-func balance(stations []Station, source []float64, weight func(from int, route Route) float64) ([]float64, error) {
-	n := len(stations)
-	a := mat.NewDense(n, n, nil)
-	for i, s := range stations {
-		a.Set(i, i, a.At(i, i)+1)
-		for _, route := range s.Next {
-			a.Set(route.To, i, a.At(route.To, i)-weight(i, route))
+// passes returns the chance that a job takes a route from a stage, and gets in.
+func (n Network) passes(from *Stage, route Route, admitted admissions) float64 {
+	return route.Probability * admitted.of(from.Station, n.Stages[route.To].Station)
+}
+
+// visits returns the mean number of visits that a job makes to each stage of its class.
+func (n Network) visits(admitted admissions) ([]float64, error) {
+	routes, arrivals := make([][]Route, len(n.Stages)), make([]float64, len(n.Stages))
+	for _, c := range n.Classes {
+		arrivals[c.Entry] = admitted.of(outside, n.Stages[c.Entry].Station)
+	}
+	for k := range n.Stages {
+		for _, route := range n.Stages[k].Next {
+			routes[k] = append(routes[k], Route{route.To, n.passes(&n.Stages[k], route, admitted)})
 		}
 	}
-	var x mat.VecDense
-	if err := x.SolveVec(a, mat.NewVecDense(n, source)); err != nil {
-		return nil, errEndless()
+	return Traffic(routes, arrivals)
+}
+
+// successes returns the chance that a job at each stage goes on to succeed. These are the
+// traffic equations with every route reversed.
+func (n Network) successes(admitted admissions) ([]float64, error) {
+	routes, exits := make([][]Route, len(n.Stages)), make([]float64, len(n.Stages))
+	for k := range n.Stages {
+		exits[k] = n.Stages[k].exit()
+		for _, route := range n.Stages[k].Next {
+			routes[route.To] = append(routes[route.To], Route{k, n.passes(&n.Stages[k], route, admitted)})
+		}
 	}
-	return x.RawVector().Data, nil
+	return Traffic(routes, exits)
 }
 
-func errEndless() error {
-	return fmt.Errorf("%w: the routes have a loop that jobs never leave, or only after more than %g visits", analytic.ErrInput, maxVisits)
-}
+// A visitTime is the mean time of a visit to a stage.
+type visitTime struct{ serving, waiting float64 }
 
-// maxVisits is where a loop's way out is as small as the rounding of its probabilities.
-const maxVisits = 1e12
-
-// Visits checks a network, and returns the mean number of times that a job
-// arrives at each station if none is lost.
-func Visits(stations []Station, entry int) ([]float64, error) {
-	if err := validate(stations, entry); err != nil {
-		return nil, err
-	}
-	source := make([]float64, len(stations))
-	source[entry] = 1
-	return visitsFrom(stations, source)
-}
-
-// visitsFrom is Visits for jobs that enter at each station with the given chances.
-func visitsFrom(stations []Station, source []float64) ([]float64, error) {
-	v, err := balance(stations, source, func(_ int, route Route) float64 { return route.Probability })
+// assemble returns the solution in which each class begins jobs at a rate, and each visit takes its time.
+func (n Network) assemble(starts, visits []float64, admitted admissions, times []visitTime) (Solution, error) {
+	successes, err := n.successes(admitted)
 	if err != nil {
-		return nil, err
+		return Solution{}, err
 	}
-	if slices.ContainsFunc(v, func(x float64) bool { return !(x > -1e-9 && x <= maxVisits) }) {
-		return nil, errEndless()
+	solution := Solution{make([]ClassSolution, len(n.Classes)), make([]StageSolution, len(n.Stages))}
+	for r, c := range n.Classes {
+		enters := admitted.of(outside, n.Stages[c.Entry].Station)
+		solution.Stages[c.Entry].Dropped = starts[r] * (1 - enters)
+		solution.Classes[r] = ClassSolution{Throughput: starts[r] * enters * successes[c.Entry], Lost: starts[r] * (1 - enters)}
 	}
-	for i := range v {
-		v[i] = max(v[i], 0)
-	}
-	return v, nil
-}
-
-// finishes returns the chance that a job that arrives at each station goes on to
-// finish, when station i admits the share admitted[i] of its arrivals. These are
-// the balance equations with every route reversed.
-func finishes(stations []Station, admitted []float64) ([]float64, error) {
-	reversed, leaves := make([]Station, len(stations)), slices.Clone(admitted)
-	for i, s := range stations {
-		for _, route := range s.Next {
-			leaves[i] -= admitted[i] * route.Probability
-			reversed[route.To].Next = append(reversed[route.To].Next, Route{i, route.Probability})
+	for k := range n.Stages {
+		s, at := &n.Stages[k], &solution.Stages[k]
+		class, rate := &solution.Classes[s.Class], starts[s.Class]*visits[k]
+		if s.Fails {
+			at.Dropped, class.Lost = rate, class.Lost+rate
+			continue
 		}
+		for _, route := range s.Next {
+			dropped := rate * (route.Probability - n.passes(s, route, admitted))
+			solution.Stages[route.To].Dropped += dropped
+			class.Lost += dropped
+		}
+		at.Throughput, at.Serving, at.Waiting = rate, rate*times[k].serving, rate*times[k].waiting
+		class.Jobs += at.Jobs()
+		class.Waiting += at.Waiting
+		// Only the visits of jobs that go on to succeed count in the times.
+		class.ResponseTime += at.Jobs() * successes[k] / class.Throughput
+		class.WaitTime += at.Waiting * successes[k] / class.Throughput
 	}
-	return balance(reversed, leaves, func(_ int, route Route) float64 { return admitted[route.To] * route.Probability })
+	return solution, nil
 }

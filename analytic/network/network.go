@@ -1,147 +1,254 @@
-// Package network solves single-class queueing networks with probabilistic routing.
+// Package network solves queueing networks: open, closed or mixed, with any number of classes.
 //
-// [Open.Exact] and [Closed.Exact] cover the networks that have a product form
-// (Jackson; Gordon and Newell; Baskett, Chandy, Muntz and Palacios). [Open.QNA]
-// approximates the other open ones from two moments.
+// A job passes through stages, each of which is one kind of visit to a station. A
+// job that changes class, or comes back to a station for different work, is simply
+// at another stage.
+//
+// [Network.BCMP] and [Network.Markov] are exact. [Network.Linearizer] approximates
+// closed networks, and [Network.QNA] open ones. Beside each is a method that says
+// at little cost whether it applies. [Closed] is short for the simplest kind of network.
 package network
 
 import (
-	"fmt"
 	"math"
 
 	"github.com/sojourn-sim/sojourn/analytic"
 )
 
-// MaxStations limits a network's size: the flow equations are solved densely.
-const MaxStations = 1000
+// MaxStages limits the size of a network's description.
+const MaxStages = 200_000
 
-// Discipline is the order in which a station serves its jobs.
+// A Network is open, closed or mixed, as its classes are.
+type Network struct {
+	Classes  []Class
+	Stations []Station
+	Stages   []Stage
+}
+
+// A Class is a source of jobs: Arrivals for an open one, or a Population of clients,
+// each of which waits for its job to end, thinks, and starts another.
+type Class struct {
+	Name       string // for messages
+	Arrivals   Time   // between arrivals
+	Batch      Batch
+	Population int
+	Think      Time
+	Entry      int // the stage at which its jobs start
+	// Ring makes a client that does not think move straight on from its last stage to Entry, so
+	// that this move can be blocked like any other.
+	Ring bool
+}
+
+// A Batch is the number of jobs in each arrival. The zero Batch is one job.
+type Batch struct {
+	Mean      float64 // a whole number, unless Geometric
+	Geometric bool    // the size varies from 1 up
+}
+
+// A Time describes a distribution. The zero Time is no time at all.
+type Time struct {
+	Mean        float64
+	SCV         float64 // the squared coefficient of variation; ignored if Exponential
+	Exponential bool    // which an SCV of 1 does not imply
+	// Tail gives P(time > x). Only [Network.QNA] reads it, and only for SRPT.
+	Tail func(x float64) float64
+}
+
+// A Discipline is the order in which a station serves its jobs.
 type Discipline int
 
 // The disciplines.
 const (
-	FCFS  Discipline = iota // first come, first served
-	PS                      // processor sharing; a job never gets more than one server
-	LCFS                    // last come, first served, without preemption
-	SRPT                    // shortest remaining time first
-	Delay                   // a server for every job
+	FCFS       Discipline = iota // first come, first served
+	PS                           // processor sharing; a job never gets more than one server
+	LCFS                         // last come, first served, without preemption
+	SRPT                         // shortest remaining time first
+	Delay                        // a server for every job
+	Random                       // any waiting job, with equal chances
+	Priority                     // by Stage.Priority and then by arrival, without preemption
+	Preemptive                   // the same; the last job in service gives way to a better level
 )
 
-// Station is one node of a network.
+// A Balance is how a job is given to one of a station's copies, or to one of a junction's routes.
+type Balance int
+
+// The ways to balance.
+const (
+	AtRandom Balance = iota
+	RoundRobin
+	LeastBusy  // the fewest jobs, with ties broken at random
+	TwoChoices // the less busy of two different copies
+	FirstFree  // only of a junction: the job waits at all its stations, and the first to be free serves it
+)
+
+// A Station is a queue and its servers, or several separate copies of them.
 type Station struct {
-	Name        string // for messages
-	Discipline  Discipline
-	Servers     int     // ignored by Delay
-	Limit       int     // the most jobs present, beyond which arrivals are lost; 0 for none
-	Service     float64 // the mean service time of a visit; 0 only routes jobs
-	SCV         float64 // its squared coefficient of variation; ignored if Exponential
-	Exponential bool    // whether it is exponential, which an SCV of 1 does not imply
-	Next        []Route // what is left of probability 1 finishes the job
-	// Tail gives P(service time > x). Only [Open.QNA] reads it, and only for SRPT.
-	Tail func(x float64) float64
+	Name       string // for messages
+	Discipline Discipline
+	Servers    int // of each copy; ignored by Delay
+	Limit      int // the most jobs in each copy; 0 for none
+	// Blocks makes a job that finds it full wait for room, on the server that it has
+	// just used. Otherwise, or if it has just arrived from outside, the job is lost.
+	Blocks bool
+	// Every and Repair are the times for which each server works and is broken, in turn.
+	Every, Repair Time
+	Copies        int // 1 if 0
+	Balance       Balance
+	// Aside marks a Delay that stands for waiting at no station. A job does not stay
+	// in it while blocked, and does not keep a server in order to enter it.
+	Aside bool
+	// Speed gives that of each server, with 1 or more jobs in its copy. It is 1 if nil.
+	Speed    func(jobs int) (float64, error)
+	Batching Batching
+
+	// Only a [Closed] network has these. Any other has them in its stages.
+	Service     float64 // the mean time of a visit
+	Exponential bool    // whether that time is exponential
+	Next        []Route // to stations
 }
 
-// Route is one way on from a station.
+// A Batching makes each server of an FCFS station take up to Max jobs at once, as soon as Min wait.
+// The zero Batching takes them one at a time.
+type Batching struct {
+	Min, Max int
+	// Scale gives the factor on the service time of the batch's first job. It is 1 if nil.
+	Scale func(size int) (float64, error)
+}
+
+// Junction is the Station of a stage that only routes jobs.
+const Junction = -1
+
+// A Stage is one kind of visit. Only the jobs of one class come to it.
+type Stage struct {
+	Class    int
+	Station  int // or Junction
+	Priority int // lower is served first
+	Service  Time
+	Patience *Time   // a visit whose service has not started by then fails; nil for none
+	Next     []Route // what is left of probability 1 ends the job
+
+	// A junction may have one of these. The probabilities of its routes then have no effect.
+	Fails    bool                          // the job is lost, and has no route
+	Chance   func(Counts) (float64, error) // gives the probability of the first of two routes
+	Balancer *Balancer                     // picks a route, of which each leads to a station
+}
+
+// Counts gives the jobs at a station over all its copies, and how many of them wait for a server.
+type Counts func(station int) (jobs, waiting int)
+
+// A Balancer picks one of several stations. Junctions that share one share its turn under RoundRobin.
+type Balancer struct{ Balance Balance }
+
+// A Route is one way on from a stage.
 type Route struct {
-	To          int // an index into the stations
+	To          int
 	Probability float64
 }
 
-// Solution holds a network's long-run means.
+// A Solution holds a network's long-run means.
 type Solution struct {
-	Throughput      float64 // jobs that finish, in a unit of time
-	ResponseTime    float64 // from entry to finish, over jobs that finish
-	Jobs            float64 // at the stations, so without thinking clients
-	LossProbability float64 // the share of jobs lost at a full station
-	Stations        []StationSolution
+	Classes []ClassSolution
+	Stages  []StageSolution
 }
 
-// StationSolution holds one station's long-run means, counted by visit.
-type StationSolution struct {
-	Throughput      float64
-	ResponseTime    float64
-	WaitTime        float64 // the response time less the service time
-	Jobs            float64
-	Utilization     float64 // the busy share of its servers; 0 at a Delay station
-	LossProbability float64 // the share of arrivals that find it full
+// A ClassSolution describes the jobs of one class. Its times are those of the jobs
+// that succeed, and NaN where the method does not give them.
+type ClassSolution struct {
+	Throughput, Lost       float64 // the rates at which jobs succeed and fail
+	Jobs                   float64 // started and not ended
+	Waiting                float64 // for a server or for room
+	ResponseTime, WaitTime float64
 }
 
-// utilization returns the load on each server at a rate of visits.
-func (s Station) utilization(rate float64) float64 {
+// A StageSolution describes the visits of one stage, over all copies of its station.
+type StageSolution struct {
+	Throughput, Dropped, Abandoned float64 // the rates of the three ends of a visit
+	Serving, Waiting, Blocked      float64 // mean numbers of jobs; under PS, Serving is the servers in use
+	// With a Batching: the rate of batches that a visit here leads, and the part of Serving that
+	// shares a server with the leader of its batch.
+	Batches, Riding float64
+}
+
+// Jobs returns the mean number of jobs at the stage.
+func (s StageSolution) Jobs() float64 { return s.Serving + s.Waiting + s.Blocked }
+
+func (c Class) closed() bool { return c.Population > 0 }
+
+func (c Class) jobRate() float64 { return max(1, c.Batch.Mean) / c.Arrivals.Mean }
+
+func (t Time) scv() float64 {
+	if t.Exponential {
+		return 1
+	}
+	return t.SCV
+}
+
+// m2 returns the second moment.
+func (t Time) m2() float64 { return t.Mean * t.Mean * (1 + t.scv()) }
+
+func (t Time) memoryless() bool { return t.Exponential || t.Mean == 0 }
+
+func (t Time) valid() bool { return t.Mean >= 0 && !math.IsInf(t.Mean, 0) && t.scv() >= 0 }
+
+func (s Station) copies() int { return max(1, s.Copies) }
+
+// servers returns those of a copy, which at a Delay never run out.
+func (s Station) servers() int {
 	if s.Discipline == Delay {
+		return math.MaxInt
+	}
+	return s.Servers
+}
+
+func (s Station) speed(jobs int) (float64, error) { return factor(s.Speed, jobs, s.Name) }
+
+// factor calls a station's Speed or Scale.
+func factor(of func(int) (float64, error), jobs int, station string) (float64, error) {
+	if of == nil {
+		return 1, nil
+	}
+	x, err := of(jobs)
+	if err == nil && !(x > 0 && x <= math.MaxFloat64) {
+		err = notApplicable("station %s has the factor %g for %d jobs, and needs one above 0", station, x, jobs)
+	}
+	return x, err
+}
+
+func (s Station) breaks() bool { return s.Every.Mean > 0 && s.Repair.Mean > 0 }
+
+func (s Station) ranks() bool { return s.Discipline == Priority || s.Discipline == Preemptive }
+
+// exit returns the chance that a job ends after the stage.
+func (s *Stage) exit() float64 {
+	left := 1.0
+	for _, route := range s.Next {
+		left -= route.Probability
+	}
+	if left < 1e-12 || s.Fails {
 		return 0
 	}
-	return rate * s.Service / float64(s.Servers)
+	return left
 }
 
-// queues reports whether a job can ever wait at s.
-func (s Station) queues() bool { return s.Discipline != Delay && s.Service > 0 }
-
-// solved fills in a station's figures from its rate of visits and their mean wait.
-func (s Station) solved(rate, wait float64) StationSolution {
-	return StationSolution{
-		Throughput: rate, ResponseTime: s.Service + wait, WaitTime: wait,
-		Jobs: rate * (s.Service + wait), Utilization: s.utilization(rate),
-	}
-}
-
-func finite(x float64) bool { return x >= 0 && !math.IsInf(x, 0) }
-
-func validate(stations []Station, entry int) error {
-	if len(stations) > MaxStations {
-		return fmt.Errorf("%w: the network has %d stations, and the limit is %d", analytic.ErrTooLarge, len(stations), MaxStations)
-	}
-	if entry < 0 || entry >= len(stations) {
-		return fmt.Errorf("%w: the entry is station %d, but there are %d, counted from 0", analytic.ErrInput, entry, len(stations))
-	}
-	for _, s := range stations {
-		if fault := s.fault(len(stations)); fault != "" {
-			return fmt.Errorf("%w: station %s %s", analytic.ErrInput, s.Name, fault)
+// stagesAt returns the stages of each station.
+func (n Network) stagesAt() [][]int {
+	at := make([][]int, len(n.Stations))
+	for k := range n.Stages {
+		if stage := &n.Stages[k]; stage.Station != Junction {
+			at[stage.Station] = append(at[stage.Station], k)
 		}
 	}
-	return nil
+	return at
 }
 
-func (s Station) fault(stations int) string {
-	total := 0.0
-	for _, route := range s.Next {
-		if route.To < 0 || route.To >= stations || !(route.Probability >= 0) {
-			return "needs routes to stations that exist, with probabilities of 0 or more"
-		}
-		total += route.Probability
-	}
-	switch {
-	case total > 1+1e-9:
-		return fmt.Sprintf("has probabilities that add up to %g, above 1", total)
-	case s.Discipline < FCFS || s.Discipline > Delay:
-		return "has an unknown discipline"
-	case !finite(s.Service) || !(s.SCV >= 0):
-		return "needs a finite mean service time and an SCV, both 0 or more"
-	case s.Discipline != Delay && s.Servers < 1:
-		return "needs at least 1 server"
-	case s.Limit < 0 || s.Limit > 0 && s.Discipline != Delay && s.Limit < s.Servers:
-		return "needs a limit of at least its servers, or 0 for none"
-	}
-	return ""
+func notApplicable(format string, args ...any) error {
+	return analytic.Refuse(analytic.ErrNotApplicable, format, args...)
 }
 
-// productForm reports the first station that denies the network a product form.
-func productForm(stations []Station) error {
-	for _, s := range stations {
-		var why string
-		switch {
-		case s.Limit > 0:
-			why = "has a limit"
-		case !s.queues():
-			continue
-		case s.Discipline == SRPT:
-			why = "schedules by size (srpt)"
-		case s.Discipline != PS && !s.Exponential:
-			why = "has service times that are not exponential, and is neither ps nor delay"
-		default:
-			continue
-		}
-		return fmt.Errorf("%w: station %s %s, so the network has no product form", analytic.ErrNotApplicable, s.Name, why)
-	}
-	return nil
+func tooLarge(format string, args ...any) error {
+	return analytic.Refuse(analytic.ErrTooLarge, format, args...)
+}
+
+func badInput(format string, args ...any) error {
+	return analytic.Refuse(analytic.ErrInput, format, args...)
 }

@@ -98,6 +98,44 @@ func (q MG1) PS() (Result, error) {
 // mean and tail(x) = P(S > x), and may have atoms. The wait is the response time
 // less the service time, so it includes the time spent preempted.
 func (q MG1) SRPT(tail func(x float64) float64) (Result, error) {
+	var previous float64
+	return q.bySize(tail, func(s sizeClass) float64 {
+		preempted := (s.larger + s.share) * (s.size - previous) * s.busy / s.idle
+		previous = s.size
+		return s.share*s.untilStart(s.m2+s.size*s.size*s.larger) + preempted
+	})
+}
+
+// ShortestFirst is SRPT for a queue that goes by a job's whole service time, and serves equal
+// ones in order of arrival. Without preemption this is Phipps's formula, which needs M2.
+func (q MG1) ShortestFirst(tail func(x float64) float64, preemptive bool) (Result, error) {
+	service, err := q.Service.checked()
+	if err != nil {
+		return Result{}, err
+	}
+	return q.bySize(tail, func(s sizeClass) float64 {
+		if preemptive {
+			return s.share * (s.untilStart(s.m2) + s.size*s.busy/s.idle)
+		}
+		return s.share * s.untilStart(service.M2/service.Mean/service.Mean)
+	})
+}
+
+// A sizeClass is the jobs of one size, in a queue whose mean service time is 1.
+type sizeClass struct {
+	atom
+	load            float64 // of all jobs
+	busy            float64 // the load of smaller jobs
+	idle, idleAfter float64 // 1 less that, and less the load of these too
+	larger          float64 // the share of larger jobs
+	m2              float64 // the part of the second moment that comes from these and smaller ones
+}
+
+// untilStart returns the wait for service, behind work that has some second moment.
+func (s sizeClass) untilStart(m2 float64) float64 { return s.load * m2 / (2 * s.idle * s.idleAfter) }
+
+// bySize adds up each size's part of the mean wait, from the smallest.
+func (q MG1) bySize(tail func(x float64) float64, part func(sizeClass) float64) (Result, error) {
 	mean := q.Service.Mean
 	if err := checkStable(q.ArrivalRate, mean, 1); err != nil {
 		return Result{}, err
@@ -106,8 +144,7 @@ func (q MG1) SRPT(tail func(x float64) float64) (Result, error) {
 	if err != nil {
 		return Result{}, err
 	}
-	// Time is in mean service times. Going down the sizes, idle is 1 less the
-	// load of smaller jobs, which a sum from below would find by subtraction.
+	// Going down the sizes gives the idle share, which a sum from below would find by subtraction.
 	load := q.ArrivalRate * mean
 	idle, larger := make([]float64, len(sizes)+1), make([]float64, len(sizes)+1)
 	idle[len(sizes)] = 1 - load
@@ -115,13 +152,11 @@ func (q MG1) SRPT(tail func(x float64) float64) (Result, error) {
 		idle[k] = idle[k+1] + load*sizes[k].share*sizes[k].size
 		larger[k] = larger[k+1] + sizes[k].share
 	}
-	var wait, m2, busy, previous float64
+	var wait, m2, busy float64
 	for k, s := range sizes {
 		m2 += s.share * s.size * s.size
-		untilStart := load * (m2 + s.size*s.size*larger[k+1]) / (2 * idle[k] * idle[k+1])
-		preempted := larger[k] * (s.size - previous) * busy / idle[k]
-		wait += s.share*untilStart + preempted
-		busy, previous = busy+load*s.share*s.size, s.size
+		wait += part(sizeClass{s, load, busy, idle[k], idle[k+1], larger[k+1], m2})
+		busy += load * s.share * s.size
 	}
 	return fromMeanWait(q.ArrivalRate, 1, mean, wait*mean), nil
 }

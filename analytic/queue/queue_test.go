@@ -187,3 +187,17 @@ func TestLostJobsMissTheirDeadline(t *testing.T) {
 	r = must(Impatient{ArrivalRate: 3, Service: 1, Servers: 2, Limit: 6, Patience: 1}.Solve())
 	near(t, "impatient", r.DeadlineMiss(100), 1-r.Throughput/3, 1e-9)
 }
+
+// Two sizes under shortest job first are two levels of priority.
+func TestShortestFirstEqualsPriorities(t *testing.T) {
+	tail := func(x float64) float64 { return 0.75*float64(btoi(x < 0.5)) + 0.25*float64(btoi(x < 2.5)) }
+	for _, preemptive := range []bool{false, true} {
+		levels := must(Priority{Preemptive: preemptive, Classes: []Class{
+			{ArrivalRate: 0.6, Service: Moments{Mean: 0.5, M2: 0.25}}, {ArrivalRate: 0.2, Service: Moments{Mean: 2.5, M2: 6.25}, Level: 1},
+		}}.MG1())
+		got := must(MG1{ArrivalRate: 0.8, Service: Moments{Mean: 1, M2: 1.75}}.ShortestFirst(tail, preemptive))
+		near(t, "jobs", got.Jobs, levels[0].Jobs+levels[1].Jobs, 1e-6)
+	}
+}
+
+func btoi(b bool) int { return map[bool]int{true: 1}[b] }

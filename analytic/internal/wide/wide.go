@@ -17,12 +17,14 @@ const zeroExp = math.MinInt64 / 8
 // Of returns x, which must not be negative. The zero Number is not Of(0).
 func Of(x float64) Number { return widen(x, 0) }
 
+// widen moves the exponent of frac into exp. A subnormal frac counts as 0.
 func widen(frac float64, exp int64) Number {
-	if frac == 0 {
+	bits := math.Float64bits(frac)
+	shift := int64(bits >> 52)
+	if shift == 0 {
 		return Number{0, zeroExp}
 	}
-	frac, shift := math.Frexp(frac)
-	return Number{frac, exp + int64(shift)}
+	return Number{math.Float64frombits(bits&(1<<52-1) | 1023<<52), exp + shift - 1023}
 }
 
 // Scale returns a·x.
@@ -37,9 +39,6 @@ func (a Number) Plus(b Number) Number {
 	return widen(a.frac*pow2(a.exp-top)+b.frac*pow2(b.exp-top), top)
 }
 
-// PlusScaled returns a + b·x.
-func (a Number) PlusScaled(b Number, x float64) Number { return a.Plus(b.Scale(x)) }
-
 // Over returns a/b as an ordinary number.
 func (a Number) Over(b Number) float64 {
 	return math.Ldexp(a.frac/b.frac, int(min(max(a.exp-b.exp, -4096), 4096)))
@@ -48,16 +47,34 @@ func (a Number) Over(b Number) float64 {
 // pow2 returns 2^exp for exp ≤ 0, and 0 where that is not a normal number.
 func pow2(exp int64) float64 { return math.Float64frombits(uint64(max(exp+1023, 0)) << 52) }
 
-// ConvolveAt returns Σ f[k]·g[n−k] over the k that f has, up to n.
-func ConvolveAt(f, g []Number, n int) Number {
-	f = f[:min(len(f), n+1)]
-	top := int64(2 * zeroExp)
-	for k := range f {
-		top = max(top, f[k].exp+g[n-k].exp)
+// A Term is a multiple, above 0, of the number that lies some places back in a list.
+type Term struct {
+	Back   int
+	Weight float64
+}
+
+// PlusTerms returns a plus the terms of a list, counted back from its place i.
+func (a Number) PlusTerms(list []Number, i int, terms []Term) Number {
+	top := a.exp
+	for _, t := range terms {
+		top = max(top, list[i-t.Back].exp)
 	}
-	sum := 0.0
-	for k := range f {
-		sum += f[k].frac * g[n-k].frac * pow2(f[k].exp+g[n-k].exp-top)
+	sum := a.frac * pow2(a.exp-top)
+	for _, t := range terms {
+		b := list[i-t.Back]
+		sum += t.Weight * b.frac * pow2(b.exp-top)
+	}
+	return widen(sum, top)
+}
+
+// Dot returns Σ a[i]·b[i].
+func Dot(a, b []Number) Number {
+	top, sum := int64(2*zeroExp), 0.0
+	for i := range a {
+		top = max(top, a[i].exp+b[i].exp)
+	}
+	for i := range a {
+		sum += a[i].frac * b[i].frac * pow2(a[i].exp+b[i].exp-top)
 	}
 	return widen(sum, top)
 }

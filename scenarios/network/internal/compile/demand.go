@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/sojourn-sim/sojourn/analytic"
 	"github.com/sojourn-sim/sojourn/analytic/network"
@@ -297,49 +296,21 @@ func (f *flow) routeVisits(first StationClass) routeVisits {
 	for i, at := range p.stops {
 		numbers[at] = i
 	}
-	nodes := make([]network.Station, len(p.stops))
+	routes, arrivals := make([][]network.Route, len(p.stops)), make([]float64, len(p.stops))
 	for i, at := range p.stops {
-		nodes[i].Servers = 1
 		if f.stopsAt(at) {
 			continue
 		}
 		for _, to := range f.Routing(at).Routes {
-			nodes[i].Next = append(nodes[i].Next, network.Route{To: numbers[to.StationClass], Probability: to.Probability})
+			routes[i] = append(routes[i], network.Route{To: numbers[to.StationClass], Probability: to.Probability})
 		}
 	}
+	arrivals[0] = 1
 	var err error
-	if len(nodes) <= network.MaxStations {
-		p.visits, err = network.Visits(nodes, 0)
-	} else {
-		p.visits, err = spread(nodes)
-	}
-	if err != nil {
-		f.err = cmp.Or(f.err, errors.New(strings.TrimPrefix(err.Error(), analytic.ErrInput.Error()+": ")))
-		p = routeVisits{}
+	p.visits, err = network.Traffic(routes, arrivals)
+	if refusal, ok := errors.AsType[*analytic.Refusal](err); ok {
+		f.err, p = cmp.Or(f.err, errors.New(refusal.Reason)), routeVisits{}
 	}
 	f.known[first] = p
 	return p
-}
-
-// spread finds the visits to more nodes than a dense solver takes, by passing one
-// job on from node 0 until next to nothing of it is left.
-func spread(nodes []network.Station) ([]float64, error) {
-	const mostMoves = 1 << 28
-	visits, left := make([]float64, len(nodes)), make(classMix, len(nodes))
-	left[0] = 1
-	for moves := 0; left.total() > 1e-15; {
-		for i, node := range nodes {
-			arrived := left[i]
-			visits[i] += arrived
-			left[i] = 0
-			for _, to := range node.Next {
-				left[to.To] += arrived * to.Probability
-			}
-			moves += 1 + len(node.Next)
-		}
-		if moves > mostMoves {
-			return nil, errors.New("the routes have a loop that jobs hardly ever leave")
-		}
-	}
-	return visits, nil
 }

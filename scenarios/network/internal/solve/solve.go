@@ -7,15 +7,13 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/sojourn-sim/sojourn/analytic"
-	"github.com/sojourn-sim/sojourn/analytic/multiclass"
 	"github.com/sojourn-sim/sojourn/analytic/network"
 	"github.com/sojourn-sim/sojourn/scenarios/internal/theory"
-	"github.com/sojourn-sim/sojourn/scenarios/internal/varying"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
 	"github.com/sojourn-sim/sojourn/scenarios/network/internal/compile"
+	"github.com/sojourn-sim/sojourn/sim/resource"
 )
 
 // freeStates is the largest chain that is built unasked when there is an approximation: about a second's work.
@@ -24,111 +22,118 @@ const freeStates = 50_000
 // A solver computes a method's figures.
 type solver = func(context.Context, model.Query) (model.Solution, error)
 
-// A layout is a compiled network, as this package reads it.
-type layout struct{ *compile.Graph }
-
 // Methods returns the analytic methods. Each that does not cover the network says why.
 func Methods(g *compile.Graph) []model.Method {
-	n := &layout{g}
-	exact := model.Method{Name: "exact", Kind: model.Exact}
-	markov := model.Method{Name: "markov", Kind: model.Exact}
-	linearizer := model.Method{Name: "linearizer", Kind: model.Approximation}
-	qna := model.Method{Name: "qna", Kind: model.Approximation}
-
-	if n.Policy != "" {
-		unfit := "does not cover " + n.Policy
-		exact.Unfit, markov.Unfit, linearizer.Unfit, qna.Unfit = unfit, unfit, unfit, unfit
-		return []model.Method{exact, markov, linearizer, qna}
-	}
-	r, unfit := n.asRouting()
-	if n.Rebalances && unfit == "" {
-		unfit = "does not cover two steps in a row to a station that has copies"
-	}
-	if n.Varies {
-		unfit = varying.Unfit
-	}
-	if unfit != "" {
-		exact.Unfit, markov.Unfit, linearizer.Unfit, qna.Unfit = unfit, unfit, unfit, unfit
-		if solve, why, known := n.stepFormula(); known && !n.Varies && !n.Rebalances {
-			exact.Solve, exact.Unfit = solve, why
-		}
-		return []model.Method{exact, markov, linearizer, qna}
-	}
-
-	exact.Solve, exact.Unfit = r.exact()
-	answered := exact.Unfit == "" && r.Size() == nil
-
-	markov.Unfit, markov.NamedOnly = reason(r.Markovian()), answered
+	r := newRouting(g)
+	exact := model.Method{Name: "exact", Kind: model.Exact, Unfit: r.unfit}
+	markov := model.Method{Name: "markov", Kind: model.Exact, Unfit: r.unfit}
+	linearizer := model.Method{Name: "linearizer", Kind: model.Approximation, Unfit: r.unfit, Solve: r.solver(r.Linearizer)}
+	qna := model.Method{Name: "qna", Kind: model.Approximation, Unfit: r.unfit, Solve: r.solver(r.QNA)}
 	markov.Solve = func(ctx context.Context, ask model.Query) (model.Solution, error) {
 		return r.named(r.Markov(ctx, ask.Progress))
 	}
-	linearizer.Solve, linearizer.Unfit, linearizer.NamedOnly = r.solver(r.Linearizer), reason(r.Linearizable()), answered
-	qna.Solve, qna.Unfit = r.solver(r.QNA), cmp.Or(n.bursts(), reason(r.Decomposable()))
+
+	// A formula for one station or one step knows more than a product form, so it comes first.
+	var noFormula string
+	if !g.Varies && !g.Rebalances {
+		exact.Solve, noFormula = r.formula()
+	}
+	switch {
+	case exact.Solve != nil:
+		exact.Unfit = ""
+	case r.unfit == "":
+		exact.Solve, exact.Unfit = r.solver(r.BCMP), theory.Unfit(r.ProductForm())
+	}
+	if exact.Unfit != "" {
+		exact.Unfit = cmp.Or(noFormula, exact.Unfit)
+	}
+	if r.unfit != "" {
+		return []model.Method{exact, markov, linearizer, qna}
+	}
+
+	answered := exact.Unfit == "" && (g.Population == 0 || !errors.Is(r.Size(), analytic.ErrTooLarge))
+	markov.Unfit, markov.NamedOnly = theory.Unfit(r.Markovian()), answered
+	linearizer.Unfit, linearizer.NamedOnly = theory.Unfit(r.Linearizable()), answered
+	qna.Unfit = theory.Unfit(r.Decomposable())
+	if slices.ContainsFunc(g.Classes, func(c *compile.Class) bool { return c.Open() && c.Interarrival.IsCorrelated() }) {
+		qna.Unfit = theory.NeedsRenewal
+	}
 	if markov.Unfit == "" && !answered {
-		switch states := r.States(multiclass.MaxStates); {
-		case states > multiclass.MaxStates:
-			markov.Unfit = fmt.Sprintf("its chain has more than the limit of %d states", multiclass.MaxStates)
+		switch states := r.States(network.MaxStates); {
+		case states > network.MaxStates:
+			markov.Unfit = fmt.Sprintf("its chain has more than the limit of %d states", network.MaxStates)
 		case states > freeStates && (linearizer.Unfit == "" || qna.Unfit == ""):
 			markov.Costly = fmt.Sprintf("its chain has about %.0f states or more", states)
 		}
 	}
-
 	methods := []model.Method{exact, markov, linearizer, qna}
-	if Plain(g) && n.Classes[0].Closed() {
-		methods = append(methods, n.lowerBound(exact.Unfit == ""))
+	if Plain(g) && g.Classes[0].Closed() {
+		methods = append(methods, r.lowerBound(exact.Unfit == ""))
 	}
 	return methods
 }
 
-// reason returns why a solver's error says that it does not apply, or "" for no error.
-func reason(err error) string {
-	if err == nil {
-		return ""
-	}
-	for _, kind := range []error{analytic.ErrNotApplicable, analytic.ErrTooLarge, analytic.ErrInput} {
-		if errors.Is(err, kind) {
-			return strings.TrimPrefix(err.Error(), kind.Error()+": ")
-		}
-	}
-	return err.Error()
-}
-
-// bursts says why a method that needs independent times between arrivals is unfit, if it is.
-func (n *layout) bursts() string {
-	if slices.ContainsFunc(n.Classes, func(c *compile.Class) bool { return c.Open() && c.Interarrival.IsCorrelated() }) {
-		return theory.NeedsRenewal
-	}
-	return ""
-}
-
-// exact prefers the theory of a single queue, which knows more, to a product form.
-func (r *routing) exact() (solve solver, unfit string) {
-	solve, unfit = r.oneQueue()
-	if solve != nil {
-		return solve, ""
-	}
-	if why := reason(r.ProductForm()); why != "" {
-		return nil, cmp.Or(unfit, why)
-	}
-	return r.solver(r.BCMP), ""
-}
-
-func (r *routing) solver(solve func(context.Context) (multiclass.Solution, error)) solver {
+func (r *routing) solver(solve func(context.Context) (network.Solution, error)) solver {
 	return func(ctx context.Context, _ model.Query) (model.Solution, error) { return r.named(solve(ctx)) }
 }
 
 // lowerBound returns the asymptotic bound of a plain closed network.
-func (n *layout) lowerBound(needless bool) model.Method {
+func (r *routing) lowerBound(needless bool) model.Method {
 	bound := model.Method{Name: "lower-bound", Kind: model.Bound, Lower: true}
 	bound.Solve = func(context.Context, model.Query) (model.Solution, error) {
-		entry, _ := n.Entry(0)
-		class := n.Classes[0]
-		closed := network.Closed{Population: class.Population, Think: class.Think.Mean(), Entry: entry, Stations: n.plainStations()}
-		least, err := closed.LeastResponseTime()
-		return model.Solution{Metrics: map[string]float64{"response_time": least}}, err
+		cycle, err := r.LeastCycleTime()
+		return model.Solution{Metrics: map[string]float64{"response_time": cycle - r.Classes[0].Think.Mean}}, err
 	}
 	if needless {
 		bound.Unfit = "adds nothing to an exact answer"
 	}
 	return bound
+}
+
+// Plain reports whether the network has one class, which only follows routes, and stations with
+// no more than servers, a discipline, and in an open network a limit that drops.
+func Plain(g *compile.Graph) bool {
+	_, byEntry := g.Entry(0)
+	return len(g.Classes) == 1 && byEntry && !g.Varies && g.Classes[0].Batch.Single() &&
+		!slices.ContainsFunc(g.Stations, func(s *compile.Station) bool {
+			return !ordinary(s) || s.Impatient || s.Blocks() || s.Breaks() || s.Copies > 1 || s.Limit > 0 && g.Classes[0].Closed()
+		})
+}
+
+// ordinary reports whether a station has none of a speed, batches, an order and weights.
+func ordinary(s *compile.Station) bool {
+	return !s.HasSpeed() && s.Batch.Max == 0 && s.OrderOf == nil && s.Shares == nil
+}
+
+// AllowForLosses lowers the loads behind limits to their estimates, where there are any.
+// An estimate is no proof of overload, unless its times are exponential and it is far above 1.
+func AllowForLosses(g *compile.Graph) {
+	if !Plain(g) || !g.Classes[0].CanFail {
+		return
+	}
+	loads, err := newRouting(g).Loads(context.Background())
+	exponential := g.Classes[0].Interarrival.IsExponential()
+	for i, load := range loads {
+		g.Stations[i].Load = load
+		exponential = exponential && g.Stations[i].Routings[0].Service.IsExponential()
+	}
+	if g.Overload == nil && errors.Is(err, analytic.ErrUnstable) && exponential && slices.Max(loads) >= network.Doubt {
+		g.Overload = err
+	}
+}
+
+// Stability is proven for clients that leave no work behind, and for one open class
+// whose routes each station could serve with none lost. With classes, or with SRPT's
+// order by size, loads below 1 are no proof.
+func Stability(g *compile.Graph) (proven bool, err error) {
+	if !g.AnyOpen {
+		return !g.LeavesWork, nil
+	}
+	proven = Plain(g)
+	for i, s := range g.Stations {
+		if s.Limit == 0 && (s.Discipline == resource.SRPT || g.Classes[0].Rate*g.Classes[0].Demand.Work[i] >= s.Capacity()) {
+			proven = false
+		}
+	}
+	return proven, g.Overload
 }

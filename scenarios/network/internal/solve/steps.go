@@ -15,109 +15,140 @@ import (
 	"github.com/sojourn-sim/sojourn/sim/resource"
 )
 
-// stepFormula returns the exact solver of an open network whose jobs take one step: a fork,
-// a visit with replicas, or a try. For any other network, known is false.
-func (n *layout) stepFormula() (solve solver, unfit string, known bool) {
-	c := n.Classes[0]
-	if len(n.Classes) > 1 || !c.Open() || !c.Batch.Single() || len(n.Classes[0].Steps) > 1 {
-		return nil, "", false
+// formula returns the exact solver of a network whose jobs each take one step: a visit, a hold, a
+// fork or a try. If that has none it says why, and for any other network it says nothing.
+func (r *routing) formula() (solve solver, unfit string) {
+	if len(r.origins) == 0 {
+		return nil, ""
 	}
-	switch s := n.Classes[0].Steps[0].(type) {
-	case *spec.Fork:
-		solve, unfit = n.forkFormula(s)
+	c := r.graph.Classes[r.origins[0]]
+	alone := len(r.graph.Classes) == 1 && c.Open() && c.Batch.Single()
+	switch s := only(c.Steps).(type) {
+	case *spec.Hold:
+		return r.poolFormula()
 	case *spec.Visit:
-		solve, unfit = n.replicasFormula(s)
+		if s.Replicas > 1 && alone {
+			return r.replicasFormula(s)
+		}
+		return r.oneQueue()
+	case *spec.Fork:
+		if alone {
+			return r.forkFormula(s)
+		}
 	case *spec.Try:
-		solve, unfit = n.timeoutFormula(s)
-	default:
-		return nil, "", false
+		if alone {
+			return r.timeoutFormula(s)
+		}
 	}
-	return solve, unfit, true
+	return nil, ""
 }
 
-// soleVisit returns the station and the service of steps that are one visit and no more,
-// at a station that does not break down and that no job leaves for want of patience.
-func (n *layout) soleVisit(steps []spec.Step) (at *compile.Station, v *spec.Visit, service dist.Dist) {
-	v, ok := steps[0].(*spec.Visit)
-	if !ok || len(steps) > 1 {
-		return nil, nil, service
+// only returns the step of a list that has just one, or else nil.
+func only(steps []spec.Step) spec.Step {
+	if len(steps) != 1 {
+		return nil
 	}
-	at, r := n.Stations[n.Number(v.Station)], n.Routing(compile.StationClass{Station: n.Number(v.Station), Class: 0})
-	service = v.Service
-	if service.IsZero() {
-		service = r.Service
-	}
-	if len(r.Routes) > 0 || !r.Patience.IsZero() || at.Breaks() || service.Mean() == 0 {
-		return nil, nil, service
-	}
-	return at, v, service
+	return steps[0]
 }
 
-// isMM1 reports whether a sole visit is to copies of M/M/1 under fcfs.
-func (n *layout) isMM1(at *compile.Station, service dist.Dist) bool {
-	return at != nil && at.Discipline == resource.FCFS && at.Servers == 1 && at.Limit == 0 &&
-		service.IsExponential() && n.Classes[0].Interarrival.IsExponential()
+// soleVisit returns the station and the service of a class's steps that are one visit and no
+// more, without replicas. For any others the station is nil.
+func (r *routing) soleVisit(class int, steps []spec.Step) (at *compile.Station, service dist.Dist) {
+	v, ok := only(steps).(*spec.Visit)
+	if !ok || v.Replicas > 1 {
+		return nil, service
+	}
+	at = r.graph.Stations[r.graph.Number(v.Station)]
+	if service = v.Service; service.IsZero() {
+		service = at.Routings[class].Service
+	}
+	if len(at.Routings[class].Routes) > 0 || service.Mean() == 0 {
+		return nil, service
+	}
+	return at, service
+}
+
+// isMc reports whether a sole visit is to copies of an ordinary fcfs station with exponential
+// service, without patience and breakdowns.
+func isMc(at *compile.Station, service dist.Dist) bool {
+	return at != nil && ordinary(at) && !at.Impatient && !at.Breaks() && at.Discipline == resource.FCFS && service.IsExponential()
+}
+
+// isMM1 reports whether a sole visit is to copies of M/M/1.
+func (r *routing) isMM1(at *compile.Station, service dist.Dist) bool {
+	return isMc(at, service) && at.Servers == 1 && at.Limit == 0 && r.graph.Classes[0].Interarrival.IsExponential()
+}
+
+// addJobs adds the figures of the jobs of a class, or of all if it has no name.
+func (r *routing) addJobs(s *model.Solution, class string, jobs queue.Result, ask model.Query) {
+	at := spec.Prefix(class)
+	s.Metrics[at+"throughput"], s.Metrics[at+"jobs"] = jobs.Throughput, jobs.Jobs
+	s.Metrics[at+"queue_length"], s.Metrics[at+"wait_probability"] = jobs.QueueLength, jobs.WaitProbability
+	theory.AddResult(s, at, jobs, ask.Deadline)
+	if r.graph.Loses {
+		s.Metrics[at+"loss_probability"] = jobs.LossProbability + jobs.AbandonProbability
+	}
+	if class == "" {
+		s.Tail = jobs.Response.Tail
+	}
 }
 
 // ofStep starts a solution with the figures of the jobs, whose only step is s.
-func (n *layout) ofStep(s spec.Step, throughput, jobs float64, response queue.Time, ask model.Query) model.Solution {
-	solution := model.Solution{Metrics: map[string]float64{}, Tail: response.Tail}
-	metrics, loss := solution.Metrics, max(0, 1-throughput/n.Classes[0].ArrivalRate)
-	for _, at := range slices.Compact([]string{"", spec.Prefix(n.Classes[0].Name)}) {
-		metrics[at+"throughput"], metrics[at+"jobs"] = throughput, jobs
-		theory.AddResult(&solution, at, queue.Result{Wait: meanOnly(math.NaN()), Response: response, LossProbability: loss}, ask.Deadline)
-		if n.Loses {
-			metrics[at+"loss_probability"] = loss
-		}
+func (r *routing) ofStep(s spec.Step, throughput, jobs float64, response queue.Time, ask model.Query) model.Solution {
+	solution, unknown := model.Solution{Metrics: map[string]float64{}}, math.NaN()
+	result := queue.Result{
+		Throughput: throughput, Jobs: jobs, Response: response, LossProbability: max(0, 1-throughput/r.graph.Classes[0].ArrivalRate),
+		Wait: meanOnly(unknown), QueueLength: unknown, WaitProbability: unknown,
 	}
-	if spec.NameOf(s) != "" {
-		metrics[spec.Prefix(spec.NameOf(s))+"response_time"] = response.Mean
-		if n.Loses {
-			metrics[spec.Prefix(spec.NameOf(s))+"loss_probability"] = loss
-		}
+	r.addJobs(&solution, "", result, ask)
+	r.addJobs(&solution, r.graph.Classes[0].Name, result, ask)
+	at := spec.Prefix(spec.NameOf(s))
+	solution.Metrics[at+"response_time"] = response.Mean
+	if r.graph.Loses {
+		solution.Metrics[at+"loss_probability"] = result.LossProbability
 	}
 	return solution
 }
 
 func meanOnly(mean float64) queue.Time { return queue.Time{Mean: mean, M2: math.NaN()} }
 
-// addStation adds the figures of a station, at which a result describes all copies together.
-func (n *layout) addStation(s model.Solution, station *compile.Station, r queue.Result) {
-	for _, class := range slices.Compact([]string{"", spec.Prefix(n.Classes[0].Name)}) {
+// addVisits adds the figures of a station, at which a result describes all copies together.
+func (r *routing) addVisits(s model.Solution, station *compile.Station, found queue.Result) {
+	for _, class := range slices.Compact([]string{"", spec.Prefix(r.graph.Classes[0].Name)}) {
 		at := spec.Prefix(station.Name) + class
-		s.Metrics[at+"throughput"], s.Metrics[at+"jobs"] = r.Throughput, r.Jobs
-		s.Metrics[at+"utilization"], s.Metrics[at+"queue_length"] = r.Utilization, r.QueueLength
-		s.Metrics[at+"response_time"], s.Metrics[at+"wait_time"] = r.Response.Mean, r.Wait.Mean
+		s.Metrics[at+"throughput"], s.Metrics[at+"jobs"] = found.Throughput, found.Jobs
+		s.Metrics[at+"utilization"], s.Metrics[at+"queue_length"] = found.Utilization, found.QueueLength
+		s.Metrics[at+"response_time"], s.Metrics[at+"wait_time"] = found.Response.Mean, found.Wait.Mean
 		if station.Limit > 0 {
-			s.Metrics[at+"loss_probability"] = r.LossProbability
+			s.Metrics[at+"loss_probability"] = found.LossProbability
 		}
 	}
 }
 
-func (n *layout) forkFormula(f *spec.Fork) (solve solver, unfit string) {
+func (r *routing) forkFormula(f *spec.Fork) (solve solver, unfit string) {
 	var stations []*compile.Station
 	var means []float64
 	for _, branch := range f.Branches {
-		at, v, service := n.soleVisit(branch)
-		if !n.isMM1(at, service) || at.Copies > 1 || v.Replicas > 1 || slices.Contains(stations, at) {
+		at, service := r.soleVisit(0, branch)
+		if !r.isMM1(at, service) || at.Copies > 1 || slices.Contains(stations, at) {
 			return nil, "covers a fork only if each branch is one visit to an M/M/1 station of its own"
 		}
 		stations, means = append(stations, at), append(means, service.Mean())
 	}
 	switch {
 	case f.Join == 1 && f.Cancel || len(stations) == 1:
-		return n.raceFormula(f, stations, means), ""
+		return r.raceFormula(f, stations, means), ""
 	case len(stations) > 2 || means[0] != means[1]:
 		return nil, "covers a fork only with two equal branches, or with join: 1 and cancel: true"
 	}
-	rate := n.Classes[0].ArrivalRate
+	rate := r.graph.Classes[0].ArrivalRate
 	return func(_ context.Context, ask model.Query) (model.Solution, error) {
 		first, both, err := queue.ForkJoin{ArrivalRate: rate, Service: means[0]}.Solve()
 		each, errEach := queue.MMc{ArrivalRate: rate, Service: means[0], Servers: 1}.Solve()
 		response := [...]float64{1: first, 2: both}[f.Join]
-		solution := n.ofStep(f, rate, rate*response, meanOnly(response), ask)
+		solution := r.ofStep(f, rate, rate*response, meanOnly(response), ask)
 		for _, at := range stations {
-			n.addStation(solution, at, each)
+			r.addVisits(solution, at, each)
 		}
 		return solution, cmp.Or(err, errEach)
 	}, ""
@@ -125,34 +156,34 @@ func (n *layout) forkFormula(f *spec.Fork) (solve solver, unfit string) {
 
 // raceFormula solves a fork whose first branch to finish cancels the rest. All stations
 // then hold the same jobs, and work as one M/M/1 queue at the sum of their rates.
-func (n *layout) raceFormula(f *spec.Fork, stations []*compile.Station, means []float64) solver {
-	rate, capacity := n.Classes[0].ArrivalRate, 0.0
+func (r *routing) raceFormula(f *spec.Fork, stations []*compile.Station, means []float64) solver {
+	rate, capacity := r.graph.Classes[0].ArrivalRate, 0.0
 	for _, mean := range means {
 		capacity += 1 / mean
 	}
 	return func(_ context.Context, ask model.Query) (model.Solution, error) {
-		r, err := queue.MMc{ArrivalRate: rate, Service: 1 / capacity, Servers: 1}.Solve()
-		solution := n.ofStep(f, rate, r.Jobs, r.Response, ask)
+		each, err := queue.MMc{ArrivalRate: rate, Service: 1 / capacity, Servers: 1}.Solve()
+		solution := r.ofStep(f, rate, each.Jobs, each.Response, ask)
 		for i, at := range stations {
-			r.Throughput = rate / means[i] / capacity
-			n.addStation(solution, at, r)
+			each.Throughput = rate / means[i] / capacity
+			r.addVisits(solution, at, each)
 		}
 		return solution, err
 	}
 }
 
-func (n *layout) replicasFormula(v *spec.Visit) (solve solver, unfit string) {
-	at, _, service := n.soleVisit([]spec.Step{v})
-	if !n.isMM1(at, service) {
+func (r *routing) replicasFormula(v *spec.Visit) (solve solver, unfit string) {
+	at, service := r.soleVisit(0, []spec.Step{&spec.Visit{Station: v.Station, Service: v.Service}})
+	if !r.isMM1(at, service) || at.SharesLine {
 		return nil, "covers replicas only on copies of an M/M/1 station"
 	}
-	rate := n.Classes[0].ArrivalRate
+	rate := r.graph.Classes[0].ArrivalRate
 	return func(_ context.Context, ask model.Query) (model.Solution, error) {
 		q := queue.Redundant{ArrivalRate: rate, Service: service.Mean(), Servers: at.Copies, Replicas: v.Replicas}
 		response, err := q.ResponseTime()
-		solution := n.ofStep(v, rate, rate*response, meanOnly(response), ask)
+		solution := r.ofStep(v, rate, rate*response, meanOnly(response), ask)
 		replicas, busy := float64(v.Replicas)*rate*response, rate*service.Mean()
-		n.addStation(solution, at, queue.Result{
+		r.addVisits(solution, at, queue.Result{
 			Throughput: rate, Jobs: replicas, Utilization: busy / float64(at.Copies), QueueLength: replicas - busy,
 			Response: meanOnly(response), Wait: meanOnly(math.NaN()),
 		})
@@ -160,25 +191,28 @@ func (n *layout) replicasFormula(v *spec.Visit) (solve solver, unfit string) {
 	}, ""
 }
 
-func (n *layout) timeoutFormula(t *spec.Try) (solve solver, unfit string) {
-	at, v, service := n.soleVisit(t.Steps)
+func (r *routing) timeoutFormula(t *spec.Try) (solve solver, unfit string) {
+	at, service := r.soleVisit(0, t.Steps)
 	switch {
-	case t.Attempts > 1 || t.Timeout.IsZero() || !t.Timeout.IsConstant() && !t.Timeout.IsExponential():
-		return nil, "covers try only with one attempt, and a constant or exponential timeout"
-	case at == nil || at.Discipline != resource.FCFS || at.Copies > 1 || !service.IsExponential():
+	case t.Attempts > 1 || t.Breaker.Failures > 0 || t.Timeout.IsZero() || !t.Timeout.IsConstant() && !t.Timeout.IsExponential():
+		return nil, "covers try only with one attempt, no breaker, and a constant or exponential timeout"
+	case !isMc(at, service) || at.Copies > 1:
 		return nil, "covers a timeout only around one visit to an fcfs station with exponential service"
 	}
-	q, _ := n.queueAt(compile.StationClass{Station: n.Number(v.Station), Class: 0}, service)
+	q, _ := r.queueAt(compile.StationClass{Station: r.graph.Number(at.Name)}, service)
 	timed, unfit := timedQueue(q, queue.Timeout{Mean: t.Timeout.Mean(), Constant: t.Timeout.IsConstant()}, t.Cancel)
+	if unfit != "" {
+		return nil, unfit
+	}
 	return func(_ context.Context, ask model.Query) (model.Solution, error) {
-		r, err := timed()
+		found, err := timed()
 		if err != nil {
 			return model.Solution{}, err
 		}
-		solution := n.ofStep(t, r.Successes, r.Outstanding, r.Response, ask)
-		n.addStation(solution, at, r.Queue)
+		solution := r.ofStep(t, found.Successes, found.Outstanding, found.Response, ask)
+		r.addVisits(solution, at, found.Queue)
 		return solution, nil
-	}, unfit
+	}, ""
 }
 
 func timedQueue(q theory.Queue, timeout queue.Timeout, cancel bool) (solve func() (queue.Timed, error), unfit string) {

@@ -1,4 +1,4 @@
-package multiclass
+package network
 
 import "slices"
 
@@ -47,12 +47,19 @@ func (s Station) title() string {
 
 func (r *rules) deniesChain(station int) string {
 	n, s, stages := r.Network, r.Stations[station], r.at[station]
-	if s.Discipline == PS && r.canHold(station) {
+	switch {
+	case s.Discipline == PS && r.canHold(station):
 		return "is ps, so a blocked job has no server to hold there"
+	case s.Batching.Max > 0 && (s.breaks() || r.canHold(station)):
+		return "serves in batches, which can break down or be blocked"
+	case r.shares[station] && (s.Discipline == PS || s.Discipline == Preemptive || s.Batching.Max > 0 || s.Limit > 0):
+		return "is picked if first free, and so must not be ps, preempt, serve in batches or have a limit"
+	case r.shares[station] && (s.breaks() || s.copies() > 1):
+		return "is picked if first free, and has breakdowns or copies"
 	}
 	takesTime := slices.ContainsFunc(stages, func(k int) bool { return n.Stages[k].Service.Mean > 0 })
 	// A visit of no length is skipped, which is right only where nothing can hold it up.
-	neverWaits := !takesTime || s.Discipline == PS || s.Discipline == Delay
+	neverWaits := (!takesTime || s.Discipline == PS || s.Discipline == Delay) && s.Batching.Max == 0 && !r.shares[station]
 	skippable := neverWaits && s.Limit == 0 && !s.breaks() && !r.blocking && (s.copies() == 1 || s.Balance != RoundRobin)
 	for _, k := range stages {
 		switch stage := n.Stages[k]; {
@@ -96,7 +103,11 @@ func (n Network) hasInstantLoop() bool {
 }
 
 // States returns about how many states the chain of a [Network.Markovian] network has,
-// without building it. It counts the ways to arrange the jobs, and stops once above enough.
+// without building it. It counts the ways to arrange the jobs, and stops once above enough. It returns 0
+// if routes that depend on the state may rule out most of those.
 func (n Network) States(enough int) float64 {
+	if slices.ContainsFunc(n.Stages, func(s Stage) bool { return s.Chance != nil || s.waitsAtAll() }) {
+		return 0
+	}
 	return newRules(n).countStates(float64(enough))
 }

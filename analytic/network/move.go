@@ -1,6 +1,10 @@
-package multiclass
+package network
 
-import "slices"
+import (
+	"cmp"
+	"context"
+	"slices"
+)
 
 // A move follows one event through all that it sets off at the same instant.
 //
@@ -9,14 +13,17 @@ import "slices"
 type move struct {
 	*rules
 	*state
+	ctx         context.Context
 	probability float64
 	marks       []mark
 	err         error
-	plays       int // of all events so far
+	// plays counts those of all events so far, up to mostPlays.
+	plays, mostPlays int
 
 	choices    []choice
 	made       int // choices so far in this play
 	restarting bool
+	spentTime  bool // whether the job that is moving has
 }
 
 type choice struct{ taken, options int }
@@ -32,7 +39,9 @@ type outcome int8
 const (
 	completed outcome = iota
 	dropped
+	droppedLate // as well as dropped, if the job has spent time
 	abandoned
+	batched   // a whole batch is served, at the stage of its first job
 	succeeded // the whole job, at its last stage
 	outcomes
 )
@@ -43,7 +52,12 @@ func (m *move) play(from *state, event, done func()) {
 	for more := true; more && m.err == nil; more = m.advance() {
 		m.copyFrom(from)
 		m.probability, m.marks, m.made = 1, m.marks[:0], 0
-		m.plays++
+		if m.plays++; m.plays%4096 == 0 {
+			m.err = m.ctx.Err()
+		}
+		if m.plays > m.mostPlays {
+			m.err = tooLarge("the Markov chain has more than the limit of %d transitions; simulate it instead", maxTransitions)
+		}
 		event()
 		m.normalise(m.state)
 		done()
@@ -93,46 +107,28 @@ func (m *move) choose(options int, weight func(option int) float64) int {
 
 func (m *move) mark(what outcome, stage int) { m.marks = append(m.marks, mark{what, stage}) }
 
-const ended = -1
-
-// route returns the stage after one that is over, or ended.
-func (m *move) route(stage int) int {
-	m.mark(completed, stage)
-	next := m.Stages[stage].Next
-	taken := m.choose(len(next)+1, func(option int) float64 {
-		if option == len(next) {
-			return m.exits[stage]
-		}
-		return next[option].Probability
-	})
-	if taken == len(next) {
-		m.mark(succeeded, stage)
-		return ended
-	}
-	return next[taken].To
+// must returns a value, and keeps its error for the end of the event.
+func (m *move) must(x float64, err error) float64 {
+	m.err = cmp.Or(m.err, err)
+	return x
 }
 
-// onward passes the stages that take no time, from this one on.
-func (m *move) onward(stage int) int {
-	for stage != ended && m.instant[stage] {
-		stage = m.route(stage)
+func (m *move) drop(stage int) {
+	m.mark(dropped, stage)
+	if m.spentTime {
+		m.mark(droppedLate, stage)
 	}
-	return stage
 }
 
 // arrive brings in one job of an open class.
 func (m *move) arrive(class int) {
-	if stage := m.onward(m.Classes[class].Entry); stage != ended {
-		if at := m.pickCopy(stage); m.full(m.state, at) {
-			m.mark(dropped, stage)
-		} else {
-			m.admit(stage, at)
-		}
-	}
+	m.spentTime = false
+	m.send(m.onward(m.Classes[class].Entry), outsideNetwork, 0)
 }
 
 // begin starts a client's job.
 func (m *move) begin(class int) {
+	m.spentTime = false
 	if !m.send(m.onward(m.Classes[class].Entry), nowhere, 0) {
 		m.end(class)
 	}
@@ -159,12 +155,19 @@ func (m *move) send(stage, from, after int) bool {
 	if stage == ended {
 		return false
 	}
+	if s := &m.Stages[stage]; s.waitsAtAll() {
+		m.admit(stage, m.sharedLine)
+		for _, route := range s.Next {
+			m.serve(m.first[m.Stages[route.To].Station])
+		}
+		return true
+	}
 	at := m.pickCopy(stage)
 	switch {
 	case !m.full(m.state, at):
 		m.admit(stage, at)
-	case !m.station(at).Blocks:
-		m.mark(dropped, stage)
+	case !m.station(at).Blocks || from == outsideNetwork:
+		m.drop(stage)
 		return false
 	case from == nowhere:
 		m.places[at].blocked = append(m.places[at].blocked, waiter{stage: stage, from: nowhere, count: 1})
@@ -180,18 +183,39 @@ func (m *move) send(stage, from, after int) bool {
 func (m *move) complete(at, index int) {
 	stage := m.places[at].line[index].stage
 	m.places[at].remove(index)
-	next, station := m.route(stage), m.stationOf[at]
-	for next != ended && m.Stages[next].Station == Junction {
+	m.leave(at, stage)
+}
+
+// completeBatch ends the service of the batch that a group leads. Its jobs go on in their order.
+func (m *move) completeBatch(at, index int) {
+	m.mark(batched, m.places[at].line[index].stage)
+	var stages []int
+	for range m.places[at].line[index].leads {
+		stages = append(stages, m.places[at].line[index].stage)
+		m.places[at].remove(index)
+	}
+	for _, stage := range stages {
+		m.leave(at, stage)
+	}
+}
+
+// leave sends on a job that a place has served.
+func (m *move) leave(at, stage int) {
+	m.spentTime = true
+	next, from := m.route(stage), at
+	for next != ended && m.Stages[next].straight() {
 		next = m.route(next)
 	}
-	if next != ended && m.Stages[next].Station == station && !m.instant[next] { // it keeps its place
+	switch {
+	case next == ended:
+	case m.instant[next]: // it lets go of its server first
+		m.refill(at)
+		next, from = m.onward(next), nowhere
+	case m.Stages[next].Station == m.stationOf[at]: // it keeps its place
 		m.serve(at)
 		m.admit(next, at)
 		return
-	}
-	next = m.onward(next)
-	from := at
-	if m.station(at).Aside {
+	case m.station(at).Aside:
 		from = nowhere
 	}
 	goesOn := m.send(next, from, stage)
@@ -237,42 +261,10 @@ func (m *move) refill(at int) {
 
 func (m *move) admit(stage, at int) {
 	p := &m.places[at]
-	p.line = append(p.line, group{stage, waiting, 1})
+	if m.shares[m.stationOf[at]] {
+		p = &m.places[m.sharedLine]
+	}
+	p.line = append(p.line, group{stage: stage, status: waiting, count: 1})
 	p.jobs++
 	m.serve(at)
-}
-
-// pickCopy returns the place that a job for a stage is sent to.
-func (m *move) pickCopy(stage int) int {
-	station := m.Stages[stage].Station
-	s, first := &m.Stations[station], m.first[station]
-	if s.Copies <= 1 {
-		return first
-	}
-	if s.Balance == RoundRobin {
-		turn := m.turns[station]
-		m.turns[station] = (turn + 1) % s.Copies
-		return first + turn
-	}
-	copies := m.places[first : first+s.Copies]
-	return first + m.choose(s.Copies, func(option int) float64 {
-		var emptier, equal, fuller float64
-		for i := range copies {
-			switch difference := copies[i].jobs - copies[option].jobs; {
-			case difference < 0:
-				emptier++
-			case difference > 0:
-				fuller++
-			case i != option:
-				equal++
-			}
-		}
-		switch {
-		case s.Balance == TwoChoices: // the pairs that it wins
-			return fuller + equal/2
-		case s.Balance == LeastBusy && emptier > 0:
-			return 0
-		}
-		return 1
-	})
 }

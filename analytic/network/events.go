@@ -1,6 +1,7 @@
-package multiclass
+package network
 
 import (
+	"context"
 	"maps"
 	"slices"
 )
@@ -19,8 +20,8 @@ type explorer struct {
 	count func(rate float64, m mark)
 }
 
-func newExplorer(r *rules) *explorer {
-	return &explorer{move: move{rules: r, state: r.newState()}, from: r.newState()}
+func newExplorer(ctx context.Context, r *rules) *explorer {
+	return &explorer{move: move{ctx: ctx, mostPlays: maxTransitions, rules: r, state: r.newState()}, from: r.newState()}
 }
 
 // start returns the key of the state at time 0.
@@ -38,7 +39,15 @@ func (e *explorer) start() (key []byte) {
 			current.decode(key)
 		}
 	}
-	return key
+	return e.withBatches(key)
+}
+
+// withBatches returns the key of a state once its batches have formed.
+func (e *explorer) withBatches(key []byte) []byte {
+	e.decode(key)
+	e.formBatches()
+	e.normalise(e.state)
+	return e.encode(nil)
 }
 
 // explore goes through the events of the state e.from.
@@ -63,11 +72,19 @@ func (e *explorer) explore() {
 }
 
 func (e *explorer) exploreLine(at int) {
-	share := e.share(e.from, at)
+	if len(e.from.places[at].line) == 0 {
+		return
+	}
+	s, pace := e.station(at), e.share(e.from, at)
+	if s.Speed != nil {
+		pace *= e.must(s.speed(e.from.places[at].jobs + e.sharedAt(e.from, e.stationOf[at])))
+	}
 	for i, g := range e.from.places[at].line {
 		switch stage := &e.Stages[g.stage]; {
-		case g.status == serving:
-			e.happen(float64(g.count)*share/stage.Service.Mean, func() { e.complete(at, i) })
+		case g.leads > 0:
+			e.happen(pace/stage.Service.Mean/e.must(factor(s.Batching.Scale, g.leads, s.Name)), func() { e.completeBatch(at, i) })
+		case g.status == serving && s.Batching.Max == 0:
+			e.happen(float64(g.count)*pace/stage.Service.Mean, func() { e.complete(at, i) })
 		case e.impatient(g):
 			e.happen(float64(g.count)/stage.Patience.Mean, func() { e.abandon(at, i) })
 		}
@@ -76,7 +93,7 @@ func (e *explorer) exploreLine(at int) {
 
 func (e *explorer) exploreServers(at int) {
 	if s := e.station(at); s.breaks() {
-		e.happen(float64(e.working(e.from, at))/s.Every.Mean, func() { e.fail(at) })
+		e.happen(float64(e.working(e.from, at))/s.Every.Mean, func() { e.breakDown(at) })
 		e.happen(float64(e.from.places[at].broken)/s.Repair.Mean, func() { e.repair(at) })
 	}
 	for i, w := range e.from.places[at].blocked {
@@ -94,10 +111,10 @@ func (e *explorer) exploreServers(at int) {
 }
 
 func (e *explorer) happen(rate float64, event func()) {
-	if rate == 0 {
+	if rate == 0 || e.err != nil {
 		return
 	}
-	e.play(e.from, event, func() {
+	e.play(e.from, func() { event(); e.formBatches() }, func() {
 		e.report(rate * e.probability)
 		if e.reach != nil {
 			e.key = e.encode(e.key[:0])
@@ -154,7 +171,7 @@ func (e *explorer) batch(class int) {
 		}
 		for _, key := range slices.Sorted(maps.Keys(law)) {
 			if e.reach != nil && goesOn < 1 {
-				e.reach(rate*(1-goesOn)*law[key], []byte(key))
+				e.reach(rate*(1-goesOn)*law[key], e.withBatches([]byte(key)))
 			}
 		}
 		rate *= goesOn

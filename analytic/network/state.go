@@ -1,4 +1,4 @@
-package multiclass
+package network
 
 import (
 	"cmp"
@@ -10,7 +10,7 @@ import (
 // kept as one group, so its size does not grow with a long queue of one stage.
 type state struct {
 	thinking []int   // by class
-	turns    []int   // by station: the copy that round-robin takes next
+	turns    []int   // by station, then balancer: what round-robin takes next
 	places   []place // every copy of every station
 }
 
@@ -38,6 +38,7 @@ type group struct {
 	stage  int
 	status status
 	count  int
+	leads  int // the size of the batch in service that starts with this group, or 0
 }
 
 // A waiter is a number of blocked jobs.
@@ -49,7 +50,11 @@ type waiter struct {
 	count  int
 }
 
-const nowhere = -1
+// Where a job comes from, if not from a place.
+const (
+	nowhere        = -1
+	outsideNetwork = -2 // it has just arrived, and so cannot wait for room
+)
 
 func (s *state) copyFrom(other *state) {
 	copy(s.thinking, other.thinking)
@@ -76,7 +81,7 @@ func (p *place) shift(at int, to status, last bool) {
 		return
 	}
 	g.count--
-	one := group{g.stage, to, 1}
+	one := group{stage: g.stage, status: to, count: 1}
 	if last {
 		at++
 	}
@@ -100,7 +105,7 @@ func (p *place) remove(at int) {
 func (p *place) joinNeighbours() {
 	line := p.line[:0]
 	for _, g := range p.line {
-		if last := len(line) - 1; last >= 0 && line[last].stage == g.stage && line[last].status == g.status {
+		if last := len(line) - 1; last >= 0 && line[last].stage == g.stage && line[last].status == g.status && g.leads == 0 {
 			line[last].count += g.count
 		} else {
 			line = append(line, g)
@@ -131,7 +136,7 @@ func (w waiter) fields() [5]int {
 }
 
 func compareGroups(a, b group) int {
-	return cmp.Or(int(a.status-b.status), a.stage-b.stage, a.count-b.count)
+	return cmp.Or(int(a.status-b.status), a.stage-b.stage, a.count-b.count, a.leads-b.leads)
 }
 
 // comparePlaces orders copies of one station, the fullest first.
@@ -176,7 +181,10 @@ func (s *state) encode(key []byte) []byte {
 		}
 		for _, g := range p.line {
 			put(3*g.stage + int(g.status))
-			put(g.count)
+			put(2*g.count + min(1, g.leads))
+			if g.leads > 0 {
+				put(g.leads)
+			}
 		}
 	}
 	return key
@@ -212,8 +220,11 @@ func (s *state) decode(key []byte) {
 			}
 		}
 		for range header / 2 {
-			kind := get()
-			g := group{kind / 3, status(kind % 3), get()}
+			kind, count := get(), get()
+			g := group{stage: kind / 3, status: status(kind % 3), count: count / 2}
+			if count%2 == 1 {
+				g.leads = get()
+			}
 			p.line = append(p.line, g)
 			p.jobs += g.count
 			if g.status == serving {

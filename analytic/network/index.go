@@ -1,4 +1,4 @@
-package multiclass
+package network
 
 import (
 	"bytes"

@@ -1,8 +1,7 @@
-package multiclass
+package network
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -35,8 +34,8 @@ func (n Network) Markov(ctx context.Context, progress Progress) (Solution, error
 	if progress == nil {
 		progress = func(string, int64, int64) {}
 	}
-	c := &chain{explorer: newExplorer(newRules(n)), states: newIndex(), progress: progress}
-	generator, err := c.build(ctx)
+	c := &chain{explorer: newExplorer(ctx, newRules(n)), states: newIndex(), progress: progress}
+	generator, err := c.build()
 	if err != nil {
 		return Solution{}, err
 	}
@@ -47,7 +46,7 @@ func (n Network) Markov(ctx context.Context, progress Progress) (Solution, error
 	if err != nil {
 		return Solution{}, err
 	}
-	return c.measure(ctx, law)
+	return c.measure(law)
 }
 
 var errTooManyStates = tooLarge("the Markov chain has more than the limit of %d states; simulate it instead", MaxStates)
@@ -59,7 +58,7 @@ type chain struct {
 }
 
 // build finds every state that can be reached, breadth first.
-func (c *chain) build(ctx context.Context) (*markov.Chain, error) {
+func (c *chain) build() (*markov.Chain, error) {
 	var builder markov.Builder
 	from := 0
 	builder.Add(0, 0, 0)
@@ -71,10 +70,6 @@ func (c *chain) build(ctx context.Context) (*markov.Chain, error) {
 		switch {
 		case c.states.len() > MaxStates || len(c.states.keys) > maxKeyBytes:
 			return nil, errTooManyStates
-		case c.plays > maxTransitions:
-			return nil, tooLarge("the Markov chain has more than the limit of %d transitions; simulate it instead", maxTransitions)
-		case ctx.Err() != nil:
-			return nil, ctx.Err()
 		case from%8192 == 0:
 			c.progress("listing states", int64(from), 0)
 		}
@@ -95,19 +90,19 @@ func (c *chain) deadlock(places []int) error {
 	for _, at := range places {
 		names = append(names, c.station(at).Name)
 	}
-	return fmt.Errorf("%w: sooner or later there is a deadlock: blocked jobs fill %s, and each waits for room that another holds",
-		analytic.ErrUnstable, strings.Join(slices.Compact(names), " and "))
+	return analytic.Refuse(analytic.ErrUnstable,
+		"sooner or later there is a deadlock: blocked jobs fill %s, and each waits for room that another holds", strings.Join(slices.Compact(names), " and "))
 }
 
 // measure averages over the stationary law.
-func (c *chain) measure(ctx context.Context, law []float64) (Solution, error) {
+func (c *chain) measure(law []float64) (Solution, error) {
 	solution := Solution{make([]ClassSolution, len(c.Classes)), make([]StageSolution, len(c.Stages))}
 	rates, weight := make([][outcomes]float64, len(c.Stages)), 0.0
-	c.reach = nil
+	c.reach, c.plays = nil, 0
 	c.count = func(rate float64, m mark) { rates[m.stage][m.what] += weight * rate }
 	for number := range law {
-		if ctx.Err() != nil {
-			return Solution{}, ctx.Err()
+		if c.err != nil {
+			return Solution{}, c.err
 		}
 		if number%8192 == 0 {
 			c.progress("averaging", int64(number), int64(len(law)))
@@ -119,20 +114,23 @@ func (c *chain) measure(ctx context.Context, law []float64) (Solution, error) {
 		}
 	}
 	timed := slices.Repeat([]bool{true}, len(c.Classes))
-	late := c.afterFirstVisit()
 	for k, stage := range c.Stages {
 		at, class := &solution.Stages[k], &solution.Classes[stage.Class]
 		at.Throughput, at.Dropped, at.Abandoned = rates[k][completed], rates[k][dropped], rates[k][abandoned]
+		at.Batches = rates[k][batched]
 		class.Throughput += rates[k][succeeded]
 		class.Lost += at.Dropped + at.Abandoned
 		class.Jobs += at.Jobs()
 		class.Waiting += at.Waiting + at.Blocked
-		if at.Abandoned > 0 || at.Dropped > 0 && late[k] {
+		if at.Abandoned > 0 || rates[k][droppedLate] > 0 {
 			timed[stage.Class] = false
 		}
 	}
 	for r := range solution.Classes {
 		class := &solution.Classes[r]
+		if class.Throughput+class.Lost == 0 && c.Classes[r].closed() {
+			return Solution{}, analytic.Refuse(analytic.ErrUnstable, "sooner or later, all the clients of a class wait for ever")
+		}
 		class.ResponseTime, class.WaitTime = math.NaN(), math.NaN()
 		if timed[r] { // Little's law
 			class.ResponseTime, class.WaitTime = class.Jobs/class.Throughput, class.Waiting/class.Throughput
@@ -147,6 +145,9 @@ func (c *chain) countJobs(solution Solution, weight float64) {
 		share := c.share(c.from, at)
 		for _, g := range p.line {
 			jobs, stage := weight*float64(g.count), &solution.Stages[g.stage]
+			if g.status == serving && c.station(at).Batching.Max > 0 {
+				stage.Riding += jobs - weight*float64(min(1, g.leads))
+			}
 			if g.status == serving {
 				stage.Serving += jobs * share
 				stage.Waiting += jobs * (1 - share)
@@ -164,33 +165,4 @@ func (c *chain) countJobs(solution Solution, weight float64) {
 			}
 		}
 	}
-}
-
-// afterFirstVisit marks the stages at which a job that has spent time can be turned away.
-func (c *chain) afterFirstVisit() []bool {
-	late := make([]bool, len(c.Stages))
-	type passage struct{ from, through int } // a station, and a stage that takes no time
-	seen := map[passage]bool{}
-	var follow func(from int, at Stage)
-	follow = func(from int, at Stage) {
-		for _, route := range at.Next {
-			switch to, way := c.Stages[route.To], (passage{from, route.To}); {
-			case !c.instant[route.To]:
-				late[route.To] = late[route.To] || to.Station != from // it keeps its place at its own
-			case seen[way]:
-			case to.Station == Junction:
-				seen[way] = true
-				follow(from, to)
-			default:
-				seen[way] = true
-				follow(to.Station, to)
-			}
-		}
-	}
-	for k, stage := range c.Stages {
-		if !c.instant[k] {
-			follow(stage.Station, stage)
-		}
-	}
-	return late
 }

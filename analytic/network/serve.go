@@ -1,11 +1,17 @@
-package multiclass
+package network
 
 import "slices"
 
 // serve starts every job that can start at a place.
 func (m *move) serve(at int) {
 	p, discipline, working := &m.places[at], m.station(at).Discipline, m.working(m.state, at)
-	if discipline == PS && working > 0 {
+	switch {
+	case m.shares[m.stationOf[at]]:
+		m.serveShared(at)
+		return
+	case at == m.sharedLine || m.station(at).Batching.Max > 0: // batches form when all else has happened
+		return
+	case discipline == PS && working > 0:
 		for i := range p.line {
 			p.line[i].status = serving
 		}
@@ -13,7 +19,7 @@ func (m *move) serve(at int) {
 		return
 	}
 	for p.serving < p.jobs-p.held {
-		next := m.nextInLine(at, p.serving < working)
+		next := m.nextInLine(p.line, discipline, p.serving < working)
 		if p.serving >= working {
 			last := m.lastInService(at)
 			if discipline != Preemptive || last < 0 || m.level(p.line[last].stage) <= m.level(p.line[next].stage) {
@@ -26,9 +32,55 @@ func (m *move) serve(at int) {
 	}
 }
 
+// serveShared gives the free servers of a place the jobs in the shared line that wait for it.
+func (m *move) serveShared(at int) {
+	for p, shared := &m.places[at], &m.places[m.sharedLine]; p.serving < m.working(m.state, at); {
+		var line []group
+		var indices []int
+		for i, g := range shared.line {
+			if g.stage = m.stageAt(g.stage, m.stationOf[at]); g.stage >= 0 {
+				line, indices = append(line, g), append(indices, i)
+			}
+		}
+		if line == nil {
+			return
+		}
+		next := m.nextInLine(line, m.station(at).Discipline, true)
+		if junction := shared.line[indices[next]].stage; junction != line[next].stage {
+			m.mark(completed, junction)
+		}
+		shared.remove(indices[next])
+		p.line = append(p.line, group{stage: line[next].stage, status: serving, count: 1})
+		p.jobs, p.serving = p.jobs+1, p.serving+1
+	}
+}
+
+// formBatches starts every batch that can start.
+func (m *move) formBatches() {
+	for _, at := range m.batchers {
+		p, s, busy := &m.places[at], m.station(at), 0
+		for i, left := 0, 0; i < len(p.line); i++ {
+			g := &p.line[i]
+			if g.status == waiting && left == 0 && busy < s.Servers && p.jobs-p.serving >= s.Batching.Min {
+				g.leads = min(s.Batching.Max, p.jobs-p.serving)
+				left = g.leads
+			}
+			busy += min(1, g.leads)
+			if left == 0 {
+				continue
+			}
+			behind := group{stage: g.stage, status: waiting, count: g.count - left}
+			g.status, g.count = serving, min(g.count, left)
+			p.serving, left = p.serving+g.count, left-g.count
+			if behind.count > 0 {
+				p.line = slices.Insert(p.line, i+1, behind)
+			}
+		}
+	}
+}
+
 // nextInLine returns the waiting group whose turn it is. Chance is asked only if it will start.
-func (m *move) nextInLine(at int, starts bool) int {
-	line, discipline := m.places[at].line, m.station(at).Discipline
+func (m *move) nextInLine(line []group, discipline Discipline, starts bool) int {
 	if discipline == Random && starts {
 		return m.choose(len(line), func(i int) float64 {
 			if line[i].status == serving {
@@ -66,8 +118,8 @@ func (m *move) interrupt(at, index int) {
 	p.shift(index, to, true)
 }
 
-// fail breaks one of a place's working servers.
-func (m *move) fail(at int) {
+// breakDown breaks one of a place's working servers.
+func (m *move) breakDown(at int) {
 	p := &m.places[at]
 	working := m.working(m.state, at)
 	p.broken++
@@ -88,7 +140,7 @@ func (m *move) fail(at int) {
 		if job < g.count {
 			if behind := g.count - job - 1; behind > 0 {
 				p.line[i].count -= behind
-				p.line = slices.Insert(p.line, i+1, group{g.stage, serving, behind})
+				p.line = slices.Insert(p.line, i+1, group{stage: g.stage, status: serving, count: behind})
 			}
 			m.interrupt(at, i)
 			break

@@ -1,8 +1,7 @@
-package multiclass
+package network
 
 import (
 	"cmp"
-	"math"
 	"slices"
 )
 
@@ -18,20 +17,44 @@ type rules struct {
 	// anonymous marks the stations whose copies can trade places.
 	anonymous []bool
 	blocking  bool
+	batchers  []int             // the places that serve in batches
+	turnOf    map[*Balancer]int // in a state's turns
+	// The jobs that wait for any station that FirstFree can pick are in one line, at a place of
+	// its own. shares marks those stations.
+	shares     []bool
+	sharedLine int
 }
 
 func newRules(n Network) *rules {
-	r := &rules{Network: n, at: n.stagesAt()}
+	r := &rules{Network: n, turnOf: map[*Balancer]int{}, shares: make([]bool, len(n.Stations)+1), sharedLine: nowhere}
 	r.blocking = slices.ContainsFunc(n.Stations, func(s Station) bool { return s.Blocks && s.Limit > 0 })
 	for _, s := range n.Stages {
 		r.exits = append(r.exits, s.exit())
 		r.instant = append(r.instant, s.Station == Junction || s.Service.Mean == 0)
+		if _, known := r.turnOf[s.Balancer]; !known && s.Balancer != nil {
+			r.turnOf[s.Balancer] = len(r.shares) + len(r.turnOf)
+		}
+		for _, route := range s.Next {
+			if s.waitsAtAll() {
+				r.shares[n.Stages[route.To].Station] = true
+			}
+		}
 	}
-	for i, s := range n.Stations {
+	if slices.Contains(r.shares, true) {
+		r.Stations = append(slices.Clone(n.Stations), Station{})
+	}
+	r.at = r.stagesAt()
+	for i, s := range r.Stations {
+		for c := 0; c < s.copies() && s.Batching.Max > 0; c++ {
+			r.batchers = append(r.batchers, len(r.stationOf)+c)
+		}
 		r.first = append(r.first, len(r.stationOf))
 		r.stationOf = append(r.stationOf, slices.Repeat([]int{i}, s.copies())...)
 		// A waiter names the place that it holds, so those places must stay where they are.
 		r.anonymous = append(r.anonymous, s.copies() > 1 && s.Balance != RoundRobin && !r.canHold(i))
+	}
+	if len(r.Stations) > len(n.Stations) {
+		r.sharedLine = len(r.stationOf) - 1
 	}
 	return r
 }
@@ -45,9 +68,13 @@ func (r *rules) canHold(station int) bool {
 	for len(stack) > 0 {
 		from := r.Stages[stack[len(stack)-1]]
 		stack = stack[:len(stack)-1]
-		for _, route := range from.Next {
+		next := from.Next
+		if c := r.Classes[from.Class]; c.Ring && from.exit() > 0 {
+			next = append(slices.Clip(next), Route{To: c.Entry})
+		}
+		for _, route := range next {
 			switch to := r.Stages[route.To].Station; {
-			case to == Junction && !seen[route.To]:
+			case r.Stages[route.To].straight() && !seen[route.To]:
 				seen[route.To] = true
 				stack = append(stack, route.To)
 			case to != Junction && to != from.Station && r.Stations[to].Blocks && r.Stations[to].Limit > 0:
@@ -58,18 +85,44 @@ func (r *rules) canHold(station int) bool {
 	return false
 }
 
+func (s *Stage) waitsAtAll() bool { return s.Balancer != nil && s.Balancer.Balance == FirstFree }
+
+// straight reports whether a job passes a stage without letting go of the server that it has just used.
+func (s *Stage) straight() bool { return s.Station == Junction && s.Chance == nil && !s.waitsAtAll() }
+
+// stageAt returns the stage at which a station would serve a job in the shared line, or −1.
+func (r *rules) stageAt(stage, station int) int {
+	s := &r.Stages[stage]
+	if s.Station == station {
+		return stage
+	}
+	for i := 0; i < len(s.Next) && s.Station == Junction; i++ {
+		if r.Stages[s.Next[i].To].Station == station {
+			return s.Next[i].To
+		}
+	}
+	return -1
+}
+
+// sharedAt returns the jobs in the shared line that wait for a station.
+func (r *rules) sharedAt(s *state, station int) (jobs int) {
+	for i := 0; r.shares[station] && i < len(s.places[r.sharedLine].line); i++ {
+		if g := s.places[r.sharedLine].line[i]; r.stageAt(g.stage, station) >= 0 {
+			jobs += g.count
+		}
+	}
+	return jobs
+}
+
 func (r *rules) newState() *state {
-	return &state{make([]int, len(r.Classes)), make([]int, len(r.Stations)), make([]place, len(r.stationOf))}
+	return &state{make([]int, len(r.Classes)), make([]int, len(r.shares)+len(r.turnOf)), make([]place, len(r.stationOf))}
 }
 
 func (r *rules) station(at int) *Station { return &r.Stations[r.stationOf[at]] }
 
 // working returns the servers of a place that can serve.
 func (r *rules) working(s *state, at int) int {
-	if r.station(at).Discipline == Delay {
-		return math.MaxInt
-	}
-	return r.station(at).Servers - s.places[at].broken - s.places[at].held
+	return r.station(at).servers() - s.places[at].broken - s.places[at].held
 }
 
 // share returns the part of a server that each job in service gets.
@@ -98,7 +151,9 @@ func (r *rules) level(stage int) int {
 func (r *rules) normalise(s *state) {
 	for at := range s.places {
 		if p := &s.places[at]; len(p.line) > 1 || len(p.blocked) > 0 {
-			r.order(p, r.station(at))
+			if at != r.sharedLine && r.station(at).Batching.Max == 0 {
+				r.order(p, r.station(at))
+			}
 			p.joinNeighbours()
 		}
 	}

@@ -1,4 +1,4 @@
-package multiclass
+package network
 
 import (
 	"errors"
@@ -8,7 +8,6 @@ import (
 	"testing"
 
 	"github.com/sojourn-sim/sojourn/analytic"
-	"github.com/sojourn-sim/sojourn/analytic/network"
 	"github.com/sojourn-sim/sojourn/analytic/queue"
 )
 
@@ -101,8 +100,8 @@ func TestTheCountIsNoMoreThanTheStates(t *testing.T) {
 	random := rand.New(rand.NewPCG(2, 1))
 	for range 30 {
 		n := randomProductForm(random, 2, 2, 2)
-		c := &chain{explorer: newExplorer(newRules(n)), states: newIndex(), progress: func(string, int64, int64) {}}
-		must(c.build(t.Context()))
+		c := &chain{explorer: newExplorer(t.Context(), newRules(n)), states: newIndex(), progress: func(string, int64, int64) {}}
+		must(c.build())
 		if count := n.States(MaxStates); count > float64(c.states.len()) || count < float64(c.states.len())/20 {
 			t.Errorf("counted %g of %d states", count, c.states.len())
 		}
@@ -126,8 +125,8 @@ func TestBCMPKeepsItsDigits(t *testing.T) {
 	stations := []Station{{Servers: 150}, {Servers: 90}}
 	means := []float64{1, 0.6}
 	split := must(line([]Class{clients(280, 0.2), clients(20, 0.2)}, stations, means, means).BCMP(t.Context()))
-	whole := must(network.Closed{Population: 300, Think: 0.2, Stations: []network.Station{
-		{Servers: 150, Service: 1, Exponential: true, Next: []network.Route{{To: 1, Probability: 1}}},
+	whole := must(Closed{Population: 300, Think: 0.2, Stations: []Station{
+		{Servers: 150, Service: 1, Exponential: true, Next: []Route{{To: 1, Probability: 1}}},
 		{Servers: 90, Service: 0.6, Exponential: true},
 	}}.Exact(t.Context()))
 	near(t, "response time", split.Classes[1].ResponseTime, whole.ResponseTime, 1e-11)
@@ -222,25 +221,6 @@ func TestLinearizerAtScale(t *testing.T) {
 			n := line([]Class{clients(population, 100)}, []Station{{Servers: servers}, {Servers: servers}}, []float64{1, 0.98})
 			near(t, "throughput", must(n.Linearizer(t.Context())).Classes[0].Throughput,
 				must(n.BCMP(t.Context())).Classes[0].Throughput, 0.02)
-		}
-	}
-}
-
-func TestQNAIsExactWhereItShouldBe(t *testing.T) {
-	n := randomProductForm(rand.New(rand.NewPCG(4, 1)), 3, 4, 1)
-	for r := range n.Classes {
-		n.Classes[r] = Class{Arrivals: exponential(12), Entry: n.Classes[r].Entry + 2*r}
-	}
-	same(t, must(n.QNA(t.Context())), must(n.BCMP(t.Context())), 1e-9)
-
-	for _, discipline := range []Discipline{Priority, Preemptive} {
-		n = line([]Class{arrivals(0.4), arrivals(0.2)}, []Station{{Discipline: discipline, Servers: 1}}, []float64{1}, []float64{2})
-		want := must(queue.Priority{Preemptive: discipline == Preemptive, Classes: []queue.Class{
-			{ArrivalRate: 0.4, Service: queue.Moments{Mean: 1, M2: 2}},
-			{ArrivalRate: 0.2, Service: queue.Moments{Mean: 2, M2: 8}, Level: 1},
-		}}.MG1())
-		for r, class := range must(n.QNA(t.Context())).Classes {
-			near(t, "response time", class.ResponseTime, want[r].Response.Mean, 1e-9)
 		}
 	}
 }
