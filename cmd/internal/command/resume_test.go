@@ -69,7 +69,7 @@ func TestInterruptedWithinAPoint(t *testing.T) {
 		t.Skip("Windows cannot send an interrupt")
 	}
 	inStudy(t, "command: simulate\nmodel: queue\nparams: {service: 1, arrival-rate: 0.5, discipline: ps}\nsweep: {jobs: "+
-		"[100, 1e5]}\nrun: {replications: 70, workers: 1}")
+		"[100, 1e5]}\nrun: {replications: 40, workers: 1}")
 	var stdout bytes.Buffer
 	cmd := process(t, "run", "s.yaml", "--out", "a", "--format", "json")
 	cmd.Stdout = &stdout

@@ -28,8 +28,8 @@ func TestASavedCommandGivesTheSameResults(t *testing.T) {
 			"--seed 3 --seed 4",
 		"solve queue --service 20ms --sweep servers=1..3 --sweep arrival-rate=10/s,20/s --baseline servers=2",
 		"simulate queue --arrival-rate 0.5 --sweep service=1,det:1 --baseline service=1 --precision 10% --workers 1",
-		"simulate queue --arrival-rate 0.5/s --service empirical:data/t.csv --columns b:s --decimal point --jobs 500",
-		"simulate network --file data/net.yaml --jobs 500",
+		"simulate queue --arrival-rate 0.5/s --service empirical:data/t.csv --columns b:s --decimal point --jobs 500 --resamples 3",
+		"simulate network --file data/net.yaml --jobs 500 --resamples 3",
 		"simulate multiserver --trace data/jobs.csv --sweep servers=2,4",
 		"optimize queue --arrival-rate 3 --service 1 --over servers=1..9 --minimize servers --require response_time<=1.2 " +
 			"--require wait_time<=1",
