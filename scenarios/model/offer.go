@@ -12,7 +12,8 @@ type Offer struct {
 	Name string // in full, as in db.servers
 	// Text is the value that a file gives it, if any.
 	Text string
-	*Param
+	// Param is nil for a number that the file names.
+	Param *Param
 }
 
 // Offers replaces the list that [Model.Offers] gives, for a model whose settings come from

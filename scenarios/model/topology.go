@@ -8,10 +8,11 @@ type Topology struct {
 
 // A Place is a station, a pool, or where jobs come from or end.
 type Place struct {
-	Name string
-	Note string // such as "4 servers"
-	// Delay is the mean time that a job spends here, if that is given and not measured.
-	Delay float64
+	Name  string
+	Notes []string // such as "4 servers"
+	// Delay is the mean time that a job spends here, and Rate the most jobs that it lets through in
+	// a unit of time, if these are given and not measured.
+	Delay, Rate float64
 	// Measured says that metrics such as NAME.utilization are of this place.
 	Measured bool
 }

@@ -16,6 +16,7 @@ classes:
   web: {arrival-rate: 1, steps: [{delay: 0.5}, {hold: links, steps: [{name: call, try: [app], timeout: 50}]}]}
   batch: {arrival-schedule: {0: 1, 9: 2}, entry: db, priority: 2}
 pools: {links: 9}
+params: {cap: 3}
 stations:
   app: {service: 0.1, servers: 2, next: {db: 0.5}}
   db: {service: 0.1, for: {web: {service: 0.2}}}
@@ -32,7 +33,7 @@ stations:
 		"web.steps.1.delay": "0.5", "call.timeout": "det:50", "call.attempts": "", "links.size": "9", "load-factor": "",
 		"web.priority": "1", "batch.priority": "2", "batch.arrival-schedule": "0=1,9=2", "app.servers": "2", "app.next.db": "0.5",
 		"db.servers": "1", "db.discipline": "fcfs", "db.limit": "", "db.breakdown.every": "", "db.for.web.service": "0.2",
-		"db.for.batch.service": "",
+		"db.for.batch.service": "", "params.cap": "3", "db.batch.max": "", "call.breaker.open": "", "links.limit": "",
 	}
 	for _, o := range offers {
 		if text, wanted := want[o.Name]; wanted && text == o.Text {

@@ -34,7 +34,7 @@ func topology(n *compile.Graph) model.Topology {
 		}
 		source := model.Place{Name: cmp.Or(c.Name, "arrivals"), Measured: c.Name != ""}
 		if c.Closed() {
-			source.Name, source.Note = cmp.Or(c.Name, "clients"), counted(c.Population, "client")
+			source.Name, source.Notes = cmp.Or(c.Name, "clients"), []string{counted(c.Population, "client")}
 			source.Delay = c.Think.Mean()
 		}
 		start := s.place("class "+c.Name, source)
@@ -83,11 +83,35 @@ func (s *diagram) station(index int) int {
 	if at.Discipline != resource.Delay && (at.Discipline != resource.FCFS || len(s.Classes) > 1) {
 		note += ", " + string(at.Discipline)
 	}
+	notes := []string{note}
 	if at.Copies > 1 {
-		note = fmt.Sprintf("%d copies, %s", at.Copies, note)
+		notes = []string{fmt.Sprintf("%d copies, %s", at.Copies, at.Balance), note + " each"}
 	}
-	return s.place("station "+at.Name, model.Place{Name: at.Name, Note: note, Measured: true})
+	if at.Shares != nil {
+		notes = append(notes, "the busiest copy gets "+cmp.Or(chanceOf(slices.Max(at.Shares)), "all"))
+	}
+	if at.Limit > 0 {
+		notes = append(notes, "room for "+counted(at.Limit, "job"))
+	}
+	if at.Batch.Max > 0 {
+		notes = append(notes, fmt.Sprint("batches of up to ", at.Batch.Max))
+	}
+	if at.HasSpeed() {
+		notes = append(notes, "speed varies")
+	}
+	return s.place("station "+at.Name, model.Place{Name: at.Name, Notes: notes, Measured: true})
 }
+
+func (s *diagram) pool(index int) int {
+	pool := s.Pools[index]
+	notes := []string{fmt.Sprint("a pool of ", pool.Size)}
+	if pool.Limit != nil {
+		notes = append(notes, fmt.Sprintf("%d may wait", *pool.Limit))
+	}
+	return s.place("pool "+pool.Name, model.Place{Name: pool.Name, Notes: notes, Measured: true})
+}
+
+func (s *diagram) failure() int { return s.place("failure", model.Place{Name: "failed"}) }
 
 func (s *diagram) move(m model.Move, label string) {
 	labels, known := s.labels[m]
@@ -107,9 +131,29 @@ func (s *diagram) join(tips []tip, to int) {
 }
 
 // hold says that a job keeps its units of some pools while it is at a place.
-func (s *diagram) hold(pools []int, place int) {
+func (s *diagram) hold(pools []tip, place int) {
 	for _, pool := range pools {
-		s.move(model.Move{From: pool, To: place, Holding: true}, "")
+		s.move(model.Move{From: pool.place, To: place, Holding: true}, pool.label)
+	}
+}
+
+// pass takes the jobs through the place of a step that is no station.
+func (s *diagram) pass(step spec.Step, p model.Place, tips, held []tip) []tip {
+	place := s.place(fmt.Sprintf("%p", step), p)
+	s.join(tips, place)
+	s.hold(held, place)
+	return movedTo(place, tips)
+}
+
+// branches returns the labels of the two ways on from a chance.
+func (s *diagram) branches(c *spec.Chance) (then, otherwise string) {
+	switch condition := s.Chances[c]; {
+	case condition == nil:
+		return chanceOf(c.Probability), chanceOf(1 - c.Probability)
+	case condition.Boolean:
+		return "if " + condition.Text, "else"
+	default:
+		return "chance " + condition.Text, "else"
 	}
 }
 
@@ -123,25 +167,37 @@ func (s *diagram) ofClass(class int, label string) string {
 
 // follow adds the moves of a list of steps, taken while holding some pools, and returns
 // where the job may be after them.
-func (s *diagram) follow(steps []spec.Step, tips []tip, held []int) []tip {
+func (s *diagram) follow(steps []spec.Step, tips, held []tip) []tip {
 	for _, next := range steps {
 		switch next := next.(type) {
 		case *spec.Visit:
 			tips = s.visit(s.Number(next.Station), tips, held)
+		case *spec.VisitAny:
+			before := labelled(tips, string(cmp.Or(next.Balance, spec.AtRandom)))
+			tips = nil
+			for _, station := range next.Stations {
+				tips = append(tips, s.visit(s.Number(station), before, held)...)
+			}
 		case *spec.Pause:
-			pause := s.place(fmt.Sprintf("%p", next), model.Place{Name: cmp.Or(next.Name, "delay"), Delay: next.Time.Mean()})
-			s.join(tips, pause)
-			s.hold(held, pause)
-			tips = movedTo(pause, tips)
+			tips = s.pass(next, model.Place{Name: cmp.Or(next.Name, "delay"), Delay: next.Time.Mean()}, tips, held)
+		case *spec.Throttle:
+			bursts := []string{fmt.Sprint("bursts of ", max(1, next.Burst))}
+			tips = s.pass(next, model.Place{Name: cmp.Or(next.Name, "throttle"), Notes: bursts, Rate: next.Rate}, tips, nil)
+			s.join(labelled(tips, "too fast"), s.failure())
+		case *spec.Fail:
+			s.join(tips, s.failure())
+			tips = nil
 		case *spec.Chance:
-			then := s.follow(next.Steps, labelled(tips, chanceOf(next.Probability)), held)
-			tips = append(then, s.follow(next.Else, labelled(tips, chanceOf(1-next.Probability)), held)...)
+			then, otherwise := s.branches(next)
+			tips = append(s.follow(next.Steps, labelled(tips, then), held), s.follow(next.Else, labelled(tips, otherwise), held)...)
 		case *spec.Repeat:
 			tips = s.follow(next.Steps, labelled(tips, fmt.Sprint("× ", next.Times)), held)
 		case *spec.Hold:
-			pool := s.Pools[s.Number(next.Pool)]
-			place := s.place("pool "+pool.Name, model.Place{Name: pool.Name, Note: fmt.Sprint("a pool of ", pool.Size), Measured: true})
-			tips = s.follow(next.Steps, tips, append(slices.Clip(held), place))
+			pool := tip{place: s.pool(s.Number(next.Pool))}
+			if next.Units > 1 {
+				pool.label = counted(next.Units, "unit")
+			}
+			tips = s.follow(next.Steps, tips, append(slices.Clip(held), pool))
 		case *spec.Fork:
 			before := labelled(tips, "fork")
 			tips = nil
@@ -152,6 +208,9 @@ func (s *diagram) follow(steps []spec.Step, tips []tip, held []int) []tip {
 			if next.Attempts > 1 {
 				tips = labelled(tips, fmt.Sprintf("up to %d tries", next.Attempts))
 			}
+			if next.Breaker.Failures > 0 {
+				s.join(labelled(tips, "breaker open"), s.failure())
+			}
 			tips = s.follow(next.Steps, tips, held)
 		}
 		tips = distinct(tips)
@@ -160,7 +219,7 @@ func (s *diagram) follow(steps []spec.Step, tips []tip, held []int) []tip {
 }
 
 // visit adds a visit and the routes on from it.
-func (s *diagram) visit(station int, tips []tip, held []int) (after []tip) {
+func (s *diagram) visit(station int, tips, held []tip) (after []tip) {
 	s.join(tips, s.station(station))
 	for _, t := range distinct(movedTo(station, tips)) {
 		for _, at := range s.Onward(compile.StationClass{station, t.class}) {

@@ -40,3 +40,30 @@ func TestTheTopologyFollowsRoutesStepsAndPools(t *testing.T) {
 		t.Errorf("moves %q, want %q", got, want)
 	}
 }
+
+func TestTheTopologyShowsPolicies(t *testing.T) {
+	service := dist.Exponential(0.1)
+	system, err := network.New(network.Params{
+		ArrivalRate: 1,
+		Steps: []network.Step{
+			&network.Throttle{Rate: 2},
+			&network.If{Condition: "a.jobs > 4", Steps: []network.Step{&network.Fail{}}},
+			&network.Hold{Pool: "memory", Units: 2, Steps: []network.Step{&network.VisitAny{Stations: []string{"a", "b"}}}},
+		},
+		Pools:    []network.Pool{{Name: "memory", Size: 8}},
+		Stations: []network.Station{{Name: "a", Service: service}, {Name: "b", Service: service}},
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	topology := system.Topology()
+	var got []string
+	for _, m := range topology.Moves {
+		got = append(got, fmt.Sprintf("%s>%s %s", topology.Places[m.From].Name, topology.Places[m.To].Name, m.Label))
+	}
+	for _, want := range []string{"throttle>failed too fast; if a.jobs > 4", "throttle>b else, random", "memory>a 2 units"} {
+		if !slices.Contains(got, want) {
+			t.Errorf("the moves %q lack %q", got, want)
+		}
+	}
+}

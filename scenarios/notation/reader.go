@@ -32,9 +32,6 @@ type Reader struct {
 	Inputs, Notes, Warnings []string
 	// LastChange is the latest time in any schedule that was read.
 	LastChange float64
-	// Written are the settings that such files hold, as a network's does, under the names
-	// by which a later setting replaces them.
-	Written []Setting
 
 	withUnit, bare string // the first value of each sort
 	seconds        bool

@@ -3,12 +3,12 @@ package explore
 import (
 	"context"
 	"fmt"
-	"maps"
+	"os"
 	"slices"
 
 	"github.com/sojourn-sim/sojourn/analytic"
+	"github.com/sojourn-sim/sojourn/cmd/internal/report"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
-	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/validation"
 	"github.com/sojourn-sim/sojourn/validation/experiment"
@@ -21,168 +21,165 @@ var roughRuns = []struct {
 	budget    string
 }{{0.10, "2000000"}, {0.03, "50000000"}}
 
-// A stage says how far an answer has come.
-type stage string
+// A display shows what a stage gave.
+type display func(stage, result, error)
 
-const (
-	theory stage = "theory" // the simulation is to follow
-	rough  stage = "rough"  // a longer simulation is to follow
-	final  stage = "final"
-	// These two end an answer, and have no figures.
-	outOfTime stage = "out of time"
-	replaced  stage = "replaced"
-)
-
-// A result is what a question's jobs gave, in their order.
-type result struct {
-	jobs    []job
-	reports []*validation.Report
-	// system is that of the first point, or nil if it is too unstable to build.
-	system *model.System
-	run    sim.Options
+// answer sends the frames of a question, until the last or the end of ctx. If a file is edited
+// meanwhile it starts again, so that the controls and the figures are of the same file.
+func (e *Explorer) answer(ctx context.Context, q question, send func(frame)) {
+	if q.View == "" {
+		q = e.first
+	}
+	for edited := true; edited && ctx.Err() == nil; {
+		edited = false
+		before := e.stamp()
+		attempt, stop := context.WithCancel(ctx)
+		e.answerOnce(attempt, q, func(f frame) {
+			if edited = edited || e.stamp() != before; edited {
+				stop()
+			} else if ctx.Err() == nil {
+				send(f)
+			}
+		})
+		stop()
+	}
 }
 
-// answer sends the frames of a question, until the last or the end of ctx.
-func (e *Explorer) answer(ctx context.Context, q question, send func(frame)) {
-	e.chooseOptions(ctx, &q)
-	show := func(at stage, r result, err error) {
-		if ctx.Err() == nil {
-			send(e.draw(q, at, r, err))
+// stamp changes when an input does.
+func (e *Explorer) stamp() (stamp string) {
+	for _, path := range e.inputs {
+		if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() {
+			stamp += fmt.Sprintln(info.Size(), info.ModTime())
 		}
 	}
-	jobs, err := e.jobs(&q)
+	return stamp
+}
+
+func (e *Explorer) answerOnce(ctx context.Context, q question, send func(frame)) {
+	f, err := e.newForm()
 	if err != nil {
+		send(frame{Stage: controls, Form: e.describe(q, nil)})
+		send(failed(q, err))
+		return
+	}
+	if q.Values = f.settable(q.Values); q.Pinned != nil {
+		q.Pinned = f.settable(q.Pinned)
+	}
+	wall := f.retreat(&q)
+	send(frame{Stage: controls, Form: e.describe(q, f.controls), Fault: wall})
+	if err := f.checkQuestion(q); err != nil {
+		send(failed(q, err))
+		return
+	}
+	f.chooseOptions(ctx, &q)
+	f.work(ctx, q, func(at stage, r result, err error) { send(f.draw(q, at, r, err)) })
+}
+
+// checkQuestion refuses what is wrong whatever the view.
+func (f *form) checkQuestion(q question) error {
+	if err := f.check(q.Values); err != nil {
+		return err
+	}
+	if q.Pinned != nil && f.refusal(q.Pinned) != nil {
+		return fmt.Errorf("%w: the pinned setting is at fault, so unpin it: %s", analytic.ErrInput, faultOf(f.refusal(q.Pinned)).Message)
+	}
+	isOfDeadline := func(name string) bool { return model.ParseMetricName(name).Metric == model.DeadlineMiss }
+	if slices.ContainsFunc(q.Metrics, isOfDeadline) && q.Values.text(deadline) == "" && (q.View != curve || q.Over != deadline) {
+		return model.Errorf(deadline, "is needed for %s", model.DeadlineMiss)
+	}
+	return report.CheckMetrics(f.Model, q.Metrics)
+}
+
+// work runs a question's commands: theory, the rough runs, and the full one.
+func (f *form) work(ctx context.Context, q question, show display) {
+	commands, err := f.commands(q)
+	var cases []*experiment.Case
+	if err == nil {
+		cases, err = f.cases(ctx, commands)
+	}
+	if err != nil {
+		if option := map[view]string{curve: "sweep", timeline: "every", distribution: "distribution"}[q.View]; option != "" {
+			err = misplaced{err, option} // the settings have passed without it
+		}
 		show(final, result{}, err)
 		return
 	}
-	solved, err := e.run(ctx, jobs, experiment.Solve)
 	verb := experiment.Simulate
-	if err == nil && hasTheory(solved) {
-		verb = experiment.Check
-	}
-	switch {
-	case solved.system != nil && (solved.system.Simulation.Start == nil || solved.system.Incomplete != nil):
-		show(final, solved, err)
-		return
-	case err == nil && slices.ContainsFunc(solved.reports, hasSolution):
-		show(theory, solved, nil)
-	}
-	for _, r := range roughRuns {
-		run := solved.run
-		fixedLength := run.Jobs > 0 || run.Replications > 0 && run.Horizon > 0
-		if solved.system == nil || solved.system.Simulation.Ending == sim.Replay || fixedLength || run.Precision >= r.precision {
-			continue
+	if onlySolved := slices.ContainsFunc(cases, hasNoSimulation); onlySolved || !slices.ContainsFunc(cases, hasNoMethod) {
+		solved, err := f.run(ctx, commands, experiment.Solve)
+		if onlySolved {
+			show(final, solved, err)
+			return
 		}
-		shorter := slices.Clone(jobs)
-		for i, j := range jobs {
-			shorter[i] = j.with(notation.Setting{Name: "precision", Text: number(100*r.precision) + "%"})
-			if run.Budget == 0 {
-				shorter[i] = shorter[i].with(notation.Setting{Name: "budget", Text: r.budget})
-			}
+		drawable := func(p validation.Point) bool {
+			return p.Solutions != nil && (q.View != distribution || p.Distributions != nil)
 		}
-		// Only the full run may say that there is no answer: this one may have been too short.
-		estimated, err := e.run(ctx, shorter, verb)
-		if err == nil && slices.ContainsFunc(estimated.reports, hasSimulation) {
-			show(rough, estimated, nil)
+		if err == nil && solved.any(drawable) {
+			show(theory, solved, nil)
+		}
+		// Where one point is not solved, check would leave it without an answer. A run to a horizon has one under overload too.
+		toHorizon := values(commands[0].Settings).text(horizon) != ""
+		if err == nil && !solved.any(func(p validation.Point) bool { return p.Error != "" && (p.Stable || toHorizon) }) {
+			verb = experiment.Check
 		}
 	}
-	full, err := e.run(ctx, jobs, verb)
+	if len(cases) > 0 {
+		f.runRoughly(ctx, commands, verb, cases[len(cases)-1], show)
+	}
+	full, err := f.run(ctx, commands, verb)
 	show(final, full, err)
 }
 
-// hasTheory reports whether every point that has a steady state was solved. Otherwise check
-// would leave some without an answer.
-func hasTheory(r result) bool {
-	for _, report := range r.reports {
-		if slices.ContainsFunc(report.Points, func(p validation.Point) bool { return p.Stable && p.Error != "" }) {
-			return false
-		}
-	}
-	// A run to a horizon has an answer under overload too.
-	return r.run.Horizon == 0 || !slices.ContainsFunc(r.reports, func(report *validation.Report) bool {
-		return slices.ContainsFunc(report.Points, func(p validation.Point) bool { return p.Error != "" })
-	})
-}
-
-func hasSolution(r *validation.Report) bool {
-	return slices.ContainsFunc(r.Points, func(p validation.Point) bool { return p.Solutions != nil })
-}
-
-func hasSimulation(r *validation.Report) bool {
-	return slices.ContainsFunc(r.Points, func(p validation.Point) bool { return p.Simulation != nil })
-}
-
-// run runs the jobs with a verb. An unstable setting is no error, but a point that says so.
-func (e *Explorer) run(ctx context.Context, jobs []job, verb string) (r result, err error) {
-	for _, j := range jobs {
-		r.jobs = append(r.jobs, j.as(verb))
-	}
-	for _, j := range r.jobs {
-		plan, err := e.plan(ctx, j.spec)
-		if err != nil {
-			return r, err
-		}
-		if c, err := plan.Case(0); err == nil {
-			r.system, r.run = c.System, c.Options.Run
-		}
-		report, err := runPlan(ctx, plan, j.baseline)
-		if err != nil {
-			return r, err
-		}
-		r.reports = append(r.reports, report)
-	}
-	return r, nil
-}
-
-func runPlan(ctx context.Context, plan *experiment.Plan, baseline []notation.Setting) (_ *validation.Report, err error) {
-	runner := experiment.Runner{Plan: plan}
-	if baseline != nil {
-		runner.Baseline, err = plan.Baseline(baseline)
+// cases reads every point of some commands, but for those that are too unstable to build.
+func (f *form) cases(ctx context.Context, commands []experiment.Spec) (cases []*experiment.Case, err error) {
+	for _, spec := range commands {
+		plan, err := f.plan(spec)
 		if err != nil {
 			return nil, err
 		}
-	}
-	if plan.Varied() != nil {
-		return runner.Run(ctx)
-	}
-	// A lone point is kept even if it is unstable, which to Run is an error.
-	report, err := plan.Validate()
-	if validation.Unstable(err) {
-		report = &validation.Report{Schema: validation.Schema, Command: plan.Spec.Command, Model: plan.Model.Name}
-	} else if err != nil {
-		return nil, err
-	}
-	outcome := runner.Attempt(ctx, 0, nil)
-	if outcome.Failure != "" && outcome.Failure != experiment.Unstable {
-		return nil, outcome.Err()
-	}
-	report.Points = append(report.Points, outcome.Point)
-	report.Summarise()
-	return report, ctx.Err()
-}
-
-// whichSetting is the name that tells the pinned setting's points from the present one's.
-const whichSetting = "setting"
-
-// joined returns the reports as one, as if it had swept from the pinned setting to the present.
-func (r result) joined() (*validation.Report, error) {
-	if len(r.reports) == 1 {
-		return r.reports[0], nil
-	}
-	pinned, now := r.reports[0], r.reports[1]
-	if pinned.TimeUnit != now.TimeUnit && pinned.Shown != nil && now.Shown != nil {
-		return nil, fmt.Errorf("%w: one setting has units and the other has none, so they cannot be compared; unpin it", analytic.ErrInput)
-	}
-	both := *now
-	both.Points, both.Summaries = nil, nil
-	both.Swept = append([]string{whichSetting}, now.Swept...)
-	for i, name := range []string{"pinned", "current"} {
-		for _, p := range r.reports[i].Points {
-			params := map[string]notation.Value{whichSetting: notation.Texts(name)}
-			maps.Copy(params, p.Params)
-			p.Params = params
-			both.Points = append(both.Points, p)
+		for i := 0; i < plan.Len() && ctx.Err() == nil; i++ {
+			if c, err := plan.Case(i); err == nil {
+				cases = append(cases, c)
+			} else if validation.BadInput(err) {
+				return nil, err
+			}
 		}
 	}
-	return &both, nil
+	return cases, nil
+}
+
+func hasNoSimulation(c *experiment.Case) bool {
+	return c.System.Simulation.Start == nil || c.System.Incomplete != nil
+}
+
+// hasNoMethod reports whether the case runs to a horizon, and no method follows it there.
+func hasNoMethod(c *experiment.Case) bool {
+	follows := func(m model.Method) bool { return m.Transient && m.Unfit == "" }
+	return c.Options.Run.Horizon > 0 && !slices.ContainsFunc(c.System.Methods, follows)
+}
+
+// runRoughly shows the short runs that come before one to a precision, however coarse that is.
+func (f *form) runRoughly(ctx context.Context, commands []experiment.Spec, verb string, c *experiment.Case, show display) {
+	asked := c.Options.Run
+	if c.System.Simulation.Ending == sim.Replay || asked.Jobs > 0 || asked.Replications > 0 && asked.Horizon > 0 {
+		return
+	}
+	for _, r := range roughRuns {
+		shorter := slices.Clone(commands)
+		for i, spec := range commands {
+			settings := values(spec.Settings).with("precision", number(100*max(r.precision, asked.Precision))+"%")
+			if asked.Budget == 0 {
+				settings = settings.with("budget", r.budget)
+			}
+			shorter[i].Settings = settings
+		}
+		// Only the full run may say that there is no answer: this one may have been too short.
+		estimated, err := f.run(ctx, shorter, verb)
+		if err == nil && estimated.any(func(p validation.Point) bool { return p.Simulation != nil && !p.Unsettled() }) {
+			show(rough, estimated, nil)
+			if r.precision <= asked.Precision { // the next would be no more precise
+				return
+			}
+		}
+	}
 }

@@ -1,9 +1,12 @@
 package explore
 
 import (
+	"cmp"
 	"context"
+	"math"
 	"slices"
 
+	"github.com/sojourn-sim/sojourn/cmd/internal/report"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
 	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/sim"
@@ -11,116 +14,100 @@ import (
 	"github.com/sojourn-sim/sojourn/validation/experiment"
 )
 
+// windows is how many a timeline has at most, unless the user says.
+const windows = 40
+
 // chooseOptions fills in those of its view that a question leaves empty.
-func (e *Explorer) chooseOptions(ctx context.Context, q *question) {
-	switch q.View {
-	case curve:
-		e.chooseCurve(ctx, q)
-	case distribution:
-		if q.Distribution == "" {
-			q.Distribution = "response_time"
-			i := slices.IndexFunc(e.model.Metrics, func(m model.Metric) bool { return m.Unit == model.Time })
-			if e.model.CheckMetric(q.Distribution) != nil && i >= 0 {
-				q.Distribution = e.model.Metrics[i].Name
-			}
+func (f *form) chooseOptions(ctx context.Context, q *question) {
+	f.chooseTimes(ctx, q)
+	if q.View == curve {
+		f.chooseCurve(q)
+	}
+	if q.View == distribution && q.Distribution == "" {
+		q.Distribution = model.ResponseTime
+		i := slices.IndexFunc(f.Model.Metrics, func(m model.Metric) bool { return m.Unit == model.Time })
+		if f.Model.CheckMetric(q.Distribution) != nil && i >= 0 {
+			q.Distribution = f.Model.Metrics[i].Name
 		}
-	case timeline:
-		e.chooseTimes(ctx, q)
 	}
 }
 
 // chooseCurve prefers a curve over the load, and else takes the first number that was given.
-func (e *Explorer) chooseCurve(ctx context.Context, q *question) {
-	axes := e.axes(q.Values)
-	for _, wanted := range []func(notation.Setting) bool{
-		func(s notation.Setting) bool { return s.Name == q.Over },
-		func(s notation.Setting) bool {
-			return s.Text != "" && slices.Contains([]string{"arrival-rate", "load", "population"}, s.Name)
+func (f *form) chooseCurve(q *question) {
+	axes := f.axes(q.Values)
+	for _, wanted := range []func(axis) bool{
+		func(a axis) bool { return a.name == q.Over },
+		func(a axis) bool {
+			return a.text != "" && a.param != nil && slices.Contains([]string{"arrival-rate", "load", "population"}, a.param.Name)
 		},
-		func(s notation.Setting) bool { return e.stops(s) != nil },
+		func(a axis) bool { return len(stops(a)) > 1 },
 	} {
 		i := slices.IndexFunc(axes, wanted)
 		if i < 0 {
 			continue
 		}
-		if q.Over != axes[i].Name || q.Along == "" {
-			q.Over = axes[i].Name
-			q.Along = e.suggestValues(axes[i], func(text string) bool {
-				return e.refuses(ctx, q.Values, notation.Setting{Name: q.Over, Text: text})
+		if q.Over != axes[i].name || q.Along == "" {
+			q.Over = axes[i].name
+			q.Along = suggestValues(axes[i], func(text string) bool {
+				_, err := f.read(f.spec(f.settings(q.Values).with(q.Over, text)))
+				return validation.BadInput(err)
 			})
 		}
 		return
 	}
 }
 
-// refuses reports whether one more setting would be bad input.
-func (e *Explorer) refuses(ctx context.Context, v values, s notation.Setting) bool {
-	j, err := e.job(&question{}, v)
-	if err != nil {
-		return true
+// chooseTimes gives a horizon to a timeline, and to a system that has no steady state of its
+// own because of a schedule. It gives a timeline its windows.
+func (f *form) chooseTimes(ctx context.Context, q *question) {
+	q.Horizon = ""
+	length, scale, open := 0.0, report.Scale{Unit: model.Time}, false
+	for _, v := range []values{q.Pinned, q.Values} {
+		if v == nil {
+			continue
+		}
+		c, err := f.read(withVerb(f.spec(f.settings(v)), experiment.Simulate))
+		if err != nil || q.View != timeline && !c.System.Simulation.Transient {
+			continue
+		}
+		scale.Seconds = c.Reader.Seconds()
+		open = open || c.Options.Run.Horizon == 0 && c.System.Simulation.Ending != sim.Replay
+		length = max(length, naturalLength(ctx, c))
 	}
-	plan, err := e.plan(ctx, j.with(s).spec)
-	if err == nil {
-		_, err = plan.Case(0)
-	}
-	return validation.BadInput(err)
-}
-
-// chooseTimes gives a timeline a horizon in which some hundreds of jobs finish, and its windows.
-func (e *Explorer) chooseTimes(ctx context.Context, q *question) {
-	if q.Horizon != "" && q.Every != "" {
+	if length == 0 {
 		return
 	}
-	var length float64
-	var unit string
-	var replay bool
-	if q.Horizon == "" {
-		length, unit, replay = e.naturalLength(ctx, q.Values)
-	} else {
-		reader := new(notation.Reader)
-		length, _ = reader.Time(q.Horizon) // a fault in it is reported by the run
-		if reader.Seconds() {
-			unit = "s"
+	unit := 1.0
+	for _, larger := range []float64{60, 3600} {
+		if scale.Seconds && length >= 10*larger {
+			unit = larger
 		}
 	}
-	if length <= 0 {
-		return
-	}
-	if q.Horizon == "" && !replay {
-		length = roundUp(length)
-		q.Horizon = number(length) + unit
-	}
-	if q.Every == "" {
-		q.Every = number(roundUp(length/windows)) + unit
+	window := unit * roundUp(length/unit/windows)
+	q.Every = cmp.Or(q.Every, scale.Param(notation.Numbers(window)))
+	if open {
+		q.Horizon = scale.Param(notation.Numbers(window * math.Ceil(length/window-1e-9)))
 	}
 }
 
-// naturalLength finds by a short run the time that shows a system fill, or that a replay takes.
-func (e *Explorer) naturalLength(ctx context.Context, v values) (length float64, unit string, replay bool) {
+// naturalLength returns a time that is worth watching: the horizon, two periods, half as long again
+// as a schedule, a whole replay, or what a short run shows it takes the system to fill.
+func naturalLength(ctx context.Context, c *experiment.Case) float64 {
 	const jobs, responses, fallback = 200, 10, 100
-	j, err := e.job(&question{}, v)
-	if err != nil {
-		return 0, "", false
+	m := c.System.Simulation
+	if given := cmp.Or(c.Options.Run.Horizon, 2*m.Period, 1.5*c.Reader.LastChange); given > 0 {
+		return given
 	}
-	plan, err := e.plan(ctx, j.as(experiment.Simulate).with(notation.Setting{Name: "horizon"}).spec)
-	if err != nil {
-		return 0, "", false
+	if m.Ending != sim.Replay {
+		c.Options.Run = sim.Options{Jobs: jobs, Warmup: sim.NoWarmup, Replications: 4, Seed: 1}
 	}
-	point, err := plan.Point(ctx, 0, func(c *experiment.Case) {
-		replay = c.System.Simulation.Ending == sim.Replay
-		if c.Reader.Seconds() {
-			unit = "s"
-		}
-		if !replay {
-			c.Options.Run = sim.Options{Jobs: jobs, Warmup: sim.NoWarmup, Replications: 4, Seed: 1}
-		}
-	})
-	if err != nil || point.Simulation.Metrics["throughput"].Value <= 0 {
-		return fallback, unit, replay
+	point, err := c.Run(ctx)
+	if err != nil || point.Simulation.Metrics[model.Throughput].Value <= 0 {
+		return fallback
 	}
-	throughput := point.Simulation.Metrics["throughput"].Value
-	if replay {
-		return float64(point.Simulation.Jobs) / throughput, unit, true
+	metrics := point.Simulation.Metrics
+	if m.Ending == sim.Replay {
+		return float64(point.Simulation.Jobs) / metrics[model.Throughput].Value
 	}
-	return max(jobs/throughput, responses*point.Simulation.Metrics["response_time"].Value), unit, false
+	return roundUp(max(jobs/metrics[model.Throughput].Value, responses*metrics[model.ResponseTime].Value))
 }

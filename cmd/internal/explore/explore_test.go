@@ -4,9 +4,9 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"io"
 	"iter"
-	"maps"
 	"net/http"
 	"os"
 	"path/filepath"
@@ -19,7 +19,6 @@ import (
 	"github.com/sojourn-sim/sojourn/cmd/internal/report"
 	"github.com/sojourn-sim/sojourn/scenarios"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
-	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/validation/experiment"
 )
 
@@ -70,12 +69,37 @@ func file(t testing.TB, name, text string) string {
 	return path
 }
 
-// asking returns the page's first question in a view, with some values changed.
-func (s *Server) asking(v view, changes values) question {
+// asking returns the page's first question in a view, with some values changed, each as NAME=TEXT.
+func (s *Server) asking(v view, changes ...string) question {
 	q := s.explorer.first
-	q.View, q.Values = v, maps.Clone(q.Values)
-	maps.Copy(q.Values, changes)
+	q.View = v
+	for _, change := range changes {
+		name, text, _ := strings.Cut(change, "=")
+		q.Values = q.Values.with(name, text)
+	}
 	return q
+}
+
+// download returns the frame's file of a kind, such as ".csv".
+func (f frame) download(ext string) string {
+	for _, d := range f.Downloads {
+		if filepath.Ext(d.Name) == ext {
+			return d.Content
+		}
+	}
+	return ""
+}
+
+// controls returns those that the page opens with, by name.
+func (s *Server) controls() map[string]*control {
+	byName := map[string]*control{}
+	for f := range s.ask(question{}) {
+		for _, c := range f.Form.Controls {
+			byName[c.Name] = c
+		}
+		break
+	}
+	return byName
 }
 
 // ask sends a question, and returns its frames as they come.
@@ -101,21 +125,23 @@ func last(frames iter.Seq[frame]) (f frame) {
 func TestTheoryComesFirstAndEachFrameIsWhatItsCommandGives(t *testing.T) {
 	s := serve(t, options(t, mmc+" --set service.mean=20ms --precision 2%"))
 	var stages []stage
-	for f := range s.ask(s.asking(figures, nil)) {
-		stages = append(stages, f.Stage)
+	for f := range s.ask(s.asking(figures)) {
+		if stages = append(stages, f.Stage); f.Stage == controls {
+			continue
+		}
 		var csv strings.Builder
-		direct := must(experiment.Run(t.Context(), f.Commands[0], experiment.Env{}))
-		if err := report.NewView(s.explorer.model, direct, nil).Write(&csv, io.Discard, report.CSV); err != nil {
+		direct := must(experiment.Run(t.Context(), f.Commands[0], experiment.Env{Models: scenarios.All()}))
+		if err := report.NewView(s.explorer.Model, direct, nil).Write(&csv, io.Discard, report.CSV); err != nil {
 			t.Fatal(err)
 		}
-		if f.CSV != csv.String() {
-			t.Errorf("the page has\n%s\nand %s gives\n%s", f.CSV, f.Commands[0], &csv)
+		if f.download(".csv") != csv.String() {
+			t.Errorf("the page has\n%s\nand %s gives\n%s", f.download(".csv"), f.Commands[0], &csv)
 		}
 		holds(t, f.HTML, "3.5698 ms") // by Erlang's C formula
 		holds(t, f.Commands[0], "--set service.mean=20ms")
-		holds(t, f.Chart, "<svg", "<text")
+		holds(t, f.download(".svg"), "<svg", "<text")
 	}
-	if want := []stage{theory, rough, rough, final}; !slices.Equal(stages, want) {
+	if want := []stage{controls, theory, rough, rough, final}; !slices.Equal(stages, want) {
 		t.Errorf("the stages are %q, want %q", stages, want)
 	}
 }
@@ -128,14 +154,18 @@ func TestEveryModelOpensWithoutFlagsAndHasEachOfItsViews(t *testing.T) {
 		}
 		t.Run(m.Name, func(t *testing.T) {
 			s := serve(t, options(t, line))
+			have := s.controls()
 			for _, p := range m.Flags().Params() {
-				if s.explorer.control(p.Name) == nil {
+				if have[p.Name] == nil {
 					t.Errorf("%s has no control", p.Name)
 				}
 			}
 			for _, v := range s.explorer.views {
-				for f := range s.ask(s.asking(v, nil)) {
-					if !strings.Contains(f.HTML, "<svg") || f.CSV == "" ||
+				for f := range s.ask(s.asking(v)) {
+					if f.Stage == controls {
+						continue
+					}
+					if !strings.Contains(f.HTML, "<svg") || f.download(".csv") == "" ||
 						strings.Contains(f.HTML, "there is no distribution") && f.Stage == final {
 						t.Errorf("%s, by %q: %.300s", v, f.Commands, f.HTML)
 					}
@@ -159,41 +189,41 @@ stations:
   app: {service: "lognormal:0.1:scv=2", servers: 2, next: {db: 0.5}, breakdown: {every: 100, repair: 1}}
   db: {service: 0.1, for: {web: {service: 0.2}}}
 `)))
-	before := last(s.ask(s.asking(figures, nil)))
+	have := s.controls()
 	for _, name := range strings.Fields("web.arrival-rate web.steps.1.delay call.timeout call.attempts links.size app.service " +
 		"app.servers app.next.db app.breakdown.every app.breakdown.repair db.service db.servers db.for.web.service") {
-		stops := before.Sliders[name]
+		stops := have[name].Stops
 		if stops == nil {
 			t.Errorf("%s has no slider", name)
 			continue
 		}
 		text := stops[len(stops)-1]
-		holds(t, last(s.ask(s.asking(figures, values{name: text}))).CSV, name)
+		holds(t, last(s.ask(s.asking(figures, name+"="+text))).download(".csv"), name)
 	}
 }
 
 func TestAnUnstableSettingGivesTheCapacityAndStillHasATimeline(t *testing.T) {
 	s := serve(t, options(t, mmc+" --arrival-rate 500/s --precision 30%"))
-	holds(t, last(s.ask(s.asking(figures, nil))).HTML, ">unstable<", "400/s")
-	holds(t, last(s.ask(s.asking(timeline, nil))).CSV, "window_start")
+	holds(t, last(s.ask(s.asking(figures))).HTML, ">no steady state<", "400/s")
+	holds(t, last(s.ask(s.asking(timeline))).download(".csv"), "window_start")
 
 	s = serve(t, options(t, "network --file "+file(t, "n.yaml",
 		"arrival-rate: 3\nentry: a\nstations: {a: {service: 0.1, next: b}, b: {service: 0.5}}")))
-	holds(t, last(s.ask(s.asking(diagram, nil))).HTML, ">unstable<", "the bottleneck</text>")
+	holds(t, last(s.ask(s.asking(diagram))).HTML, ">no steady state<", "the bottleneck</text>")
 }
 
 func TestAPinnedSettingIsCompared(t *testing.T) {
 	s := serve(t, options(t, mmc+" --precision 30%"))
-	q := s.asking(figures, values{"servers": "7"})
+	q := s.asking(figures, "servers=7")
 	q.Pinned = s.explorer.first.Values
 	f := last(s.ask(q))
 	holds(t, f.HTML, "servers from 8 to 7", "difference from the baseline, paired", "3.5698 ms")
 	holds(t, f.Commands[0], "--sweep servers=8,7 --baseline servers=8")
 
-	q.Values["service"] = "30ms" // which is unstable
+	q.Values = q.Values.with("service", "30ms") // which is unstable
 	for _, q.View = range s.explorer.views {
 		f = last(s.ask(q))
-		holds(t, f.CSV, "pinned")
+		holds(t, f.download(".csv"), "pinned")
 		if len(f.Commands) != 2 {
 			t.Errorf("%s has the commands %q", q.View, f.Commands)
 		}
@@ -202,31 +232,92 @@ func TestAPinnedSettingIsCompared(t *testing.T) {
 
 func TestWithoutTheoryThePageSimulates(t *testing.T) {
 	s := serve(t, options(t, "queue --load 0.5 --service lognormal:1:scv=2 --servers 2 --discipline srpt --tolerance 1% --precision 30%"))
-	f := last(s.ask(s.asking(figures, nil)))
+	f := last(s.ask(s.asking(figures)))
 	holds(t, f.Commands[0], "sojourn simulate queue")
 	holds(t, f.HTML, "response_time")
 }
 
 func TestSlidersAndCurvesKeepAValuesForm(t *testing.T) {
-	e := must(New(options(t, mmc)))
+	flags := options(t, mmc).Model.Flags()
+	flags.Number(new(float64), "share", "").Range(0, 1)
 	for _, c := range []struct{ name, text, first, last, curve string }{
 		{"service", "lognormal:20ms:scv=2", "lognormal:1ms:scv=2", "lognormal:40ms:scv=2", "2ms..30ms:2ms"},
 		{"arrival-rate", "300/s", "20/s", "600/s", "50/s..450/s:50/s"},
 		{"service", "1/4", "0.01", "0.5", "0.05..0.35:0.05"},
 		{"servers", "1", "1", "10", "1..10"},
-		{"db.next.web", "0.4", "0.02", "1", "0.1..1:0.1"},
+		{"share", "0.4", "0.02", "1", "0.1..1:0.1"},
 	} {
-		s := notation.Setting{Name: c.name, Text: c.text}
-		stops, along := e.stops(s), e.suggestValues(s, func(string) bool { return false })
+		a := axis{c.name, c.text, flags.Lookup(c.name)}
+		stops, along := stops(a), suggestValues(a, func(string) bool { return false })
 		if stops[0] != c.first || stops[len(stops)-1] != c.last || !slices.Contains(stops, c.text) || along != c.curve {
 			t.Errorf("%s has the stops %q and the curve %s", c.text, stops, along)
 		}
 	}
 	for _, text := range []string{"", "fcfs", "1,8", "0s=1/s", "empirical:1.csv"} {
-		if stops := e.stops(notation.Setting{Name: "service", Text: text}); stops != nil {
+		if stops := stops(axis{text: text}); stops != nil {
 			t.Errorf("%q has the stops %q", text, stops)
 		}
 	}
+}
+
+func TestAFaultGoesToTheFieldThatCausedIt(t *testing.T) {
+	s := serve(t, options(t, mmc))
+	typo, windows, late := s.asking(curve), s.asking(timeline), s.asking(figures)
+	typo.Over, typo.Along = "service", "5ms,2oms"
+	windows.Every, late.Metrics = "soon", []string{"deadline_miss"}
+	for field, q := range map[string]question{
+		"sweep": typo, "every": windows, "deadline": late,
+		"arrival-rate": s.asking(figures, "arrival-rate=300", "servers=9"), // the model blames the next value with a unit
+		"service":      s.asking(curve, "service="),
+	} {
+		if f := last(s.ask(q)); f.Fault.Field != field || f.Fault.Message == "" {
+			t.Errorf("a fault in %s gives %+v", field, f.Fault)
+		}
+	}
+}
+
+func TestAnyOneChangeHasAPairedDifferenceThatItsCommandGivesToo(t *testing.T) {
+	for _, c := range [][2]string{
+		{"multiserver --servers 4 --need 1,2 --share 0.5,0.5 --service 1,1 --arrival-rate 1", "need=1,3"},
+		{"queue --arrival-schedule 0=0.2,20=0.8 --service 1", "ramp=true"},
+		{mmc, "limit=10"}, {mmc + " --limit 10", "limit="},
+	} {
+		s := serve(t, options(t, c[0]+" --precision 30%"))
+		q := s.asking(figures, c[1])
+		q.Pinned = s.explorer.first.Values
+		f := last(s.ask(q))
+		holds(t, f.HTML, "paired")
+		direct := must(experiment.Run(t.Context(), strings.ReplaceAll(f.Commands[0], "'", ""), experiment.Env{Models: scenarios.All()}))
+		if len(f.Commands) != 1 || len(direct.Points[1].Differences) == 0 {
+			t.Errorf("%q gives no difference", f.Commands)
+		}
+	}
+}
+
+func TestAFileThatIsEditedDuringAnAnswerIsReadAgain(t *testing.T) {
+	const network = "arrival-rate: 1\nentry: a\nstations: {a: {service: 0.1, servers: %d}}"
+	path := file(t, "n.yaml", fmt.Sprintf(network, 1))
+	var servers, last string
+	must(New(options(t, "network --precision 30% --file "+path))).answer(t.Context(), question{View: diagram}, func(f frame) {
+		if last = f.HTML; f.Form == nil {
+			holds(t, f.HTML, ">"+servers+" server")
+			return
+		}
+		if servers == "" {
+			must(0, os.WriteFile(path, fmt.Appendf(nil, network, 20), 0o666))
+		}
+		servers = f.Form.Controls[slices.IndexFunc(f.Form.Controls, func(c *control) bool { return c.Name == "a.servers" })].Default
+	})
+	holds(t, last, ">20 servers")
+}
+
+func TestACoarsePrecisionStillHasAQuickRunFirst(t *testing.T) {
+	s := serve(t, options(t, mmc+" --precision 30%"))
+	frames := slices.Collect(s.ask(s.asking(figures)))
+	if len(frames) != 4 || frames[2].Stage != rough {
+		t.Fatalf("%d frames", len(frames))
+	}
+	holds(t, frames[2].Commands[0], "--precision 30% --budget")
 }
 
 // BenchmarkFirstSimulatedFigure times an M/M/8 queue at a load of 0.75, from the request until
@@ -236,12 +327,14 @@ func BenchmarkFirstSimulatedFigure(b *testing.B) {
 	var toTheory time.Duration
 	for b.Loop() {
 		start := time.Now()
-		for f := range s.ask(s.asking(figures, nil)) {
-			if f.Stage != theory {
+		for f := range s.ask(s.asking(figures)) {
+			if f.Stage == rough {
 				holds(b, f.HTML, "±")
 				break
 			}
-			toTheory += time.Since(start)
+			if f.Stage == theory {
+				toTheory += time.Since(start)
+			}
 		}
 	}
 	b.ReportMetric(toTheory.Seconds()*1000/float64(b.N), "ms-to-theory")

@@ -1,7 +1,7 @@
 package explore
 
 import (
-	"errors"
+	"cmp"
 	"io"
 	"slices"
 	"strings"
@@ -13,147 +13,194 @@ import (
 	"github.com/sojourn-sim/sojourn/scenarios/model"
 	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/validation"
+	"github.com/sojourn-sim/sojourn/validation/experiment"
 	"github.com/sojourn-sim/sojourn/validation/figure"
+)
+
+// A stage says how far an answer has come.
+type stage string
+
+const (
+	controls stage = "controls" // the first frame, which has only the form
+	theory   stage = "theory"   // the simulation is to follow
+	rough    stage = "rough"    // a longer simulation is to follow
+	final    stage = "final"
+	// These two end an answer, and have no figures.
+	outOfTime stage = "out of time"
+	replaced  stage = "replaced"
 )
 
 // A frame is one state of the page's answer.
 type frame struct {
-	Stage stage `json:"stage"`
+	Stage stage        `json:"stage"`
+	Form  *description `json:"form,omitempty"`
+	Fault fault        `json:"fault"`
 	// HTML is the view, as package page wrote it. Everything else is plain text.
-	HTML     string   `json:"html"`
-	Commands []string `json:"commands"`
-	Chart    string   `json:"chart"` // an SVG file
-	CSV      string   `json:"csv"`
-	// Fault names the control whose value is refused.
-	Fault string `json:"fault"`
+	HTML      string     `json:"html"`
+	Commands  []string   `json:"commands"`
+	Downloads []download `json:"downloads"`
 
-	// Question has the options that were chosen. The rest is what the page may offer next.
-	Question      question            `json:"question"`
-	Sliders       map[string][]string `json:"sliders"`
-	Axes          []string            `json:"axes"`
-	Metrics       []string            `json:"metrics"`
-	Distributions []string            `json:"distributions"`
+	// Chosen is the question with its options filled in. The rest is what the page may offer next.
+	Chosen        question `json:"chosen"`
+	Axes          []string `json:"axes"`
+	Metrics       []string `json:"metrics"`
+	Distributions []string `json:"distributions"`
 }
 
-// draw returns the frame of a result, or of the error that came in its place.
-func (e *Explorer) draw(q question, at stage, r result, err error) frame {
-	f := frame{Stage: at, Question: q, Sliders: e.sliders(q.Values)}
-	for _, axis := range e.axes(q.Values) {
-		f.Axes = append(f.Axes, axis.Name)
+// A description is what the page builds itself from.
+type description struct {
+	Model     string     `json:"model"`
+	Summary   string     `json:"summary"`
+	TimeLimit string     `json:"timeLimit"`
+	Views     []view     `json:"views"`
+	Controls  []*control `json:"controls"`
+	// Question is the one that is being answered, and First the one that the command line gave.
+	Question question `json:"question"`
+	First    question `json:"first"`
+}
+
+// A download is a file that the page offers.
+type download struct {
+	Label   string `json:"label"`
+	Name    string `json:"name"`
+	Content string `json:"content"`
+}
+
+func (e *Explorer) describe(q question, all []*control) *description {
+	for _, c := range all {
+		c.Rival = c.rival(q.Values)
+		if !c.Locked && (c.Group != runGroup || c.Name == deadline) {
+			c.Stops = stops(axis{c.Name, cmp.Or(q.Values.text(c.Name), c.Default), c.param})
+		}
 	}
-	for _, j := range r.jobs {
-		f.Commands = append(f.Commands, j.command())
+	return &description{e.Model.Name, e.Model.Summary, e.TimeLimit.String(), e.views, all, q, e.first}
+}
+
+// failed returns the last frame of a question that has no figures, which says why.
+func failed(q question, err error) frame {
+	f := frame{Stage: final, Chosen: q, Fault: faultOf(err)}
+	finding := page.Finding{Badge: page.Badge{Text: "no answer", Tone: page.Notable}, Statement: f.Fault.Message}
+	if validation.BadInput(err) {
+		finding.Text = "check the settings"
 	}
-	var blocks []page.Block
-	if err == nil {
-		blocks, err = e.drawResult(&f, r)
+	if f.Fault.Field != "" {
+		finding.Statement = f.Fault.Field + ": " + finding.Statement
 	}
-	if err != nil {
-		f.Fault, f.Chart, f.CSV, blocks = faultyParam(err), "", "", []page.Block{failure(err)}
-	}
-	var html strings.Builder
-	if err := page.WriteBlocks(&html, blocks); err != nil {
-		panic(err) // the templates are fixed, and the writer cannot fail
-	}
-	f.HTML = html.String()
+	f.HTML = page.Fragment(finding)
 	return f
 }
 
-// failure says why there are no figures.
-func failure(err error) page.Finding {
-	verdict := "no answer"
-	if validation.BadInput(err) {
-		verdict = "check the settings"
+// draw returns the frame of a result, or of the error that came in its place.
+func (f *form) draw(q question, at stage, r result, err error) frame {
+	out := frame{Stage: at, Chosen: q}
+	if err == nil {
+		err = f.drawResult(&out, r)
 	}
-	return page.Finding{Badge: page.Badge{Text: verdict, Tone: page.Notable}, Statement: report.Message(err)}
+	if err != nil {
+		out = failed(q, err)
+		out.Stage = at
+	}
+	for _, a := range f.axes(q.Values) {
+		out.Axes = append(out.Axes, a.name)
+	}
+	for _, spec := range r.commands {
+		out.Commands = append(out.Commands, spec.String())
+	}
+	return out
 }
 
-// drawResult returns the blocks of a view, and gives the frame its files and its lists of metrics.
-func (e *Explorer) drawResult(f *frame, r result) ([]page.Block, error) {
-	q := f.Question
+// drawResult gives a frame its view, its files and its lists of metrics.
+func (f *form) drawResult(out *frame, r result) error {
+	q, metrics := out.Chosen, r.commands[0].Metrics
 	joined, err := r.joined()
 	if err != nil {
-		return nil, err
+		return err
 	}
-	metrics := r.jobs[0].spec.Metrics
-	v := report.NewView(e.model, joined, metrics)
-	blocks := e.unstable(q, v)
+	v := report.NewView(f.Model, joined, metrics)
+	blocks := slices.Concat(f.comparison(q), f.unstable(q, v))
+	measured := len(v.Present()) > 0 || q.View == curve
+	var charts []figure.Figure
 	if q.View == diagram {
-		blocks = append(blocks, e.diagrams(r)...)
+		if charts = f.diagrams(r); charts == nil && measured {
+			blocks = append(blocks, page.Paragraph("This network has too many parts to draw."))
+		}
+	} else if measured {
+		charts = append(charts, plotting.Report{View: v, Metrics: metrics}.Figure())
 	}
-	if len(v.Present()) == 0 && q.View != curve {
-		return blocks, nil
+	var pictures []page.Block
+	for i, picture := range charts {
+		var svg strings.Builder
+		if err := chart.Write(&svg, ".svg", picture); err != nil {
+			return err
+		}
+		label, name := "Chart (SVG)", f.Model.Name+"-"+string(q.View)
+		if len(charts) > 1 {
+			label, name = "Chart, "+sides[i]+" (SVG)", name+"-"+sides[i]
+		} else if q.View != diagram {
+			picture.Title = ""
+		}
+		out.Downloads, pictures = append(out.Downloads, download{label, name + ".svg", svg.String()}), append(pictures, page.Chart(picture))
 	}
-	f.Metrics, f.Distributions = v.Present(), e.distributions(v)
+	if !measured {
+		out.HTML = page.Fragment(append(blocks, pictures...)...)
+		return nil
+	}
+	var csv strings.Builder
+	if err := v.Write(&csv, io.Discard, report.CSV); err != nil {
+		return err
+	}
+	out.Downloads = append(out.Downloads, download{"Figures (CSV)", f.Model.Name + "-" + string(q.View) + ".csv", csv.String()})
+	out.Metrics, out.Distributions = v.Present(), f.distributions(v)
 	if q.View == timeline {
-		f.Metrics = v.Windows().Present()
+		out.Metrics = v.Windows().Present()
 	}
-	picture := plotting.Report{View: v, Metrics: metrics}.Figure()
-	var svg, csv strings.Builder
-	if err := errors.Join(chart.Write(&svg, ".svg", picture), v.Write(&csv, io.Discard, report.CSV)); err != nil {
-		return nil, err
+	for _, name := range metrics {
+		if name != experiment.AllMetrics && !slices.Contains(out.Metrics, name) && out.Stage == final {
+			blocks = append(blocks, page.Warning("This setting does not give "+name+" in this view; choose other metrics."))
+		}
 	}
-	f.Chart, f.CSV, picture.Title = svg.String(), csv.String(), ""
-
-	tables, warnings, notes := sortBlocks(v.Document().Blocks)
-	if q.View == curve && len(warnings) > 1 { // each unstable point has one
-		warnings = []page.Block{warnings[0], page.Fold{Summary: "More warnings", Blocks: warnings[1:]}}
-	}
-	folded := page.Fold{Summary: "The figures", Blocks: tables}
-	switch q.View {
-	case figures:
-		blocks = slices.Concat(blocks, tables, warnings, []page.Block{page.Chart(picture)}, notes)
-	case diagram:
-		blocks = slices.Concat(blocks, warnings, notes, []page.Block{folded})
-	default:
-		blocks = slices.Concat(blocks, []page.Block{page.Chart(picture)}, warnings, notes, []page.Block{folded})
-	}
-	return slices.Concat(e.comparison(q), blocks, e.glossary()), nil
+	out.HTML = page.Fragment(slices.Concat(blocks, arrange(q.View, v.Document().Blocks, pictures), f.glossary())...)
+	return nil
 }
 
-// sortBlocks takes a document apart, for each view to put first what it is about.
-func sortBlocks(blocks []page.Block) (tables, warnings, notes []page.Block) {
-	for _, block := range blocks {
+// arrange takes a document apart, for each view to put first what it is about.
+func arrange(v view, document, pictures []page.Block) []page.Block {
+	var tables, warnings, notes []page.Block
+	for _, block := range document {
 		switch b := block.(type) {
 		case page.Table:
 			at := len(tables)
 			if b.Paired { // which is what a pin asks for
 				at = 0
 			}
-			tables = slices.Insert(tables, at, page.Block(withBadges(b.Table)))
+			tables = slices.Insert(tables, at, block)
 		case page.Warning:
 			warnings = append(warnings, b)
 		default:
 			notes = append(notes, b)
 		}
 	}
-	return tables, warnings, notes
-}
-
-// withBadges shows each verdict of a table as a badge.
-func withBadges(t figure.Table) page.Table {
-	out := page.Table{Table: t, Tones: map[string]page.Tone{"unstable": page.Bad}}
-	for _, cell := range slices.Concat(t.Rows...) {
-		if cell.Verdict != "" {
-			out.Tones[cell.Text] = plotting.Tone(cell.Verdict)
-		}
+	if v == curve && len(warnings) > 1 { // each unstable point has one
+		warnings = []page.Block{warnings[0], page.Fold{Summary: "More warnings", Blocks: warnings[1:]}}
 	}
-	return out
+	if v == figures {
+		return slices.Concat(tables, warnings, pictures, notes)
+	}
+	return slices.Concat(pictures, warnings, notes, []page.Block{page.Fold{Summary: "The figures", Blocks: tables}})
 }
 
 // unstable says of each setting without a steady state what it would take. A curve shades its own.
-func (e *Explorer) unstable(q question, v report.View) (blocks []page.Block) {
+func (f *form) unstable(q question, v report.View) (blocks []page.Block) {
 	for i := range v.Points {
 		p := &v.Points[i]
 		if p.Stable || p.Error == "" || q.View == curve {
 			continue
 		}
-		finding := page.Finding{Badge: page.Badge{Text: "unstable", Tone: page.Bad}}
-		finding.Statement = strings.TrimPrefix(p.Error, "unstable: ")
+		finding := page.Finding{Badge: page.Badge{Text: "no steady state", Tone: page.Bad}, Statement: p.Error}
 		if label := v.Label(*p); label != "" {
 			finding.Statement = label + ": " + finding.Statement
 		}
-		if q.View != timeline && slices.Contains(e.views, timeline) {
+		if q.View != timeline && slices.Contains(f.views, timeline) {
 			finding.Blocks = []page.Block{page.Paragraph("The backlog grows without end, so there are no " +
 				"steady figures. The timeline shows it grow.")}
 		}
@@ -164,26 +211,23 @@ func (e *Explorer) unstable(q question, v report.View) (blocks []page.Block) {
 }
 
 // diagrams draws the network of each setting. An unstable one has its bottleneck too.
-func (e *Explorer) diagrams(r result) (blocks []page.Block) {
+func (f *form) diagrams(r result) (charts []figure.Figure) {
 	for i, own := range r.reports {
-		picture := plotting.Report{View: report.NewView(e.model, own, nil)}.Diagram()
-		title := "Where jobs go, and how busy each part is"
+		picture := figure.Figure{Title: plotting.DiagramTitle, Diagram: plotting.Report{View: report.NewView(f.Model, own, nil)}.Diagram()}
 		if len(r.reports) > 1 {
-			title = []string{"Pinned", "Current"}[i]
+			picture.Title = "The " + sides[i] + " setting"
 		}
-		if picture != nil {
-			blocks = append(blocks, page.Chart{Title: title, Diagram: picture})
-		} else if own.Points[0].Stable {
-			blocks = append(blocks, page.Paragraph("This network has too many parts to draw."))
+		if picture.Diagram != nil {
+			charts = append(charts, picture)
 		}
 	}
-	return blocks
+	return charts
 }
 
 // comparison says how the present setting differs from the pinned one.
-func (e *Explorer) comparison(q question) []page.Block {
+func (f *form) comparison(q question) []page.Block {
 	var parts []string
-	for _, c := range e.changes(&q) {
+	for _, c := range f.changes(q) {
 		was, is := c.text(q.Pinned), c.text(q.Values)
 		switch {
 		case was == "":
@@ -200,23 +244,27 @@ func (e *Explorer) comparison(q question) []page.Block {
 	case parts == nil:
 		return []page.Block{page.Paragraph("This setting is pinned. Move a control to compare with it.")}
 	}
-	return []page.Block{page.Paragraph("Compared with the pinned setting: " + strings.Join(parts, "; ") + ".")}
+	text := "Compared with the pinned setting: " + strings.Join(parts, "; ") + "."
+	if len(parts) > 1 && q.View == figures {
+		text += " Change only one to get a paired difference."
+	}
+	return []page.Block{page.Paragraph(text)}
 }
 
 // distributions returns the metrics that may have one: the times with quantiles, and the counts of jobs.
 func (e *Explorer) distributions(v report.View) []string {
 	present := v.Present()
 	return slices.DeleteFunc(slices.Clone(present), func(name string) bool {
-		key := name[strings.LastIndex(name, ".")+1:]
-		isTime := e.model.UnitOf(name) == model.Time && slices.Contains(present, name+"_p50")
-		return !sim.ParseFigure(name).IsMean() || !isTime && key != "jobs" && key != "queue_length"
+		n := model.ParseMetricName(name)
+		isTime := e.Model.UnitOf(name) == model.Time && slices.Contains(present, sim.Figure{Metric: name, Quantile: 0.5}.String())
+		return !n.IsMean() || !isTime && n.Metric != model.Jobs && n.Metric != model.QueueLength
 	})
 }
 
 // glossary explains the model's metrics, and the verdicts.
 func (e *Explorer) glossary() []page.Block {
 	var facts page.Facts
-	for _, m := range e.model.Metrics {
+	for _, m := range e.Model.Metrics {
 		facts = append(facts, page.Fact{Name: m.Name, Value: m.Meaning})
 	}
 	facts = append(facts, page.Facts{

@@ -41,7 +41,7 @@ func TestOnlyThePagesOwnRequestsAreAnswered(t *testing.T) {
 		{s.token, "Sec-Fetch-Site", "cross-site", http.StatusForbidden},
 		{s.token, "Sec-Fetch-Site", "same-site", http.StatusForbidden},
 	} {
-		for path, method := range map[string]string{"": "GET", "start": "GET", "explore.js": "GET", "answer": "POST"} {
+		for path, method := range map[string]string{"": "GET", "explore.js": "GET", "answer": "POST"} {
 			// Every request goes to this test's server, whatever its headers say.
 			request := must(http.NewRequest(method, "http://"+s.host+"/"+c.token+"/"+path, strings.NewReader("{}")))
 			request.Header.Set(c.header, c.value)
@@ -69,34 +69,37 @@ func TestThePageCanNameNoFile(t *testing.T) {
 		return read(path, column)
 	}
 	s := serve(t, o)
-	holds(t, last(s.ask(s.asking(figures, nil))).CSV, "response_time")
+	holds(t, last(s.ask(s.asking(figures))).download(".csv"), "response_time")
 
 	const refusal = "only the command line can name one"
-	for _, changes := range []values{
-		{"service": "empirical:" + other}, {"service": "empirical:-"}, {"load": "", "arrival-schedule": other},
-	} {
-		holds(t, last(s.ask(s.asking(figures, changes))).HTML, refusal)
+	for _, change := range []string{"service=empirical:" + other, "service=empirical:-", "arrival-schedule=" + other} {
+		holds(t, last(s.ask(s.asking(figures, change))).HTML, refusal)
 	}
-	holds(t, last(s.ask(s.asking(figures, values{"trace": other}))).HTML, "cannot be changed from the page")
-	holds(t, last(s.ask(s.asking(figures, values{"points": other}))).HTML, "no such control")
+	ignores := func(change string) {
+		if f := last(s.ask(s.asking(figures, change))); f.Commands[0] != last(s.ask(s.asking(figures))).Commands[0] {
+			t.Errorf("the page ran %s", f.Commands[0])
+		}
+	}
+	ignores("trace=" + other)
+	ignores("points=" + other)
 
-	q := s.asking(curve, nil)
+	q := s.asking(curve)
 	q.Over, q.Along = "service", "1,empirical:"+other
 	holds(t, last(s.ask(q)).HTML, refusal)
 	q.Over, q.Along = "load", "0.5"
-	q.Pinned = values{"load": "0.5", "service": "empirical:" + other}
+	q.Pinned = q.Values.with("service", "empirical:"+other)
 	holds(t, last(s.ask(q)).HTML, refusal)
 	for _, q.Over = range []string{"trace", "points", "set"} {
 		q.Along, q.Pinned = "trace="+other, nil
-		if f := last(s.ask(q)); strings.Contains(f.Commands[0], other) {
-			t.Errorf("the page ran %s", f.Commands[0])
+		if f := last(s.ask(q)); strings.Contains(strings.Join(f.Commands, " "), other) {
+			t.Errorf("the page ran %q", f.Commands)
 		}
 	}
 
 	const network = "arrival-rate: 1\nentry: a\nstations: {a: {service: 0.1}}"
 	s = serve(t, options(t, "network --file "+file(t, "a.yaml", network)))
-	holds(t, last(s.ask(s.asking(figures, values{"file": file(t, "b.yaml", network)}))).HTML, "cannot be changed from the page")
-	holds(t, last(s.ask(s.asking(figures, values{"a.service": "empirical:" + other}))).HTML, refusal)
+	ignores("file=" + file(t, "b.yaml", network))
+	holds(t, last(s.ask(s.asking(figures, "a.service=empirical:"+other))).HTML, refusal)
 }
 
 // own is a user's model, whose one method does as solve says.
@@ -128,9 +131,9 @@ func TestAUsersModelOpensNoFileOfThePagesAndItsPanicIsAnAnswer(t *testing.T) {
 		}
 		return nil
 	})))
-	holds(t, last(s.ask(s.asking(figures, values{"notes": file(t, "notes", "words")}))).HTML, "only the command line can name one")
-	holds(t, last(s.ask(s.asking(figures, values{"size": "2"}))).HTML, "the model failed: two")
-	holds(t, last(s.ask(s.asking(figures, values{"size": "21"}))).HTML, ">42<")
+	holds(t, last(s.ask(s.asking(figures, "notes="+file(t, "notes", "words")))).HTML, "only the command line can name one")
+	holds(t, last(s.ask(s.asking(figures, "size=2"))).HTML, "the model failed: two")
+	holds(t, last(s.ask(s.asking(figures, "size=21"))).HTML, ">42<")
 }
 
 func TestANewerQuestionCancelsTheOlder(t *testing.T) {
@@ -143,9 +146,9 @@ func TestANewerQuestionCancelsTheOlder(t *testing.T) {
 		}
 		return ctx.Err()
 	})))
-	older := s.ask(s.asking(figures, nil))
+	older := s.ask(s.asking(figures))
 	<-started
-	holds(t, last(s.ask(s.asking(figures, values{"size": "21"}))).HTML, ">42<")
+	holds(t, last(s.ask(s.asking(figures, "size=21"))).HTML, ">42<")
 	<-cancelled
 	if f := last(older); f.Stage != replaced {
 		t.Errorf("the older answer ends with %+v", f)
@@ -156,7 +159,7 @@ func TestEachRequestHasABudget(t *testing.T) {
 	o := options(t, mmc+" --jobs 1e14")
 	o.TimeLimit = 50 * time.Millisecond
 	s := serve(t, o)
-	if f := last(s.ask(s.asking(figures, nil))); f.Stage != outOfTime {
+	if f := last(s.ask(s.asking(figures))); f.Stage != outOfTime {
 		t.Errorf("an endless run ends with %+v", f)
 	}
 	for range maxWorking { // which waits until the run has stopped
@@ -172,13 +175,13 @@ func TestEachRequestHasABudget(t *testing.T) {
 	o.TimeLimit = 50 * time.Millisecond
 	s = serve(t, o)
 	for range maxWorking + 2 {
-		if f := last(s.ask(s.asking(figures, nil))); f.Stage != outOfTime || begun.Load() > maxWorking {
+		if f := last(s.ask(s.asking(figures))); f.Stage != outOfTime || begun.Load() > maxWorking {
 			t.Errorf("a method that will not stop was begun %d times, and ends with %+v", begun.Load(), f)
 		}
 	}
 
 	s = serve(t, options(t, mmc))
-	q := s.asking(curve, nil)
+	q := s.asking(curve)
 	q.Over, q.Along = "servers", "1..101"
 	holds(t, last(s.ask(q)).HTML, "more than 100 values")
 	response := must(http.Post(s.Address()+"answer", "", strings.NewReader("{}"+strings.Repeat(" ", maxQuestion))))

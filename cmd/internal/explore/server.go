@@ -67,7 +67,7 @@ func (s *Server) Serve(ctx context.Context) error {
 		Handler:           s.guard(s.routes()),
 		BaseContext:       func(net.Listener) context.Context { return ctx },
 		ReadHeaderTimeout: 10 * time.Second,
-		WriteTimeout:      s.explorer.timeLimit + time.Minute,
+		WriteTimeout:      s.explorer.TimeLimit + time.Minute,
 	}
 	defer context.AfterFunc(ctx, func() { _ = server.Close() })()
 	err := server.Serve(s.listener)
@@ -114,25 +114,11 @@ func (s *Server) routes() http.Handler {
 	}
 	serve("/{$}", "text/html", asset("index.html"))
 	serve("/explore.css", "text/css", page.Styles()+asset("explore.css"))
-	serve("/explore.js", "text/javascript", asset("explore.js"))
-	serve("/controls.js", "text/javascript", asset("controls.js"))
-	mux.HandleFunc("GET /start", s.start)
+	for _, script := range []string{"explore.js", "controls.js", "address.js"} {
+		serve("/"+script, "text/javascript", asset(script))
+	}
 	mux.HandleFunc("POST /answer", s.answer)
 	return mux
-}
-
-// start describes the model, for the page to build itself from.
-func (s *Server) start(w http.ResponseWriter, _ *http.Request) {
-	e := s.explorer
-	w.Header().Set("Content-Type", "application/json")
-	_ = json.NewEncoder(w).Encode(struct { // the browser may have gone
-		Model     string    `json:"model"`
-		Summary   string    `json:"summary"`
-		TimeLimit string    `json:"timeLimit"`
-		Controls  []control `json:"controls"`
-		Views     []view    `json:"views"`
-		Question  question  `json:"question"`
-	}{e.model.Name, e.model.Summary, e.timeLimit.String(), e.controls, e.views, e.first})
 }
 
 // answer streams a question's frames, one a line. Its headers say that the question is now
@@ -147,7 +133,7 @@ func (s *Server) answer(w http.ResponseWriter, r *http.Request) {
 		http.Error(w, "The question cannot be read: "+err.Error(), http.StatusBadRequest)
 		return
 	}
-	ctx, stop := context.WithTimeout(s.newest(r.Context()), s.explorer.timeLimit)
+	ctx, stop := context.WithTimeout(s.newest(r.Context()), s.explorer.TimeLimit)
 	defer stop()
 	w.Header().Set("Content-Type", "application/x-ndjson")
 	out, lines := http.NewResponseController(w), json.NewEncoder(w)
@@ -166,7 +152,7 @@ func (s *Server) answer(w http.ResponseWriter, r *http.Request) {
 				return
 			}
 		}
-		last = lines.Encode(f) != nil || f.Stage != theory && f.Stage != rough
+		last = lines.Encode(f) != nil || f.Stage == final || f.Stage == outOfTime || f.Stage == replaced
 	}
 }
 
@@ -195,7 +181,7 @@ func (s *Server) work(ctx context.Context, q question, frames chan<- frame) {
 	}
 	defer func() {
 		if cause := recover(); cause != nil {
-			send(s.explorer.draw(q, final, result{}, fmt.Errorf("the model failed: %v", cause)))
+			send(failed(q, fmt.Errorf("the model failed: %v", cause)))
 		}
 	}()
 	s.explorer.answer(ctx, q, send)

@@ -1,51 +1,58 @@
 // The page sends its state as a question, and shows each frame of the answer. It computes nothing.
-import { buildControls, element, onEdit } from "./controls.js";
+import { flush, onNavigate, options, readAddress, writeAddress } from "./address.js";
+import { buildControls, element, onEdit, showFault } from "./controls.js";
 
 const byId = id => document.getElementById(id);
-const start = await (await fetch("start")).json();
-const question = structuredClone(start.question);
-const viewOptions = ["over", "along", "distribution", "horizon", "every"];
-const controls = buildControls(byId("controls"), start.controls, changed);
 
 // The least time between two questions, in ms, so that a slider being dragged still gets answers.
 const pause = 80;
 const statuses = {
   working: "Working…",
+  controls: "Working…",
   theory: "Theory only; simulating…",
   rough: "Tightening the intervals…",
   final: "Done",
 };
 const problems = {
-  "out of time": `Stopped at the time limit of ${start.timeLimit}. Ask for a coarser precision under Run control, ` +
-    "or start again with a longer --time-limit.",
-  replaced: "Stopped, because another tab asked a newer question.",
-  lost: "Sojourn does not answer. If it was stopped, start it again, and open the new address.",
+  "out of time": () => `Stopped at the time limit of ${form.timeLimit}, with the last figures that there were. ` +
+    "For an answer in time, ask for a coarser precision under Run control.",
+  replaced: () => "Stopped, because another tab asked a newer question.",
+  lost: () => "Sojourn does not answer. If it was stopped, start it again, and open the new address.",
 };
 
+let question = readAddress();
+let form; // the latest description from the server
+let built; // what the controls were built from
+let controls = new Map();
 let wanted = 0; // counts the changes
 let shown = -1; // the change that the view answers
 let sending = false;
 let commands = [];
-const metricsOfView = { [question.view]: question.metrics };
+const metricsOfView = {};
 
-function changed(control) {
-  const text = control.text;
-  if (text === (question.values[control.about.name] ?? control.about.default)) {
+const textIn = (values, name) => values?.find(value => value.name === name)?.text ?? "";
+
+function changed(control, retreats) {
+  const { name, default: fallback } = control.about;
+  if ((control.text || fallback) === (textIn(question.values, name) || fallback)) {
     return;
   }
-  question.values[control.about.name] = text;
-  for (const name of text ? control.about.rivals ?? [] : []) {
-    if (!controls.get(name).about.locked) {
-      controls.get(name).text = question.values[name] = "";
-    }
-  }
+  const others = question.values.filter(value => value.name !== name);
+  change(name, { values: control.text ? [...others, { name, text: control.text }] : others, retreats });
+}
+
+// change alters the question, records that in the address, and asks it. Changes in a row
+// to one subject are one step back.
+function change(subject, changes) {
+  question = { ...question, retreats: [], ...changes };
+  question.subject = subject;
+  writeAddress(question, subject);
   ask();
 }
 
 // ask sends the question. It waits until the server has taken the one before, so that they arrive in order.
 async function ask() {
   wanted++;
-  showState();
   setStatus("working");
   byId("view").classList.add("stale");
   if (sending) {
@@ -65,7 +72,7 @@ async function ask() {
 }
 
 // follow shows the frames of one answer, which come one a line.
-async function follow(response, change) {
+async function follow(response, asked) {
   let stage = "working";
   try {
     const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
@@ -75,109 +82,80 @@ async function follow(response, change) {
       rest = lines.pop();
       for (const frame of lines.map(line => JSON.parse(line))) {
         stage = frame.stage;
-        show(frame, change);
+        show(frame, asked);
       }
     }
   } finally {
-    if (change === wanted && stage !== "final" && !(stage in problems)) {
+    if (asked === wanted && stage !== "final" && !(stage in problems)) {
       setStatus("lost");
     }
   }
 }
 
-function show(frame, change) {
-  const hasView = !(frame.stage in problems);
-  if (hasView && change >= shown && frame.question.view === question.view) {
-    shown = change;
-    showView(frame.html);
-    showCommands(frame.commands ?? []);
-    offerFile("chart", frame.chart, "image/svg+xml", "svg");
-    offerFile("csv", frame.csv, "text/csv", "csv");
+function show(frame, asked) {
+  const hasView = !frame.form && !(frame.stage in problems);
+  if (hasView && asked >= shown && frame.chosen.view === question.view) {
+    shown = asked;
+    showResult(frame);
   }
-  if (change !== wanted) {
+  if (asked !== wanted) {
     return;
   }
-  setStatus(frame.stage);
-  if (hasView) {
+  if (frame.form) {
+    showForm(frame.form);
+  } else if (hasView) {
     byId("view").classList.remove("stale");
-    showOptions(frame);
-  } else if (shown !== change) { // what is there answers an older question
-    showView("");
-    showCommands([]);
-    offerFile("chart");
-    offerFile("csv");
+    showChosen(frame);
+  } else if (shown !== asked) { // what is there answers an older question
+    showResult({ html: "" });
   }
-}
-
-// showView replaces the view, and keeps what the reader had opened and where the focus was.
-function showView(html) {
-  const view = byId("view");
-  const summaries = () => [...view.querySelectorAll("summary")];
-  const focusable = () => [...view.querySelectorAll("summary, [tabindex]")];
-  const opened = summaries().filter(s => s.parentElement.open).map(s => s.textContent);
-  const focus = focusable().indexOf(document.activeElement);
-  view.innerHTML = html; // the server has escaped all text in it
-  summaries().forEach(s => s.parentElement.open = opened.includes(s.textContent));
-  focusable()[focus]?.focus({ preventScroll: true });
-}
-
-function showCommands(lines) {
-  commands = lines;
-  byId("commands").replaceChildren(...lines.map(line => element("pre", {}, element("code", {}, line))));
-  byId("copy").hidden = lines.length === 0;
-  byId("copy").textContent = lines.length > 1 ? "Copy the commands" : "Copy the command";
-}
-
-function offerFile(id, content, type, extension) {
-  const link = byId(id);
-  URL.revokeObjectURL(link.href);
-  link.hidden = !content;
-  if (content) {
-    link.href = URL.createObjectURL(new Blob([content], { type }));
-    link.download = `${start.model}-${question.view}.${extension}`;
+  if (frame.form || frame.fault.field) {
+    showFault(frame.fault);
   }
+  if (frame.stage === "final") {
+    flush();
+  }
+  setStatus(frame.stage);
 }
 
-// showOptions shows what the server chose for the view, and what else can be chosen.
-function showOptions(frame) {
-  for (const [name, control] of controls) {
-    control.offer(frame.sliders[name]);
-    control.field.ariaInvalid = String(name === frame.fault);
+// showForm takes over the question as the server understood it, and sets the controls from it.
+function showForm(description) {
+  const { subject, retreats } = question;
+  const slidBack = retreats?.length && textIn(question.values, subject) !== textIn(description.question.values, subject);
+  const isTypedIn = field => field.editing || field === document.activeElement && field.name === subject && !retreats?.length;
+  form = description;
+  question = { ...form.question, values: form.question.values ?? [] };
+  if (slidBack) {
+    writeAddress(question, subject);
   }
-  for (const name of viewOptions) {
-    question[name] = frame.question[name];
+  document.title = byId("model").textContent = `sojourn explore ${form.model}`;
+  byId("summary").textContent = form.summary;
+
+  const abouts = form.controls ?? [];
+  const essence = JSON.stringify(abouts.map(about => [about.name, about.default]));
+  if (essence !== built && abouts.length > 0) { // at first, and when the file has been edited
+    built = essence;
+    controls = buildControls(byId("controls"), byId("horizon"), abouts, changed);
   }
-  fillMenu("over", frame.axes, question.over);
-  fillMenu("distribution", frame.distributions, question.distribution);
-  fillMenu("metrics", frame.metrics && ["", "all", ...frame.metrics], question.metrics?.join(",") ?? "");
-  for (const name of ["along", "horizon", "every"]) {
-    if (document.activeElement !== byId(name)) {
-      byId(name).value = question[name];
-    }
+  for (const about of abouts) {
+    const control = controls.get(about.name);
+    const [text, pinned] = [question.values, question.pinned].map(values => textIn(values, about.name) || about.default);
+    control.show(about, text, isTypedIn(control.field));
+    control.node.classList.toggle("changed", Boolean(question.pinned) && pinned !== text);
   }
+  for (const name of ["sweep", "every"].filter(name => !isTypedIn(byId(name)) && byId(name).value !== question[name])) {
+    byId(name).value = question[name];
+  }
+  byId("pin").textContent = question.pinned ? "Unpin" : "Pin to compare";
+  byId("pin").classList.toggle("pinned", Boolean(question.pinned));
+  showTabs();
 }
 
-// fillMenu leaves a menu alone unless it differs, since it may be open. Without names it keeps those it has.
-function fillMenu(id, names, chosen) {
-  const menu = byId(id);
-  const present = [...menu.options].map(option => option.value);
-  const all = [...new Set([...(names ?? present), chosen])].filter(name => name || id === "metrics");
-  const labels = { "": "the main metrics", all: "all metrics" };
-  if (all.join() !== present.join() || present.length === 0) {
-    menu.replaceChildren(...all.map(name => new Option(labels[name] ?? name, name)));
+function showTabs() {
+  if (byId("views").children.length === 0) {
+    byId("views").append(...form.views.map(view =>
+      element("button", { id: `tab-${view}`, value: view, role: "tab", onclick: () => openView(view) }, view)));
   }
-  menu.value = chosen;
-}
-
-function setStatus(stage) {
-  const status = byId("status");
-  status.dataset.stage = stage;
-  status.textContent = statuses[stage] ?? problems[stage];
-  status.classList.toggle("warning", stage in problems);
-}
-
-// showState shows which view is open, and what is pinned.
-function showState() {
   for (const tab of byId("views").children) {
     const selected = tab.value === question.view;
     tab.ariaSelected = String(selected);
@@ -187,67 +165,96 @@ function showState() {
   for (const option of document.querySelectorAll("[data-views]")) {
     option.hidden = !option.dataset.views.split(" ").includes(question.view);
   }
-  byId("pin").textContent = question.pinned ? "Unpin" : "Pin to compare";
-  byId("pin").classList.toggle("pinned", Boolean(question.pinned));
-  for (const [name, control] of controls) {
-    const textIn = values => values[name] || control.about.default;
-    control.node.classList.toggle("changed", Boolean(question.pinned) && textIn(question.pinned) !== textIn(question.values));
+}
+
+// showResult replaces the view, and keeps what the reader had opened and where the focus was.
+function showResult(frame) {
+  const view = byId("view");
+  const summaries = () => [...view.querySelectorAll("summary")];
+  const focusable = () => [...view.querySelectorAll("summary, [tabindex]")];
+  const opened = summaries().filter(s => s.parentElement.open).map(s => s.textContent);
+  const focus = focusable().indexOf(document.activeElement);
+  view.innerHTML = frame.html; // the server has escaped all text in it
+  summaries().forEach(s => s.parentElement.open = opened.includes(s.textContent));
+  focusable()[focus]?.focus({ preventScroll: true });
+
+  commands = frame.commands ?? [];
+  byId("commands").replaceChildren(...commands.map(line => element("pre", {}, element("code", {}, line))));
+  byId("copy").hidden = commands.length === 0;
+  byId("copy").textContent = commands.length > 1 ? "Copy the commands" : "Copy the command";
+
+  [...byId("downloads").children].forEach(link => URL.revokeObjectURL(link.href));
+  byId("downloads").replaceChildren(...(frame.downloads ?? []).map(({ label, name, content }) =>
+    element("a", { className: "button", download: name, href: URL.createObjectURL(new Blob([content])) }, label)));
+}
+
+// showChosen shows what the server chose for the view, and what else can be chosen. A choice
+// stays the server's until the user makes one, and so follows the settings.
+function showChosen({ chosen, axes, distributions, metrics }) {
+  fillMenu("over", axes, chosen.over);
+  fillMenu("distribution", distributions, chosen.distribution);
+  fillMenu("metrics", metrics && ["", "all", ...metrics], question.metrics?.join(",") ?? "");
+  for (const name of ["sweep", "every"]) {
+    byId(name).placeholder = chosen[name];
   }
+  byId("sweep").size = Math.max(18, chosen.sweep.length);
+  if (controls.has("horizon")) {
+    controls.get("horizon").field.placeholder = chosen.horizon || "none";
+  }
+}
+
+// fillMenu leaves a menu alone unless it differs, since it may be open. Without names it keeps those it has.
+function fillMenu(id, names, chosen) {
+  const menu = byId(id);
+  const present = [...menu.options].map(option => option.value);
+  const all = [...new Set([...(names ?? (id === "metrics" ? ["", ...present] : present)), chosen])].filter(name => name || id === "metrics");
+  const labels = { "": "the main ones" };
+  if (all.join() !== present.join() || present.length === 0) {
+    menu.replaceChildren(...all.map(name => new Option(labels[name] ?? name, name)));
+  }
+  menu.value = chosen;
+}
+
+function setStatus(stage) {
+  const status = byId("status");
+  status.dataset.stage = stage;
+  status.textContent = statuses[stage] ?? problems[stage]();
+  status.classList.toggle("warning", stage in problems);
 }
 
 function openView(view) {
-  question.view = view;
-  question.metrics = metricsOfView[view] ?? null;
+  metricsOfView[question.view] = question.metrics;
+  change("", { view, metrics: metricsOfView[view] ?? [] });
+  showTabs();
   byId(`tab-${view}`).focus();
-  ask();
 }
 
-function reset() {
-  question.values = { ...start.question.values };
-  for (const [name, control] of controls) {
-    control.text = question.values[name];
-  }
-  ask();
-}
-
-document.title = byId("model").textContent = `sojourn explore ${start.model}`;
-byId("summary").textContent = start.summary;
-for (const view of start.views) {
-  byId("views").append(element("button", { id: `tab-${view}`, value: view, role: "tab", onclick: () => openView(view) }, view));
-}
 byId("views").addEventListener("keydown", event => {
-  const at = start.views.indexOf(question.view);
-  const to = { ArrowLeft: at - 1, ArrowRight: (at + 1) % start.views.length, Home: 0, End: -1 }[event.key];
+  const at = form.views.indexOf(question.view);
+  const to = { ArrowLeft: at - 1, ArrowRight: (at + 1) % form.views.length, Home: 0, End: -1 }[event.key];
   if (to !== undefined) {
     event.preventDefault();
-    openView(start.views.at(to));
+    openView(form.views.at(to));
   }
 });
-for (const name of viewOptions) {
+for (const name of options) {
   onEdit(byId(name), () => {
     const text = byId(name).value.trim();
-    if (text === question[name]) {
-      return;
+    if (text !== question[name]) { // a curve's values are of the parameter that it ran over
+      change(name, { [name]: text, ...{ over: { sweep: "" }, sweep: { over: byId("over").value } }[name] });
     }
-    question[name] = text;
-    const dependent = { over: "along", horizon: "every" }[name];
-    if (dependent) {
-      question[dependent] = ""; // for the server to choose anew
-    }
-    ask();
   });
 }
-byId("metrics").addEventListener("change", ({ target }) => {
-  question.metrics = metricsOfView[question.view] = target.value ? target.value.split(",") : null;
-  ask();
-});
-byId("pin").addEventListener("click", () => {
-  question.pinned = question.pinned ? null : { ...question.values };
-  ask();
-});
-byId("reset").addEventListener("click", reset);
+byId("metrics").addEventListener("change", ({ target }) => change("", { metrics: target.value ? target.value.split(",") : [] }));
+byId("pin").addEventListener("click", () => change("", { pinned: question.pinned ? null : question.values }));
+byId("reset").addEventListener("click", () => change("", { ...form.first, view: question.view, pinned: question.pinned, metrics: question.metrics }));
 byId("copy").addEventListener("click", async () => {
   await navigator.clipboard.writeText(commands.join("\n"));
   byId("copy").textContent = "Copied";
 });
-reset();
+byId("skip").addEventListener("click", () => byId("results").focus());
+onNavigate(() => {
+  question = readAddress();
+  ask();
+});
+ask();

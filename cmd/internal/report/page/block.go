@@ -1,6 +1,11 @@
 package page
 
-import "github.com/sojourn-sim/sojourn/validation/figure"
+import (
+	"slices"
+
+	"github.com/sojourn-sim/sojourn/validation"
+	"github.com/sojourn-sim/sojourn/validation/figure"
+)
 
 // A Block is one part of a page: any of the types in this file.
 type Block interface{ template() string }
@@ -49,6 +54,14 @@ type Badge struct {
 	Tone Tone
 }
 
+// Verdicts are those on a method's figure or on a limit, the gravest first.
+var Verdicts = []Badge{
+	{string(validation.Disagrees), Bad}, {string(validation.Violated), Bad}, {string(validation.Misses), Bad},
+	{string(validation.Agrees), Good}, {string(validation.Holds), Good}, {string(validation.Within), Good},
+	{string(validation.Meets), Good},
+	{string(validation.Undecided), Plain}, {string(validation.Outside), Notable},
+}
+
 // Totals are the headline counts of a report.
 type Totals []Total
 
@@ -79,6 +92,14 @@ type Table struct {
 	figure.Table
 	// Tones turns the cells that hold one of its words into badges.
 	Tones map[string]Tone
+}
+
+// Tone returns the colour of a cell that is a badge, or "".
+func (t Table) Tone(c figure.Cell) Tone {
+	if i := slices.IndexFunc(Verdicts, func(b Badge) bool { return b.Text == string(c.Verdict) }); i >= 0 {
+		return Verdicts[i].Tone
+	}
+	return t.Tones[c.Text]
 }
 
 // Numeric reports whether a column holds numbers, which are aligned right.

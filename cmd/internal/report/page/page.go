@@ -56,9 +56,13 @@ func (p Page) Write(w io.Writer) error {
 	}{p.Title, template.CSS(styles + r.letters.Fonts()), body})
 }
 
-// WriteBlocks writes blocks as a part of some other page, which needs [Styles].
-func WriteBlocks(w io.Writer, blocks []Block) error {
-	return newRenderer().ExecuteTemplate(w, "blocks", blocks)
+// Fragment returns blocks as a part of some other page, which needs [Styles].
+func Fragment(blocks ...Block) string {
+	html, err := newRenderer().html("blocks", blocks)
+	if err != nil {
+		panic(err) // the templates are fixed
+	}
+	return string(html)
 }
 
 // Styles returns the style sheet for any blocks.

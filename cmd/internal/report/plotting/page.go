@@ -39,7 +39,7 @@ func (r Report) Page() page.Page {
 	}
 	p.Blocks = append(p.Blocks, Illustrate(d.Blocks, r.figure(pagePanels))...)
 	if diagram := r.Diagram(); diagram != nil {
-		p.Blocks = append(p.Blocks, page.Chart{Title: "Where jobs go, and how busy each part is", Diagram: diagram})
+		p.Blocks = append(p.Blocks, page.Chart{Title: DiagramTitle, Diagram: diagram})
 	}
 	if len(v.Swept) == 0 {
 		tables := slices.DeleteFunc(v.Showing([]string{"all"}).Document().Blocks, func(b page.Block) bool {
@@ -95,30 +95,10 @@ func verdictTotals(points []validation.Point) (totals page.Totals) {
 			counts[j.Verdict]++
 		}
 	}
-	for _, kind := range tones {
-		if n := counts[kind.verdict]; n > 0 {
-			totals = append(totals, page.Total{Count: n, Badge: page.Badge{Text: string(kind.verdict), Tone: kind.tone}})
+	for _, badge := range page.Verdicts {
+		if n := counts[validation.Verdict(badge.Text)]; n > 0 {
+			totals = append(totals, page.Total{Count: n, Badge: badge})
 		}
 	}
 	return totals
-}
-
-// tones are the verdicts with their colours, the gravest first.
-var tones = []struct {
-	verdict validation.Verdict
-	tone    page.Tone
-}{
-	{validation.Disagrees, page.Bad}, {validation.Violated, page.Bad},
-	{validation.Agrees, page.Good}, {validation.Holds, page.Good}, {validation.Within, page.Good},
-	{validation.Undecided, page.Plain}, {validation.Outside, page.Notable},
-}
-
-// Tone returns the colour of a verdict, or "" if it is none.
-func Tone(v validation.Verdict) page.Tone {
-	for _, kind := range tones {
-		if kind.verdict == v {
-			return kind.tone
-		}
-	}
-	return ""
 }

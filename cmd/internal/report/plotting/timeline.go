@@ -12,7 +12,12 @@ import (
 	"github.com/sojourn-sim/sojourn/validation/figure"
 )
 
-const banded = "mean, and the middle 80% of replications"
+// The names of a simulated curve. A quantile of all replications' jobs together can lie outside
+// the band of the replications' own quantiles, so it has error bars in place of one.
+const (
+	banded = "mean, and the middle 80% of replications"
+	pooled = "quantile over all replications, with its interval"
+)
 
 // timeline draws the load and then each metric against time, with a curve for each point.
 // It has no panels if the report has no timeline.
@@ -30,6 +35,11 @@ func (r Report) timeline() figure.Figure {
 		points, f.Title = points[:maxCases], fmt.Sprintf("(%d of %d cases)", maxCases, n)
 	}
 	time := figure.Axis{Label: "time", Unit: unitOf(report.Scale{Unit: model.Time, Seconds: r.View.TimeUnit == "s"})}
+	for _, p := range points { // every panel shows the whole run, also one whose metric is absent from a part
+		for _, w := range p.Timeline() {
+			time.Max = max(time.Max, w.End)
+		}
+	}
 	for _, metric := range r.timelineMetrics() {
 		panel := figure.Panel{X: time, Y: metricAxis(r.View, metric)}
 		for _, p := range points {
@@ -89,15 +99,21 @@ func (r Report) timelineMetrics() (names []string) {
 func overTime(p validation.Point, metric, group string) (all []figure.Series) {
 	if p.Simulation != nil {
 		curve := figure.Series{Name: simulation, Group: group}
+		if sim.ParseFigure(metric).Quantile > 0 {
+			curve.Name, curve.Style = pooled, figure.LinePoints
+		}
 		for _, w := range p.Simulation.Timeline {
-			y := math.NaN()
-			if e, ok := w.Metrics[metric]; ok {
-				y = e.Value
+			e, ok := w.Metrics[metric]
+			if !ok {
+				e.Value = math.NaN()
 			}
-			if len(w.Bands) > 0 {
-				curve.Name = banded
+			if curve.Name != pooled {
+				e.Low, e.High = w.Bands[metric].Low, w.Bands[metric].High
+				if len(w.Bands) > 0 {
+					curve.Name = banded
+				}
 			}
-			curve.AddInterval((w.Start+w.End)/2, y, w.Bands[metric].Low, w.Bands[metric].High)
+			curve.AddInterval((w.Start+w.End)/2, e.Value, e.Low, e.High)
 		}
 		all = append(all, curve)
 	}

@@ -2,14 +2,21 @@ package plotting
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/sojourn-sim/sojourn/cmd/internal/report"
+	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
+	"github.com/sojourn-sim/sojourn/scenarios/units"
 	"github.com/sojourn-sim/sojourn/validation/figure"
 )
 
 // A system with more places or moves than these is not drawn.
 const maxPlaces, maxMoves = 60, 300
+
+// DiagramTitle says what a diagram shows.
+const DiagramTitle = "Where jobs go, and how busy each part is"
 
 // Diagram draws a lone point's places and moves, with how busy each place is. It returns
 // nil for a sweep, or a system that has no such picture.
@@ -24,15 +31,19 @@ func (r Report) Diagram() *figure.Diagram {
 	}
 	d := new(figure.Diagram)
 	for _, place := range topology.Places {
-		box := figure.Box{Name: place.Name, Marked: place.Measured && place.Name == p.Bottleneck}
-		if place.Note != "" {
-			box.Lines = append(box.Lines, place.Note)
-		}
+		box := figure.Box{Name: place.Name, Lines: slices.Clone(place.Notes), Marked: place.Measured && place.Name == p.Bottleneck}
+		rates := r.View.MetricScale(model.Throughput)
 		var figures []string
-		if rate, ok := valueOf(p, place.Name+".throughput"); ok && place.Measured {
-			figures = append(figures, roughly(r.View.MetricScale("throughput"), rate))
+		if place.Delay > 0 {
+			figures = append(figures, "waits "+roughly(r.View.MetricScale(model.ResponseTime), place.Delay))
 		}
-		if busy, ok := valueOf(p, place.Name+".utilization"); ok && place.Measured {
+		if place.Rate > 0 {
+			figures = append(figures, "at most "+roughly(rates, place.Rate))
+		}
+		if rate, ok := valueOf(p, place.Name+"."+model.Throughput); ok && place.Measured {
+			figures = append(figures, roughly(rates, rate))
+		}
+		if busy, ok := valueOf(p, place.Name+"."+model.Utilization); ok && place.Measured {
 			box.Level, box.Gauged = busy, true
 			figures = append(figures, fmt.Sprintf("%.0f%% busy", 100*busy))
 		}
@@ -50,16 +61,8 @@ func (r Report) Diagram() *figure.Diagram {
 	return d
 }
 
-// roughly writes a number with its unit, to the two or three digits that a picture needs.
+// roughly writes a number with its unit, to the three digits that a picture needs.
 func roughly(scale report.Scale, x float64) string {
-	text := scale.Number(x).Text
-	var shown float64
-	if _, err := fmt.Sscanf(text, "%g", &shown); err != nil {
-		return text
-	}
-	unit := strings.TrimLeft(text, "0123456789.e+-")
-	if shown >= 100 {
-		return fmt.Sprintf("%.0f%s", shown, unit)
-	}
-	return fmt.Sprintf("%.3g%s", shown, unit)
+	suffix, size := scale.Pick(x)
+	return notation.Numbers(units.Round(x/size, 3)).String() + suffix
 }

@@ -34,18 +34,21 @@ func (f *File) Offers(top *model.Flags) (offers []model.Offer) {
 	for _, station := range f.Stations {
 		for _, class := range f.Classes {
 			if _, written := station.For[class.Name]; !written && len(f.Classes) > 1 {
-				f.sections = append(f.sections, section{label: station.Name + ".for." + class.Name, node: empty, declare: new(spec.ForClass).Declare})
+				f.sections = append(f.sections, section{station.Name + ".for." + class.Name, empty, new(spec.ForClass).Declare, nil})
 			}
 		}
 	}
+	route := new(model.Flags).Number(new(float64), "next", "share of the visits that go on there").Range(0, 1)
 	ofAClass := flagsOf(new(spec.Class).Declare)
 	for _, s := range f.sections {
 		for _, p := range flagsOf(s.declare).Params() {
 			if s.label != "" || top.Lookup(p.Name) != nil && (f.Classes == nil || ofAClass.Lookup(p.Name) == nil) {
-				offers = append(offers, model.Offer{Name: spec.Prefix(s.label) + p.Name, Text: texts[spec.Prefix(s.label)+p.Name], Param: p})
+				name := spec.Prefix(s.label) + p.Name
+				offers = append(offers, model.Offer{Name: name, Text: texts[name], Param: p})
 			}
 		}
-		offers = append(offers, routesOf(s)...)
+		offers = append(offers, named(s, "next", route)...)
+		offers = append(offers, named(s, "params", nil)...)
 	}
 	return offers
 }
@@ -67,20 +70,17 @@ func (f *File) implied() map[string]string {
 	return texts
 }
 
-func routesOf(s section) (offers []model.Offer) {
-	offer := func(to, text string) {
-		p := new(model.Flags).Number(new(float64), "next", "share of the visits that go on there").Range(0, 1)
-		offers = append(offers, model.Offer{Name: s.label + ".next." + to, Text: text, Param: p})
-	}
-	next := s.node.Get("next")
-	if next == nil {
+// named returns the numbers under a key of a section whose names are the user's. A name alone has the number 1.
+func named(s section, key string, p *model.Param) (offers []model.Offer) {
+	node, prefix := s.node.Get(key), spec.Prefix(s.label)+key+"."
+	if node == nil {
 		return nil
 	}
-	if next.Kind == yamlfile.Scalar {
-		offer(next.Text, "1")
+	if node.Kind == yamlfile.Scalar {
+		return []model.Offer{{Name: prefix + node.Text, Text: "1", Param: p}}
 	}
-	for _, route := range next.Fields {
-		offer(route.Key, route.Value.Text)
+	for _, field := range node.Fields {
+		offers = append(offers, model.Offer{Name: prefix + field.Key, Text: field.Value.Text, Param: p})
 	}
 	return offers
 }

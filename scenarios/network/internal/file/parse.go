@@ -11,7 +11,6 @@ import (
 	"github.com/sojourn-sim/sojourn/scenarios/network/internal/spec"
 	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/scenarios/yamlfile"
-	"github.com/sojourn-sim/sojourn/sim/resource"
 )
 
 // A parser turns YAML into Params, and notes the line of each setting.
@@ -67,13 +66,7 @@ func (p parser) value(field yamlfile.Field, setting string, flags *model.Flags) 
 		return field.Errorf("%s: %w", setting, err)
 	}
 	p.texts[setting] = text
-	p.wrote(setting, field.Value.Text)
 	return nil
-}
-
-// wrote tells the reader of a setting that the file holds.
-func (p parser) wrote(setting, text string) {
-	p.reader.Written = append(p.reader.Written, notation.Setting{Name: setting, Text: text})
 }
 
 // each reads a map from names to parts, such as the stations.
@@ -110,12 +103,7 @@ func (p parser) network(into *spec.Params, root *yamlfile.Node) error {
 	})
 	nested["stations"] = p.each(spec.MaxStations, func(named yamlfile.Field) error {
 		into.Stations = append(into.Stations, spec.Station{Name: named.Key, Next: map[string]float64{}})
-		s := &into.Stations[len(into.Stations)-1]
-		err := p.station(s, named)
-		if err == nil && named.Value.Get("servers") == nil && s.Discipline != resource.Delay && !s.Varies() {
-			p.wrote(s.Name+".servers", "1") // which the file says by its silence
-		}
-		return err
+		return p.station(&into.Stations[len(into.Stations)-1], named)
 	})
 	nested["pools"] = p.each(spec.MaxPools, func(named yamlfile.Field) error {
 		into.Pools = append(into.Pools, spec.Pool{Name: named.Key})
@@ -172,7 +160,6 @@ func (p parser) number(into map[string]float64, named yamlfile.Field) (err error
 	if err := wantValue(named, setting); err != nil {
 		return err
 	}
-	p.wrote(setting, named.Value.Text)
 	if into[named.Key], err = anyQuantity(p.reader, named.Value.Text); err != nil {
 		return named.Errorf("%s: %w", setting, err)
 	}
@@ -239,7 +226,6 @@ func (p parser) next(into *map[string]float64) func(*yamlfile.Node, string) erro
 		case yamlfile.Scalar:
 			next[node.Text] = 1
 			p.lines[setting+"."+node.Text] = node.Position
-			p.wrote(setting+"."+node.Text, "1")
 		case yamlfile.List:
 			return node.Want(yamlfile.Map, setting)
 		}
@@ -249,7 +235,6 @@ func (p parser) next(into *map[string]float64) func(*yamlfile.Node, string) erro
 				return err
 			}
 			p.lines[name] = route.Position
-			p.wrote(name, route.Value.Text)
 			if next[route.Key], err = notation.ParseNumber(route.Value.Text); err != nil {
 				return route.Errorf("%s: the probability %w", name, err)
 			}

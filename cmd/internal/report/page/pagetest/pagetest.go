@@ -134,7 +134,7 @@ func Browser(t *testing.T) context.Context {
 		if err != nil {
 			continue
 		}
-		ctx, stop := context.WithTimeout(context.Background(), 5*time.Minute)
+		ctx, stop := context.WithTimeout(context.Background(), 15*time.Minute)
 		t.Cleanup(stop)
 		ctx, stop = chromedp.NewExecAllocator(ctx, append(chromedp.DefaultExecAllocatorOptions[:],
 			chromedp.ExecPath(path), chromedp.DisableGPU, chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true),

@@ -1,0 +1,133 @@
+package explore
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/sojourn-sim/sojourn/analytic"
+	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
+	"github.com/sojourn-sim/sojourn/scenarios/units"
+	"github.com/sojourn-sim/sojourn/validation/experiment"
+)
+
+// maxCurve is the most points of a curve.
+const maxCurve = 100
+
+// commands returns those that answer a question: one, or the pinned setting's and the present one's.
+func (f *form) commands(q question) ([]experiment.Spec, error) {
+	if !slices.Contains(f.views, q.View) {
+		return nil, fmt.Errorf("%w: this model has no view %q", analytic.ErrInput, q.View)
+	}
+	now, err := f.command(q, q.Values)
+	changed := f.changes(q)
+	if err != nil || changed == nil {
+		return []experiment.Spec{now}, err
+	}
+	if q.View != figures || len(changed) > 1 {
+		pinned, err := f.command(q, q.Pinned)
+		return []experiment.Spec{pinned, now}, err
+	}
+	// A change to one setting is a sweep of two values, whose difference is paired.
+	name, was, is := changed[0].Name, changed[0].text(q.Pinned), changed[0].text(q.Values)
+	if name == horizon {
+		was, is = cmp.Or(was, q.Horizon), cmp.Or(is, q.Horizon)
+	}
+	now.Settings = values(now.Settings).with(name, "")
+	if was == "" || is == "" {
+		name, was, is = "set", assignment(name, was), assignment(name, is)
+	}
+	now.Sweeps, now.Baseline = values{}.with(name, sweepItem(was)+","+sweepItem(is)), values{}.with(name, was)
+	return []experiment.Spec{now}, nil
+}
+
+// assignment returns a value of the sweep that tries one change at a time.
+func assignment(name, text string) string {
+	if text == "" {
+		return "none"
+	}
+	return name + "=" + text
+}
+
+func sweepItem(text string) string {
+	if strings.Contains(text, ",") || strings.Contains(text, "..") {
+		return "[" + text + "]"
+	}
+	return text
+}
+
+// command returns the one that gives a question's view of some values.
+func (f *form) command(q question, v values) (spec experiment.Spec, err error) {
+	settings := f.settings(v)
+	if settings.text(horizon) == "" {
+		settings = settings.with(horizon, q.Horizon)
+	}
+	switch q.View {
+	case curve:
+		spec.Sweeps, err = f.sweep(q)
+		for _, name := range f.Model.Flags().Rivals(q.Over) {
+			settings = settings.with(name, "")
+		}
+		if err == nil {
+			settings = settings.with(spec.Sweeps[0].Name, "")
+		}
+	case distribution:
+		settings, q.Metrics = settings.with("distribution", q.Distribution), nil
+	case timeline:
+		settings = settings.with("every", q.Every)
+	case diagram:
+		q.Metrics = nil
+	}
+	spec.Command, spec.Model, spec.Settings, spec.Metrics = experiment.Check, f.Model.Name, settings, q.Metrics
+	return spec, err
+}
+
+// sweep returns that of a curve.
+func (f *form) sweep(q question) (values, error) {
+	axes := f.axes(q.Values)
+	i := slices.IndexFunc(axes, func(a axis) bool { return a.name == q.Over })
+	switch {
+	case i < 0:
+		return nil, model.Errorf("sweep", "choose a parameter for the curve to run over")
+	case q.Along == "":
+		return nil, model.Errorf("sweep", "give the values of %s, such as 1..10, 0.1..0.9:0.1 or 5ms,20ms", q.Over)
+	}
+	sweep := notation.Setting{Name: q.Over, Text: q.Along}
+	texts, err := curveValues(sweep)
+	if sc, ok := scaleOf(axes[i]); ok && sc.family != "" && err == nil && units.IsNumeric(texts[0]) {
+		sweep.Name += ".mean" // so that the distribution keeps its shape
+	}
+	return values{sweep}, err
+}
+
+func curveValues(sweep notation.Setting) ([]string, error) {
+	texts, err := notation.Expand(sweep.Text, maxCurve)
+	if err != nil {
+		return nil, model.Errorf("sweep", "%s cannot run over %w", sweep.Name, err)
+	}
+	return texts, nil
+}
+
+// withVerb returns a command with another verb, and without the flags that this one does not take.
+func withVerb(spec experiment.Spec, verb string) experiment.Spec {
+	spec.Command = verb
+	spec.Settings = slices.DeleteFunc(slices.Clone(spec.Settings), func(s notation.Setting) bool {
+		return isRunControl(s) && experiment.Controls(verb).Lookup(s.Name) == nil
+	})
+	return spec
+}
+
+func (f *form) plan(spec experiment.Spec) (*experiment.Plan, error) {
+	return experiment.New(spec, experiment.Env{Models: model.Catalogue{f.Model}, Files: f.files, Decide: true})
+}
+
+// read reads the first point of a command.
+func (f *form) read(spec experiment.Spec) (*experiment.Case, error) {
+	plan, err := f.plan(spec)
+	if err != nil {
+		return nil, err
+	}
+	return plan.Case(0)
+}
