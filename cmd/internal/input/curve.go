@@ -25,17 +25,17 @@ type load [3]float64
 // ReadScaling reads throughput against concurrency, from tables, from Locust's history,
 // or from several load tests' logs.
 func ReadScaling(paths []string, options Options) (Curve, error) {
-	return readCurves(paths, options, curveShape{concurrencyRole(), throughputRole(), 0})
+	return readCurves(paths, options, curveShape{concurrencyRole, throughputRole, 0})
 }
 
 // ReadLatency reads mean latency against throughput, from the same.
 func ReadLatency(paths []string, options Options) (Curve, error) {
-	return readCurves(paths, options, curveShape{throughputRole(), latencyRole(), 1})
+	return readCurves(paths, options, curveShape{throughputRole, latencyRole, 1})
 }
 
 // ReadBatches reads the time of a batch against its size.
 func ReadBatches(paths []string, options Options) (Curve, error) {
-	return readCurves(paths, options, curveShape{batchSizeRole(), batchTimeRole(), -1})
+	return readCurves(paths, options, curveShape{batchSizeRole, batchTimeRole, -1})
 }
 
 // A curveShape says which quantities a curve has.
@@ -70,6 +70,8 @@ func readCurves(paths []string, options Options, shape curveShape) (Curve, error
 
 var percentileName = table.Regexp(`(?i)(^|[^a-z])p\d\d|\d%|\dth|median|percentile`)
 
+func isFraction(x float64) bool { return x != math.Trunc(x) }
+
 func (f file) readCurve(shape curveShape) (c Curve) {
 	columns := f.Resolve(shape.x, shape.y)
 	x, y := columns[0], columns[1]
@@ -93,7 +95,6 @@ func (f file) readCurve(shape curveShape) (c Curve) {
 	if shape.x.Kind == table.Rate && y.HasUnit() {
 		x.Assume("/s")
 	}
-	isFraction := func(x float64) bool { return x != math.Trunc(x) }
 	switch {
 	case len(c.X) == 0:
 		f.FailEmpty("")

@@ -48,7 +48,8 @@ func (g *groups) histogram(rows []group) (pieces []piece, measured float64) {
 		pieces, before, measured = append(pieces, p), row, measured+p.weight
 		areCounts = areCounts && p.weight == math.Trunc(p.weight)
 	}
-	if g.Notef("read it as a histogram, with each row weighed by its count"); !areCounts || measured > largest {
+	g.Notef("read it as a histogram, with each row weighed by its count")
+	if !areCounts || measured > largest {
 		measured = 0
 	}
 	return pieces, measured
@@ -72,7 +73,8 @@ func (g *groups) percentiles(rows []group) (pieces []piece, measured float64) {
 		}
 		pieces, last = append(pieces, piece{last.top, row.top, row.weight - last.weight}), row
 	}
-	switch g.Notef("read it as a table of percentiles"); {
+	g.Notef("read it as a table of percentiles")
+	switch {
 	case last.weight > 1:
 		g.FailAt(last.line, "a percentile cannot be above 100")
 	case last.weight < leastTop:
@@ -103,7 +105,8 @@ func (g *groups) standIns(pieces []piece, measured float64) []float64 {
 		k = (high - mean) / (mean - low)
 		g.Notef("filled in between the rows so as to give the mean that the file states")
 	} else if high > 1.25*low {
-		g.Warnf("the rows are far apart: they put the mean anywhere from %.3g to %.3g%s, and the middle was taken", low, high, secondsAfter(g.value))
+		g.Warnf("the rows are far apart: they put the mean anywhere from %.3g to %.3g%s, and the middle was taken",
+			low, high, secondsAfter(g.value))
 	}
 	values := make([]float64, int(min(cmp.Or(measured, uncountedStandIns), mostStandIns)))
 	start := 0.0 // of the piece, counted in slices

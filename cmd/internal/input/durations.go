@@ -32,9 +32,9 @@ func ReadAllDurations(paths []string, options Options) (Durations, error) {
 	read := func(path string) (Durations, error) { return readDurations(path, options) }
 	return readSeveral(paths, read, func(all *Durations, next Durations) error {
 		if all.Measured != len(all.Values) || next.Measured != len(next.Values) {
-			return Errorf("%s cannot be weighed against %s, since one does not give each of its measurements", next.Source.File, all.Source.File)
+			return Errorf("%s and %s cannot be pooled, since one does not give each measurement", next.Source.File, all.Source.File)
 		} else if all.Measured += next.Measured; all.Measured > MaxDurations {
-			return fmt.Errorf("%w: the files have more than the limit of %d durations; use a sample of them", analytic.ErrTooLarge, MaxDurations)
+			return fmt.Errorf("%w: the files have more than the limit of %d durations", analytic.ErrTooLarge, MaxDurations)
 		}
 		all.Values = append(all.Values, next.Values...)
 		return joinSources(&all.Source, next.Source, all.Seconds, next.Seconds)
@@ -45,7 +45,7 @@ func ReadAllDurations(paths []string, options Options) (Durations, error) {
 // table of percentiles, or a file in a known format. It leaves out failed requests, which
 // are often much faster or slower than real work, unless the options keep them.
 func readDurations(path string, options Options) (Durations, error) {
-	return readAll(open(path, options, durationRole()), func(f file) Durations {
+	return readAll(open(path, options, durationRole), func(f file) Durations {
 		if f.Chosen() == 0 && f.NoDuration != "" {
 			f.Failf("%s", f.NoDuration)
 		} else if grouped := f.findGroups(); grouped != nil {
@@ -54,7 +54,7 @@ func readDurations(path string, options Options) (Durations, error) {
 		column := f.Duration.As("duration", table.Time)
 		if column == nil || f.Chosen() > 0 {
 			f.refuseIntervals()
-			column = f.Resolve(durationRole())[0].Assume(f.TimeUnit)
+			column = f.Resolve(durationRole)[0].Assume(f.TimeUnit)
 		}
 		requests := f.readRequests(column)
 		f.checkDurations(column, requests.values)
@@ -75,7 +75,7 @@ type sample struct {
 func (f file) readRequests(duration *table.Column) *sample {
 	stamp := f.AsStamp(f.Stamp)
 	if stamp == nil {
-		stamp = f.AsStamp(f.Find(arrivalRole(), duration))
+		stamp = f.AsStamp(f.Find(arrivalRole, duration))
 	}
 	s, parents := new(sample), new(sample)
 	for f.Next() {

@@ -175,7 +175,8 @@ var grouped = []struct {
 	{"Percentage served,Time in ms\n0,10.000\n50,20.000\n100,50.000\n", 0.025, 0, "(ab)"},
 	{"stat,latency\nmin,10\np50,20\np99,69\nmax,71\n", 0.5*15 + 0.49*44.5 + 0.01*70, 0, "percentiles"},
 	{"quantile,latency\n0.5,2\n0.99,2\n", 1.5, 0, "ends at the percentile 99"},
-	{hdrTable + "#[Mean = 2.5]\n", 2.5, 400, "(HdrHistogram)"},
+	{hdrTable, 2.5, 400, "(HdrHistogram)"},
+	{hdrTable + "#[Mean = 2.9, StdDeviation = 1]\n", 2.9, 400, "the mean that the file states"},
 	{"Running 30s test @ http://a.example\n 50.000% 2.00ms\n Detailed Percentile spectrum:\n" + hdrTable +
 		"#[Max = 5]\n 400 requests in 30s\n" +
 		hdrTable, 0.0025, 400, "second histogram"},
@@ -208,23 +209,25 @@ func TestGroupedRowsAreADistribution(t *testing.T) {
 
 func TestImplausibleGuessesAreRefused(t *testing.T) {
 	for text, says := range map[string]string{
-		"name,seconds\na,1740992400\nb,1740992300\n":                     "holds dates",
-		"1740992400123\n1740992400456\n":                                 "holds dates",
-		"time\n0.1\n0.5\n0.9\n1.7\n2.2\n2.9\n":                           "only grows",
-		"endpoint,avg latency (ms)\na,5\nb,3\n":                          "is a summary",
-		"hour,requests,latency_ms\n0,100,20\n1,150,22\n2,90,25\n":        "may say how many",
-		"stat,value\nmean,5\nmax,9\nmin,1\n":                             "summary",
-		"percentile,latency\n50,1\n90,2\n":                               "leaves the tail open",
-		"duration\n05:30\n02:10\n":                                       "hours and minutes, or minutes and seconds",
-		"start,calls,aht_seconds\n09:00,133,240\n09:30,74,250\n":         "a row for each interval",
-		"This is ApacheBench, Version 2.3\n50%  20\n":                    "summary that ab prints",
-		"Summary:\n  Total:\t1.0 secs\n  Slowest:\t0.2 secs\n":           "summary that hey prints",
-		"     http_req_duration......: avg=1ms min=1ms\n":                "summary that k6 prints",
-		`{"latencies":{"total":5,"mean":1},"requests":5}`:                "summary that vegeta prints",
-		"Label,# Samples,Average,Min,Max\nhome,10,5,1,9\n":               "JMeter's summary",
-		"{\"latency\":1}\n{\"latency\":2}\n{\"latency\":":                ":3: this line is not one whole JSON object",
-		"#Fields: date time time-taken\n2025-03-03 09:00:00\n":           ":2: this row has 2 fields",
-		"REQUEST\t\ta\t1740992400000\t1740992400250\tOK\nREQUEST\t\ta\n": ":2: this request lacks",
+		"name,seconds\na,1740992400\nb,1740992300\n":                    "holds dates",
+		"1740992400123\n1740992400456\n":                                "holds dates",
+		"time\n0.1\n0.5\n0.9\n1.7\n2.2\n2.9\n":                          "only grows",
+		"endpoint,avg latency (ms)\na,5\nb,3\n":                         "is a summary",
+		"hour,requests,latency_ms\n0,100,20\n1,150,22\n2,90,25\n":       "may say how many",
+		"stat,value\nmean,5\nmax,9\nmin,1\n":                            "summary",
+		"percentile,latency\n50,1\n90,2\n":                              "leaves the tail open",
+		"duration\n05:30\n02:10\n":                                      "hours and minutes, or minutes and seconds",
+		"start,calls,aht_seconds\n09:00,133,240\n09:30,74,250\n":        "a row for each interval",
+		"This is ApacheBench, Version 2.3\n50%  20\n":                   "summary that ab prints",
+		"Summary:\n  Total:\t1.0 secs\n  Slowest:\t0.2 secs\n":          "summary that hey prints",
+		"     http_req_duration......: avg=1ms min=1ms\n":               "summary that k6 prints",
+		`{"latencies":{"total":5,"mean":1},"requests":5}`:               "summary that vegeta prints",
+		"timeStamp,elapsed,label,SampleCount\n1740992400000,700,a,70\n": ":2: this row adds up several requests",
+		"<?xml version=\"1.0\"?>":                                       ":1: this is XML",
+		"{\n\"a\": 1\n}":                                                ":1: this is JSON",
+		"Label,# Samples,Average,Min,Max\nhome,10,5,1,9\n":              "JMeter's summary",
+		"{\"latency\":1}\n{\"latency\":2}\n{\"latency\":":               ":3: this line is not one whole JSON object",
+		"#Fields: date time time-taken\n2025-03-03 09:00:00\n":          ":2: this row has 2 fields",
 	} {
 		_, err := readDurations("-", stdin(text))
 		refused(t, err, says)
@@ -264,7 +267,7 @@ func heyLog(clients int) string {
 }
 
 func TestOnlyOverlapIsWarnedOf(t *testing.T) {
-	for clients, want := range map[int]string{1: "", 50: "with at least 50 in flight"} {
+	for clients, want := range map[int]string{1: "", 5: "with at least 5 in flight"} {
 		d, err := readDurations("-", stdin(heyLog(clients)))
 		must(t, err)
 		if warnings := strings.Join(d.Source.Warnings, ""); !strings.Contains(warnings, want) || (want == "") != (warnings == "") {
@@ -295,7 +298,7 @@ func TestSeveralFilesToOneFit(t *testing.T) {
 // BenchmarkRows reads each format at two sizes. The time for a row should not grow.
 func BenchmarkRows(b *testing.B) {
 	for _, name := range []string{
-		"ab", "Gatling 3.4", "k6", "vegeta", "JSON Lines", "nginx", "IIS", "JMeter", "Batsim", "sacct -P", "date and time",
+		"ab", "Gatling 3.4", "k6", "vegeta", "JSON Lines", "nginx", "IIS", "JMeter", "Batsim", "date and time",
 	} {
 		lines := strings.SplitAfter(strings.TrimSpace(logs[name].text)+"\n", "\n")
 		for _, rows := range []int{50_000, 500_000} {

@@ -32,7 +32,7 @@ func (f file) findGroups() *groups {
 	}
 	switch {
 	case f.Chosen() == 2: // DURATION,COUNT, or the second may be the percentile
-		found := f.Resolve(durationRole(), table.Role{Name: "count", Names: countWords})
+		found := f.Resolve(durationRole, table.Role{Name: "count", Names: countWords})
 		if g.value = found[0]; found[1] != f.Percentile {
 			f.Percentile, g.weight, g.cumulative = nil, found[1], found[1].IsCalled(cumulativeWords...)
 		}
@@ -85,7 +85,7 @@ func (g *groups) findValue(other *table.Column) {
 		g.value = free[0]
 	}
 	if g.value == nil || g.Chosen() > 0 {
-		g.value = g.Resolve(durationRole())[0]
+		g.value = g.Resolve(durationRole)[0]
 	}
 }
 
@@ -103,7 +103,7 @@ func (g *groups) isHistogram() bool {
 	period := g.Filter(func(c *table.Column) bool {
 		return c != g.value && c.IsCalled("hour", "minute", "day", "interval", "period")
 	})
-	isLog := g.Find(arrivalRole(), g.value) != nil || len(g.Columns) > 2 && len(period) > 0 ||
+	isLog := g.Find(arrivalRole, g.value) != nil || len(g.Columns) > 2 && len(period) > 0 ||
 		len(slices.Compact(slices.Sorted(slices.Values(values)))) < len(values)
 	if g.Chosen() == 0 && (isLog || statisticName().MatchString(g.value.Name)) {
 		g.Failf("%s may say how many durations each row stands for%sDURATION,COUNT weighs the rows, and DURATION alone does not",

@@ -91,7 +91,8 @@ func readSeveral[T any](paths []string, read func(path string) (T, error), join 
 	infos := make([]os.FileInfo, len(paths))
 	for i, path := range paths {
 		infos[i], _ = os.Stat(path) // opening it says what is wrong
-		if slices.Contains(paths[:i], path) || slices.ContainsFunc(infos[:i], func(other os.FileInfo) bool { return os.SameFile(other, infos[i]) }) {
+		isSame := func(other os.FileInfo) bool { return os.SameFile(other, infos[i]) }
+		if slices.Contains(paths[:i], path) || slices.ContainsFunc(infos[:i], isSame) {
 			return all, Errorf("%s is given twice", path)
 		}
 		next, err := read(path)

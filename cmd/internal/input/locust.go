@@ -24,11 +24,13 @@ const (
 func (f file) readLocust(shape curveShape) Curve {
 	var columns []*table.Column
 	for _, name := range list("Timestamp, User Count, Total Request Count, Total Failure Count, Total Average Response Time") {
-		if columns = append(columns, f.Named(name).As("value", table.Plain).Decimals()); f.Named(name) == nil {
+		c := f.Named(name).As("value", table.Plain).Decimals()
+		if c == nil {
 			f.Failf("this file of Locust's has no column %q; give the one whose name ends in _stats_history.csv, or pass --columns", name)
-		} else if len(columns) < 5 {
-			f.Named(name).Whole()
+		} else if !c.Mentions("average") {
+			c.Whole()
 		}
+		columns = append(columns, c)
 	}
 	f.AsStamp(columns[0])
 	columns[4].Assume("ms")
@@ -63,17 +65,15 @@ func (f file) readLocust(shape curveShape) Curve {
 			f.SkipAt(row.line, 1, "not at a steady load")
 		}
 	}
-	f.Notef("made %s from differences of the running totals, over about %d s each at a steady load", table.Count(len(c.X), "point"), spanSeconds)
+	f.Notef("made %s from differences of the running totals, over about %d s at one load", table.Count(len(c.X), "point"), spanSeconds)
 	if len(c.X) == 0 {
 		f.FailEmpty("")
 	} else if loads < fewestSteps {
 		f.Warnf("the test holds %s, so the fit leans on its ramp, from row to row, where the system had not settled; "+
 			"hold each of %d or more user counts for a minute", table.Count(loads, "steady load"), fewestSteps)
 	}
-	if failures > 0 && f.options.KeepFailed {
-		f.Notef("%.0f of %.0f requests failed and are counted in the throughput", failures, requests)
-	} else if failures > 0 {
-		f.Notef("%.0f of %.0f requests failed and are left out of the throughput", failures, requests)
+	if failures > 0 {
+		f.Notef("%.0f of %.0f requests failed, which count in the throughput only with --keep-failed", failures, requests)
 	}
 	if failures > 0.05*requests {
 		f.Warnf("%.0f%% of the requests failed, so the test may not show a healthy system", 100*failures/requests)
@@ -90,10 +90,11 @@ func findSpans(rows []totals) (spans [][]totals, loads int) {
 	held, first := map[float64]bool{}, 0
 	for last, row := range rows {
 		// The totals fall at a reset of the statistics, or the start of another test.
-		goesOn := last+1 < len(rows) && rows[last+1].time >= row.time && rows[last+1].requests >= row.requests && rows[last+1].failures >= row.failures
-		if goesOn && rows[last+1].users == row.users {
+		next := rows[min(last+1, len(rows)-1)]
+		goesOn := last+1 < len(rows) && next.time >= row.time && next.requests >= row.requests && next.failures >= row.failures
+		if goesOn && next.users == row.users {
 			continue
-		} else if goesOn && rows[last+1].time > row.time {
+		} else if goesOn && next.time > row.time {
 			ramps = append(ramps, rows[last:last+2])
 		}
 		for i := first + 1; i <= last && row.time > rows[first].time && row.users > 0; i++ {

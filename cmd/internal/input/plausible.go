@@ -30,7 +30,7 @@ func (f file) checkDurations(c *table.Column, values []float64) {
 		f.Warnf("the duration is the time from arrival to departure, %s, so any waiting is in it, and a model adds its own", c)
 	case c.Origin == table.ByUser || c.IsDerived():
 	case statisticName().MatchString(c.Name):
-		f.Failf("%s is a summary of many durations in each row, whose spread is lost%snaming this one has it read as it stands", c, chooseColumn)
+		f.Failf("%s is a summary of many durations in each row, whose spread is lost%snaming it overrules this", c, chooseColumn)
 	case len(values) < fewestRising || !onlyGrows(values) || f.Sorted:
 	case c.Origin == table.ByFormat || c.Origin == table.ByName && !c.Mentions("elapsed") || len(f.Columns) == 1 && !f.HasHeader():
 		f.Warnf("%s only grows; it was read as a sorted sample, which is wrong if it is a clock or a running total", c)
@@ -67,19 +67,20 @@ func (f file) checkNotDepartures(arrival, duration *table.Column, jobs timing) {
 // refuseIntervals refuses a table that has a row for each interval of time, with a count,
 // unless the user has named its columns.
 func (f file) refuseIntervals() {
-	hasIntervals := slices.ContainsFunc(f.Columns, func(c *table.Column) bool {
+	intervals := f.Filter(func(c *table.Column) bool {
 		isClock := c.IsClock() || c.Mentions("time", "timestamp", "start", "interval", "period", "hour", "minute", "t")
-		return c.Numeric && isClock && !c.Mentions(volumeWords...) && evenStep(f.Head(c)) > 0
+		return c.Numeric && isClock && evenStep(f.Head(c)) > 0
 	})
-	for _, c := range f.Columns {
-		if !hasIntervals || f.HasSyntax || f.Chosen() > 0 || !c.Numeric || c.IsClock() || !c.Mentions(volumeWords...) || c.Mentions(notVolumeWords...) {
-			continue
+	volumes := f.Filter(func(c *table.Column) bool {
+		if !c.Numeric || c.IsClock() || slices.Contains(intervals, c) || !c.Mentions(volumeWords...) || c.Mentions(notVolumeWords...) {
+			return false
 		}
-		// Rising numbers, or ones, are the jobs' own.
-		if counts := f.Head(c); (len(counts) < fewestRising || !onlyGrows(counts)) && len(counts) > 0 && slices.Max(counts) > 1 {
-			f.Failf("this table has a row for each interval, with a count in %s, and not a row for each job; "+
-				"give it to --arrival-schedule, or if its rows are jobs, name their columns with --columns", c)
-		}
+		counts := f.Head(c) // rising numbers, or ones, are the jobs' own
+		return (len(counts) < fewestRising || !onlyGrows(counts)) && slices.Max(append(counts, 0)) > 1
+	})
+	if len(intervals) > 0 && len(volumes) > 0 && !f.HasSyntax && f.Chosen() == 0 {
+		f.Failf("this table has a row for each interval, with a count in %s, and not a row for each job; "+
+			"give it to --arrival-schedule, or if its rows are jobs, name their columns with --columns", volumes[0])
 	}
 }
 

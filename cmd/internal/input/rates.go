@@ -36,7 +36,7 @@ type rateSample struct {
 // readRates reads a table of times and rates, one of counts for each interval, a counter's
 // readings, Grafana's export of a panel, or Prometheus's answer to a query.
 func readRates(path string, options Options) (notation.Rates, error) {
-	return readAll(open(path, options, rateRoles()...), func(f file) (rates notation.Rates) {
+	return readAll(open(path, options, rateRoles...), func(f file) (rates notation.Rates) {
 		r := &rateReader{file: f}
 		r.findColumns()
 		if all := r.readSeries(); r.Err() == nil {
@@ -81,15 +81,15 @@ func (r *rateReader) findColumns() {
 	}
 	switch total := r.Named("Total Request Count"); {
 	case r.Series != nil && r.Chosen() != 2: // then --columns is for another of the command's files
-		r.time, r.value = r.Stamp, r.Named("value")
-	case r.Format == format.Locust && r.Chosen() == 0 && total != nil && r.Stamp != nil: // its own rate lags behind the load
-		r.time, r.value, total.Tally = r.Stamp, total.Whole(), table.Running
+		r.time, r.value = r.Named("time"), r.Named("value")
+	case r.Format == format.Locust && r.Chosen() == 0 && total != nil && r.Named("Timestamp") != nil: // its own rate lags behind the load
+		r.time, r.value, total.Tally = r.Named("Timestamp").Whole(), total.Whole(), table.Running
 	case (r.Duration != nil || r.NoDuration != "") && r.Chosen() == 0:
 		r.Failf("this file (%s) has neither a row for each interval nor a running count, one of which a schedule needs; "+
 			"to use the arrivals of a log, give it to --trace", r.Format)
 		fallthrough
 	default:
-		found := r.Resolve(rateRoles()...)
+		found := r.Resolve(rateRoles...)
 		r.time, r.value = found[0], found[1]
 	}
 	r.AsStamp(r.time.As("time", table.Instant))
@@ -148,9 +148,9 @@ func (r *rateReader) meaning(s series) table.Tally {
 	}
 	// A counter falls only when it starts again, and has no fractions.
 	steps := differences(values)
-	seldomFalls := 6*countIf(steps, func(step float64) bool { return step < 0 }) <= len(steps)
-	areWhole := !slices.ContainsFunc(values, func(x float64) bool { return x != math.Trunc(x) })
-	grows := seldomFalls && areWhole && len(values) >= fewestRising && 2*countIf(steps, func(step float64) bool { return step > 0 }) > len(steps)
+	rises, falls := countIf(steps, func(x float64) bool { return x > 0 }), countIf(steps, func(x float64) bool { return x < 0 })
+	seldomFalls, areWhole := 6*falls <= len(steps), !slices.ContainsFunc(values, isFraction)
+	grows := seldomFalls && areWhole && len(values) >= fewestRising && 2*rises > len(steps)
 
 	c, isQuery := r.value, anyQuery().MatchString(s.name)
 	isMetric := r.Series != nil || strings.Contains(s.name, "{")
@@ -176,7 +176,7 @@ func (r *rateReader) meaning(s series) table.Tally {
 		return ""
 	}
 	r.Failf("%s may be a rate or a count, or the readings of a counter if they only grow; pass --columns %s,%s:/s with the rate's unit, "+
-		"--columns %[2]s,%[3]s:count for a count in each interval, or --columns %[2]s,%[3]s:total for a counter", c, r.time.Flag(), c.Flag())
+		"--columns %[2]s,%[3]s:count for counts per interval, or --columns %[2]s,%[3]s:total for a counter", c, r.time.Flag(), c.Flag())
 	return ""
 }
 

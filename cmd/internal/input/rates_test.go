@@ -1,6 +1,7 @@
 package input
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"testing"
@@ -32,6 +33,47 @@ var schedules = map[string][]float64{
 		`{"metric":{"code":"500"},"values":[[1740992400,"0.5"],[1740992460,"NaN"]]}`): {0, 2, 60, 5},
 	matrix(`{"metric":{"__name__":"requests_total"},"values":[[1740992400,"900"],[1740992460,"1020"],[1740992520,"300"]]}`): {0,
 		2, 60, 5, 120, 0},
+	matrix(`{"metric":{"le":"1"},"values":[[1740992400,"1"]]},{"metric":{"le":"+Inf"},"values":[[1740992400,"2"]]}`): {0, 2},
+	matrix(`{"values":[[1740992400,"1"],[1740992415,"1"]]},{"values":[[1740992405,"1"],[1740992420,"3"]]}`):          {0, 1, 5, 2, 15, 2, 20, 4, 30, 3},
+	`[{"metric":{},"values":[[1740992400,"1.5"],[1740992415,"2"],[1740992490,"3"]]}]`:                                {0, 1.5, 15, 2, 30, 0, 90, 3},
+	"Time,web\n2025-03-03 09:00:00,1.20 K\n2025-03-03 09:00:15,\n2025-03-03 09:00:30,950\n":                          {0, 1200, 15, 0, 30, 950},
+	"Time,\"sum by (job) (increase(a_total{b=\"\"c\"\"}[1m0s]))\"\n1740992400,120\n":                                 {0, 2},
+	"Interval,Calls\n08:00 - 08:30,3600\n23:00-00:00,3600\n":                                                         {0, 2, 1800, 0, 54000, 1, 57600, 0},
+	"start,calls\n08:00,\n08:30,3600\n":                                                                              {0, 0, 1800, 2, 3600, 0},
+	"start (d),calls\n45761.25,43200\n45761.5,21600\n":                                                               {0, 2, 21600, 1, 43200, 0},
+	"Timestamp,User Count,Name,Requests/s,Total Request Count\n1740992400,1,Aggregated,0,0\n1740992401,1,/,1,3\n1740992401,1,Aggregated,1,9\n": {
+		0, 9, 1, 0,
+	},
+}
+
+// chart writes Grafana's export of one series, with a sample each 10 s.
+func chart(name string, values ...int) string {
+	text := "Time," + name + "\n"
+	for i, value := range values {
+		text += fmt.Sprintf("%d,%d\n", 1740992400+10*i, value)
+	}
+	return text
+}
+
+func TestWhatMayMeanTwoThingsNeedsAFlag(t *testing.T) {
+	for _, text := range []string{
+		chart("Requests", 20, 50, 30), chart("web", 20, 50, 90, 95, 99, 7, 30), chart("sum(rate(a_total[2m])) * 60", 20, 50),
+		chart("60 * sum(rate(a_total[2m]))", 20, 50), chart("sum(rate(a_bucket[2m]))", 20, 50), chart("increase(a[$__interval])", 20, 50),
+		matrix(`{"metric":{"__name__":"busy"},"values":[[1740992400,"20"],[1740992410,"50"]]}`),
+		matrix(`{"values":[[10,"20"],[20,"50"],[30,"60"],[40,"70"],[50,"71"],[60,"99"]]}`),
+	} {
+		_, err := readRates("-", stdin(text))
+		refused(t, err, ":total for a counter")
+		for suffix, want := range map[string]float64{"/s": 20, "count": 2, "total": 3} {
+			if rates, err := readRates("-", with(text, "1", "2:"+suffix)); err != nil || rates.Points[0].Value != want {
+				t.Errorf("%q as %s: got %v, %v", text, suffix, rates.Points, err)
+			}
+		}
+	}
+	rates, err := readRates("-", with("Time,200,500\n2025-03-03 09:00:00,3 req/s,\n2025-03-03 09:00:15,,2 req/s\n", "Time", "200+500"))
+	if err != nil || !slices.Equal(rates.Points, []schedule.Point{{Value: 3}, {Time: 15, Value: 2}}) {
+		t.Errorf("series with blanks add up to %v, %v", rates.Points, err)
+	}
 }
 
 func TestSchedules(t *testing.T) {
@@ -46,13 +88,15 @@ func TestSchedules(t *testing.T) {
 		}
 	}
 	for text, says := range map[string]string{
-		"hour,value\n0,5\n1,7\n":           "may be a rate or a count",
-		"time,rps\n0,5\n1,7\n":             "has a unit but",
-		"time,rate\n0,5\n0,7\n":            "the same time as line 2",
-		"time,calls\n09:00,5\n":            "how long its interval is",
-		"time,rate\n0,-5\n":                "below 0",
-		logs["ab"].text:                    "--trace",
-		`{"data":{"resultType":"vector"}}`: "query_range",
+		"hour,value\n0,5\n1,7\n":                          "may be a rate or a count",
+		"time,rps\n0,5\n1,7\n":                            "has a unit but",
+		"time,rate\n0,5\n0,7\n":                           "the same time as line 2",
+		"time,calls\n09:00,5\n":                           "how long its interval is",
+		"start,calls\n45761.25,5\n45761.5,7\n":            "day numbers",
+		"Date,Time,calls\n2025-03-03,09:00,5\n,09:30,7\n": ":3: this row has a value but no time",
+		"time,rate\n0,-5\n":                               "below 0",
+		logs["ab"].text:                                   "--trace",
+		`{"data":{"resultType":"vector"}}`:                "query_range",
 	} {
 		_, err := readRates("-", stdin(text))
 		refused(t, err, says)

@@ -30,71 +30,60 @@ var (
 	// workWords name a duration that leaves waiting out.
 	workWords = list("service, run time, runtime, processing, execution, cpu time, handle, talk, work, size, length")
 
+	arrivingWords = list("count, calls, requests, arrivals, volume, offered, contacts, jobs, hits, orders, visits")
 	// volumeWords name the number of arrivals in an interval, or their rate.
-	volumeWords    = append(list("count, calls, requests, arrivals, volume, offered, contacts, jobs, hits, orders, visits, rate"), rateWords...)
+	volumeWords    = slices.Concat(arrivingWords, rateWords, list("rate"))
 	notVolumeWords = list("id, time, duration, retry, retries, token, tokens, byte, bytes, cpu, core, node, user, thread, item, row")
-	countedWords   = list("count, calls, requests, arrivals, volume, offered, contacts, jobs, hits, orders, visits, customers, " +
-		"patients, tickets, messages, transactions, events, n")
+	countedWords   = slices.Concat(arrivingWords, list("customers, patients, tickets, messages, transactions, events, n"))
 
-	shareWords      = list("percentile, percentiles, quantile, pct, pctl, cdf, cumulative probability, cumulative percent, cumulative share")
+	shareWords = list("percentile, percentiles, quantile, pct, pctl, cdf, " +
+		"cumulative probability, cumulative percent, cumulative share")
 	cumulativeWords = list("cumulative, cumulative count, cum count, cumulative frequency, total count")
 	weightWords     = list("weight, share, probability, prob, fraction, proportion") // of countWords, those that count nothing
 	bottomWords     = list("from, low, lower, lo, lower bound, bin start, bucket start, bin min, bucket min, left")
 	topWords        = list("to, high, upper, hi, upper bound, bin end, bucket end, bin max, bucket max, right, le, up to")
 )
 
-func concurrencyRole() table.Role {
-	return table.Role{
-		Name: "concurrency", Names: workerWords,
-		Vague:  list("n, load, size, p, c, thread, user, procs, parallelism"),
-		Unlike: slices.Concat(rateWords, latencyWords, list("per, error, errors, id, timestamp")),
-	}
+var concurrencyRole = table.Role{
+	Name: "concurrency", Names: workerWords,
+	Vague:  list("n, load, size, p, c, thread, user, procs, parallelism"),
+	Unlike: slices.Concat(rateWords, latencyWords, list("per, error, errors, id, timestamp")),
 }
 
-func throughputRole() table.Role {
-	return table.Role{
-		Name: "throughput", Kind: table.Rate, Names: rateWords,
-		Vague:  list("x, rate, arrival rate, request rate, lambda, λ, requests, req, reqs, ops, transactions, speedup, load"),
-		Unlike: slices.Concat(latencyWords, asideWords, list("time, target, offered, p50, p95, p99, concurrency, users, threads")),
-	}
+var throughputRole = table.Role{
+	Name: "throughput", Kind: table.Rate, Names: rateWords,
+	Vague:  list("x, rate, arrival rate, request rate, lambda, λ, requests, req, reqs, ops, transactions, speedup, load"),
+	Unlike: slices.Concat(latencyWords, asideWords, list("time, target, offered, p50, p95, p99, concurrency, users, threads")),
 }
 
-func latencyRole() table.Role {
-	return table.Role{
-		Name: "latency", Kind: table.Time,
-		Names: slices.Concat(latencyWords, list("mean latency, avg latency, average latency, latency mean, latency avg, "+
-			"mean response time, avg response time, average response time")),
-		Vague:  list("mean, avg, average, time, r, rt, lat, response"),
-		Unlike: slices.Concat(rateWords, asideWords, workerWords, list("min, max")),
-	}
+var latencyRole = table.Role{
+	Name: "latency", Kind: table.Time,
+	Names: slices.Concat(latencyWords, list("mean latency, avg latency, average latency, latency mean, latency avg, "+
+		"mean response time, avg response time, average response time")),
+	Vague:  list("mean, avg, average, time, r, rt, lat, response"),
+	Unlike: slices.Concat(rateWords, asideWords, workerWords, list("min, max")),
 }
 
-func batchSizeRole() table.Role {
-	return table.Role{
-		Name: "batch size", Names: list("batch size, size"),
-		Vague:  list("k, batch, n, jobs, items, rows, count"),
-		Unlike: slices.Concat(rateWords, latencyWords, list("time, id, bytes")),
-	}
+var batchSizeRole = table.Role{
+	Name: "batch size", Names: list("batch size, size"),
+	Vague:  list("k, batch, n, jobs, items, rows, count"),
+	Unlike: slices.Concat(rateWords, latencyWords, list("time, id, bytes")),
 }
 
-func batchTimeRole() table.Role {
-	return table.Role{
-		Name: "time", Kind: table.Time, Names: slices.Concat(list("time, batch time, runtime"), latencyWords),
-		Vague:  list("t, mean, avg, average"),
-		Unlike: slices.Concat(rateWords, asideWords, list("per item, per job, per row, min, max")),
-	}
+var batchTimeRole = table.Role{
+	Name: "time", Kind: table.Time, Names: slices.Concat(list("time, batch time, runtime"), latencyWords),
+	Vague:  list("t, mean, avg, average"),
+	Unlike: slices.Concat(rateWords, asideWords, list("per item, per job, per row, min, max")),
 }
 
-func durationRole() table.Role {
-	return table.Role{
-		Name: "duration", Kind: table.Time,
-		Names: slices.Concat(list("duration, run time, runtime, request time, processing time, execution time, time taken"), latencyWords),
-		Vague: list("time, service, value, t, rt, took, length"),
-		Unlike: slices.Concat(rateWords, asideWords, workerWords, arrivalWords, startWords, endWords,
-			list("count, frequency, percentile, quantile"),
-			list("offset, requested, estimate, estimated, limit, wait, epoch, unix, ts, stamp, interarrival, gap, cumulative, uptime")),
-		Otherwise: endLessStart,
-	}
+var durationRole = table.Role{
+	Name: "duration", Kind: table.Time,
+	Names: slices.Concat(list("duration, run time, runtime, request time, processing time, execution time, time taken"), latencyWords),
+	Vague: list("time, service, value, t, rt, took, length"),
+	Unlike: slices.Concat(rateWords, asideWords, workerWords, arrivalWords, startWords, endWords,
+		list("count, frequency, percentile, quantile"),
+		list("offset, requested, estimate, estimated, limit, wait, epoch, unix, ts, stamp, interarrival, gap, cumulative, uptime")),
+	Otherwise: endLessStart,
 }
 
 // endLessStart makes a duration of a column of ends and one of starts, or else of arrivals.
@@ -120,37 +109,33 @@ func endLessStart(t *table.Table) *table.Column {
 	return duration
 }
 
-func arrivalRole() table.Role {
-	return table.Role{
-		Name: "arrival", Kind: table.Instant, Names: arrivalWords,
-		Vague: list("timestamp, time, t, ts, at, start, start time, started, started at, start timestamp, begin, offset, date, " +
-			"datetime, time local, time iso8601, created, created at, epoch"),
-		Unlike: slices.Concat(latencyWords, endWords, list("inter, interarrival, gap, rate, id, wait")),
-	}
+var arrivalRole = table.Role{
+	Name: "arrival", Kind: table.Instant, Names: arrivalWords,
+	Vague: list("timestamp, time, t, ts, at, start, start time, started, started at, start timestamp, begin, offset, date, " +
+		"datetime, time local, time iso8601, created, created at, epoch"),
+	Unlike: slices.Concat(latencyWords, endWords, list("inter, interarrival, gap, rate, id, wait")),
 }
 
-func rateRoles() []table.Role {
-	return []table.Role{
-		{
-			Name: "time", Kind: table.Instant,
-			Names:  list("time, timestamp, start, start time, interval, interval start, period, from, datetime, time of day"),
-			Vague:  list("date, t, ts, at, offset, hour, minute, second, day, slot, bucket"),
-			Unlike: slices.Concat(latencyWords, endWords, workWords, list("wait, length, mean, avg, average, rate")),
-		},
-		{
-			Name: "rate", Kind: table.Rate,
-			Names:  slices.Concat(list("rate, arrival rate, request rate, lambda, calls offered"), volumeWords),
-			Vague:  list("value, load, n, traffic, demand, customers"),
-			Unlike: list("error, errors, failed, failures, abandoned, answered, handled, time, duration, latency, id"),
-		},
-	}
+var rateRoles = []table.Role{
+	{
+		Name: "time", Kind: table.Instant,
+		Names:  list("time, timestamp, start, start time, interval, interval start, period, from, datetime, time of day"),
+		Vague:  list("date, t, ts, at, offset, hour, minute, second, day, slot, bucket"),
+		Unlike: slices.Concat(latencyWords, endWords, workWords, list("wait, length, mean, avg, average, rate")),
+	},
+	{
+		Name: "rate", Kind: table.Rate,
+		Names:  slices.Concat(list("rate, arrival rate, request rate, lambda, calls offered"), volumeWords),
+		Vague:  list("value, load, n, traffic, demand, customers"),
+		Unlike: list("error, errors, failed, failures, abandoned, answered, handled, time, duration, latency, id"),
+	},
 }
 
 func traceRoles() []table.Role {
-	duration := durationRole()
+	duration := durationRole
 	duration.Vague = list("service, length, size, work, run")
 	return []table.Role{
-		arrivalRole(),
+		arrivalRole,
 		duration,
 		{
 			Name: "need", Optional: true,

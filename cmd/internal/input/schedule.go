@@ -28,7 +28,7 @@ func (r *rateReader) addUp(all []series) (points []schedule.Point) {
 		add := func(time, rate float64) { changes = append(changes, change{i, time, rate}) }
 		for k, next := range s.samples[1:] {
 			if next.time == s.samples[k].time {
-				r.FailAt(next.line, "this row has the same time as line %d; choose one series with --where, or add them up", s.samples[k].line)
+				r.FailAt(next.line, "this row has the same time as line %d; choose one series with --where", s.samples[k].line)
 			}
 		}
 		switch r.meaning(s) {

@@ -59,7 +59,7 @@ func (t *trace) findColumns() {
 	switch {
 	case t.Percentile != nil:
 		t.Failf("this is a table of percentiles, not a log of jobs; draw from it with --service empirical:FILE")
-	case t.Chosen() == 0 && t.NoDuration != "" && (!t.arrivalsOnly || t.Failed == nil):
+	case t.Chosen() == 0 && t.NoDuration != "" && (!t.arrivalsOnly || t.Stamp == nil):
 		t.Failf("%s", t.NoDuration)
 	case t.Chosen() > 0 || t.Stamp == nil || t.Duration == nil && !t.arrivalsOnly:
 		t.refuseIntervals()

@@ -61,6 +61,7 @@ func (f *File) keyedLog() bool {
 	stamp := f.Named("time_iso8601", "time_local")
 	if f.Format == "LTSV" && f.Named("reqtime", "reqtime_microsec", "request_time") != nil {
 		stamp = f.Named("time", "time_iso8601", "time_local")
+		f.Named("reqtime_microsec").Assume("us")
 	} else if stamp == nil || !f.HasSyntax || !f.has("request_time") {
 		return false
 	}
@@ -99,7 +100,7 @@ func (f *File) takeRequestTime(stamp *table.Column, fields []*table.Column) {
 		}
 		return strings.TrimPrefix(text, " or")
 	}
-	const orPattern = ", with time, in front for a replay; or give the server's log_format or LogFormat to --pattern"
+	const orPattern = `; for a replay, put "time," in front. Or give the server's log_format or LogFormat to --pattern`
 	switch {
 	case len(times) == 1:
 		f.Duration = times[0]
@@ -139,7 +140,7 @@ func (f *File) w3c(head [][]byte) table.Syntax {
 			f.Duration.Assume("s")
 		default:
 			f.Duration, f.NoDuration = nil, "the log does not say whether time-taken is in seconds or, as IIS has it, in milliseconds; "+
-				"pass --columns time-taken:s or --columns time-taken:ms, with date+time, in front for a replay"
+				"pass --columns time-taken:s or --columns time-taken:ms, and for a replay put \"date+time,\" in front"
 		}
 	}
 	return func() table.Cutter {

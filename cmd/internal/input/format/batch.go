@@ -15,12 +15,7 @@ func (f *File) batsim() bool {
 	if need == nil || !f.has("submission_time", "execution_time") {
 		return false
 	}
-	f.Exclude = func() string {
-		if f.Is(state, "REJECTED") || f.Is(f.Duration, "-1", "-1.000000") {
-			return "job that never ran"
-		}
-		return ""
-	}
+	f.Exclude("job that never ran", func() bool { return f.Is(state, "REJECTED") || f.Is(f.Duration, "-1", "-1.000000") })
 	f.RunTimes, f.Need, f.Estimate = true, need, f.Named("requested_time").Assume("s").Decimals()
 	return f.take("Batsim", "s", f.Named("submission_time").Assume("s").Decimals(), f.Named("execution_time"))
 }
@@ -60,28 +55,24 @@ func (f *File) swf() bool {
 			f.Servers = float64(size)
 		}
 	}
+	// The record of a preempted job is followed by one for each stretch for which it ran.
 	var whole []byte // the number of the last whole job
-	f.Exclude = func() string {
-		// The record of a preempted job is followed by one for each stretch for which it ran.
+	f.Exclude("one stretch of a preempted job", func() bool {
 		number, status := f.Text(f.At(swfNumber)), f.At(swfStatus)
-		if f.Is(status, "2", "3", "4") {
-			if !bytes.Equal(number, whole) && !f.Selects(status) {
-				f.Failf("this is one stretch of a preempted job, and no record above gives the whole job; "+
-					"to leave such jobs out, pass --where %d=1", swfStatus)
-			}
-			return "one stretch of a preempted job"
+		isStretch := f.Is(status, "2", "3", "4")
+		if !isStretch {
+			whole = append(whole[:0], number...)
+		} else if !bytes.Equal(number, whole) && !f.Selects(status) {
+			f.Failf("this is one stretch of a preempted job, and no record above gives the whole job; "+
+				"to leave such jobs out, pass --where %d=1", swfStatus)
 		}
-		switch whole = append(whole[:0], number...); {
-		case f.noneAbove0(f.Duration):
-			return "no run time"
-		case f.noneAbove0(f.Need) && f.noneAbove0(f.NeedElse):
-			return "no number of processors"
-		case f.IsMissing(f.Stamp) || f.Text(f.Stamp)[0] == '-':
-			return "no submit time"
-		}
-		return ""
-	}
-	f.RunTimes, f.Need, f.NeedElse, f.Estimate = true, f.At(swfAllocated), f.At(swfRequestedNeed), f.At(swfRequestedTime).Assume("s").Decimals()
+		return isStretch
+	})
+	f.Exclude("no run time", func() bool { return f.noneAbove0(f.Duration) })
+	f.Exclude("no number of processors", func() bool { return f.noneAbove0(f.Need) && f.noneAbove0(f.NeedElse) })
+	f.Exclude("no submit time", func() bool { return f.IsMissing(f.Stamp) || f.Text(f.Stamp)[0] == '-' })
+	f.RunTimes, f.Need, f.NeedElse = true, f.At(swfAllocated), f.At(swfRequestedNeed)
+	f.Estimate = f.At(swfRequestedTime).Assume("s").Decimals()
 	return f.take("SWF", "s", f.At(swfSubmit).Assume("s").Decimals(), f.At(swfRunTime))
 }
 

@@ -48,7 +48,7 @@ type File struct {
 func Open(path string, choices table.Choices, pattern string, roles ...table.Role) *File {
 	f := new(File)
 	options := table.Options{Choices: choices, Roles: roles, Unfold: unfoldJSON}
-	syntaxes := []func([][]byte) table.Syntax{f.jsonLines, f.hdr, f.gatling, f.w3c, f.knownLog, f.accessLog, f.ltsv, f.sacctLines}
+	syntaxes := []func([][]byte) table.Syntax{f.jsonLines, f.hdr, f.w3c, f.knownLog, f.accessLog, f.ltsv, f.sacctLines}
 	if pattern != "" {
 		options.Unfold, syntaxes[0] = nil, func(head [][]byte) table.Syntax { return f.usersLog(pattern, head) }
 	}
@@ -60,7 +60,7 @@ func Open(path string, choices table.Choices, pattern string, roles ...table.Rol
 			}
 		}
 		if !f.refuse(head) && len(head) > 0 && jsonStart().Match(head[0]) {
-			f.FailAt(1, "this is JSON, but neither a list of objects nor one object on each line; `jq -c '.NAME[]'` takes a list out of an object")
+			f.FailAt(1, "this is JSON, but neither a list of objects nor one object on each line; `jq -c '.NAME[]'` takes out a list")
 		}
 		return nil
 	}
@@ -89,6 +89,16 @@ func (f *File) has(names ...string) bool {
 func (f *File) take(name, unit string, stamp, duration *table.Column) bool {
 	f.Format, f.TimeUnit, f.Stamp, f.Duration = name, unit, stamp, duration.Assume(unit).Decimals()
 	return true
+}
+
+// refuseRow fails the file at the first row to which a test applies.
+func (f *File) refuseRow(message string, applies func() bool) {
+	f.Exclude("", func() bool {
+		if applies() {
+			f.Failf("%s", message)
+		}
+		return false
+	})
 }
 
 // A load test asks for what should be there, so any error is a failure. In a
@@ -124,7 +134,7 @@ const signatureLines = 100
 
 // signature returns the index of the first of the leading lines that passes a test, or -1.
 func signature(head [][]byte, passes func(line []byte) bool) int {
-	return slices.IndexFunc(head[:min(len(head), signatureLines)], func(line []byte) bool { return passes(line[:min(len(line), 64<<10)]) })
+	return slices.IndexFunc(head[:min(len(head), signatureLines)], func(line []byte) bool { return passes(line[:min(len(line), 8<<10)]) })
 }
 
 func isComment(line []byte) bool { return bytes.HasPrefix(bytes.TrimSpace(line), []byte("#")) }

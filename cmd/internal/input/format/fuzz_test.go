@@ -18,7 +18,7 @@ func FuzzPattern(f *testing.F) {
 	for _, l := range logs {
 		f.Add(l.pattern, placeholder().ReplaceAllString(l.pattern, "1"))
 	}
-	f.Add(`log_format a '$remote_addr - $remote_user [$time_local] "$request" ' '$status $_ $request_time $upstream_response_time';`, combined)
+	f.Add(`log_format a '$remote_addr - $remote_user [$time_local] "$request" ' '$_ $request_time $_';`, combined)
 	f.Add(`LogFormat "%h %l %u %t \"%r\" %>s %b \"%{Referer}i\" \"%{User-agent}i\" %D %{end:%T}t.%{msec_frac}t" a`, combined)
 	f.Add("$start $request took $duration $*", "2025-03-03 09:00:00 +0100 GET / HTTP/2 took 5ms a=\"b c\" d\n#\n")
 	f.Add("", combined)
@@ -51,7 +51,7 @@ func FuzzPattern(f *testing.F) {
 
 func TestEachKnownPatternCompiles(t *testing.T) {
 	for _, l := range logs {
-		if p, err := compile(l.pattern); err != nil || !p.has("duration") && !p.has("request_time") {
+		if p, err := compile(l.pattern); err != nil || !p.has("duration") && !p.has("request_time") && !p.has("end") {
 			t.Errorf("%s has no duration: %v", l.name, err)
 		}
 	}

@@ -85,7 +85,7 @@ func (u *unfolder) readObject() error {
 		Values [][2]jsontext.Value `json:"values"` // the time as a number, and the value as a string
 	}
 	err := json.UnmarshalDecode(u.decoder, &series)
-	labels := fmt.Sprint("\t__series__:", u.objects)
+	labels := fmt.Sprint("\t__series_of_samples__:", u.objects)
 	for _, name := range slices.Sorted(maps.Keys(series.Metric)) {
 		if name != "time" && name != "value" {
 			labels += "\t" + oneLine.Replace(name+":"+series.Metric[name])
@@ -97,28 +97,22 @@ func (u *unfolder) readObject() error {
 	return err
 }
 
-// Prometheus is the Format of an answer of Prometheus's /api/v1/query_range.
-const Prometheus = "Prometheus"
-
+// prometheus knows the samples of an answer of /api/v1/query_range, as unfoldJSON gives them.
 func (f *File) prometheus() bool {
-	if f.Series = f.Named("__series__"); f.Series == nil || f.Series.Name != "__series__" {
-		f.Series = nil
+	if f.Series = f.Named("__series_of_samples__"); f.Series == nil {
 		return false
 	}
+	f.Named("time").Assume("s")
 	f.NoDuration = "Prometheus gives figures for intervals of time, not single requests; give this file to --arrival-schedule"
 	if f.has("quantile") {
 		f.Failf("these series are quantiles, not arrivals; ask for the rate of the metric that ends in _count")
 	}
 	// Each bucket of a histogram holds those below it, so the last holds every request.
-	if bucket := f.Named("le"); bucket != nil && !f.Selects(bucket) {
-		f.Exclude = func() string {
-			if len(f.Text(bucket)) > 0 && !f.Is(bucket, "+Inf") {
-				return `bucket of a histogram, which is part of that with le="+Inf"`
-			}
-			return ""
-		}
-	}
-	return f.take(Prometheus, "", f.Named("time").Assume("s"), nil)
+	bucket := f.Named("le")
+	f.Exclude(`bucket of a histogram, which is part of that with le="+Inf"`, func() bool {
+		return !f.Is(bucket, "", "+Inf") && !f.Selects(bucket)
+	})
+	return f.take("Prometheus", "", nil, nil)
 }
 
 // spans knows the traces of Zipkin, Jaeger and OpenTelemetry. A span's time holds that of

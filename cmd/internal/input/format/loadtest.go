@@ -1,8 +1,11 @@
 package format
 
 import (
+	"bytes"
 	"errors"
+	"math"
 	"slices"
+	"strconv"
 
 	"github.com/sojourn-sim/sojourn/cmd/internal/input/table"
 )
@@ -20,7 +23,8 @@ func (f *File) hey() bool {
 // time, the status, the latency, bytes out, bytes in and the error. Its JSON names them.
 func (f *File) vegeta() bool {
 	stamp, status, latency, problem := f.At(1), f.At(2), f.At(3), f.At(6)
-	if problem == nil || table.Epoch(f.Typical(stamp)) != "ns" || !(f.Typical(status) < 1000) || f.HasHeader() && f.Named("latency") != latency {
+	isCSV := problem != nil && table.Epoch(f.Typical(stamp)) == "ns" && f.Typical(status) < 1000
+	if !isCSV || f.HasHeader() && f.Named("latency") != latency {
 		if !f.has("timestamp", "code", "latency", "bytes_out") || f.Named("attack", "seq") == nil {
 			return false
 		}
@@ -58,14 +62,10 @@ func (f *File) k6() bool {
 	if metric == nil || value == nil {
 		return false
 	}
-	f.Exclude = func() string {
-		if f.Is(kind, "Metric") {
-			return "declaration of a metric"
-		} else if !f.Selects(metric) && !f.Is(metric, "http_req_duration", "grpc_req_duration") {
-			return "metric other than the request's duration"
-		}
-		return ""
-	}
+	f.Exclude("declaration of a metric", func() bool { return f.Is(kind, "Metric") })
+	f.Exclude("metric other than the request's duration", func() bool {
+		return !f.Selects(metric) && !f.Is(metric, "http_req_duration", "grpc_req_duration")
+	})
 	expected, status := f.Named(tags+"expected_response"), f.Named(tags+"status")
 	badStatus := f.failsFrom(status, clientError)
 	f.StampAtEnd, f.Failed = true, func() bool {
@@ -88,53 +88,122 @@ func (f *File) locust() bool {
 	f.NoDuration = "Locust writes summaries, not single requests, so their distribution is lost; " +
 		"`sojourn fit usl`, `sojourn fit queue` and --arrival-schedule read its history"
 	name := f.Named("Name")
-	f.Exclude = func() string {
-		if !f.Selects(name) && !f.Is(name, "", "Aggregated", "Total") {
-			return `one endpoint, with a Name other than "Aggregated"`
-		}
-		return ""
-	}
-	return f.take(Locust, "", f.Named("Timestamp").Whole(), nil)
+	isEndpoint := func() bool { return !f.Selects(name) && !f.Is(name, "", "Aggregated", "Total") }
+	f.Exclude(`one endpoint, with a Name other than "Aggregated"`, isEndpoint)
+	return f.take(Locust, "", nil, nil)
 }
 
-var gatlingRecord = table.Regexp(`^([^#\t]*\t[^\t]*\t)?(RUN|REQUEST)\t(.*\t)?\d{13}\t`)
+// jmeter takes "elapsed", in whole milliseconds. Its "Latency" ends at the first byte of the response.
+func (f *File) jmeter() bool {
+	stamp, elapsed, label, thread := f.Named("timeStamp"), f.Named("elapsed"), f.Named("label"), f.Named("threadName")
+	code, message, success, samples := f.Named("responseCode"), f.Named("responseMessage"), f.Named("success"), f.Named("SampleCount")
+	isTruth := func(cell string) bool { return cell == "true" || cell == "false" || cell == "TRUE" || cell == "FALSE" }
+	if !f.HasHeader() && table.Epoch(f.Typical(f.At(1))) == "ms" && slices.ContainsFunc(f.HeadText(f.At(8)), isTruth) {
+		stamp, elapsed, label, code, message, thread, success = f.At(1), f.At(2), f.At(3), f.At(4), f.At(5), f.At(6), f.At(8)
+	} else if f.has("# Samples", "Average") {
+		f.NoDuration = "this is JMeter's summary, not its measurements; `jmeter -n -t PLAN -l FILE` writes a row for each request"
+		return true
+	} else if elapsed == nil || code == nil && thread == nil && (label == nil || stamp == nil) {
+		return false
+	}
+	badStatus := f.failsFrom(code, clientError)
+	f.Failed = func() bool { return !f.Is(success, "", "true", "1") || len(f.Text(success)) == 0 && badStatus() }
+	if !f.Selects(label) { // the message is what JMeter's own report goes by
+		f.Parent = func() bool { return bytes.HasPrefix(f.Text(message), []byte("Number of samples in transaction")) }
+	}
+	f.refuseRow("this row adds up several requests (SampleCount), whose own times are lost; run JMeter without mode=Statistical",
+		func() bool { return samples != nil && f.Glance(samples) > 1 })
+	if latest := (threads{}); stamp != nil && label != nil && f.Parent != nil {
+		f.Exclude("sub-result, a part of another request", func() bool {
+			return !f.Parent() && latest.holds(f.Text(thread), jmeterRequest{f.Text(label), f.Glance(stamp), f.Glance(elapsed)})
+		})
+	}
+	return f.take("JMeter", "ms", f.AsStamp(stamp.Whole().Assume("ms")), elapsed.Whole())
+}
 
-// gatling knows simulation.log up to version 3.11, which has records of several kinds with tabs
-// between their fields. What stands before a request's group and name differs from
-// version to version. After them come its start and its end in milliseconds since 1970
-// (with two more times between them up to 2.1), and then OK or KO.
-func (f *File) gatling(head [][]byte) table.Syntax {
-	if signature(head, gatlingRecord().Match) < 0 {
+// threads hold the latest request of each thread.
+type threads map[string]*jmeterRequest
+
+type jmeterRequest struct {
+	label          []byte
+	stamp, elapsed float64
+}
+
+// mostThreads bounds the memory for a test that starts a thread for each arrival.
+const mostThreads = 100_000
+
+// holds knows the rows for a request's redirects and embedded resources. They follow it on
+// its thread, fall within its time, and are called LABEL-0, LABEL-1 and so on, or before
+// JMeter 5 by their URLs. Any other row becomes its thread's latest.
+func (all threads) holds(thread []byte, r jmeterRequest) bool {
+	const halfTick = 0.0005
+	parent := all[string(thread)]
+	if parent == nil {
+		if len(all) == mostThreads {
+			clear(all)
+		}
+		parent = &jmeterRequest{elapsed: -1}
+		all[string(thread)] = parent
+	}
+	after := r.stamp - parent.stamp // below 0 where rows are stamped at their end
+	if math.Abs(after)+r.elapsed <= parent.elapsed+3*halfTick {
+		number, isPart := bytes.CutPrefix(r.label, parent.label)
+		isURL := bytes.HasPrefix(r.label, []byte("http://")) || bytes.HasPrefix(r.label, []byte("https://"))
+		if isPart && len(number) > 1 && number[0] == '-' && isDigit(number[1]) ||
+			isURL && len(thread) > 0 && after > -halfTick && after < parent.elapsed-3*halfTick {
+			return true
+		}
+	}
+	*parent = jmeterRequest{append(parent.label[:0], r.label...), r.stamp, r.elapsed}
+	return false
+}
+
+var (
+	hdrHeader = table.Regexp(`^\s*(Value(?: ?\(\pL+\))?)\s+Percentile\s+TotalCount\b`)
+	hdrMean   = table.Regexp(`#\[Mean\s*=\s*([\d.]+)[,\]]`)
+)
+
+// hdr knows HdrHistogram's table of values, each with the share and the number of
+// measurements that do not exceed it. It gives no unit. wrk2 prints the same table, in
+// milliseconds, in the middle of its report, and `vegeta report -type hdrplot` by itself.
+func (f *File) hdr(head [][]byte) table.Syntax {
+	at := signature(head, hdrHeader().Match)
+	if at < 0 {
 		return nil
 	}
-	f.Format, f.bind = "Gatling", func() {
-		start, status := f.Named("start"), f.Named("status")
-		f.Failed = func() bool { return f.Is(status, "KO") }
-		f.take(f.Format, "ms", start, f.Between(start, f.Named("end")))
+	names := []string{string(hdrHeader().FindSubmatch(head[at])[1]), "Percentile", "TotalCount"}
+	if signature(head, func(line []byte) bool { return bytes.Contains(line, []byte("Detailed Percentile spectrum")) }) >= 0 {
+		names[0] = "Value (ms)"
 	}
-	var fields [][]byte
-	isTime := func(at int) bool { return len(fields[at]) == 13 && isNumber(fields[at]) }
-	return stateless(func(line []byte, row *table.Record) (string, error) {
-		fields = appendCells(fields[:0], line, '\t')
-		kind := slices.IndexFunc(fields, func(field []byte) bool { return string(field) == "REQUEST" })
-		if kind != 0 && (kind != 2 || len(fields) < 10) || isComment(line) {
-			return "record other than a request", nil
-		}
-		for status := 5; status < len(fields); status++ {
-			if word := string(fields[status]); word != "OK" && word != "KO" || !isTime(status-1) || !isTime(status-2) {
-				continue
+	if end := slices.IndexFunc(head, hdrMean().Match); end > at && !slices.ContainsFunc(head[at+1:end], hdrHeader().Match) {
+		f.Mean, _ = strconv.ParseFloat(string(hdrMean().FindSubmatch(head[end])[1]), 64) // 0 if it is no number
+	}
+	return func() table.Cutter {
+		tables, ended := 0, false // the headers met so far, and whether the first table's summary has been
+		return func(line []byte, row *table.Record) (string, error) {
+			switch words := appendWords(nil, line); {
+			case hdrHeader().Match(line):
+				tables++
+			case tables == 0 || len(words) == 0 || len(words[0]) == 0 || !isDigit(words[0][0]):
+				ended = ended || tables > 0 && bytes.Contains(line, []byte("#["))
+			case tables > 1:
+				return "part of a second histogram, such as wrk2's uncorrected one", nil
+			case !ended && len(words) < len(names):
+				return "", errors.New("this row lacks its value, its percentile or its count")
+			case !ended:
+				for i, name := range names {
+					row.Set(name, words[i])
+				}
 			}
-			start := status - 2
-			if status >= 7 && isTime(status-3) && isTime(status-4) {
-				start = status - 4
-			}
-			row.Set("group", fields[start-2])
-			row.Set("name", fields[start-1])
-			row.Set("start", fields[start])
-			row.Set("end", fields[status-1])
-			row.Set("status", fields[status])
 			return "", nil
 		}
-		return "", errors.New("this request lacks its start, its end, or OK or KO")
-	})
+	}
+}
+
+func (f *File) hdrTable() bool {
+	if !f.has("Value", "Percentile", "TotalCount") {
+		return false
+	}
+	f.Percentile, f.Total = f.Named("Percentile"), f.Named("TotalCount").Whole()
+	return f.take("HdrHistogram", "", nil, f.Named("Value"))
 }

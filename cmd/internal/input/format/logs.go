@@ -26,6 +26,7 @@ const (
 	envoyEnd   = `$received $sent ${duration:ms} ${upstream_time:ms} "$_`
 	haproxy    = `$_ [$start] $frontend $backend/$server `
 	uwsgi      = `${_}[pid: $_] $host ($user) {$_} [$start] $method $path => generated $bytes bytes in `
+	gatling    = "$group\t$name\t${start:ms}\t${end:ms}\t$result\t$_"
 	postgres   = `${_}duration: ${duration:ms} ms $kind $_`
 
 	targetNote = "the duration is target_processing_time"
@@ -41,27 +42,38 @@ var logs = []log{
 	{name: "Envoy", pattern: envoyStart + `"$dynamic_metadata" "$failure" ` + envoyEnd},   // and did up to 1.8
 	{name: "HAProxy", pattern: haproxy + `${TR:ms}/${Tw:ms}/${Tc:ms}/${Tr:ms}/${duration:ms} $status $bytes ${_}"$request`, adapt: early},
 	{name: "HAProxy", pattern: haproxy + `${Tw:ms}/${Tc:ms}/${duration:ms} $bytes $_`, adapt: early},
-	{name: "uWSGI", pattern: uwsgi + `${duration:ms} msecs${_}(HTTP/$_ $status) $_`},
-	{name: "uWSGI", pattern: uwsgi + `${duration:us} micros${_}(HTTP/$_ $status) $_`},
+	{name: "uWSGI", pattern: uwsgi + `$duration (HTTP/$_ $status) $_`, adapt: withoutVia},
 	{name: "ingress-nginx", pattern: `$host - $user [$time_local] "$request" $status $bytes "$referer" "$agent" $request_length ` +
 		`$request_time [$proxy_upstream_name] $_`},
 	{name: "PostgreSQL", pattern: `$end ` + postgres, mark: "LOG", note: slowNote, adapt: statements},
 	{name: "PostgreSQL", pattern: postgres, mark: "LOG", note: slowNote, adapt: statements},
-	{name: "MySQL", pattern: `# Query_time: ${duration:s} Lock_time: ${lock_time:s} $_`, earlier: `# Time: $end`, note: slowNote},
+	{name: "MySQL", pattern: `# Query_time: ${duration:s} Lock_time: ${lock_time:s} $_`, earlier: `# Time: $end $_`, note: slowNote},
+	// Gatling's simulation.log up to the versions 2.1, 2.3, 3.3 and 3.11, after which it is binary.
+	{name: "Gatling", pattern: "$_\t$_\tREQUEST\t$group\t$name\t${start:ms}\t$_\t$_\t${end:ms}\t$result\t$_", adapt: okOrKO},
+	{name: "Gatling", pattern: "REQUEST\t$_\t$_\t" + gatling, adapt: okOrKO},
+	{name: "Gatling", pattern: "REQUEST\t$_\t" + gatling, adapt: okOrKO},
+	{name: "Gatling", pattern: "REQUEST\t" + gatling, adapt: okOrKO},
 	{
 		name: "fio", pattern: `${end:ms}, ${duration:ns}, $direction, $size`, file: `_[cs]?lat(\.\d+)?\.log`, adapt: windows,
 		note: "fio writes nanoseconds since version 3; for an earlier one's microseconds, pass --columns duration:us",
 	},
 }
 
-// early leaves out what HAProxy's "option logasap" writes with a + before it.
 func early(f *File) {
-	f.Exclude = func() string {
-		if bytes.HasPrefix(f.Text(f.Duration), []byte("+")) {
-			return "request that was logged before its end, by option logasap"
-		}
-		return ""
+	f.Exclude("request that option logasap logged before its end", func() bool { return bytes.HasPrefix(f.Text(f.Duration), []byte("+")) })
+}
+
+// withoutVia reads "5 msecs via sendfile()".
+func withoutVia(f *File) {
+	f.Duration.Rewrite = func(cell []byte) []byte {
+		cell, _, _ = bytes.Cut(cell, []byte(" via "))
+		return cell
 	}
+}
+
+func okOrKO(f *File) {
+	result := f.Named("result")
+	f.Failed = func() bool { return !f.Is(result, "OK") }
 }
 
 // statements leaves out PostgreSQL's further lines about one statement.
@@ -70,23 +82,14 @@ func statements(f *File) {
 	if slices.ContainsFunc(f.HeadText(kind), func(word string) bool { return word == "statement:" || word == "execute" }) {
 		further = append(further, "plan:")
 	}
-	f.Exclude = func() string {
-		if f.Is(kind, further...) && !f.Selects(kind) {
-			return "parsing, binding or plan of a statement"
-		}
-		return ""
-	}
+	f.Exclude("parsing, binding or plan of a statement", func() bool { return f.Is(kind, further...) && !f.Selects(kind) })
 }
 
-// windows refuses what fio writes with log_avg_msec, which has no block size.
+// windows refuses what fio writes with log_avg_msec. That has a block size of 0, or a direction in its place.
 func windows(f *File) {
 	size := f.Named("size")
-	f.Exclude = func() string {
-		if cell := f.Text(size); len(cell) == 0 || cell[0] == '0' || len(cell) > 1 && cell[1] == ',' {
-			f.Failf("this row of fio's is the mean or the maximum of many requests, whose spread is lost; run fio without log_avg_msec")
-		}
-		return ""
-	}
+	f.refuseRow("this row of fio's is the mean or the maximum of many requests, whose spread is lost; run fio without log_avg_msec",
+		func() bool { return len(f.Text(size)) < 2 || f.Text(size)[1] == ',' })
 }
 
 func (f *File) knownLog(head [][]byte) table.Syntax {
@@ -97,7 +100,8 @@ func (f *File) knownLog(head [][]byte) table.Syntax {
 			continue
 		}
 		f.Format, f.bind = l.name, func() {
-			if f.takeFields(p); l.note != "" {
+			f.takeFields(p)
+			if l.note != "" {
 				f.Notef("%s", l.note)
 			}
 			if l.adapt != nil {
@@ -117,21 +121,19 @@ func (f *File) takeFields(p *pattern) {
 			c.ReadAs(field.name + " (" + field.unit + ")")
 		}
 	}
-	exactly := func(names ...string) *table.Column {
-		at := slices.IndexFunc(names, func(name string) bool { return f.Named(name) != nil && f.Named(name).Name == name })
-		return f.Named(names[max(0, at):max(0, at+1)]...)
+	first := func(names ...string) *table.Column {
+		return f.Named(slices.DeleteFunc(slices.Clone(names), func(name string) bool { return !p.has(name) })...)
 	}
-	start, end := exactly("start"), exactly(endFields...)
-	if f.Duration = exactly(durationFields...); f.Duration == nil {
-		f.Duration = f.Between(start, end)
-	}
+	start, end := first("start"), cmp.Or(first(endFields...), f.Named("end")) // an earlier line may give it
+	f.Duration = cmp.Or(first(durationFields...), f.Between(start, end))
 	f.Stamp, f.StampAtEnd = cmp.Or(start, end), start == nil && end != nil
 	if p.has("status") {
 		f.Failed = f.failsFrom(f.Named("status"), serverError)
 	}
 }
 
-const addDurations = "this log has no durations; add $request_time to nginx's log_format, or %D to Apache's LogFormat"
+const addDurations = "this log has no durations; add $request_time to nginx's log_format, or %D to Apache's LogFormat; " +
+	"a replay can keep its arrivals and draw the durations, with --service"
 
 // usersLog reads a log by the pattern of --pattern.
 func (f *File) usersLog(text string, head [][]byte) table.Syntax {
@@ -154,7 +156,8 @@ func (f *File) usersLog(text string, head [][]byte) table.Syntax {
 	}
 	isServers := isApache || slices.ContainsFunc(endFields[1:], p.has)
 	f.Format, f.bind = "log", func() {
-		if f.takeFields(p); f.Duration == nil && isServers {
+		f.takeFields(p)
+		if f.Duration == nil && isServers {
 			f.NoDuration = addDurations
 		}
 	}

@@ -128,7 +128,7 @@ func (p *pattern) matches(line []byte) bool {
 	return ok
 }
 
-// cutLiteral takes text off the start of a line. Its spaces also match the end of the line.
+// cutLiteral takes text off the start of a line. Its spaces and tabs also match the end of the line.
 func cutLiteral(line []byte, text string) (rest []byte, ok bool) {
 	for i := range len(text) {
 		switch {
@@ -136,7 +136,7 @@ func cutLiteral(line []byte, text string) (rest []byte, ok bool) {
 			for line = line[1:]; text[i] == ' ' && len(line) > 0 && line[0] == ' '; {
 				line = line[1:]
 			}
-		case len(line) > 0 || text[i] != ' ':
+		case len(line) > 0 || text[i] > ' ':
 			return nil, false
 		}
 	}
@@ -174,8 +174,9 @@ func (f *field) leastLength(line []byte) (end int) {
 	}
 	for n, hasClock := 0, false; n < 5 && end < len(line); n++ {
 		word, _, _ := bytes.Cut(bytes.TrimLeft(line[end:], " "), []byte(" "))
-		isZone := len(word) == 5 && (word[0] == '+' || word[0] == '-') || string(word) == "UTC" || string(word) == "AM" || string(word) == "PM"
-		if f.shape == request && n == 3 || f.shape == stamp && (hasClock && !isZone || n == 1 && isNumber(line[:end])) {
+		isZone := len(word) == 5 && (word[0] == '+' || word[0] == '-') || slices.Contains([]string{"UTC", "AM", "PM"}, string(word))
+		isWhole := n == 1 && isCount(line[:end]) && (end != 6 || !bytes.Contains(word, []byte(":"))) // unlike MariaDB's 250303 9:00:00
+		if f.shape == request && n == 3 || f.shape == stamp && (hasClock && !isZone || isWhole) {
 			break
 		}
 		end, hasClock = end+bytes.Index(line[end:], word)+len(word), hasClock || bytes.IndexByte(word, ':') >= 0
@@ -187,13 +188,19 @@ func (f *field) fits(value []byte) bool {
 	switch f.shape {
 	case stamp:
 		at := bytes.IndexByte(value, ':')
-		return at > 0 && isDigit(value[at-1]) && value[0] != '[' || isNumber(value)
+		return at > 0 && isDigit(value[at-1]) && (isDigit(value[0]) || 'A' <= value[0] && value[0] <= 'Z') || isCount(value)
 	case quantity:
 		return len(value) > 0 && isNumber(value[:1])
 	case number:
 		return isNumber(value)
 	}
 	return true
+}
+
+// isCount tells a number of seconds, or the like, from a date.
+func isCount(value []byte) bool {
+	rest := bytes.Trim(value, "0123456789")
+	return len(value) > len(rest) && (len(rest) == 0 || string(rest) == ".")
 }
 
 func isNumber(value []byte) bool {

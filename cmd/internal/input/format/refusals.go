@@ -21,7 +21,7 @@ var refusals = []struct{ line, what, advice string }{
 	{`^(---- Global Information -|> request count )`, "the summary that Gatling prints", "its simulation.log has a row for each request"},
 	{`^(Transaction rate|Longest transaction):\s`, "the summary that siege prints", "`hey -o csv`" + rowEach},
 	{`"fio version"|^\s*c?lat \([mun]sec\): min=`, "the summary that fio prints", "its option write_lat_log" + rowEach},
-	{`"[Ss]lurm": ?\{|"job_id":.*"tres":`, "Slurm's JSON", "`sacct -a -X -P -o JobID,Submit,Elapsed,AllocCPUS,Timelimit,State` gives a table"},
+	{`"[Ss]lurm": ?\{|"job_id":.*"tres":`, "Slurm's JSON", "`sacct -a -X -P -o JobID,Submit,Elapsed,AllocCPUS,State` gives a table"},
 	{`"errorType"\s*:`, "an error of Prometheus's, not data", "correct the query"},
 	{`"resultType"\s*:`, "an answer of Prometheus's for one instant, or an empty one", "ask /api/v1/query_range for a series that exists"},
 	{`^\s*<(\?xml|testResults|!DOCTYPE|html)`, "XML or HTML", "have JMeter write CSV with -Jjmeter.save.saveservice.output_format=csv"},

@@ -16,7 +16,7 @@ import (
 // quoted. Without it they have fixed widths, and a cell that was cut ends in a +.
 
 var (
-	sacctOwn    = table.Regexp(`^(JobID(Raw)?|Eligible|ElapsedRaw|(Alloc|N|Req)CPUS|NNodes|Timelimit(Raw)?|ExitCode|(Alloc|Req)TRES|CPUTime|MaxRSS)$`)
+	sacctOwn    = table.Regexp(`^((JobID|Timelimit)(Raw)?|Eligible|ElapsedRaw|(Alloc|N|Req)(CPUS|TRES)|NNodes|ExitCode|CPUTime|MaxRSS)$`)
 	sacctCommon = []string{"Submit", "Elapsed", "State", "Partition", "JobName"}
 	sacctRule   = table.Regexp(`^-+( -+)+ *$`)
 	sacctStep   = table.Regexp(`^\d\S*\.(batch|extern)$`)
@@ -158,34 +158,28 @@ func (f *File) excludeSacct() {
 	if id == nil && jobsOnly == nil {
 		f.Warnf("without a column JobID a job's steps cannot be told from jobs; make sure that sacct was given -X")
 	}
-	seen, seed := map[uint64]bool{}, maphash.MakeSeed()
-	f.Exclude = func() string {
-		number := f.Text(id)
-		isStep, isCut := bytes.IndexByte(number, '.') >= 0, bytes.HasSuffix(number, []byte("+"))
-		if !isStep && (isCut || id == nil) {
-			isStep = f.Is(name, "batch", "extern") || jobsOnly != nil && len(f.Text(jobsOnly)) == 0
-		}
+	isCut := func() bool { return bytes.HasSuffix(f.Text(id), []byte("+")) }
+	f.Exclude("step of a job", func() bool {
+		return bytes.IndexByte(f.Text(id), '.') >= 0 ||
+			(id == nil || isCut()) && (f.Is(name, "batch", "extern") || jobsOnly != nil && len(f.Text(jobsOnly)) == 0)
+	})
+	f.refuseRow("this id was cut short, so a job cannot be told from its steps; run sacct with -P",
+		func() bool { return jobsOnly == nil && isCut() })
+	f.Exclude("job that has not started", func() bool { return f.Is(state, "PENDING") || f.IsMissing(start) })
+	f.Exclude("job that has not ended", func() bool { return f.Is(state, "RUNNING", "SUSPENDED") || f.IsMissing(end) })
+	f.Exclude("job that never ran", func() bool {
 		tookNoTime := f.noneAbove0(elapsed) || elapsed == nil && start != nil && bytes.Equal(f.Text(start), f.Text(end))
-		switch {
-		case isStep:
-			return "step of a job"
-		case isCut && jobsOnly == nil:
-			f.Failf("the id %s was cut short, so a job cannot be told from its steps; run sacct with -P", number)
-		case f.Is(state, "PENDING") || f.IsMissing(start):
-			return "job that has not started"
-		case f.Is(state, "RUNNING", "SUSPENDED") || f.IsMissing(end):
-			return "job that has not ended"
-		case tookNoTime && (f.IsMissing(f.Need) || f.Is(f.Need, "0") || !f.Is(state, "", "COMPLETED", "FAILED")):
-			return "job that never ran"
-		case id != nil && !isCut: // reports for two periods both list a job that spans them; a requeued one is submitted anew
-			key := maphash.Bytes(seed, number) + 3*maphash.Bytes(seed, f.Text(f.Stamp)) + 5*maphash.Bytes(seed, f.Text(cmp.Or(start, f.Stamp, elapsed)))
-			if seen[key] {
-				return "duplicate of a job above"
-			} else if len(seen) == mostRemembered {
-				clear(seen)
-			}
-			seen[key] = true
+		return tookNoTime && (f.IsMissing(f.Need) || f.Is(f.Need, "0") || !f.Is(state, "", "COMPLETED", "FAILED"))
+	})
+	// Reports for two periods both list a job that spans them. One that was requeued, or that
+	// has an old one's number, was submitted and started at another time.
+	seen, seed := map[uint64]bool{}, maphash.MakeSeed()
+	f.Exclude("duplicate of a job above", func() bool {
+		if len(seen) == mostRemembered {
+			clear(seen)
 		}
-		return ""
-	}
+		before := len(seen)
+		seen[maphash.Bytes(seed, f.Text(id))+3*maphash.Bytes(seed, f.Text(cmp.Or(start, f.Stamp, elapsed)))] = true
+		return len(seen) == before && id != nil && !isCut()
+	})
 }

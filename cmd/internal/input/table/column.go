@@ -36,7 +36,7 @@ type Column struct {
 	timesOfDay bool   // it holds only such times as 09:30:00
 	datesOnly  bool   // it holds only dates without a time of day
 	ranges     bool   // it holds intervals such as 08:00 - 08:30
-	order      order  // of its slashed dates
+	order      Mark   // the reading that its slashed dates take
 	onlyDay    string // the first of them, if there is no order
 	calendar
 

@@ -3,44 +3,11 @@ package table
 import (
 	"cmp"
 	"math"
+	"slices"
+	"strconv"
 	"strings"
 	"time"
 )
-
-// An order says which of a date's first two numbers is the month.
-type order byte
-
-// The orders. The zero order stands for "not known".
-const (
-	dayFirst order = iota + 1
-	monthFirst
-)
-
-// A slashed date, such as 01/03/2024, is worth these seconds under each order,
-// or NaN where it is no date under that order.
-type slashed struct {
-	day                  string // the text without the time of day
-	dayFirst, monthFirst float64
-}
-
-func (s *slashed) under(o order) float64 {
-	if o == monthFirst {
-		return s.monthFirst
-	}
-	return s.dayFirst
-}
-
-// proves returns the order under which alone the cell is a date, if any.
-func (s *slashed) proves() order {
-	switch {
-	case s == nil:
-	case math.IsNaN(s.monthFirst):
-		return dayFirst
-	case math.IsNaN(s.dayFirst):
-		return monthFirst
-	}
-	return 0
-}
 
 var (
 	dateShape = Regexp(
@@ -77,16 +44,16 @@ func readDate(cell string) (reading, bool) {
 		clock = since(midnight, clockSigns.Replace(strings.ToUpper(parts[2])), clockForms...)
 	}
 	at := func(forms ...string) float64 { return since(time.Unix(0, 0), day, forms...) + clock }
-	r := reading{point: at(dayForms...), unit: since1970}
-	if math.IsNaN(r.point) {
-		r.date = &slashed{day, at("2/1/2006", "2-1-2006"), at("1/2/2006", "1-2-2006")}
-		r.point = r.date.under(r.date.proves())
+	r := reading{unit: since1970}
+	if r.point = at(dayForms...); math.IsNaN(r.point) {
+		r.slashed, r.point, r.comma = day, at("2/1/2006", "2-1-2006"), at("1/2/2006", "1-2-2006")
+	} else {
+		r.comma = r.point
 	}
-	r.comma = r.point
 	if parts[2] == "" {
 		r.clock = dateOnly
 	}
-	return r, !math.IsNaN(r.point)
+	return r, r.isNumber()
 }
 
 // readStamp is the fast path, for the forms of date and time that programs write.
@@ -127,14 +94,169 @@ func since(start time.Time, text string, forms ...string) float64 {
 
 // chooseDate reads a slashed date in the column's order. Without one it still
 // reads a log of a single day, whose gaps are the same either way.
-func (t *Table) chooseDate(c *Column, date *slashed) float64 {
+func (t *Table) chooseDate(c *Column, r reading) float64 {
 	const fix = "; write the dates as 2024-03-01 10:00:00"
-	c.onlyDay = cmp.Or(c.onlyDay, date.day)
-	x := date.under(cmp.Or(c.order, date.proves()))
-	if c.order == 0 && date.day != c.onlyDay {
+	c.onlyDay = cmp.Or(c.onlyDay, r.slashed)
+	x := r.under(cmp.Or(c.order, r.proves()))
+	if c.order == 0 && r.slashed != c.onlyDay {
 		return t.reject(c, "is ambiguous: the head of the file does not show whether the day or the month comes first"+fix)
 	} else if math.IsNaN(x) {
 		return t.reject(c, "has its day and month in the other order than the dates above"+fix)
 	}
 	return x
+}
+
+const (
+	hour = 3600
+	day  = 24 * hour
+)
+
+// A clockForm says how a time was written with colons.
+type clockForm byte
+
+const (
+	noClock    clockForm = iota
+	threeParts           // 09:30:00, a time of day or a duration
+	twoParts             // 09:30, which as a duration may be hours or minutes
+	dateOnly             // a date without a time of day
+)
+
+var clockPattern = Regexp(`(?i)^(?:(\d+)-)?(\d+):([0-5]\d)(?::([0-5]\d))?([.,]\d+)? ?(am|pm)?$`)
+
+// readClock reads 01:30:00, Slurm's 2-01:30:00, 09:30 (as hours and minutes) and 9:30 PM.
+func readClock(cell string) (reading, bool) {
+	parts := clockPattern().FindStringSubmatch(cell)
+	if parts == nil {
+		return reading{}, false
+	}
+	number := func(text string) float64 {
+		x, _ := strconv.ParseFloat(strings.Replace(text, ",", ".", 1), 64) // 0 where the part is left out
+		return x
+	}
+	days, hours, minutes, secs, fraction, half := parts[1], number(parts[2]), parts[3], parts[4], parts[5], parts[6]
+	if half != "" {
+		if hours > 12 || days != "" {
+			return reading{}, false
+		}
+		hours = math.Mod(hours, 12) + 12*float64(count(strings.EqualFold(half, "pm")))
+	}
+	x := day*number(days) + hour*hours + 60*number(minutes) + number(secs+fraction)
+	form := noClock
+	switch {
+	case secs == "" && fraction != "": // 01:30.5 can only be minutes and seconds
+		x = 60*hours + number(minutes+fraction)
+	case secs == "" && half == "" && days == "":
+		form = twoParts
+	case days == "" && hours < 24:
+		form = threeParts
+	}
+	return reading{point: x, comma: x, unit: inSeconds, clock: form}, !math.IsInf(x, 0)
+}
+
+var clockRange = Regexp(`^(.*?:\d\d(?: ?[AaPp][Mm])?) ?(?:[-–]|to) ?(\d\d?:\d\d.*)$`)
+
+// readRange reads an interval such as "08:00 - 08:30", which may have a date in front.
+func readRange(cell string) (reading, bool) {
+	parts := clockRange().FindStringSubmatch(cell)
+	if parts == nil {
+		return reading{}, false
+	}
+	start, ok := read(parts[1])
+	end, endOK := readClock(parts[2])
+	start.length = math.Mod(end.point-math.Mod(start.under(start.proves()), day)+day, day)
+	return start, ok && endOK && start.length > 0
+}
+
+// Length returns the length of the interval that the current row gives in c as a range, or 0.
+func (t *Table) Length(c *Column) float64 {
+	if c.parts != nil {
+		return t.Length(c.parts[1])
+	} else if !c.ranges {
+		return 0
+	}
+	r, _ := read(string(t.Text(c)))
+	return r.length
+}
+
+// twoPartDuration reads a duration such as 05:30 by its column's unit, which is that
+// of the first part.
+func (t *Table) twoPartDuration(c *Column, asHours float64) float64 {
+	switch name := strings.ToLower(c.Name); {
+	case c.unit.Name == "min" || strings.Contains(name, "m:ss"):
+		return asHours / 60
+	case c.unit.Name == "h" || strings.Contains(name, "h:mm"):
+		return asHours
+	}
+	return t.reject(c, `is ambiguous: hours and minutes, or minutes and seconds; add "(h:mm)" or "(m:ss)" to the header`)
+}
+
+// A calendar follows a column of times of day from one day to the next.
+type calendar struct {
+	Midnights int // how often it has crossed one so far
+	started   bool
+	last      float64 // the time of day in the row before
+	days      float64
+}
+
+// onItsDay adds to a time of day the days that have passed since the first row. Rows
+// a little out of order stay on their day, on either side of midnight.
+func (t *Table) onItsDay(c *Column, x float64) float64 {
+	switch step := x - c.last; {
+	case !c.started:
+	case step < -12*hour:
+		c.days, c.Midnights = c.days+1, c.Midnights+1
+	case step > 20*hour:
+		c.days, c.Midnights = c.days-1, c.Midnights+1
+	case step < -hour:
+		return t.reject(c, "is over an hour before the row above, so either a midnight has passed or the rows are out of order; "+
+			"add a column of dates, or sort the rows")
+	}
+	c.started, c.last = true, x
+	return x + day*c.days
+}
+
+// joinDate completes a column of dates with that of their times of day, or the
+// reverse. Columns in use for something else have no part in it.
+func (t *Table) joinDate(c *Column, taken []*Column) *Column {
+	partners := t.Filter(func(other *Column) bool {
+		return c.timesOfDay && other.datesOnly ||
+			c.datesOnly && c.Origin != ByUser && other.timesOfDay && !slices.Contains(taken, other) && !other.Mentions(notTimeOfDay...)
+	})
+	if len(partners) == 0 {
+		return c
+	}
+	at := slices.IndexFunc(partners, func(other *Column) bool { return other.index == c.index+count(c.datesOnly)-count(c.timesOfDay) })
+	if at < 0 && len(partners) > 1 {
+		t.Failf("%s and %s could both go with %s; join the right one in --columns, as in Date+Time", partners[0], partners[1], c)
+	}
+	date, clock := c, partners[max(0, at)]
+	if c.timesOfDay {
+		date, clock = clock, date
+	}
+	joined := Sum(t.AsStamp(date), t.AsStamp(clock))
+	joined.Origin = c.Origin
+	return joined
+}
+
+var notTimeOfDay = []string{"duration", "wait", "waiting", "talk", "hold", "handle", "elapsed", "length", "end", "finish", "departure"}
+
+// Epoch returns the unit in which x counts the time from 1970 to a date between 2001
+// and 2128, or "" if there is none.
+func Epoch(x float64) string {
+	for i, name := range []string{"s", "ms", "µs", "ns"} {
+		if ticks := math.Pow10(3 * i); x >= 1e9*ticks && x < 5e9*ticks {
+			return name
+		}
+	}
+	return ""
+}
+
+// AsStamp says that a column holds dates or times of a clock. Numbers that count from 1970
+// get the unit that their size gives away.
+func (t *Table) AsStamp(c *Column) *Column {
+	return c.update(func() {
+		if c.kind = Instant; c.parts == nil && !c.dates {
+			c.Assume(Epoch(t.Typical(c)))
+		}
+	})
 }

@@ -53,6 +53,8 @@ func (r row) number(c *Column) float64 {
 	_, number := r.at(c.index)
 	if number == nil {
 		return math.NaN()
+	} else if number.slashed != "" {
+		return number.under(cmp.Or(number.proves(), c.order))
 	} else if number.ambiguous() && c.whole && c.mark == 0 {
 		return number.whole()
 	}
@@ -66,7 +68,8 @@ func (l *layout) findMarks(given Mark) {
 	var proved *Column
 	agreed := true
 	for _, c := range l.Columns {
-		if l.survey(c); c.mark != 0 && c.Numeric {
+		l.survey(c)
+		if c.mark != 0 && c.Numeric {
 			agreed, proved = agreed && (proved == nil || proved.mark == c.mark), c
 		}
 	}
@@ -101,8 +104,9 @@ func (l *layout) survey(c *Column) {
 		days += count(number.clock == dateOnly)
 		c.dates = c.dates || number.unit.Kind == Instant
 		c.ranges = c.ranges || number.length > 0
-		c.order = cmp.Or(c.order, number.date.proves())
-		if mark := number.proves(); mark != 0 && c.mark == 0 {
+		if mark := number.proves(); number.slashed != "" {
+			c.order = cmp.Or(c.order, mark)
+		} else if mark != 0 && c.mark == 0 {
 			c.mark, c.proof = mark, provedBy(cell, r.line)
 		}
 		if size := math.Abs(number.point); number.point == number.comma && size >= 100 && size < 1000 && l.separator != ',' {

@@ -34,19 +34,18 @@ func (m Mark) String() string { return map[Mark]string{Point: "point", Comma: "c
 func (Mark) Type() string { return "MARK" }
 
 // A reading is what a cell is worth under each decimal mark, or NaN where it is
-// no number under that mark. "1,234" has two readings, and "12,5" one.
+// no number under that mark. "1,234" has two readings, and "12,5" one. A date such
+// as 01/03/2024 is alike: point holds it with its day first, and comma with its month first.
 type reading struct {
 	point, comma float64
 	unit         unit
 	clock        clockForm
-	date         *slashed // nil unless the cell is such a date
-	length       float64  // of a range of times, whose start is the value
-	multiple     bool     // it ends in K or the like, as a chart shortens a rate
+	slashed      string  // such a date, without its time of day; "" for any other cell
+	length       float64 // of a range of times, whose start is the value
+	multiple     bool    // it ends in K or the like, as a chart shortens a rate
 }
 
-func seconds(x float64, u unit, form clockForm) (reading, bool) {
-	return reading{point: x, comma: x, unit: u, clock: form}, !math.IsNaN(x) && !math.IsInf(x, 0)
-}
+func (r reading) isNumber() bool { return !math.IsNaN(r.point) || !math.IsNaN(r.comma) }
 
 func (r reading) isTimeOfDay() bool { return r.clock == twoParts || r.clock == threeParts }
 
@@ -84,22 +83,18 @@ func read(cell string) (reading, bool) {
 		return reading{}, false
 	}
 	cell = oddSigns.Replace(width.Fold.String(cell))
-	unsigned := strings.TrimLeft(cell, "+-.,")
-	if unsigned == "" || !isDigit(unsigned[0]) {
-		if r, ok := readAttempts(cell); ok {
-			return r, true
-		}
-		return readDate(cell) // it may start with its month
+	if !strings.ContainsAny(cell, "0123456789") {
+		return reading{}, false
 	}
 	digits := numeral().FindString(cell)
 	r := reading{point: parseUnder(digits, ".", ","), comma: parseUnder(digits, ",", ".")}
 	ok := len(digits) == len(cell)
 	if power := multiples[strings.TrimSpace(cell[len(digits):])]; power > 0 {
 		r.point, r.comma, r.multiple, ok = r.point*power, r.comma*power, true, true
-	} else if !ok {
+	} else if !ok && digits != "" {
 		r.unit, ok = parseUnit(cell[len(digits):])
 	}
-	if ok && (!math.IsNaN(r.point) || !math.IsNaN(r.comma)) {
+	if ok && r.isNumber() {
 		return r, true
 	}
 	for _, other := range []func(string) (reading, bool){readClock, readDate, readRange, readAttempts} {

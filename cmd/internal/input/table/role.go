@@ -1,6 +1,7 @@
 package table
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 )
@@ -111,4 +112,177 @@ func (t *Table) named(name string) (found []*Column) {
 // Filter returns the columns that pass a test.
 func (t *Table) Filter(passes func(*Column) bool) []*Column {
 	return slices.DeleteFunc(slices.Clone(t.Columns), func(c *Column) bool { return !passes(c) })
+}
+
+// An Origin says how a column came by its role.
+type Origin int
+
+// The origins, from the surest to the least sure.
+const (
+	ByFormat    Origin = iota // the caller knew the format, and took the column itself
+	ByUser                    // --columns
+	ByName                    // one of the role's Names
+	ByVagueName               // one of its Vague names, or a unit
+	ByOrder                   // it was left over
+)
+
+// Resolve returns a column for each role, nil for an optional one that is absent.
+// The user's choice comes first, then names. Roles still open take the columns of
+// numbers still free, in order, but only if there are just enough of them.
+func (t *Table) Resolve(roles ...Role) []*Column {
+	found := make([]*Column, len(roles))
+	if t.Chosen() > 0 {
+		t.byChoice(roles, found)
+	} else {
+		t.byName(roles, found)
+		t.byOrder(roles, found)
+	}
+	for i, role := range roles {
+		if found[i] != nil {
+			found[i] = t.assign(found[i], role, found)
+		} else if !role.Optional {
+			found[i] = noColumn()
+		}
+	}
+	return found
+}
+
+// Find returns the one column other than taken whose name fits a role, or nil. It is for
+// what the caller can do without, and pays no heed to the user's choice.
+func (t *Table) Find(role Role, taken *Column) *Column {
+	before := t.err
+	defer func() { t.err = before }()
+	role.Optional = true
+	found := []*Column{taken, nil}
+	if t.byName([]Role{{}, role}, found); found[1] != nil {
+		found[1] = t.assign(found[1], role, found)
+	}
+	if t.err != nil {
+		return nil
+	}
+	return found[1]
+}
+
+// assign gives a column its role, and joins a date to its time of day.
+func (t *Table) assign(c *Column, role Role, taken []*Column) *Column {
+	if role.Kind == Instant {
+		c = t.joinDate(c, taken)
+	}
+	c.Role = role.Name
+	t.expect(c, role.Kind)
+	return c
+}
+
+// byName gives out the best fits first, so that a vague name never takes a column
+// that another role names exactly.
+func (t *Table) byName(roles []Role, found []*Column) {
+	if x, y := t.Named("x"), t.Named("y"); x != nil && y != nil && len(found) == 2 && required(roles) == 2 {
+		found[0], found[1] = x, y // the axes of a chart, although X is also throughput's symbol
+	}
+	for fit := exactName; fit > noFit; fit-- {
+		for i, role := range roles {
+			if found[i] == nil && fit == vagueName && role.Otherwise != nil {
+				found[i] = role.Otherwise(t)
+			}
+			if found[i] != nil || role.Optional && fit < vagueName {
+				continue
+			}
+			fitting := t.Filter(func(c *Column) bool {
+				isDate := c.dates || Epoch(t.Typical(c)) != ""
+				return !slices.Contains(found, c) && role.fit(c.words, c.unit) == fit && (fit == exactName || t.suits(c, role)) &&
+					(fit > kindAlone || role.Kind != Instant || isDate)
+			})
+			if role.Kind == Instant && len(fitting) == 2 && fitting[0].datesOnly != fitting[1].datesOnly {
+				fitting = slices.DeleteFunc(fitting, func(c *Column) bool { return c.datesOnly }) // the other says more
+			}
+			if len(fitting) > 1 {
+				t.Failf("%s and %s could both be the %s; rename one, or pass --columns %s", fitting[0], fitting[1], role.Name, usage(roles))
+			}
+			if len(fitting) > 0 {
+				found[i] = fitting[0]
+				found[i].Origin = ByName + Origin(count(fit <= vagueName))
+			}
+		}
+	}
+}
+
+func (t *Table) suits(c *Column, role Role) bool {
+	if role.Kind == Instant || !c.IsClock() {
+		return c.Numeric
+	}
+	// 09:30:00 may be a duration, but hardly when it follows a date.
+	followsDate := c.index > 0 && t.Columns[c.index-1].datesOnly
+	return c.Numeric && !c.dates && role.Kind == Time && (!followsDate || holdsAny(c.words, notTimeOfDay))
+}
+
+func (t *Table) byOrder(roles []Role, found []*Column) {
+	var open []int
+	for i, role := range roles {
+		if found[i] == nil && (!role.Optional || !t.HasHeader()) {
+			open = append(open, i)
+		}
+	}
+	if len(open) == 0 {
+		return
+	}
+	first := roles[open[0]]
+	free := t.Filter(func(c *Column) bool {
+		isIndex := t.HasHeader() && len(t.Columns) > 1 && isOneOf([]byte(key(c.Name)), "", "id", "index", "row", "no", "run")
+		// With no column to spare, an error about a cell says more than "not found".
+		needed := !t.HasHeader() && len(t.Columns) == required(roles)
+		return !isIndex && !slices.Contains(found, c) && (t.suits(c, first) || needed)
+	})
+	if first.Kind == Instant && len(free) > required(roles) && free[0].datesOnly && free[1].timesOfDay {
+		free = slices.Delete(free, 1, 2) // it will be joined to its date
+	}
+	for k, i := range open {
+		switch role := roles[i]; {
+		case k >= len(free) && role.Optional:
+		// A file of records has many fields, and their order means nothing.
+		case k >= len(free) || len(free) > len(open) || t.HasSyntax && len(t.Columns) > len(roles) ||
+			holdsAny(free[k].words, role.Unlike) && (len(t.Columns) > 1 || !free[k].unit.Known()):
+			t.notFound(role, roles)
+		default:
+			found[i], free[k].Origin = free[k], ByOrder
+		}
+	}
+}
+
+func (t *Table) notFound(role Role, roles []Role) {
+	more := ""
+	if !t.HasHeader() && t.separator == ',' && len(t.Columns) == 2 && required(roles) == 1 {
+		more = "; if the commas are decimal marks, pass --decimal comma"
+	} else if !t.HasHeader() && t.separator == spaces {
+		more = "; for a log, give the form of its lines with --pattern"
+	}
+	t.Failf("cannot tell which column is the %s: the table has %s; call it %q in a header, or pass --columns %s%s",
+		role.Name, t.inventory(), role.Names[0], usage(roles), more)
+}
+
+// usage returns the form of --columns, such as CONCURRENCY,THROUGHPUT.
+func usage(roles []Role) string {
+	var names []string
+	for _, role := range roles {
+		names = append(names, strings.ToUpper(strings.ReplaceAll(role.Name, " ", "_")))
+	}
+	return strings.Join(names, ",")
+}
+
+func (t *Table) inventory() string {
+	if !t.HasHeader() {
+		return Count(len(t.Columns), "column") + " and no header"
+	}
+	return quoteSome(t.header, 12)
+}
+
+// quoteSome lists the first few of some texts.
+func quoteSome(texts []string, most int) string {
+	var quoted []string
+	for _, text := range texts[:min(len(texts), most)] {
+		quoted = append(quoted, Quote(text))
+	}
+	if len(texts) > most {
+		quoted = append(quoted, fmt.Sprintf("and %d more", len(texts)-most))
+	}
+	return strings.Join(quoted, ", ")
 }

@@ -87,7 +87,7 @@ func (t *Table) Describe(columns ...*Column) Source {
 			continue
 		}
 		use := Use{Role: c.Role, Position: c.index + 1, Name: c.Name, Unit: c.unit.Name, Scale: c.scale}
-		if c.cellUnit.Known() && c.cellUnit != c.unit {
+		if c.cellUnit.Known() && c.cellUnit != c.unit && !c.IsClock() {
 			use.Unit = "its cells' own units"
 		}
 		s.Uses, s.DecimalComma = append(s.Uses, use), s.DecimalComma || c.mark == Comma

@@ -45,9 +45,6 @@ type Options struct {
 type Table struct {
 	Source
 	layout
-	// Exclude, if not nil, has Next pass over each row for which it gives a reason. It
-	// sees the rows before --where does.
-	Exclude func() (reason string)
 
 	options    Options
 	file       io.Closer
@@ -55,6 +52,7 @@ type Table struct {
 	advance    func() (reason string, err error) // reads a row, and says why it holds no data
 	cells      [][]byte                          // the current row; valid until Next
 	line       int
+	exclusions []exclusion
 	conditions []condition
 	err        error
 }
@@ -104,9 +102,6 @@ func (t *Table) Next() bool {
 			break
 		}
 		t.Rows++
-		if reason == "" && t.Exclude != nil {
-			reason = t.Exclude()
-		}
 		if reason == "" {
 			reason = t.unwanted()
 		}

@@ -68,6 +68,7 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 		"CRLF":                strings.ReplaceAll(clean, "\n", "\r\n") + "\x1a",
 		"CR":                  strings.ReplaceAll(clean, "\n", "\r"),
 		"no last line end":    strings.TrimSpace(clean),
+		"Windows-1252's µ":    "users,latency_\xb5s\n1,64500\n20,1250000\xb5s\n",
 		"tabs":                strings.ReplaceAll(clean, ",", "\t"),
 		"spaces":              "users latency (ms)\n  1   64.5\n 20 1250\n",
 		"aligned":             "active users   response time\n-----  -----\n1  64.5 ms\n20  1.25 s\n",

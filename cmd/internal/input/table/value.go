@@ -63,7 +63,7 @@ func (t *Table) value(c *Column) (x float64, ofDay bool) {
 		c.bare = c.bare || x != 0 && !u.Known()
 	}
 	if c.bare && c.cellUnit.Known() {
-		return t.reject(c, `mixes numbers with a unit and without one; give each its unit, or put it in the header, as in "time (ms)"`), false
+		return t.reject(c, `mixes numbers with a unit and without one; give each its unit, or put it in the header`), false
 	}
 	return u.Apply(x), ofDay
 }
@@ -79,21 +79,20 @@ func (t *Table) readCell(c *Column, cell []byte) reading {
 	if c.kind == Time && c.Origin != ByOrder && minutes().MatchString(text) {
 		text += "in" // a lone m is minutes only in a column that is known to hold times
 	}
-	switch r, ok := read(text); {
-	case c.kind == Instant && (!ok || r.multiple):
-		return reading{point: t.reject(c, "is not a number, or a date such as 2024-03-01 10:00:00%s", CorrectIt)}
+	r, ok := read(text)
+	switch {
+	case c.kind == Instant && !ok:
+		r.point = t.reject(c, "is not a number, or a date such as 2024-03-01 10:00:00%s", CorrectIt)
 	case !ok || r.multiple && c.kind != Rate || r.length > 0 && c.kind != Instant:
-		return reading{point: t.reject(c, "is not a number%s", CorrectIt)}
+		r.point = t.reject(c, "is not a number%s", CorrectIt)
 	case r.clock == twoParts && c.kind == Time:
 		r.point = t.twoPartDuration(c, r.point)
-		return r
-	case r.date != nil:
-		r.point = t.chooseDate(c, r.date)
-		return r
+	case r.slashed != "":
+		r.point = t.chooseDate(c, r)
 	default:
 		r.point = t.chooseMark(c, r, text)
-		return r
 	}
+	return r
 }
 
 var minutes = Regexp(`\d ?m$`)

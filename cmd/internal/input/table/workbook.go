@@ -3,6 +3,7 @@ package table
 import (
 	"bytes"
 	"encoding/csv"
+	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -21,7 +22,7 @@ const maxWorkbook = 1 << 30
 func (t *Table) readSheet(file io.Reader) (io.Reader, error) {
 	book, err := excelize.OpenReader(io.LimitReader(file, maxWorkbook), excelize.Options{UnzipSizeLimit: maxWorkbook})
 	if err != nil {
-		return nil, fmt.Errorf("this is a zip archive, but no .xlsx workbook that can be read (%w); unpack it, or save the sheet as CSV", err)
+		return nil, fmt.Errorf("this is a zip archive, but no workbook that can be read (%w); unpack it, or save the sheet as CSV", err)
 	}
 	defer book.Close() //nolint:errcheck // nothing was written
 	sheets := slices.DeleteFunc(book.GetSheetList(), func(name string) bool {
@@ -37,49 +38,53 @@ func (t *Table) readSheet(file io.Reader) (io.Reader, error) {
 	}
 	t.Format = "sheet " + Quote(sheets[0])
 	// A cell's value has all its digits, and only the way it is shown says that it is a date.
-	var passes [2]*excelize.Rows
-	for i := range passes {
-		if passes[i], err = book.Rows(sheets[0]); err != nil {
-			return nil, err
-		}
-		defer passes[i].Close() //nolint:errcheck // nothing was written
+	// Below the head, a cell is taken to be shown like the last number above it.
+	values, err := book.Rows(sheets[0])
+	if err != nil {
+		return nil, err
 	}
+	shown, _ := book.Rows(sheets[0]) // as it has just succeeded
 	var text bytes.Buffer
-	w, width := csv.NewWriter(&text), 0
-	for line := 1; passes[0].Next() && passes[1].Next(); line++ {
-		cells, err := passes[0].Columns(excelize.Options{RawCellValue: true})
-		shown, shownErr := passes[1].Columns()
-		if err != nil || shownErr != nil {
-			return nil, &fault{line: line, message: "this row of the sheet is damaged"}
+	w, looks, width := csv.NewWriter(&text), map[int]string{}, 0
+	for line := 1; err == nil && values.Next(); line++ {
+		var cells, formatted []string
+		if line <= headLines && shown.Next() {
+			formatted, _ = shown.Columns() // the same row fails again below
 		}
-		for i := range min(len(cells), len(shown)) {
-			cells[i] = sheetCell(cells[i], shown[i])
+		cells, err = values.Columns(excelize.Options{RawCellValue: true})
+		for i, cell := range cells {
+			x, notNumber := strconv.ParseFloat(cell, 64)
+			if notNumber != nil {
+				cells[i] = strings.Join(strings.Fields(cell), " ")
+				continue
+			} else if i < len(formatted) {
+				looks[i] = formatted[i]
+			}
+			cells[i] = sheetNumber(cell, x, looks[i])
 		}
 		width = max(width, len(cells))
 		_ = w.Write(append(cells, make([]string, width-len(cells))...)) // a buffer takes all
 	}
 	w.Flush()
-	return &text, passes[0].Error()
+	return &text, damaged(0, errors.Join(err, values.Error(), values.Close(), shown.Close()))
 }
 
 var shownAsDate = Regexp(`\d[:/年]\d|\d-[\d\pL]|\pL{3}[- ,]+\d|\d\.\d+\.\d|\d \pL{3,9} \d`)
 
-// sheetCell writes a value so that it reads as the sheet means it. Dates and times are
+// sheetNumber writes a number so that it reads as the sheet means it. Dates and times are
 // numbers of days, from the end of 1899.
-func sheetCell(value, shown string) string {
+func sheetNumber(value string, days float64, shown string) string {
 	const firstDate, year1970 = 10_000, 25_569 // anything before 1927 is a length of time
-	days, err := strconv.ParseFloat(value, 64)
-	switch ms := int64(math.Round(days * day * 1000)); {
-	case err != nil || value == shown:
-		return strings.Join(strings.Fields(value), " ")
+	ms := int64(math.Round(days * day * 1000))
+	switch date := time.UnixMilli(ms - year1970*day*1000).UTC(); {
 	case days < 0 || !shownAsDate().MatchString(shown):
-		r, _ := read(shown) // a format such as 0.0 "ms" gives the unit
-		return value + r.unit.Name
+		u, _ := parseUnit(strings.TrimLeft(shown, "0123456789.,- ")) // a format such as 0.0 "ms" gives the unit
+		return value + u.Name
 	case days < firstDate:
-		return fmt.Sprintf("%02d:%s", ms/(hour*1000), time.UnixMilli(ms).UTC().Format("04:05.999"))
+		return fmt.Sprintf("%02d:%s", ms/(hour*1000), date.Format("04:05.999"))
 	case days == math.Trunc(days) && !strings.Contains(shown, ":"):
-		return time.UnixMilli(ms - year1970*day*1000).UTC().Format(time.DateOnly)
+		return date.Format(time.DateOnly)
 	default:
-		return time.UnixMilli(ms - year1970*day*1000).UTC().Format("2006-01-02 15:04:05.999")
+		return date.Format("2006-01-02 15:04:05.999")
 	}
 }
