@@ -225,3 +225,12 @@ func TestAFolderKeepsTheMetricsThatItWasBegunFor(t *testing.T) {
 		t.Errorf("the results are\n%s", results)
 	}
 }
+
+func TestAStudySweepsOverListsOfClasses(t *testing.T) {
+	inStudy(t, "command: solve\nmodel: multiserver\nparams: {servers: 4, share: [0.5, 0.5], service: [1, 1], arrival-rate: 0.5}\n"+
+		"sweep: {need: [[1, 2], [1, 4]]}")
+	says(t, 0, "run s.yaml --out a")
+	if points := reportIn("a").Points; len(points) != 2 || points[1].Params["need"].String() != "1,4" {
+		t.Errorf("the points are %+v", points)
+	}
+}

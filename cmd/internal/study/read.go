@@ -223,6 +223,14 @@ func values(name string, node *yamlfile.Node, repeats bool) (texts []string, err
 		return nil, node.Errorf("%s must be a value or a list, but here is %v", name, node.Kind)
 	}
 	for _, item := range node.Items {
+		if len(item.Items) > 0 && !repeats { // one value of a sweep, with an entry for each class
+			inner, err := values(name, item, false)
+			if err != nil {
+				return nil, err
+			}
+			texts = append(texts, "["+inner[0]+"]")
+			continue
+		}
 		if err := item.Want(yamlfile.Scalar, "an item of "+name); err != nil {
 			return nil, err
 		}

@@ -96,7 +96,7 @@ func (s *Study) YAML(dir string) ([]byte, error) {
 		root.Content = append(root.Content, scalar("records"), scalar("true"))
 	}
 	data, err := yaml.Dump(root, yaml.WithIndent(2), yaml.WithLineWidth(-1))
-	if bytes.ContainsAny(data, "\u00a0\ufffd") { // unescaped, the reader takes these for layout and for damage
+	if bytes.ContainsRune(data, '\u00a0') { // unescaped, the reader takes it for a space
 		data, err = yaml.Dump(root, yaml.WithIndent(2), yaml.WithLineWidth(-1), yaml.WithUnicode(false))
 	}
 	if err != nil {

@@ -49,7 +49,7 @@ func TestAFaultIsNamedWithItsLine(t *testing.T) {
 		params + "run:\n  seed: 1\n  jobs: 2.7":       ":7: jobs: ",
 		params + "run: {precision: .nan}":             ":5: precision: ",
 		params + "sweep: {service: [1, -1]}":          ":5: service: ",
-		params + "sweep: {servers: [[1, 2]]}":         ":5: an item of servers must be a single value",
+		params + "sweep: {servers: [{a: 1}]}":         ":5: an item of servers must be a single value",
 		params + "search: {minimize: servers}":        ":5: search does not apply",
 		params + "baseline: {servers: 1}":             ":5: baseline: needs a sweep",
 		params + "data: {decimal: dot}":               ":5: decimal: write point or comma",
