@@ -58,6 +58,8 @@ type Engine struct {
 	// then on in the heap.
 	heap  heap
 	table table
+
+	timers timers
 }
 
 // Now returns the current time.
@@ -65,7 +67,7 @@ func (e *Engine) Now() float64 { return e.now }
 
 // Pending returns the number of events that are yet to fire.
 func (e *Engine) Pending() int {
-	pending := e.heap.len() - e.heap.stale
+	pending := e.heap.len() - e.heap.stale + e.timers.pending()
 	for range e.table.all {
 		pending++
 	}

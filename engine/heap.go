@@ -117,3 +117,11 @@ func (q *heap) sink(i int, x entry) {
 	}
 	h[i], q.warmed = x, warmed
 }
+
+// firstTime returns the time of the earliest entry, or infinity.
+func (q *heap) firstTime() uint64 {
+	if x, ok := q.first(); ok {
+		return x.time
+	}
+	return infinity
+}

@@ -71,6 +71,12 @@ func (e *Engine) vacate(i int) (h Handler, arg int) {
 func (e *Engine) fireTable(end uint64) (drained bool) {
 	for t := &e.table; e.fired < e.pause; {
 		rank := t.least
+		if ^e.timers.soonest < min(rank, infinity) {
+			if e.fireTimers(end) {
+				return true
+			}
+			continue
+		}
 		if rank == noRank {
 			return true
 		}
@@ -87,7 +93,7 @@ func (e *Engine) fireTable(end uint64) (drained bool) {
 			place, time = x.key&placeMask, x.time
 			t.remove(place)
 		}
-		e.now = math.Float64frombits(time)
+		e.now = math.Float64frombits(max(time, math.Float64bits(e.now))) // a timer may have been roundings ahead
 		h, arg := e.vacate(int(place))
 		h(arg)
 	}
@@ -99,6 +105,12 @@ func (e *Engine) fireHeap(end uint64) (drained bool) {
 	for q := &e.heap; e.fired < e.pause; {
 		if q.vacant {
 			q.fill()
+		}
+		if e.timers.soonest != 0 && e.timerIsNext() {
+			if e.fireTimers(end) {
+				return true
+			}
+			continue
 		}
 		if len(q.entries) == 0 || q.entries[0].time > end {
 			return true
@@ -114,7 +126,7 @@ func (e *Engine) fireHeap(end uint64) (drained bool) {
 			q.stale--
 			continue
 		}
-		e.now = math.Float64frombits(x.time)
+		e.now = math.Float64frombits(max(x.time, math.Float64bits(e.now)))
 		h, arg := e.vacate(int(x.key & slotMask))
 		h(arg)
 	}

@@ -32,6 +32,8 @@ func (e *Engine) Save(s *Snapshot) {
 	Keep(s, e)
 	KeepElements(s, e.slots)
 	KeepElements(s, e.heap.entries)
+	KeepElements(s, e.timers.matches)
+	KeepElements(s, e.timers.times)
 	if e.ties != nil {
 		Keep(s, e.ties)
 		KeepElements(s, e.ties.marks)

@@ -224,6 +224,13 @@ func (e *Engine) takeAlone(end uint64) (x entry, alone bool) {
 func (e *Engine) fireTied(until float64) (drained bool) {
 	for ties := e.ties; e.fired < e.pause; {
 		if ties.pending == 0 {
+			if e.timers.soonest != 0 && e.timerIsNext() {
+				ties.residue = 0
+				if e.fireTimers(math.Float64bits(until)) {
+					return true
+				}
+				continue
+			}
 			if x, alone := e.takeAlone(math.Float64bits(until)); alone {
 				e.moveTo(x)
 				h, arg := e.vacate(int(x.key & slotMask))

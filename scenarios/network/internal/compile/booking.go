@@ -3,23 +3,21 @@ package compile
 import (
 	"slices"
 
+	"github.com/sojourn-sim/sojourn/engine"
 	"github.com/sojourn-sim/sojourn/scenarios/network/internal/spec"
+	"github.com/sojourn-sim/sojourn/sim/dist"
 	"github.com/sojourn-sim/sojourn/sim/resource"
 )
 
-const (
-	// maxBookedServers limits the memory of a booked station, which keeps a time for each server.
-	maxBookedServers = 1 << 14
-	// maxChain limits the work of one event, and the visits that a job keeps in mind.
-	maxChain = 16
-)
+// maxChain limits the work of one event, and the visits that a job keeps in mind.
+const maxChain = 16
 
 // findBooked finds the stations that serve in order of arrival, and that no visit leaves early or late.
 // Times that can tie are left to the engine, which knows their order.
 func (g *Graph) findBooked() {
 	for _, s := range g.Stations {
-		inOrder := s.Discipline == resource.Delay || s.Discipline == resource.FCFS && s.Servers*s.Copies <= maxBookedServers
-		ties := slices.ContainsFunc(s.Routings, func(r Routing) bool { return r.Reached && !r.Service.IsZero() && r.Service.Repeats() })
+		inOrder := s.Discipline == resource.Delay || s.Discipline == resource.FCFS
+		ties := slices.ContainsFunc(s.Routings, func(r Routing) bool { return r.Reached && canTie(r.Service) })
 		policy := s.Watched || s.SharesLine || s.HasSpeed() || s.Batch.Max > 0 || s.Shares != nil
 		s.Booked = inOrder && !ties && !policy && !g.AnyBlocks && !s.Impatient && !s.Breaks() && !s.Varies()
 	}
@@ -34,7 +32,7 @@ func (g *Graph) findBooked() {
 		}
 	}
 	g.EachStep(func(step spec.Step) {
-		if v, ok := step.(*spec.Visit); ok && !v.Service.IsZero() && v.Service.Repeats() {
+		if v, ok := step.(*spec.Visit); ok && canTie(v.Service) {
 			g.Stations[g.Number(v.Station)].Booked = false
 		}
 		if stops, cancels := g.stopsWaiting(step); stops && cancels {
@@ -45,6 +43,18 @@ func (g *Graph) findBooked() {
 			})
 		}
 	})
+	for _, s := range g.Stations {
+		if s.Booked && s.Discipline != resource.Delay {
+			if s.Booked = g.BookedServers+s.Servers*s.Copies <= engine.MaxTimers; s.Booked {
+				g.BookedServers += s.Servers * s.Copies
+			}
+		}
+	}
+}
+
+// canTie reports whether a service time can give one value twice, or often one that the clock rounds to 0.
+func canTie(d dist.Dist) bool {
+	return !d.IsZero() && (d.Repeats() || d.SCV() > 2 && d.Survival(1e-11*d.Mean()) < 0.99)
 }
 
 // findChained finds the booked stations that have one feed, which is a single booked server.

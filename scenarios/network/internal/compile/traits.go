@@ -8,12 +8,13 @@ import (
 
 // Traits are the facts about a whole network that decide how it is simulated and solved.
 type Traits struct {
-	HasClasses bool // the classes have names, and so metrics of their own
-	HasSteps   bool // some class does more than enter at a station
-	AnyOpen    bool // some class has arrivals from outside
-	Population int  // the clients of all classes
-	Scheduled  bool // it has a schedule
-	Varies     bool // its load or its number of servers changes with time
+	HasClasses    bool // the classes have names, and so metrics of their own
+	HasSteps      bool // some class does more than enter at a station
+	AnyOpen       bool // some class has arrivals from outside
+	Population    int  // the clients of all classes
+	BookedServers int  // at all the booked stations
+	Scheduled     bool // it has a schedule
+	Varies        bool // its load or its number of servers changes with time
 
 	// Policy names the first of the features that only some methods cover, or is "".
 	Policy string

@@ -1,106 +1,187 @@
 package simulate
 
 import (
+	"math"
+
+	"github.com/sojourn-sim/sojourn/engine"
 	"github.com/sojourn-sim/sojourn/scenarios/internal/store"
+	"github.com/sojourn-sim/sojourn/sim/collect"
 	"github.com/sojourn-sim/sojourn/sim/resource"
 )
 
 // At a booked station the end of a visit is known when it arrives: it starts when a server is
-// free. So the station needs no queue and no choice of who is next, and each server has one
-// pending event, for its first job. A job whose route is chained books the next visit too, and
-// has one event for all of them.
+// free. So the visit is recorded at once, the station needs no choice of who is next, and each
+// server has one timer, for its first job. A job whose route is chained books the next visit
+// too, and waits once for all of them.
 
-// A server holds the tasks that are booked on it, in a list through visit.behind.
+// A server holds a list of the tasks that are booked on it. The list starts at the link that has its number.
 type server struct {
-	free float64 // the end of the latest visit that was booked
-	last *task
+	number int
+	last   int            // link
+	free   float64        // the end of the latest visit, if its copy has no other server
+	busy   *collect.Level // the busy servers of its station, if a control needs them
 }
 
-func (p *instance) buildServers() {
-	def := p.node.def
-	if def.Discipline != resource.Delay {
-		p.servers = make([]server, def.Servers)
-		p.node.gauge.Servers.Add(0, float64(def.Servers))
+// A link leads to the next task at a server, whose visit ends at a time. That is +Inf if there is none.
+type link struct {
+	next int
+	end  float64
+}
+
+var noLink = link{end: math.Inf(1)}
+
+// A booking is a visit that has been booked, and has been recorded as if it had ended.
+type booking struct {
+	routing           int
+	began, wait, busy float64
+}
+
+// buildServers gives each booked station its servers.
+func (s *simulation) buildServers() {
+	s.servers = make([]server, 0, s.BookedServers)
+	for _, at := range s.nodes {
+		for i := 0; i < len(at.copies) && at.booked && at.def.Discipline != resource.Delay; i++ {
+			for range at.def.Servers {
+				s.servers, s.links = append(s.servers, server{number: len(s.links), last: len(s.links)}), append(s.links, noLink)
+			}
+			p := &at.copies[i]
+			p.servers = s.servers[len(s.servers)-at.def.Servers:]
+			at.gauge.Servers.Add(0, float64(at.def.Servers))
+			if at.def.Servers > 1 {
+				p.earliest = store.NewTournament(at.def.Servers)
+			}
+		}
 	}
-	if len(p.servers) > 1 {
-		p.earliest = store.NewTournament(def.Servers)
+	if len(s.servers) > 0 {
+		s.engine.UseTimers(len(s.servers), s.serverDone())
 	}
 }
 
 // book books a task's visit, and those that are chained to it.
-func (p *instance) book(t *task, r *routing, service *sampler) {
-	s, v := p.node.simulation, &t.visit
-	arrival := s.engine.Now()
+func (s *simulation) book(t *task, p *instance, r *routing, service *sampler) {
+	arrival, measured := s.engine.Now(), s.measures(t)
+	t.state, t.bookings = isBooked, t.bookings[:0]
 	for {
-		size, start := service.draw(&t.random), arrival
-		var on *server
-		switch {
-		case len(p.servers) == 1:
-			on = &p.servers[0]
-			start = max(arrival, on.free)
+		var size float64
+		if service.exponential { // the usual case, with one call less
+			size = service.mean * t.random.Exponential()
+		} else {
+			size = service.draw(&t.random)
+		}
+		on, start := r.only, arrival
+		if on != nil {
+			start = later(arrival, on.free)
 			on.free = start + size
-		case p.earliest != nil:
-			first, free := p.earliest.Min()
-			on, start = &p.servers[first], max(arrival, free)
-			p.earliest.Postpone(start + size)
+			*r.backlog = start - arrival
+			if service.input != nil {
+				service.input.Add(size)
+			}
+			*r.backlog += size
+		} else {
+			on, start = p.bookAmongSeveral(service, arrival, size)
 		}
 		wait, end := start-arrival, start+size
-		if s.control != nil {
-			p.node.controlService(service, size, wait)
+		response := wait + size
+		t.bookings = append(t.bookings, booking{r.number, arrival, wait, size})
+		t.wait += wait
+		t.elapsed += response
+		t.source.waited += wait
+		r.ended.served++
+		r.ended.add(wait, size, response)
+		if m := r.plainMeter; measured && m != nil && !m.response.tally.Watched() { // the usual case, in line
+			m.wait.Add(wait)
+			m.response.tally.Add(response)
+		} else if measured {
+			r.measure(arrival, wait, response)
 		}
 		next := r.choose(&t.random)
 		if r.chains && r.branch != nil {
 			r.branch.Add(next.index)
 		}
 		if !next.chained {
-			v.stay = stay{routing: r, began: arrival, wait: wait, busy: size, response: wait + size}
-			v.at, v.route, v.server, v.end, t.class = p, next, on, end, r.class
-			break
+			t.visit.route = next
+			if on == nil {
+				s.engine.At(end, s.onDelayEnd, t.id)
+				return
+			}
+			own := len(s.servers) + t.id
+			s.links[on.last], s.links[own], on.last = link{own, end}, noLink, own
+			s.engine.HastenTimer(on.number, end)
+			return
 		}
-		t.chain = append(t.chain, stay{routing: r, began: arrival, wait: wait, busy: size, response: wait + size})
 		r, arrival = next.to, end
-		p, service = &r.node.copies[0], r.service
-	}
-	on := v.server
-	if on == nil || on.last == nil {
-		s.engine.At(v.end, s.onBookedEnd, t.id)
-		p.node.countBusy(1)
-	} else {
-		on.last.visit.behind = t
-	}
-	if on != nil {
-		on.last = t
+		p, service = r.first, r.service
 	}
 }
 
-// endBooked is the event at the end of a task's booked visits.
-func (s *simulation) endBooked(id int) {
-	t := s.tasks[id]
-	v := &t.visit
-	at := v.at.node
-	if next := v.behind; next != nil {
-		s.engine.At(next.visit.end, s.onBookedEnd, next.id)
-		v.behind = nil
-	} else if v.server != nil {
-		v.server.last = nil
-		at.countBusy(-1)
+// bookAmongSeveral returns the server and the start of a visit to a station of several. A delay has no server.
+func (p *instance) bookAmongSeveral(service *sampler, now, size float64) (on *server, start float64) {
+	if p.node.control != nil {
+		p.node.controlService(service, size)
 	}
-	if len(t.chain) > 0 {
-		measured := s.measures(t)
-		for i := range t.chain {
-			earlier := &t.chain[i]
-			t.wait += earlier.wait
-			t.elapsed += earlier.response
-			earlier.record(t, measured)
+	switch {
+	case p.earliest != nil:
+		first, free := p.earliest.Min()
+		on, start = &p.servers[first], later(now, free)
+		p.earliest.Postpone(start + size)
+	case p.servers != nil:
+		on = &p.servers[0]
+		start = later(now, on.free)
+		on.free = start + size
+	default:
+		return nil, now
+	}
+	if on.busy != nil {
+		on.busy.Add(now, float64(count(on.last == on.number)))
+	}
+	return on, start
+}
+
+// later is max for times, without its care for NaN.
+func later(a, b float64) float64 {
+	return math.Float64frombits(max(math.Float64bits(a), math.Float64bits(b)))
+}
+
+// serverDone returns the handler of the end of the first visit that is booked on a server.
+//
+//go:noinline
+func (s *simulation) serverDone() engine.Handler {
+	return func(number int) { // a method value would cost a second call
+		on, first := &s.servers[number], s.links[number].next
+		behind, last := s.links[first], on.last
+		if last == first {
+			last = number
 		}
-		s.run.Spend(int64(len(t.chain)))
-		t.chain = t.chain[:0]
+		s.links[number], on.last = behind, last
+		s.engine.SetTimer(number, behind.end)
+		if on.busy != nil {
+			on.busy.Add(s.engine.Now(), -float64(count(last == number)))
+		}
+		s.endBooking(s.tasks[first-len(s.servers)])
 	}
-	at.served(t)
 }
 
-// progress returns the times of a booked visit up to now.
-func (y *stay) progress(now float64) (wait, busy float64) {
-	age := max(0, now-y.began)
-	return min(age, y.wait), min(y.busy, max(0, age-y.wait))
+// endBooking sends a task on from the last of its booked visits.
+func (s *simulation) endBooking(t *task) {
+	route := t.visit.route
+	r := route.from
+	s.run.Spend(int64(len(t.bookings) - 1))
+	if r.branch != nil && !r.chains { // nothing so far has depended on the route
+		r.branch.Add(route.index)
+	}
+	if route.direct {
+		s.book(t, route.to.first, route.to, route.to.service)
+		return
+	}
+	if work := r.node.work; work != nil {
+		work.record(t, t.bookings[0].busy)
+	}
+	t.class, s.arriving = r.class, false
+	s.proceed(t, t.take(route))
+}
+
+// progress returns how long a booked visit has waited and been served by a time.
+func (b booking) progress(now float64) (wait, busy float64) {
+	age := max(0, now-b.began)
+	return min(age, b.wait), min(b.busy, max(0, age-b.wait))
 }

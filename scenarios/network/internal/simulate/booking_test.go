@@ -3,11 +3,12 @@ package simulate
 import (
 	"fmt"
 	"math"
-	"strings"
+	"slices"
 	"testing"
 
 	"pgregory.net/rapid"
 
+	"github.com/sojourn-sim/sojourn/scenarios/model"
 	"github.com/sojourn-sim/sojourn/scenarios/network/internal/compile"
 	"github.com/sojourn-sim/sojourn/scenarios/network/internal/spec"
 	"github.com/sojourn-sim/sojourn/sim"
@@ -66,10 +67,10 @@ func TestBookedStationsEqualEventsJobForJob(t *testing.T) {
 		if seed%3 == 0 {
 			o.Jobs, o.Warmup, o.Horizon = 0, 0, 200
 		}
-		model := sim.Model{Start: Model(g).Start, Stable: true}
-		got, err := sim.Run(t.Context(), model, o)
+		m := sim.Model{Start: Model(g).Start, Stable: true}
+		got, err := sim.Run(t.Context(), m, o)
 		o.EventsOnly = true
-		want, wantErr := sim.Run(t.Context(), model, o)
+		want, wantErr := sim.Run(t.Context(), m, o)
 		if err != nil || wantErr != nil {
 			if fmt.Sprint(err) != fmt.Sprint(wantErr) {
 				t.Errorf("seed %d: booking ends in %v, and events in %v", seed, err, wantErr)
@@ -83,8 +84,8 @@ func TestBookedStationsEqualEventsJobForJob(t *testing.T) {
 			t.Errorf("seed %d: booking gives %d metrics, and events %d", seed, len(got.Metrics), len(want.Metrics))
 		}
 		for name, b := range want.Metrics {
-			if o.Horizon > 0 && strings.Contains(name, "_time") {
-				continue // of the visits under way at the horizon
+			if part := model.ParseMetricName(name).Part; part != "" && (o.Horizon > 0 || g.LeavesWork) && !overTime(name) {
+				continue // only booking knows the visits that are still under way at the end
 			}
 			if a := got.Metrics[name]; !(math.Abs(a.Value-b.Value) <= 1e-9*(1+b.Value)) {
 				t.Errorf("seed %d: %s is %g by booking, and %g on events", seed, name, a.Value, b.Value)
@@ -94,4 +95,8 @@ func TestBookedStationsEqualEventsJobForJob(t *testing.T) {
 	if booked < 100 || chained < 15 {
 		t.Errorf("only %d stations were booked, and %d chained", booked, chained)
 	}
+}
+
+func overTime(metric string) bool {
+	return slices.Contains([]string{"throughput", "jobs", "utilization", "queue_length", "abandoned_work"}, model.ParseMetricName(metric).Metric)
 }

@@ -64,7 +64,7 @@ func (s *simulation) orphan(t *task) {
 	}
 	t.orphan = true
 	s.abandoned++
-	if t.state == atStation {
+	if t.state == atStation || t.state == isBooked {
 		_, t.visit.usefulWork = t.progress(s.engine.Now())
 	}
 	for child := t.awaiting; child != nil; child = child.older {

@@ -112,9 +112,9 @@ func (s *simulation) pileUp() string {
 func (s *simulation) fullest() string {
 	jobs := map[*node]float64{}
 	for _, t := range s.tasks {
-		ahead := func(y stay) bool { return y.began+y.response > s.engine.Now() }
-		if i := slices.IndexFunc(t.chain, ahead); i >= 0 {
-			jobs[t.chain[i].routing.node]++
+		ahead := func(b booking) bool { return b.began+b.wait+b.busy > s.engine.Now() }
+		if i := slices.IndexFunc(t.bookings, ahead); t.state == isBooked && i >= 0 {
+			jobs[s.routings[t.bookings[i].routing].node]++
 		} else if t.visit.at != nil {
 			jobs[t.visit.at.node]++
 		}

@@ -38,7 +38,7 @@ func (c *control) update(now float64) {
 		switch b := &c.backlogs[i]; {
 		case b.chained:
 		case b.only != nil:
-			*b.value = max(0, b.only.free-now)
+			*b.value = later(now, b.only.free) - now
 		default:
 			*b.value = b.unfinished.At(now)
 		}
@@ -68,6 +68,12 @@ func (s *simulation) followDraws() {
 		*at.backlog = backlog{value: &all.Backlog[k], unfinished: station.Unfinished{Busy: &at.gauge.Busy}}
 		if at.booked && at.def.Servers*at.def.Copies == 1 {
 			at.backlog.only, at.backlog.chained = &at.copies[0].servers[0], at.def.Chained
+			continue
+		}
+		for _, p := range at.copies {
+			for i := range p.servers {
+				p.servers[i].busy = &at.gauge.Busy
+			}
 		}
 	}
 	for _, from := range s.sources {
@@ -81,6 +87,9 @@ func (s *simulation) followDraws() {
 		for _, r := range at.routings {
 			if r != nil && r.service != nil {
 				r.service.input = c.input(r.service.dist)
+			}
+			if r != nil && at.backlog != nil {
+				r.backlog = at.backlog.value
 			}
 			if r != nil {
 				r.branch = c.branch(r.routes)
@@ -111,14 +120,10 @@ func (c *control) branch(routes []route) *sim.Branch {
 	return c.all.Branch(chances)
 }
 
-// controlService records the service time that a task brings to the station. A booked visit knows its wait.
-func (at *node) controlService(service *sampler, size, wait float64) {
+// controlService records the service time that a task brings to the station, unless that is one booked server.
+func (at *node) controlService(service *sampler, size float64) {
 	b := at.backlog
-	switch {
-	case b == nil:
-	case b.only != nil:
-		*b.value = wait
-	default:
+	if b != nil {
 		*b.value = b.unfinished.At(at.engine.Now())
 		b.unfinished.Add(size)
 	}
@@ -127,12 +132,5 @@ func (at *node) controlService(service *sampler, size, wait float64) {
 	}
 	if b != nil {
 		*b.value += size
-	}
-}
-
-// countBusy follows the busy servers of a booked station, if its backlog needs them.
-func (at *node) countBusy(change float64) {
-	if b := at.backlog; b != nil && b.only == nil {
-		at.gauge.Busy.Add(at.engine.Now(), change)
 	}
 }

@@ -24,7 +24,6 @@ type sampler struct {
 	exponential, fixed bool
 	dist               dist.Dist
 	input              *sim.Input // the control of its draws, or nil
-	drawn              [1]float64
 }
 
 // newSampler returns nil for no distribution.
@@ -43,8 +42,7 @@ func (from *sampler) draw(random *stream.Stream) float64 {
 		random.Uint64() // keeps the task's later draws in step with those of a configuration that draws here
 		return from.mean
 	}
-	from.dist.Fill(random, from.drawn[:])
-	return from.drawn[0]
+	return from.dist.Draw(random)
 }
 
 // sideStream returns the stream for what a task's stations draw besides its service.

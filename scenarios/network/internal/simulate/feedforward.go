@@ -1,6 +1,7 @@
 package simulate
 
 import (
+	"math"
 	"slices"
 
 	"github.com/sojourn-sim/sojourn/scenarios/network/internal/compile"
@@ -86,6 +87,9 @@ func (n *layout) visitsAhead(order []int) float64 {
 	for i, s := range n.Stations {
 		service, share := n.Stations[i].Routings[0].Service, s.Routings[0].Rate/n.Classes[0].Rate
 		wait := service.Mean() * (1 + service.SCV()) / (2 * float64(s.Servers) * (1 - n.Stations[i].Load))
+		if !s.Booked { // its visits can end together, and rounding would order them
+			return math.Inf(1)
+		}
 		visits += share
 		usualTime += share * (service.Mean() + wait)
 		longestTime = max(longestTime, service.Quantile(1-rare)+logOfRare*wait)

@@ -78,32 +78,33 @@ type visitMeter struct {
 	canMiss          bool // either is reported
 }
 
-// record adds a visit that was served.
-func (y *stay) record(t *task, measured bool) {
-	r := y.routing
+// recordVisit adds a visit that was served, and was not booked.
+func (t *task) recordVisit() {
+	v, r := &t.visit, t.visit.routing
 	r.ended.served++
-	r.ended.add(y.wait, y.busy, y.response)
-	t.source.waited += y.wait
-	if !measured {
-		return
-	}
-	m := &r.node.meter
-	if tally := m.response.tally; tally != nil && !tally.Watched() && !m.canMiss { // the usual case, in line
-		m.wait.Add(y.wait)
-		tally.Add(y.response)
-	} else {
-		m.record(y)
-	}
-	if r.meter != nil {
-		r.meter.record(y)
+	r.ended.add(v.wait, v.busy, v.response)
+	t.source.waited += v.wait
+	if r.node.measures(t) {
+		r.measure(v.began, v.wait, v.response)
 	}
 }
 
-func (m *visitMeter) record(y *stay) {
-	m.wait.AddAt(y.began, y.wait)
-	m.response.add(y.began, y.response)
-	if m.canMiss {
-		m.miss(y.began, sim.Completed)
+// measure adds the times of a visit to those of its station, and of its class there.
+func (r *routing) measure(began, wait, response float64) {
+	for m := &r.node.meter; ; m = r.meter {
+		if tally := m.response.tally; tally != nil && !tally.Watched() { // the usual case, in line
+			m.wait.Add(wait)
+			tally.Add(response)
+		} else {
+			m.wait.AddAt(began, wait)
+			m.response.add(began, response)
+		}
+		if m.canMiss {
+			m.miss(began, sim.Completed)
+		}
+		if r.meter == nil || m == r.meter {
+			return
+		}
 	}
 }
 

@@ -68,22 +68,29 @@ type instance struct {
 
 // A routing is the service, the patience and the routes of one class at one node.
 type routing struct {
-	node              *node
-	class, priority   int
-	service, patience *sampler
-	routes            []route
-	bounds            []uint64    // a 63-bit draw at or past bounds[i] takes a later route than i
-	branch            *sim.Branch // the control of the routes, or nil
-	chains            bool        // some route is chained
+	node                    *node
+	number, class, priority int
+	service, patience       *sampler
+	routes                  []route
+	bounds                  []uint64    // a 63-bit draw at or past bounds[i] takes a later route than i
+	branch                  *sim.Branch // the control of the routes, or nil
+	chains                  bool        // some route is chained
 
 	ended, underWay usage
 	meter           *visitMeter // nil in a network without classes
+
+	// Short ways to what a booking needs.
+	first      *instance   // of the node's copies
+	only       *server     // nil unless the node has just one
+	backlog    *float64    // at that server
+	plainMeter *visitMeter // the node's, if nothing else measures the visit and it has just a wait and a tally
 }
 
 // A route is one way on from a station, or the way out.
 type route struct {
-	to          *routing // nil for the way out
+	from, to    *routing // to is nil for the way out
 	chained     bool     // the visit there is booked with this one
+	direct      bool     // it leads between booked stations that keep no count, and leave no work behind
 	index       int      // among those of its routing
 	probability float64
 }
@@ -109,11 +116,18 @@ func (s *simulation) buildNodes() {
 		at.buildCopies()
 		s.nodes = append(s.nodes, at)
 	}
+	s.buildServers()
 	s.EachRouting(func(at compile.StationClass, def *compile.Routing) {
 		r := newRouting(def)
-		r.node, r.class, r.priority = s.nodes[at.Station], at.Class, s.Classes[at.Class].Priority
+		r.node, r.number, r.class, r.priority = s.nodes[at.Station], len(s.routings), at.Class, s.Classes[at.Class].Priority
+		r.first, r.backlog = &r.node.copies[0], new(float64)
+		if len(r.node.copies) == 1 && len(r.first.servers) == 1 {
+			r.only = &r.first.servers[0]
+		}
 		if s.HasClasses {
 			r.meter = new(visitMeter)
+		} else if r.node.limit == 0 && len(s.nodes) <= maxWithQuantiles {
+			r.plainMeter = &r.node.meter
 		}
 		r.node.routings[at.Class], s.routings = r, append(s.routings, r)
 	})
@@ -122,6 +136,7 @@ func (s *simulation) buildNodes() {
 		for i, to := range def.Routes {
 			next := s.nodes[to.Station]
 			r.routes[i].to, r.routes[i].chained = next.routings[to.Class], next.booked && next.def.Chained
+			r.routes[i].direct = r.node.booked && next.booked && !r.node.keeps && !next.keeps && !s.LeavesWork
 			r.chains = r.chains || r.routes[i].chained
 		}
 	})
@@ -133,11 +148,11 @@ func newRouting(def *compile.Routing) *routing {
 	sum := 0.0
 	for _, to := range def.Routes {
 		sum += to.Probability
-		r.routes = append(r.routes, route{index: len(r.routes), probability: to.Probability})
+		r.routes = append(r.routes, route{from: r, index: len(r.routes), probability: to.Probability})
 		r.bounds = append(r.bounds, uint64(min(sum, 1)*0x1p63))
 	}
 	if def.Exit > 0 {
-		r.routes = append(r.routes, route{index: len(r.routes), probability: def.Exit})
+		r.routes = append(r.routes, route{from: r, index: len(r.routes), probability: def.Exit})
 	}
 	r.bounds = r.bounds[:len(r.routes)-1]
 	return r
@@ -175,9 +190,7 @@ func (at *node) buildCopies() {
 	for i := range at.copies {
 		p := &at.copies[i]
 		p.node, p.number = at, i
-		if at.booked {
-			p.buildServers()
-		} else {
+		if !at.booked {
 			p.station = &stations[i]
 		}
 		if at.blocks {

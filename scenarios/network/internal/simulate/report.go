@@ -141,11 +141,8 @@ func (u utilization) Reset(now float64) { total{u.busy, u.servers}.Reset(now) }
 func (s *simulation) oldest() float64 {
 	oldest := math.Inf(1)
 	for _, t := range s.tasks {
-		if t.visit.at != nil {
+		if t.visit.at != nil && t.state != isBooked {
 			oldest = min(oldest, t.visit.began)
-		}
-		if len(t.chain) > 0 {
-			oldest = min(oldest, t.chain[0].began)
 		}
 		if t.state == forUnit {
 			oldest = min(oldest, t.top().began)

@@ -32,6 +32,8 @@ type simulation struct {
 	turns    []*int         // of each visit to a list
 	whole    jobMeter
 	rooms    resource.Gauge // of the room at all stations that block
+	servers  []server       // of the booked stations
+	links    []link         // one for each of those, and then one for each task
 	// countedTwice is negative: it takes from the stations' queues all but one place of each job that waits in several.
 	countedTwice collect.Level
 
@@ -43,8 +45,8 @@ type simulation struct {
 	// arriving says that the present event is itself an arrival, and so may make others at once.
 	arriving bool
 
-	onTimer, onMove, onBookedEnd engine.Handler
-	succeed, fail                action
+	onTimer, onMove, onDelayEnd engine.Handler
+	succeed, fail               action
 
 	addedUp moment
 	scratch stream.Stream // for draws that are not a task's own
@@ -81,7 +83,7 @@ func start(g *compile.Graph, r *sim.Replication) *simulation {
 	s.succeed, s.fail = s.ending(true), s.ending(false)
 	s.onTimer = func(id int) { s.resume(s.tasks[id], false) }
 	s.onMove = func(id int) { s.resume(s.tasks[id], true) }
-	s.onBookedEnd = s.endBooked
+	s.onDelayEnd = func(id int) { s.endBooking(s.tasks[id]) }
 	s.health = s.newHealth()
 	s.expectAll()
 	for class := range g.Classes {

@@ -11,18 +11,18 @@ import (
 // They are used again, so that none is allocated in steady state.
 type task struct {
 	taskState
-	id     int
-	serial uint32 // counts its uses
-	key    stream.Key
-	random stream.Stream
-	job    int
-	source *source
-	class  int
-	began  float64 // of its job
-	visit  visit
-	chain  []stay  // the visits that are booked before that
-	frames []frame // the steps that it is inside, the innermost last
-	next   action  // where it goes on when its wait is over
+	id       int
+	serial   uint32 // counts its uses
+	key      stream.Key
+	random   stream.Stream
+	job      int
+	source   *source
+	class    int
+	began    float64 // of its job
+	visit    visit
+	bookings []booking // while it is booked
+	frames   []frame   // the steps that it is inside, the innermost last
+	next     action    // where it goes on when its wait is over
 
 	parent               *task
 	older, younger       *task
@@ -61,6 +61,7 @@ type state uint8
 const (
 	unused      state = iota
 	running           // nothing but its timer, or its turn at this instant
+	isBooked          // for the end of its bookings
 	atStation         // for service, or for its end
 	forRoom           // at a full station
 	forUnit           // of a pool
@@ -92,7 +93,7 @@ func (s *simulation) newTask(key stream.Key) *task {
 		t, s.free = s.free[last], s.free[:last]
 	} else {
 		t = &task{id: len(s.tasks)}
-		s.tasks = append(s.tasks, t)
+		s.tasks, s.links = append(s.tasks, t), append(s.links, noLink)
 	}
 	t.key = key
 	t.random.Restart(key)

@@ -50,14 +50,8 @@ func (s *simulation) addUnderWay(now float64) {
 }
 
 func (t *task) addUnderWay(now float64) {
-	for _, y := range t.chain {
-		wait, busy := y.progress(now)
-		y.routing.underWay.add(wait, busy, wait+busy)
-		y.routing.underWay.served += float64(count(y.began+y.response <= now))
-		t.source.waiting += wait
-	}
 	v := &t.visit
-	if v.at != nil {
+	if v.at != nil && !v.at.node.booked {
 		wait, busy := t.progress(now)
 		v.routing.underWay.add(wait, busy, max(0, now-v.began))
 		t.source.waiting += wait
@@ -66,6 +60,14 @@ func (t *task) addUnderWay(now float64) {
 		}
 	}
 	switch t.state {
+	case isBooked: // take back what is yet to come
+		for _, b := range t.bookings {
+			wait, busy := b.progress(now)
+			u := &t.source.routings[b.routing].underWay
+			u.add(wait-b.wait, busy-b.busy, wait-b.wait+(busy-b.busy))
+			u.served -= float64(count(now < b.began+b.wait+b.busy))
+			t.source.waiting += wait - b.wait
+		}
 	case forRoom:
 		t.source.waiting += v.bound.room.Progress(v.boundRoom).Wait + (now - t.source.engine.Now())
 	case forUnit:

@@ -6,24 +6,14 @@ import (
 	"github.com/sojourn-sim/sojourn/sim/resource"
 )
 
-// A stay holds the times of one visit. Those of a booked visit are known from its start, and
-// those of any other once it has been served.
-type stay struct {
-	routing           *routing
-	began, wait, busy float64
-	response          float64 // with any time for which it is blocked afterwards
-}
-
-// A visit is what a task has at the stations.
+// A visit is what a task has at the stations. Of a booked one, it has the route, and the place if its node keeps count.
 type visit struct {
-	at *instance // where it is, or still is after its service; nil if nowhere
-	stay
-	route *route // on from there
-
-	// Where it is booked, when it ends, and the next task at that server.
-	server *server
-	end    float64
-	behind *task
+	at      *instance // where it is, or still is after its service; nil if nowhere
+	routing *routing
+	route   *route // on from there
+	began   float64
+	// The times of a visit that has been served. Any for which it is blocked is added to its response.
+	wait, busy, response float64
 
 	service *sampler  // in place of the station's, for the first visit of a step
 	then    action    // after the route runs out
@@ -133,12 +123,15 @@ func (p *instance) request(t *task) {
 	}
 	t.state, t.fromOutside, v.usefulWork = atStation, false, 0
 	if at.booked {
-		p.book(t, r, service)
+		if at.keeps {
+			v.at = p
+		}
+		at.book(t, p, r, service)
 		return
 	}
 	size := service.draw(&t.random)
 	if at.control != nil {
-		at.controlService(service, size, 0)
+		at.controlService(service, size)
 	}
 	v.began = at.engine.Now()
 	p.seat(t, r, service)
@@ -178,22 +171,19 @@ func (at *node) onStarted(id, number int) {
 	at.newBatch = 0
 }
 
+// onServed sends a task on from the end of its service.
 func (at *node) onServed(id int, wait, response float64) {
-	t := at.tasks[id]
-	t.visit.wait, t.visit.busy, t.visit.response = wait, response-wait, response
-	at.served(t)
-}
-
-// served sends a task on from the end of its service.
-func (at *node) served(t *task) {
-	s, v := at.simulation, &t.visit
-	t.wait += v.wait
-	t.elapsed += v.response
+	s := at.simulation
+	t := s.tasks[id]
+	v := &t.visit
+	v.wait, v.busy, v.response = wait, response-wait, response
+	t.wait += wait
+	t.elapsed += response
 	if at.work != nil {
 		at.work.record(t, v.busy)
 	}
 	if !at.keeps {
-		v.record(t, s.measures(t))
+		t.recordVisit()
 		v.at = nil
 	}
 	s.arriving = false
@@ -206,15 +196,18 @@ func (t *task) onward() action {
 	if v.replica != nil {
 		return v.then
 	}
-	if r := v.routing; r.branch != nil && !r.chains { // nothing so far has depended on the route
+	if r := v.routing; r.branch != nil { // nothing so far has depended on the route
 		r.branch.Add(v.route.index)
 	}
-	to := v.route.to
-	if to == nil {
-		return v.then
+	return t.take(v.route)
+}
+
+func (t *task) take(route *route) action {
+	if route.to == nil {
+		return t.visit.then
 	}
-	t.class = to.class
-	return to.node.arrive
+	t.class = route.to.class
+	return route.to.node.arrive
 }
 
 // onReneged fails a task that has run out of patience.
@@ -242,7 +235,9 @@ func (t *task) stepAside() {
 func (t *task) leave() {
 	v := &t.visit
 	at := v.at.node
-	v.record(t, at.measures(t))
+	if !at.booked {
+		t.recordVisit()
+	}
 	if at.holds {
 		v.at.station.Release(v.ticket)
 	}
@@ -305,8 +300,12 @@ func (t *task) withdrawVisit() {
 // now or later. In between, it is taken to stay as it is.
 func (t *task) progress(time float64) (wait, busy float64) {
 	v := &t.visit
-	if t.state != atStation || v.at.node.booked {
-		return v.stay.progress(time)
+	switch t.state {
+	case isBooked:
+		return t.bookings[0].progress(time)
+	case atStation:
+	default:
+		return v.wait, v.busy
 	}
 	progress := v.at.station.Progress(v.ticket)
 	if wait = progress.Wait; progress.State != resource.Serving {

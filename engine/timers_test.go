@@ -1,0 +1,65 @@
+package engine
+
+import (
+	"math"
+	"math/rand/v2"
+	"testing"
+)
+
+// Timers fire in order among events, whether those wait in the table or the heap, with ties ordered or not.
+func TestTimersAndEventsFireInOneOrder(t *testing.T) {
+	for _, c := range []struct {
+		timers, events int
+		ties           bool
+	}{{1, 0, false}, {5, 3, false}, {9, 40, false}, {70, 3, true}, {600, 40, true}} {
+		var e Engine
+		if c.ties {
+			e.OrderTies()
+		}
+		random, due := rand.New(rand.NewPCG(1, 2)), make([]float64, c.timers+c.events)
+		check := func(i int) {
+			for _, other := range due {
+				if math.Abs(due[i]-e.Now()) > 1e-12 || other < due[i] {
+					t.Fatalf("%+v: %d is due at %v and fires at %v, and another is due at %v", c, i, due[i], e.Now(), other)
+				}
+			}
+			due[i] = e.Now() + random.ExpFloat64()
+		}
+		hasten := func() {
+			i, time := random.IntN(c.timers), e.Now()+3*random.Float64()
+			due[i] = min(due[i], time)
+			e.HastenTimer(i, time)
+		}
+		e.UseTimers(c.timers, func(i int) {
+			if check(i); random.IntN(3) == 0 {
+				due[i] = math.Inf(1)
+			}
+			e.SetTimer(i, due[i])
+			hasten()
+		})
+		var event Handler
+		event = func(i int) {
+			check(i)
+			e.At(due[i], event, i)
+			hasten()
+		}
+		for i := range due {
+			if due[i] = random.Float64(); i < c.timers {
+				e.SetTimer(i, due[i])
+			} else {
+				e.At(due[i], event, i)
+			}
+		}
+		if e.Pending() != len(due) {
+			t.Errorf("%+v: %d are pending", c, e.Pending())
+		}
+		if err := e.Advance(5, math.MaxInt64); err != nil || e.Now() != 5 || e.Fired() < int64(len(due)) {
+			t.Errorf("%+v: %d fired by %v: %v", c, e.Fired(), e.Now(), err)
+		}
+		for i, time := range due {
+			if time <= 5 {
+				t.Errorf("%+v: %d did not fire at %v", c, i, time)
+			}
+		}
+	}
+}
