@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/sojourn-sim/sojourn/sim/collect"
+	"github.com/sojourn-sim/sojourn/sim/internal/estimate"
 )
 
 // Values are one figure in each replication, in order. NaN marks a replication that did
@@ -41,69 +42,53 @@ const maxOwnValues = 10_000_000
 
 // ownValues holds each replication's plain value of every figure.
 type ownValues struct {
-	figures []namedFigure
+	figures []estimate.Figure
 	columns []Values
 	full    bool // later replications were left out
 }
 
-// keepOwn notes the values of the next replication, from its sections, if they were asked for.
-func (r *run) keepOwn(batches sections) {
-	if !r.ByReplication {
+// keep notes the values of the next replication, from its sections, if they were asked for.
+func (own *ownValues) keep(p *plan, sections []estimate.Section) {
+	if !p.ByReplication {
 		return
 	}
-	own := &r.own
 	if own.figures == nil {
-		own.figures = r.metrics.figures(append(slices.Clip(r.Metrics), r.PrecisionOf)...)
+		own.figures = p.metrics.figures(p.named())
 		own.columns = make([]Values, len(own.figures))
 	}
-	own.full = (len(own.columns[0])+1)*len(own.columns) > maxOwnValues
-	if own.full {
+	if own.full = (len(own.columns[0])+1)*len(own.columns) > maxOwnValues; own.full {
 		return
 	}
-	totals := make([]collect.Total, len(r.metrics))
-	histograms := make([]collect.Histogram, len(r.metrics))
-	for _, s := range batches.filled() {
-		for i, t := range s.Totals {
-			totals[i] = totals[i].Plus(t)
-			histograms[i].Merge(&s.Histograms[i])
-		}
+	var whole estimate.Section
+	for _, s := range sections {
+		whole.Merge(estimate.Section{Totals: s.Totals, Histograms: s.Histograms})
 	}
 	for k, f := range own.figures {
-		own.columns[k] = append(own.columns[k], plainValue(f.Figure, totals[f.metric], &histograms[f.metric]))
+		value := estimate.Own(f, whole.Totals[f.Metric], func() *collect.Histogram { return &whole.Histograms[f.Metric] })
+		own.columns[k] = append(own.columns[k], value)
 	}
-}
-
-func plainValue(f Figure, t collect.Total, h *collect.Histogram) float64 {
-	mean, square := t.Sum/t.Weight, t.Squares/t.Weight
-	switch {
-	case f.Square:
-		return square
-	case f.Quantile == 0 || !(square > mean*mean*(1+1e-12)): // all values are equal, or there are none
-		return mean
-	}
-	value, _, _ := h.Quantile(f.Quantile)
-	return value
 }
 
 // addOwnValues gives a result each replication's values of the figures that it has.
-func (r *run) addOwnValues(out *Result) {
-	if !r.ByReplication {
+func (p *plan) addOwnValues(out *Result, m *measured) {
+	if !p.ByReplication {
 		return
 	}
-	if r.steady() && r.Jobs == 0 && len(r.sections) > 0 { // they ran side by side, and are still apart
-		for batches := range slices.Chunk(r.sections, len(r.sections)/r.replications) {
-			r.keepOwn(batches)
+	own := m.own
+	if sections := out.sample.Sections; p.steady() && p.Jobs == 0 && len(sections) >= m.replications { // they are still apart
+		for cuts := range slices.Chunk(sections, len(sections)/m.replications) {
+			own.keep(p, cuts)
 		}
 	}
 	out.ByReplication = map[string]Values{}
-	for k, f := range r.own.figures {
-		if e, exists := out.Metrics[f.name]; exists && r.replications == 1 && f.Quantile > 0 {
-			out.ByReplication[f.name] = Values{e.Value}
+	for k, f := range own.figures {
+		if e, exists := out.Metrics[f.Name]; exists && m.replications == 1 && f.Quantile > 0 {
+			out.ByReplication[f.Name] = Values{e.Value}
 		} else if exists {
-			out.ByReplication[f.name] = r.own.columns[k]
+			out.ByReplication[f.Name] = own.columns[k]
 		}
 	}
-	if r.own.full {
-		r.warn("only the first %d replications' own values are kept", len(r.own.columns[0]))
+	if own.full {
+		out.warn(NotKept, nil, "only the first %d replications' own values are kept", len(own.columns[0]))
 	}
 }

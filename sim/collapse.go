@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -10,8 +11,8 @@ import (
 // state that it held until the given time, and will not return. The reason says how that
 // shows. Run then finds how many replications collapse, and after how long, and fails with
 // [ErrUnstable]: an average over both states would describe neither.
-func (r *Replication) Collapse(since float64, reason string) {
-	r.Engine.Fail(&collapse{since: since, seen: r.Engine.Now(), reason: reason})
+func (h *Hooks) Collapse(since float64, reason string) {
+	h.engine.Fail(&collapse{since: since, seen: h.engine.Now(), reason: reason})
 }
 
 type collapse struct {
@@ -28,16 +29,17 @@ func (c *collapse) Unwrap() error { return ErrUnstable }
 // countCollapses turns the error of one replication's collapse into an account of all.
 // Each is run afresh, for twice as long as the first took to show, so that the account
 // does not depend on how far the workers had come. Any other error stays as it is.
-func (r *run) countCollapses(err error) error {
+func (p *plan) countCollapses(err error) error {
 	first, ok := errors.AsType[*collapse](err)
 	if !ok {
 		return err
 	}
 	span := 2 * first.seen
-	found := make([]*collapse, max(len(r.live), r.Replications))
-	r.live, r.Records = nil, nil
-	failure := each(r.Workers, len(found), func(i int) (err error) {
-		found[i], err = r.collapseWithin(i, span)
+	found := make([]*collapse, cmp.Or(p.Replications, p.usualReplications()))
+	p.closeAll()
+	p.recorder = nil
+	failure := each(p.Workers, len(found), func(i int) (err error) {
+		found[i], err = p.collapseWithin(i, span)
 		return err
 	})
 	var times []float64
@@ -55,19 +57,17 @@ func (r *run) countCollapses(err error) error {
 		when = fmt.Sprintf("at times from %.4g to %.4g (median %.4g)", times[0], last, times[len(times)/2])
 	}
 	return fmt.Errorf("%w: %d of %d replications collapsed in runs of length %.4g, %s: %s; give %s to follow it over time",
-		ErrUnstable, len(times), len(found), span, when, first.reason, r.spell(OptionHorizon))
+		ErrUnstable, len(times), len(found), span, when, first.reason, p.spell(OptionHorizon))
 }
 
 // collapseWithin runs a new replication for a span of time, and returns its collapse, if any.
-func (r *run) collapseWithin(index int, span float64) (*collapse, error) {
-	p, err := r.start(index)
-	if p != nil {
-		defer r.close(p)
+func (p *plan) collapseWithin(index int, span float64) (*collapse, error) {
+	r, err := p.start(index)
+	if r != nil {
+		defer r.close()
 	}
 	for more := true; more && err == nil; {
-		if more, err = p.step(span); err == nil {
-			err = errors.Join(r.ctx.Err(), r.checkBacklog(p))
-		}
+		more, err = r.step(span, slice)
 	}
 	if c, ok := errors.AsType[*collapse](err); ok {
 		return c, nil

@@ -2,13 +2,13 @@ package sim
 
 import "github.com/sojourn-sim/sojourn/sim/internal/vector"
 
-// A Control follows a model's random draws and the backlog that each one met. From
-// them a run tells how much of a mean was luck, and takes that out, so that the same
+// A Control follows a model's random draws and the backlog that each one met. They
+// give control variates, which take most of the noise out of a mean, so that the same
 // precision needs far fewer jobs. docs/background/statistics.md gives the method.
 //
 // Any backlog gives a valid estimate, if it does not depend on the draw that meets it
 // or on later ones. The closer it is to the unfinished work, the more the run gains.
-// A model with one queue needs only [Replication.Workload].
+// A model with one queue needs only [Hooks.Workload].
 type Control struct {
 	// Backlog is the unfinished work in each part of the system. The model brings it
 	// up to date before it adds a draw.
@@ -26,12 +26,12 @@ const maxControls = 256
 
 // Control returns the replication's control, with so many backlogs. It is nil if the
 // run makes no use of one, and may be asked for once.
-func (r *Replication) Control(backlogs int) *Control {
-	r.take("control")
-	if r.controlled {
-		r.control = &Control{Backlog: make([]float64, backlogs), before: make([]float64, backlogs)}
+func (h *Hooks) Control(backlogs int) *Control {
+	h.take("control", "variates")
+	if p := h.plan; p.wantsControls() && (p.metrics == nil || p.controls > 0) {
+		h.control = &Control{Backlog: make([]float64, backlogs), before: make([]float64, backlogs)}
 	}
-	return r.control
+	return h.control
 }
 
 // An Input is a series of independent draws with known moments.
@@ -48,7 +48,7 @@ type Input struct {
 // Input adds a series of draws with the given mean and second moment.
 func (c *Control) Input(mean, square float64) *Input {
 	in := &Input{backlog: c.Backlog, mean: mean, variance: square - mean*mean, products: make([]float64, len(c.Backlog))}
-	if in.variance > 1e-12*square { // a constant has no luck in it
+	if in.variance > 1e-12*square { // a constant explains nothing
 		c.inputs = append(c.inputs, in)
 	}
 	return in

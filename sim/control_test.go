@@ -2,7 +2,6 @@ package sim
 
 import (
 	"errors"
-	"reflect"
 	"testing"
 
 	"github.com/sojourn-sim/sojourn/engine"
@@ -101,7 +100,7 @@ func TestSharesOfAControlledRunJoinToTheWhole(t *testing.T) {
 		t.Fatal(err)
 	}
 	archive.wants = func(int) bool { return true }
-	if joined := mustRun(t, m, o); !reflect.DeepEqual(joined.Metrics, whole.Metrics) || joined.Estimator != "controls" {
+	if joined := mustRun(t, m, o); !same(joined.Metrics, whole.Metrics) || joined.Estimator != "controls" {
 		t.Errorf("got %+v, want %+v", joined, whole)
 	}
 }
@@ -115,7 +114,7 @@ func TestReplicationsStoredWithoutControlsGiveThePlainMean(t *testing.T) {
 		t.Fatal(err)
 	}
 	archive.wants, o.NoControls = func(int) bool { return true }, false
-	if joined := mustRun(t, m, o); !reflect.DeepEqual(joined.Metrics, plain.Metrics) {
+	if joined := mustRun(t, m, o); !same(joined.Metrics, plain.Metrics) {
 		t.Errorf("got %+v, want %+v", joined, plain)
 	}
 }

@@ -6,16 +6,13 @@ import (
 	"slices"
 
 	"github.com/sojourn-sim/sojourn/sim/collect"
-	"github.com/sojourn-sim/sojourn/sim/internal/interval"
+	"github.com/sojourn-sim/sojourn/sim/internal/estimate"
 )
-
-// A census is the time that a count, such as the jobs present, has spent at each value.
-type census map[int]float64
 
 // A counter takes the census of one metric in one replication.
 type counter struct {
 	metric int
-	spent  census
+	spent  estimate.Census
 	value  int // since the latest event
 }
 
@@ -23,7 +20,7 @@ type counter struct {
 func (r *Replication) countersFor(names []string) (counters []counter) {
 	for i, name := range r.names {
 		if slices.Contains(names, name) && r.kinds[i] == Count && r.overTime[i] {
-			counters = append(counters, counter{metric: i, spent: census{}})
+			counters = append(counters, counter{metric: i, spent: estimate.Census{}})
 		}
 	}
 	return counters
@@ -35,10 +32,10 @@ func presentValue(c collect.Collector, now float64) int {
 	return int(math.Round((to.Sum - from.Sum) / (to.Weight - from.Weight)))
 }
 
-// advanceCounting is the engine's Advance for one slice, but reads the counts between
+// advanceCounting is the engine's Advance, but reads the counts between
 // events. So no model needs to know of it, and a run without it pays nothing.
-func (r *Replication) advanceCounting(until float64) error {
-	for range slice {
+func (r *Replication) advanceCounting(until float64, most int64) error {
+	for range most {
 		since, fired := r.now(), r.Engine.Fired()
 		for i, c := range r.counters {
 			r.counters[i].value = presentValue(r.collectors[c.metric], since)
@@ -58,19 +55,6 @@ func (r *Replication) advanceCounting(until float64) error {
 	return nil
 }
 
-// addCensus adds to a section's census of a metric.
-func (s *section) addCensus(metric int, spent census) {
-	if s.Censuses == nil {
-		s.Censuses = map[int]census{}
-	}
-	if s.Censuses[metric] == nil {
-		s.Censuses[metric] = census{}
-	}
-	for value, time := range spent {
-		s.Censuses[metric][value] += time
-	}
-}
-
 // A CountShare says for what share of the time a count is N, and is above N.
 type CountShare struct {
 	N              int
@@ -82,41 +66,36 @@ type CountShare struct {
 // than the given number, it takes them at equal steps. It is nil if the metric is not the
 // time average of a whole number, and in a [Terminating] model.
 func (r *Result) Counts(metric string, most int) (shares []CountShare) {
-	if r.data == nil || most < 1 {
+	f, found := r.find(metric)
+	if !found || most < 1 {
 		return nil
 	}
-	d := r.data
-	i, _, found := d.metrics.find(metric)
-	if !found {
-		return nil
-	}
+	d, i := r.sample, f.Metric
 	seen := map[int]bool{}
-	for _, s := range d.sections {
+	for _, s := range d.Sections {
 		for value := range s.Censuses[i] {
 			seen[value] = true
 		}
 	}
 	values := slices.Sorted(maps.Keys(seen))
-	times, ok := d.censusTimes(i, values)
+	times, ok := censusTimes(d, i, values)
 	if !ok {
 		return nil
 	}
 	share := func(sums []float64) Estimate {
-		terms := interval.Terms{Confidence: r.Confidence, Widen: d.widen, Burst: d.burst}
-		e := interval.Share(interval.Ratio{Sums: sums, Weights: times}, terms)
-		return Estimate{e.Value, e.Low, min(1, e.High)}
+		return Estimate(estimate.Proportion(estimate.Ratio{Sums: sums, Weights: times}, d.Terms(r.Confidence)))
 	}
 	least, next := values[0], len(values)-1
 	step := (values[next]-least)/most + 1
 	above := make([]float64, len(times))
 	for n := least + (values[next]-least)/step*step; n >= least; n -= step {
 		for ; values[next] > n; next-- {
-			for k, s := range d.sections {
+			for k, s := range d.Sections {
 				above[k] += s.Censuses[i][values[next]]
 			}
 		}
 		exactly := make([]float64, len(times))
-		for k, s := range d.sections {
+		for k, s := range d.Sections {
 			exactly[k] = s.Censuses[i][n]
 		}
 		shares = append(shares, CountShare{n, share(exactly), share(slices.Clone(above))})
@@ -127,9 +106,9 @@ func (r *Result) Counts(metric string, most int) (shares []CountShare) {
 
 // censusTimes returns the length of each section's census of a metric, and whether the
 // censuses give the metric's own mean. They do not where it is sampled, or is no whole number.
-func (d *estimator) censusTimes(metric int, values []int) (times []float64, ok bool) {
+func censusTimes(d *estimate.Sample, metric int, values []int) (times []float64, ok bool) {
 	var area, all float64
-	for _, s := range d.sections {
+	for _, s := range d.Sections {
 		time := 0.0
 		for _, value := range values {
 			time += s.Censuses[metric][value]
@@ -138,6 +117,6 @@ func (d *estimator) censusTimes(metric int, values []int) (times []float64, ok b
 		times = append(times, time)
 		all += time
 	}
-	mean := d.ratio(metric, false).Value()
+	mean := d.Ratio(metric, false).Value()
 	return times, all > 0 && math.Abs(area/all-mean) <= 1e-6*mean
 }

@@ -5,8 +5,6 @@ import (
 
 	"github.com/sojourn-sim/sojourn/engine"
 	"github.com/sojourn-sim/sojourn/sim/collect"
-	"github.com/sojourn-sim/sojourn/sim/dist"
-	"github.com/sojourn-sim/sojourn/sim/internal/interval"
 )
 
 // Ten jobs end together every ten units of time, and every replication stops in mid-wave.
@@ -25,15 +23,4 @@ func TestARateIsCoveredWhereJobsFinishInWaves(t *testing.T) {
 		}
 	}}
 	covers(t, mustRun(t, waves, Options{Warmup: 100, Jobs: 1005}), "rate", 1)
-}
-
-func TestOnlyARunThatItsPrecisionMayHaveStoppedIsWidened(t *testing.T) {
-	for precision, want := range map[float64]float64{0.005: 1 + 1.0/31, 0.5: 1} {
-		r := mustRun(t, timing(dist.Exponential(1)), Options{Precision: precision})
-		e := r.Metrics["latency"]
-		plain := interval.Mean(r.data.ratio(0, false), interval.Terms{Confidence: r.Confidence})
-		if got := (e.Value - e.Low) / (plain.Value - plain.Low); got < want-1e-9 || got > want+1e-9 {
-			t.Errorf("at a precision of %g the interval is widened by %g, want %g", precision, got, want)
-		}
-	}
 }

@@ -1,49 +1,13 @@
 package sim
 
 import (
+	"fmt"
 	"math"
-	"slices"
+
+	"github.com/sojourn-sim/sojourn/sim/internal/estimate"
+	"github.com/sojourn-sim/sojourn/sim/internal/runlength"
+	"github.com/sojourn-sim/sojourn/sim/internal/threshold"
 )
-
-// othersWithin is how many times the precision the other figures that matter may be
-// off when controls end a run early. A plain mean leaves a p99 about so far behind.
-const othersWithin = 3
-
-// others returns the figures that must not be blurred by a quick headline.
-func (r *run) others() []string {
-	if len(r.Metrics) > 0 || r.headlineAsked {
-		return r.Metrics
-	}
-	if len(r.Shown) > 0 {
-		return r.Shown
-	}
-	return []string{Figure{Metric: r.PrecisionOf, Quantile: 0.99}.String()}
-}
-
-// onlyMeans reports whether controls may serve every figure that the run waits for.
-func (r *run) onlyMeans() bool {
-	needsMore := func(name string) bool {
-		i, f, ok := r.metrics.find(name)
-		return ok && (!f.IsMean() || !r.metrics[i].controllable())
-	}
-	return r.controls > 0 && !needsMore(r.PrecisionOf) && !slices.ContainsFunc(r.others(), needsMore)
-}
-
-// shortfall returns the figure that is furthest from its goal, and its wider
-// half-width over the one wanted.
-//
-// Stopping once an interval looks narrow favours runs whose variance came out low,
-// so intervals are widened whenever the goal was near enough to have decided.
-func (r *run) shortfall(d *estimator) gap {
-	d.widen = 1
-	furthest := r.furthest(d)
-	if furthest.factor >= 0.5 {
-		d.widen = 1 + 1/float64(max(1, len(r.sections)-1))
-		furthest = r.furthest(d)
-	}
-	r.widen = d.widen
-	return furthest
-}
 
 // A gap is how far a figure is from a precision.
 type gap struct {
@@ -53,73 +17,75 @@ type gap struct {
 	factor    float64 // at 1 or less, it is precise
 }
 
-func (r *run) furthest(d *estimator) gap {
-	headline := d.gap(r.PrecisionOf, r.Confidence, r.Precision)
-	i, f, _ := r.metrics.find(r.PrecisionOf)
-	if !f.IsMean() || !d.correction(i).usable() {
-		return headline
+func wider(a, b gap) gap {
+	if b.factor > a.factor {
+		return b
 	}
-	// The others are never held to more than a run without controls would give them.
-	plain := *d
-	plain.regression = nil
-	most := plain.gap(r.PrecisionOf, r.Confidence, r.Precision).factor
-	furthest := headline
-	for _, name := range r.others() {
-		if _, _, ok := r.metrics.find(name); !ok {
-			continue
-		}
-		other := d.gap(name, r.Confidence, max(othersWithin*r.Precision, FinestQuantile))
-		other.factor = min(other.factor, most)
-		if other.factor > furthest.factor {
-			furthest = other
-		}
-	}
-	return furthest
+	return a
 }
 
-func (d *estimator) gap(name string, confidence, precision float64) gap {
-	g := gap{name: name, precision: precision}
-	switch e, ok := d.estimate(name, confidence); {
-	case !ok || !e.HasInterval():
+// gapOf has no gap for a figure that no longer run would give.
+func (p *plan) gapOf(s *estimate.Sample, f estimate.Figure, precision float64) (gap, estimate.Reason) {
+	g := gap{name: f.Name, precision: precision}
+	e, lacks := s.Estimate(f, p.Confidence)
+	switch half := Estimate(e).HalfWidth(); {
+	case lacks == estimate.Unobserved || lacks == estimate.FewBursts || lacks == estimate.LongTail && f == p.headline:
 		g.factor = math.Inf(1)
-	case e.HalfWidth() > 0:
-		g.reached = e.HalfWidth() / math.Abs(e.Value)
+	case lacks != 0 || half == 0:
+	case math.IsNaN(half): // only one section has seen it
+		g.factor = math.Inf(1)
+	default:
+		g.reached = half / math.Abs(e.Value)
 		g.factor = g.reached / precision
 	}
-	return g
+	return g, lacks
 }
 
-// nextRound returns the factor by which to lengthen a run, within the budget, and what
-// it still lacks. At a factor of 1 or less, the run is over.
-func (r *run) nextRound(measuredEvents int64) (float64, gap) {
-	d := r.estimator()
-	short := r.shortfall(d)
-	if window := r.widestWindow(d); window.factor > short.factor {
-		short = window
-	}
-	_, seen := r.rarest(d)
-	shortfall := max(short.factor, math.Sqrt(enoughSeen/seen))
-	room := 1 + float64(r.Budget-r.events)/float64(max(1, measuredEvents))
-	if shortfall <= 1 || room < 1.05 {
-		return 0, short
-	}
-	most := float64(maxGrowth)
-	if r.onlyMeans() {
-		most = controlledGrowth
-	}
-	return min(shortfall*shortfall/(aim*aim), most, room), short
-}
-
-func (r *run) warnShort(g gap) {
-	budget := float64(r.Budget)
+// others returns the figures besides the headline that the caller will use.
+func (p *plan) others() []estimate.Figure {
 	switch {
-	case g.factor <= 1:
-	case math.IsInf(g.factor, 1):
-		r.warn("%s was not observed often enough within the budget of %.3g events; raise %s",
-			g.name, budget, r.spell(OptionBudget))
-	default:
-		r.warn("%s is precise to %.2g%%, not %.2g%%: the budget of %.3g events ran out; raise %s to about %.1g, or raise %s",
-			g.name, 100*g.reached, 100*g.precision, budget,
-			r.spell(OptionBudget), 1.5*g.factor*g.factor*float64(r.events), r.spell(OptionPrecision))
+	case len(p.Metrics) > 0 || p.PrecisionOf != "":
+		return p.metrics.findAll(p.Metrics)
+	case len(p.Shown) > 0:
+		return p.metrics.findAll(p.Shown)
 	}
+	return p.metrics.findAll([]string{Figure{Metric: p.headline.Name, Quantile: 0.99}.String()})
+}
+
+// nextRound returns the factor by which to lengthen a run, which is 1 if it is over, and notes what it still lacks.
+func (p *plan) nextRound(m *measured) float64 {
+	s := p.sample(m)
+	m.short, _ = p.gapOf(s, p.headline, p.Precision)
+	// A quick headline must not blur the others, which are held to what its plain estimate would give them.
+	plain, _ := p.gapOf(s.Plain(), p.headline, p.Precision)
+	for _, f := range p.others() {
+		g, lacks := p.gapOf(s, f, max(threshold.OtherFigures*p.Precision, FinestQuantile))
+		if lacks != estimate.FewBursts {
+			g.factor = min(g.factor, plain.factor)
+		}
+		m.short = wider(m.short, g)
+	}
+	for window := 0; m.timeline != nil && window < m.timeline.Len(); window++ {
+		m.short = wider(m.short, p.windowGap(m, s, window))
+	}
+	_, meetings := p.rarest(m, s)
+	measuring := float64(m.events) * float64(1+m.length()) / float64(1+m.length()+m.warmup)
+	return runlength.Lengthen(max(m.short.factor, math.Sqrt(threshold.EnoughMeetings/meetings)), 1+float64(p.Budget-m.events)/measuring)
+}
+
+// windowGap returns the gap of a window's headline, unless that has no figure, or 0, and so no relative
+// precision to seek. A quantile that is named must have an interval.
+func (p *plan) windowGap(m *measured, whole *estimate.Sample, window int) (widest gap) {
+	s, _ := m.timeline.Sample(window, whole)
+	for _, f := range p.named() {
+		if f != p.headline && f.Quantile == 0 {
+			continue
+		}
+		g, lacks := p.gapOf(s, f, threshold.Windows*p.Precision)
+		if lacks == estimate.FewBursts || f == p.headline && !math.IsInf(g.factor, 1) {
+			g.name = fmt.Sprintf("%s in the window from %.6g", g.name, float64(window)*p.Every)
+			widest = wider(widest, g)
+		}
+	}
+	return widest
 }

@@ -1,22 +1,24 @@
 package sim
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
 	"github.com/sojourn-sim/sojourn/sim/collect"
+	"github.com/sojourn-sim/sojourn/sim/internal/estimate"
 )
 
 // A Kind says what a metric measures, and so its range, and what size to suppose
-// for something that a run never saw. A metric's name has no effect on its figures.
-type Kind uint8
+// for something that a run never saw.
+type Kind = estimate.Kind
 
 // The kinds of metric.
 const (
-	Count Kind = iota // a number of things, such as the jobs present
-	Time              // a length of time
-	Rate              // a count over a time
-	Share             // a part of a whole, from 0 to 1
+	Count = estimate.Count // a number of things, such as the jobs present
+	Time  = estimate.Time  // a length of time
+	Rate  = estimate.Rate  // a count over a time
+	Share = estimate.Share // a part of a whole, from 0 to 1
 )
 
 // kindOf returns the kind that a collector has unless the model says otherwise.
@@ -33,91 +35,78 @@ func kindOf(c collect.Collector) Kind {
 	return Count
 }
 
-// A metric is one thing that the model reports.
-type metric struct {
-	name   string
-	kind   Kind
-	ratio  collect.Kind
-	spread bool    // it is a distribution
-	tail   float64 // the order from which its moments are infinite
+// An UnknownMetricError says that a model does not report a metric.
+type UnknownMetricError struct {
+	Name  string
+	Known []string
 }
 
-// heavyTail is the order of tail at which means converge too slowly to be trusted.
-const heavyTail = 3
-
-func (m metric) heavy() bool { return m.tail <= heavyTail }
-
-// overTime reports whether the metric is weighed by time, not by observations.
-func (m metric) overTime() bool { return m.ratio == collect.PerTime || m.ratio == collect.TimeShare }
-
-// tailOf returns the order from which the moments of what f averages are infinite.
-func (m metric) tailOf(f Figure) float64 {
-	switch {
-	case f.Quantile > 0:
-		return math.Inf(1)
-	case f.Square:
-		return m.tail / 2
-	}
-	return m.tail
-}
+func (e *UnknownMetricError) Error() string { return fmt.Sprintf("no metric is called %q", e.Name) }
 
 // metrics are in the order of reporting.
-type metrics []metric
+type metrics []estimate.Metric
 
 // describe returns the metrics that a replication reports.
-func (r *run) describe(p *Replication) (all metrics) {
-	for i, c := range p.collectors {
-		m := metric{name: p.names[i], kind: p.kinds[i], ratio: c.Total(0).Kind, tail: math.Inf(1)}
-		_, m.spread = c.(collect.Distribution)
-		if r.steady() && r.model.Tail != nil { // a finite run cuts every tail off
-			m.tail = r.model.Tail(m.name)
+func (p *plan) describe(r *Replication) (all metrics) {
+	for i, c := range r.collectors {
+		m := estimate.Metric{Name: r.names[i], Kind: r.kinds[i], Ratio: c.Total(0).Kind, Tail: math.Inf(1)}
+		_, m.Distribution = c.(collect.Distribution)
+		m.AtHorizon = p.Horizon > 0 && m.Name == unfinished
+		switch {
+		case p.model.Tail == nil:
+		case p.steady():
+			m.Tail = p.model.Tail(m.Name)
+		case p.Horizon > 0 && m.Kind == Time: // so few jobs arrive that no time has a heavier tail than a draw
+			m.Tail = max(p.model.Tail(m.Name), p.inputs.Tail())
 		}
 		all = append(all, m)
 	}
 	return all
 }
 
-// find returns the metric and the figure that a name stands for.
-func (all metrics) find(name string) (int, Figure, bool) {
+// find returns the figure that a name stands for.
+func (all metrics) find(name string) (estimate.Figure, bool) {
 	for _, f := range []Figure{{Metric: name}, ParseFigure(name)} {
-		i := slices.IndexFunc(all, func(m metric) bool { return m.name == f.Metric })
-		if i >= 0 && (f.IsMean() || all[i].spread) {
-			return i, f, true
+		i := slices.IndexFunc(all, func(m estimate.Metric) bool { return m.Name == f.Metric })
+		if i >= 0 && (f.IsMean() || all[i].Distribution) {
+			return estimate.Figure{Name: name, Metric: i, Square: f.Square, Quantile: f.Quantile}, true
 		}
 	}
-	return -1, Figure{}, false
+	return estimate.Figure{}, false
 }
 
-// A namedFigure is a figure of the metric with an index, as someone spelled it.
-type namedFigure struct {
-	name   string
-	metric int
-	Figure
+// findAll passes over the names that stand for no figure.
+func (all metrics) findAll(names []string) (figures []estimate.Figure) {
+	for _, name := range names {
+		if f, ok := all.find(name); ok {
+			figures = append(figures, f)
+		}
+	}
+	return figures
 }
 
-// figures returns the standard figures of every metric, then the others named.
-func (all metrics) figures(others ...string) (figures []namedFigure) {
+// figures returns the standard figures of every metric, and then the others.
+func (all metrics) figures(others []estimate.Figure) (figures []estimate.Figure) {
 	for i, m := range all {
-		of := []Figure{{Metric: m.name}}
-		if m.spread {
-			of = Figures(m.name)
+		of := []Figure{{Metric: m.Name}}
+		if m.Distribution {
+			of = Figures(m.Name)
 		}
 		for _, f := range of {
-			figures = append(figures, namedFigure{f.String(), i, f})
+			figures = append(figures, estimate.Figure{Name: f.String(), Metric: i, Square: f.Square, Quantile: f.Quantile})
 		}
 	}
-	for _, name := range others {
-		listed := slices.ContainsFunc(figures, func(f namedFigure) bool { return f.name == name })
-		if i, f, ok := all.find(name); ok && !listed {
-			figures = append(figures, namedFigure{name, i, f})
+	for _, f := range others {
+		if !slices.Contains(figures, f) {
+			figures = append(figures, f)
 		}
 	}
 	return figures
 }
 
 func (all metrics) names() (names []string) {
-	for _, f := range all.figures() {
-		names = append(names, f.name)
+	for _, f := range all.figures(nil) {
+		names = append(names, f.Name)
 	}
 	return names
 }

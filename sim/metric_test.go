@@ -2,7 +2,6 @@ package sim
 
 import (
 	"math"
-	"slices"
 	"testing"
 
 	"github.com/sojourn-sim/sojourn/engine"
@@ -67,7 +66,7 @@ func TestTheFirstMetricIsTheHeadlineOfLastResort(t *testing.T) {
 
 func TestAHeavySamplerIsWarnedOfWithoutTail(t *testing.T) {
 	r := mustRun(t, single(0.3, dist.Pareto(1, 1.8)), brief)
-	if !warns(r, "infinite variance") || !slices.Contains(r.Doubtful, "response_time") {
+	if !warns(r, "infinite variance") || !r.Doubts("response_time") {
 		t.Errorf("warnings %q", r.Warnings)
 	}
 }
@@ -122,7 +121,7 @@ func TestARarePartIsSeenOrWarnedOf(t *testing.T) {
 	}
 	o.Budget = 3e5
 	for _, o := range []Options{o, brief} {
-		if r := mustRun(t, rarely(500), o); !warns(r, "class 2") || !slices.Contains(r.Doubtful, "latency") {
+		if r := mustRun(t, rarely(500), o); !warns(r, "class 2") || !r.Doubts("latency") {
 			t.Errorf("warnings %q", r.Warnings)
 		}
 	}

@@ -49,6 +49,10 @@ type Model struct {
 	// a short run will do.
 	Independent bool
 
+	// NoThreshold says that the system behaves at any backlog as it does at a small one: it has
+	// no limit, timeout, patience or second server. A [Control] then ends a run sooner.
+	NoThreshold bool
+
 	// Stable says that a steady state is known to exist. Otherwise Run watches for
 	// a growing backlog.
 	Stable bool
@@ -76,17 +80,3 @@ const (
 	// have no intervals.
 	Replay
 )
-
-// replications returns the automatic count. Each replication pays for a warm-up
-// that grows with the system, so large systems get fewer.
-func (m Model) replications() int {
-	switch {
-	case m.Scale >= 50_000:
-		return 4
-	case m.Scale >= 5_000:
-		return 8
-	case m.Scale >= 200:
-		return 16
-	}
-	return 32
-}

@@ -15,6 +15,8 @@ var (
 	ErrOptions = errors.New("bad run control")
 	// ErrUnstable marks a backlog that grows without end.
 	ErrUnstable = errors.New("unstable")
+	// ErrUnsettled marks a run to a precision that had not forgotten its start when the budget ran out.
+	ErrUnsettled = errors.New("the run did not settle")
 	// ErrTooLarge marks a run past a stated limit.
 	ErrTooLarge = errors.New("too large")
 	// ErrHeavyTail marks a figure whose variance is infinite.
@@ -51,8 +53,8 @@ type Options struct {
 	// Any quantile named here or in PrecisionOf is added to the result, under that
 	// name. A name that the model does not report is ignored.
 	//
-	// Where a [Control] makes the headline precise early, the run goes on until these
-	// are within three times the precision, or as precise as they would be without it.
+	// They must all have settled. Where a [Control] makes the headline precise early, the run goes
+	// on until they are within three times the precision, or as precise as they would be without it.
 	Metrics []string
 	// Shown takes the place of Metrics in that rule if neither it nor PrecisionOf is
 	// set. By default it is the headline's p99.
@@ -93,16 +95,26 @@ type Options struct {
 	everyEvent bool // EventsOnly as it was asked for, whatever the model has
 }
 
-// An Archive keeps finished replications, so that a run of fixed length can be
-// resumed, or shared among machines. Its methods are called from many goroutines.
-type Archive interface {
-	// Load returns what Save stored for a replication, or nil.
-	Load(replication int) []byte
-	// Wants says whether to run a replication that is not stored. If it declines
-	// any, Run does the others and returns ErrIncomplete.
-	Wants(replication int) bool
-	// Save stores a finished replication.
-	Save(replication int, data []byte) error
+// An Option names a field of [Options] in advice on what to change.
+type Option string
+
+// The options that advice can name.
+const (
+	OptionPrecision    Option = "Precision"
+	OptionPrecisionOf  Option = "PrecisionOf"
+	OptionReplications Option = "Replications"
+	OptionJobs         Option = "Jobs"
+	OptionWarmup       Option = "Warmup"
+	OptionHorizon      Option = "Horizon"
+	OptionEvery        Option = "Every"
+	OptionBudget       Option = "Budget"
+)
+
+func (o Options) spell(option Option) string {
+	if o.Spell != nil {
+		return o.Spell(option)
+	}
+	return "Options." + string(option)
 }
 
 // Validate says what is wrong with the options, whatever the model.
@@ -170,4 +182,10 @@ func (o Options) resolve(m Model) (Options, error) {
 	}
 	o.Budget = cmp.Or(o.Budget, defaultBudget)
 	return o, nil
+}
+
+// BudgetFor returns the most events that an automatic run of a model may take.
+func (o Options) BudgetFor(m Model) int64 {
+	resolved, _ := o.resolve(m) // a run reports what is wrong with the options
+	return resolved.Budget
 }

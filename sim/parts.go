@@ -3,9 +3,13 @@ package sim
 import (
 	"math"
 	"slices"
+
+	"github.com/sojourn-sim/sojourn/sim/dist"
+	"github.com/sojourn-sim/sojourn/sim/internal/estimate"
+	"github.com/sojourn-sim/sojourn/sim/internal/threshold"
 )
 
-// A Part is something that only some jobs meet: a class, a branch or a station. A
+// A Part is something that only some jobs meet: a class, a branch, a station or an outage. A
 // run that has not met it shows no sign of that, so the model must say that it exists.
 type Part struct {
 	Name  string  // for a warning, as in "class 2"
@@ -13,87 +17,74 @@ type Part struct {
 	Time  float64 // about how long it then keeps the job, or a server
 }
 
-const (
-	// enoughSeen is how often a run to precision meets each part that matters. From
-	// there on the spread of the replications shows what the part adds.
-	enoughSeen = 200
-	// tooRare is the number of meetings below which a run of fixed length warns.
-	tooRare = 10
-	// mattersFrom is the share of the headline's half-width by which a part must be
-	// able to move it.
-	mattersFrom = 0.1
-)
+// reach returns how far the part could move a mean of a kind, if it held up every job that
+// arrived meanwhile.
+func (p Part) reach(kind Kind, throughput float64) float64 {
+	delayed := p.Share * (1 + throughput*p.Time)
+	return delayed * map[Kind]float64{Share: 1, Time: p.Time, Count: throughput * p.Time, Rate: throughput}[kind]
+}
 
-// parts returns the model's parts, and the long jobs of its samplers.
-func (r *run) parts() []Part {
-	all := slices.Concat(r.model.Parts, r.inputs.longJobs)
-	return slices.DeleteFunc(all, func(p Part) bool { return !(p.Share > 0) })
+// appendLongDraws adds the draws that make up a distribution's second moment, if they are rare.
+func appendLongDraws(parts []Part, d dist.Dist) []Part {
+	if d.IsConstant() || !math.IsInf(d.TailIndex(), 1) {
+		return parts
+	}
+	unit := d.WithMean(1)
+	span := unit.Moment(3) / unit.Moment(2)
+	if share := unit.Moment(2) / (span * span); share < threshold.OftenUsed {
+		return append(parts, Part{"the long draws of " + d.String(), share, span * d.Mean()})
+	}
+	return parts
 }
 
 // rarest returns the rarest part that could move the headline noticeably, and how
 // often the measured jobs met it on average. That is +Inf if there is no such part.
-func (r *run) rarest(d *estimator) (rarest Part, seen float64) {
-	i, f, _ := r.metrics.find(r.PrecisionOf)
-	headline, ok := d.figure(i, f, r.Confidence)
-	jobs := float64(d.sections.jobs())
-	seen = math.Inf(1)
-	if !ok || !headline.HasInterval() || jobs == 0 {
-		return rarest, seen
-	}
-	throughput := r.throughput()
-	for _, p := range r.parts() {
-		// At worst it holds up all the jobs that arrive meanwhile.
-		delayed := p.Share * (1 + throughput*p.Time)
-		shift := delayed
-		switch r.metrics[i].kind {
-		case Time:
-			shift *= p.Time
-		case Count:
-			shift *= throughput * p.Time
-		case Rate:
-			shift *= throughput
-		}
-		if shift > mattersFrom*headline.HalfWidth() && jobs*p.Share < seen {
-			rarest, seen = p, jobs*p.Share
+func (p *plan) rarest(m *measured, s *estimate.Sample) (rarest Part, meetings float64) {
+	headline, lacks := s.Estimate(p.headline, p.Confidence)
+	jobs, kind := float64(estimate.Jobs(m.sections)), p.metrics[p.headline.Metric].Kind
+	meetings = math.Inf(1)
+	for _, part := range p.parts {
+		if lacks == 0 && jobs > 0 && jobs*part.Share < meetings &&
+			part.reach(kind, m.throughput()) > threshold.PartMatters*Estimate(headline).HalfWidth() {
+			rarest, meetings = part, jobs*part.Share
 		}
 	}
-	return rarest, seen
+	return rarest, meetings
 }
 
-// throughput returns the jobs completed in a unit of time so far.
-func (r *run) throughput() float64 {
-	if r.elapsed == 0 {
-		return 0
+// outlastsParts reports whether the warm-up, half of the run so far, is several times as long as
+// any part that is often in use. Until then the run misses the jobs that are held up in it.
+func (p *plan) outlastsParts(m *measured) bool {
+	return !slices.ContainsFunc(p.model.Parts, func(part Part) bool {
+		return part.Share*m.throughput()*part.Time > threshold.OftenUsed && m.elapsed/float64(m.replications)/2 < threshold.Outlast*part.Time
+	})
+}
+
+// Unmet returns a part of the model that the run has hardly met, and that could move a figure by more
+// than a margin. A limit that the figure meets by that margin is then undecided.
+func (r *Result) Unmet(figure string, margin float64) (Part, bool) {
+	if r.sample == nil {
+		return Part{}, false
 	}
-	return float64(r.jobs) / r.elapsed
-}
-
-// outlastsParts reports whether the live replications have run for several times as
-// long as any part that is often in use. Until then they miss the jobs held up in it.
-func (r *run) outlastsParts() bool {
-	for _, p := range r.model.Parts {
-		present := p.Share * r.throughput() * p.Time
-		if present > 0.01 && r.elapsed/float64(len(r.live)) < 8*p.Time {
-			return false
+	f, ok := metrics(r.sample.Metrics).find(figure)
+	for _, part := range r.rare {
+		if ok && r.reachOf(part, f) > margin {
+			return part, true
 		}
 	}
-	return true
+	return Part{}, false
 }
 
-// warnOfRarity says if a part that matters was met too seldom, and reports whether it was.
-func (r *run) warnOfRarity(d *estimator) bool {
-	part, seen := r.rarest(d)
-	least, longer := float64(tooRare), OptionJobs
-	switch {
-	case !r.steady():
-		longer = OptionReplications
-	case r.Jobs == 0:
-		least, longer = enoughSeen/2, OptionBudget
+// reachOf returns how far a part could move a figure, with the backlog that it leaves behind. A quantile
+// moves up by the share of jobs that are delayed, but by no more than their delay.
+func (r *Result) reachOf(part Part, f estimate.Figure) float64 {
+	if f.Quantile == 0 {
+		return threshold.Aftermath * part.reach(r.sample.Metrics[f.Metric].Kind, r.throughput)
 	}
-	if seen >= least {
-		return false
+	now, _ := r.sample.Estimate(f, r.Confidence)
+	if f.Quantile += threshold.Aftermath * part.reach(Share, r.throughput); f.Quantile >= 1 {
+		return threshold.Aftermath * part.Time
 	}
-	r.warn("%s may be off by more than its interval: the run met %s (1 job in %.3g) only about %.2g times; raise %s",
-		r.PrecisionOf, part.Name, 1/part.Share, seen, r.spell(longer))
-	return true
+	then, _ := r.sample.Estimate(f, r.Confidence)
+	return min(threshold.Aftermath*part.Time, then.Value-now.Value)
 }

@@ -19,13 +19,13 @@ type Record struct {
 }
 
 // Recording reports whether this replication writes records.
-func (r *Replication) Recording() bool { return r.records != nil }
+func (h *Hooks) Recording() bool { return h.records != nil }
 
 // Started notes, for its record, that a job's service starts or resumes now. Without
 // it, a completed job is taken to have started when its wait was over.
-func (r *Replication) Started(job int) {
-	if r.records != nil {
-		r.records.start(job)
+func (h *Hooks) Started(job int) {
+	if h.records != nil {
+		h.records.start(job)
 	}
 }
 
@@ -96,46 +96,49 @@ func (c *recorder) finish() error {
 // writeRecords follows a finished run. A replay has written its records as it went.
 // Any other model's first replication is run again on events, for as many jobs: a
 // recursion keeps no job, and a run may drop or load replications.
-func (r *run) writeRecords() error {
-	if r.Records == nil {
+func (p *plan) writeRecords(m *measured) error {
+	if p.Records == nil {
 		return nil
 	}
-	if r.recorder == nil {
-		again := &run{ctx: r.ctx, model: r.model, Options: r.Options, warmup: r.warmup, inputs: r.inputs, recording: true}
+	c := p.recorder
+	if c == nil {
+		c = &recorder{write: p.Records, warmup: int(m.warmup)}
+		again := &plan{ctx: p.ctx, model: p.model, Options: p.Options, inputs: p.inputs, recorder: c}
 		again.EventsOnly = true
 		defer again.closeAll()
-		if err := again.repeatFirst(r.jobs / int64(max(1, r.replications))); err != nil {
+		if err := again.repeatFirst(m); err != nil {
 			return err
 		}
-		r.recorder = again.recorder
 	}
-	if r.recorder.replication.entered == 0 {
-		r.warn("there are no records: no job entered the first replication")
+	if c.replication.entered == 0 {
+		p.warnings = append(p.warnings, warning(NotKept, nil, "there are no records: no job entered the first replication"))
 	}
-	return r.recorder.finish()
+	p.Records = nil // a run that is extended has written them
+	return c.finish()
 }
 
-// repeatFirst runs the first replication until so many jobs have arrived and left, or
-// to its end if it has one.
-func (r *run) repeatFirst(jobs int64) error {
-	p, err := r.start(0)
+// repeatFirst runs the first replication until as many jobs have arrived and left as were
+// measured, or to its end if it has one.
+func (p *plan) repeatFirst(m *measured) error {
+	r, err := p.start(0)
 	if err != nil {
 		return err
 	}
-	if !r.steady() {
-		r.plan("writing records", 0)
-		return r.advance(p, math.MaxInt64, math.MaxInt64)
+	jobs := m.jobs / int64(max(1, m.replications))
+	switch {
+	case !p.steady():
+		p.begin("writing records", 0)
+		return r.advance(math.MaxInt64, math.MaxInt64)
+	case p.Jobs > 0:
+		jobs = m.warmup + p.Jobs
+		r.cohort.to = int(jobs)
 	}
-	if r.Jobs > 0 {
-		jobs = r.warmup + r.Jobs
-		p.cohort.to = int(jobs)
-	}
-	r.plan("writing records", jobs)
-	if err := r.advance(p, jobs, math.MaxInt64); err != nil || p.starves {
+	p.begin("writing records", jobs)
+	if err := r.advance(jobs, math.MaxInt64); err != nil || r.starves {
 		return err
 	}
-	if r.Jobs == 0 { // its length counted completions
-		p.cohort.to = p.entered
+	if p.Jobs == 0 { // its length counted completions
+		r.cohort.to = r.entered
 	}
-	return r.awaitCohort(p)
+	return r.await(r.owed)
 }

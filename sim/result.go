@@ -1,47 +1,15 @@
 package sim
 
 import (
-	"encoding/json"
+	"fmt"
+	"maps"
 	"math"
 	"slices"
 
-	"github.com/sojourn-sim/sojourn/sim/internal/interval"
+	"github.com/sojourn-sim/sojourn/sim/internal/estimate"
+	"github.com/sojourn-sim/sojourn/sim/internal/threshold"
+	"github.com/sojourn-sim/sojourn/sim/internal/timeline"
 )
-
-// An Estimate is a value and its confidence interval. Low and High are NaN where
-// no honest interval exists: a replay, or a tail too heavy for one.
-type Estimate struct{ Value, Low, High float64 }
-
-// HasInterval reports whether Low and High are numbers.
-func (e Estimate) HasInterval() bool { return e.Low <= e.High }
-
-// HalfWidth returns the longer side of the interval, or NaN.
-func (e Estimate) HalfWidth() float64 { return max(e.Value-e.Low, e.High-e.Value) }
-
-type estimateJSON struct {
-	Value float64  `json:"value"`
-	Low   *float64 `json:"low,omitempty"`
-	High  *float64 `json:"high,omitempty"`
-}
-
-// MarshalJSON writes value, and low and high if there is an interval.
-func (e Estimate) MarshalJSON() ([]byte, error) {
-	if !e.HasInterval() {
-		return json.Marshal(estimateJSON{Value: e.Value})
-	}
-	return json.Marshal(estimateJSON{e.Value, &e.Low, &e.High})
-}
-
-// UnmarshalJSON reads what MarshalJSON writes.
-func (e *Estimate) UnmarshalJSON(data []byte) error {
-	var j estimateJSON
-	err := json.Unmarshal(data, &j)
-	*e = Estimate{j.Value, math.NaN(), math.NaN()}
-	if j.Low != nil && j.High != nil {
-		e.Low, e.High = *j.Low, *j.High
-	}
-	return err
-}
 
 // A Result is what a run measured.
 type Result struct {
@@ -62,101 +30,180 @@ type Result struct {
 	// Unsettled says that the run ended before it showed a steady state.
 	Unsettled bool `json:"unsettled,omitempty"`
 
+	// Metrics has the figures by name. [Result.Metric] also says why one is missing.
 	Metrics map[string]Estimate `json:"metrics"`
 	// Timeline has the figures of each window, if [Options.Every] asked for them.
 	Timeline []Window `json:"timeline,omitempty"`
 	// ByReplication has each replication's own value of each figure, uncorrected by any
 	// [Control], if [Options.ByReplication] was set.
 	ByReplication map[string]Values `json:"by_replication,omitempty"`
-	// Withheld says why a figure has a value and no interval.
+	// Withheld says why a figure has no interval, or is left out.
 	Withheld map[string]string `json:"withheld,omitempty"`
-	// Doubtful lists the figures whose intervals may be too narrow, for a heavy tail or
-	// a part that was seldom met.
-	Doubtful []string `json:"-"`
 	// Warnings say what the figures lack, and what to do about it.
-	Warnings []string `json:"-"`
+	Warnings []Warning `json:"-"`
 
-	rare       []Part
+	sample     *estimate.Sample
+	timeline   *timeline.Timeline
+	rare       []Part // those that the run has hardly met
 	throughput float64
-	data       *estimator
-	timeline   *timeline
 }
 
-// At returns a metric's estimate at another confidence.
-func (r *Result) At(metric string, confidence float64) (Estimate, bool) {
-	if e, ok := r.Metrics[metric]; r.data == nil || !ok || !e.HasInterval() {
-		return e, ok
+// Metric returns a figure, such as "response_time" or "db.wait_time_p99". For a name that the
+// model does not report, the error is an [UnknownMetricError].
+func (r *Result) Metric(name string) (Estimate, error) {
+	if e, ok := r.Metrics[name]; ok {
+		return e, nil
 	}
-	return r.data.estimate(metric, confidence)
+	if why, ok := r.Withheld[name]; ok {
+		return Estimate{}, fmt.Errorf("%s: %s", why, name)
+	}
+	if f, ok := r.find(name); ok {
+		if e, _ := estimateAll(r.sample, []estimate.Figure{f}, r.Confidence); len(e) > 0 {
+			return e[name], nil
+		}
+	}
+	return Estimate{}, &UnknownMetricError{name, slices.Sorted(maps.Keys(r.Metrics))}
+}
+
+func (r *Result) find(name string) (estimate.Figure, bool) {
+	if r.sample == nil {
+		return estimate.Figure{}, false
+	}
+	return metrics(r.sample.Metrics).find(name)
+}
+
+// At returns a figure at another confidence. A quantile that has too few values beyond it for
+// an interval has a lower end here, and +Inf as its upper one.
+func (r *Result) At(name string, confidence float64) (Estimate, bool) {
+	e, ok := r.Metrics[name]
+	if f, found := r.find(name); ok && found {
+		return r.estimate(f, confidence)
+	}
+	return e, ok
+}
+
+func (r *Result) estimate(f estimate.Figure, confidence float64) (Estimate, bool) {
+	e, why := r.sample.Estimate(f, confidence)
+	return Estimate(e), why < estimate.Infinite
 }
 
 // Quantile returns any quantile of a metric that is a distribution.
 func (r *Result) Quantile(metric string, p float64) (Estimate, bool) {
-	return r.QuantileAt(metric, p, r.Confidence)
+	e, ok := r.QuantileAt(metric, p, r.Confidence)
+	return e.twoSided(), ok
 }
 
-// QuantileAt is Quantile at another confidence.
+// QuantileAt is Quantile at another confidence. Its upper end may be +Inf, as that of [Result.At].
 func (r *Result) QuantileAt(metric string, p, confidence float64) (Estimate, bool) {
-	if r.data == nil || !(p > 0 && p < 1) {
+	f, ok := r.find(metric)
+	if !ok || !(p > 0 && p < 1) || !f.IsMean() || !r.sample.Metrics[f.Metric].Distribution {
 		return Estimate{}, false
 	}
-	i, f, ok := r.data.metrics.find(metric)
-	if !ok || !f.IsMean() || !r.data.metrics[i].spread {
-		return Estimate{}, false
-	}
-	return r.data.figure(i, Figure{Metric: metric, Quantile: p}, confidence)
+	f.Quantile = p
+	return r.estimate(f, confidence)
 }
 
-// Samples returns independent values whose mean is a metric's estimate, one a
+// twoSided drops an interval that has only one end.
+func (e Estimate) twoSided() Estimate {
+	if math.IsInf(e.High, 1) {
+		return Estimate(estimate.Bare(e.Value))
+	}
+	return e
+}
+
+// Samples returns independent values whose mean is a figure's estimate, one a
 // replication up to 64, for [Difference]. It is nil where there is no interval.
-func (r *Result) Samples(metric string) []float64 {
-	if e, ok := r.Metrics[metric]; r.data == nil || !ok || !e.HasInterval() {
+func (r *Result) Samples(name string) []float64 {
+	f, ok := r.find(name)
+	if e, given := r.Metrics[name]; !ok || !given || !e.HasInterval() {
 		return nil
 	}
-	i, f, _ := r.data.metrics.find(metric)
-	return r.data.samples(i, f, r.Confidence)
+	return r.sample.Values(f, r.Confidence)
 }
 
-// Difference returns the interval of a - b from two runs' [Result.Samples]. With
-// one seed the runs saw the same jobs, so much of their noise cancels. It has no
-// interval unless one count of samples is a multiple of the other.
-func Difference(a, b []float64, confidence float64) Estimate {
-	return Estimate(interval.Difference(a, b, confidence))
+// Resolution returns how much of a figure may rest on backlogs that the run never reached. Two
+// runs that differ only there, as by a far limit, have the same [Result.Samples].
+func (r *Result) Resolution(name string) float64 {
+	f, ok := r.find(name)
+	if !ok || !r.sample.Inputs.Random {
+		return 0
+	}
+	return 2 * estimate.Excursions(estimate.MeanAndError(r.sample.Plain().Values(f, r.Confidence)))
+}
+
+// Doubts reports whether a figure's interval may be too narrow to refute anything: the run did not
+// settle, or it has hardly met a part that matters, or the figure has a heavy tail.
+func (r *Result) Doubts(name string) bool {
+	f, ok := r.find(name)
+	return r.Unsettled || ok && r.sample.Metrics[f.Metric].TailOf(f) <= 3 || slices.ContainsFunc(r.Warnings, func(w Warning) bool {
+		return w.Cause == RarePart || w.Cause == HeavyTail && w.Figures == nil && f.Quantile == 0
+	})
 }
 
 // Compact frees the histograms, some megabytes. The fields stay, but At then
 // ignores its confidence, and Quantile and Samples give nothing.
-func (r *Result) Compact() { r.data, r.timeline = nil, nil }
+func (r *Result) Compact() { r.sample, r.timeline = nil, nil }
 
-func (r *run) result(partial bool) *Result {
-	out := &Result{
-		Seed: r.Seed, Confidence: r.Confidence, Replications: r.replications, Warmup: r.warmup,
-		Jobs: r.jobs, Events: r.events, Kernel: "events", Headline: r.PrecisionOf,
-		Partial: partial, Unsettled: r.unsettled && !partial,
-		Metrics: map[string]Estimate{}, Withheld: map[string]string{}, data: r.estimator(),
-	}
-	if r.periodic() && r.replications > 0 { // the warm-up went on to the end of a period
-		out.Warmup = (r.jobs - r.sections.jobs()) / int64(r.replications)
-	}
-	if !r.EventsOnly {
-		out.Kernel = "recursion"
-	}
-	figures := r.metrics.figures(append(slices.Clip(r.Metrics), r.PrecisionOf)...)
+// estimateAll returns the figures that have a value, and the reasons of those that lack something.
+func estimateAll(s *estimate.Sample, figures []estimate.Figure, confidence float64) (map[string]Estimate, map[string]estimate.Reason) {
+	estimates, reasons := make(map[string]Estimate, len(figures)), map[string]estimate.Reason{}
 	for _, f := range figures {
-		if e, ok := out.data.figure(f.metric, f.Figure, r.Confidence); ok {
-			out.Metrics[f.name] = e
+		e, why := s.Estimate(f, confidence)
+		if why < estimate.Infinite {
+			estimates[f.Name] = Estimate(e).twoSided()
+		}
+		if why != 0 {
+			reasons[f.Name] = why
 		}
 	}
-	out.throughput = r.throughput()
-	out.rare = slices.DeleteFunc(r.parts(), func(p Part) bool { return p.Share*float64(r.sections.jobs()) >= tooRare })
-	r.describeControls(out)
-	r.addOwnValues(out)
-	r.warnOfFigures(out, figures)
-	r.warnOfRun(out)
-	r.warnOfSplit()
-	if r.timeline != nil {
-		r.finishTimeline(out)
+	return estimates, reasons
+}
+
+func (p *plan) result(m *measured, partial bool) *Result {
+	out := &Result{
+		Seed: p.Seed, Confidence: p.Confidence, Replications: m.replications, Warmup: m.warmup, Jobs: m.jobs, Events: m.events,
+		Kernel: "events", Headline: p.headline.Name, Estimator: "plain", Partial: partial, Unsettled: m.unsettled && !partial,
+		Withheld: map[string]string{}, Warnings: slices.Clone(p.warnings), sample: p.sample(m), throughput: m.throughput(),
 	}
-	out.Warnings = r.warnings
+	jobs := estimate.Jobs(m.sections)
+	if p.periodic() && m.replications > 0 { // the warm-up went on to the end of a period
+		out.Warmup = (m.jobs - jobs) / int64(m.replications)
+	}
+	if !p.EventsOnly {
+		out.Kernel = "recursion"
+	}
+	out.rare = slices.DeleteFunc(slices.Clone(p.parts), func(part Part) bool { return part.Share*float64(jobs) >= threshold.FewMeetings })
+	figures := p.metrics.figures(p.named())
+	var reasons map[string]estimate.Reason
+	out.Metrics, reasons = estimateAll(out.sample, figures, p.Confidence)
+	p.describeControls(out)
+	p.addOwnValues(out, m)
+	p.explain(out, figures, reasons)
+	p.warnOfLength(out, m)
+	p.warnOfModel(out, m)
+	if m.timeline != nil {
+		p.addTimeline(out, m)
+		p.warnOfWindows(out)
+	}
 	return out
+}
+
+// describeControls says which means control variates have corrected.
+func (p *plan) describeControls(out *Result) {
+	var inconsistent []string
+	for _, i := range p.controlled {
+		name := p.metrics[i].Name
+		if _, given := out.Metrics[name]; given && out.sample.Corrected(i) {
+			out.Controlled = append(out.Controlled, name)
+		} else if given && out.sample.Inconsistent(i) {
+			inconsistent = append(inconsistent, name)
+		}
+	}
+	if slices.Contains(out.Controlled, out.Headline) {
+		out.Estimator = "controls"
+	}
+	if inconsistent != nil {
+		out.warn(WrongMoments, inconsistent,
+			"the draws do not fit their stated moments, or the run missed the longest, so these are plain means, and may be off")
+	}
 }

@@ -4,8 +4,8 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"math"
-	"reflect"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -16,7 +16,7 @@ import (
 )
 
 func warns(r *Result, words string) bool {
-	return strings.Contains(strings.Join(r.Warnings, "\n"), words)
+	return strings.Contains(fmt.Sprint(r.Warnings), words)
 }
 
 func TestEveryKindOfRunFindsTheTruthForAnyWorkers(t *testing.T) {
@@ -37,7 +37,7 @@ func TestEveryKindOfRunFindsTheTruthForAnyWorkers(t *testing.T) {
 				if first == nil {
 					first = r
 				}
-				if !reflect.DeepEqual(r.Metrics, first.Metrics) || r.Jobs != first.Jobs {
+				if !same(r.Metrics, first.Metrics) || r.Jobs != first.Jobs {
 					t.Errorf("%d workers change the result", o.Workers)
 				}
 			}
@@ -149,9 +149,12 @@ func TestOverloadIsFoundQuickly(t *testing.T) {
 	}
 }
 
-func TestCriticalLoadWarns(t *testing.T) {
-	if r := mustRun(t, mm1(1), Options{Budget: 4e6}); !r.Unsettled || !warns(r, "did not settle") || r.Events > 5e6 {
-		t.Errorf("%d events, warnings %q", r.Events, r.Warnings)
+func TestCriticalLoadGivesNoFigure(t *testing.T) {
+	if r, err := Run(t.Context(), mm1(1), Options{Budget: 4e6}); r != nil || !errors.Is(err, ErrUnsettled) {
+		t.Errorf("%+v, %v", r, err)
+	}
+	if r := mustRun(t, mm1(1), Options{Budget: 1e6, Jobs: 1000}); !r.Unsettled || !warns(r, "did not settle") {
+		t.Errorf("a fixed length has the warnings %q", r.Warnings)
 	}
 }
 
@@ -226,7 +229,7 @@ func TestSharesOfARunJoinToTheWhole(t *testing.T) {
 	}
 	archive.Store(2, []byte("damaged"))
 	archive.wants = func(int) bool { return true }
-	if joined := mustRun(t, mm1(0.8), o); !reflect.DeepEqual(joined.Metrics, whole.Metrics) || joined.Jobs != whole.Jobs {
+	if joined := mustRun(t, mm1(0.8), o); !same(joined.Metrics, whole.Metrics) || joined.Jobs != whole.Jobs {
 		t.Errorf("got %+v, want %+v", joined, whole)
 	}
 }
@@ -246,3 +249,6 @@ func TestQuantileBeyondTheSampleHasRoomAbove(t *testing.T) {
 		t.Errorf("two jobs bound the 99.9th percentile to %v", e)
 	}
 }
+
+// same compares results to the last bit, in a way that lets a missing interval equal itself.
+func same[T any](a, b T) bool { return fmt.Sprintf("%#v", a) == fmt.Sprintf("%#v", b) }

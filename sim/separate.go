@@ -1,287 +1,283 @@
 package sim
 
 import (
-	"bytes"
 	"cmp"
-	"encoding/gob"
 	"errors"
 	"fmt"
 	"math"
+
+	"github.com/sojourn-sim/sojourn/sim/internal/estimate"
+	"github.com/sojourn-sim/sojourn/sim/internal/runlength"
 )
 
-// maxSections is how many groups the replications are summed into. More would
-// narrow no interval, and memory would grow with their number.
-const maxSections = 64
+// fewReplications is the number of a run that cannot afford the usual one.
+const fewReplications = 8
 
-// A piece is a finished replication. It is what an Archive stores, as a gob, so a
-// field may be added but never renamed.
-type piece struct {
-	Sections        []section // one, or the batches of a lone replication
-	Jobs, Events    int64
-	Warmup          int64
-	Unsettled       bool
-	Middle, Backlog float64 // jobs in the system half way, and at the end
-	Elapsed         float64 // the clock at the end
-	Stranded        int64   // measured jobs that never left
-	Windows         []span  // of a timeline
+// A separateRun takes each replication from its start to its end, and keeps only its totals.
+type separateRun struct {
+	*plan
+	*measured
+	started []*Replication // those of the first replications that have started, and not finished
+	batches int            // in each section, for control variates
+	middles []float64      // each replication's backlog half way through a fixed length
+	wave    []stored       // the replications in hand, whose memory later ones reuse
 }
 
-// fixed runs replications of a given length, each from start to end.
-func (r *run) fixed() error {
-	n := cmp.Or(r.Replications, r.model.replications())
-	r.warmup = max(0, r.Warmup)
-	if r.Warmup == 0 {
-		if err := r.sharedWarmup(n); err != nil {
-			r.count()
-			return err
-		}
+// fixed runs replications of a given number of jobs.
+func (s *separateRun) fixed() error {
+	n := cmp.Or(s.Replications, s.usualReplications())
+	if s.replications == n {
+		return nil
 	}
-	batches := int64(1)
-	if n == 1 {
-		batches = min(32, r.Jobs)
-		if r.Warmup == 0 && r.Jobs/batches < r.warmup/4 {
-			r.warn("one replication of %d jobs is too short for its intervals to be trusted; raise %s or %s",
-				r.Jobs, r.spell(OptionJobs), r.spell(OptionReplications))
-		}
-	}
-	r.planBatches(n * int(batches))
-	r.plan("measuring", int64(min(float64(r.warmup+r.Jobs)*float64(n), math.MaxInt64/2)))
-	pieces, err := r.separately(0, n, func(p *Replication, out *piece) error {
-		return r.stretch(p, out, batches)
-	})
-	if err != nil {
+	if err := s.findWarmup(n); err != nil {
 		return err
 	}
-	middle, end := make([]float64, n), make([]float64, n)
-	var stranded int64
-	for i, p := range pieces {
-		middle[i], end[i] = p.Middle, p.Backlog
-		stranded += p.Stranded
+	cuts := 1
+	if n == 1 {
+		cuts = int(min(32, s.Jobs))
+		if s.Warmup == 0 && s.Jobs/int64(cuts) < s.warmup/4 {
+			s.warnings = append(s.warnings, warning(TooShort, nil, "one replication of %d jobs is too short for its intervals "+
+				"to be trusted; raise %s or %s", s.Jobs, s.spell(OptionJobs), s.spell(OptionReplications)))
+		}
 	}
-	if stranded > 0 {
-		r.warn("%d of the measured jobs had not left when millions more had; the times leave them out, and read low", stranded)
+	s.batches = s.batchesFor(n * cuts)
+	s.begin("measuring", int64(min(float64(s.warmup+s.Jobs)*float64(n), math.MaxInt64/2)))
+	if err := s.addUpTo(n, func(r *Replication, out *stored) error { return s.runJobs(r, out, cuts) }); err != nil || s.model.Stable {
+		return err
 	}
-	return r.checkStretch(middle, end)
+	// The backlogs at the middle and the end are all that such a run shows of overload.
+	var g runlength.Growth
+	err := cmp.Or(s.checkGrowth(&g, s.middles, nil), s.checkGrowth(&g, s.backlogs, nil))
+	s.unsettled = s.unsettled || g.Suspect() || runlength.Drifts(s.middles, s.backlogs, 1)
+	return err
 }
 
-// sharedWarmup finds the warm-up, or takes it from a stored replication.
-func (r *run) sharedWarmup(n int) error {
-	for i := 0; i < n && r.Archive != nil; i++ {
-		if p := r.load(i); p != nil {
-			r.warmup, r.unsettled = p.Warmup, p.Unsettled
+// findWarmup takes the warm-up from the options or a stored replication, or else searches for it.
+func (s *separateRun) findWarmup(n int) error {
+	if s.warmup = max(0, s.Warmup); s.Warmup != 0 {
+		return nil
+	}
+	for i := 0; i < n && s.Archive != nil; i++ {
+		if r := s.load(i); r != nil {
+			s.warmup, s.unsettled, s.drifting = r.Warmup, r.Unsettled, r.Drifting
 			return nil
 		}
 	}
-	err := r.findWarmup(min(n, r.model.replications()))
-	r.jobs, r.events, r.elapsed = 0, 0, 0 // each replication is counted once it has finished
+	search := &steadyRun{plan: s.plan, measured: new(measured), live: s.started}
+	if err := search.startAll(min(n, s.usualReplications())); err != nil {
+		return err
+	}
+	err := search.findWarmup(math.MaxInt64)
+	s.started, s.warmup, s.unsettled, s.drifting = search.live, search.checked, search.unsettled, search.drifting
 	// They may have stopped at different lengths, or have let in jobs that are to be measured.
-	if err == nil && r.live[0].entered > 0 || r.unsettled {
-		r.closeAll()
-		r.live = nil
+	if search.spent || s.started[0].entered > 0 {
+		s.closeAll()
+		s.started = nil
 	}
 	return err
 }
 
-// stretch runs one replication through its warm-up and its measured jobs.
-func (r *run) stretch(p *Replication, out *piece, batches int64) error {
-	half := (r.warmup + r.Jobs) / 2
+// runJobs runs one replication through its warm-up and its measured jobs, in so many sections.
+func (s *separateRun) runJobs(r *Replication, out *stored, cuts int) error {
+	half := (s.warmup + s.Jobs) / 2
+	if s.Warmup == 0 { // the search for the warm-up has taken some past the middle
+		half = max(half, s.warmup+1)
+	}
 	advance := func(jobs int64) error {
-		if p.departed < half && half <= jobs {
-			if err := r.advance(p, half, math.MaxInt64); err != nil {
+		if r.departed < half && half <= jobs {
+			if err := r.advance(half, math.MaxInt64); err != nil {
 				return err
 			}
-			out.Middle = float64(p.backlog())
+			out.Middle = float64(r.backlog())
 		}
-		return r.advance(p, jobs, math.MaxInt64)
+		return r.advance(jobs, math.MaxInt64)
 	}
-	if r.Warmup == 0 { // the search for the warm-up has taken some past the middle
-		half = max(half, r.warmup+1)
+	if !r.starves {
+		r.cohort = cohort{from: int(s.warmup), to: int(s.warmup + s.Jobs)}
 	}
-	if !p.starves {
-		p.cohort = cohort{from: int(r.warmup), to: int(r.warmup + r.Jobs)}
-	}
-	if err := advance(r.warmup); err != nil {
+	if err := advance(s.warmup); err != nil {
 		return err
 	}
-	if p.starves {
-		p.resetObserved()
+	if r.starves {
+		r.resetSome(false)
 	}
-	p.openCohort()
-	p.resetOverTime()
-	for b := range batches {
-		out.Sections = append(out.Sections, section{})
-		err := r.advanceInBatches(p, &out.Sections[b], r.warmup+r.Jobs*(b+1)/batches, advance)
-		if err == nil && b == batches-1 {
-			err = r.harvestCohort(p, &out.Sections[b])
-			out.Stranded = p.owed()
-		} else {
-			out.Sections[b].harvest(p)
+	r.openCohort()
+	r.resetSome(true)
+	for cut := range cuts {
+		out.Sections = append(out.Sections, estimate.Section{})
+		section := &out.Sections[cut]
+		err := r.measure(section, s.warmup+s.Jobs*int64(cut+1)/int64(cuts), 1, s.batches, advance)
+		if r.gather(section, true); err == nil && cut == cuts-1 {
+			err = r.await(r.owed)
+			out.Arrivals, out.Stranded = s.Jobs, r.owed()
 		}
-		if err != nil {
+		r.gather(section, false)
+		if r.reset(); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// terminating runs replications that end by themselves or at the horizon, and adds
-// more until the headline is precise.
-func (r *run) terminating() error {
-	n, limit := cmp.Or(r.Replications, r.model.replications()), r.Budget
-	if r.model.Ending == Replay {
-		n, limit = 1, math.MaxInt64
+// terminating runs replications that end by themselves or at the horizon. Unless their
+// number is given, it adds more until the headline is precise.
+func (s *separateRun) terminating() error {
+	if s.model.Ending == Replay {
+		s.begin("replaying", 0)
+		return s.addUpTo(1, s.runToEnd)
 	}
-	open := r.Replications == 0 && r.model.Ending != Replay
-	if open {
-		n, r.Archive = max(n, 16), nil
+	if s.Replications > 0 {
+		s.begin("replications", int64(s.Replications))
+		return s.addUpTo(s.Replications, s.runToEnd)
 	}
-	whole := func(p *Replication, out *piece) error { return r.runToEnd(p, out, limit) }
-	from := 0
-	if open { // the first few show how many the budget allows
-		r.plan("replications", int64(n))
-		if _, err := r.separately(0, fewReplications, whole); err != nil {
-			return err
+	s.sequential = true
+	err := s.extend(max(16, s.usualReplications()))
+	for err == nil && s.replications < maxReplications {
+		factor := s.nextRound(s.measured)
+		if factor == 1 || s.jobs == 0 && s.Horizon > 0 && s.replications > 1000 && math.IsInf(s.short.factor, 1) {
+			break
 		}
-		allowed := fewReplications * float64(r.Budget) / float64(max(1, r.events))
-		from, n = fewReplications, max(fewReplications, int(min(float64(n), allowed)))
+		err = s.extend(min(int(math.Ceil(factor*float64(s.replications))), maxReplications))
 	}
-	for {
-		r.plan("replications", int64(n))
-		if r.model.Ending == Replay {
-			r.plan("replaying", 0)
-		}
-		if _, err := r.separately(from, n, whole); err != nil || !open {
-			return err
-		}
-		factor, short := r.nextRound(r.events)
-		if math.IsInf(short.factor, 1) && r.Horizon > 0 && r.jobs == 0 && n > 1000 {
-			r.warn("no job finished in %d replications; raise %s", n, r.spell(OptionHorizon))
-			return nil
-		}
-		if factor <= 1 || n == maxReplications {
-			r.warnShort(short)
-			return nil
-		}
-		from, n = n, min(int(math.Ceil(factor*float64(n))), maxReplications)
+	return err
+}
+
+// extend adds replications until there are n, or as many as the budget allows. The first few show that.
+func (s *separateRun) extend(n int) error {
+	s.Archive = nil
+	s.begin("replications", int64(n))
+	if err := s.addUpTo(min(n, fewReplications), s.runToEnd); err != nil {
+		return err
 	}
+	allowed := float64(s.replications) * float64(s.Budget) / float64(max(1, s.events))
+	return s.addUpTo(int(min(float64(n), math.Ceil(allowed))), s.runToEnd)
 }
 
 // runToEnd runs one replication that ends by itself or at the horizon.
-func (r *run) runToEnd(p *Replication, out *piece, limit int64) (err error) {
-	if r.timeline != nil {
-		err = r.cutWindows(p, limit)
+func (s *separateRun) runToEnd(r *Replication, out *stored) (err error) {
+	limit := s.Budget
+	if s.model.Ending == Replay {
+		limit = math.MaxInt64
+	}
+	if s.timeline != nil {
+		err = r.cutWindows(limit, out.Windows)
 	}
 	if err == nil {
-		err = r.advance(p, math.MaxInt64, limit)
+		err = r.advance(math.MaxInt64, limit)
 	}
 	if errors.Is(err, errBudget) {
 		return fmt.Errorf("%w: one replication passed the budget of %.3g events at time %.4g; shorten it or raise %s",
-			ErrTooLarge, float64(r.Budget), p.now(), r.spell(OptionBudget))
+			ErrTooLarge, float64(s.Budget), r.now(), s.spell(OptionBudget))
 	}
-	if err = cmp.Or(err, r.ctx.Err()); err != nil {
+	var whole estimate.Section
+	r.gather(&whole, true)
+	if err == nil && s.Horizon > 0 {
+		err = s.passHorizon(r, out, &whole)
+	} else {
+		r.gather(&whole, false)
+	}
+	if err = cmp.Or(err, s.ctx.Err()); err != nil {
 		return err // half a replication would bias the rest
 	}
-	var whole section
-	whole.harvest(p)
-	if r.timeline != nil {
-		if out.Windows, err = r.finishWindows(p, limit); err != nil {
-			return err
-		}
+	if out.Sections = append(out.Sections, whole); s.timeline != nil {
+		out.Windows = r.windows.Finish(r.oldestUnderWay())
 	}
-	out.Sections = []section{whole}
-	r.report(1)
+	s.report(1)
 	return nil
 }
 
-// separately finishes the replications from one index up to another, and adds them
-// to the sections in order. It returns their pieces, without the sections.
-func (r *run) separately(from, to int, finish func(*Replication, *piece) error) ([]piece, error) {
-	pieces := make([]piece, to-from)
-	missing := 0
-	for wave := max(maxSections, 4*min(r.Workers, 256)); from < to; from += wave {
-		batch := pieces[len(pieces)-(to-from):][:min(wave, to-from)]
-		err := each(r.Workers, len(batch), func(i int) error { return r.obtain(from+i, &batch[i], finish) })
-		for i := range batch {
-			p := &batch[i]
-			if p.Sections == nil {
-				missing++
-				continue
+// passHorizon follows the jobs that arrived before the horizon to their ends, and adds their figures to
+// the section. A model that does not tell its jobs apart can be followed only for its windows.
+func (s *separateRun) passHorizon(r *Replication, out *stored, whole *estimate.Section) error {
+	if r.entered == 0 && r.arrived > 0 {
+		r.gather(whole, false)
+		last := r.arrived
+		if float64(r.backlog()) > s.Precision*float64(r.departed) { // too many for the others to speak for them
+			out.Stranded = r.backlog()
+		}
+		if s.timeline == nil {
+			return nil
+		}
+		return r.await(func() int64 { return max(0, min(r.backlog(), last-r.departed)) })
+	}
+	r.cohort.to = r.entered
+	err := r.await(r.owed)
+	r.gather(whole, false)
+	out.Arrivals, out.Stranded, out.Lingering = int64(r.entered), r.owed(), r.oldestUnderWay() < s.Horizon
+	return err
+}
+
+// addUpTo finishes replications until there are n, and adds them to the sections in order.
+func (s *separateRun) addUpTo(n int, finish func(*Replication, *stored) error) error {
+	if s.wave == nil {
+		s.wave = make([]stored, max(maxSections, 4*min(s.Workers, 256)))
+	}
+	for from := s.replications; from < n; from += len(s.wave) {
+		wave := s.wave[:min(len(s.wave), n-from)]
+		for i := range wave {
+			wave[i] = stored{Windows: wave[i].Windows}
+		}
+		err := each(s.Workers, len(wave), func(i int) error { return s.obtain(from+i, &wave[i], finish) })
+		for i := range wave {
+			if wave[i].Sections != nil {
+				s.add(from+i, &wave[i])
 			}
-			r.keepOwn(p.Sections)
-			for b, s := range p.Sections {
-				r.sections.add((from+i+b)%maxSections, s)
-			}
-			if r.timeline != nil {
-				r.timeline.add(from+i, p.Windows)
-			}
-			if r.Horizon > 0 {
-				r.endings = append(r.endings, p.Backlog)
-			}
-			r.replications++
-			r.jobs += p.Jobs
-			r.events += p.Events
-			r.elapsed += p.Elapsed
-			p.Sections, p.Windows = nil, nil
 		}
 		if err != nil {
-			return nil, err
+			return err
 		}
 	}
-	if missing > 0 {
-		return nil, fmt.Errorf("%w: %d of %d", ErrIncomplete, missing, len(pieces))
+	if s.replications < n {
+		return fmt.Errorf("%w: %d of %d", ErrIncomplete, n-s.replications, n)
 	}
-	return pieces, nil
+	return nil
+}
+
+// add takes in the finished replication with an index.
+func (s *separateRun) add(index int, r *stored) {
+	s.own.keep(s.plan, r.Sections)
+	for cut, section := range r.Sections {
+		at := (index + cut) % maxSections
+		s.sections = append(s.sections, make([]estimate.Section, max(0, at+1-len(s.sections)))...)
+		s.sections[at].Merge(section)
+	}
+	if s.timeline != nil {
+		s.timeline.Add(r.Windows)
+	}
+	s.middles, s.backlogs = append(s.middles, r.Middle), append(s.backlogs, r.Backlog)
+	s.replications++
+	s.jobs, s.events, s.elapsed, s.arrivals = s.jobs+r.Jobs, s.events+r.Events, s.elapsed+r.Elapsed, s.arrivals+r.Arrivals
+	s.stranded, s.lingering = s.stranded || r.Stranded > 0, s.lingering || r.Lingering
+	r.Sections = nil
 }
 
 // obtain loads a replication from the archive, or else runs it and saves it there.
-func (r *run) obtain(index int, out *piece, finish func(*Replication, *piece) error) (err error) {
-	if stored := r.load(index); stored != nil {
-		*out = *stored
+func (s *separateRun) obtain(index int, out *stored, finish func(*Replication, *stored) error) (err error) {
+	if loaded := s.load(index); loaded != nil {
+		*out = *loaded
 		return nil
 	}
-	if r.Archive != nil && !r.Archive.Wants(index) {
-		return nil
-	}
-	var p *Replication
-	if index < len(r.live) {
-		p, r.live[index] = r.live[index], nil
-	} else if err := r.ctx.Err(); err != nil {
-		return err
-	} else if p, err = r.start(index); err != nil {
+	if err := s.ctx.Err(); err != nil || s.Archive != nil && !s.Archive.Wants(index) {
 		return err
 	}
-	defer r.close(p)
-	err = finish(p, out)
-	out.Jobs, out.Events, out.Backlog = p.departed, p.events(), float64(p.backlog())
-	out.Warmup, out.Unsettled, out.Elapsed = r.warmup, r.unsettled, p.now()
-	if err != nil || r.Archive == nil {
-		return err
+	var r *Replication
+	if index < len(s.started) {
+		r, s.started[index] = s.started[index], nil
 	}
-	var data bytes.Buffer
-	if err := gob.NewEncoder(&data).Encode(out); err != nil {
-		return err
-	}
-	return r.Archive.Save(index, data.Bytes())
-}
-
-// load returns a stored replication, or nil if there is none that fits the model.
-func (r *run) load(index int) *piece {
-	if r.Archive == nil {
-		return nil
-	}
-	data, p := r.Archive.Load(index), new(piece)
-	if data == nil || gob.NewDecoder(bytes.NewReader(data)).Decode(p) != nil || len(p.Sections) == 0 {
-		return nil
-	}
-	for _, s := range p.Sections {
-		if len(s.Totals) != len(r.metrics) || len(s.Histograms) != len(s.Totals) {
-			return nil
+	if r == nil {
+		if r, err = s.start(index); err != nil {
+			return err
 		}
 	}
-	for i := range p.Sections {
-		if !r.fits(p.Sections[i].Batches) {
-			p.Sections[i].Batches = nil
-		}
+	defer r.close()
+	err = finish(r, out)
+	out.Jobs, out.Events, out.Backlog, out.Elapsed = r.departed, r.events(), float64(r.backlog()), r.now()
+	if s.Horizon > 0 {
+		out.Elapsed = s.Horizon
 	}
-	return p
+	out.Warmup, out.Unsettled, out.Drifting = s.warmup, s.unsettled, s.drifting
+	if err != nil {
+		return err
+	}
+	return s.save(index, out)
 }

@@ -2,8 +2,8 @@ package sim_test
 
 import (
 	"errors"
+	"fmt"
 	"math"
-	"reflect"
 	"strings"
 	"testing"
 
@@ -85,10 +85,10 @@ func TestATimelineChangesNoOverallFigureAndIsOneForAnyWorkers(t *testing.T) {
 	plain := runTimeline(t, m, sim.Options{Horizon: 6, Replications: 300})
 	one := runTimeline(t, m, sim.Options{Horizon: 6, Replications: 300, Every: 2, Workers: 1})
 	three := runTimeline(t, m, sim.Options{Horizon: 6, Replications: 300, Every: 2, Workers: 3})
-	if !reflect.DeepEqual(plain.Metrics, one.Metrics) || plain.Jobs != one.Jobs {
+	if !same(plain.Metrics, one.Metrics) || plain.Jobs != one.Jobs {
 		t.Errorf("overall %v, and with a timeline %v", plain.Metrics, one.Metrics)
 	}
-	if !reflect.DeepEqual(one.Timeline, three.Timeline) {
+	if !same(one.Timeline, three.Timeline) {
 		t.Error("the timeline depends on the workers")
 	}
 	// The last window's jobs are followed past the horizon, so the long ones are not missed.
@@ -103,14 +103,19 @@ func TestATimelineChangesNoOverallFigureAndIsOneForAnyWorkers(t *testing.T) {
 	}
 }
 
-func TestAWindowWhoseJobsOutlastASecondHorizonIsIncomplete(t *testing.T) {
-	m := stays(dist.Deterministic(1), lasting(func(now float64) float64 { return map[float64]float64{3: 100}[now] + 1 }))
-	result := runTimeline(t, m, sim.Options{Horizon: 6, Every: 2, Replications: 2})
-	if w := result.Timeline; w[0].Incomplete || !w[1].Incomplete || w[2].Incomplete {
-		t.Errorf("the job of the second window stays: %+v", w)
-	}
-	if !strings.Contains(strings.Join(result.Warnings, ""), "incomplete") {
-		t.Errorf("warnings %q", result.Warnings)
+func TestAHorizonFollowsEveryJobOrGivesNoTime(t *testing.T) {
+	for stay, want := range map[float64]float64{1001: 201, 1e12: 0} { // the third of five jobs stays so long, and the others 1
+		m := stays(dist.Deterministic(1), lasting(func(now float64) float64 { return max(1, map[float64]float64{3: stay}[now]) }))
+		result := runTimeline(t, m, sim.Options{Horizon: 5.5, Every: 2, Replications: 2})
+		w, never := result.Timeline, want == 0
+		_, inWindow := w[1].Metrics["response_time"]
+		if w[0].Incomplete || w[1].Incomplete != never || w[2].Incomplete || inWindow == never {
+			t.Errorf("with a stay of %g: %+v", stay, w)
+		}
+		e, err := result.Metric("response_time")
+		if e.Value != want || (err != nil) != never || result.Metrics["unfinished"].Value != 2 {
+			t.Errorf("with a stay of %g: %v, %v in %v", stay, e, err, result.Metrics)
+		}
 	}
 }
 
@@ -134,7 +139,7 @@ func TestReplicationsThatSplitAreToldApart(t *testing.T) {
 				return stay(now)
 			}
 		})
-		warnings := strings.Join(runTimeline(t, m, sim.Options{Horizon: 30, Replications: 100}).Warnings, "")
+		warnings := fmt.Sprint(runTimeline(t, m, sim.Options{Horizon: 30, Replications: 100}).Warnings)
 		if strings.Contains(warnings, "collapsed") != want {
 			t.Errorf("with a share of %g collapsing: %s", share, warnings)
 		}
@@ -163,3 +168,6 @@ func TestTooManyWindowsAreRefused(t *testing.T) {
 		t.Error(err)
 	}
 }
+
+// same compares results to the last bit, in a way that lets a missing interval equal itself.
+func same[T any](a, b T) bool { return fmt.Sprintf("%#v", a) == fmt.Sprintf("%#v", b) }

@@ -2,155 +2,180 @@ package sim
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strings"
+
+	"github.com/sojourn-sim/sojourn/sim/internal/estimate"
+	"github.com/sojourn-sim/sojourn/sim/internal/runlength"
+	"github.com/sojourn-sim/sojourn/sim/internal/threshold"
 )
 
-// An Option names a field of [Options] in advice on what to change.
-type Option string
+// A Warning says what a result lacks, and what to do about it.
+type Warning struct {
+	Cause   Cause
+	Figures []string // those that it is about, or nil for the whole run
+	Text    string
+}
 
-// The options that advice can name.
+// String returns the text, and the first few figures.
+func (w Warning) String() string {
+	const most = 8
+	switch {
+	case len(w.Figures) > most:
+		return w.Text + ": " + strings.Join(w.Figures[:most], ", ") + ", and others"
+	case len(w.Figures) > 0:
+		return w.Text + ": " + strings.Join(w.Figures, ", ")
+	}
+	return w.Text
+}
+
+// A Cause is what a [Warning] is about.
+type Cause uint8
+
+// The causes.
 const (
-	OptionPrecision    Option = "Precision"
-	OptionPrecisionOf  Option = "PrecisionOf"
-	OptionReplications Option = "Replications"
-	OptionJobs         Option = "Jobs"
-	OptionWarmup       Option = "Warmup"
-	OptionHorizon      Option = "Horizon"
-	OptionEvery        Option = "Every"
-	OptionBudget       Option = "Budget"
+	Interrupted  Cause = iota + 1 // the context ended
+	Unsettled                     // the start was not forgotten
+	TooShort                      // the run fell short of its precision, or of an interval
+	RarePart                      // a [Part] that matters was hardly met
+	HeavyTail                     // moments are infinite, or rest on values too rare to meet
+	Unobserved                    // there is nothing to average
+	NeverEnded                    // some jobs never left
+	Split                         // some replications collapsed, and others did not
+	WrongMoments                  // control variates contradict the plain mean
+	Rounding                      // times are lost in the clock
+	NotKept                       // records or replications' own values are missing
 )
 
-func (o Options) spell(option Option) string {
-	if o.Spell != nil {
-		return o.Spell(option)
-	}
-	return "Options." + string(option)
+func warning(cause Cause, figures []string, format string, args ...any) Warning {
+	return Warning{cause, figures, fmt.Sprintf(format, args...)}
 }
 
-func (r *run) warn(format string, args ...any) {
-	r.warnings = append(r.warnings, fmt.Sprintf(format, args...))
+func (r *Result) warn(cause Cause, figures []string, format string, args ...any) {
+	r.Warnings = append(r.Warnings, warning(cause, figures, format, args...))
 }
 
-// warnOf says one thing of several figures, if there are any.
-func (r *run) warnOf(names []string, what string) {
-	if len(names) > 8 {
-		names = append(names[:8:8], "and others")
-	}
-	if len(names) > 0 {
-		r.warn("%s: %s", what, strings.Join(names, ", "))
-	}
+// lacks says what each reason means for the figures that have it.
+var lacks = map[estimate.Reason]Warning{
+	estimate.InfiniteVariance: {HeavyTail, nil,
+		"the tail is so heavy that these have infinite variance: they get no interval, and tend to read low"},
+	estimate.LongTail: {HeavyTail, nil,
+		"a distribution has a long tail, so these second moments tend to read low, and get no interval from so few jobs"},
+	estimate.FewBursts:  {TooShort, nil, "too few independent jobs lie beyond these quantiles for an interval, and they tend to read low"},
+	estimate.Infinite:   {HeavyTail, nil, "the tail is so heavy that these are infinite, and left out; use the quantiles"},
+	estimate.Unobserved: {Unobserved, nil, "the run has no finite observation of these, so they are left out"},
+	estimate.Censored:   {NeverEnded, nil, "some jobs or visits never ended, however long they were followed, so these are left out"},
+	estimate.Unsettled:  {Unsettled, nil, "these are left out, as they were slow to settle; the run waits for a figure that is named"},
 }
 
-// warnOfFigures says which figures are left out, lack an interval, or have a doubtful one.
-func (r *run) warnOfFigures(out *Result, figures []namedFigure) {
-	const (
-		infinite = "the tail is so heavy that these are infinite, and left out; use the quantiles"
-		wild     = "the tail is so heavy that these have infinite variance: they get no interval, and tend to read low"
-		slow     = "the tail is heavy, so the intervals of these may be too narrow"
-		unseen   = "the run has no finite observation of these, so they are left out"
-	)
-	short := fmt.Sprintf("a distribution has a long tail, so second moments tend to read low, "+
-		"and get no interval from fewer than %.1g jobs", r.inputs.jobsForSquares())
-	names := map[string][]string{}
+// explain says which figures are left out or lack an interval. A warning names those that would be missed.
+func (p *plan) explain(out *Result, figures []estimate.Figure, reasons map[string]estimate.Reason) {
+	used, names := append(p.others(), p.headline), map[estimate.Reason][]string{}
 	for _, f := range figures {
-		_, reported := out.Metrics[f.name]
-		var cause string
-		switch tail := r.metrics[f.metric].tailOf(f.Figure); {
-		case tail <= 1:
-			cause = infinite
-		case !reported && f.Quantile == 0 && !out.Partial:
-			cause = unseen
-		case tail <= 2:
-			cause = wild
-			out.Withheld[f.name] = "the variance is infinite"
-		case f.Square && reported && out.data.squaresUnseen:
-			out.Withheld[f.name] = short
-			if f.name == r.PrecisionOf || slices.Contains(r.Metrics, f.name) {
-				cause = short
-			}
-		case tail <= heavyTail:
-			cause = slow
+		why := reasons[f.Name]
+		if why == 0 {
+			continue
 		}
-		names[cause] = append(names[cause], f.name)
+		out.Withheld[f.Name] = lacks[why].Text
+		minor := why == estimate.LongTail || why == estimate.FewBursts || why >= estimate.Unobserved && !f.IsMean()
+		if (!minor || slices.Contains(used, f)) && !(out.Partial && why == estimate.Unobserved) {
+			names[why] = append(names[why], f.Name)
+		}
 	}
-	out.Doubtful = names[slow]
-	for _, cause := range []string{infinite, wild, slow, short, unseen} {
-		r.warnOf(names[cause], cause)
+	for why := estimate.InfiniteVariance; why <= estimate.Unsettled; why++ {
+		if names[why] != nil {
+			out.warn(lacks[why].Cause, names[why], "%s", lacks[why].Text)
+		}
 	}
 }
 
-// warnOfRun says what limits all figures alike.
-func (r *run) warnOfRun(out *Result) {
+// warnOfLength says in what way the run was too short.
+func (p *plan) warnOfLength(out *Result, m *measured) {
+	budget, g := p.spell(OptionBudget), m.short
 	switch {
 	case out.Partial && len(out.Metrics) == 0:
-		r.warn("partial result: interrupted before anything was measured")
+		out.warn(Interrupted, nil, "partial result: interrupted before anything was measured")
+		return
 	case out.Partial:
-		r.warn("partial result: interrupted after %d jobs", out.Jobs)
+		out.warn(Interrupted, nil, "partial result: interrupted after %d jobs", out.Jobs)
+		return
 	case out.Unsettled:
-		r.warn("the run did not settle, so its figures may be too low: the system is near or over its capacity, "+
-			"or slow to forget its start; raise %s or %s", r.spell(OptionBudget), r.spell(OptionWarmup))
+		out.warn(Unsettled, nil, "the run did not settle, so its figures may be too low: the system is near or over its capacity, "+
+			"or slow to forget its start; raise %s or %s", budget, p.spell(OptionWarmup))
+	case p.model.Ending != Replay && out.Replications == 1 && !p.steady():
+		out.warn(TooShort, nil, "one replication gives no interval; raise %s", p.spell(OptionReplications))
+	case math.IsInf(g.factor, 1) && m.jobs == 0 && p.Horizon > 0:
+		out.warn(TooShort, nil, "no job finished in %d replications; raise %s", m.replications, p.spell(OptionHorizon))
+	case math.IsInf(g.factor, 1):
+		out.warn(TooShort, nil, "%s was not observed often enough within the budget of %.3g events; raise %s",
+			g.name, float64(p.Budget), budget)
+	case g.factor > 1:
+		out.warn(TooShort, nil, "%s is precise to %.2g%%, not %.2g%%: the budget of %.3g events ran out; raise %s to about %.1g, "+
+			"or raise %s", g.name, 100*g.reached, 100*g.precision, float64(p.Budget),
+			budget, 1.5*g.factor*g.factor*float64(m.events), p.spell(OptionPrecision))
 	}
-	if !out.Partial && r.warnOfRarity(out.data) {
-		out.doubt(r.metrics.names())
-	}
-	if r.model.Ending != Replay && out.Replications == 1 && !r.steady() {
-		r.warn("one replication gives no interval; raise %s", r.spell(OptionReplications))
-	}
-	left := out.Metrics[unfinished].Value
-	if r.Horizon > 0 && left*float64(out.Replications) > 0.01*float64(out.Jobs) {
-		r.warn("on average %.4g jobs were unfinished at the horizon; the times describe only those that finished", left)
-	}
-	r.warnOfTails(out)
-	r.warnOfClock(out)
-}
-
-// warnOfTails speaks of the samplers, where the model does not.
-func (r *run) warnOfTails(out *Result) {
-	if !r.steady() {
-		return
-	}
-	if r.inputs.stretch > longTail && out.Estimator == "plain" {
-		r.warn("a distribution has a long tail, so the intervals of mean waits may be too narrow; prefer the quantiles")
-	}
-	if r.model.Tail != nil || r.inputs.heaviest == "" || r.inputs.tail > heavyTail {
-		return
-	}
-	moment := "third moment"
-	if r.inputs.tail <= 2 {
-		moment = "variance"
-	}
-	r.warn("%s has a heavy tail, with an infinite %s. Where jobs queue behind such times, "+
-		"a mean may be infinite or lie far outside its interval; use the quantiles, or set Model.Tail",
-		r.inputs.heaviest, moment)
-	for _, f := range r.metrics.figures() {
-		if f.Quantile == 0 {
-			out.doubt([]string{f.name})
+	if part, meetings := p.rarest(m, out.sample); meetings < threshold.FewMeetings {
+		longer := OptionReplications
+		if p.Jobs > 0 {
+			longer = OptionJobs
+		} else if p.Replications == 0 {
+			longer = OptionBudget
 		}
+		out.warn(RarePart, nil, "%s may be off by more than its interval: the run met %s (1 job in %.3g) only about %.2g times; raise %s",
+			p.headline.Name, part.Name, 1/part.Share, meetings, p.spell(longer))
 	}
 }
 
-// warnOfClock says if times are lost in the clock, of which they are differences.
-func (r *run) warnOfClock(out *Result) {
-	first := slices.IndexFunc(r.metrics, func(m metric) bool { return m.kind == Time })
-	if !r.EventsOnly || first < 0 {
+// warnOfModel says what the model's own nature does to the figures.
+func (p *plan) warnOfModel(out *Result, m *measured) {
+	if tail := p.inputs.Tail(); p.steady() && p.model.Tail == nil && tail <= 3 {
+		out.warn(HeavyTail, nil, "%s has a heavy tail, with an infinite %s. Where jobs queue behind such times, a mean may be infinite "+
+			"or lie far outside its interval; use the quantiles, or set Model.Tail",
+			p.inputs.Heaviest, map[bool]string{true: "variance", false: "third moment"}[tail <= 2])
+	}
+	if share, low, high, split := runlength.Split(m.backlogs); split && p.Horizon > 0 {
+		out.warn(Split, nil, "the replications split, and the means describe neither kind: %.3g%% ended with about %.3g jobs present, "+
+			"and %.3g%% had collapsed, with about %.3g", 100*share, low, 100-100*share, high)
+	}
+	first := slices.IndexFunc(p.metrics, func(m estimate.Metric) bool { return m.Kind == Time })
+	if !p.EventsOnly || first < 0 {
 		return
 	}
-	time := out.data.ratio(first, false).Value()
-	if square := out.data.ratio(first, true).Value(); square > 0 {
+	time := out.sample.Ratio(first, false).Value()
+	if square := out.sample.Ratio(first, true).Value(); square > 0 {
 		time = square / time // of the times that make up the mean, which may be rare
 	}
-	clock := r.elapsed / float64(out.Replications)
-	if time > 0 && clock*0x1p-52 > 1e-3*time {
-		r.warn("the clock reached %.2g, where it cannot resolve a time of %.2g; the figures are distorted by rounding",
+	if clock := m.elapsed / float64(m.replications); time > 0 && clock*0x1p-52 > 1e-3*time {
+		out.warn(Rounding, nil, "the clock reached %.2g, where it cannot resolve a time of %.2g; the figures are distorted by rounding",
 			clock, time)
 	}
 }
 
-func (r *Result) doubt(names []string) {
-	for _, name := range names {
-		if !slices.Contains(r.Doubtful, name) {
-			r.Doubtful = append(r.Doubtful, name)
+// warnOfWindows says what a timeline lacks.
+func (p *plan) warnOfWindows(out *Result) {
+	var bare []string
+	for _, f := range append(p.others(), p.headline) {
+		if f.Quantile > 0 && out.Replications > 1 && !slices.Contains(bare, f.Name) && slices.ContainsFunc(out.Timeline, func(w Window) bool {
+			e, given := w.Metrics[f.Name]
+			return given && !e.HasInterval()
+		}) {
+			bare = append(bare, f.Name)
 		}
+	}
+	if bare != nil {
+		out.warn(TooShort, bare, "in some windows these have no interval, and tend to read low; raise %s", p.spell(OptionReplications))
+	}
+	incomplete := slices.DeleteFunc(slices.Clone(out.Timeline), func(w Window) bool { return !w.Incomplete })
+	_, overall := out.Metrics[p.headline.Name]
+	switch n := len(incomplete); {
+	case n > 0:
+		out.warn(NeverEnded, nil, "%d windows, between times %.6g and %.6g, are incomplete: work that began in them never ended, "+
+			"so their times are left out", n, incomplete[0].Start, incomplete[n-1].End)
+	case overall && len(out.Timeline) > 0 && !slices.ContainsFunc(out.Timeline, func(w Window) bool {
+		_, given := w.Metrics[p.headline.Name]
+		return given
+	}):
+		out.warn(Unobserved, nil, "the timeline lacks %s: the model does not say when each job began, as with AddAt", p.headline.Name)
 	}
 }

@@ -25,13 +25,13 @@ const heldArrivals = 128
 
 // Workload returns the control of jobs that have the given times between arrivals, from
 // time 0, and sizes. It is nil if the run makes no use of one.
-func (r *Replication) Workload(gaps, sizes dist.Dist) *Workload {
-	c := r.Control(1)
+func (h *Hooks) Workload(gaps, sizes dist.Dist) *Workload {
+	c := h.Control(1)
 	if c == nil || gaps.Err() != nil || sizes.Err() != nil {
 		return nil
 	}
 	c.workload = &Workload{
-		engine: &r.Engine, backlog: &c.Backlog[0],
+		engine: h.engine, backlog: &c.Backlog[0],
 		gaps: c.Input(gaps.Mean(), gaps.Moment(2)), sizes: c.Input(sizes.Mean(), sizes.Moment(2)),
 	}
 	return c.workload

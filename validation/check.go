@@ -6,10 +6,13 @@ import (
 	"fmt"
 	"maps"
 	"math"
+	"regexp"
 	"slices"
 	"strings"
 
+	"github.com/sojourn-sim/sojourn/analytic"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/validation/internal/relative"
 )
@@ -37,13 +40,48 @@ func Check(ctx context.Context, s *model.System, o Options) (Point, error) {
 		return p, err
 	}
 	p.Tolerance = o.Tolerance
-	solved := p
-	if err := p.simulate(ctx, s, proven, o); err != nil {
+	run := &Simulation{system: s, before: p}
+	err = run.start(ctx, proven, o.Run)
+	defer run.Close()
+	if err == nil {
+		err = run.checkNames(p.Solutions)
+	}
+	if err != nil {
+		return run.point(nil, err)
+	}
+	if p, err = run.Run(ctx); err != nil {
 		return p, err
 	}
 	p.judgeAll(o)
-	err = p.decide(ctx, s, proven, o, solved)
+	err = p.refine(ctx, run, o)
 	return p, err
+}
+
+// ending matches that of a moment or a quantile.
+var ending = regexp.MustCompile(`_[mp][\d.]+$`)
+
+// checkNames refuses a figure whose name means nothing to the simulation, and which would pass unjudged.
+// A method may give one of a metric that the model has elsewhere, or only under other options.
+func (s *Simulation) checkNames(solutions []Solution) error {
+	split := func(name string) (part, base string) {
+		name = ending.ReplaceAllString(name, "")
+		part, _, _ = strings.Cut(name[:strings.LastIndex(name, ".")+1], ".")
+		return part, name[strings.LastIndex(name, ".")+1:]
+	}
+	known, parts, bases, byPart := s.Figures(), map[string]bool{"": true}, map[string]bool{}, map[string]bool{}
+	for _, name := range slices.Concat(known, s.system.SolvedOnly) {
+		part, base := split(name)
+		parts[part], bases[base], byPart[base] = true, true, byPart[base] || part != ""
+	}
+	for _, solution := range solutions {
+		for _, name := range slices.Sorted(maps.Keys(solution.Metrics)) {
+			if part, base := split(name); !bases[base] && model.Standard(base) == nil || !parts[part] && byPart[base] {
+				return fmt.Errorf("%w: method %s gives %q, which the simulation does not%s",
+					analytic.ErrInput, solution.Method, name, notation.Hint(name, known))
+			}
+		}
+	}
+	return nil
 }
 
 // judge gives the verdicts. Exact figures and bounds share the chance of a false
@@ -65,7 +103,7 @@ func (p *Point) judge(o Options) {
 	}
 	var withheld []string
 	run := p.Simulation
-	unsound := run.Unsettled || run.Jobs-run.Warmup*int64(run.Replications) < fewJobs
+	unsound := run.Jobs-run.Warmup*int64(run.Replications) < fewJobs
 	confidence := 1 - cmp.Or(o.FalseAlarm, 0.01)/2/float64(max(1, strict))
 	for _, s := range p.Solutions {
 		for _, name := range judged(s) {
@@ -76,9 +114,9 @@ func (p *Point) judge(o Options) {
 				j.Verdict = approximate(x, e, cmp.Or(o.Tolerance, defaultTolerance))
 			} else {
 				wide, _ := p.Simulation.At(name, confidence)
-				j.Verdict = strictly(s, x, allowForCalm(wide), resolution(run, confidence))
+				j.Verdict = strictly(s, x, inflateUpperLimit(wide), resolution(run, confidence))
 			}
-			if j.Verdict.Refutes() && (unsound || slices.Contains(run.Doubtful, name)) {
+			if j.Verdict.Refutes() && (unsound || run.Doubts(name)) {
 				withheld = append(withheld, name)
 				continue
 			}
@@ -107,11 +145,11 @@ func resolution(run *sim.Result, confidence float64) float64 {
 	return max(rounding, -math.Log(1-confidence)/float64(measured))
 }
 
-// allowForCalm raises an upper limit for a run that met none of the long, rare busy
+// inflateUpperLimit raises an upper limit for a run that met none of the long, rare busy
 // periods: its estimate is low, and its spread lower still. The limit is that of a
 // score test in which the spread grows as the square of the value, to three terms.
 // It adds a twentieth to a limit 2% above the estimate, and triples one 50% above.
-func allowForCalm(e sim.Estimate) sim.Estimate {
+func inflateUpperLimit(e sim.Estimate) sim.Estimate {
 	if e.Value > 0 {
 		h := min(1, e.High/e.Value-1)
 		e.High += (e.High - e.Value) * (2*h + 5*h*h)

@@ -1,6 +1,7 @@
 package validation
 
 import (
+	"context"
 	"slices"
 	"testing"
 
@@ -75,6 +76,21 @@ func TestWhatNeverVariedRaisesNoAlarm(t *testing.T) {
 			if j.Verdict.Refutes() {
 				t.Errorf("%+v: %s by %s %s", p, j.Metric, j.Method, j.Verdict)
 			}
+		}
+	}
+}
+
+func TestAMisspeltFigureIsAnError(t *testing.T) {
+	for name, refused := range map[string]bool{"response-time": true, "latency_p99": true, "capacity": false, "response_time_p75": false} {
+		system, err := queue.New(queue.Params{ArrivalRate: 0.5, Service: dist.Exponential(1)})
+		if err != nil {
+			t.Fatal(err)
+		}
+		system.Methods = []model.Method{{Name: "mine", Kind: model.Exact, Solve: func(context.Context, model.Query) (model.Solution, error) {
+			return model.Solution{Metrics: map[string]float64{name: 1e6, "throughput": 0.5}}, nil
+		}}}
+		if _, err := Check(t.Context(), system, Options{Run: sim.Options{Precision: 0.1}}); BadInput(err) != refused {
+			t.Errorf("%s: %v", name, err)
 		}
 	}
 }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/sojourn-sim/sojourn/analytic"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/sim"
 )
 
@@ -36,7 +37,7 @@ func Simulate(ctx context.Context, s *model.System, o Options) (Point, error) {
 	run, err := Start(ctx, s, o)
 	defer run.Close()
 	if err != nil {
-		return run.blank(), err
+		return run.point(nil, err)
 	}
 	return run.Run(ctx)
 }
@@ -45,13 +46,12 @@ func Simulate(ctx context.Context, s *model.System, o Options) (Point, error) {
 type Simulation struct {
 	*sim.Simulation // nil if it failed to start
 
-	system  *model.System
-	options sim.Options
-	model   sim.Model
-	before  Point // without the run's figures
+	system   *model.System
+	deadline float64
+	before   Point // without the run's figures
 }
 
-// Start sets up a simulation. It returns one even with an error, and that must be closed too.
+// Start sets up a simulation. It returns one even with an error, which may be closed too.
 func Start(ctx context.Context, s *model.System, o Options) (*Simulation, error) {
 	run := &Simulation{system: s, before: newPoint(s)}
 	if err := simulable(s); err != nil {
@@ -66,7 +66,7 @@ func Start(ctx context.Context, s *model.System, o Options) (*Simulation, error)
 	} else if err != nil {
 		return run, err
 	}
-	return run, run.start(proven, o.Run)
+	return run, run.start(ctx, proven, o.Run)
 }
 
 // fromEmpty reports whether a run measures a number of jobs from the start, which needs no steady state.
@@ -96,7 +96,7 @@ func (p *Point) stability(ctx context.Context, s *model.System) (proven bool, er
 	return proven && err == nil, err
 }
 
-func (s *Simulation) start(proven bool, o sim.Options) (err error) {
+func (s *Simulation) start(ctx context.Context, proven bool, o sim.Options) (err error) {
 	m := s.system.Simulation
 	m.Stable = proven
 	// A recursion takes its time averages from whole jobs, which needs the backlog to be
@@ -110,17 +110,17 @@ func (s *Simulation) start(proven bool, o sim.Options) (err error) {
 	if o.Spell == nil {
 		o.Spell = flagOf
 	}
-	s.options, s.model = o, m
-	s.Simulation, err = sim.Start(m, o)
+	s.deadline = o.Deadline
+	s.Simulation, err = sim.Start(ctx, m, o)
 	if unknown, ok := errors.AsType[*sim.UnknownMetricError](err); ok {
-		return model.Errorf("precision-of", "%w%s", unknown, model.Suggest(unknown.Name, unknown.Known))
+		return model.Errorf("precision-of", "%w%s", unknown, notation.Hint(unknown.Name, unknown.Known))
 	}
 	return err
 }
 
 // Run runs for as long as the options say.
 func (s *Simulation) Run(ctx context.Context) (Point, error) {
-	return s.point(sim.Run(ctx, s.model, s.options))
+	return s.point(s.Simulation.Run(ctx))
 }
 
 // Extend is [sim.Simulation.Extend].
@@ -128,33 +128,21 @@ func (s *Simulation) Extend(ctx context.Context, n int64) (Point, error) {
 	return s.point(s.Simulation.Extend(ctx, n))
 }
 
-// blank returns a copy of the point without the run's figures.
-func (s *Simulation) blank() Point {
+func (s *Simulation) point(result *sim.Result, err error) (Point, error) {
 	p := s.before
 	p.Warnings, p.Notes = slices.Clone(p.Warnings), slices.Clone(p.Notes)
-	return p
-}
-
-func (s *Simulation) point(result *sim.Result, err error) (Point, error) {
-	p := s.blank()
 	p.Simulation, p.Stable = result, p.Stable && !Unstable(err)
 	if result == nil {
 		return p, err
 	}
-	p.Warnings = append(p.Warnings, result.Warnings...)
+	for _, w := range result.Warnings {
+		p.Warnings = append(p.Warnings, w.String())
+	}
 	p.takeNotes(s.system)
-	if _, ok := result.Metrics["deadline_miss"]; !ok && err == nil && s.options.Deadline > 0 {
+	if s.deadline > 0 && s.Estimable("deadline_miss") != nil {
 		p.Warnings = append(p.Warnings, "--deadline has no effect: this simulation gives no deadline_miss")
 	}
 	return p, err
-}
-
-func (p *Point) simulate(ctx context.Context, s *model.System, proven bool, o Options) (err error) {
-	run := &Simulation{system: s, before: *p}
-	if err = run.start(proven, o.Run); err == nil {
-		*p, err = run.Run(ctx)
-	}
-	return err
 }
 
 // tails returns the figures of the tail that text shows, which a quick mean must not blur.

@@ -84,7 +84,7 @@ func TestTheRecursionAndTheEventsSeeTheSameJobs(t *testing.T) {
 		}
 		// They differ only by the jobs present at the two ends, and by the census's sampling.
 		for name, e := range events.Metrics {
-			if got := recursion.Metrics[name]; !(math.Abs(got.Value-e.Value) <= got.HalfWidth()) {
+			if got := recursion.Metrics[name]; got.Value != e.Value && !(math.Abs(got.Value-e.Value) <= got.HalfWidth()) {
 				t.Errorf("%s: %s is %v by recursion and %v on events", policy, name, got, e)
 			}
 		}

@@ -66,6 +66,7 @@ func build(p Params) (*model.System, error) {
 		Simulation: sim.Model{Start: p.start, Ending: sim.Terminating, Headline: "makespan", Scale: p.jobs(), Stable: true},
 		Methods:    p.methods(),
 		Shown:      []string{"makespan", "core", "core_threshold", "next_threshold"},
+		SolvedOnly: []string{"core_threshold", "next_threshold"},
 	}, nil
 }
 

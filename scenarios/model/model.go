@@ -96,6 +96,9 @@ type System struct {
 
 	// Shown are the few metrics that text output shows, the headline first.
 	Shown []string
+	// SolvedOnly names the figures that methods give and the simulation does not, besides the
+	// standard ones. To check any other name that the simulation lacks is an error.
+	SolvedOnly []string
 	// Laws are what the simulated metrics must satisfy among themselves.
 	Laws []Law
 	// Bottleneck names the busiest station, in a system that has several.

@@ -134,10 +134,11 @@ func build(p Params) (*model.System, error) {
 			Start: c.start, Tail: c.tail(),
 			Scale: min(c.arrivalRate*c.meanService(), float64(c.servers/c.leastNeed())), Warmup: c.leastWarmup(), Parts: c.parts(),
 		},
-		Methods:   solver.methods(),
-		Stability: solver.stability,
-		Shown:     []string{"response_time", "response_time_p99", "wait_time", "wait_probability", "utilization"},
-		Laws:      []model.Law{model.Little(""), model.FlowBalance("", c.arrivalRate)},
+		Methods:    solver.methods(),
+		Stability:  solver.stability,
+		Shown:      []string{"response_time", "response_time_p99", "wait_time", "wait_probability", "utilization"},
+		SolvedOnly: []string{"limiting_rate"},
+		Laws:       []model.Law{model.Little(""), model.FlowBalance("", c.arrivalRate)},
 	}
 	if p.Policy == FCFS {
 		s.Simulation.Recursion = c.recursion

@@ -66,6 +66,7 @@ func buildClosed(p ClosedParams) (*model.System, error) {
 		Simulation: m,
 		Methods:    p.methods(p.Population, quickClosed, "", p.solve),
 		Shown:      []string{"response_time", "response_time_p99", "throughput", "success_probability", "validator_utilization"},
+		SolvedOnly: []string{"conflict_probability"},
 		Laws:       []model.Law{model.Little(""), p.validatorLaw()},
 	}, nil
 }

@@ -76,6 +76,7 @@ func buildOpen(p Params) (*model.System, error) {
 		Stability:  judge.stability,
 		Notes:      judge.notes,
 		Shown:      []string{"response_time", "response_time_p99", "success_probability", "utilization", "validator_utilization"},
+		SolvedOnly: []string{"conflict_probability"},
 		Laws:       []model.Law{model.Little(""), model.FlowBalance("", p.ArrivalRate), p.validatorLaw()},
 	}, nil
 }

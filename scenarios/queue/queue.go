@@ -135,7 +135,7 @@ func build(p Params) (*model.System, error) {
 	busy := p.ArrivalRate * p.Service.Mean()
 	s := &model.System{
 		Simulation: sim.Model{
-			Start: p.start,
+			Start: p.start, NoThreshold: p.Servers == 1 && !p.sheds() && !p.serversVary(),
 			Scale: min(busy, float64(p.mostServers())) + p.keptByPatience(),
 			Tail: station.Tail(p.Service.TailIndex(), p.order(), max(1, p.mostServers()),
 				busy/float64(max(1, p.mostServers())), p.sheds()),

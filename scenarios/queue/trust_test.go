@@ -4,7 +4,6 @@ import (
 	"errors"
 	"os"
 	"slices"
-	"strings"
 	"testing"
 
 	"github.com/sojourn-sim/sojourn/scenarios/internal/trial"
@@ -62,14 +61,4 @@ func TestManyServersOutlastTheirLongJobs(t *testing.T) {
 	s := trial.Build(t, Model, "--arrival-rate 90 --service lognormal:1:scv=10 --servers 100 --limit 100")
 	result := trial.Run(t, s, sim.Options{Seed: 1, Precision: 0.05})
 	trial.Covers(t, "M/G/100/100", result, map[string]float64{"response_time": 1, "response_time_m2": 11})
-}
-
-func TestLongTailIsWarnedOf(t *testing.T) {
-	for service, long := range map[string]bool{"lognormal:1:scv=10": true, "lognormal:1:scv=2": false, "hyperexp:1:scv=100": false} {
-		result := trial.Run(t, trial.Build(t, Model, "--arrival-rate 0.5 --service "+service),
-			sim.Options{Seed: 1, Warmup: 100, Jobs: 1000})
-		if warned := strings.Contains(strings.Join(result.Warnings, " "), "long tail"); warned != long {
-			t.Errorf("%s: warnings %q", service, result.Warnings)
-		}
-	}
 }

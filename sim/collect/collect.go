@@ -55,7 +55,7 @@ func (View) Reset(float64) {}
 // A Mean averages observations.
 type Mean struct {
 	sum, weight float64
-	parts       *parts[Mean]
+	parts       *parts
 }
 
 // Add records one observation.
@@ -73,7 +73,7 @@ func (m *Mean) Reset(float64) { m.sum, m.weight = 0, 0 }
 // A Proportion is the share of trials that are hits.
 type Proportion struct {
 	hits, trials int64
-	parts        *parts[Proportion]
+	parts        *parts
 }
 
 // Add records one trial.

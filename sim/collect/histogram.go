@@ -45,6 +45,9 @@ func (h *Histogram) Merge(other *Histogram) {
 	for len(buckets) > 0 && buckets[0] == 0 {
 		first, buckets = first+1, buckets[1:]
 	}
+	for len(buckets) > 0 && buckets[len(buckets)-1] == 0 {
+		buckets = buckets[:len(buckets)-1]
+	}
 	if len(buckets) > 0 {
 		h.cover(first, first+len(buckets))
 		for i, n := range buckets {

@@ -10,7 +10,7 @@ type Tally struct {
 	sums      vector.Tally
 	histogram Histogram
 	lost      int64
-	parts     *parts[Tally]
+	parts     *parts
 
 	// Observations wait here, so that Add inlines and AddAll's loop does the work.
 	held   uint

@@ -1,5 +1,7 @@
 package collect
 
+import "slices"
+
 // Windows cut the time from 0 into spans of one length, for a timeline. A window
 // includes its start and not its end.
 //
@@ -10,7 +12,7 @@ type Windows struct {
 	// End is that of the last window, which may be shorter than the others. It may be +Inf.
 	End float64
 
-	clears []func()
+	watched []*parts
 }
 
 // slack is the share of a window by which a time may fall short of the next and still
@@ -40,59 +42,83 @@ func (w *Windows) Watch(c Collector) bool {
 	return ok && s.split(w)
 }
 
-// Each calls visit with the parts that a watched collector has kept since the last
-// Clear. A window may have several parts.
-func (w *Windows) Each(c Collector, visit func(window int, part Collector)) {
+// Each calls visit with what a watched collector has kept since the last Clear: a window's total
+// and, from a [Distribution], its values. A window may have several such parts.
+func (w *Windows) Each(c Collector, visit func(window int, total Total, values []float64)) {
 	c.(splitter).eachPart(visit)
 }
 
 // Clear forgets the parts of all the watched collectors.
 func (w *Windows) Clear() {
-	for _, forget := range w.clears {
-		forget()
+	for _, p := range w.watched {
+		for _, part := range p.used {
+			p.place[part.window] = 0
+		}
+		p.used = p.used[:0]
 	}
 }
 
 // A splitter is a Collector that may be able to keep its observations by window.
 type splitter interface {
 	split(w *Windows) bool
-	eachPart(visit func(window int, part Collector))
+	eachPart(visit func(window int, total Total, values []float64))
 }
 
 // parts are a collector's observations by window.
-type parts[C any] struct {
-	windows  *Windows
-	byWindow map[int]*C
-	latest   *C // the part of latestOf, which most observations go to
-	latestOf int
-	late     *C // takes what began after the last window
+type parts struct {
+	windows *Windows
+	used    []part
+	place   []int32 // by window: 1 + its place in used, or 0
+}
+
+type part struct {
+	window int
+	values []float64
+	lost   float64
 }
 
 // watch makes the parts of a collector, unless it has them.
-func watch[C any](p **parts[C], w *Windows) bool {
+func watch(p **parts, w *Windows) bool {
 	if *p == nil {
-		made := &parts[C]{windows: w, byWindow: map[int]*C{}, late: new(C)}
-		w.clears = append(w.clears, func() {
-			clear(made.byWindow)
-			made.latest = nil
-		})
-		*p = made
+		*p = &parts{windows: w}
+		w.watched = append(w.watched, *p)
 	}
 	return true
 }
 
-func (p *parts[C]) at(began float64) *C {
+// at returns the part of what began at a time, or nil if that is past the last window.
+func (p *parts) at(began float64) *part {
 	window := p.windows.Index(began)
-	switch {
-	case window < 0:
-		return p.late
-	case p.latest != nil && window == p.latestOf:
-		return p.latest
-	case p.byWindow[window] == nil:
-		p.byWindow[window] = new(C)
+	if window < 0 {
+		return nil
 	}
-	p.latest, p.latestOf = p.byWindow[window], window
-	return p.latest
+	p.place = append(p.place, make([]int32, max(0, window+1-len(p.place)))...)
+	if n := len(p.used); p.place[window] == 0 {
+		p.used = slices.Grow(p.used, 1)[:n+1]
+		p.used[n], p.place[window] = part{window: window, values: p.used[n].values[:0]}, int32(n+1)
+	}
+	return &p.used[p.place[window]-1]
+}
+
+func (p *parts) add(began, x float64) {
+	if part := p.at(began); part != nil {
+		part.values = append(part.values, x)
+	}
+}
+
+// each visits the parts as totals of a kind, with their values if those are wanted.
+func (p *parts) each(kind Kind, wanted bool, visit func(int, Total, []float64)) {
+	for _, part := range p.used {
+		total := Total{Kind: kind, Weight: float64(len(part.values))}
+		for _, x := range part.values {
+			total.Sum += x
+			total.Squares += x * x
+		}
+		if !wanted {
+			part.values = nil
+		}
+		visit(part.window, total, part.values)
+	}
 }
 
 // AddAt is Add for an observation of something that began at the given time, such as a
@@ -100,9 +126,7 @@ func (p *parts[C]) at(began float64) *C {
 func (t *Tally) AddAt(began, x float64) {
 	t.Add(x)
 	if t.parts != nil {
-		part := t.parts.at(began)
-		part.Limit = t.Limit
-		part.Add(x)
+		t.parts.add(began, x)
 	}
 }
 
@@ -110,8 +134,11 @@ func (t *Tally) AddAt(began, x float64) {
 // has no time, and counts only as one that exceeds any Limit.
 func (t *Tally) Lose(began float64) {
 	t.lost++
-	if t.parts != nil {
-		t.parts.at(began).lost++
+	if t.parts == nil {
+		return
+	}
+	if part := t.parts.at(began); part != nil {
+		part.lost++
 	}
 }
 
@@ -122,7 +149,7 @@ func (t *Tally) Watched() bool { return t.parts != nil }
 func (m *Mean) AddAt(began, x float64) {
 	m.Add(x)
 	if m.parts != nil {
-		m.parts.at(began).Add(x)
+		m.parts.add(began, x)
 	}
 }
 
@@ -130,7 +157,7 @@ func (m *Mean) AddAt(began, x float64) {
 func (p *Proportion) AddAt(began float64, hit bool) {
 	p.Add(hit)
 	if p.parts != nil {
-		p.parts.at(began).Add(hit)
+		p.parts.add(began, float64(one(hit)))
 	}
 }
 
@@ -146,30 +173,26 @@ func (p Pool) split(w *Windows) bool {
 	return true
 }
 
-func (t *Tally) eachPart(visit func(int, Collector)) {
-	for window, part := range t.parts.byWindow {
-		visit(window, part)
-	}
+func (t *Tally) eachPart(visit func(int, Total, []float64)) { t.parts.each(Average, true, visit) }
+func (m *Mean) eachPart(visit func(int, Total, []float64))  { m.parts.each(Average, false, visit) }
+func (p *Proportion) eachPart(visit func(int, Total, []float64)) {
+	p.parts.each(Probability, false, visit)
 }
 
-func (m *Mean) eachPart(visit func(int, Collector)) {
-	for window, part := range m.parts.byWindow {
-		visit(window, part)
-	}
-}
-
-func (p *Proportion) eachPart(visit func(int, Collector)) {
-	for window, part := range p.parts.byWindow {
-		visit(window, part)
-	}
-}
-
-func (p Pool) eachPart(visit func(int, Collector)) {
+func (p Pool) eachPart(visit func(int, Total, []float64)) {
 	for _, t := range p {
 		t.eachPart(visit)
 	}
 }
 
-func (e exceeding) eachPart(visit func(int, Collector)) {
-	e.pool.eachPart(func(window int, part Collector) { visit(window, part.(*Tally).Exceeding()) })
+func (e exceeding) eachPart(visit func(int, Total, []float64)) {
+	for _, t := range e.pool {
+		for _, part := range t.parts.used {
+			total := Total{Kind: Probability, Sum: part.lost, Weight: part.lost + float64(len(part.values))}
+			for _, x := range part.values {
+				total.Sum += float64(one(x > t.Limit))
+			}
+			visit(part.window, total, nil)
+		}
+	}
 }

@@ -17,17 +17,18 @@ func TestAnObservationBelongsToTheWindowInWhichItBegan(t *testing.T) {
 	}
 	sums := func(c collect.Collector) map[int]float64 {
 		found := map[int]float64{}
-		w.Each(c, func(window int, part collect.Collector) { found[window] += part.Total(0).Sum })
+		w.Each(c, func(window int, part collect.Total, _ []float64) { found[window] += part.Sum })
 		return found
 	}
 	first.AddAt(0.3, 1) // 0.3/0.1 rounds to below 3
 	first.AddAt(0, 2)
 	second.AddAt(0.34, 8)
 	second.AddAt(0.35, 16)
-	if got := sums(pool); !maps.Equal(got, map[int]float64{0: 2, 3: 9}) {
+	second.Lose(0.1)
+	if got := sums(pool); !maps.Equal(got, map[int]float64{0: 2, 1: 0, 3: 9}) {
 		t.Errorf("sums by window: %v", got)
 	}
-	if got := sums(late); !maps.Equal(got, map[int]float64{0: 0, 3: 1}) {
+	if got := sums(late); !maps.Equal(got, map[int]float64{0: 0, 1: 1, 3: 1}) {
 		t.Errorf("counts over the limit by window: %v", got)
 	}
 	w.Clear()

@@ -27,9 +27,8 @@ func (a *Arrivals) Gap(draw float64) float64 {
 	}
 	gap := 0.0
 	if period > 0 && draw > a.perCycle { // whole periods pass, and end where they began
-		cycles := math.Floor(draw / a.perCycle)
-		draw = max(0, draw-cycles*a.perCycle)
-		gap = cycles * period
+		rest := math.Mod(draw, a.perCycle)
+		gap, draw = math.Round((draw-rest)/a.perCycle)*period, rest
 	}
 	for {
 		rate := c.At(a.now)

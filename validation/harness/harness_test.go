@@ -114,7 +114,7 @@ func TestCalibrationSeesIntervalsThatMiss(t *testing.T) {
 
 func TestBinomialInterval(t *testing.T) {
 	// With no failure in n trials, the lower limit p solves p^n = 0.025.
-	if e := binomial(10, 10, 0.95); e.High != 1 || fmt.Sprintf("%.5f", e.Low) != "0.69150" {
+	if e := binomial(1, 10, 0.95); e.High != 1 || fmt.Sprintf("%.5f", e.Low) != "0.69150" {
 		t.Errorf("%+v", e)
 	}
 }

@@ -26,15 +26,18 @@ exact method and bound, with Little's law and with flow balance. A correct progr
 fails the whole run at most 1 time in 100.
 
 With --calibrate it repeats default runs over many seeds, and counts how often each
-interval holds the exact value. Both do so with controls and with plain means.`,
+interval holds the exact value. With --random it draws the systems too, from
+families of those that have an exact method, and runs each once.`,
 		Example: `  sojourn validate queue
   sojourn validate --calibrate --seeds 100
+  sojourn validate --calibrate --random 100
   sojourn validate --calibrate --case 'queue --arrival-rate 0.6 --service det:1'`,
 		ValidArgs: models.Names(),
 	}
 	flags := cmd.Flags()
 	calibrate := flags.Bool("calibrate", false, "measure the coverage of the intervals")
 	seeds := flags.String("seeds", "1000", "`N` seeds for each case of --calibrate")
+	random := flags.String("random", "", "calibrate on `N` random systems of each family, or of the families named as arguments")
 	cases := flags.StringArray("case", nil, "calibrate every metric of this `'MODEL FLAGS'` in place of the standard cases")
 	flags.String("precision", "", "`P%` of each run (default 2%, or 5% with --calibrate)")
 	flags.String("confidence", "", "`P%` level of the intervals to calibrate (default 95%)")
@@ -54,12 +57,19 @@ interval holds the exact value. Both do so with controls and with plain means.`,
 		}
 		var r report.Validation
 		switch {
+		case *calibrate && flags.Changed("random") && (flags.Changed("seeds") || flags.Changed("case")):
+			return input.Errorf("--random draws its own cases and runs each once, so it takes no --seeds or --case")
+		case *calibrate && flags.Changed("random"):
+			var n int
+			if n, err = readCount("random", *random); err == nil {
+				r.Coverage, err = harness.CalibrateRandom(cmd.Context(), args, n, options)
+			}
 		case *calibrate && len(args) > 0:
 			return input.Errorf("--calibrate takes no model; give a configuration with --case")
 		case *calibrate:
 			r.Coverage, err = runCalibration(cmd, *cases, *seeds, options)
-		case flags.Changed("seeds") || flags.Changed("case"):
-			return input.Errorf("--seeds and --case need --calibrate")
+		case flags.Changed("seeds") || flags.Changed("case") || flags.Changed("random"):
+			return input.Errorf("--seeds, --case and --random need --calibrate")
 		default:
 			r.Models, err = runValidation(cmd, models, args, options)
 		}
@@ -97,10 +107,18 @@ func runValidation(cmd *cobra.Command, known model.Catalogue, names []string, o 
 	return harness.Validate(cmd.Context(), models, o)
 }
 
+func readCount(flag, text string) (int, error) {
+	n, err := notation.ParseInt(text)
+	if err != nil || n < 1 || n > maxSeeds {
+		return 0, model.Errorf(flag, "must be a whole number from 1 to %d, not %q", maxSeeds, text)
+	}
+	return n, nil
+}
+
 func runCalibration(cmd *cobra.Command, cases []string, seedsText string, o harness.Options) ([]harness.Coverage, error) {
-	seeds, err := notation.ParseInt(seedsText)
-	if err != nil || seeds < 1 || seeds > maxSeeds {
-		return nil, model.Errorf("seeds", "must be a whole number from 1 to %d, not %q", maxSeeds, seedsText)
+	seeds, err := readCount("seeds", seedsText)
+	if err != nil {
+		return nil, err
 	}
 	trials := harness.Trials()
 	if cases != nil {

@@ -68,8 +68,13 @@ func (r Validation) scores() (d page.Page, failures int) {
 	return page.Page{Blocks: append(Tables(t), Remarks(notes, nil)...)}, failures
 }
 
+func percentCell(x float64, decimals int) figure.Cell {
+	return figure.Cell{Text: fmt.Sprintf("%.*f%%", decimals, 100*x), Numeric: true, Value: x}
+}
+
 func (r Validation) coverage() (d page.Page, failures int) {
-	t := figure.Table{Columns: []string{"case", "metric", "seeds", "coverage", "median jobs", "estimator"}}
+	t := figure.Table{Columns: []string{"case", "metric", "runs", "coverage", "withheld", "far off", "worst", "median jobs"}}
+	var worst harness.Coverage
 	for _, c := range r.Coverage {
 		e := c.Covered
 		text := fmt.Sprintf("%.1f%% (%.1f to %.1f)", 100*e.Value, 100*e.Low, 100*e.High)
@@ -77,9 +82,19 @@ func (r Validation) coverage() (d page.Page, failures int) {
 			text += " too low"
 			failures++
 		}
+		if c.Worst > worst.Worst {
+			worst = c
+		}
+		if c.Estimator != "" {
+			c.Metric += ", " + c.Estimator
+		}
 		t.Add(figure.Text(c.Case), figure.Text(c.Metric), countCell(c.Seeds),
-			figure.Cell{Text: text, Numeric: true, Value: e.Value, Low: e.Low, High: e.High}, jobsCell(c.MedianJobs),
-			figure.Text(c.Estimator))
+			figure.Cell{Text: text, Numeric: true, Value: e.Value, Low: e.Low, High: e.High}, percentCell(c.Withheld, 1),
+			percentCell(c.Far, 2), figure.Cell{Text: fmt.Sprintf("%.1f", c.Worst), Numeric: true, Value: c.Worst}, jobsCell(c.MedianJobs))
 	}
-	return page.Page{Blocks: Tables(t)}, failures
+	var notes []string
+	if worst.Worst > 0 {
+		notes = append(notes, "Far off is by more than 2.5 half-widths, and worst is in half-widths. The worst of all is "+worst.WorstCase+".")
+	}
+	return page.Page{Blocks: append(Tables(t), Remarks(notes, nil)...)}, failures
 }

@@ -21,7 +21,7 @@ type Times struct {
 
 // Leave takes a completed job out of a replication, now, and reports whether it is measured.
 func (t *Times) Leave(r *sim.Replication, job int, wait, response float64) (measured bool) {
-	if r.LeavePlainly(job) {
+	if r.TryLeaveFast(job) {
 		t.Wait.Add(wait)
 		t.Response.Add(response)
 		return true
@@ -46,7 +46,7 @@ func (t *Times) Leave(r *sim.Replication, job int, wait, response float64) (meas
 //go:noinline
 func (t *Times) Done(r *sim.Replication) func(job int, wait, response float64) {
 	return func(job int, wait, response float64) {
-		if !r.LeavePlainly(job) {
+		if !r.TryLeaveFast(job) {
 			t.Leave(r, job, wait, response)
 			return
 		}
@@ -155,24 +155,4 @@ func pools(times []*Times) (waits, responses collect.Pool) {
 		waits, responses = append(waits, &t.Wait), append(responses, &t.Response)
 	}
 	return waits, responses
-}
-
-// Levels is the collector of the sum of several levels, such as one a class.
-type Levels []collect.Level
-
-// Total implements [collect.Collector].
-func (l Levels) Total(now float64) (sum collect.Total) {
-	for i := range l {
-		t := l[i].Total(now)
-		t.Sum += sum.Sum
-		sum = t
-	}
-	return sum
-}
-
-// Reset implements [collect.Collector].
-func (l Levels) Reset(now float64) {
-	for i := range l {
-		l[i].Reset(now)
-	}
 }

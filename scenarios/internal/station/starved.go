@@ -39,7 +39,10 @@ func (s spreadByArea) AddTo(h *collect.Histogram) { s.spread.AddTo(h) }
 // ReportStarved is ReportTimes where a job can wait for longer than any run. The
 // means come from the areas under the number of jobs present and waiting.
 func ReportStarved(r *sim.Replication, t *Times, present, waiting collect.View) {
-	r.MayStarve()
+	if !r.MayStarve() {
+		ReportTimes(r, "", t)
+		return
+	}
 	t.Response.Limit = r.Deadline()
 	r.Report("response_time", WithArea(&t.Response, present))
 	r.Report("wait_time", WithArea(&t.Wait, waiting))

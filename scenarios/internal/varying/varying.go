@@ -35,6 +35,9 @@ func Gaps(v model.Varying, factor float64, servers schedule.Schedule) (dist.Dist
 	if err := gaps.Err(); err != nil {
 		return gaps, &model.ParamError{Param: "arrival-schedule", Err: err}
 	}
+	if v.Period > 0 && rates.Mean() > 0 && v.Period*rates.Mean() < 1e-9 {
+		return gaps, model.Errorf("period", "is so short that a billion pass between two arrivals; give a constant --arrival-rate")
+	}
 	return gaps, nil
 }
 

@@ -1,33 +1,27 @@
-package interval
+package estimate
 
 import (
 	"math"
 	"slices"
 
 	"github.com/montanaflynn/stats"
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mathext"
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/sojourn-sim/sojourn/sim/internal/threshold"
 )
-
-// fewSections is the number below which their spread and skew are too noisy to trust.
-const fewSections = 8
-
-// rounding is the relative difference below which two sections' values are one.
-const rounding = 1e-7
 
 // Terms are what an interval depends on besides the data.
 type Terms struct {
 	Confidence float64
 	// Widen multiplies the standard error, if it is above 1.
 	Widen float64
-	// Unexplained is a standard error that the sections do not show.
-	Unexplained float64
+	// Unseen is a standard error that the sections do not show.
+	Unseen float64
 	// Burst is how far one burst of rare events would move the estimate. It is allowed
 	// for where sections saw nothing.
 	Burst float64
-	// FloorBurst is the same for a value that may be a constant plus something rare, as
-	// a fixed service time plus a wait. Sections that tie for the least saw nothing.
-	FloorBurst float64
 }
 
 // Mean returns a Student-t interval, lengthened in three ways that all fade as a run
@@ -35,17 +29,17 @@ type Terms struct {
 // by one more burst where sections saw nothing.
 func Mean(r Ratio, t Terms) Estimate {
 	value, observed := r.Value(), r.observed()
-	if len(observed) < 2 {
+	if len(observed) < 2 || math.IsNaN(value) || math.IsInf(value, 0) {
 		return Bare(value)
 	}
-	few := len(observed) < fewSections
+	few := len(observed) < threshold.SkewSections
 	samples := r.Samples()
 	_, stderr := MeanAndError(samples)
-	below, above := skewed(studentT(t.Confidence, len(observed)-1), samples)
+	below, above := willink(studentT(t.Confidence, len(observed)-1), samples)
 	if few {
 		stderr = max(stderr, r.leastError())
 	}
-	stderr = math.Hypot(stderr, t.Unexplained) * max(1, t.Widen)
+	stderr = math.Hypot(stderr, t.Unseen) * max(1, t.Widen)
 	e := Estimate{value, value - below*stderr, value + above*stderr}
 	if slices.Min(r.Sums) < 0 {
 		return e
@@ -54,33 +48,11 @@ func Mean(r Ratio, t Terms) Estimate {
 	if value > 0 && !few {
 		e.High = max(e.High, value*math.Exp(min(2, above*stderr/value)))
 	}
-	floor, quiet := quietShare(observed, t.FloorBurst > 0)
-	burst := t.Burst * quiet * quiet
-	if floor > 0 {
-		burst = t.FloorBurst * quiet * quiet
-	}
-	if burst > 0 {
-		e.High = max(e.High, floor+gammaLimit(max(0, value-floor), stderr, burst, t.Confidence))
+	quiet := 1 - float64(floats.Count(func(x float64) bool { return x > 0 }, observed))/float64(len(observed))
+	if burst := t.Burst * quiet * quiet; burst > 0 && !math.IsInf(burst+stderr, 0) {
+		e.High = max(e.High, gammaLimit(value, stderr, burst, t.Confidence))
 	}
 	return e
-}
-
-// quietShare returns the value of a section that saw nothing, and the share of such
-// sections.
-func quietShare(values []float64, floored bool) (floor, share float64) {
-	if floored {
-		floor = slices.Min(values)
-	}
-	quiet := 0
-	for _, x := range values {
-		if x <= floor*(1+rounding) {
-			quiet++
-		}
-	}
-	if floor > 0 && quiet == 1 { // one of them is always the least
-		return 0, 0
-	}
-	return floor, float64(quiet) / float64(len(values))
 }
 
 // gammaLimit is Fay and Feuer's upper limit for a sum of rare events of unequal weight.
@@ -90,8 +62,8 @@ func gammaLimit(value, stderr, burst, confidence float64) float64 {
 	return mean / shape * mathext.GammaIncRegInv(shape, (1+confidence)/2)
 }
 
-// Share is Mean for a value from 0 to 1, whose rare side may be either.
-func Share(r Ratio, t Terms) Estimate {
+// Proportion is Mean for a value from 0 to 1, whose rare side may be either.
+func Proportion(r Ratio, t Terms) Estimate {
 	if r.Value() <= 0.5 {
 		e := Mean(r, t)
 		return Estimate{unit(e.Value), unit(e.Low), unit(e.High)}
@@ -119,7 +91,7 @@ func Difference(a, b []float64, confidence float64) Estimate {
 		pairs[i%n] -= x / float64(len(b)/n)
 	}
 	mean, stderr := MeanAndError(pairs)
-	below, above := skewed(studentT(confidence, n-1), pairs)
+	below, above := willink(studentT(confidence, n-1), pairs)
 	return Estimate{mean, mean - below*stderr, mean + above*stderr}
 }
 
@@ -127,13 +99,13 @@ func studentT(confidence float64, freedom int) float64 {
 	return distuv.StudentsT{Sigma: 1, Nu: float64(freedom)}.Quantile((1 + confidence) / 2)
 }
 
-// skewed returns how many standard errors to go below and above the mean, by
+// willink returns how many standard errors to go below and above the mean, by
 // Willink's correction of t. The short side keeps t, because the skewness of a few
 // sections is too noisy to narrow anything by.
-func skewed(t float64, samples []float64) (below, above float64) {
+func willink(t float64, samples []float64) (below, above float64) {
 	mean, stderr := MeanAndError(samples)
 	n := float64(len(samples))
-	if n < fewSections || stderr == 0 {
+	if n < threshold.SkewSections || stderr == 0 {
 		return t, t
 	}
 	third := 0.0

@@ -1,4 +1,4 @@
-package warmup
+package runlength
 
 import (
 	"math"
@@ -8,8 +8,8 @@ import (
 )
 
 // noisy returns 32 replications of 8 batches about a level, with a lag-1 correlation.
-func noisy(purpose string, level, correlation float64) Window {
-	s, w := stream.New(1, 0, purpose), make(Window, 32)
+func noisy(purpose string, level, correlation float64) BatchMeans {
+	s, w := stream.New(1, 0, purpose), make(BatchMeans, 32)
 	for i := range w {
 		x := s.Normal()
 		for range 8 {
@@ -23,7 +23,7 @@ func noisy(purpose string, level, correlation float64) Window {
 func TestSettled(t *testing.T) {
 	earlier := noisy("earlier", 10, 0)
 	for name, c := range map[string]struct {
-		now  Window
+		now  BatchMeans
 		want bool
 	}{
 		"independent batches": {noisy("now", 10, 0), true},
@@ -31,15 +31,15 @@ func TestSettled(t *testing.T) {
 		// Too slow to show within the window, as when a system fills by a little each time.
 		"a drift": {noisy("now", 11, 0), false},
 	} {
-		if got := c.now.Settled(earlier, 1000); got != c.want {
+		if got := c.now.Settled(earlier, 1000, 1); got != c.want {
 			t.Errorf("%s: settled is %v", name, got)
 		}
 	}
 }
 
 func TestWavesAreNoDrift(t *testing.T) {
-	waves := func(high float64) Window { return Window{{1, high}, {1, high}, {1, high}, {1, high}} }
-	if !waves(2).DriftsFrom(waves(3)) || !waves(2).Settled(waves(3), 1000) {
+	waves := func(high float64) BatchMeans { return BatchMeans{{1, high}, {1, high}, {1, high}, {1, high}} }
+	if !Drifts(waves(3).means(), waves(2).means(), 1) || !waves(2).Settled(waves(3), 1000, 1) {
 		t.Error("replications that all cut a cycle at one point count as drifting")
 	}
 }

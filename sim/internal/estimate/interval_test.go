@@ -1,4 +1,4 @@
-package interval
+package estimate
 
 import (
 	"math"
@@ -18,7 +18,7 @@ func misses(n int, terms Terms, truth float64, draw func(*stream.Stream) float64
 	for range trials {
 		var r Ratio
 		for range n {
-			r.Add(draw(s), 1)
+			r.Sums, r.Weights = append(r.Sums, draw(s)), append(r.Weights, 1)
 		}
 		switch e := Mean(r, terms); {
 		case e.High < truth:
@@ -68,16 +68,12 @@ func TestUnseenBurstCoversRareEvents(t *testing.T) {
 	if low, _ := misses(32, terms, 1.0/16, burst); low > 0.025 {
 		t.Errorf("%.3f of the intervals are too low", low)
 	}
-	terms.FloorBurst = terms.Burst
-	if low, _ := misses(32, terms, 5+1.0/16, func(s *stream.Stream) float64 { return 5 + burst(s) }); low > 0.025 {
-		t.Errorf("above a constant, %.3f of the intervals are too low", low)
-	}
 }
 
 func TestEqualSmallCountsDoNotGiveANarrowInterval(t *testing.T) {
 	// Three hits in 3,000 trials: the exact binomial interval is 0.00021 to 0.0029.
 	r := Ratio{Sums: []float64{1, 1, 1}, Weights: []float64{1000, 1000, 1000}, Trials: true}
-	if e := Share(r, plain); e.Low > 0.00021 || e.High < 0.0029 {
+	if e := Proportion(r, plain); e.Low > 0.00021 || e.High < 0.0029 {
 		t.Errorf("got %v", e)
 	}
 	r = Ratio{Sums: []float64{612, 612}, Weights: []float64{500, 500}}
@@ -88,7 +84,7 @@ func TestEqualSmallCountsDoNotGiveANarrowInterval(t *testing.T) {
 
 func TestShareStaysInItsRange(t *testing.T) {
 	for _, sums := range [][]float64{{0, 0}, {0, 1}, {1, 1}, {1, 1 + 1e-9}, {-1e-12, 0}} {
-		e := Share(Ratio{Sums: sums, Weights: []float64{1, 1}}, Terms{Confidence: 0.95, Burst: 0.5})
+		e := Proportion(Ratio{Sums: sums, Weights: []float64{1, 1}}, Terms{Confidence: 0.95, Burst: 0.5})
 		if !(0 <= e.Low && e.Low <= e.Value && e.Value <= e.High && e.High <= 1) {
 			t.Errorf("%v gives %+v", sums, e)
 		}
@@ -112,7 +108,7 @@ func TestQuantileCoversATailMadeOfBursts(t *testing.T) {
 			sections[i] = new(collect.Histogram)
 			tally.AddTo(sections[i])
 		}
-		e, _ := NewDistribution(sections, 2, 2).Quantile(0.99, Terms{Confidence: 0.95, Burst: 1.0 / (8 * runs)})
+		e, _ := pool(sections).quantile(0.99, Terms{Confidence: 0.95, Widen: 1, Burst: 1.0 / (8 * runs)})
 		if e.Low > 1+truth || e.High < 1+truth {
 			missed++
 		}

@@ -1,35 +1,28 @@
-package sim
+package runlength
 
 import (
 	"math"
 	"slices"
+
+	"github.com/sojourn-sim/sojourn/sim/internal/threshold"
 )
 
-const (
-	// Replications have split if the high group's backlog is at least splitRatio times the
-	// low one's and splitLeast jobs, and splitDistance standard deviations away from it.
-	// Cutting one hump in two gives a distance of about 3.
-	splitRatio, splitLeast, splitDistance = 5, 20, 6
-)
-
-// warnOfSplit says if some replications ended with a small backlog and others with a
-// large one, which their mean hides.
-func (r *run) warnOfSplit() {
-	backlogs := slices.Sorted(slices.Values(r.endings))
+// Split reports whether some replications ended with a small backlog and others with a large one,
+// which their mean hides. It returns the share of the former, and the median of each kind.
+func Split(backlogs []float64) (share, low, high float64, split bool) {
+	backlogs = slices.Sorted(slices.Values(backlogs))
 	// A collapse can level off, or grow from when it began: each scale suits one of these.
 	for _, scale := range []func(float64) float64{math.Sqrt, math.Log1p} {
 		cut, distance := bestCut(backlogs, scale)
-		if distance < splitDistance {
+		if distance < threshold.SplitDistance {
 			continue
 		}
-		low, high := backlogs[cut/2], backlogs[(cut+len(backlogs))/2]
-		if high >= splitLeast && high >= splitRatio*low {
-			share := 100 * float64(cut) / float64(len(backlogs))
-			r.warn("the replications split, and the means describe neither kind: %.3g%% ended with about %.3g jobs present, "+
-				"and %.3g%% had collapsed, with about %.3g", share, low, 100-share, high)
-			return
+		low, high = backlogs[cut/2], backlogs[(cut+len(backlogs))/2]
+		if high >= max(threshold.SplitBacklog, threshold.SplitRatio*low) {
+			return float64(cut) / float64(len(backlogs)), low, high, true
 		}
 	}
+	return 0, 0, 0, false
 }
 
 // bestCut returns where to cut sorted values into the two tightest groups on a scale,

@@ -1,13 +1,14 @@
-package sim
+package timeline
 
 import (
 	"encoding/binary"
 
 	"github.com/sojourn-sim/sojourn/sim/collect"
+	"github.com/sojourn-sim/sojourn/sim/internal/vector"
 )
 
 // A packed histogram takes a few bytes for each bucket that is not empty, where a
-// timeline would hold thousands of mostly empty ones. It is stored in a [piece].
+// timeline would hold thousands of mostly empty ones. Archives store it.
 type packed struct {
 	// Chunks each have the count of values, and then for each bucket in use its distance
 	// from the one before and its count. A distance of 0 ends a chunk.
@@ -28,8 +29,21 @@ func (p *packed) add(h *collect.Histogram) {
 	p.Chunks = append(p.Chunks, 0)
 }
 
+// addOne adds a chunk of one value, which is quicker than a histogram of a few.
+func (p *packed) addOne(x float64) {
+	p.Chunks = append(p.Chunks, 1)
+	if bucket := vector.Bucket(x); bucket >= vector.Tiny {
+		p.Chunks = append(binary.AppendUvarint(p.Chunks, uint64(bucket)), 1)
+	}
+	p.Chunks = append(p.Chunks, 0)
+}
+
 func (p *packed) merge(other packed) {
 	p.Chunks = append(p.Chunks, other.Chunks...)
+	p.tidy()
+}
+
+func (p *packed) tidy() {
 	if len(p.Chunks) > max(2048, 2*p.Tidy) {
 		whole := p.unpack()
 		p.Chunks = nil

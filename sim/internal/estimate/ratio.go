@@ -1,12 +1,15 @@
-// Package interval turns the totals of independent sections of a run into
+// Package estimate turns the totals of independent sections of a run into
 // confidence intervals. Its functions are pure, and know nothing of run control.
-package interval
+package estimate
 
 import (
 	"math"
 	"slices"
 
 	"github.com/montanaflynn/stats"
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/sojourn-sim/sojourn/sim/internal/threshold"
 )
 
 // An Estimate is a value and its interval, whose ends are NaN if it has none.
@@ -22,31 +25,19 @@ type Ratio struct {
 	Trials        bool // the weights count trials, and the sums their hits
 }
 
-// Add appends one section.
-func (r *Ratio) Add(sum, weight float64) {
-	r.Sums = append(r.Sums, sum)
-	r.Weights = append(r.Weights, weight)
-}
-
 // Weight returns the weight of all sections.
-func (r Ratio) Weight() float64 {
-	weight, _ := stats.Sum(r.Weights)
-	return weight
-}
+func (r Ratio) Weight() float64 { return floats.Sum(r.Weights) }
 
 // Value returns the estimate.
-func (r Ratio) Value() float64 {
-	sum, _ := stats.Sum(r.Sums)
-	return sum / r.Weight()
-}
+func (r Ratio) Value() float64 { return floats.Sum(r.Sums) / r.Weight() }
 
 // Samples returns a value for each section, such that their mean is the estimate
 // and their spread gives its error (the delta method).
 func (r Ratio) Samples() []float64 {
 	value, weight, n := r.Value(), r.Weight(), float64(len(r.Sums))
-	var samples []float64
-	for i := range r.Sums {
-		samples = append(samples, value+(r.Sums[i]-value*r.Weights[i])/weight*n)
+	samples := make([]float64, len(r.Sums))
+	for i := range samples {
+		samples[i] = value + (r.Sums[i]-value*r.Weights[i])/weight*n
 	}
 	return samples
 }
@@ -105,10 +96,9 @@ func MeanAndError(values []float64) (mean, stderr float64) {
 	return mean, scale * math.Sqrt(variance/float64(len(values)))
 }
 
-// Periodic reports whether stretches of so many jobs each agree on a value ten times
-// more closely than random jobs would. They then cut a cycle at the same point, and
-// share an error that their spread does not show.
+// Periodic reports whether stretches of so many jobs each agree on a value far more
+// closely than random jobs would. They then cut a cycle at the same point.
 func Periodic(values []float64, jobs int64) bool {
 	mean, stderr := MeanAndError(values)
-	return stderr*math.Sqrt(float64(len(values))*float64(jobs)) <= 0.1*math.Abs(mean)
+	return stderr*math.Sqrt(float64(len(values))*float64(jobs)) <= threshold.Waves*math.Abs(mean)
 }

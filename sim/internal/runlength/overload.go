@@ -1,11 +1,17 @@
-package warmup
+package runlength
 
 import (
 	"math"
 	"slices"
 
-	"github.com/sojourn-sim/sojourn/sim/internal/interval"
+	"github.com/sojourn-sim/sojourn/sim/internal/estimate"
+	"github.com/sojourn-sim/sojourn/sim/internal/threshold"
 )
+
+// OrdinaryBacklog returns a backlog that says nothing about overload.
+func OrdinaryBacklog(scale, scv float64) float64 {
+	return threshold.OrdinaryBacklog + threshold.BacklogPerScale*scale + threshold.BacklogPerSCV*min(scv, 1e3)
+}
 
 // A Growth follows the backlog as a run doubles in length.
 //
@@ -22,12 +28,12 @@ type Growth struct {
 // Next returns the growth after one more doubling, which left these backlogs. One up
 // to the ordinary size says nothing.
 func (g Growth) Next(backlogs []float64, ordinary float64) Growth {
-	mean, stderr := interval.MeanAndError(backlogs)
+	mean, stderr := estimate.MeanAndError(backlogs)
 	next := Growth{Backlog: mean}
-	if mean > 1.7*g.Backlog && slices.Min(backlogs) > ordinary {
+	if mean > threshold.Doubling*g.Backlog && slices.Min(backlogs) > ordinary {
 		next.streak = g.streak + 1
 	}
-	next.alike = len(backlogs) >= 4 && stderr*math.Sqrt(float64(len(backlogs))) < 0.3*mean
+	next.alike = len(backlogs) >= threshold.FewestSections && stderr*math.Sqrt(float64(len(backlogs))) < threshold.Alike*mean
 	return next
 }
 
