@@ -49,7 +49,7 @@ func Check(ctx context.Context, s *model.System, o Options) (Point, error) {
 	if err != nil {
 		return run.point(nil, err)
 	}
-	if p, err = run.Run(ctx); err != nil {
+	if p, err = run.runOn(ctx, o); err != nil {
 		return p, err
 	}
 	p.judgeAll(o)

@@ -24,7 +24,7 @@ const (
 // than its confidence says, so a longer run must clear it by a wider one.
 func (p *Point) refine(ctx context.Context, run *Simulation, o Options) error {
 	m := run.system.Simulation
-	if o.Refine == nil || o.Run.Jobs > 0 || (m.Ending != sim.Steady || o.Run.Horizon > 0) && o.Run.Replications > 0 {
+	if o.Refine == nil || o.Fixed(run.system) {
 		return nil
 	}
 	confidence := p.Simulation.Confidence

@@ -12,6 +12,7 @@ import (
 	"strings"
 	"testing"
 
+	"al.essio.dev/pkg/shellescape"
 	"github.com/sojourn-sim/sojourn/analytic"
 	"github.com/sojourn-sim/sojourn/scenarios"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
@@ -149,7 +150,7 @@ func runIn(t *testing.T, divisor float64, command string) validation.Point {
 		if err := os.WriteFile(path, []byte(strings.Trim(text, "`")), 0o600); err != nil {
 			t.Fatal(err)
 		}
-		return experiment.Quote(path)
+		return shellescape.Quote(path)
 	})
 	report, err := experiment.Run(t.Context(), line, experiment.Env{FalseAlarm: 1e-5})
 	if errors.Is(err, analytic.ErrNotApplicable) && strings.HasPrefix(line, "check") {

@@ -29,6 +29,15 @@ type Options struct {
 	// Refine, if not nil, says which of an approximation's verdicts are worth a longer run,
 	// while they are undecided and the budget lasts.
 	Refine func(method, metric string, isHeadline bool) bool
+	// Growth, if not nil, is asked at each look, counted from 1, whether a run of automatic length should go
+	// on. It returns how many times longer, or 0. The budget has room for so many times the run.
+	Growth func(p *Point, look int, room float64) float64
+}
+
+// Fixed reports whether the options, or a trace, have settled the length of a system's run.
+func (o Options) Fixed(s *model.System) bool {
+	endsByItself := s.Simulation.Ending != sim.Steady || o.Run.Horizon > 0
+	return o.Run.Jobs > 0 || s.Simulation.Ending == sim.Replay || endsByItself && o.Run.Replications > 0
 }
 
 // Simulate estimates a system's metrics. Like Solve and Check, it returns a Point
@@ -39,7 +48,24 @@ func Simulate(ctx context.Context, s *model.System, o Options) (Point, error) {
 	if err != nil {
 		return run.point(nil, err)
 	}
-	return run.Run(ctx)
+	return run.runOn(ctx, o)
+}
+
+// runOn runs as the options say, and then for as long as their Growth asks.
+func (s *Simulation) runOn(ctx context.Context, o Options) (Point, error) {
+	const mostGrowth = 4 // a short run is a poor guide to what more is needed
+	p, err := s.Run(ctx)
+	for look := 1; err == nil && o.Growth != nil && !o.Fixed(s.system); look++ {
+		length, room := s.Length(), float64(o.Run.BudgetFor(s.system.Simulation))/float64(max(1, p.Simulation.Events))
+		growth := min(o.Growth(&p, look, room), room, mostGrowth)
+		if growth < 2 {
+			break
+		}
+		if p, err = s.Extend(ctx, int64(growth*float64(length))); s.Length() == length {
+			break
+		}
+	}
+	return p, err
 }
 
 // A Simulation is a system's run, which can be extended.

@@ -65,7 +65,7 @@ func (p *Plan) Bootstrap(ctx context.Context, i int, c *Case, point validation.P
 		samples: map[[2]string]*sample{}, whole: figuresOf(point), found: map[[2]int]resampled{},
 	}
 	// The least and the greatest of 39 resamples enclose 95%, and of 199, 99%.
-	outside := 1 - min(cmp.Or(c.Options.Run.Confidence, 0.95), 0.99)
+	outside := 1 - min(c.Goal.Confidence(), 0.99)
 	if b.Resamples = c.resamples; b.Resamples == automatic {
 		b.Resamples = max(39, int(math.Ceil(2/outside-1e-9))-1)
 	}
@@ -175,7 +175,7 @@ func (b *Bootstrap) runShort(ctx context.Context, c *Case) (r resampled, err err
 		return r, err
 	}
 	r.figures = figuresOf(point)
-	r.findings, err = c.Goal.Judge(&point, goal.Look{Confidence: b.Confidence()})
+	r.findings, err = c.Goal.Judge(&point)
 	return r, err
 }
 

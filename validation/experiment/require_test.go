@@ -1,6 +1,7 @@
 package experiment
 
 import (
+	"fmt"
 	"math"
 	"os"
 	"path/filepath"
@@ -123,5 +124,14 @@ func TestANamedFigureThatIsFarLessPreciseSaysSo(t *testing.T) {
 	warnings := mustRun(t, line, Env{}).Points[0].Warnings
 	if len(warnings) != 1 || !strings.Contains(warnings[0], "--precision-of loss_probability") {
 		t.Errorf("%q", warnings)
+	}
+}
+
+func TestARunGoesOnWhileALimitIsUndecided(t *testing.T) {
+	const line = "simulate queue --arrival-rate 0.5 --service 1 --limit 100 --precision 20%"
+	loss := mustRun(t, line, Env{}).Points[0].Simulation.Metrics["loss_probability"]
+	limit := fmt.Sprintf("loss_probability<=%.2g", loss.High/5)
+	if got := outcomes(t, line+" --require "+limit); got != limit+" meets" {
+		t.Error(got)
 	}
 }

@@ -23,7 +23,15 @@ func (c *Case) Run(ctx context.Context) (validation.Point, error) {
 	case Solve:
 		do = validation.Solve
 	}
-	point, err := c.Describe(do(ctx, c.System, c.Options))
+	o := c.Options
+	o.Growth = func(p *validation.Point, number int, room float64) float64 {
+		look, err := c.Goal.Look(p, number+1) // it is past the first, short look of a search
+		if err != nil {
+			return 0
+		}
+		return look.Growth(p.Simulation.Jobs, room)
+	}
+	point, err := c.Describe(do(ctx, c.System, o))
 	if validation.Unstable(err) {
 		point.Requirements = c.Goal.Unstable()
 	}
@@ -31,7 +39,7 @@ func (c *Case) Run(ctx context.Context) (validation.Point, error) {
 		return point, err
 	}
 	point.Warnings = append(point.Warnings, c.Imprecise(&point)...)
-	findings, err := c.Goal.Judge(&point, goal.Look{Confidence: cmp.Or(c.Options.Run.Confidence, 0.95)})
+	findings, err := c.Goal.Judge(&point)
 	if point.Requirements = goal.Compliances(findings); !point.Stable && c.Options.Run.Horizon == 0 {
 		point.Requirements = c.Goal.Unstable()
 	}
@@ -56,7 +64,7 @@ const farLessPrecise = 4
 // Imprecise warns of each figure that the user named, and that a run to a precision left far less precise.
 func (c *Case) Imprecise(p *validation.Point) (warnings []string) {
 	o, run := c.Options.Run, p.Simulation
-	if run == nil || o.Jobs > 0 || o.Replications > 0 && (o.Horizon > 0 || c.System.Simulation.Ending != sim.Steady) {
+	if run == nil || c.Options.Fixed(c.System) {
 		return nil
 	}
 	precision := cmp.Or(o.Precision, 0.01)

@@ -18,16 +18,16 @@ import (
 // that is furthest from meeting it.
 const WorstWindow = "worst_window."
 
-// A candidate is one valid point of the plan, and the latest that is known of it. That is
-// kept twice: at the user's confidence, and at the stricter one of an interim look.
+// A candidate is one valid point of the plan, and the latest that is known of it.
 type candidate struct {
 	index int
 	tried bool
 	point validation.Point
 	err   error // why it has no answer
 
-	findings, interim []goal.Finding
-	cost, interimCost sim.Estimate // the objective, with the sign by which less is better
+	look              goal.Look
+	looks             int
+	cost, interimCost sim.Estimate // the objective, of which less is better, at the user's confidence and at the look's
 	samples           []float64    // of the objective, for paired differences
 
 	*run // nil unless it is simulated
@@ -123,8 +123,9 @@ func (s *search) solve(c *candidate, one *experiment.Case, method string) error 
 	if err = s.record(c, one, point, err); err != nil {
 		return err
 	}
-	if i := slices.IndexFunc(c.findings, func(f goal.Finding) bool { return f.Outcome == validation.Undecided }); i >= 0 {
-		return fmt.Errorf("method %s %w: it gives no %s of all jobs", method, analytic.ErrNotApplicable, c.findings[i].Metric)
+	isUndecided := func(f goal.Finding) bool { return f.Outcome == validation.Undecided }
+	if i := slices.IndexFunc(c.look.Findings, isUndecided); i >= 0 {
+		return fmt.Errorf("method %s %w: it gives no %s of all jobs", method, analytic.ErrNotApplicable, c.look.Findings[i].Metric)
 	}
 	return nil
 }
@@ -137,22 +138,23 @@ func (s *search) record(c *candidate, one *experiment.Case, point validation.Poi
 	if *p, err = one.Describe(point, err); err != nil {
 		return err
 	}
-	if c.findings, err = g.Judge(p, goal.Look{Confidence: s.confidence}); err != nil {
+	if c.look, err = g.Look(p, c.looks); err != nil {
 		return err
 	}
-	objective, err := g.Read(p, g.Objective, s.confidence)
+	objective, err := g.Read(p, g.Objective, g.Confidence())
 	if err != nil {
 		return err
 	}
 	interim := objective
-	c.interim, p.Requirements = c.findings, goal.Compliances(c.findings)
-	if c.run != nil { // what has just been read can be read again
-		c.interim, _ = g.Judge(p, goal.Look{Confidence: s.interimConfidence(c.looks, 1), Jointly: true})
-		interim, _ = g.Read(p, g.Objective, s.interimConfidence(c.looks, len(s.candidates)))
-		c.samples = objective.Samples(p.Simulation)
+	if p.Requirements = goal.Compliances(c.look.Findings); c.run != nil {
+		interim, _ = g.Read(p, g.Objective, g.Interim(c.looks, len(s.candidates))) // it has just been read
+		c.samples, c.look.Last = objective.Samples(p.Simulation), c.fixed()
+		if objective.Absent != "" && !p.Unsettled() && (c.looks >= goal.Patience || c.fixed()) {
+			return fmt.Errorf("the runs gave no figure for %s", objective.Absent)
+		}
 	}
 	c.cost, c.interimCost = s.objective.cost(objective.Estimate), s.objective.cost(interim.Estimate)
-	for _, f := range c.findings {
+	for _, f := range c.look.Findings {
 		if f.InWindows {
 			c.add(WorstWindow+f.Metric, f.Figure)
 		} else if _, isParameter := p.Params[f.Metric]; !isParameter && !f.Implied {

@@ -19,12 +19,6 @@ import (
 // equal is the relative difference below which two values of the objective tie.
 const equal = 1e-9
 
-// interimConfidence returns the level of the n statements made at a look, counted from 1.
-// Look t gets the share 4/((t+3)(t+4)) of the chance of an error. The shares add up to 1.
-func (s *search) interimConfidence(look, n int) float64 {
-	return 1 - (1-goal.Shared(s.confidence, n))*4/float64((look+3)*(look+4))
-}
-
 // eliminate works until no run could change the answer, or none is allowed. No verdict is
 // kept: each round draws them anew, so a rival comes back if the leader that beat it falls.
 func (s *search) eliminate() error {
@@ -65,7 +59,7 @@ func (s *search) findLeader() error {
 				return err
 			}
 		}
-		if s.verdict(c) == validation.Meets {
+		if c.verdict() == validation.Meets {
 			break
 		}
 		s.release(func(other *candidate) bool { return other == c })
@@ -80,71 +74,35 @@ func (s *search) advance(c *candidate, growth float64) error {
 	return s.lengthen(c, growth)
 }
 
-// finding returns what counts of a candidate against limit i, and whether that is final. To stop at the
-// first look whose interval happens to clear the limit would be wrong far more often than its confidence says.
-func (s *search) finding(c *candidate, i int) (f goal.Finding, final bool) {
-	if f = c.findings[i]; c.run == nil || c.spent || c.looks > 1 && f.Precision <= s.precision {
-		return f, true
-	}
-	return c.interim[i], false
-}
-
-// verdict returns the worst of a candidate's outcomes.
-func (s *search) verdict(c *candidate) validation.Verdict {
-	if c.err != nil {
+// verdict says whether a candidate meets the requirements, and has an objective to compare.
+func (c *candidate) verdict() validation.Verdict {
+	switch outcome := c.look.Outcome(); {
+	case c.err != nil || outcome == validation.Misses:
 		return validation.Misses
+	case !c.tried || c.point.Unsettled() || math.IsInf(c.cost.High, 1):
+		return validation.Undecided
+	default:
+		return outcome
 	}
-	worst := validation.Meets
-	if !c.tried || c.point.Unsettled() {
-		worst = validation.Undecided
-	}
-	for i := range c.findings {
-		if f, _ := s.finding(c, i); goal.Severity(f.Outcome) > goal.Severity(worst) {
-			worst = f.Outcome
-		}
-	}
-	return worst
 }
 
-// growthToDecide returns how many times longer a run should be to decide a candidate's
-// requirements, or 0 if no run is to be spent on them.
-func (s *search) growthToDecide(c *candidate) (growth float64) {
+// growthToDecide returns how many times longer a run should be to reach a verdict, or 0 if no run is to be spent on that.
+func (s *search) growthToDecide(c *candidate) float64 {
 	switch {
 	case !c.tried:
 		return math.Inf(1)
-	case s.verdict(c) != validation.Undecided || c.spent:
+	case c.verdict() != validation.Undecided || c.look.Last:
 		return 0
-	case c.point.Unsettled():
+	case c.point.Unsettled() || math.IsInf(c.cost.High, 1):
 		return math.Inf(1)
 	}
-	for i, user := range c.findings {
-		f, final := s.finding(c, i)
-		if f.Outcome != validation.Undecided {
-			continue
-		}
-		// A candidate that is at best within the precision of its limit would end undecided, after
-		// the longest runs of all. So would one with an event that the whole budget does not meet.
-		x, shortfall := f.Estimate, user.Precision/s.precision
-		atBest := -min(f.Excess(x.Low), f.Excess(x.High))
-		nearLimit := f.Excess(x.Value) > 0 && atBest < s.precision*math.Abs(f.Limit) && shortfall < 3
-		outOfReach := f.Unmet != nil && f.Unmet.Share*float64(c.point.Simulation.Jobs)*s.room(c) < 1
-		if final || nearLimit || outOfReach {
-			return 0
-		}
-		if toClear := x.HalfWidth() / math.Abs(f.Excess(x.Value)); toClear < shortfall && f.Unmet == nil {
-			shortfall = toClear
-		}
-		growth = max(growth, 2, shortfall*shortfall)
-	}
-	return growth
+	return c.look.Growth(c.point.Simulation.Jobs, s.room(c))
 }
 
 // leader returns the best candidate that meets the requirements, or nil. Of equals
 // it is the first in the order of --over.
 func (s *search) leader() *candidate {
-	feasible := slices.DeleteFunc(slices.Clone(s.candidates), func(c *candidate) bool {
-		return s.verdict(c) != validation.Meets || math.IsInf(c.cost.High, 1) && (c.run == nil || c.spent)
-	})
+	feasible := slices.DeleteFunc(slices.Clone(s.candidates), func(c *candidate) bool { return c.verdict() != validation.Meets })
 	if len(feasible) == 0 {
 		return nil
 	}
@@ -159,7 +117,7 @@ func (s *search) challenge(best *candidate) (worked bool, err error) {
 	s.release(func(c *candidate) bool { return !slices.Contains(remaining, c) })
 	var longest int64
 	for _, c := range remaining {
-		if c.run != nil && !s.ofParameter() && s.verdict(c) == validation.Meets {
+		if c.run != nil && !s.ofParameter() && c.verdict() == validation.Meets {
 			longest = max(longest, c.length)
 		}
 	}
@@ -181,7 +139,7 @@ func (s *search) growthToCompare(c, best *candidate, longest int64) float64 {
 	// At a time or a probability of 0 no relative precision is ever reached, and no rival can do better.
 	figure, isSettled := c.cost, s.ofParameter() || !s.objective.Maximize && best.cost.Value == 0
 	switch {
-	case c.run == nil || c.spent || s.verdict(c) != validation.Meets && !math.IsInf(c.cost.High-c.cost.Low, 1):
+	case c.look.Last || c.verdict() != validation.Meets:
 		return 0
 	case c.length < longest:
 		return float64(longest / c.length)
@@ -192,7 +150,7 @@ func (s *search) growthToCompare(c, best *candidate, longest int64) float64 {
 			return 0
 		}
 	}
-	if shortfall := goal.RelativeHalfWidth(figure, 0) / s.precision; shortfall > 1 || c.looks == 1 {
+	if shortfall := goal.RelativeHalfWidth(figure, 0) / s.first.Goal.Precision(); shortfall > 1 || c.looks == 1 {
 		return max(2, shortfall*shortfall)
 	}
 	return 0
@@ -202,16 +160,9 @@ func (s *search) growthToCompare(c, best *candidate, longest int64) float64 {
 // worse than the leader.
 func (s *search) rivals(best *candidate) []*candidate {
 	return slices.DeleteFunc(slices.Clone(s.candidates), func(c *candidate) bool {
-		confidence := s.interimConfidence(max(c.lookCount(), best.lookCount()), len(s.candidates))
-		return c == best || s.verdict(c) == validation.Misses || !c.tried && !s.ofParameter() || s.beats(best, c, confidence)
+		confidence := s.first.Goal.Interim(max(1, c.looks, best.looks), len(s.candidates))
+		return c == best || c.verdict() == validation.Misses || !c.tried && !s.ofParameter() || s.beats(best, c, confidence)
 	})
-}
-
-func (r *run) lookCount() int {
-	if r == nil {
-		return 1
-	}
-	return r.looks
 }
 
 // beats reports whether the leader is better than another candidate: by intervals

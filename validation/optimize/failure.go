@@ -36,14 +36,14 @@ func (s *search) failure() error {
 	nearest := slices.MinFunc(answered, func(a, b *candidate) int {
 		f, x := s.worstMiss(a)
 		g, y := s.worstMiss(b)
-		return cmp.Or(goal.Severity(s.verdict(a))-goal.Severity(s.verdict(b)), cmp.Compare(x, y), cmp.Compare(f.Lost, g.Lost))
+		return cmp.Or(goal.Severity(a.verdict())-goal.Severity(b.verdict()), cmp.Compare(x, y), cmp.Compare(f.Lost, g.Lost))
 	})
 	label, advice := s.label(nearest.index), "widen --over or relax --require"
 	f, _ := s.worstMiss(nearest)
 	switch {
-	case f.Metric == "" || nearest.point.Unsettled() && s.verdict(nearest) != validation.Misses:
+	case f.Metric == "" || nearest.point.Unsettled() && nearest.verdict() != validation.Misses:
 		return fmt.Errorf("%w: the runs of %s were too short to judge it; raise --budget, --jobs or --replications", ErrInfeasible, label)
-	case s.verdict(nearest) != validation.Misses:
+	case nearest.verdict() != validation.Misses:
 		advice = "it is undecided, so run longer with a finer --precision, a larger --budget or more --jobs"
 	case s.serviceExplains(nearest, f) > 0:
 		return s.serviceMisses(f.Requirement, "about ", s.serviceExplains(nearest, f))
@@ -72,8 +72,8 @@ func (s *search) failure() error {
 // worstMiss returns the requirement that a candidate is relatively furthest from.
 func (s *search) worstMiss(c *candidate) (worst goal.Finding, by float64) {
 	by = math.Inf(-1)
-	for i, user := range c.findings {
-		f, _ := s.finding(c, i)
+	for i, user := range c.look.Findings {
+		f, _ := c.look.Counted(i)
 		if miss := f.Excess(f.Estimate.Value) / cmp.Or(math.Abs(f.Limit), 1); miss > by && f.Outcome != validation.Meets {
 			worst, by = user, miss
 			worst.Why = f.Why

@@ -56,7 +56,7 @@ func (s *search) addLoss(r *Result, best *candidate) {
 	case uncovered || chosen.err != nil && !validation.Unstable(chosen.err):
 		r.Notes = append(r.Notes, "No exact method covers every candidate, so what this choice loses is unknown.")
 	default:
-		r.Loss = &Loss{Chosen: chosen.point, Feasible: exact.verdict(chosen) == validation.Meets}
+		r.Loss = &Loss{Chosen: chosen.point, Feasible: chosen.verdict() == validation.Meets}
 		if optimum := exact.leader(); optimum != nil {
 			r.Loss.Optimum = &optimum.point
 			if least := optimum.cost.Value; r.Loss.Feasible && least != 0 {

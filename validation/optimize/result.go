@@ -2,7 +2,6 @@ package optimize
 
 import (
 	"fmt"
-	"math"
 
 	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/validation"
@@ -92,7 +91,7 @@ func (s *search) result(best *candidate) *Result {
 		switch outcomes[i] {
 		case Best:
 			r.Best = &c.point
-			for _, f := range c.findings[len(r.Requirements):] {
+			for _, f := range c.look.Findings[len(r.Requirements):] {
 				r.Requirements = append(r.Requirements, f.Requirement)
 			}
 			if c.run != nil {
@@ -115,9 +114,9 @@ func (s *search) outcomes(best *candidate) []Outcome {
 			finalists[c] = true
 		}
 	}
-	outcomes, confidence := make([]Outcome, len(s.candidates)), goal.Shared(s.confidence, len(finalists))
+	outcomes, confidence := make([]Outcome, len(s.candidates)), goal.Shared(s.first.Goal.Confidence(), len(finalists))
 	for i, c := range s.candidates {
-		switch verdict := s.verdict(c); {
+		switch verdict := c.verdict(); {
 		case !c.tried:
 			outcomes[i] = Untried
 		case c == best:
@@ -128,7 +127,7 @@ func (s *search) outcomes(best *candidate) []Outcome {
 			outcomes[i] = Unanswered
 		case verdict == validation.Misses:
 			outcomes[i] = Infeasible
-		case best == nil || math.IsInf(c.cost.High, 1) && finalists[c]:
+		case best == nil:
 			outcomes[i] = Undecided
 		case !finalists[c] || s.beats(best, c, confidence):
 			outcomes[i] = Worse
@@ -151,7 +150,7 @@ func (s *search) warnings(outcomes []Outcome) (warnings []string) {
 		switch o := outcomes[i]; {
 		case o == Unanswered:
 			unanswered = append(unanswered, c)
-		case (o == Best || o == Tie || o == Undecided) && c.run != nil && c.spent && !c.fixed():
+		case (o == Best || o == Tie || o == Undecided) && c.run != nil && c.look.Last && !c.fixed():
 			starved = append(starved, c)
 		}
 	}

@@ -27,21 +27,15 @@ const (
 type run struct {
 	of         *experiment.Case
 	simulation *validation.Simulation // nil unless it is live
-	looks      int
 	// length is the jobs measured in each replication, or the replications if they end by themselves.
 	length int64
-	spent  bool // no longer run is allowed
 }
 
 func (r *run) terminating() bool {
 	return r.of.System.Simulation.Ending != sim.Steady || r.of.Options.Run.Horizon > 0
 }
 
-// fixed reports whether the user, or a trace, has settled the length of a run.
-func (r *run) fixed() bool {
-	o := r.of.Options.Run
-	return o.Jobs > 0 || r.of.System.Simulation.Ending == sim.Replay || r.terminating() && o.Replications > 0
-}
+func (r *run) fixed() bool { return r.of.Options.Fixed(r.of.System) }
 
 // firstLength only has to tell the hopeless from the rest.
 func (r *run) firstLength() int64 {
@@ -57,11 +51,11 @@ func (s *search) extend(c *candidate, length int64) (err error) {
 	var before sim.Result
 	if c.simulation != nil {
 		before = *c.point.Simulation
-	} else if err := s.start(c, length); err != nil {
+	} else if err := s.start(c); err != nil {
 		return err
 	}
 	var point validation.Point
-	if c.spent = c.fixed(); c.spent {
+	if c.fixed() {
 		point, err = c.simulation.Run(s.ctx)
 	} else {
 		point, err = c.simulation.Extend(s.ctx, length)
@@ -77,24 +71,18 @@ func (s *search) extend(c *candidate, length int64) (err error) {
 	}
 	err = s.record(c, c.of, point, err)
 	s.release(func(other *candidate) bool {
-		return other == c && (c.spent || c.point.Unsettled() || len(s.live) > mostLive)
+		return other == c && (c.look.Last || len(s.live) > mostLive)
 	})
 	return err
 }
 
 // start sets up a candidate's simulation, unless no length of it could judge the candidate.
-func (s *search) start(c *candidate, length int64) (err error) {
+func (s *search) start(c *candidate) (err error) {
 	o, label := c.of.Options, s.label(c.index)
 	o.Run.Progress = func(stage string, done, total int64) {
 		if c.looks > 0 || c.fixed() {
 			s.tell(label+", "+stage, done, total)
 		}
-	}
-	if eventsPerJob := int64(2); !c.fixed() && !c.terminating() { // this bounds the search for the warm-up
-		if r := c.point.Simulation; r != nil {
-			eventsPerJob = max(2, r.Events/max(1, r.Jobs))
-		}
-		o.Run.Budget = 5 * 32 * eventsPerJob * length
 	}
 	c.simulation, err = validation.Start(s.ctx, c.of.System, o)
 	if s.live = append(s.live, c); err != nil {
@@ -132,13 +120,13 @@ func (s *search) room(c *candidate) float64 {
 }
 
 // lengthen extends a candidate's run twofold, or fourfold if it needs more growth than that and the
-// budget allows. If the budget allows neither, it marks the candidate as spent.
+// budget allows. If the budget allows neither, its latest look is its last.
 func (s *search) lengthen(c *candidate, growth float64) error {
 	length, room := 2*c.length, s.room(c)
 	if growth > 3 && room >= 4 {
 		length *= 2
 	}
-	if c.spent = room < 2; c.spent {
+	if c.look.Last = room < 2; c.look.Last {
 		return nil
 	}
 	return s.giveUp(c, s.extend(c, length))

@@ -15,7 +15,6 @@ import (
 
 	"github.com/sojourn-sim/sojourn/scenarios/model"
 	"github.com/sojourn-sim/sojourn/scenarios/notation"
-	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/validation/experiment"
 	"github.com/sojourn-sim/sojourn/validation/internal/goal"
 )
@@ -61,9 +60,8 @@ type search struct {
 	invalid    int
 	whyInvalid error // the first
 
-	confidence, precision float64
-	budget, used          int64 // events in one run, and in all but the first looks
-	jobs                  int64
+	budget, used int64 // events in one run, and in all but the first looks
+	jobs         int64
 }
 
 // newSearches returns a search for each row of the Spec's table, or one if it has none.
@@ -82,14 +80,7 @@ func newSearches(ctx context.Context, spec experiment.Spec, env experiment.Env) 
 		if err := s.readCandidates(row*each, (row+1)*each); err != nil {
 			return nil, err
 		}
-		run := s.first.Options.Run
-		s.confidence, s.precision = cmp.Or(run.Confidence, 0.95), cmp.Or(run.Precision, 0.01)
-		s.budget = min(run.BudgetFor(s.first.System.Simulation), 1<<60)
-		for _, name := range append(s.first.Goal.Metrics(), run.PrecisionOf) {
-			if sim.ParseFigure(name).Quantile > 0 {
-				s.precision = max(s.precision, sim.FinestQuantile)
-			}
-		}
+		s.budget = min(s.first.Options.Run.BudgetFor(s.first.System.Simulation), 1<<60)
 		searches = append(searches, s)
 	}
 	return searches, nil
@@ -115,7 +106,7 @@ func (s *search) readCandidates(from, to int) error {
 		if s.ofParameter() {
 			// Where a formula has no value, the candidate comes first, so that trying it shows why.
 			c.cost = goal.Exactly(math.Inf(-1))
-			if r, err := one.Goal.Read(nil, one.Goal.Objective, s.confidence); err == nil {
+			if r, err := one.Goal.Read(nil, one.Goal.Objective, one.Goal.Confidence()); err == nil {
 				c.cost = s.objective.cost(r.Estimate)
 			}
 			c.interimCost = c.cost

@@ -28,8 +28,8 @@ func Remarks(notes, warnings []string) (blocks []page.Block) {
 	return blocks
 }
 
-// WriteRemarks writes notes and warnings as text. CSV has no place for them.
-func WriteRemarks(w io.Writer, notes, warnings []string) error {
+// writeRemarks writes notes and warnings as text. CSV has no place for them.
+func writeRemarks(w io.Writer, notes, warnings []string) error {
 	return WriteDocument(w, Text, page.Page{Blocks: Remarks(notes, warnings)})
 }
 

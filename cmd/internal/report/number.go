@@ -116,8 +116,8 @@ func Percent(x float64) string {
 	return fmt.Sprintf("%+.1f%%", 100*x)
 }
 
-// Count writes a large number in words that read at a glance.
-func Count(n int64) string {
+// count writes a large number in words that read at a glance.
+func count(n int64) string {
 	switch {
 	case n >= 999_500_000:
 		return fmt.Sprintf("%.3g billion", float64(n)/1e9)

@@ -109,7 +109,7 @@ func counted[K ~string](counts map[K]int, order ...K) string {
 
 // describeRun words the jobs of all runs, and the shape of one that is alone.
 func describeRun(r *sim.Result, jobs int64, alone bool) string {
-	text := Count(jobs) + " jobs"
+	text := count(jobs) + " jobs"
 	if !slices.ContainsFunc(slices.Collect(maps.Values(r.Metrics)), sim.Estimate.HasInterval) { // as in a replay
 		return text + ", without intervals"
 	}
@@ -117,7 +117,7 @@ func describeRun(r *sim.Result, jobs int64, alone bool) string {
 		text += fmt.Sprintf(" in %d replications", r.Replications)
 	}
 	if alone && r.Warmup > 0 {
-		text += fmt.Sprintf(", with a warm-up of %s in each", Count(r.Warmup))
+		text += fmt.Sprintf(", with a warm-up of %s in each", count(r.Warmup))
 	}
 	return text + fmt.Sprintf("; %.6g%% intervals; seed %d", 100*r.Confidence, r.Seed)
 }

@@ -35,7 +35,7 @@ func (v View) samplingNote(p validation.Point, metrics []string) []string {
 		return nil
 	}
 	note := fmt.Sprintf("Given only %s measurements, the %.4g%% range is: %s.",
-		Count(int64(s.Measurements)), 100*s.Confidence, strings.Join(ranges, "; "))
+		count(int64(s.Measurements)), 100*s.Confidence, strings.Join(ranges, "; "))
 	if s.Overloaded > 0 {
 		note += fmt.Sprintf(" In %d of %d resamples the system is overloaded.", s.Overloaded, s.Resamples)
 	}
@@ -48,7 +48,7 @@ func (v Search) samplingNotes() (notes []string) {
 		return nil
 	}
 	if s := v.Span; s != nil {
-		given := fmt.Sprintf("Given only %s measurements, the best ", Count(int64(s.Measurements)))
+		given := fmt.Sprintf("Given only %s measurements, the best ", count(int64(s.Measurements)))
 		level := fmt.Sprintf(" (%.4g%% confidence)", 100*s.Confidence)
 		boldest := v.View.Label(validation.Point{Params: s.Boldest})
 		if s.Safest == nil {

@@ -45,7 +45,7 @@ func (v Search) Write(stdout, stderr io.Writer, f Format) error {
 		if err := WriteCSV(stdout, v.table(func(int) bool { return true }, true)); err != nil {
 			return err
 		}
-		return WriteRemarks(stderr, v.notes(), v.warnings())
+		return writeRemarks(stderr, v.notes(), v.warnings())
 	}
 	return WriteDocument(stdout, f, v.Document())
 }
@@ -71,7 +71,7 @@ func (v Search) Failure() error { return v.View.lacking(v.wanted) }
 
 // Document returns the result as a person reads it.
 func (v Search) Document() page.Page {
-	d := page.Page{Title: v.View.Title()}
+	d := page.Page{Title: v.View.title()}
 	if rows := v.nearBest(); len(rows) > 0 {
 		severalMethods := len(v.methods()) != 1 // the notes name a lone one
 		d.Blocks = Tables(v.table(func(i int) bool { return v.Rows > 0 || slices.Contains(rows, i) }, severalMethods))

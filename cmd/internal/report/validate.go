@@ -42,7 +42,7 @@ func countCell(n int) figure.Cell {
 }
 
 func jobsCell(n int64) figure.Cell {
-	return figure.Cell{Text: Count(n), Numeric: true, Value: float64(n)}
+	return figure.Cell{Text: count(n), Numeric: true, Value: float64(n)}
 }
 
 func (r Validation) scores() (d page.Page, failures int) {

@@ -79,7 +79,7 @@ func (v View) Write(stdout, stderr io.Writer, f Format) error {
 		if err := write(stdout); err != nil {
 			return err
 		}
-		return WriteRemarks(stderr, v.notes(v.metrics()), v.warnings())
+		return writeRemarks(stderr, v.notes(v.metrics()), v.warnings())
 	}
 	d := v.Document()
 	if more := len(v.Present()) - len(v.metrics()); v.chosen == nil && more > 0 {
@@ -109,14 +109,14 @@ func (v View) Document() page.Page {
 		v.summaryTables(metrics), []figure.Table{v.undecidedTable(metrics), v.requirementTable()}, detailTables)
 	tables = slices.DeleteFunc(tables, func(t figure.Table) bool { return len(t.Rows) == 0 })
 	notes := slices.Concat(v.notes(metrics), v.summary(), detailNotes)
-	return page.Page{Title: v.Title(), Blocks: append(Tables(tables...), Remarks(notes, v.warnings())...)}
+	return page.Page{Title: v.title(), Blocks: append(Tables(tables...), Remarks(notes, v.warnings())...)}
 }
 
 // any reports whether some point has a property.
 func (v View) any(has func(validation.Point) bool) bool { return slices.ContainsFunc(v.Points, has) }
 
-// Title names the model and the parameters that all points share.
-func (v View) Title() string {
+// title names the model and the parameters that all points share.
+func (v View) title() string {
 	var parts []string
 	for _, name := range v.paramNames() {
 		first, given := v.Points[0].Params[name]

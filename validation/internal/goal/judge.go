@@ -17,28 +17,30 @@ type Finding struct {
 	validation.Compliance
 	Estimate  sim.Estimate // the Figure, with whatever is infinite in it
 	InWindows bool
-	// Precision is how narrow the evidence is, as a relative half-width. Near the limit, that sets the scale.
-	Precision float64
-	Lost      float64   // the share of the jobs that counted as late
-	Unmet     *sim.Part // the event that leaves it undecided
-}
+	Lost      float64 // the share of the jobs that counted as late
 
-// A Look says how strictly a point is judged.
-type Look struct {
-	Confidence float64
-	// Jointly makes the intervals of all windows hold together.
-	Jointly bool
+	precision float64   // of the evidence, as a relative half-width; near the limit, that sets the scale
+	unmet     *sim.Part // the event that leaves it undecided
 }
 
 // Judge sets a point that has an answer against the goal's limits and those that they imply. The
 // point must not be compacted. A limit is met only if the whole interval of its figure meets it.
-func (g *Goal) Judge(p *validation.Point, look Look) ([]Finding, error) {
+func (g *Goal) Judge(p *validation.Point) ([]Finding, error) {
+	return g.judge(p, g.Confidence(), false)
+}
+
+// judge is Judge at any confidence, at which the intervals of all windows may have to hold jointly.
+func (g *Goal) judge(p *validation.Point, confidence float64, jointly bool) ([]Finding, error) {
+	windows, inEach := p.Timeline(), confidence
+	if jointly {
+		inEach = Shared(confidence, len(windows))
+	}
 	limits, _ := g.implied(p)
 	findings := make([]Finding, len(limits))
 	for i, l := range limits {
-		f, err := g.judgeWindows(p, l, look)
+		f, err := g.judgeWindows(p, windows, l, inEach)
 		if err == nil && !f.InWindows {
-			f, _, err = evidence{Goal: g, whole: p, point: p}.judge(l, look.Confidence)
+			f, _, err = evidence{Goal: g, whole: p, point: p}.against(l, confidence)
 		}
 		if err != nil {
 			return nil, err
@@ -65,8 +67,8 @@ func (g *Goal) Unstable() (all []validation.Compliance) {
 	return all
 }
 
-// judge sets one limit against the evidence, and reports whether that has all its metrics.
-func (v evidence) judge(l Limit, confidence float64) (f Finding, measured bool, err error) {
+// against sets one limit against the evidence, and reports whether that has all its metrics.
+func (v evidence) against(l Limit, confidence float64) (f Finding, measured bool, err error) {
 	f.Requirement, f.Text = l.Requirement, l.String()
 	judged := l.left
 	if l.right != nil { // the left side takes on the uncertainty of their difference
@@ -90,9 +92,9 @@ func (v evidence) judge(l Limit, confidence float64) (f Finding, measured bool, 
 	if err != nil {
 		return f, false, err
 	}
-	f.Estimate, f.Precision, f.Outcome = r.Estimate, RelativeHalfWidth(r.Estimate, f.Limit), validation.Undecided
-	if r.absent != "" {
-		f.Why = "the run gave no figure for " + r.absent
+	f.Estimate, f.precision, f.Outcome = r.Estimate, RelativeHalfWidth(r.Estimate, f.Limit), validation.Undecided
+	if r.Absent != "" {
+		f.Why = "the run gave no figure for " + r.Absent
 		return f, false, nil
 	}
 	switch low, high := f.MetBy(r.Low), f.MetBy(r.High); {
@@ -121,35 +123,32 @@ func (v evidence) qualify(f *Finding, r Reading, confidence float64) error {
 			if f.Why = fmt.Sprintf("%.3g%% of the jobs are lost, and count as late", 100*lost.Value); !math.IsInf(r.Value, 1) {
 				f.Why = fmt.Sprintf("up to %.2g%% of the jobs may be lost, and would count as late", 100*min(1, lost.High))
 			}
-			f.Precision = max(RelativeHalfWidth(lost, 1-sim.ParseFigure(name).Quantile), RelativeHalfWidth(served, f.Limit))
+			f.precision = max(RelativeHalfWidth(lost, 1-sim.ParseFigure(name).Quantile), RelativeHalfWidth(served, f.Limit))
 		}
 		if run := v.point.Simulation; run != nil && f.Outcome == validation.Meets {
 			if part, rare := run.Unmet(name, slack/math.Abs(r.slope(name))); rare {
-				f.Outcome, f.Precision, f.Unmet = validation.Undecided, math.Inf(1), &part
+				f.Outcome, f.precision, f.unmet = validation.Undecided, math.Inf(1), &part
 				f.Why = fmt.Sprintf("the run has hardly met %s (1 job in %.3g), which could break the limit", part.Name, 1/part.Share)
 			}
 		}
 	}
 	if v.whole.Unsettled() && f.Outcome != validation.Misses && len(r.of.Metrics) > 0 {
-		f.Outcome, f.Precision, f.Why = validation.Undecided, math.Inf(1), "the run did not settle"
+		f.Outcome, f.precision, f.Why = validation.Undecided, math.Inf(1), "the run did not settle"
 	}
 	return nil
 }
 
 // judgeWindows judges a limit in each window that has its metrics. Each end of the figure is
 // the worst of that end over the windows.
-func (g *Goal) judgeWindows(p *validation.Point, l Limit, look Look) (all Finding, err error) {
-	windows, worse := p.Timeline(), math.Min
+func (g *Goal) judgeWindows(p *validation.Point, windows []validation.Window, l Limit, confidence float64) (all Finding, err error) {
+	worse := math.Min
 	if l.Relation.IsUpper() {
 		worse = math.Max
-	}
-	if look.Jointly {
-		look.Confidence = Shared(look.Confidence, len(windows))
 	}
 	var recovery sim.Estimate
 	var missed, undecided []validation.Span
 	for i, w := range windows {
-		f, measured, err := evidence{g, p, &w.Point, stalled(p, i)}.judge(l, look.Confidence)
+		f, measured, err := evidence{g, p, &w.Point, stalled(p, i)}.against(l, confidence)
 		if err != nil {
 			return all, err
 		}
@@ -177,8 +176,8 @@ func (g *Goal) judgeWindows(p *validation.Point, l Limit, look Look) (all Findin
 		all.InWindows = true
 	}
 	all.Missed, all.Undecided, all.Figure = missed, undecided, Finite(all.Estimate)
-	if all.Unmet == nil {
-		all.Precision = RelativeHalfWidth(all.Estimate, all.Limit) / windowPrecision
+	if all.unmet == nil {
+		all.precision = RelativeHalfWidth(all.Estimate, all.Limit) / windowPrecision
 	}
 	if all.InWindows && recovery.Value < windows[len(windows)-1].End {
 		all.Recovery = &recovery

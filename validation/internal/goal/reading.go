@@ -22,7 +22,7 @@ type Reading struct {
 	sim.Estimate
 	of      *Expression
 	metrics map[string]sim.Estimate
-	absent  string // the first metric that the point lacks
+	Absent  string // the first metric that the point lacks
 }
 
 // Read returns the range of an expression while each of its metrics stays in its interval.
@@ -36,13 +36,13 @@ func (v evidence) read(e *Expression, confidence float64) (r Reading, err error)
 	r = Reading{of: e, metrics: map[string]sim.Estimate{}}
 	for _, name := range e.Metrics {
 		var ok bool
-		if r.metrics[name], ok = v.metric(name, Shared(confidence, len(e.Metrics))); !ok && r.absent == "" {
-			r.absent = name
+		if r.metrics[name], ok = v.metric(name, Shared(confidence, len(e.Metrics))); !ok && r.Absent == "" {
+			r.Absent = name
 		}
 	}
-	if r.absent != "" {
+	if r.Absent != "" {
 		if r.Estimate = unknown(0); v.point == v.whole {
-			err = v.missing(v.whole, r.absent)
+			err = v.missing(v.whole, r.Absent)
 		}
 		return r, err
 	}

@@ -5,7 +5,7 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/sojourn-sim/sojourn/validation/experiment"
+	"al.essio.dev/pkg/shellescape"
 )
 
 // A Script runs the program on a result folder. Both paths are absolute.
@@ -28,7 +28,7 @@ func (s Script) Merge() string { return s.script("merge") }
 // A task sees every core of its node, but only SLURM_CPUS_ON_NODE are its own.
 // GOMAXPROCS holds the solvers and the collector to them, as well as the replications.
 func (s Script) script(command string, flags ...string) string {
-	words := append([]string{experiment.Quote(s.Program), command, experiment.Quote(s.Dir)}, flags...)
+	words := append([]string{shellescape.Quote(s.Program), command, shellescape.Quote(s.Dir)}, flags...)
 	if s.Mix {
 		words = append(words, "--mix-versions")
 	}
