@@ -48,7 +48,9 @@ func (t *table) push(x entry) {
 // remove empties the place of a key or a rank.
 func (t *table) remove(place uint64) {
 	t.ranks[place&placeMask] = noRank
-	t.least = t.scan()
+	if place&placeMask == t.least&placeMask {
+		t.least = t.scan()
+	}
 }
 
 // first returns the earliest entry, even among close ones. There must be one.

@@ -66,15 +66,17 @@ type location struct {
 }
 
 func (m *Model) locate(name string) location {
-	all, n := slices.Concat(m.Metrics, standard), ParseMetricName(name)
+	n := ParseMetricName(name)
 	whole := MetricName{n.Part, sim.Figure{Metric: name[len(n.Sibling("")):]}} // a metric's own name may end like a quantile
 	for _, n := range []MetricName{whole, n} {
-		i := slices.IndexFunc(all, func(d Metric) bool { return d.Name == n.Metric })
-		if i >= 0 && !strings.ContainsAny(n.Part, "+*/^()") { // that would be a formula
-			return location{n, all[i], i}
+		for k, list := range [][]Metric{m.Metrics, standard} {
+			i := slices.IndexFunc(list, func(d Metric) bool { return d.Name == n.Metric })
+			if i >= 0 && !strings.ContainsAny(n.Part, "+*/^()") { // that would be a formula
+				return location{n, list[i], k*len(m.Metrics) + i}
+			}
 		}
 	}
-	return location{MetricName: n, place: len(all)}
+	return location{MetricName: n, place: len(m.Metrics) + len(standard)}
 }
 
 // rank orders the figures of one metric: the mean, the second moment, the quantiles.
@@ -99,16 +101,27 @@ func (m *Model) UnitOf(name string) Unit {
 
 // SortMetrics puts names in the order of reporting: by prefix, then as declared.
 func (m *Model) SortMetrics(names []string) {
-	at := make(map[string]location, len(names))
-	for _, name := range names {
-		at[name] = m.locate(name)
+	type keyed struct {
+		name, part string
+		place      int
+		rank       float64
+	}
+	all := make([]keyed, len(names))
+	for i, name := range names {
+		at := m.locate(name)
+		all[i] = keyed{name, at.Part, at.place, at.rank()}
 	}
 	// Shorter first puts class2 before class10.
 	natural := func(a, b string) int { return cmp.Or(len(a)-len(b), strings.Compare(a, b)) }
-	slices.SortFunc(names, func(a, b string) int {
-		x, y := at[a], at[b]
-		return cmp.Or(natural(x.Part, y.Part), x.place-y.place, cmp.Compare(x.rank(), y.rank()), natural(a, b))
+	slices.SortFunc(all, func(a, b keyed) int {
+		if a.part != b.part {
+			return natural(a.part, b.part)
+		}
+		return cmp.Or(a.place-b.place, cmp.Compare(a.rank, b.rank), natural(a.name, b.name))
 	})
+	for i := range all {
+		names[i] = all[i].name
+	}
 }
 
 // CheckMetric returns an error unless the name is one that the model declares.

@@ -55,6 +55,9 @@ func (v View) Failure(toleranceGiven bool) error {
 
 // lacking returns an error for the first of some metrics that no point or window has.
 func (v View) lacking(metrics []string) error {
+	if len(metrics) == 0 {
+		return nil
+	}
 	present := slices.Concat(v.Present(), v.Windows().Present())
 	has := setOf(present)
 	for _, name := range metrics {

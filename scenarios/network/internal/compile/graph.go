@@ -154,27 +154,28 @@ func (g *Graph) Entry(class int) (station int, ok bool) {
 
 // EachTime calls visit for every distribution that a task can draw from.
 func (g *Graph) EachTime(visit func(dist.Dist)) {
-	var all []dist.Dist
-	g.EachRouting(func(_ StationClass, r *Routing) { all = append(all, r.Service, r.Patience) })
+	given := func(times ...dist.Dist) {
+		for _, d := range times {
+			if !d.IsZero() {
+				visit(d)
+			}
+		}
+	}
+	g.EachRouting(func(_ StationClass, r *Routing) { given(r.Service, r.Patience) })
 	for _, s := range g.Stations {
-		all = append(all, s.Breakdown.Every, s.Breakdown.Repair)
+		given(s.Breakdown.Every, s.Breakdown.Repair)
 	}
 	for _, p := range g.Pools {
-		all = append(all, p.Timeout)
+		given(p.Timeout)
 	}
 	g.EachStep(func(s spec.Step) {
 		switch s := s.(type) {
 		case *spec.Visit:
-			all = append(all, s.Service)
+			given(s.Service)
 		case *spec.Pause:
-			all = append(all, s.Time)
+			given(s.Time)
 		case *spec.Try:
-			all = append(all, s.Timeout, s.Backoff)
+			given(s.Timeout, s.Backoff)
 		}
 	})
-	for _, d := range all {
-		if !d.IsZero() {
-			visit(d)
-		}
-	}
 }

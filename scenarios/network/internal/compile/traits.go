@@ -12,12 +12,10 @@ type Traits struct {
 	HasSteps      bool // some class does more than enter at a station
 	AnyOpen       bool // some class has arrivals from outside
 	Population    int  // the clients of all classes
+	NeverTies     bool // its fixed times cannot make two events coincide
 	BookedServers int  // at all the booked stations
 	Scheduled     bool // it has a schedule
 	Varies        bool // its load or its number of servers changes with time
-
-	// Policy names the first of the features that only some methods cover, or is "".
-	Policy string
 
 	Loses        bool // some job can be lost
 	AnyBlocks    bool // some station blocks
@@ -49,41 +47,7 @@ func (g *Graph) findTraits() {
 	g.HoldsInCycle = g.findHoldCycle()
 	g.findBooked()
 	g.findChained()
-	g.findPolicy()
-}
-
-func (g *Graph) findPolicy() {
-	note := func(used bool, feature string) {
-		if used && g.Policy == "" {
-			g.Policy = feature
-		}
-	}
-	for _, s := range g.Stations {
-		note(s.HasSpeed(), "a speed")
-		note(s.Batch.Max > 0, "service in batches")
-		note(s.OrderOf != nil, "an order")
-		note(s.Shares != nil, "weights")
-		note(s.SharesLine, "first-free")
-	}
-	for _, p := range g.Pools {
-		note(p.Loses(), "a pool's limit or timeout")
-	}
-	for class, c := range g.Classes {
-		entry, _ := g.Entry(class)
-		note(c.Ring && g.Stations[entry].Blocks(), "a ring that blocks")
-	}
-	g.EachStep(func(step spec.Step) {
-		switch s := step.(type) {
-		case *spec.Chance:
-			note(g.Chances[s] != nil, "a formula of the state")
-		case *spec.Hold:
-			note(s.Units > 1, "units")
-		case *spec.Try:
-			note(s.Breaker.Failures > 0, "a breaker")
-		case *spec.Fail, *spec.Throttle, *spec.VisitAny:
-			note(true, "fail, a throttle, or a list of stations")
-		}
-	})
+	g.NeverTies = g.neverTies()
 }
 
 func (s *Station) findTraits() {

@@ -1,11 +1,8 @@
 package simulate
 
 import (
-	"github.com/sojourn-sim/sojourn/scenarios/network/internal/compile"
-	"github.com/sojourn-sim/sojourn/scenarios/network/internal/spec"
 	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/sim/dist"
-	"github.com/sojourn-sim/sojourn/sim/resource"
 	"github.com/sojourn-sim/sojourn/sim/stream"
 )
 
@@ -56,43 +53,9 @@ func (t *task) sideStream() *stream.Stream {
 
 // expectAll tells the run of every distribution, before any event is scheduled.
 func (s *simulation) expectAll() {
-	harmless := s.oneHarmlessFixedTime()
 	s.EachTime(func(d dist.Dist) {
-		if !harmless || !d.IsConstant() {
-			s.run.Expect(d)
+		if !s.NeverTies || !d.IsConstant() || s.run.Deadline() > 0 {
+			s.run.DeclareInput(d)
 		}
 	})
-}
-
-// oneHarmlessFixedTime reports whether the only fixed time is one that cannot end at the
-// same instant as any other event, so that the engine need not order ties, which is slow.
-// That holds for a timeout, a patience or a delay whose start starts nothing else fixed,
-// provided that no two tasks start at once.
-func (s *simulation) oneHarmlessFixedTime() bool {
-	fixed, harmless, together := 0, 0, false
-	s.EachTime(func(d dist.Dist) { fixed += count(d.Repeats()) })
-	isFixed := func(d dist.Dist) int { return count(d.Mean() > 0 && d.IsConstant()) }
-	s.EachRouting(func(at compile.StationClass, r *compile.Routing) {
-		harmless += isFixed(r.Patience)
-		if def := s.Stations[at.Station]; def.Discipline == resource.Delay && def.Limit == 0 {
-			harmless += isFixed(r.Service)
-		}
-	})
-	s.EachStep(func(step spec.Step) {
-		switch step := step.(type) {
-		case *spec.Pause:
-			harmless += isFixed(step.Time)
-		case *spec.Try:
-			harmless += isFixed(step.Timeout)
-			together = together || step.Breaker.Failures > 0
-		case *spec.Fork, *spec.Throttle:
-			together = true
-		case *spec.Visit:
-			together = together || step.Replicas > 1
-		}
-	})
-	for _, c := range s.Classes {
-		together = together || !c.Batch.Single() || c.Closed() && c.Think.Mean() == 0
-	}
-	return fixed == 1 && harmless == 1 && !together && !s.AnyBlocks && !s.Varies
 }

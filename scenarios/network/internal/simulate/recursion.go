@@ -37,7 +37,7 @@ type recursion struct {
 // recursion takes the stations in the order that [layout.feedForward] gives.
 func (n *layout) recursion(r *sim.Replication, order []int) sim.Recursion {
 	t := &recursion{keys: r.Stream("jobs"), gaps: r.Sampler("arrival", n.Classes[0].Interarrival), queue: station.NewJobs()}
-	n.EachTime(r.Expect)
+	n.EachTime(r.DeclareInput)
 	t.nextGap = t.gaps.Next()
 	t.nextEntry = t.nextGap
 	var byStation []*stage

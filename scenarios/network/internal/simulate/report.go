@@ -40,7 +40,7 @@ func (s *simulation) report() {
 func (s *simulation) reportJobs(prefix string, m *jobMeter, waiting collect.Collector, recycled bool) {
 	r := s.run
 	var presentArea, waitingArea collect.Collector
-	if recycled && s.AnyStarves {
+	if recycled && s.AnyStarves && r.MayStarve() {
 		presentArea, waitingArea = &m.present, waiting
 	}
 	reportTime(r, prefix+"response_time", &m.response, presentArea)
@@ -101,8 +101,7 @@ func (at *node) report() (queue collect.Collector) {
 func (at *node) reportVisits(prefix string, m *visitMeter, l levels, quantiles bool) {
 	r, def := at.run, at.def
 	var presentArea, waitingArea collect.Collector
-	if def.Starves {
-		r.MayStarve()
+	if def.Starves && r.MayStarve() {
 		presentArea, waitingArea = l.present, l.waiting
 	}
 	m.response.report(r, prefix+"response_time", quantiles, presentArea)

@@ -1,0 +1,72 @@
+package compile_test
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/sojourn-sim/sojourn/scenarios/network/internal/compile"
+	"github.com/sojourn-sim/sojourn/scenarios/network/internal/file"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
+)
+
+func compiled(t *testing.T, text string) *compile.Graph {
+	t.Helper()
+	path := filepath.Join(t.TempDir(), "network.yaml")
+	if err := os.WriteFile(path, []byte("arrival-rate: 0.1\n"+text), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	var f file.File
+	if err := f.Read(new(notation.Reader), path); err != nil {
+		t.Fatal(err)
+	}
+	g, err := compile.New(f.Params)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return g
+}
+
+func TestOnlyFixedTimesThatStartTogetherCanTie(t *testing.T) {
+	const wait = "{delay: 'det:1'}"
+	for steps, never := range map[string]bool{
+		"[a, " + wait + ", " + wait + "]":                         true,
+		"[{fork: [[a], [" + wait + ", a, " + wait + "]]}]":        true,
+		"[{try: [a], timeout: 2, attempts: 3, backoff: 'det:1'}]": true,
+		"[a, {try: [" + wait + "], timeout: 1}]":                  false,
+		"[a, {fork: [[" + wait + "], [" + wait + "]]}]":           false,
+		"[{try: [{try: [a], timeout: 1}], timeout: 2}]":           false,
+		"[{visit: a, service: 'det:1'}]":                          false,
+	} {
+		if g := compiled(t, "stations: {a: {service: 1}}\nsteps: "+steps); g.NeverTies != never {
+			t.Errorf("%s: NeverTies is %v", steps, g.NeverTies)
+		}
+	}
+}
+
+func TestWhichStationsAreBookedAndChained(t *testing.T) {
+	for _, c := range []struct{ steps, a, b, want string }{
+		{"a", "", "", "booked chained"},
+		{"[a, b]", "", "", "booked booked"},
+		{"a", ", servers: 2", "", "booked booked"},
+		{"a", "", ", limit: 3", "booked booked"},
+		{"a", ", discipline: ps", "", "events booked"},
+		{"a", "", ", patience: 1", "booked events"},
+		{"a", "", ", limit: 3, when-full: block", "events events"},
+		{"[{visit: a, service: 'gamma:1:scv=20'}]", "", "", "events booked"},
+		{"[{try: [a], timeout: 9}]", "", "", "booked booked"},
+		{"[a, {try: [b], timeout: 9, cancel: true}]", "", "", "booked events"},
+		{"[{try: [a], timeout: 9, cancel: true}]", "", "", "events events"},
+	} {
+		var got []string
+		text := fmt.Sprintf("steps: %s\nstations: {a: {service: 1, next: b%s}, b: {service: 1%s}}", c.steps, c.a, c.b)
+		for _, s := range compiled(t, text).Stations {
+			got = append(got, map[[2]bool]string{{}: "events", {true}: "booked", {true, true}: "chained"}[[2]bool{s.Booked, s.Chained}])
+		}
+		if strings.Join(got, " ") != c.want {
+			t.Errorf("%+v: got %v", c, got)
+		}
+	}
+}
