@@ -40,6 +40,8 @@ type Axis struct {
 	// Unit is shown in brackets after the label. Values in "s" may be
 	// drawn in a handier unit, such as ms.
 	Unit string
+	// Factor, if not 0, turns a value into a number of Units, as 100 does a share into %.
+	Factor float64
 	// Log asks for a logarithmic scale, on which values at or below zero
 	// are left out and an interval that reaches zero runs to the edge.
 	Log bool

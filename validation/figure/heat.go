@@ -6,17 +6,15 @@ type Band struct {
 	From, To float64
 }
 
-// A HeatMap colours a panel's cells by a signed value, such as an error. Both of the
+// A HeatMap colours a panel's cells by a signed share, such as a relative error. Both of the
 // panel's axes must be lists of categories.
 type HeatMap struct {
 	// Label names the value in the key, which all heat maps of a figure share.
 	Label string
 	// Step is the size up to which a value is drawn as neutral. The colour deepens at
 	// twice and at four times that, on each side.
-	Step float64
-	// Percent writes the key in percentages.
-	Percent bool
-	Tiles   []Tile
+	Step  float64
+	Tiles []Tile
 }
 
 // A Tile is one cell of a heat map. One whose Value is NaN is grey.

@@ -61,8 +61,8 @@ func sweepItem(text string) string {
 // command returns the one that gives a question's view of some values.
 func (f *form) command(q question, v values) (spec experiment.Spec, err error) {
 	settings := f.settings(v)
-	if settings.text(horizon) == "" {
-		settings = settings.with(horizon, q.Horizon)
+	if settings.text(horizon) == "" && q.Horizon != "" { // which replaces the other ways to give a run's length
+		settings = settings.with("jobs", "").with("warmup", "").with(horizon, q.Horizon)
 	}
 	switch q.View {
 	case curve:

@@ -122,6 +122,18 @@ func last(frames iter.Seq[frame]) (f frame) {
 	return f
 }
 
+// first returns the first frame of an answer that has a view, and stops the work there.
+func (s *Server) first(q question) (first frame) {
+	ctx, stop := context.WithCancel(context.Background())
+	defer stop()
+	s.explorer.answer(ctx, q, func(f frame) {
+		if first = f; f.Form == nil {
+			stop()
+		}
+	})
+	return first
+}
+
 func TestTheoryComesFirstAndEachFrameIsWhatItsCommandGives(t *testing.T) {
 	s := serve(t, options(t, mmc+" --set service.mean=20ms --precision 2%"))
 	var stages []stage
@@ -148,7 +160,10 @@ func TestTheoryComesFirstAndEachFrameIsWhatItsCommandGives(t *testing.T) {
 
 func TestEveryModelOpensWithoutFlagsAndHasEachOfItsViews(t *testing.T) {
 	for _, m := range scenarios.All() {
-		line := m.Name + " --precision 30%"
+		line := m.Name + " --jobs 300 --warmup 30 --replications 4"
+		if os.Getenv("SOJOURN_TEST_SLOW") != "" {
+			line = m.Name + " --precision 30%"
+		}
 		if m.Name == "network" {
 			line += " --file " + file(t, "shop.yaml", m.Files["shop.yaml"])
 		}
@@ -161,17 +176,12 @@ func TestEveryModelOpensWithoutFlagsAndHasEachOfItsViews(t *testing.T) {
 				}
 			}
 			for _, v := range s.explorer.views {
-				for f := range s.ask(s.asking(v)) {
-					if f.Stage == controls {
-						continue
-					}
-					if !strings.Contains(f.HTML, "<svg") || f.download(".csv") == "" ||
-						strings.Contains(f.HTML, "there is no distribution") && f.Stage == final {
-						t.Errorf("%s, by %q: %.300s", v, f.Commands, f.HTML)
-					}
-					if os.Getenv("SOJOURN_TEST_SLOW") == "" {
-						break
-					}
+				f := s.first(s.asking(v))
+				if os.Getenv("SOJOURN_TEST_SLOW") != "" {
+					f = last(s.ask(s.asking(v)))
+				}
+				if !strings.Contains(f.HTML, "<svg") || f.download(".csv") == "" || strings.Contains(f.HTML, "there is no distribution") {
+					t.Errorf("%s, by %q: %.300s", v, f.Commands, f.HTML)
 				}
 			}
 		})
@@ -179,7 +189,7 @@ func TestEveryModelOpensWithoutFlagsAndHasEachOfItsViews(t *testing.T) {
 }
 
 func TestEachSettingOfANetworksFileHasAControlThatWorks(t *testing.T) {
-	s := serve(t, options(t, "network --precision 30% --file "+file(t, "n.yaml", `
+	s := serve(t, options(t, "network --jobs 200 --warmup 0 --replications 2 --file "+file(t, "n.yaml", `
 classes:
   web:
     arrival-rate: 1
@@ -222,7 +232,7 @@ func TestAPinnedSettingIsCompared(t *testing.T) {
 
 	q.Values = q.Values.with("service", "30ms") // which is unstable
 	for _, q.View = range s.explorer.views {
-		f = last(s.ask(q))
+		f = s.first(q)
 		holds(t, f.download(".csv"), "pinned")
 		if len(f.Commands) != 2 {
 			t.Errorf("%s has the commands %q", q.View, f.Commands)

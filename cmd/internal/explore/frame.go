@@ -68,7 +68,9 @@ type download struct {
 
 func (e *Explorer) describe(q question, all []*control) *description {
 	for _, c := range all {
-		c.Rival = c.rival(q.Values)
+		if q.Values.text(c.Name) != "" {
+			c.Rival = c.rival(q.Values)
+		}
 		if !c.Locked && (c.Group != runGroup || c.Name == deadline) {
 			c.Stops = stops(axis{c.Name, cmp.Or(q.Values.text(c.Name), c.Default), c.param})
 		}
@@ -79,12 +81,9 @@ func (e *Explorer) describe(q question, all []*control) *description {
 // failed returns the last frame of a question that has no figures, which says why.
 func failed(q question, err error) frame {
 	f := frame{Stage: final, Chosen: q, Fault: faultOf(err)}
-	finding := page.Finding{Badge: page.Badge{Text: "no answer", Tone: page.Notable}, Statement: f.Fault.Message}
+	finding := page.Finding{Badge: page.Badge{Text: "no answer", Tone: page.Notable}, Statement: faultOf(misplaced{error: err}).Message}
 	if validation.BadInput(err) {
 		finding.Text = "check the settings"
-	}
-	if f.Fault.Field != "" {
-		finding.Statement = f.Fault.Field + ": " + finding.Statement
 	}
 	f.HTML = page.Fragment(finding)
 	return f
@@ -159,34 +158,14 @@ func (f *form) drawResult(out *frame, r result) error {
 			blocks = append(blocks, page.Warning("This setting does not give "+name+" in this view; choose other metrics."))
 		}
 	}
-	out.HTML = page.Fragment(slices.Concat(blocks, arrange(q.View, v.Document().Blocks, pictures), f.glossary())...)
+	warnings, tables, notes := plotting.Parts(v.Document().Blocks)
+	if q.View == figures {
+		blocks = slices.Concat(blocks, warnings, tables, notes, pictures)
+	} else {
+		blocks = slices.Concat(blocks, pictures, warnings, notes, []page.Block{page.Fold{Summary: "The figures", Blocks: tables}})
+	}
+	out.HTML = page.Fragment(append(blocks, f.glossary()...)...)
 	return nil
-}
-
-// arrange takes a document apart, for each view to put first what it is about.
-func arrange(v view, document, pictures []page.Block) []page.Block {
-	var tables, warnings, notes []page.Block
-	for _, block := range document {
-		switch b := block.(type) {
-		case page.Table:
-			at := len(tables)
-			if b.Paired { // which is what a pin asks for
-				at = 0
-			}
-			tables = slices.Insert(tables, at, block)
-		case page.Warning:
-			warnings = append(warnings, b)
-		default:
-			notes = append(notes, b)
-		}
-	}
-	if v == curve && len(warnings) > 1 { // each unstable point has one
-		warnings = []page.Block{warnings[0], page.Fold{Summary: "More warnings", Blocks: warnings[1:]}}
-	}
-	if v == figures {
-		return slices.Concat(tables, warnings, pictures, notes)
-	}
-	return slices.Concat(pictures, warnings, notes, []page.Block{page.Fold{Summary: "The figures", Blocks: tables}})
 }
 
 // unstable says of each setting without a steady state what it would take. A curve shades its own.

@@ -60,7 +60,7 @@ func TestOnlyThePagesOwnRequestsAreAnswered(t *testing.T) {
 
 func TestThePageCanNameNoFile(t *testing.T) {
 	named, other := file(t, "named.csv", "1\n2\n3\n"), file(t, "other.csv", "4\n5\n6\n")
-	o := options(t, "queue --load 0.5 --precision 30% --service empirical:"+named)
+	o := options(t, "queue --load 0.5 --precision 30% --resamples 0 --service empirical:"+named)
 	read := o.Files.Durations
 	o.Files.Durations = func(path, column string) (notation.Durations, error) {
 		if path == other {
@@ -76,7 +76,7 @@ func TestThePageCanNameNoFile(t *testing.T) {
 		holds(t, last(s.ask(s.asking(figures, change))).HTML, refusal)
 	}
 	ignores := func(change string) {
-		if f := last(s.ask(s.asking(figures, change))); f.Commands[0] != last(s.ask(s.asking(figures))).Commands[0] {
+		if f := s.first(s.asking(figures, change)); f.Commands[0] != s.first(s.asking(figures)).Commands[0] {
 			t.Errorf("the page ran %s", f.Commands[0])
 		}
 	}
@@ -91,7 +91,7 @@ func TestThePageCanNameNoFile(t *testing.T) {
 	holds(t, last(s.ask(q)).HTML, refusal)
 	for _, q.Over = range []string{"trace", "points", "set"} {
 		q.Along, q.Pinned = "trace="+other, nil
-		if f := last(s.ask(q)); strings.Contains(strings.Join(f.Commands, " "), other) {
+		if f := s.first(q); strings.Contains(strings.Join(f.Commands, " "), other) {
 			t.Errorf("the page ran %q", f.Commands)
 		}
 	}

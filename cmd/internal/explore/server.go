@@ -9,6 +9,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"net"
 	"net/http"
 	"strconv"
@@ -102,21 +103,11 @@ func (s *Server) guard(next http.Handler) http.Handler {
 
 func (s *Server) routes() http.Handler {
 	mux := http.NewServeMux()
-	serve := func(path, kind, content string) {
-		mux.HandleFunc("GET "+path, func(w http.ResponseWriter, _ *http.Request) {
-			w.Header().Set("Content-Type", kind+"; charset=utf-8")
-			_, _ = io.WriteString(w, content) // the browser may have gone
-		})
-	}
-	asset := func(name string) string {
-		content, _ := assets.ReadFile("assets/" + name) // it is embedded
-		return string(content)
-	}
-	serve("/{$}", "text/html", asset("index.html"))
-	serve("/explore.css", "text/css", page.Styles()+asset("explore.css"))
-	for _, script := range []string{"explore.js", "controls.js", "address.js"} {
-		serve("/"+script, "text/javascript", asset(script))
-	}
+	files, _ := fs.Sub(assets, "assets") // it is embedded
+	mux.Handle("GET /", http.FileServerFS(files))
+	mux.HandleFunc("GET /report.css", func(w http.ResponseWriter, r *http.Request) {
+		http.ServeContent(w, r, "report.css", time.Time{}, strings.NewReader(page.Styles()))
+	})
 	mux.HandleFunc("POST /answer", s.answer)
 	return mux
 }

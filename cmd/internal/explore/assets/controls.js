@@ -22,8 +22,8 @@ export function onEdit(field, callback) {
     timer = setTimeout(now, 500);
   });
   field.addEventListener("change", now);
-  field.addEventListener("keydown", event => {
-    if (event.key === "Enter" && field.tagName === "TEXTAREA") {
+  field.addEventListener("beforeinput", event => {
+    if (event.inputType === "insertLineBreak") {
       event.preventDefault();
       now();
     }

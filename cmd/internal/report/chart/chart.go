@@ -21,20 +21,19 @@ import (
 // maxPanels bounds the size of a picture; a PNG of this many is 25 megapixels.
 const maxPanels = 48
 
+var encoders = map[string]func(io.Writer, *scene) error{".svg": writeSVG, ".png": writePNG, ".pdf": writePDF}
+
 // Supports reports whether the extension of path names a format of [Write].
-func Supports(path string) bool { return encoder(filepath.Ext(path)) != nil }
+func Supports(path string) bool { return encoders[strings.ToLower(filepath.Ext(path))] != nil }
 
 // Write draws f on w in the format named by ext: ".svg", ".png" or ".pdf".
 func Write(w io.Writer, ext string, f figure.Figure) error {
-	encode := encoder(ext)
+	encode := encoders[strings.ToLower(ext)]
 	if encode == nil {
 		return fmt.Errorf("%w: %q is not a chart format: end the name in .svg, .png or .pdf", analytic.ErrInput, ext)
 	}
 	if len(f.Panels) > maxPanels {
 		return fmt.Errorf("%w: a chart holds at most %d panels, and this one has %d", analytic.ErrTooLarge, maxPanels, len(f.Panels))
-	}
-	if f.Size == (figure.Size{}) {
-		return encode(w, layOut(f))
 	}
 	s, err := layOutToSize(f)
 	if err != nil {
@@ -48,44 +47,19 @@ func Write(w io.Writer, ext string, f figure.Figure) error {
 const (
 	Narrow = 370
 	Wide   = 820
-
-	leastPagePanel = 270
 )
 
 // Element draws f as an svg element for a page, and adds its letters to those that the page
 // must carry. The title is left to the page, and all text is escaped. A diagram has only one
 // layout, whose width may differ from the one asked for.
-func (l *Letters) Element(f figure.Figure, width float64) (svg string, drawnWidth float64) {
+func (l Letters) Element(f figure.Figure, width float64) (svg string, drawnWidth float64) {
 	about := []string{f.Title}
 	for _, p := range f.Panels {
 		about = append(about, strings.TrimPrefix(p.Title+": "+p.Y.Title(), ": ")+" against "+p.X.Title())
 	}
 	f.Title = ""
-	columns, height := min(columnsFor(f), max(1, int(width/leastPagePanel))), smallPanel.height
-	if f.Stacked {
-		height = stackedPanel.height
-	} else if len(f.Panels) == 1 {
-		height = max(height, width/2.8)
-	}
-	var s *scene
-	if f.Diagram != nil {
-		s = layOut(f)
-	} else {
-		s = arrange(f, panelSize{width / float64(columns), height}, columns)
-	}
+	s := layOutForPage(f, width)
 	s.title = clean(strings.Trim(strings.Join(about, "; "), "; "))
 	l.add(s)
 	return svgElement(s, ""), s.width
-}
-
-func encoder(ext string) func(io.Writer, *scene) error {
-	switch strings.ToLower(ext) {
-	case ".svg":
-		return writeSVG
-	case ".png":
-		return writePNG
-	case ".pdf":
-		return writePDF
-	}
-	return nil
 }

@@ -214,7 +214,7 @@ func TestFormatsAreValidAndRepeatable(t *testing.T) {
 
 func TestTextStaysText(t *testing.T) {
 	const text = `<b>"R&D"</b>`
-	element, _ := new(Letters).Element(figure.Figure{Panels: []figure.Panel{{
+	element, _ := Letters{}.Element(figure.Figure{Panels: []figure.Panel{{
 		Title: text, X: figure.Axis{Label: hostile, Categories: []string{hostile}},
 		Series: []figure.Series{{Name: hostile, Points: []figure.Point{{Y: 1}}}},
 	}}}, Wide)

@@ -41,7 +41,7 @@ func layOutDiagram(title string, d figure.Diagram) *scene {
 	}
 	width, height := placeNodes(nodes)
 
-	s := &scene{title: clean(title), width: max(width+2*margin, smallPanel.width)}
+	s := &scene{zoom: 1, title: clean(title), width: max(width+2*margin, smallPanel.width)}
 	top := s.centred(figureTitle.wrap(title, s.width-2*margin, 3), figureTitle, s.width/2, margin) + 4
 	s.height = top + height + margin
 	for _, n := range nodes {
@@ -166,29 +166,19 @@ func (s *scene) drawArrow(a figure.Arrow, route []*node) {
 			path = append(path, point{from.x + (to.x-from.x)*t*t*(3-2*t), from.y + (to.y-from.y)*t})
 		}
 	}
-	s.drawShaft(a, path, point{0, down})
+	s.arrow(arrowPen(a), path, point{0, down})
 	s.write(label{text: arrowLabel(a), style: smallText, colour: softInk, at: point{xs[1] + 4, route[1].at.y + 3.6}})
 }
 
 func (s *scene) drawLoop(a figure.Arrow, at box) {
 	y, out := (at.top+at.bottom)/2, at.right+loopWidth
-	s.drawShaft(a, []point{{at.right, y - 7}, {out, y - 7}, {out, y + 7}, {at.right + headLength, y + 7}}, point{-1, 0})
+	s.arrow(arrowPen(a), []point{{at.right, y - 7}, {out, y - 7}, {out, y + 7}, {at.right + headLength, y + 7}}, point{-1, 0})
 	s.write(label{text: arrowLabel(a), style: smallText, colour: softInk, at: point{out + 3, y + 3.6}})
 }
 
-const headLength = 5
-
-// drawShaft draws a path, and after it a head that points along an axis.
-func (s *scene) drawShaft(a figure.Arrow, path []point, direction point) {
-	line := pen{stroke: softInk, width: 1}
+func arrowPen(a figure.Arrow) pen {
 	if a.Dashed {
-		line.dash = dashes[4]
+		return pen{stroke: softInk, width: 1, dash: dashes[4]}
 	}
-	s.stroke(line, path)
-	end := path[len(path)-1]
-	s.polygon(pen{fill: softInk}, []point{
-		{end.x + headLength*direction.x, end.y + headLength*direction.y},
-		{end.x + 3*direction.y, end.y + 3*direction.x},
-		{end.x - 3*direction.y, end.y - 3*direction.x},
-	})
+	return pen{stroke: softInk, width: 1}
 }

@@ -4,7 +4,7 @@ import (
 	"bytes"
 	"encoding/base64"
 	"fmt"
-	"slices"
+	"strings"
 	"sync"
 
 	"codeberg.org/go-fonts/liberation/liberationsansbold"
@@ -69,42 +69,31 @@ func builtIn[T any](value T, err error) T {
 	return value
 }
 
-// subset returns a TrueType file with only the characters of text.
-func (t *typeface) subset(text string) []byte {
-	return fpdf.UTF8CutFont(bytes.Clone(t.ttf), text) // which writes into the font that it is given
-}
-
 // fontFace returns a CSS rule that holds a file of the typeface.
 func (t *typeface) fontFace(ttf []byte) string {
 	return fmt.Sprintf(`@font-face{font-family:"%s";font-weight:%s;src:url(data:font/ttf;base64,%s)}`,
 		family, t.weight, base64.StdEncoding.EncodeToString(ttf))
 }
 
-// Letters are those that some charts use, by weight. The zero value has none.
-type Letters struct{ regular, bold []rune }
+// Letters are those that some charts use, by typeface.
+type Letters map[*typeface]string
 
-func (l *Letters) add(s *scene) {
+func (l Letters) add(s *scene) {
 	for _, text := range s.labels {
-		used := &l.regular
-		if text.style.face == bold {
-			used = &l.bold
-		}
 		for _, r := range text.text {
-			r, _ = script(r)
-			if i, found := slices.BinarySearch(*used, r); !found {
-				*used = slices.Insert(*used, i, r)
+			if r, _ = script(r); !strings.ContainsRune(l[text.style.face], r) {
+				l[text.style.face] += string(r)
 			}
 		}
 	}
 }
 
 // Fonts returns CSS that holds the letters, so that they look the same whatever fonts the reader has.
-func (l *Letters) Fonts() (css string) {
-	if l.regular != nil {
-		css += regular.fontFace(regular.subset(string(l.regular)))
-	}
-	if l.bold != nil {
-		css += bold.fontFace(bold.subset(string(l.bold)))
+func (l Letters) Fonts() (css string) {
+	for _, t := range []*typeface{regular, bold} {
+		if l[t] != "" {
+			css += t.fontFace(fpdf.UTF8CutFont(bytes.Clone(t.ttf), l[t])) // which writes into the font that it is given
+		}
 	}
 	return css
 }

@@ -90,13 +90,13 @@ func (f *frame) draw(s *scene, l looks, left float64) float64 {
 	}
 	bottom := f.drawAxes(s)
 	f.drawHeat(s)
-	f.drawBands(s)
-	f.drawRegions(s)
+	captions := f.drawShades(s)
 	f.drawSeries(s, l)
-	f.drawMarks(s)
-	f.labelBands(s)
 	if f.empty && f.panel.Heat == nil {
-		f.place(s, "no data", inside(a, 0))
+		captions = append(captions, caption{"no data", inside(a, 0)})
+	}
+	for _, c := range append(captions, f.drawMarks(s)...) {
+		f.place(s, c)
 	}
 	return s.centred(f.x.titleLines(a.right-a.left), axisTitle, centre, bottom+2) + 3
 }

@@ -5,6 +5,7 @@ import (
 	"image/color"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/sojourn-sim/sojourn/validation/figure"
 )
@@ -16,7 +17,6 @@ var (
 		rgb(0x2166ac), rgb(0x67a9cf), rgb(0xc4dfee), rgb(0xf7f7f2), rgb(0xfdd0b8), rgb(0xef8a62), rgb(0xb2182b),
 	}
 	noHeatInk = rgb(0xc8c8c8)
-	bandInk   = color.NRGBA{R: 0x00, G: 0x9e, B: 0x73, A: 0x22}
 )
 
 // heatEdges lie between the inks, in steps of a heat map.
@@ -107,7 +107,8 @@ func drawHeatKey(s *scene, panels []figure.Panel, top float64) float64 {
 		x := left + float64(i)*swatch
 		s.polygon(pen{fill: colour}, box{x, top, x + swatch, top + height}.corners())
 		if i > 0 {
-			s.centred([]string{edgeText(h, heatEdges[i-1])}, smallText, x, top+height+1)
+			edge := strings.Replace(fmt.Sprintf("%+.3g%%", 100*heatEdges[i-1]*h.Step), "-", "−", 1)
+			s.centred([]string{edge}, smallText, x, top+height+1)
 		}
 	}
 	caption := h.Label
@@ -115,39 +116,4 @@ func drawHeatKey(s *scene, panels []figure.Panel, top float64) float64 {
 		caption += "; a dark corner is undecided"
 	}
 	return s.centred(smallText.wrap(caption, s.width-2*margin, 3), smallText, s.width/2, top+height+1+smallText.leading()) + 2
-}
-
-func edgeText(h *figure.HeatMap, edge float64) string {
-	sign := "+"
-	if edge < 0 {
-		sign = "−"
-	}
-	if h.Percent {
-		return fmt.Sprintf("%s%.3g%%", sign, 100*math.Abs(edge)*h.Step)
-	}
-	return fmt.Sprintf("%s%.3g", sign, math.Abs(edge)*h.Step)
-}
-
-// bandBox returns the part of the panel that a band covers.
-func (f *frame) bandBox(band figure.Band) (box, bool) {
-	b := f.area
-	b.top, b.bottom = max(b.top, f.atY(f.y.share(band.To))), min(b.bottom, f.atY(f.y.share(band.From)))
-	return b, b.top < b.bottom
-}
-
-func (f *frame) drawBands(s *scene) {
-	for _, band := range f.panel.Bands {
-		if b, ok := f.bandBox(band); ok {
-			s.polygon(pen{fill: bandInk}, b.corners())
-		}
-	}
-}
-
-// labelBands names each band along one of its edges.
-func (f *frame) labelBands(s *scene) {
-	for _, band := range f.panel.Bands {
-		if b, ok := f.bandBox(band); ok {
-			f.place(s, band.Label, slices.Concat(f.besideHorizontal(b.top), f.besideHorizontal(b.bottom)))
-		}
-	}
 }

@@ -33,6 +33,21 @@ func layOut(f figure.Figure) *scene {
 	return arrange(f, size, columnsFor(f))
 }
 
+// layOutForPage fills a width, in as many columns as leave each panel room.
+func layOutForPage(f figure.Figure, width float64) *scene {
+	const leastWidth = 270
+	columns, height := min(columnsFor(f), max(1, int(width/leastWidth))), smallPanel.height
+	switch {
+	case f.Diagram != nil:
+		return layOut(f)
+	case f.Stacked:
+		height = stackedPanel.height
+	case len(f.Panels) == 1:
+		height = max(height, width/2.8)
+	}
+	return arrange(f, panelSize{width / float64(columns), height}, columns)
+}
+
 func columnsFor(f figure.Figure) int {
 	switch panels := len(f.Panels); {
 	case panels <= 1 || f.Stacked:
@@ -48,7 +63,7 @@ func columnsFor(f figure.Figure) int {
 // arrange puts the panels in rows, between the title and one legend. The panels of a
 // last row that is short are wider.
 func arrange(f figure.Figure, size panelSize, columns int) *scene {
-	s := &scene{title: clean(f.Title), width: float64(columns) * size.width}
+	s := &scene{zoom: 1, title: clean(f.Title), width: float64(columns) * size.width}
 	y := float64(margin)
 	if lines := figureTitle.wrap(f.Title, s.width-2*margin, 3); len(lines) > 0 {
 		y = s.centred(lines, figureTitle, s.width/2, y) + 4

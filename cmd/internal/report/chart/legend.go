@@ -1,8 +1,6 @@
 package chart
 
-import (
-	"github.com/sojourn-sim/sojourn/validation/figure"
-)
+import "slices"
 
 const (
 	maxEntries  = 16 // of groups, and of names; beyond it a legend shows a sample
@@ -15,6 +13,7 @@ type entry struct {
 	text          string
 	look          look
 	line, markers bool
+	ofGroups      bool // it is grey, and stands for the series of its name in every group
 	beyond        bool // it explains the arrows at the edges
 }
 
@@ -22,53 +21,47 @@ type entry struct {
 // row. Five cases by three methods so take eight entries, not fifteen.
 type legend [2][]entry
 
-func legendOf(frames []*frame, l looks) legend {
-	var series []figure.Series
-	overflows := false
+func legendOf(frames []*frame, l looks) (lg legend) {
 	for _, f := range frames {
-		series, overflows = append(series, f.panel.Series...), overflows || f.overflows
-	}
-	var lg legend
-	index := [2]order{{}, {}}
-	add := func(row int, key string, e entry) {
-		index[row].add(key)
-		if i := index[row][key]; i < len(lg[row]) {
-			old := &lg[row][i]
-			if e.markers && !old.markers {
-				old.markers, old.look.marker, old.look.hollow = true, e.look.marker, e.look.hollow
+		for _, s := range f.panel.Series {
+			e := entry{text: s.Name, look: l.of(s), line: hasLine(s.Style), markers: hasMarkers(s.Style)}
+			if len(s.Points) == 0 {
+				continue
 			}
-			old.line = old.line || e.line
-		} else if e.text != "" {
-			lg[row] = append(lg[row], e)
-		} else {
-			delete(index[row], key)
+			if s.Group != "" {
+				group := e
+				group.text, e.ofGroups = s.Group, true
+				e.look.colour, e.look.marker = softInk, marker(l.dots[s.Name]/2*len(l.groups))%markerCount
+				if l.dashedByGroup() {
+					e.look.dash = nil
+				} else {
+					group.look.dash, group.look.hollow = nil, false
+				}
+				lg[0] = merge(lg[0], group)
+			}
+			lg[1] = merge(lg[1], e)
 		}
-	}
-	for _, s := range series {
-		if len(s.Points) == 0 {
-			continue
-		}
-		e := entry{text: s.Name, look: l.of(s), line: hasLine(s.Style), markers: hasMarkers(s.Style)}
-		if s.Group == "" {
-			add(1, hue(s), e)
-			continue
-		}
-		group, name := e, e
-		group.text = s.Group
-		name.look.colour, name.look.marker = softInk, marker(l.dots[s.Name]/2*len(l.groups))%markerCount
-		if l.dashedByGroup() {
-			name.look.dash = nil
-		} else {
-			group.look.dash, group.look.hollow = nil, false
-		}
-		add(0, s.Group, group)
-		add(1, s.Name, name)
 	}
 	lg = legend{sample(lg[0]), sample(lg[1])}
-	if overflows {
+	if slices.ContainsFunc(frames, func(f *frame) bool { return f.overflows }) {
 		lg[1] = append(lg[1], entry{text: "beyond the axis", look: look{colour: softInk}, beyond: true})
 	}
 	return lg
+}
+
+// merge adds an entry that has a text, or gives its line and markers to the one that says the same.
+func merge(entries []entry, e entry) []entry {
+	i := slices.IndexFunc(entries, func(old entry) bool { return old.text == e.text && old.ofGroups == e.ofGroups })
+	if i < 0 && e.text != "" {
+		return append(entries, e)
+	}
+	if i >= 0 {
+		old := &entries[i]
+		if old.line = old.line || e.line; e.markers && !old.markers {
+			old.markers, old.look.marker, old.look.hollow = true, e.look.marker, e.look.hollow
+		}
+	}
+	return entries
 }
 
 // sample keeps evenly spaced entries, the first and the last among them. So
@@ -134,7 +127,7 @@ func (lg legend) draw(s *scene, top float64) float64 {
 				s.markers(e.look.markerPen(), e.look.marker, e.look.radius(), point{x + swatchWidth/2, y})
 			}
 			if e.beyond {
-				s.stroke(e.look.linePen(), edgeArrow(point{x + swatchWidth/2, y - 5}, point{0, -1})...)
+				s.edgeArrow(e.look, point{x + swatchWidth/2, y - 6}, point{0, -1})
 			}
 			s.write(label{text: e.text, style: smallText, colour: ink, at: point{x + swatchWidth + 5, y + 3.6}})
 			x += entryGap + e.width()

@@ -15,6 +15,7 @@ var (
 	softInk  = rgb(0x555555)
 	gridInk  = rgb(0xe6e6e6)
 	shadeInk = color.NRGBA{R: 0x70, G: 0x70, B: 0x70, A: 0x28}
+	bandInk  = color.NRGBA{R: 0x00, G: 0x9e, B: 0x73, A: 0x22}
 	paper    = rgb(0xffffff)
 	// backingInk lets a trace of a line show through, to say that it goes on.
 	backingInk = color.NRGBA{R: 0xff, G: 0xff, B: 0xff, A: 0xe8}

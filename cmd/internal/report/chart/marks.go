@@ -7,56 +7,76 @@ import (
 	"github.com/sojourn-sim/sojourn/validation/figure"
 )
 
-// span returns the part of the panel that a region covers.
-func (f *frame) span(r figure.Region) (box, bool) {
-	if r.From <= f.first && len(f.x.Categories) == 0 {
-		r.From = math.Inf(-1)
-	}
-	if r.To >= f.last && len(f.x.Categories) == 0 {
-		r.To = math.Inf(1)
-	}
-	b := f.area
-	b.left, b.right = max(b.left, f.atX(f.x.share(r.From))), min(b.right, f.atX(f.x.share(r.To)))
-	return b, b.left < b.right
+// A caption is text that names a part of a panel, and the places where it could stand, the best first.
+type caption struct {
+	text   string
+	places []label
 }
 
-func (f *frame) drawRegions(s *scene) {
+// drawShades draws the bands and the regions, and returns their captions.
+func (f *frame) drawShades(s *scene) (captions []caption) {
+	for _, band := range f.panel.Bands {
+		b := f.area
+		if b.top, b.bottom = max(b.top, f.at(0, band.To).y), min(b.bottom, f.at(0, band.From).y); b.top < b.bottom {
+			s.polygon(pen{fill: bandInk}, b.corners())
+			captions = append(captions, caption{band.Label, slices.Concat(along(b.corners()[:2]), along(b.corners()[2:]))})
+		}
+	}
 	for _, r := range f.panel.Regions {
-		if b, ok := f.span(r); ok {
+		b, numeric := f.area, len(f.x.Categories) == 0
+		if r.From > f.first || !numeric {
+			b.left = max(b.left, f.at(r.From, 0).x)
+		}
+		if r.To < f.last || !numeric {
+			b.right = min(b.right, f.at(r.To, 0).x)
+		}
+		if b.left < b.right {
 			s.polygon(pen{fill: shadeInk}, b.corners())
+			captions = append(captions, caption{r.Label, inside(b, smallText.width(clean(r.Label)))})
 		}
 	}
+	return captions
 }
 
-// drawMarks draws the marks, and then labels them and the regions.
-func (f *frame) drawMarks(s *scene) {
+// drawMarks draws the marks, and returns their captions.
+func (f *frame) drawMarks(s *scene) (captions []caption) {
 	a := f.area
-	places := make([][]label, len(f.panel.Marks))
-	for i, m := range f.panel.Marks {
+	for _, m := range f.panel.Marks {
 		c := f.at(m.X, m.Y)
-		var line []point
-		switch within := a.grown(0.01); {
-		case m.Kind == figure.Vertical && within.contains(point{c.x, a.top}):
-			line, places[i] = []point{{c.x, a.top}, {c.x, a.bottom}}, f.besideVertical(c.x)
-		case m.Kind == figure.Horizontal && within.contains(point{a.left, c.y}):
-			line, places[i] = []point{{a.left, c.y}, {a.right, c.y}}, f.besideHorizontal(c.y)
-		case m.Kind == figure.Spot && within.contains(c):
-			s.markers(pen{stroke: ink, width: 1.2}, circle, 6, c)
-			places[i] = around(c)
+		if m.Kind == figure.Spot {
+			if a.grown(0.01).contains(c) {
+				s.markers(pen{stroke: ink, width: 1.2}, circle, 6, c)
+				captions = append(captions, caption{m.Label, slices.Concat(beside(c, 8), beside(c, 14), beside(c, 22))})
+			}
+			continue
 		}
-		if line != nil {
+		line := []point{{c.x, a.top}, {c.x, a.bottom}}
+		if m.Kind == figure.Horizontal {
+			line = []point{{a.left, c.y}, {a.right, c.y}}
+		}
+		if a.grown(0.01).contains(line[0]) {
 			s.stroke(pen{stroke: softInk, width: 0.9, dash: []float64{3, 2.5}}, line)
 			f.noteLine(line)
+			captions = append(captions, caption{m.Label, along(line)})
 		}
 	}
-	for _, r := range f.panel.Regions {
-		if b, ok := f.span(r); ok {
-			f.place(s, r.Label, inside(b, smallText.width(clean(r.Label))))
-		}
+	return captions
+}
+
+// beside returns the four places that are diagonally off a point.
+func beside(p point, gap float64) (places []label) {
+	for _, y := range []float64{p.y - gap, p.y + gap + 8} {
+		places = append(places, label{at: point{p.x + gap, y}}, label{at: point{p.x - gap, y}, anchor: atEnd})
 	}
-	for i, m := range f.panel.Marks {
-		f.place(s, m.Label, places[i])
+	return places
+}
+
+// along returns places on both sides of a line, from its start on.
+func along(line []point) (places []label) {
+	for share := 0.0; share < 1.01; share += 1.0 / 32 {
+		places = append(places, beside(line[0].towards(line[1], share), 5)...)
 	}
+	return places
 }
 
 // inside returns places in a box for a label of some width, which is upright if it must be.
@@ -76,49 +96,16 @@ func inside(b box, width float64) (places []label) {
 	return places
 }
 
-func (f *frame) besideVertical(x float64) []label {
-	var places []label
-	for step := 0.0; 28*step < f.area.bottom-f.area.top; step += 0.5 {
-		for _, y := range []float64{f.area.top + 12 + 14*step, f.area.bottom - 6 - 14*step} {
-			places = append(places, label{at: point{x + 5, y}}, label{at: point{x - 5, y}, anchor: atEnd})
-		}
-	}
-	return places
-}
-
-func (f *frame) besideHorizontal(y float64) []label {
-	var places []label
-	for step := 0.0; step < 0.5; step += 0.05 {
-		for _, baseline := range []float64{y - 5, y + 13} {
-			places = append(places,
-				label{at: point{f.atX(step) + 6, baseline}},
-				label{at: point{f.atX(1-step) - 4, baseline}, anchor: atEnd})
-		}
-	}
-	return places
-}
-
-func around(c point) []label {
-	var places []label
-	for _, y := range []float64{c.y - 10, c.y + 18, c.y + 3.6, c.y - 22, c.y + 30} {
-		if y != c.y+3.6 {
-			places = append(places, label{at: point{c.x, y}, anchor: atMiddle})
-		}
-		places = append(places, label{at: point{c.x + 9, y}}, label{at: point{c.x - 9, y}, anchor: atEnd})
-	}
-	return places
-}
-
-// place writes text at the first of the places that covers least of the data, on paper of
+// place writes a caption at the first of the places that covers least of the data, on paper of
 // its own if it must cover some. A place that leaves the panel or meets another label is never used.
-func (f *frame) place(s *scene, text string, places []label) {
-	text = smallText.fit(text, 0.48*(f.area.right-f.area.left))
+func (f *frame) place(s *scene, c caption) {
+	text := smallText.fit(c.text, 0.48*(f.area.right-f.area.left))
 	if text == "" {
 		return
 	}
 	var best label
 	least := math.MaxInt
-	for _, l := range places {
+	for _, l := range c.places {
 		l.text, l.style, l.colour = text, smallText, softInk
 		b := l.bounds()
 		if within := f.area.grown(1); !within.contains(point{b.left, b.top}) ||

@@ -10,7 +10,7 @@ import (
 
 // writePDF embeds the fonts, as publishers ask, and leaves out the time, so that the bytes repeat.
 func writePDF(w io.Writer, s *scene) error {
-	doc := fpdf.NewCustom(&fpdf.InitType{UnitStr: "pt", Size: fpdf.SizeType{Wd: s.width, Ht: s.height}})
+	doc := fpdf.NewCustom(&fpdf.InitType{UnitStr: "pt", Size: fpdf.SizeType{Wd: s.zoom * s.width, Ht: s.zoom * s.height}})
 	doc.SetCatalogSort(true)
 	doc.SetCreationDate(time.Unix(0, 0).UTC())
 	doc.SetModificationDate(time.Unix(0, 0).UTC())
@@ -18,6 +18,8 @@ func writePDF(w io.Writer, s *scene) error {
 		doc.AddUTF8FontFromBytes(face.weight, "", bytes.Clone(face.ttf)) // fpdf writes into the font that it is given
 	}
 	doc.AddPage()
+	doc.TransformBegin()
+	doc.TransformScaleXY(100*s.zoom, 0, 0)
 	doc.SetLineJoinStyle("round")
 	for _, sh := range s.shapes {
 		paint, alpha := "D", sh.stroke.A
@@ -54,5 +56,6 @@ func writePDF(w io.Writer, s *scene) error {
 		}
 		doc.TransformEnd()
 	}
+	doc.TransformEnd()
 	return doc.Output(w)
 }

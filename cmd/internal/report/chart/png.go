@@ -6,6 +6,7 @@ import (
 
 	"git.sr.ht/~sbinet/gg"
 	"golang.org/x/image/font/sfnt"
+	"gonum.org/v1/gonum/floats"
 )
 
 // pngPixels is the size that a PNG's resolution is chosen to stay near: one
@@ -13,8 +14,9 @@ import (
 const pngPixels = 6e6
 
 func writePNG(w io.Writer, s *scene) error {
-	s.scale(min(max(math.Sqrt(pngPixels/(s.width*s.height)), 144.0/72), 300.0/72))
-	c := gg.NewContext(int(math.Round(s.width)), int(math.Round(s.height)))
+	dots := min(max(math.Sqrt(pngPixels/(s.width*s.height)), s.zoom*144/72), s.zoom*300/72) // in a unit of the scene
+	c := gg.NewContext(int(math.Round(dots*s.width)), int(math.Round(dots*s.height)))
+	c.Scale(dots, dots)
 	c.SetColor(paper)
 	c.Clear()
 	c.SetLineCapButt()
@@ -34,14 +36,15 @@ func writePNG(w io.Writer, s *scene) error {
 			continue
 		}
 		c.SetColor(sh.stroke)
-		c.SetLineWidth(sh.width)
-		c.SetDash(sh.dash...)
+		c.SetLineWidth(dots * sh.width) // gg does not scale its pen
+		c.SetDash(floats.ScaleTo(make([]float64, len(sh.dash)), dots, sh.dash)...)
 		c.Stroke()
 	}
 	for _, l := range s.labels {
 		c.SetColor(l.colour)
 		for _, r := range l.printed() {
 			c.Identity()
+			c.Scale(dots, dots)
 			c.Translate(l.start().x, l.start().y)
 			if l.upright {
 				c.Rotate(-math.Pi / 2)

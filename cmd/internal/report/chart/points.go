@@ -26,7 +26,7 @@ func (f *frame) drawPoints(s *scene, series figure.Series, k look, shift float64
 		}
 		drawn[cell] = true
 		if !within {
-			s.stroke(pen{stroke: k.colour, width: 1.2}, edgeArrow(c, outwards)...)
+			s.edgeArrow(k, c, outwards)
 			f.overflows, f.inked = true, append(f.inked, c)
 			continue
 		}
@@ -47,7 +47,7 @@ func (f *frame) drawPoints(s *scene, series figure.Series, k look, shift float64
 		}
 		for _, end := range []point{from, to} {
 			if capped && f.area.contains(end) { // a bar that leaves the panel has no cap at that end
-				bars = append(bars, []point{{end.x - arm.x, end.y - arm.y}, {end.x + arm.x, end.y + arm.y}})
+				bars = append(bars, []point{end.moved(arm, -1), end.moved(arm, 1)})
 			}
 		}
 	}
@@ -56,10 +56,7 @@ func (f *frame) drawPoints(s *scene, series figure.Series, k look, shift float64
 	f.inked = append(f.inked, centres...)
 }
 
-// edgeArrow returns the strokes of a small arrow that points along an axis.
-func edgeArrow(tip, direction point) [][]point {
-	back := func(along, across float64) point {
-		return point{tip.x - along*direction.x + across*direction.y, tip.y - along*direction.y + across*direction.x}
-	}
-	return [][]point{{back(4, -3), tip, back(4, 3)}, {tip, back(10, 0)}}
+// edgeArrow draws the mark of a point that lies beyond its axis.
+func (s *scene) edgeArrow(k look, tip, direction point) {
+	s.arrow(pen{stroke: k.colour, width: 1.2}, []point{tip.moved(direction, -12), tip.moved(direction, -headLength)}, direction)
 }

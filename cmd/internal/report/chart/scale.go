@@ -1,6 +1,7 @@
 package chart
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/sojourn-sim/sojourn/validation/figure"
@@ -36,7 +37,7 @@ func (s scale) share(v float64) float64 {
 // that costs little of its length.
 func newScale(d demand, fromZero bool) scale {
 	axis, values := d.axis, d.values
-	s := scale{Axis: axis, whole: true, factor: 1}
+	s := scale{Axis: axis, whole: true, factor: cmp.Or(axis.Factor, 1)}
 	if n := len(axis.Categories); n > 0 {
 		s.Log, s.low, s.high = false, -0.5, float64(n)-0.5
 		return s
@@ -67,11 +68,10 @@ func newScale(d demand, fromZero bool) scale {
 	case low > high:
 		low, high = 1, 10
 	}
-	s.whole = s.whole && high-low >= 1
 	if axis.Unit == "s" {
 		s.Unit, s.factor = timeUnit(max(math.Abs(low), math.Abs(high)))
-		s.whole = s.whole && s.factor == 1
 	}
+	s.whole = s.whole && high-low >= 1 && s.factor == 1
 	s.setRange(low, high, fixed, fromZero)
 	return s
 }

@@ -10,11 +10,22 @@ import (
 type scene struct {
 	title         string
 	width, height float64
+	zoom          float64 // is applied to the whole drawing as it is written
 	shapes        []shape
 	labels        []label
 }
 
 type point struct{ x, y float64 }
+
+// towards returns the point that lies a share of the way to another.
+func (p point) towards(q point, share float64) point {
+	return point{p.x + share*(q.x-p.x), p.y + share*(q.y-p.y)}
+}
+
+// moved returns the point that lies a distance away, in a direction of length 1.
+func (p point) moved(direction point, distance float64) point {
+	return point{p.x + distance*direction.x, p.y + distance*direction.y}
+}
 
 type box struct{ left, top, right, bottom float64 }
 
@@ -97,6 +108,15 @@ func (s *scene) markers(p pen, m marker, radius float64, centres ...point) {
 	}
 }
 
+const headLength = 5
+
+// arrow draws a path, and after it a head.
+func (s *scene) arrow(line pen, path []point, direction point) {
+	end, across := path[len(path)-1], point{direction.y, direction.x}
+	s.stroke(line, path)
+	s.polygon(pen{fill: line.stroke}, []point{end.moved(direction, headLength), end.moved(across, 3), end.moved(across, -3)})
+}
+
 func (s *scene) write(l label) {
 	if l.text != "" {
 		s.labels = append(s.labels, l)
@@ -112,7 +132,7 @@ const (
 	diamond
 	wedge
 	star
-	arrow
+	dart
 	markerCount
 )
 
@@ -129,7 +149,7 @@ func (m marker) corners(radius float64) []point {
 		diamond:  {4, 1.3, 1.3, 0},
 		wedge:    {3, 1.35, 1.35, 0.5},
 		star:     {10, 1.5, 0.7, 0},
-		arrow:    {3, 1.35, 1.35, 0.25},
+		dart:     {3, 1.35, 1.35, 0.25},
 	}[m]
 	corners := make([]point, form.corners)
 	for i := range corners {

@@ -158,7 +158,7 @@ func (f *frame) noteLine(path []point) {
 		a, b := path[i-1], path[i]
 		n := math.Ceil(math.Hypot(b.x-a.x, b.y-a.y) / 4)
 		for j := 0.0; j < n; j++ {
-			f.inked = append(f.inked, point{a.x + (b.x-a.x)*j/n, a.y + (b.y-a.y)*j/n})
+			f.inked = append(f.inked, a.towards(b, j/n))
 		}
 	}
 }
@@ -195,8 +195,7 @@ func cut(path []point, beyond func(point) float64) [][]point {
 			parts = append(parts, nil)
 		}
 		if last := len(parts) - 1; was > 0 != (is > 0) {
-			share := was / (was - is)
-			parts[last] = append(parts[last], point{before.x + share*(p.x-before.x), before.y + share*(p.y-before.y)})
+			parts[last] = append(parts[last], before.towards(p, was/(was-is)))
 		}
 		if is <= 0 {
 			parts[len(parts)-1] = append(parts[len(parts)-1], p)

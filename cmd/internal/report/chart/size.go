@@ -17,10 +17,13 @@ const (
 	pointsPerCentimetre = 72 / 2.54
 )
 
-// layOutToSize lays a figure out anew for its Size. Text shrinks with the picture only
+// layOutToSize lays a figure out anew for its Size, if it has one. Text shrinks with the picture only
 // down to leastText; from there on the axes give way.
 func layOutToSize(f figure.Figure) (*scene, error) {
 	natural := layOut(f)
+	if f.Size == (figure.Size{}) {
+		return natural, nil
+	}
 	if f.Diagram != nil {
 		return shrinkWhole(natural, f.Size)
 	}
@@ -47,7 +50,7 @@ func layOutToSize(f figure.Figure) (*scene, error) {
 		s = arrange(f, size, columns)
 		s.height = height
 	}
-	s.scale(scale)
+	s.zoom = scale
 	return s, nil
 }
 
@@ -61,36 +64,6 @@ func shrinkWhole(s *scene, size figure.Size) (*scene, error) {
 		return nil, fmt.Errorf("%w: with text of %d pt this diagram needs %.1fx%.1fcm", analytic.ErrInput, leastText,
 			least*s.width/pointsPerCentimetre+0.05, least*s.height/pointsPerCentimetre+0.05)
 	}
-	s.scale(scale)
+	s.zoom = scale
 	return s, nil
-}
-
-// scale shrinks or enlarges the whole drawing.
-func (s *scene) scale(factor float64) {
-	scaled := func(points []point) []point {
-		all := make([]point, len(points))
-		for i, p := range points {
-			all[i] = point{p.x * factor, p.y * factor}
-		}
-		return all
-	}
-	// Sizes are rounded, as the SVG states them.
-	length := func(x float64) float64 { return math.Round(100*x*factor) / 100 }
-
-	s.width, s.height = s.width*factor, s.height*factor
-	for i, old := range s.shapes {
-		sh := &s.shapes[i]
-		sh.width, sh.radius, sh.centres = length(old.width), length(old.radius), scaled(old.centres)
-		sh.paths, sh.dash = nil, nil
-		for _, path := range old.paths {
-			sh.paths = append(sh.paths, scaled(path))
-		}
-		for _, dash := range old.dash {
-			sh.dash = append(sh.dash, length(dash))
-		}
-	}
-	for i, old := range s.labels {
-		s.labels[i].at = point{old.at.x * factor, old.at.y * factor}
-		s.labels[i].style.size = length(old.style.size)
-	}
 }

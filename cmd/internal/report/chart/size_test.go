@@ -23,16 +23,17 @@ func TestAChartOfAGivenSizeKeepsItsTextReadableAndInside(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if math.Abs(s.width-f.Size.Width)+math.Abs(s.height-f.Size.Height) > 1e-9 {
+		if math.Abs(s.zoom*s.width-f.Size.Width)+math.Abs(s.zoom*s.height-f.Size.Height) > 1e-9 {
 			t.Errorf("%s: %g by %g, want %v", name, s.width, s.height, f.Size)
 		}
 		for _, l := range s.labels {
-			if b := l.bounds(); l.style.size < leastText || b.left < 0 || b.top < 0 || b.right > s.width || b.bottom > s.height {
+			b := l.bounds()
+			if s.zoom*l.style.size < leastText-1e-9 || b.left < 0 || b.top < 0 || b.right > s.width || b.bottom > s.height {
 				t.Errorf("%s: %q is %g pt, at %v", name, l.text, l.style.size, b)
 			}
 		}
 		if *galleryDir != "" {
-			if err := save(filepath.Join(*galleryDir, name+".png"), f); err != nil {
+			if err := save(filepath.Join(*galleryDir, name+".pdf"), f); err != nil {
 				t.Error(err)
 			}
 		}

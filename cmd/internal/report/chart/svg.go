@@ -11,7 +11,7 @@ import (
 )
 
 func writeSVG(w io.Writer, s *scene) error {
-	var letters Letters
+	letters := Letters{}
 	letters.add(s)
 	_, err := io.WriteString(w, svgElement(s, letters.Fonts())+"\n")
 	return err
@@ -22,8 +22,8 @@ func writeSVG(w io.Writer, s *scene) error {
 func svgElement(s *scene, fonts string) string {
 	var b strings.Builder
 	width, height := short(s.width), short(s.height)
-	fmt.Fprintf(&b, `<svg xmlns="http://www.w3.org/2000/svg" width="%spt" height="%spt" viewBox="0 0 %[1]s %[2]s" role="img"`,
-		width, height)
+	fmt.Fprintf(&b, `<svg xmlns="http://www.w3.org/2000/svg" width="%spt" height="%spt" viewBox="0 0 %s %s" role="img"`,
+		short(s.zoom*s.width), short(s.zoom*s.height), width, height)
 	fmt.Fprintf(&b, ` font-family="%s,Liberation Sans,Arial,Helvetica,sans-serif" font-size="%g"`, family, smallText.size)
 	fmt.Fprintf(&b, ` text-rendering="geometricPrecision" fill="%s" stroke-linejoin="round">`, hex(ink))
 	if s.title != "" {
@@ -53,21 +53,10 @@ func pathData(s shape) string {
 		return b.String()
 	}
 	for _, path := range s.outlines() {
-		var lastX, lastY string
-		for i, p := range path {
-			x, y := short(p.x), short(p.y)
-			switch {
-			case i == 0:
-				b.WriteString("M" + x + " " + y)
-			case x == lastX && y == lastY:
-			case x == lastX:
-				b.WriteString("V" + y)
-			case y == lastY:
-				b.WriteString("H" + x)
-			default:
-				b.WriteString("L" + x + " " + y)
-			}
-			lastX, lastY = x, y
+		command := "M" // after which more points draw lines
+		for _, p := range path {
+			b.WriteString(command + short(p.x) + " " + short(p.y))
+			command = " "
 		}
 		if s.closed {
 			b.WriteByte('z')

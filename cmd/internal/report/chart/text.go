@@ -103,11 +103,10 @@ func clean(text string) string {
 	}, text)
 }
 
-// An anchor is the share of a label's width that lies before its position.
+// An anchor is the share of a label's width that lies before its position. By default none does.
 type anchor float64
 
 const (
-	atStart  anchor = 0
 	atMiddle anchor = 0.5
 	atEnd    anchor = 1
 )

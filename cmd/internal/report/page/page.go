@@ -75,7 +75,7 @@ type renderer struct {
 }
 
 func newRenderer() *renderer {
-	r := new(renderer)
+	r := &renderer{letters: chart.Letters{}}
 	r.Template = template.Must(template.New("page").Funcs(template.FuncMap{
 		// A template cannot choose another by name, so a function does.
 		"draw":    func(b Block) (template.HTML, error) { return r.html(b.template(), b) },

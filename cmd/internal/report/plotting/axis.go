@@ -6,53 +6,74 @@ import (
 
 	"github.com/sojourn-sim/sojourn/cmd/internal/report"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
-	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/validation/figure"
 )
 
-func unitOf(s report.Scale) string {
-	if s.Seconds {
-		return map[model.Unit]string{model.Time: "s", model.Rate: perSecond, model.SquaredTime: "s²"}[s.Unit]
-	}
-	return map[model.Unit]string{model.Time: "time units", model.Rate: "per time unit", model.SquaredTime: "time units²"}[s.Unit]
+// A quantity is what an axis shows: a metric or a parameter, and perhaps one figure of it, such as its mean.
+type quantity struct {
+	name, figure string
+	scale        report.Scale
 }
 
-// words spells a metric's name out, and leaves its prefix, which may be the
-// user's name for a station, as it is.
-func words(metric string) string {
-	if strings.ContainsAny(metric, "+*/^()") { // a formula
-		return metric
+// quantityOf spells a metric's name out, and leaves its prefix, which may be the user's
+// name for a station, as it is.
+func quantityOf(v report.View, metric string) quantity {
+	n := model.ParseMetricName(metric)
+	q := quantity{name: strings.TrimPrefix(n.Part+": "+strings.ReplaceAll(n.Metric, "_", " "), ": "), scale: v.MetricScale(metric)}
+	switch {
+	case strings.ContainsAny(metric, "+*/^()"): // a formula
+		q.name = metric
+	case n.Square:
+		q.figure = "second moment"
+	case n.Quantile == 0.5:
+		q.figure = "median"
+	case n.Quantile > 0:
+		q.figure = "p" + n.Percent()
+	case q.scale.Unit == model.Time && metric != "longest_wait" && metric != "makespan": // these are of a run, not of its jobs
+		q.figure = "mean"
 	}
-	dot := strings.LastIndex(metric, ".")
-	name := strings.ReplaceAll(metric[dot+1:], "_", " ")
-	if dot < 0 {
-		return name
-	}
-	return metric[:dot] + ": " + name
+	return q
 }
 
-func metricAxis(v report.View, metric string) figure.Axis {
-	scale := v.MetricScale(metric)
-	a := figure.Axis{Label: words(metric), Unit: unitOf(scale)}
-	switch f := sim.ParseFigure(metric); {
-	case scale.Unit == model.Plain:
-		return a
-	case f.Square:
-		return figure.Axis{Label: words(f.Metric) + ", second moment", Unit: a.Unit}
-	case f.Quantile == 0.5:
-		return figure.Axis{Label: words(f.Metric) + ", median", Unit: a.Unit}
-	case f.Quantile > 0:
-		return figure.Axis{Label: words(f.Metric) + ", p" + f.Percent(), Unit: a.Unit}
+// String returns the quantity as a sentence would have it: "mean response time".
+func (q quantity) String() string {
+	switch q.figure {
+	case "":
+		return q.name
+	case "mean", "median":
+		return q.figure + " " + q.name
 	}
-	if scale.Unit == model.Time && metric != "longest_wait" && metric != "makespan" { // these are of a run, not of its jobs
-		a.Label += ", mean"
+	return q.figure + " of " + q.name
+}
+
+// axis shows a rate in the unit in which rates were typed.
+func (q quantity) axis() figure.Axis {
+	a := figure.Axis{Label: q.name}
+	if q.figure != "" {
+		a.Label += ", " + q.figure
+	}
+	switch s := q.scale; {
+	case !s.Seconds:
+		a.Unit = map[model.Unit]string{model.Time: "time units", model.Rate: "per time unit", model.SquaredTime: "time units²"}[s.Unit]
+	case s.Unit == model.Rate && s.Rate.Known():
+		if a.Unit, a.Factor = s.Rate.Name, s.Rate.Count(1); a.Unit[0] == '/' {
+			a.Unit = "1" + a.Unit
+		}
+	default:
+		a.Unit = map[model.Unit]string{model.Time: "s", model.Rate: "1/s", model.SquaredTime: "s²"}[s.Unit]
 	}
 	return a
 }
 
 // spansDecades reports whether a linear axis would flatten most of the values.
 func spansDecades(series []figure.Series) bool {
-	low, high := math.Inf(1), 0.0
+	low, high := extent(series)
+	return low > 0 && high > 40*low
+}
+
+// extent returns the least and the greatest Y.
+func extent(series []figure.Series) (low, high float64) {
+	low = math.Inf(1)
 	for _, s := range series {
 		for _, p := range s.Points {
 			if !math.IsNaN(p.Y) {
@@ -60,7 +81,7 @@ func spansDecades(series []figure.Series) bool {
 			}
 		}
 	}
-	return low > 0 && high > 40*low
+	return low, high
 }
 
 // geometric reports whether sorted values are spaced more like 1, 2, 4, … than

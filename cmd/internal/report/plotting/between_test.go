@@ -26,11 +26,11 @@ func TestTheoryIsDrawnBetweenThePointsAndUpToTheCapacity(t *testing.T) {
 	p := r.Figure().Panels[0]
 	curve := p.Series[0].Points
 	for _, at := range curve[:len(curve)-1] {
-		if want := 3600 / (6 - at.X); math.Abs(at.Y/want-1) > 1e-9 {
-			t.Fatalf("at %g an hour the curve has %g s, want %g", at.X, at.Y, want)
+		if want := 1 / (6.0/3600 - at.X); math.Abs(at.Y/want-1) > 1e-9 {
+			t.Fatalf("at %g/s the curve has %g s, want %g", at.X, at.Y, want)
 		}
 	}
-	if len(curve) < 30 || p.X.Unit != "1/h" || math.Abs(p.Regions[0].From-6) > 1e-3 {
+	if len(curve) < 30 || p.X.Unit != "1/h" || math.Abs(p.X.Factor*p.Regions[0].From-6) > 1e-3 {
 		t.Errorf("%d points in %s, unstable from %g", len(curve), p.X.Unit, p.Regions[0].From)
 	}
 }
@@ -45,7 +45,7 @@ func TestDistributionsThatDifferInOnePartAreNumbers(t *testing.T) {
 
 func TestTheErrorIsACurveOrAHeatMap(t *testing.T) {
 	const line = "solve queue --service 1 --expect wait_time=load/(1-load) --tolerance 10% --sweep load=0.2,0.4,0.6"
-	if p := reportOf(t, line).Figure().Panels[0]; p.Bands[0].To != 10 || math.Abs(p.Series[0].Points[0].Y) > 1e-9 {
+	if p := reportOf(t, line).Figure().Panels[0]; p.Bands[0].To*p.Y.Factor != 10 || math.Abs(p.Series[0].Points[0].Y) > 1e-9 {
 		t.Errorf("one parameter gives %+v", p)
 	}
 	panels := reportOf(t, line+" --sweep discipline=fcfs,lcfs --sweep servers=1,2").Figure().Panels

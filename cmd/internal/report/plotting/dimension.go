@@ -4,8 +4,6 @@ import (
 	"maps"
 	"math"
 	"slices"
-	"strconv"
-	"strings"
 
 	"github.com/sojourn-sim/sojourn/cmd/internal/report"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
@@ -16,14 +14,13 @@ import (
 
 // A dimension is a swept parameter, and the place on an axis of each of its values.
 type dimension struct {
-	name   string
+	quantity
 	axis   figure.Axis
 	places map[string]float64
 	sorted []float64
 	labels map[float64]string // of the places
 
 	setting string // that takes a number along the axis, such as service.scv
-	suffix  string // the unit that the number then needs
 }
 
 func (d dimension) place(p *validation.Point) float64 { return d.places[p.Params[d.name].String()] }
@@ -32,11 +29,15 @@ func (d dimension) isNumeric() bool { return d.axis.Categories == nil }
 
 // at returns the setting for a place on a numeric axis.
 func (d dimension) at(x float64) notation.Setting {
-	return notation.Setting{Name: d.setting, Text: notation.Numbers(x).String() + d.suffix}
+	s := notation.Setting{Name: d.setting, Text: notation.Numbers(x).String()}
+	if d.scale.Seconds {
+		s.Text += map[model.Unit]string{model.Time: "s", model.Rate: "/s"}[d.scale.Unit]
+	}
+	return s
 }
 
 func newDimension(v report.View, name string) dimension {
-	d := dimension{name: name, setting: name, places: map[string]float64{}, labels: map[float64]string{}}
+	d := dimension{quantity: quantity{name: name}, setting: name, places: map[string]float64{}, labels: map[float64]string{}}
 	var values []notation.Value
 	for _, p := range v.Points {
 		value := p.Params[name]
@@ -45,85 +46,59 @@ func newDimension(v report.View, name string) dimension {
 			values = append(values, value)
 		}
 	}
-	xs, key, numeric := magnitudes(values)
-	d.axis.Label = name
-	if key != "" {
-		d.setting, d.axis.Label = name+"."+key, name+", "+key
+	xs, part := magnitudes(values)
+	if part != "" {
+		d.setting, d.figure = name+"."+part, part
 	}
+	scale := v.ParamScale(d.setting)
+	if part == "mean" {
+		scale.Unit = model.Time
+	}
+	// Without units, the scale calls any parameter that it does not know a time.
+	if xs != nil && (scale.Seconds || scale.Unit == model.Rate || part == "mean") {
+		d.scale = scale
+	}
+	d.axis = d.quantity.axis()
 	for i, value := range values {
 		x, label := float64(i), v.ParamScale(name).Param(value)
-		if numeric {
-			x = xs[i]
-		} else {
+		if xs == nil {
 			d.axis.Categories = append(d.axis.Categories, label)
-		}
-		if key != "" {
-			label = v.ParamScale(d.setting).Param(notation.Numbers(x))
+		} else if x = xs[i]; part != "" {
+			label = scale.Param(notation.Numbers(x))
 		}
 		d.places[value.String()], d.labels[x] = x, label
 	}
 	d.sorted = slices.Compact(slices.Sorted(maps.Values(d.places)))
-	if !numeric {
-		return d
-	}
-	d.axis.Log = geometric(d.sorted)
-	scale := v.ParamScale(d.setting)
-	if key == "mean" {
-		scale.Unit = model.Time
-	}
-	// Without units, the scale calls any parameter that it does not know a time.
-	if scale.Seconds || scale.Unit == model.Rate || key == "mean" {
-		d.axis.Unit = unitOf(scale)
-	}
-	if scale.Seconds {
-		d.suffix = map[model.Unit]string{model.Time: "s", model.Rate: "/s"}[scale.Unit]
-	}
+	d.axis.Log = xs != nil && geometric(d.sorted)
 	return d
 }
 
-// magnitudes returns the values as numbers. Distributions that differ in only one part,
-// such as their mean or their SCV, give that part, and its key.
-func magnitudes(values []notation.Value) (xs []float64, key string, ok bool) {
-	var spelled [][]string
+// magnitudes returns the values as numbers, or nil. Distributions that differ only in their
+// mean or their SCV give that part, and its name.
+func magnitudes(values []notation.Value) (xs []float64, part string) {
+	var means, scvs []float64
 	for _, v := range values {
 		if x, ok := v.Number(); ok {
 			xs = append(xs, x)
-		} else if len(v.Texts) == 1 {
-			spelled = append(spelled, strings.Split(v.Texts[0], ":"))
+		} else if len(v.Dists) == 1 && len(values[0].Dists) == 1 {
+			d, first := v.Dists[0], values[0].Dists[0]
+			if d.WithMean(1).String() == first.WithMean(1).String() {
+				means = append(means, d.Mean())
+			}
+			if d.Name() == first.Name() && d.Mean() == first.Mean() && d.SCV() < math.Inf(1) && !slices.Contains(scvs, d.SCV()) {
+				scvs = append(scvs, d.SCV())
+			}
 		}
 	}
-	if len(xs) == len(values) {
-		return xs, "", true
+	switch len(values) {
+	case len(xs):
+		return xs, ""
+	case len(means):
+		return means, "mean"
+	case len(scvs):
+		return scvs, "scv"
 	}
-	if len(spelled) != len(values) {
-		return nil, "", false
-	}
-	for part := 1; part < len(spelled[0]); part++ {
-		if xs, key, ok := differOnlyIn(spelled, part); ok {
-			return xs, key, true
-		}
-	}
-	return nil, "", false
-}
-
-// differOnlyIn returns the numbers in one part of distributions that are otherwise the same.
-func differOnlyIn(spelled [][]string, part int) (xs []float64, key string, ok bool) {
-	first := spelled[0]
-	for _, parts := range spelled {
-		if len(parts) != len(first) || !slices.Equal(parts[:part], first[:part]) || !slices.Equal(parts[part+1:], first[part+1:]) {
-			return nil, "", false
-		}
-		name, number, keyed := strings.Cut(parts[part], "=")
-		if !keyed {
-			name, number = "mean", name
-		}
-		x, err := strconv.ParseFloat(number, 64)
-		if err != nil || !keyed && part > 1 {
-			return nil, "", false
-		}
-		xs, key = append(xs, x), name
-	}
-	return xs, key, true
+	return nil, ""
 }
 
 // isWhole reports whether all of a dimension's values are whole numbers.

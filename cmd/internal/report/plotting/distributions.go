@@ -2,6 +2,7 @@ package plotting
 
 import (
 	"math"
+	"slices"
 
 	"github.com/sojourn-sim/sojourn/cmd/internal/report"
 	"github.com/sojourn-sim/sojourn/sim"
@@ -9,34 +10,34 @@ import (
 	"github.com/sojourn-sim/sojourn/validation/figure"
 )
 
-// distributionPanels draws what --distribution asked for, with a case for each point.
-func (r Report) distributionPanels() (panels []figure.Panel) {
-	place := map[string]int{}
-	for _, p := range r.View.Points[:min(len(r.View.Points), maxCases)] {
+// distributions draws what --distribution asked for, with a case for each point.
+func (r Report) distributions() (f figure.Figure, subject string) {
+	points := sampled(r.View.Points)
+	var drawn []validation.Distribution // the first of each panel
+	for _, p := range points {
 		for _, d := range p.Distributions {
-			key := d.Metric + " " + string(d.Function)
-			if _, ok := place[key]; !ok {
-				place[key] = len(panels)
-				panels = append(panels, distributionAxes(r.View, d))
+			i := slices.IndexFunc(drawn, func(e validation.Distribution) bool { return e.Metric == d.Metric && e.Function == d.Function })
+			if i < 0 {
+				i, drawn, f.Panels = len(drawn), append(drawn, d), append(f.Panels, distributionAxes(r.View, d.Metric, d.Function))
 			}
-			panel := &panels[place[key]]
-			panel.Series = append(panel.Series, distributionSeries(d, r.View.Label(p))...)
+			f.Panels[i].Series = append(f.Panels[i].Series, distributionSeries(d, r.View.Label(p))...)
 		}
 	}
-	return panels
+	if len(f.Panels) == 1 {
+		subject = "distribution of " + f.Panels[0].X.Label
+	}
+	f.Title = leftOut(len(points), len(r.View.Points), "points")
+	return f, subject
 }
 
-func distributionAxes(v report.View, d validation.Distribution) figure.Panel {
-	panel := figure.Panel{X: figure.Axis{Label: words(d.Metric), Unit: unitOf(v.MetricScale(d.Metric))}}
-	switch d.Function {
-	case validation.Quantile:
-		panel.Y = figure.Axis{Label: "share of jobs that take longer", Log: true}
-	case validation.Exactly:
-		panel.Y = figure.Axis{Label: "share of the time with so many"}
-	case validation.Above:
-		panel.Y = figure.Axis{Label: "share of the time with more", Log: true, Min: 1e-6, Max: 1.2}
-	}
-	return panel
+func distributionAxes(v report.View, metric string, function validation.Function) figure.Panel {
+	q := quantityOf(v, metric)
+	q.figure = ""
+	return figure.Panel{X: q.axis(), Y: map[validation.Function]figure.Axis{
+		validation.Quantile: {Label: "share of jobs that take longer", Log: true},
+		validation.Exactly:  {Label: "share of the time with exactly this many"},
+		validation.Above:    {Label: "share of the time with more", Log: true, Min: 1e-6, Max: 1.2},
+	}[function]}
 }
 
 // distributionSeries returns theory as lines, and the simulation as points.

@@ -18,15 +18,12 @@ const maxSide = 200
 
 // approximations returns those whose error is to be drawn: the user's, or else the
 // model's own. There are none unless the user gave a tolerance.
-func (r Report) approximations() (chosen []validation.Summary) {
+func (r Report) approximations() (drawn []validation.Summary) {
 	v := r.View
-	if len(r.timeline().Panels) > 0 || r.distributionPanels() != nil {
+	if r.hasDetails() || !slices.ContainsFunc(v.Points, func(p validation.Point) bool { return p.Tolerance > 0 }) {
 		return nil
 	}
-	if !slices.ContainsFunc(v.Points, func(p validation.Point) bool { return p.Tolerance > 0 }) {
-		return nil
-	}
-	metrics := slices.DeleteFunc(slices.Clone(r.Metrics), func(name string) bool { return name == "all" })
+	metrics := slices.DeleteFunc(slices.Clone(r.Metrics), func(name string) bool { return name == experiment.AllMetrics })
 	if len(metrics) == 0 {
 		metrics = v.Expected()
 	}
@@ -39,9 +36,9 @@ func (r Report) approximations() (chosen []validation.Summary) {
 		if len(summaries) > 0 && summaries[0].Method == experiment.Expect {
 			summaries = summaries[:1]
 		}
-		chosen = append(chosen, summaries...)
+		drawn = append(drawn, summaries...)
 	}
-	return chosen
+	return drawn
 }
 
 // errorFigure draws approximations' errors: against the one parameter that varies, as a
@@ -62,63 +59,54 @@ func errorFigure(v report.View, approximations []validation.Summary) figure.Figu
 	for _, s := range approximations {
 		var panels []figure.Panel
 		switch isGrid := cells < 2*len(v.Points); {
-		case len(dimensions) < 2:
-			panels = append(panels, errorCurves(newSweep(v, nil), s))
-		case !isGrid:
+		case len(dimensions) > 1 && !isGrid:
 			panels = append(panels, errorByRow(v, s))
-		case len(dimensions[0].sorted) > maxSide:
+		case len(dimensions) < 2 || len(dimensions[0].sorted) > maxSide:
 			panels = append(panels, errorCurves(newSweep(v, nil), s))
 		default:
 			panels = heatMaps(v, s, dimensions)
 		}
 		for i := range panels {
 			if len(approximations) > 1 {
-				panels[i].Title = strings.TrimSuffix(subject(s)+", "+panels[i].Title, ", ")
+				panels[i].Title = strings.TrimSuffix(subject(v, s)+", "+panels[i].Title, ", ")
 			}
 		}
 		f.Panels = append(f.Panels, panels...)
 	}
 	f.Title = "Error of the approximations"
 	if len(approximations) == 1 {
-		f.Title = "Error of " + subject(approximations[0])
+		f.Title = "Error of " + subject(v, approximations[0])
 	}
-	if n := len(f.Panels); n > maxPanels {
-		f.Panels, f.Title = f.Panels[:maxPanels], fmt.Sprintf("%s (%d of %d panels)", f.Title, maxPanels, n)
-	}
+	n := min(len(f.Panels), maxPanels)
+	f.Panels, f.Title = f.Panels[:n], strings.TrimSpace(f.Title+" "+leftOut(n, len(f.Panels), "panels"))
 	return f
 }
 
-func subject(s validation.Summary) string {
+func subject(v report.View, s validation.Summary) string {
 	if s.Method == experiment.Expect {
-		return "the formula for " + words(s.Metric)
+		s.Method = "the formula"
 	}
-	return s.Method + " for " + words(s.Metric)
+	return fmt.Sprint(s.Method, " for ", quantityOf(v, s.Metric))
 }
 
 // errorPanel returns a panel of errors in per cent, with the tolerance as a band.
 func errorPanel(x figure.Axis, s validation.Summary) figure.Panel {
-	allowed := 100 * s.Tolerance
 	return figure.Panel{
-		X: x, Y: figure.Axis{Label: "relative error", Unit: "%"},
-		Bands: []figure.Band{{Label: fmt.Sprintf("tolerance, ±%.4g%%", allowed), From: -allowed, To: allowed}},
+		X: x, Y: figure.Axis{Label: "relative error", Unit: "%", Factor: 100},
+		Bands: []figure.Band{{Label: fmt.Sprintf("tolerance, ±%.4g%%", 100*s.Tolerance), From: -s.Tolerance, To: s.Tolerance}},
 		Marks: []figure.Mark{{Kind: figure.Horizontal}},
 	}
 }
 
 // addError adds a point's error to a series, or a gap.
 func addError(series *figure.Series, x float64, p *validation.Point, s validation.Summary) {
-	switch j := p.Judgement(s.Method, s.Metric); {
-	case j == nil || j.Error == nil:
+	j := p.Judgement(s.Method, s.Metric)
+	if j == nil || j.Error == nil {
 		series.Add(x, math.NaN())
-	case j.ErrorLow == nil || j.ErrorHigh == nil: // the bar runs off the panel
-		low := math.Inf(-1)
-		if j.ErrorLow != nil {
-			low = 100 * *j.ErrorLow
-		}
-		series.AddInterval(x, 100**j.Error, low, math.Inf(1))
-	default:
-		series.AddInterval(x, 100**j.Error, 100**j.ErrorLow, 100**j.ErrorHigh)
+		return
 	}
+	// A bar without an end runs off the panel.
+	series.AddInterval(x, *j.Error, *cmp.Or(j.ErrorLow, new(math.Inf(-1))), *cmp.Or(j.ErrorHigh, new(math.Inf(1))))
 }
 
 func errorCurves(grid sweep, s validation.Summary) figure.Panel {
@@ -165,7 +153,7 @@ func heatMaps(v report.View, s validation.Summary, dimensions []dimension) (pane
 		title := strings.Join(parts, ", ")
 		if _, ok := index[title]; !ok {
 			index[title] = len(panels)
-			heat := &figure.HeatMap{Label: "relative error", Step: s.Tolerance, Percent: true}
+			heat := &figure.HeatMap{Label: "relative error", Step: s.Tolerance}
 			panels = append(panels, figure.Panel{Title: title, X: x.categories(), Y: y.categories(), Heat: heat})
 		}
 		tile := figure.Tile{X: x.rank(p), Y: y.rank(p), Value: math.NaN()}

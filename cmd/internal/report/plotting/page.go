@@ -8,6 +8,7 @@ import (
 	"github.com/sojourn-sim/sojourn/cmd/internal/report"
 	"github.com/sojourn-sim/sojourn/cmd/internal/report/page"
 	"github.com/sojourn-sim/sojourn/validation"
+	"github.com/sojourn-sim/sojourn/validation/experiment"
 	"github.com/sojourn-sim/sojourn/validation/figure"
 )
 
@@ -35,17 +36,15 @@ func (r Report) Page() page.Page {
 		p.Blocks = append(p.Blocks, totals)
 	}
 	if approximations := r.approximations(); approximations != nil {
-		p.Blocks = append(p.Blocks, page.Chart(r.errors(approximations)))
+		p.Blocks = append(p.Blocks, page.Chart(errorFigure(v, approximations)))
 	}
-	p.Blocks = append(p.Blocks, Illustrate(d.Blocks, r.figure(pagePanels))...)
+	f, _ := r.figure(pagePanels)
+	p.Blocks = append(p.Blocks, Illustrate(d.Blocks, f)...)
 	if diagram := r.Diagram(); diagram != nil {
 		p.Blocks = append(p.Blocks, page.Chart{Title: DiagramTitle, Diagram: diagram})
 	}
 	if len(v.Swept) == 0 {
-		tables := slices.DeleteFunc(v.Showing([]string{"all"}).Document().Blocks, func(b page.Block) bool {
-			_, isTable := b.(page.Table)
-			return !isTable
-		})
+		_, tables, _ := Parts(v.Showing([]string{experiment.AllMetrics}).Document().Blocks)
 		p.Blocks = append(p.Blocks, page.Fold{Summary: "All metrics", Blocks: tables})
 	}
 	if r.Command != "" {
@@ -54,25 +53,46 @@ func (r Report) Page() page.Page {
 	return p
 }
 
-// Illustrate arranges a document's blocks for a browser: its warnings, then a chart,
-// then the rest, with long tables folded.
+// Illustrate arranges a document's blocks for a browser: its warnings, then a chart, then the rest.
 func Illustrate(blocks []page.Block, f figure.Figure) []page.Block {
-	var warnings, rest []page.Block
+	warnings, tables, notes := Parts(blocks)
+	return slices.Concat(warnings, []page.Block{page.Chart(f)}, tables, notes)
+}
+
+// Parts takes a document apart for a browser. Long tables and all but a few warnings are
+// folded, and paired differences are the first table.
+func Parts(blocks []page.Block) (warnings, tables, notes []page.Block) {
 	for _, block := range blocks {
 		switch b := block.(type) {
 		case page.Warning:
 			warnings = append(warnings, b)
 		case page.Table:
-			rest = append(rest, foldIfLong(b.Table))
+			if b.Paired {
+				tables = slices.Insert(tables, 0, foldIfLong(upright(b.Table)))
+			} else {
+				tables = append(tables, foldIfLong(b.Table))
+			}
 		default:
-			rest = append(rest, b)
+			notes = append(notes, b)
 		}
 	}
 	if n := len(warnings); n > openWarnings+1 {
 		more := page.Fold{Summary: fmt.Sprintf("%d more warnings", n-openWarnings), Blocks: slices.Clone(warnings[openWarnings:])}
 		warnings = append(warnings[:openWarnings], more)
 	}
-	return slices.Concat(warnings, []page.Block{page.Chart(f)}, rest)
+	return warnings, tables, notes
+}
+
+// upright turns a table of one row into a column, which no screen cuts off.
+func upright(t figure.Table) figure.Table {
+	if len(t.Rows) != 1 {
+		return t
+	}
+	column := figure.Table{Title: t.Title, Columns: []string{t.Columns[0], t.Rows[0][0].Text}}
+	for i, cell := range t.Rows[0][1:] {
+		column.Add(figure.Text(t.Columns[i+1]), cell)
+	}
+	return column
 }
 
 func foldIfLong(t figure.Table) page.Block {

@@ -18,6 +18,8 @@ import (
 const (
 	maxPanels  = 24 // of metrics that the user names
 	pagePanels = 6  // of a page's default metrics
+	// maxCases is the most curves of one method in a panel. More are sampled.
+	maxCases = 12
 )
 
 // A Report is what to draw. Only View is required.
@@ -47,127 +49,101 @@ type Limit struct {
 	Value         float64
 }
 
-// Figure returns the chart.
+// limitMarks returns the lines of the limits on a metric.
+func limitMarks(limits []Limit, metric string) (marks []figure.Mark) {
+	for _, l := range limits {
+		if m := (figure.Mark{Kind: figure.Horizontal, Y: l.Value, Label: l.Label}); l.Metric == metric && !slices.Contains(marks, m) {
+			marks = append(marks, m)
+		}
+	}
+	return marks
+}
+
+// Figure returns the chart. Its title says what it shows, and leaves the parameters to a caption.
 func (r Report) Figure() figure.Figure {
 	if approximations := r.approximations(); approximations != nil {
-		f := r.errors(approximations)
+		f := errorFigure(r.View, approximations)
 		f.Title = cmp.Or(r.Title, f.Title)
 		return f
 	}
-	if r.rows && len(r.View.Points) > 0 {
-		return rowsFigure(r.View)
+	if len(r.Metrics) == 0 && !r.hasDetails() {
+		if d := r.Diagram(); d != nil {
+			return figure.Figure{Title: cmp.Or(r.Title, r.View.Model), Diagram: d}
+		}
 	}
-	f := r.figure(1)
-	if len(r.Metrics) == 0 && !f.Stacked && r.distributionPanels() == nil {
-		f.Diagram = r.Diagram()
-	}
-	f.Title = strings.TrimSpace(cmp.Or(r.Title, r.titleOf(f)) + " " + f.Title)
+	f, subject := r.figure(1)
+	f.Title = strings.TrimSpace(cmp.Or(r.Title, strings.TrimSuffix(r.View.Model+": "+subject, ": ")) + " " + f.Title)
 	return f
 }
 
-// titleOf says what the panels show. The parameters are left to the text, and to a caption.
-func (r Report) titleOf(f figure.Figure) string {
-	panels := f.Panels
-	x, y := panels[0].X.Label, panels[0].Y.Label
-	switch {
-	case f.Diagram != nil || x == "":
-		return r.View.Model
-	case len(r.timeline().Panels) > 0:
-		return r.View.Model + ": over time"
-	case r.distributionPanels() != nil && len(panels) == 1:
-		return fmt.Sprintf("%s: distribution of %s", r.View.Model, x)
-	case r.distributionPanels() != nil || len(panels) > 1 && len(r.View.Swept) == 0:
-		return r.View.Model
-	case len(panels) > 1:
-		return fmt.Sprintf("%s: the effect of %s", r.View.Model, prose(x))
-	case len(r.View.Swept) > 0:
-		return fmt.Sprintf("%s: %s against %s", r.View.Model, prose(y), prose(x))
-	case panels[0].X.Categories != nil:
-		return fmt.Sprintf("%s: %s by each %s", r.View.Model, prose(y), x)
-	}
-	return fmt.Sprintf("%s: distribution of %s", r.View.Model, x)
+func hasTimeline(p validation.Point) bool     { return p.Timeline() != nil }
+func hasDistribution(p validation.Point) bool { return p.Distributions != nil }
+
+// hasDetails reports whether the user asked for a timeline or a distribution, which are then what is drawn.
+func (r Report) hasDetails() bool {
+	return slices.ContainsFunc(r.View.Points, hasTimeline) || slices.ContainsFunc(r.View.Points, hasDistribution)
 }
 
-// prose turns an axis's "response time, mean" into "mean response time".
-func prose(label string) string {
-	quantity, part, ok := strings.Cut(label, ", ")
-	switch {
-	case !ok || strings.Contains(label, "("):
-		return label
-	case part == "mean" || part == "median":
-		return part + " " + quantity
-	}
-	return part + " of " + quantity
-}
-
-func (r Report) errors(approximations []validation.Summary) figure.Figure {
-	f := errorFigure(r.View, approximations)
-	for i := range f.Panels {
-		inTypedUnit(&f.Panels[i], r.View.RateUnit)
-	}
-	return f
-}
-
-// figure draws the report with at most so many default metrics. Its title says
+// figure draws the report with at most n default metrics, and says of what. The figure's own title says
 // only what was left out, if anything was.
-func (r Report) figure(defaults int) figure.Figure {
-	if timeline := r.timeline(); len(timeline.Panels) > 0 {
-		return timeline
-	}
-	var f figure.Figure
-	metrics, omitted := r.metrics(defaults)
-	distributions := r.distributionPanels()
+func (r Report) figure(n int) (f figure.Figure, subject string) {
+	metrics, omitted := r.metrics(n)
 	switch {
-	case distributions != nil:
-		f.Panels, omitted = distributions, 0
-		if n := len(r.View.Points); n > maxCases {
-			f.Title = fmt.Sprintf("(the first %d of %d points)", maxCases, n)
-		}
+	case r.rows && len(r.View.Points) > 0:
+		return rowsFigure(r.View)
+	case slices.ContainsFunc(r.View.Points, hasTimeline):
+		return r.timeline(), "over time"
+	case slices.ContainsFunc(r.View.Points, hasDistribution):
+		return r.distributions()
 	case len(metrics) == 0:
-		f.Panels = []figure.Panel{{}}
-	case r.rows:
-		f.Panels = rowsFigure(r.View).Panels
+		return figure.Figure{Panels: []figure.Panel{{}}}, ""
 	case len(r.View.Swept) > 0:
-		s := newSweep(r.View, r.Best)
-		s.withTheory(r.Plan)
-		if r.Best != nil {
-			s.dropFarUnstable()
-		}
-		for _, metric := range metrics {
-			f.Panels = append(f.Panels, s.panel(metric, r.Limits))
-		}
-		f.Title = s.omitted
+		f, subject = r.curves(metrics)
 	default:
-		f.Panels = r.pointPanels(metrics)
+		f, subject = r.onePoint(metrics)
 	}
-	for i := range f.Panels {
-		inTypedUnit(&f.Panels[i], r.View.RateUnit)
+	f.Title = strings.TrimSpace(f.Title + " " + leftOut(len(metrics), len(metrics)+omitted, "metrics"))
+	return f, subject
+}
+
+// leftOut says how many of some things are drawn, unless all are.
+func leftOut(drawn, all int, things string) string {
+	if drawn == all {
+		return ""
 	}
-	if omitted > 0 {
-		f.Title = strings.TrimSpace(fmt.Sprintf("%s (%d of %d metrics)", f.Title, len(metrics), len(metrics)+omitted))
+	return fmt.Sprintf("(%d of %d %s)", drawn, all, things)
+}
+
+// sampled returns at most maxCases of the items, evenly spaced, with the first and the last.
+func sampled[T any](items []T) (some []T) {
+	n := min(len(items), maxCases)
+	for i := range n {
+		some = append(some, items[i*(len(items)-1)/max(1, n-1)])
 	}
-	return f
+	return some
 }
 
 // metrics returns those to draw, and how many that were asked for do not fit.
 func (r Report) metrics(defaults int) (names []string, omitted int) {
 	present := r.View.Present()
-	keep := func(wanted []string) []string {
-		for _, name := range wanted {
-			if slices.Contains(present, name) && !slices.Contains(names, name) {
-				names = append(names, name)
-			}
-		}
-		return names
+	if names = chosen(present, r.Metrics); names != nil {
+		return names[:min(len(names), maxPanels)], max(0, len(names)-maxPanels)
 	}
-	if slices.Contains(r.Metrics, "all") {
-		keep(present)
-	}
-	if n := len(keep(r.Metrics)); n > 0 {
-		return names[:min(n, maxPanels)], max(0, n-maxPanels)
-	}
-	if len(keep(r.View.Shown)) == 0 {
-		keep(present)
+	if names = chosen(present, r.View.Shown); names == nil {
+		names = present
 	}
 	return names[:min(len(names), defaults)], 0
+}
+
+// chosen returns those of the wanted metrics that are present, each once.
+func chosen(present, wanted []string) (names []string) {
+	if slices.Contains(wanted, experiment.AllMetrics) {
+		return present
+	}
+	for _, name := range wanted {
+		if slices.Contains(present, name) && !slices.Contains(names, name) {
+			names = append(names, name)
+		}
+	}
+	return names
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/sojourn-sim/sojourn/cmd/internal/report"
 	"github.com/sojourn-sim/sojourn/scenarios"
+	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/validation/experiment"
 	"github.com/sojourn-sim/sojourn/validation/figure"
 )
@@ -29,7 +30,7 @@ func reportOf(t testing.TB, line string) Report {
 }
 
 func TestASweepIsCurvesInTheOrderOfX(t *testing.T) {
-	p := reportOf(t, "check queue --service 10ms --method exact --sweep arrival-rate=50/s,20/s,150/s,120/s"+short).figure(1).Panels[0]
+	p := reportOf(t, "check queue --service 10ms --method exact --sweep arrival-rate=50/s,20/s,150/s,120/s"+short).Figure().Panels[0]
 	if p.X.Title() != "arrival-rate (1/s)" || p.Y.Title() != "response time, mean (s)" {
 		t.Errorf("the axes are %q and %q", p.X.Title(), p.Y.Title())
 	}
@@ -64,9 +65,9 @@ func TestTheAxisSuitsTheSweep(t *testing.T) {
 }
 
 func TestALargeGridIsSampledAndKeepsTheBest(t *testing.T) {
-	r := reportOf(t, "solve queue --service 1 --limit 50 --sweep servers=1..20 --sweep arrival-rate=1..30")
-	r.Best, r.Limits = &r.View.Points[2*30+4], []Limit{{Metric: "response_time", Value: 3}, {Metric: "jobs", Value: 9}}
-	f := r.figure(1)
+	r := reportOf(t, "solve queue --service 1 --limit 20 --method exact --sweep servers=1..20 --sweep arrival-rate=1..21")
+	r.Best, r.Limits = &r.View.Points[2*21+4], []Limit{{Metric: "response_time", Value: 3}, {Metric: "jobs", Value: 9}}
+	f, _ := r.figure(1)
 	p := f.Panels[0]
 	if f.Title != "(13 of 20 cases)" || !slices.ContainsFunc(p.Series, func(s figure.Series) bool { return s.Group == "servers = 3" }) {
 		t.Errorf("the title is %q, or the best's case is missing", f.Title)
@@ -79,7 +80,7 @@ func TestALargeGridIsSampledAndKeepsTheBest(t *testing.T) {
 // The response time of M/M/1 is exponential, here with mean 2.
 func TestOnePointIsItsDistribution(t *testing.T) {
 	r := reportOf(t, "check queue --arrival-rate 0.5 --service 1"+short)
-	p := r.figure(1).Panels[0]
+	p := r.Figure().Panels[0]
 	for _, q := range p.Series[0].Points {
 		if math.Abs(q.Y-math.Exp(-q.X/2)) > 1e-9 {
 			t.Fatalf("the exact tail has %v", q)
@@ -92,8 +93,8 @@ func TestOnePointIsItsDistribution(t *testing.T) {
 		}
 	}
 	r.View.Points[0].Compact()
-	for _, s := range r.figure(1).Panels[0].Series {
-		if len(s.Points) != len(quantiles) {
+	for _, s := range r.Figure().Panels[0].Series {
+		if len(s.Points) != len(sim.Quantiles()) {
 			t.Errorf("stored, %s has %d points, want its named quantiles", s.Name, len(s.Points))
 		}
 	}
@@ -125,5 +126,35 @@ func BenchmarkPage(b *testing.B) {
 				}
 			}
 		})
+	}
+}
+
+func TestATimelineHasOneTimeAxisAndNoQuantileUnderTheNameOfAMean(t *testing.T) {
+	const line = "simulate queue --arrival-schedule 0=1/min,600s=0/min --service 30s --horizon 1200s --every 60s --replications 40"
+	f := reportOf(t, line).Figure()
+	for _, p := range f.Panels {
+		s, isQuantile := p.Series[0], p.Y.Label == "response time, p99"
+		if p.X.Max != 1200 || isQuantile != (s.Name == pooled) {
+			t.Errorf("%s ends at %g, and is named %q", p.Y.Label, p.X.Max, s.Name)
+		}
+		for _, q := range s.Points {
+			if isQuantile && (q.Y < q.Low || q.Y > q.High) {
+				t.Errorf("the p99 lies outside its interval: %v", q)
+			}
+		}
+	}
+	if y := f.Panels[0].Y; y.Unit != "1/min" || y.Factor != 60 {
+		t.Errorf("rates typed by the minute have the axis %+v", y)
+	}
+}
+
+func TestTheBestOfEachRowIsDrawnWhereThereIsOne(t *testing.T) {
+	r := reportOf(t, "solve queue --service 1 --sweep arrival-rate=0.1,0.2,0.3 --sweep servers=2")
+	r.rows = true
+	delete(r.View.Points[1].Params, "servers")
+	f := r.Figure()
+	want := []figure.Point{{X: 0.1, Y: 2}, {X: 0.3, Y: 2}}
+	if f.Title != "queue: the best servers for each row" || !slices.Equal(f.Panels[0].Series[0].Points, want) {
+		t.Errorf("%q has %v", f.Title, f.Panels[0].Series)
 	}
 }

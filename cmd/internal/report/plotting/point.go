@@ -2,11 +2,10 @@ package plotting
 
 import (
 	"math"
-	"slices"
-	"strings"
 
 	"github.com/sojourn-sim/sojourn/cmd/internal/report"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/units"
 	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/validation"
 	"github.com/sojourn-sim/sojourn/validation/figure"
@@ -14,29 +13,14 @@ import (
 
 const (
 	simulation = "simulation"
-	response   = "response_time"
 	// rarest is the least share of jobs that a distribution is drawn down to.
 	rarest = 1e-4
 )
 
-// A quantile is one that reports name, with the share of jobs that take longer.
-type quantile struct {
-	suffix, name string
-	above        float64
+// quantileName returns that of the metric's figure which a share of the jobs exceed.
+func quantileName(metric string, above float64) string {
+	return sim.Figure{Metric: metric, Quantile: units.Round(1-above, 9)}.String()
 }
-
-// quantiles are those that every distribution is reported with.
-var quantiles = func() (all []quantile) {
-	for _, p := range sim.Quantiles() {
-		f := sim.Figure{Quantile: p}
-		q := quantile{suffix: f.String(), name: "p" + f.Percent(), above: math.Round(1e9*(1-p)) / 1e9}
-		if p == 0.5 {
-			q.name = "median"
-		}
-		all = append(all, q)
-	}
-	return all
-}()
 
 func nameOf(s validation.Solution) string {
 	switch {
@@ -70,25 +54,28 @@ func valueOf(p *validation.Point, metric string) (float64, bool) {
 	return 0, false
 }
 
-// pointPanels draws each metric's distribution if it has one, and otherwise its
+// onePoint draws each metric's distribution if it has one, and otherwise its
 // value by every method. Unless the user chose, the response time stands alone.
-func (r Report) pointPanels(metrics []string) (panels []figure.Panel) {
+func (r Report) onePoint(metrics []string) (f figure.Figure, subject string) {
 	p := &r.View.Points[0]
-	if _, ok := valueOf(p, response+"_p50"); ok && len(r.Metrics) == 0 {
-		metrics = []string{response}
+	if p.Has(quantileName(model.ResponseTime, 0.5)) && len(r.Metrics) == 0 {
+		metrics = []string{model.ResponseTime}
 	}
 	for _, metric := range metrics {
-		if _, ok := valueOf(p, metric+"_p50"); ok {
-			panels = append(panels, distribution(r.View, p, metric))
+		if q := quantityOf(r.View, metric); p.Has(quantileName(metric, 0.5)) {
+			f.Panels, subject = append(f.Panels, distribution(r.View, p, metric)), "distribution of "+q.name
 		} else {
-			panels = append(panels, byMethod(r.View, p, metric))
+			f.Panels, subject = append(f.Panels, byMethod(r.View, p, metric)), q.String()+" by each method"
 		}
 	}
-	return panels
+	if len(metrics) > 1 {
+		subject = ""
+	}
+	return f, subject
 }
 
 func byMethod(v report.View, p *validation.Point, metric string) figure.Panel {
-	panel := figure.Panel{X: figure.Axis{Label: "method"}, Y: metricAxis(v, metric)}
+	panel := figure.Panel{X: figure.Axis{Label: "method"}, Y: quantityOf(v, metric).axis()}
 	values := figure.Series{Style: figure.Points}
 	add := func(name string, e sim.Estimate) {
 		values.AddInterval(float64(len(values.Points)), e.Value, e.Low, e.High)
@@ -109,21 +96,18 @@ func byMethod(v report.View, p *validation.Point, metric string) figure.Panel {
 // distribution draws the share of jobs above each time, on a log scale, which
 // shows the body and the tail at once.
 func distribution(v report.View, p *validation.Point, metric string) figure.Panel {
-	panel := figure.Panel{
-		X: figure.Axis{Label: words(metric), Unit: unitOf(v.MetricScale(metric))},
-		Y: figure.Axis{Label: "share of jobs that take longer", Log: true, Max: 1.2},
-	}
-	median, _ := valueOf(p, metric+"_p50")
-	far, _ := valueOf(p, metric+"_p999")
+	panel := distributionAxes(v, metric, validation.Quantile)
+	median, _ := valueOf(p, quantileName(metric, 0.5))
+	far, _ := valueOf(p, quantileName(metric, 1e-3))
 	panel.X.Log = median > 0 && far > 25*median
 	for _, s := range p.Solutions {
 		series := figure.Series{Name: nameOf(s), Style: figure.Points}
-		for _, q := range quantiles {
-			if x, ok := s.Metrics[metric+q.suffix]; ok {
-				series.Add(x, q.above)
+		for _, level := range sim.Quantiles() {
+			if x, ok := s.Metrics[quantileName(metric, 1-level)]; ok {
+				series.Add(x, 1-level)
 			}
 		}
-		if s.Tail != nil && metric == response && far > 0 {
+		if s.Tail != nil && metric == model.ResponseTime && far > 0 {
 			series.Style, series.Points = figure.Line, tailCurve(s.Tail, median, far, panel.X.Log)
 		}
 		if len(series.Points) > 0 {
@@ -133,17 +117,12 @@ func distribution(v report.View, p *validation.Point, metric string) figure.Pane
 	if p.Simulation != nil {
 		panel.Series = append(panel.Series, simulatedTail(p.Simulation, metric))
 	}
-	least := 0.1 // a short run or log has no far tail to leave room for
-	for _, s := range panel.Series {
-		for _, q := range s.Points {
-			least = min(least, q.Y)
-		}
-	}
-	panel.Y.Min = max(least, rarest) / 2
+	least, _ := extent(panel.Series) // a short run or log has no far tail to leave room for
+	panel.Y.Min, panel.Y.Max = max(min(least, 0.1), rarest)/2, 1.2
 	if mean, ok := valueOf(p, metric); ok {
 		panel.Marks = append(panel.Marks, figure.Mark{X: mean, Label: "mean"})
 	}
-	if deadline, ok := p.Params["deadline"].Number(); ok && strings.HasSuffix(metric, response) && deadline < 3*far {
+	if deadline, ok := p.Params["deadline"].Number(); ok && model.ParseMetricName(metric).Metric == model.ResponseTime && deadline < 3*far {
 		panel.Marks = append(panel.Marks, figure.Mark{X: deadline, Label: "deadline"})
 	}
 	return panel
@@ -172,8 +151,8 @@ func simulatedTail(r *sim.Result, metric string) figure.Series {
 	s := figure.Series{Name: simulation, Style: figure.Points, Across: true}
 	for _, above := range []float64{0.9, 0.7, 0.5, 0.3, 0.2, 0.1, 0.05, 0.02, 0.01, 5e-3, 2e-3, 1e-3, 5e-4, 2e-4, rarest} {
 		e, ok := r.Quantile(metric, 1-above)
-		if i := slices.IndexFunc(quantiles, func(q quantile) bool { return q.above == above }); !ok && i >= 0 {
-			e, ok = r.Metrics[metric+quantiles[i].suffix]
+		if !ok {
+			e, ok = r.Metrics[quantileName(metric, above)]
 		}
 		if ok && (above >= 0.5 || above*float64(r.Jobs) >= 10) {
 			s.AddInterval(e.Value, above, e.Low, e.High)

@@ -55,7 +55,8 @@ const fewCandidates = 40
 // focus fits a search's panel to the values around its limit or its best. Values far
 // above those make the axis logarithmic, or are cut off where a 0 forbids that.
 func focus(panel *figure.Panel) {
-	deciding, least, most := 0.0, math.Inf(1), 0.0
+	deciding := 0.0
+	least, most := extent(panel.Series)
 	for _, m := range panel.Marks {
 		if m.Kind != figure.Vertical {
 			deciding, least = max(deciding, m.Y), min(least, m.Y)
@@ -64,11 +65,6 @@ func focus(panel *figure.Panel) {
 	for i, series := range panel.Series {
 		if series.Style == figure.Line && len(series.Points) <= fewCandidates {
 			panel.Series[i].Style = figure.LinePoints
-		}
-		for _, p := range series.Points {
-			if !math.IsNaN(p.Y) {
-				least, most = min(least, p.Y), max(most, p.Y)
-			}
 		}
 	}
 	if deciding <= 0 || least < 0 || most <= reach*deciding {
@@ -84,28 +80,21 @@ func focus(panel *figure.Panel) {
 }
 
 // rowsFigure draws the best value for each row of a table.
-func rowsFigure(v report.View) figure.Figure {
-	first, over := v.Swept[0], v.Swept[len(v.Swept)-1]
-	x := newDimension(v, first)
-	if len(x.sorted) < len(v.Points) { // it does not tell the rows apart
-		x.axis = figure.Axis{Label: "row"}
+func rowsFigure(v report.View) (f figure.Figure, subject string) {
+	x, y := newDimension(v, v.Swept[0]), quantity{name: v.Swept[len(v.Swept)-1]}
+	if scale := v.ParamScale(y.name); scale.Seconds {
+		y.scale = scale
 	}
 	series := figure.Series{Style: figure.Points}
-	for i := range v.Points {
-		at := float64(i + 1)
-		if len(x.sorted) == len(v.Points) {
-			at = x.place(&v.Points[i])
+	for i, p := range v.Points {
+		at := x.place(&p)
+		if len(x.sorted) < len(v.Points) { // it does not tell the rows apart
+			at, x.axis = float64(i+1), figure.Axis{Label: "row"}
 		}
-		y, ok := v.Points[i].Params[over].Number()
-		if !ok {
-			y = math.NaN()
+		if best, found := p.Params[y.name].Number(); found {
+			series.Add(at, best)
 		}
-		series.Add(at, y)
 	}
-	y := figure.Axis{Label: over}
-	if scale := v.ParamScale(over); scale.Seconds {
-		y.Unit = unitOf(scale)
-	}
-	title := "The best " + strings.ReplaceAll(over, "-", " ") + " for each row"
-	return figure.Figure{Title: title, Panels: []figure.Panel{{X: x.axis, Y: y, Series: []figure.Series{series}}}}
+	f.Panels = []figure.Panel{{X: x.axis, Y: y.axis(), Series: []figure.Series{series}}}
+	return f, "the best " + y.name + " for each row"
 }

@@ -13,9 +13,6 @@ import (
 	"github.com/sojourn-sim/sojourn/validation/figure"
 )
 
-// maxCases is the most curves of one method in a panel. A larger grid is sampled.
-const maxCases = 12
-
 // A sweep is a report's points arranged for drawing: one swept parameter runs
 // along X, and each combination of the others is a case.
 type sweep struct {
@@ -41,6 +38,22 @@ type curve struct {
 type edge struct {
 	x      float64
 	before bool // the gap is below x
+}
+
+// curves draws each metric against a swept parameter.
+func (r Report) curves(metrics []string) (f figure.Figure, subject string) {
+	s := newSweep(r.View, r.Best)
+	s.withTheory(r.Plan)
+	if r.Best != nil {
+		s.dropFarUnstable()
+	}
+	for _, metric := range metrics {
+		f.Panels = append(f.Panels, s.panel(metric, r.Limits))
+	}
+	if f.Title = s.omitted; len(metrics) > 1 {
+		return f, fmt.Sprint("the effect of ", s.along.quantity)
+	}
+	return f, fmt.Sprint(quantityOf(r.View, metrics[0]), " against ", s.along.quantity)
 }
 
 // newSweep puts along X the numeric parameter that has most values.
@@ -87,17 +100,14 @@ func newSweep(v report.View, best *validation.Point) sweep {
 		}
 		s.cases[index[name]].points = append(s.cases[index[name]].points, &v.Points[i])
 	}
-	if n := len(s.cases); n > maxCases {
-		kept := map[int]bool{}
-		for i := range maxCases {
-			kept[i*(n-1)/(maxCases-1)] = true
-		}
-		if best != nil {
-			kept[index[caseOf(best)]] = true
-		}
-		s.cases = slices.DeleteFunc(s.cases, func(c curve) bool { return !kept[index[c.name]] })
-		s.omitted = fmt.Sprintf("(%d of %d cases)", len(s.cases), n)
+	all, kept := len(s.cases), sampled(s.cases)
+	if best != nil {
+		kept = append(kept, s.cases[index[caseOf(best)]])
 	}
+	s.cases = slices.DeleteFunc(s.cases, func(c curve) bool {
+		return !slices.ContainsFunc(kept, func(k curve) bool { return k.name == c.name })
+	})
+	s.omitted = leftOut(len(s.cases), all, "cases")
 	for i, c := range s.cases {
 		slices.SortStableFunc(c.points, func(p, q *validation.Point) int { return cmp.Compare(s.along.place(p), s.along.place(q)) })
 		for _, p := range c.points {
@@ -108,17 +118,13 @@ func newSweep(v report.View, best *validation.Point) sweep {
 }
 
 func (s sweep) panel(metric string, limits []Limit) figure.Panel {
-	panel := figure.Panel{X: s.along.axis, Y: metricAxis(s.view, metric)}
+	panel := figure.Panel{X: s.along.axis, Y: quantityOf(s.view, metric).axis()}
 	for _, c := range s.cases {
 		panel.Series = append(panel.Series, s.series(c, metric)...)
 	}
 	panel.Y.Log = spansDecades(panel.Series)
 	panel.Regions, panel.Marks = s.unstable()
-	for _, l := range limits {
-		if l.Metric == metric {
-			panel.Marks = append(panel.Marks, figure.Mark{Kind: figure.Horizontal, Y: l.Value, Label: l.Label})
-		}
-	}
+	panel.Marks = append(panel.Marks, limitMarks(limits, metric)...)
 	if s.best != nil {
 		if y, ok := valueOf(s.best, metric); ok {
 			panel.Marks = append(panel.Marks, figure.Mark{Kind: figure.Spot, X: s.along.place(s.best), Y: y, Label: "best"})

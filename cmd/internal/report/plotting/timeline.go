@@ -1,7 +1,6 @@
 package plotting
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
@@ -9,6 +8,7 @@ import (
 	"github.com/sojourn-sim/sojourn/scenarios/model"
 	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/validation"
+	"github.com/sojourn-sim/sojourn/validation/experiment"
 	"github.com/sojourn-sim/sojourn/validation/figure"
 )
 
@@ -20,75 +20,49 @@ const (
 )
 
 // timeline draws the load and then each metric against time, with a curve for each point.
-// It has no panels if the report has no timeline.
 func (r Report) timeline() figure.Figure {
-	f := figure.Figure{Stacked: true}
-	r.Limits = r.allLimits()
-	points := slices.DeleteFunc(slices.Clone(r.View.Points), func(p validation.Point) bool { return p.Timeline() == nil })
-	if r.Best != nil && r.Best.Timeline() != nil {
-		points = []validation.Point{*r.Best}
+	all := slices.DeleteFunc(slices.Clone(r.View.Points), func(p validation.Point) bool { return !hasTimeline(p) })
+	if r.Best != nil && hasTimeline(*r.Best) {
+		all = []validation.Point{*r.Best}
 	}
-	if n := len(points); n > maxCases {
-		for i := range maxCases {
-			points[i] = points[i*(n-1)/(maxCases-1)]
-		}
-		points, f.Title = points[:maxCases], fmt.Sprintf("(%d of %d cases)", maxCases, n)
-	}
-	time := figure.Axis{Label: "time", Unit: unitOf(report.Scale{Unit: model.Time, Seconds: r.View.TimeUnit == "s"})}
-	for _, p := range points { // every panel shows the whole run, also one whose metric is absent from a part
-		for _, w := range p.Timeline() {
-			time.Max = max(time.Max, w.End)
+	points, limits := sampled(all), slices.Clone(r.Limits)
+	time := quantity{name: "time", scale: r.View.MetricScale(model.ResponseTime)}.axis()
+	for _, p := range points {
+		windows := p.Timeline()
+		time.Max = max(time.Max, windows[len(windows)-1].End) // also in a panel whose metric ends early
+		for _, q := range p.Requirements {
+			if !q.Varies {
+				limits = append(limits, Limit{Metric: q.Metric, Label: q.Text, Value: q.Limit})
+			}
 		}
 	}
-	for _, metric := range r.timelineMetrics() {
-		panel := figure.Panel{X: time, Y: metricAxis(r.View, metric)}
+	f := figure.Figure{Title: leftOut(len(points), len(all), "cases"), Stacked: true}
+	for _, metric := range r.timelineMetrics(limits) {
+		q := quantityOf(r.View, metric)
+		panel := figure.Panel{X: time, Y: q.axis(), Marks: limitMarks(limits, metric)}
 		for _, p := range points {
 			panel.Series = append(panel.Series, overTime(p, metric, r.View.Label(p))...)
 		}
-		panel.Y.Log = r.View.MetricScale(metric).Unit == model.Time && spansDecades(panel.Series)
-		for _, l := range r.Limits {
-			if l.Metric == metric {
-				panel.Marks = append(panel.Marks, figure.Mark{Kind: figure.Horizontal, Y: l.Value, Label: l.Label})
-			}
-		}
+		panel.Y.Log = q.scale.Unit == model.Time && spansDecades(panel.Series)
 		f.Panels = append(f.Panels, panel)
 	}
 	return f
 }
 
-// allLimits adds to Limits those that the points were set against.
-func (r Report) allLimits() []Limit {
-	limits := slices.Clone(r.Limits)
-	for _, p := range r.View.Points {
-		for _, q := range p.Requirements {
-			if l := (Limit{Metric: q.Metric, Label: q.Text, Value: q.Limit}); !q.Varies && !slices.Contains(limits, l) {
-				limits = append(limits, l)
-			}
-		}
-	}
-	return limits
-}
-
 // timelineMetrics returns the load, and then the metrics asked for or the telling ones.
-func (r Report) timelineMetrics() (names []string) {
-	present := r.View.Windows().Present()
-	wanted := slices.Concat([]string{"throughput"}, report.ServerCounts(r.View.Shown), []string{"response_time_p99"})
-	if r.View.Command != "simulate" || !slices.Contains(present, "response_time_p99") {
-		wanted = append(wanted, "jobs")
+func (r Report) timelineMetrics(limits []Limit) []string {
+	present, p99 := r.View.Windows().Present(), quantileName(model.ResponseTime, 0.01)
+	wanted := slices.Concat([]string{model.Throughput}, report.ServerCounts(r.View.Shown), []string{p99})
+	if r.View.Command != experiment.Simulate || !slices.Contains(present, p99) {
+		wanted = append(wanted, model.Jobs)
 	}
-	if slices.Contains(r.Metrics, "all") {
-		wanted = present
-	} else if len(r.Metrics) > 0 {
-		wanted = r.Metrics
+	if len(r.Metrics) > 0 {
+		wanted = chosen(present, r.Metrics)
 	}
-	for _, l := range r.Limits {
+	for _, l := range limits {
 		wanted = append(slices.Clip(wanted), l.Metric)
 	}
-	for _, name := range slices.Concat([]string{sim.ArrivalRate}, wanted) {
-		if slices.Contains(present, name) && !slices.Contains(names, name) {
-			names = append(names, name)
-		}
-	}
+	names := chosen(present, slices.Concat([]string{sim.ArrivalRate}, wanted))
 	if len(names) < 2 && len(present) > len(names) {
 		names = present[:min(len(present), 3)]
 	}

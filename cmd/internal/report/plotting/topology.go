@@ -41,7 +41,7 @@ func (r Report) Diagram() *figure.Diagram {
 			figures = append(figures, "at most "+roughly(rates, place.Rate))
 		}
 		if rate, ok := valueOf(p, place.Name+"."+model.Throughput); ok && place.Measured {
-			figures = append(figures, roughly(rates, rate))
+			figures = append(figures, "rate "+roughly(rates, rate))
 		}
 		if busy, ok := valueOf(p, place.Name+"."+model.Utilization); ok && place.Measured {
 			box.Level, box.Gauged = busy, true

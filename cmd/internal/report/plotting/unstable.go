@@ -42,12 +42,12 @@ func (s sweep) unstable() (regions []figure.Region, onsets []figure.Mark) {
 			if p.Stable == c.points[i-1].Stable {
 				continue
 			}
-			side := " →"
+			before, label := !p.Stable, c.name+" unstable →"
 			if p.Stable {
-				p, side = c.points[i-1], " ←"
+				p, label = c.points[i-1], c.name+" unstable ←"
 			}
-			if x := s.along.place(p); anyStable[x] && s.along.axis.Categories == nil {
-				onsets = append(onsets, figure.Mark{X: s.edgeOf(c, edge{x, side == " →"}), Label: c.name + " unstable" + side})
+			if x := s.along.place(p); anyStable[x] && s.along.isNumeric() {
+				onsets = append(onsets, figure.Mark{X: s.edgeOf(c, edge{x, before}), Label: label})
 			}
 		}
 	}

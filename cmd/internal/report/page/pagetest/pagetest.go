@@ -6,85 +6,30 @@ package pagetest
 
 import (
 	"context"
+	_ "embed" // for the audit
 	"fmt"
 	"net/url"
 	"os"
-	"os/exec"
 	"path/filepath"
-	"strings"
-	"sync"
+	"regexp"
 	"testing"
 	"time"
 
 	"github.com/chromedp/cdproto/emulation"
 	"github.com/chromedp/cdproto/network"
+	"github.com/chromedp/cdproto/runtime"
 	"github.com/chromedp/chromedp"
 )
 
-// audit lists what is wrong with the page as laid out, with every fold open. Given
-// a font, it first puts that in place of the page's own.
-const audit = `((dark, font) => {
-	const faults = [], all = s => [...document.querySelectorAll(s)], root = document.documentElement;
-	const closed = all('details:not([open])');
-	closed.forEach(d => d.open = true);
-	document.body.style.fontFamily = font;
-	if (root.scrollWidth > %d) faults.push('the page scrolls sideways: ' + root.scrollWidth + ' px');
-	if (all('body script, script:not([src]), img, iframe, object, [onerror], [onload]').length) faults.push('text became markup');
-	for (const a of all('a[href^="#"]'))
-		if (!document.getElementById(decodeURIComponent(a.hash.slice(1)))) faults.push('dead link ' + a.hash);
-	for (const svg of all('svg').filter(svg => svg.checkVisibility())) {
-		const frame = svg.getBoundingClientRect(), scale = frame.width / svg.viewBox.baseVal.width;
-		if (scale * svg.getAttribute('font-size') < 9) faults.push('chart text is under 9 px');
-		if (svg.closest('.wide') && frame.width < svg.closest('figure').clientWidth - 1) faults.push('a chart leaves its width unused');
-		const before = [];
-		for (const text of svg.querySelectorAll('text')) {
-			const b = text.getBoundingClientRect();
-			if (b.left < frame.left - 1 || b.right > frame.right + 1 || b.top < frame.top - 1 || b.bottom > frame.bottom + 1)
-				faults.push('cut off: ' + text.textContent);
-			const middle = (b.top + b.bottom) / 2;
-			if (before.some(a => a.left < b.right - 1 && b.left < a.right - 1 && a.top < middle && middle < a.bottom))
-				faults.push('collides: ' + text.textContent);
-			before.push(b);
-		}
-	}
-	const light = colour => colour.match(/[\d.]+/g).slice(0, 3).map(c => c / 255)
-		.map(c => c <= 0.04045 ? c / 12.92 : ((c + 0.055) / 1.055) ** 2.4)
-		.reduce((sum, c, i) => sum + c * [0.2126, 0.7152, 0.0722][i], 0.05);
-	const behind = e => (c => c == 'rgba(0, 0, 0, 0)' ? behind(e.parentElement) : c)(getComputedStyle(e).backgroundColor);
-	if (light(behind(document.body)) < 0.5 != dark) faults.push('the colour scheme is ignored');
-	for (const e of all('p, a, dt, th, code, summary, footer, .badge, .totals li')) {
-		const ratio = light(getComputedStyle(e).color) / light(behind(e));
-		if (Math.max(ratio, 1 / ratio) < 4.5) faults.push('low contrast: ' + e.textContent);
-	}
-	closed.forEach(d => d.open = false);
-	document.body.style.fontFamily = '';
-	return [...new Set(faults)];
-})(%t, %q)`
+//go:embed audit.js
+var audit string
 
-// Check fails the test if the page at path asks for any other resource, or
-// reads badly on a phone or a desktop, light or dark, in its own font or a much
-// wider one. With
-// SOJOURN_SCREENSHOTS set to a folder, it leaves a picture of each view there.
+// Check audits the page at path, which must need no other file.
 func Check(t *testing.T, path string) {
 	t.Helper()
 	ctx := Browser(t)
-	address := (&url.URL{Scheme: "file", Path: filepath.ToSlash(path)}).String()
-	var mu sync.Mutex
-	var requests []string
-	must(t, chromedp.Listen(ctx, func(event any) {
-		if e, ok := event.(*network.EventRequestWillBeSent); ok && !strings.HasPrefix(e.Request.URL, "data:") {
-			mu.Lock()
-			defer mu.Unlock()
-			requests = append(requests, e.Request.URL)
-		}
-	}))
-	Open(ctx, t, address)
+	Open(ctx, t, (&url.URL{Scheme: "file", Path: filepath.ToSlash(path)}).String())
 	Audit(ctx, t)
-	mu.Lock()
-	defer mu.Unlock()
-	if len(requests) != 1 {
-		t.Errorf("the browser asked for %q, want the page alone", requests)
-	}
 }
 
 // Open loads a page, and waits for its fonts.
@@ -98,7 +43,9 @@ func Open(ctx context.Context, t *testing.T, address string) {
 	}
 }
 
-// Audit is the part of [Check] that judges how the browser's present page reads.
+// Audit fails the test if the browser's present page reads badly on a phone or a desktop, light
+// or dark, in its own font or a much wider one. With SOJOURN_SCREENSHOTS set to a folder, it
+// leaves a picture of each view there.
 func Audit(ctx context.Context, t *testing.T) {
 	t.Helper()
 	for _, view := range []struct {
@@ -112,7 +59,7 @@ func Audit(ctx context.Context, t *testing.T) {
 			Features: []*emulation.MediaFeature{{Name: "prefers-color-scheme", Value: view.scheme}},
 		})
 		must(t, err)
-		script := fmt.Sprintf(audit, view.width, view.scheme == "dark", view.font)
+		script := fmt.Sprintf("(%s)(%d, %t, %q)", audit, view.width, view.scheme == "dark", view.font)
 		faults, err := chromedp.Run(ctx, chromedp.Evaluate[[]string](script))
 		must(t, err)
 		for _, fault := range faults {
@@ -127,25 +74,29 @@ func Audit(ctx context.Context, t *testing.T) {
 }
 
 // Browser starts Chromium with no name resolution, so that it reaches only files and 127.0.0.1.
+// The test fails if a script throws, or a page asks for a part from anywhere but there.
 func Browser(t *testing.T) context.Context {
 	t.Helper()
-	for _, name := range []string{"chromium", "chromium-browser", "google-chrome"} {
-		path, err := exec.LookPath(name)
-		if err != nil {
-			continue
+	ctx, stop := context.WithTimeout(context.Background(), 15*time.Minute)
+	t.Cleanup(stop)
+	ctx, stop = chromedp.NewExecAllocator(ctx, append(chromedp.DefaultExecAllocatorOptions[:],
+		chromedp.DisableGPU, chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true),
+		chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"))...)
+	t.Cleanup(stop)
+	ctx, stop = chromedp.NewContext(ctx)
+	t.Cleanup(stop)
+	local := regexp.MustCompile(`^(http://127\.0\.0\.1:|data:)`)
+	must(t, chromedp.Listen(ctx, func(event any) {
+		switch e := event.(type) {
+		case *runtime.EventExceptionThrown:
+			t.Errorf("%s %+v", e.ExceptionDetails.Text, e.ExceptionDetails.Exception)
+		case *network.EventRequestWillBeSent:
+			if e.Type != network.ResourceTypeDocument && !local.MatchString(e.Request.URL) {
+				t.Errorf("the page asked for %s", e.Request.URL)
+			}
 		}
-		ctx, stop := context.WithTimeout(context.Background(), 15*time.Minute)
-		t.Cleanup(stop)
-		ctx, stop = chromedp.NewExecAllocator(ctx, append(chromedp.DefaultExecAllocatorOptions[:],
-			chromedp.ExecPath(path), chromedp.DisableGPU, chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true),
-			chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"))...)
-		t.Cleanup(stop)
-		ctx, stop = chromedp.NewContext(ctx)
-		t.Cleanup(stop)
-		return ctx
-	}
-	t.Fatal("these tests need Chromium or Chrome on PATH")
-	return nil
+	}))
+	return ctx
 }
 
 func must(t *testing.T, err error) {
