@@ -2,7 +2,6 @@ package command_test
 
 import (
 	"bufio"
-	"io"
 	"net"
 	"net/http"
 	"os"
@@ -20,9 +19,9 @@ func TestExplorePrintsItsAddressFirstAndServesUntilInterrupted(t *testing.T) {
 	if !regexp.MustCompile(`^http://127\.0\.0\.1:\d+/\w{26,}/$`).MatchString(address) {
 		t.Fatalf("the first line is %q", address)
 	}
-	response := must(http.Get(address + "start"))
+	response := must(http.Post(address+"answer", "application/json", strings.NewReader("{}")))
 	defer func() { _ = response.Body.Close() }()
-	holds(t, string(must(io.ReadAll(response.Body))), `"view":"curve"`, `"along":"1..3"`)
+	holds(t, must(bufio.NewReader(response.Body).ReadString('\n')), `"view":"curve"`, `"sweep":"1..3"`)
 	check(cmd.Process.Signal(os.Interrupt))
 	if _ = cmd.Wait(); cmd.ProcessState.ExitCode() != 130 {
 		t.Errorf("it ends with %v", cmd.ProcessState)
