@@ -18,7 +18,7 @@ type change struct {
 
 // addUp turns each series into rates, and adds them. Dates and times of day count from the first.
 func (r *rateReader) addUp(all []series) (points []schedule.Point) {
-	var changes []change
+	changes := make([]change, 0, r.Rows+len(all))
 	end := math.Inf(-1)
 	for _, s := range all {
 		slices.SortStableFunc(s.samples, func(a, b rateSample) int { return cmp.Compare(a.time, b.time) })
@@ -46,7 +46,7 @@ func (r *rateReader) addUp(all []series) (points []schedule.Point) {
 		r.Failf("one count does not show how long its interval is; give a second row")
 		return nil
 	}
-	slices.SortStableFunc(changes, func(a, b change) int { return cmp.Compare(a.time, b.time) })
+	slices.SortFunc(changes, func(a, b change) int { return cmp.Compare(a.time, b.time) })
 	rates, gaps := slices.Repeat([]float64{math.NaN()}, len(all)), 0
 	since := func(i int) float64 {
 		if r.dated || r.time.IsClock() {

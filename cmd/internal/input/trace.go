@@ -144,7 +144,7 @@ func (t *trace) readJob() {
 	if t.arrivalsOnly && t.IsMissing(duration) {
 		duration = nil
 	}
-	if t.NeedElse != nil && !(t.Number(need) > 0) {
+	if t.NeedElse != nil && t.NoneAbove0(need) {
 		need = t.NeedElse.As("need", table.Plain)
 	}
 	x, ok := t.numbers(t.Stamp, duration, need)

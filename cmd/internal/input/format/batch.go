@@ -68,8 +68,8 @@ func (f *File) swf() bool {
 		}
 		return isStretch
 	})
-	f.Exclude("no run time", func() bool { return f.noneAbove0(f.Duration) })
-	f.Exclude("no number of processors", func() bool { return f.noneAbove0(f.Need) && f.noneAbove0(f.NeedElse) })
+	f.Exclude("no run time", func() bool { return f.NoneAbove0(f.Duration) })
+	f.Exclude("no number of processors", func() bool { return f.NoneAbove0(f.Need) && f.NoneAbove0(f.NeedElse) })
 	f.Exclude("no submit time", func() bool { return f.IsMissing(f.Stamp) || f.Text(f.Stamp)[0] == '-' })
 	f.RunTimes, f.Need, f.NeedElse = true, f.At(swfAllocated), f.At(swfRequestedNeed)
 	f.Estimate = f.At(swfRequestedTime).Assume("s").Decimals()

@@ -120,8 +120,8 @@ func (f *File) failsFrom(status *table.Column, least float64) func() bool {
 	}
 }
 
-// noneAbove0 reports a cell that is missing, 0 or negative, without the cost of reading it.
-func (f *File) noneAbove0(c *table.Column) bool {
+// NoneAbove0 reports a cell that is missing, 0 or negative, without the cost of reading it.
+func (f *File) NoneAbove0(c *table.Column) bool {
 	cell := f.Text(c)
 	if c == nil || len(cell) > 0 && '1' <= cell[0] && cell[0] <= '9' {
 		return false

@@ -81,18 +81,22 @@ func (u *unfolder) readObject() error {
 		return err
 	}
 	var series struct {
-		Metric map[string]string   `json:"metric"`
-		Values [][2]jsontext.Value `json:"values"` // the time as a number, and the value as a string
+		Metric map[string]string `json:"metric"`
+		Values jsontext.Value    `json:"values"` // [[TIME, "VALUE"], …]
 	}
 	err := json.UnmarshalDecode(u.decoder, &series)
-	labels := fmt.Sprint("\t__series_of_samples__:", u.objects)
+	labels := fmt.Append(nil, "\t__series_of_samples__:", u.objects)
 	for _, name := range slices.Sorted(maps.Keys(series.Metric)) {
 		if name != "time" && name != "value" {
-			labels += "\t" + oneLine.Replace(name+":"+series.Metric[name])
+			labels = append(labels, "\t"+oneLine.Replace(name+":"+series.Metric[name])...)
 		}
 	}
-	for _, sample := range series.Values {
-		u.lines.WriteString("time:" + string(sample[0]) + "\tvalue:" + string(unquote(sample[1])) + labels + "\n")
+	for sample := range bytes.SplitSeq(series.Values, []byte("]")) {
+		if time, value, ok := bytes.Cut(bytes.TrimLeft(sample, "[, \t\r\n"), []byte(",")); ok {
+			for _, part := range [][]byte{[]byte("time:"), time, []byte("\tvalue:"), unquote(bytes.TrimSpace(value)), labels, {'\n'}} {
+				u.lines.Write(part)
+			}
+		}
 	}
 	return err
 }

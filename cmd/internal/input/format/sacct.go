@@ -168,7 +168,7 @@ func (f *File) excludeSacct() {
 	f.Exclude("job that has not started", func() bool { return f.Is(state, "PENDING") || f.IsMissing(start) })
 	f.Exclude("job that has not ended", func() bool { return f.Is(state, "RUNNING", "SUSPENDED") || f.IsMissing(end) })
 	f.Exclude("job that never ran", func() bool {
-		tookNoTime := f.noneAbove0(elapsed) || elapsed == nil && start != nil && bytes.Equal(f.Text(start), f.Text(end))
+		tookNoTime := f.NoneAbove0(elapsed) || elapsed == nil && start != nil && bytes.Equal(f.Text(start), f.Text(end))
 		return tookNoTime && (f.IsMissing(f.Need) || f.Is(f.Need, "0") || !f.Is(state, "", "COMPLETED", "FAILED"))
 	})
 	// Reports for two periods both list a job that spans them. One that was requeued, or that

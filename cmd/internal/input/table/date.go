@@ -20,6 +20,7 @@ var (
 		"2006-1-2", "2006/1/2", "2.1.2006", "2 Jan 2006", "2 January 2006", "2-Jan-2006", "2/Jan/2006", "Jan 2 2006", "January 2 2006",
 	}
 	clockForms = []string{"15:04:05", "15:04:05Z07:00", "15:04:05Z0700", "15:04:05Z07", "15:04", "15:04Z07:00", "3:04:05PM", "3:04PM"}
+	midnight   = time.Date(0, 1, 1, 0, 0, 0, 0, time.UTC) // of the day on which time.Parse puts a time of day
 	clockSigns = strings.NewReplacer(" ", "", "UTC", "Z", "GMT", "Z")
 )
 
@@ -40,7 +41,6 @@ func readDate(cell string) (reading, bool) {
 	}
 	day, clock := strings.Replace(parts[1], ",", "", 1), 0.0
 	if parts[2] != "" {
-		midnight := time.Date(0, 1, 1, 0, 0, 0, 0, time.UTC)
 		clock = since(midnight, clockSigns.Replace(strings.ToUpper(parts[2])), clockForms...)
 	}
 	at := func(forms ...string) float64 { return since(time.Unix(0, 0), day, forms...) + clock }
@@ -58,11 +58,13 @@ func readDate(cell string) (reading, bool) {
 
 // readStamp is the fast path, for the forms of date and time that programs write.
 func readStamp(cell []byte) (reading, bool) {
-	form := "2006-01-02T15:04:05"
+	form, kind := "2006-01-02T15:04:05", noClock
 	switch last := len(cell) - 1; {
-	case len(cell) == len(time.TimeOnly) && cell[2] == ':':
+	case len(cell) == len(time.DateOnly) && cell[4] == '-':
+		form, kind = time.DateOnly, dateOnly
+	case len(cell) >= len(time.TimeOnly) && len(cell) < len(form) && cell[2] == ':':
 		at, err := time.Parse(time.TimeOnly, string(cell))
-		return reading{point: float64(hour*at.Hour() + 60*at.Minute() + at.Second()), unit: inSeconds, clock: threeParts}, err == nil
+		return reading{point: at.Sub(midnight).Seconds(), unit: inSeconds, clock: threeParts}, err == nil
 	case len(cell) < len(form):
 		return reading{}, false
 	case cell[2] == '/' && cell[last-5] == ' ':
@@ -79,7 +81,7 @@ func readStamp(cell []byte) (reading, bool) {
 		form = time.RFC3339
 	}
 	at, err := time.Parse(form, strings.TrimSuffix(string(cell), " UTC"))
-	return reading{point: float64(at.Unix()) + float64(at.Nanosecond())/1e9, unit: since1970}, err == nil
+	return reading{point: float64(at.Unix()) + float64(at.Nanosecond())/1e9, unit: since1970, clock: kind}, err == nil
 }
 
 // since returns the seconds from start to text, in the first form that fits, or NaN.
@@ -157,10 +159,10 @@ var clockRange = Regexp(`^(.*?:\d\d(?: ?[AaPp][Mm])?) ?(?:[-–]|to) ?(\d\d?:\d\
 
 // readRange reads an interval such as "08:00 - 08:30", which may have a date in front.
 func readRange(cell string) (reading, bool) {
-	parts := clockRange().FindStringSubmatch(cell)
-	if parts == nil {
+	if strings.Count(cell, ":") < 2 || !clockRange().MatchString(cell) {
 		return reading{}, false
 	}
+	parts := clockRange().FindStringSubmatch(cell)
 	start, ok := read(parts[1])
 	end, endOK := readClock(parts[2])
 	start.length = math.Mod(end.point-math.Mod(start.under(start.proves()), day)+day, day)

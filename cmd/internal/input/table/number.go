@@ -5,6 +5,7 @@ import (
 	"math"
 	"strconv"
 	"strings"
+	"unicode"
 
 	"golang.org/x/text/width"
 
@@ -79,20 +80,19 @@ const longestNumber = 400
 
 // read returns a cell's reading, and whether it has one.
 func read(cell string) (reading, bool) {
-	if len(cell) > longestNumber {
+	if x, hasPoint, ok := readPlain([]byte(cell)); ok && !hasPoint {
+		return reading{point: x, comma: x}, true
+	} else if len(cell) > longestNumber || !strings.ContainsFunc(cell, unicode.IsDigit) {
 		return reading{}, false
 	}
 	cell = oddSigns.Replace(width.Fold.String(cell))
-	if !strings.ContainsAny(cell, "0123456789") {
-		return reading{}, false
-	}
 	digits := numeral().FindString(cell)
 	r := reading{point: parseUnder(digits, ".", ","), comma: parseUnder(digits, ",", ".")}
 	ok := len(digits) == len(cell)
 	if power := multiples[strings.TrimSpace(cell[len(digits):])]; power > 0 {
 		r.point, r.comma, r.multiple, ok = r.point*power, r.comma*power, true, true
-	} else if !ok && digits != "" {
-		r.unit, ok = parseUnit(cell[len(digits):])
+	} else if rest := cell[len(digits):]; digits != "" && strings.ContainsFunc(rest, unicode.IsLetter) {
+		r.unit, ok = parseUnit(rest)
 	}
 	if ok && r.isNumber() {
 		return r, true
@@ -114,7 +114,7 @@ var attempts = Regexp(`^(\d+\.\d{3}|-)((, | : )(\d+\.\d{3}|-))+$`)
 // readAttempts adds up a list such as "0.012, 0.020", which nginx writes for a request
 // that it has passed to several upstream servers in turn.
 func readAttempts(cell string) (reading, bool) {
-	if !attempts().MatchString(cell) {
+	if !strings.Contains(cell, " ") || !attempts().MatchString(cell) {
 		return reading{}, false
 	}
 	milliseconds := 0.0

@@ -143,7 +143,7 @@ func (l *lines) fill() error {
 		switch l.buffer = append(l.buffer, part...); {
 		case errors.Is(err, bufio.ErrBufferFull):
 		case err == nil || errors.Is(err, io.EOF) && len(l.buffer) > 0:
-			l.unread = bytes.TrimRight(l.buffer, "\r\n")
+			l.unread = bytes.TrimRight(bytes.TrimSuffix(l.buffer, []byte("\n")), "\r")
 			return nil
 		case errors.Is(err, io.EOF):
 			l.rest = nil
