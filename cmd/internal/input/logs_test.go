@@ -199,6 +199,7 @@ func TestWorkbook(t *testing.T) {
 	}
 	_, err := book.NewSheet("Notes")
 	must(t, err)
+	must(t, book.SetCellValue("Notes", "A1", "Read me"))
 	for column, want := range map[string][2]float64{"Talk": {5400, 129600}, "Wrap-up": {1.234, 987}, "Hold": {0.0125, 0.02}} {
 		jobs, _, err := drain("-", with(saved(), "Call Time", column))
 		if err != nil || !slices.Equal(jobs, []job{{0, want[0], 1, 0, 4}, {86400, want[1], 1, 0, 5}}) {

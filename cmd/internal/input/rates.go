@@ -19,6 +19,7 @@ type rateReader struct {
 	// monitored says that the rows are a monitor's samples, taken at even steps, and not
 	// the moments at which someone has the rate change.
 	monitored bool
+	hasBlanks bool // some row has no value
 }
 
 // A series is the rows about one source of arrivals, in order of time.
@@ -60,7 +61,7 @@ var (
 
 // unitOfQuery returns the unit of a query that does nothing but add up rates or increases, or else "".
 func unitOfQuery(query string) string {
-	m := simpleQuery().FindStringSubmatch(selectors().ReplaceAllString(query, ""))
+	m := simpleQuery().FindStringSubmatch(selectors().ReplaceAllString(strings.ToLower(query), ""))
 	if m == nil || notRequests().MatchString(m[2]) {
 		return ""
 	} else if m[1] != "increase" {
@@ -106,7 +107,7 @@ func (r *rateReader) findColumns() {
 }
 
 func (r *rateReader) readSeries() (all []series) {
-	metric, current, filled := r.Named("__name__"), "", 0
+	metric, current, hasValues := r.Named("__name__"), "", false
 	for r.Next() {
 		if id := r.Text(r.Series); all == nil || string(id) != current {
 			all, current = append(all, series{name: r.value.Name}), string(id)
@@ -127,12 +128,12 @@ func (r *rateReader) readSeries() (all []series) {
 			r.Skip("no time of its own")
 		case isBlank:
 			r.Skip("missing value")
-			*rows = keep(r.file, *rows, s)
+			*rows, r.hasBlanks = keep(r.file, *rows, s), true
 		default:
-			*rows, filled = keep(r.file, *rows, s), filled+1
+			*rows, hasValues = keep(r.file, *rows, s), true
 		}
 	}
-	if filled == 0 {
+	if !hasValues {
 		r.FailEmpty("")
 	}
 	return all

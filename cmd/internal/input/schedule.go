@@ -136,7 +136,7 @@ func (r *rateReader) describe(last schedule.Point, series, gaps int) {
 	} else if r.Series != nil {
 		r.Notef("added up %d series", series)
 	}
-	if gaps > 0 && (r.monitored || r.value.Role == "rate") {
+	if gaps > 0 && (r.monitored || r.hasBlanks) {
 		r.Warnf("the file has no samples in %s, and nothing was taken to arrive there", table.Count(gaps, "gap"))
 	} else if gaps > 0 {
 		r.Notef("nothing arrives in %s between the intervals", table.Count(gaps, "gap"))

@@ -23,7 +23,7 @@ var refusals = []struct{ line, what, advice string }{
 	{`"fio version"|^\s*c?lat \([mun]sec\): min=`, "the summary that fio prints", "its option write_lat_log" + rowEach},
 	{`"[Ss]lurm": ?\{|"job_id":.*"tres":`, "Slurm's JSON", "`sacct -a -X -P -o JobID,Submit,Elapsed,AllocCPUS,State` gives a table"},
 	{`"errorType"\s*:`, "an error of Prometheus's, not data", "correct the query"},
-	{`"resultType"\s*:`, "an answer of Prometheus's for one instant, or an empty one", "ask /api/v1/query_range for a series that exists"},
+	{`"resultType": ?"(vector|scalar)"|"result": ?\[\]`, "no series over time", "ask Prometheus's /api/v1/query_range for one that exists"},
 	{`^\s*<(\?xml|testResults|!DOCTYPE|html)`, "XML or HTML", "have JMeter write CSV with -Jjmeter.save.saveservice.output_format=csv"},
 }
 

@@ -224,8 +224,14 @@ func trim(text []byte) []byte {
 	return bytes.TrimFunc(text, func(r rune) bool { return unicode.IsSpace(r) || isStrayMark(r) })
 }
 
-// trimMarks removes those marks alone, for a line whose spaces may matter.
-func trimMarks(line []byte) []byte { return bytes.TrimFunc(line, isStrayMark) }
+// plainLine removes those marks alone, for a line whose spaces may matter, and makes the
+// no-break spaces of a web page plain ones.
+func plainLine(line []byte) []byte {
+	if bytes.Contains(line, []byte("\u00a0")) {
+		line = bytes.ReplaceAll(line, []byte("\u00a0"), []byte(" "))
+	}
+	return bytes.TrimFunc(line, isStrayMark)
+}
 
 func isStrayMark(r rune) bool { return r == '\ufeff' || r == '\u200b' || r == 0 || r == 0x1a }
 

@@ -53,7 +53,7 @@ func (r *Record) read(l *lines, cut Cutter) (reason string, err error) {
 		if l.rowStart = l.number; len(trim(line)) == 0 {
 			continue
 		}
-		if reason, err = cut(trimMarks(line), r); err != nil {
+		if reason, err = cut(plainLine(line), r); err != nil {
 			return "", &fault{line: l.number, message: fmt.Sprint(err, CorrectIt)}
 		}
 	}

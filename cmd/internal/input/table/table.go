@@ -67,7 +67,11 @@ func Open(path string, options Options) *Table {
 	}
 	var syntax Syntax
 	if options.Recognize != nil {
-		syntax = options.Recognize(t, t.lines.head)
+		head := make([][]byte, len(t.lines.head))
+		for i, line := range t.lines.head {
+			head[i] = plainLine(line)
+		}
+		syntax = options.Recognize(t, head)
 	}
 	if syntax != nil {
 		t.useSyntax(syntax)

@@ -29,12 +29,10 @@ func (t *Table) readSheet(file io.Reader) (io.Reader, error) {
 		if t.options.Sheet != "" {
 			return !strings.EqualFold(name, t.options.Sheet)
 		}
-		rows, err := book.Rows(name)
-		visible, _ := book.GetSheetVisible(name)
-		return err != nil || !visible || !rows.Next() || rows.Close() != nil
+		return !hasNumbers(book, name)
 	})
 	if len(sheets) != 1 {
-		return nil, fmt.Errorf("the workbook has the sheets %q; choose one that holds a table, with --sheet", book.GetSheetList())
+		return nil, fmt.Errorf("the workbook has the sheets %q; choose one that holds numbers, with --sheet", book.GetSheetList())
 	}
 	t.Format = "sheet " + Quote(sheets[0])
 	// A cell's value has all its digits, and only the way it is shown says that it is a date.
@@ -67,6 +65,22 @@ func (t *Table) readSheet(file io.Reader) (io.Reader, error) {
 	}
 	w.Flush()
 	return &text, damaged(0, errors.Join(err, values.Error(), values.Close(), shown.Close()))
+}
+
+// hasNumbers tells a sheet of data from one that is hidden, empty, or of remarks.
+func hasNumbers(book *excelize.File, sheet string) bool {
+	rows, err := book.Rows(sheet)
+	if visible, _ := book.GetSheetVisible(sheet); err != nil || !visible {
+		return false
+	}
+	defer rows.Close() //nolint:errcheck // nothing was written
+	for i := 0; i <= mostTitles && rows.Next(); i++ {
+		cells, _ := rows.Columns(excelize.Options{RawCellValue: true}) // none, if the row is damaged
+		if slices.ContainsFunc(cells, func(cell string) bool { return cell != "" && isDigit(cell[0]) }) {
+			return true
+		}
+	}
+	return false
 }
 
 var shownAsDate = Regexp(`\d[:/年]\d|\d-[\d\pL]|\pL{3}[- ,]+\d|\d\.\d+\.\d|\d \pL{3,9} \d`)
