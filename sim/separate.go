@@ -209,8 +209,8 @@ func (s *separateRun) passHorizon(r *Replication, out *stored, whole *estimate.S
 
 // addUpTo finishes replications until there are n, and adds them to the sections in order.
 func (s *separateRun) addUpTo(n int, finish func(*Replication, *stored) error) error {
-	if s.wave == nil {
-		s.wave = make([]stored, max(maxSections, 4*min(s.Workers, 256)))
+	if s.wave == nil { // more workers need more in hand to stay busy, and few stay in the cache
+		s.wave = make([]stored, min(8*s.Workers*s.Workers, 1024))
 	}
 	for from := s.replications; from < n; from += len(s.wave) {
 		wave := s.wave[:min(len(s.wave), n-from)]
@@ -238,8 +238,11 @@ func (s *separateRun) add(index int, r *stored) {
 	s.own.keep(s.plan, r.Sections)
 	for cut, section := range r.Sections {
 		at := (index + cut) % maxSections
-		s.sections = append(s.sections, make([]estimate.Section, max(0, at+1-len(s.sections)))...)
-		s.sections[at].Merge(section)
+		if s.sections = append(s.sections, make([]estimate.Section, max(0, at+1-len(s.sections)))...); s.sections[at].Totals == nil {
+			s.sections[at] = section
+		} else {
+			s.sections[at].Merge(section)
+		}
 	}
 	if s.timeline != nil {
 		s.timeline.Add(r.Windows)

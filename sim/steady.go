@@ -29,6 +29,7 @@ type steadyRun struct {
 // toPrecision lengthens all replications, in rounds, until the headline is precise.
 func (s *steadyRun) toPrecision() error {
 	s.sequential = true
+	s.replications = cmp.Or(s.replications, s.quickReplications())
 	err := s.warmUp(math.MaxInt64)
 	for err == nil && !s.unsettled {
 		factor := s.nextRound(s.measured)
@@ -65,7 +66,7 @@ func (s *steadyRun) warmUp(most int64) error {
 	if s.warm {
 		return nil
 	}
-	if err := s.startAll(cmp.Or(s.Replications, s.usualReplications())); err != nil {
+	if err := s.startAll(cmp.Or(s.Replications, s.replications, s.usualReplications())); err != nil {
 		return err
 	}
 	if s.Warmup == 0 {
@@ -81,6 +82,16 @@ func (s *steadyRun) warmUp(most int64) error {
 		return err
 	}
 	return s.measureTo(s.warmup+int64(s.cuts())*max(s.warmup, s.leastWarmup()), nil)
+}
+
+// quickReplications is the usual number, but at most half the most if the run waits only for means that
+// control variates may serve. The warm-ups are then most of its work.
+func (s *steadyRun) quickReplications() int {
+	plain := func(f estimate.Figure) bool { return !f.IsMean() || !slices.Contains(s.controlled, f.Metric) }
+	if slices.ContainsFunc(append(s.others(), s.headline), plain) {
+		return s.usualReplications()
+	}
+	return min(s.usualReplications(), threshold.Replications/2)
 }
 
 // startAll makes sure that n replications are live.
@@ -122,11 +133,10 @@ func (s *steadyRun) findWarmup(most int64) error {
 		}
 	}
 	for !s.warm && !s.spent && (s.warmup < most || s.warmup < s.leastWarmup()) {
-		s.warmup += s.length()
-		if s.earlier == nil || !s.periodic() { // one event may have ended several jobs
-			s.warmup = max(s.leastWarmup()/2, s.checked)
+		s.warmup, s.sections = max(s.leastWarmup()/2, s.checked), nil
+		if s.periodic() { // each batch went on to the end of a period
+			s.warmup = max(s.warmup, s.jobs/int64(len(s.live)))
 		}
-		s.sections = nil
 		means := s.newWatch()
 		if err := s.measureTo(2*s.warmup, means); err != nil {
 			s.sections = nil // an interrupted search has measured nothing
@@ -134,6 +144,9 @@ func (s *steadyRun) findWarmup(most int64) error {
 		}
 		s.judge(means.byMetric)
 		s.spent = s.spent || !s.warm && 2*s.events > s.Budget
+	}
+	for i, r := range s.live { // only the last stretch is kept, and its histograms are most of a short run's memory
+		r.harvest(&s.sections[(i+1)*s.cuts()-1])
 	}
 	return nil
 }
@@ -151,7 +164,7 @@ func (s *steadyRun) judge(means []runlength.BatchMeans) {
 	}
 	// Where a mean's variance is infinite, no correlation can be measured, and the shares stand in.
 	wild := slices.ContainsFunc(s.metrics, func(m estimate.Metric) bool { return m.Tail <= 2 })
-	named, jobs := s.named(), s.length()/int64(s.cuts())
+	named, jobs := s.named(), s.warmup/int64(s.cuts())
 	s.unsettled = !wild && !means[len(s.metrics)].Uncorrelated(1)
 	for i, m := range s.metrics {
 		switch {
@@ -169,7 +182,7 @@ func (s *steadyRun) judge(means []runlength.BatchMeans) {
 }
 
 // measureTo takes every replication to a length, and adds to the sections. A watch, if not nil, is
-// given the batch means on the way.
+// given the batch means on the way, and each replication's last section is then left to be harvested.
 func (s *steadyRun) measureTo(length int64, w *watch) error {
 	cuts, stage := s.cuts(), "measuring"
 	if w != nil {
@@ -183,6 +196,9 @@ func (s *steadyRun) measureTo(length int64, w *watch) error {
 		r.reset()
 		for cut := 0; cut < cuts && errs[i] == nil; cut++ {
 			errs[i] = s.measureSection(r, i*cuts+cut, from+(length-from)*int64(cut+1)/int64(cuts), w)
+			if w == nil || cut < cuts-1 {
+				r.harvest(&s.sections[i*cuts+cut])
+			}
 		}
 		if errors.Is(errs[i], errBudget) {
 			return nil
@@ -209,7 +225,6 @@ func (s *steadyRun) measureSection(r *Replication, section int, length int64, w 
 	if w != nil {
 		steps, before = max(batches, threshold.Batches), make([]collect.Total, len(s.metrics))
 	}
-	defer r.harvest(&s.sections[section])
 	return r.measure(&s.sections[section], length, steps, batches, func(jobs int64) error {
 		err := r.advance(jobs, s.share())
 		if step++; w != nil && step%(steps/threshold.Batches) == 0 {

@@ -9,6 +9,7 @@ import (
 	"github.com/sojourn-sim/sojourn/scenarios/queue"
 	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/sim/dist"
+	"github.com/sojourn-sim/sojourn/sim/resource"
 )
 
 func TestVerdicts(t *testing.T) {
@@ -61,7 +62,7 @@ func TestShortRunsRaiseNoMoreFalseAlarms(t *testing.T) {
 // No job waits in the run, so the response time never varies. In truth one in millions does.
 func TestWhatNeverVariedRaisesNoAlarm(t *testing.T) {
 	for _, p := range []queue.Params{
-		{ArrivalRate: 1.5, Service: dist.Deterministic(1), Servers: 10, Discipline: queue.PS},
+		{ArrivalRate: 1.5, Service: dist.Deterministic(1), Servers: 10, Discipline: resource.PS},
 		{ArrivalRate: 1.0 / 3600, Service: dist.Deterministic(0.001)},
 	} {
 		s, err := queue.New(p)
@@ -86,9 +87,10 @@ func TestAMisspeltFigureIsAnError(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		system.Methods = []model.Method{{Name: "mine", Kind: model.Exact, Solve: func(context.Context, model.Query) (model.Solution, error) {
+		solve := func(context.Context, model.Query) (model.Solution, error) {
 			return model.Solution{Metrics: map[string]float64{name: 1e6, "throughput": 0.5}}, nil
-		}}}
+		}
+		system.Methods = []model.Method{{Name: "mine", Kind: model.Exact, Solve: solve}}
 		if _, err := Check(t.Context(), system, Options{Run: sim.Options{Precision: 0.1}}); BadInput(err) != refused {
 			t.Errorf("%s: %v", name, err)
 		}

@@ -10,6 +10,7 @@ import (
 	"github.com/sojourn-sim/sojourn/scenarios/model"
 	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/sim/dist"
+	"github.com/sojourn-sim/sojourn/sim/resource"
 )
 
 func TestPatienceAndAWaitingRoomGiveErlangA(t *testing.T) {
@@ -57,7 +58,7 @@ func TestTheWaitDeadlineIsOnTheFirstStart(t *testing.T) {
 		_ = yield(model.TraceJob{Duration: 5}, nil) && yield(model.TraceJob{Arrival: 1, Duration: 2}, nil) &&
 			yield(model.TraceJob{Arrival: 2, Duration: 9}, nil)
 	}}
-	s, err := New(Params{Replay: model.Replay{Trace: log}, Discipline: SRPT, WaitDeadline: new(1.0)})
+	s, err := New(Params{Replay: model.Replay{Trace: log}, Discipline: resource.SRPT, WaitDeadline: new(1.0)})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -69,7 +70,7 @@ func TestTheWaitDeadlineIsOnTheFirstStart(t *testing.T) {
 func TestWhatHasNoMeaningIsRefused(t *testing.T) {
 	one := dist.Exponential(1)
 	for name, p := range map[string]Params{
-		"patience":      {Discipline: PS, Patience: one},
+		"patience":      {Discipline: resource.PS, Patience: one},
 		"wait-deadline": {WaitDeadline: new(-1.0)},
 		"waiting-room":  {WaitingRoom: new(0), Limit: 1},
 	} {

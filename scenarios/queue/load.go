@@ -5,6 +5,7 @@ import (
 
 	"github.com/sojourn-sim/sojourn/scenarios/internal/theory"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/sim/resource"
 )
 
 func (p Params) capacity() float64 { return float64(p.mostServers()) / p.Service.Mean() }
@@ -19,7 +20,7 @@ func (p Params) stability(context.Context) (proven bool, err error) {
 	case err == nil:
 		return true, nil
 	case p.impatient(): // under srpt, jobs that have started may pile up
-		return p.Discipline != SRPT, nil
+		return p.Discipline != resource.SRPT, nil
 	case !p.serversVary() && theory.InStep(p.Interarrival, p.Service, p.Servers):
 		return true, nil
 	}
@@ -30,7 +31,7 @@ func (p Params) stability(context.Context) (proven bool, err error) {
 // overloaded queue full, and LCFS and SRPT serve their last job only when it empties.
 func (p Params) starves() bool {
 	overloaded := p.ArrivalRate > p.capacity() && !theory.InStep(p.Interarrival, p.Service, p.Servers)
-	return overloaded && p.Limit > p.Servers && !p.impatient() && (p.Discipline == LCFS || p.Discipline == SRPT)
+	return overloaded && p.Limit > p.Servers && !p.impatient() && (p.Discipline == resource.LCFS || p.Discipline == resource.SRPT)
 }
 
 // keptByPatience returns about how many jobs wait in an overloaded queue that only
@@ -74,5 +75,5 @@ func (p Params) utilizationLaw() model.Law {
 // both the gaps and the sizes to repeat.
 func (p Params) recurs() bool {
 	ties := p.Interarrival.Repeats() && p.Service.Repeats()
-	return p.Discipline == FCFS && !p.sheds() && p.WaitDeadline == nil && !ties
+	return p.Discipline == resource.FCFS && !p.sheds() && p.WaitDeadline == nil && !ties
 }

@@ -16,19 +16,6 @@ import (
 	"github.com/sojourn-sim/sojourn/sim/schedule"
 )
 
-// A Discipline is the order in which jobs are served.
-type Discipline resource.Discipline
-
-// The disciplines.
-const (
-	FCFS = Discipline(resource.FCFS) // first come, first served
-	PS   = Discipline(resource.PS)   // processor sharing; no job gets more than one server
-	LCFS = Discipline(resource.LCFS) // last come, first served, without preemption
-	SRPT = Discipline(resource.SRPT) // shortest remaining processing time, with preemption
-
-	Random = Discipline(resource.Random) // any waiting job, with equal chances
-)
-
 // Params describe a queue. Give Service and one of ArrivalRate, Load and Interarrival,
 // or else a Trace.
 type Params struct {
@@ -36,12 +23,12 @@ type Params struct {
 	Load         float64 // ρ, the offered work over the servers, with Poisson arrivals
 	Interarrival dist.Dist
 	Service      dist.Dist
-	Servers      int        // c; 1 if 0, and one for every job if model.Unlimited
-	Limit        int        // K, the most jobs in the system; none if 0
-	Discipline   Discipline // FCFS if empty
-	WaitingRoom  *int       // in place of Limit: the most jobs that can wait
-	Patience     dist.Dist  // a job whose service has not started by then leaves; none if zero
-	WaitDeadline *float64   // service_level is the share of arrivals that start within it
+	Servers      int                 // c; 1 if 0, and one for every job if model.Unlimited
+	Limit        int                 // K, the most jobs in the system; none if 0
+	Discipline   resource.Discipline // FCFS if empty, or PS, LCFS, SRPT or Random
+	WaitingRoom  *int                // in place of Limit: the most jobs that can wait
+	Patience     dist.Dist           // a job whose service has not started by then leaves; none if zero
+	WaitDeadline *float64            // service_level is the share of arrivals that start within it
 	model.Replay
 
 	model.Varying
@@ -59,7 +46,8 @@ func (p *Params) declare(f *model.Flags) {
 	model.Optional(&p.WaitingRoom, f.Int, "waiting-room", "most jobs that can wait, in place of --limit").AtMost(1e15)
 	f.Dist(&p.Patience, "patience", "time after which a job leaves, if its service has not started").OrZero()
 	model.Optional(&p.WaitDeadline, f.Time, "wait-deadline", "gives service_level, the share of arrivals that start within this time")
-	model.Choice(f, &p.Discipline, "discipline", "order of service", FCFS, PS, LCFS, SRPT, Random)
+	model.Choice(f, &p.Discipline, "discipline", "order of service",
+		resource.FCFS, resource.PS, resource.LCFS, resource.SRPT, resource.Random)
 	varying.Declare(f, &p.Varying)
 	f.ServerSchedule(&p.ServerSchedule, "server-schedule", "servers that change, as 0s=8,30s=6").Rare()
 	f.Autoscale(&p.Autoscale, "autoscale", "servers that follow the load, "+
@@ -137,12 +125,12 @@ func build(p Params) (*model.System, error) {
 		Simulation: sim.Model{
 			Start: p.start, NoThreshold: p.Servers == 1 && !p.sheds() && !p.serversVary(),
 			Scale: min(busy, float64(p.mostServers())) + p.keptByPatience(),
-			Tail: station.Tail(p.Service.TailIndex(), p.order(), max(1, p.mostServers()),
+			Tail: station.Tail(p.Service.TailIndex(), p.Discipline, max(1, p.mostServers()),
 				busy/float64(max(1, p.mostServers())), p.sheds()),
 		},
 		Methods: theory.Queue{
 			ArrivalRate: p.ArrivalRate, Interarrival: p.Interarrival, Service: p.Service,
-			Servers: p.Servers, Limit: p.Limit, Discipline: p.order(),
+			Servers: p.Servers, Limit: p.Limit, Discipline: p.Discipline,
 			Patience: p.Patience, WaitDeadline: p.WaitDeadline,
 		}.Methods(),
 		Stability: p.stability,
@@ -189,15 +177,13 @@ func (p *Params) completeRoom() error {
 		return model.Errorf("limit", "counts the jobs in service too, so it must be at least the %d servers, not %d", p.Servers, p.Limit)
 	}
 	switch {
-	case p.Discipline == PS && p.impatient():
+	case p.Discipline == resource.PS && p.impatient():
 		return model.Errorf("patience", atOnce)
-	case p.Discipline == PS && p.WaitDeadline != nil:
+	case p.Discipline == resource.PS && p.WaitDeadline != nil:
 		return model.Errorf("wait-deadline", atOnce+"; --deadline is on the response time")
 	}
 	return nil
 }
-
-func (p Params) order() resource.Discipline { return resource.Discipline(p.Discipline) }
 
 func (p Params) impatient() bool { return !p.Patience.IsZero() }
 

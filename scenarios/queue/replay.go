@@ -6,13 +6,14 @@ import (
 	"github.com/sojourn-sim/sojourn/scenarios/internal/replay"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
 	"github.com/sojourn-sim/sojourn/sim"
+	"github.com/sojourn-sim/sojourn/sim/resource"
 )
 
 // replay returns the queue fed by a trace.
 func (p Params) replay() (*model.System, error) {
 	switch {
 	case !p.Service.IsZero(): // the replications differ anyway
-	case p.Discipline == Random:
+	case p.Discipline == resource.Random:
 		return nil, model.Errorf("discipline", "cannot be random in a replay, which is one run with nothing random in it")
 	case p.impatient() && !p.Patience.IsConstant():
 		return nil, model.Errorf("patience", "must be fixed in a replay, which has nothing random in it; write det:TIME")

@@ -6,6 +6,7 @@ import (
 
 	"github.com/sojourn-sim/sojourn/scenarios/model"
 	"github.com/sojourn-sim/sojourn/sim"
+	"github.com/sojourn-sim/sojourn/sim/resource"
 )
 
 // traceOf makes a trace from rows of arrival and duration.
@@ -32,9 +33,9 @@ func TestReplaysWorkedOnPaper(t *testing.T) {
 	}{
 		{Params{Replay: three}, "wait_time", 7.0 / 3},
 		{Params{Replay: three}, "jobs", 2},
-		{Params{Replay: three, Discipline: LCFS}, "wait_time", 2},
-		{Params{Replay: three, Discipline: SRPT}, "wait_time", 4.0 / 3},
-		{Params{Replay: three, Discipline: PS}, "response_time", (7 + 5 + 3) / 3.0},
+		{Params{Replay: three, Discipline: resource.LCFS}, "wait_time", 2},
+		{Params{Replay: three, Discipline: resource.SRPT}, "wait_time", 4.0 / 3},
+		{Params{Replay: three, Discipline: resource.PS}, "response_time", (7 + 5 + 3) / 3.0},
 		{Params{Replay: three, Servers: 2}, "wait_time", 1.0 / 3},
 		{Params{Replay: three, Limit: 2}, "loss_probability", 1.0 / 3},
 		// Each job leaves as the next arrives, so none is turned away.

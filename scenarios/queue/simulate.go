@@ -37,14 +37,14 @@ type simulation struct {
 func (s *simulation) build(p Params, r *sim.Replication, done func(job int, wait, response float64)) {
 	s.run, s.limit, s.waitDeadline = r, p.Limit, p.WaitDeadline
 	config := resource.Config{
-		Discipline: p.order(), Servers: p.Servers, Observer: &s.gauge, Done: done, Abandoned: s.abandon,
+		Discipline: p.Discipline, Servers: p.Servers, Observer: &s.gauge, Done: done, Abandoned: s.abandon,
 		Schedule: p.ServerSchedule, Autoscale: p.Autoscale,
 	}
-	if p.Discipline == Random {
+	if p.Discipline == resource.Random {
 		config.Stream = r.Stream("order")
 	}
 	// Only under srpt can a job wait after it has started.
-	if keepWaits := p.Discipline == SRPT && p.WaitDeadline != nil; keepWaits || r.Recording() {
+	if keepWaits := p.Discipline == resource.SRPT && p.WaitDeadline != nil; keepWaits || r.Recording() {
 		s.starts = newStarts(r, keepWaits)
 		config.Observer = resource.Observers{&s.gauge, s.starts}
 	}

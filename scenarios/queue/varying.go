@@ -45,7 +45,7 @@ func (p *Params) completeSchedules() error {
 func (p Params) addVarying(s *model.System) {
 	s.Methods = append(s.Methods, varying.Queue{
 		Interarrival: p.Interarrival, Service: p.Service, Patience: p.Patience,
-		Servers: p.Servers, Limit: p.Limit, Discipline: p.order(),
+		Servers: p.Servers, Limit: p.Limit, Discipline: p.Discipline,
 		ServerSchedule: p.ServerSchedule, Autoscaled: !p.Autoscale.IsZero(), Period: p.Period,
 	}.Forward())
 	if p.serversVary() {

@@ -1,28 +1,50 @@
 package collect
 
-import "github.com/sojourn-sim/sojourn/sim/internal/vector"
+import (
+	"math"
 
-// A Histogram counts non-negative values. It covers the range that it has seen,
-// 2 KB an octave.
+	"github.com/sojourn-sim/sojourn/sim/internal/vector"
+)
+
+// A Histogram counts non-negative values. It covers the range that it has seen, 2 KB an octave.
 type Histogram struct {
-	Count   int64   // all values; those in no bucket are 0
-	First   int     // the bucket that Buckets[0] counts
-	Buckets []int64 // values in each bucket
+	Count   int64     // all values; those that are neither in a bucket nor in Loose are 0
+	First   int       // the bucket that Buckets[0] counts
+	Buckets []int64   // values in each bucket
+	Loose   []float64 // a few values that have not been put in buckets, which would cost far more
 }
 
-// makeRoom grows the range so that a tally can count x.
-func (h *Histogram) makeRoom(x float64) {
-	bucket := vector.Bucket(x)
-	switch {
-	case bucket < vector.Tiny: // it is counted in no bucket, but the tally needs some
-		h.Buckets = make([]int64, vector.LeastBuckets)
-	case h.First == 0:
-		h.First, h.Buckets = bucket-4*vector.Octave, make([]int64, 5*vector.Octave)
-	case bucket < h.First:
-		h.cover(bucket-2*vector.Octave, bucket)
-	default:
-		h.cover(bucket, bucket+vector.Octave)
+// mostLoose is how many values can wait to be counted.
+const mostLoose = 256
+
+// makeRoom grows the range so that a tally can count xs, and as a rule many more like them.
+func (h *Histogram) makeRoom(xs []float64) {
+	least, most := math.MaxInt, 0
+	for _, x := range xs {
+		if bucket := vector.Bucket(x); bucket >= vector.Tiny {
+			least, most = min(least, bucket), max(most, bucket)
+		}
 	}
+	switch {
+	case most == 0 && h.Buckets == nil: // they are counted in no bucket, but the tally needs some
+		h.Buckets = make([]int64, vector.LeastBuckets)
+	case most > 0 && (least < h.First || most >= h.First+len(h.Buckets)):
+		h.cover(least-4*vector.Octave, most+3*vector.Octave)
+	}
+}
+
+// tighten puts the loose values in their buckets.
+func (h *Histogram) tighten() {
+	if len(h.Loose) == 0 {
+		return
+	}
+	h.makeRoom(h.Loose)
+	for _, x := range h.Loose {
+		if bucket := vector.Bucket(x); bucket >= vector.Tiny {
+			h.Buckets[bucket-h.First]++
+		}
+	}
+	h.Loose = h.Loose[:0]
 }
 
 // cover grows the range to hold the buckets from, up to but not including to.
@@ -41,6 +63,9 @@ func (h *Histogram) cover(from, to int) {
 // Merge adds other's values to h.
 func (h *Histogram) Merge(other *Histogram) {
 	h.Count += other.Count
+	if h.Loose = append(h.Loose, other.Loose...); len(h.Loose) > mostLoose {
+		h.tighten()
+	}
 	first, buckets := other.First, other.Buckets
 	for len(buckets) > 0 && buckets[0] == 0 {
 		first, buckets = first+1, buckets[1:]
@@ -50,8 +75,9 @@ func (h *Histogram) Merge(other *Histogram) {
 	}
 	if len(buckets) > 0 {
 		h.cover(first, first+len(buckets))
+		into := h.Buckets[first-h.First:][:len(buckets)]
 		for i, n := range buckets {
-			h.Buckets[first-h.First+i] += n
+			into[i] += n
 		}
 	}
 }
@@ -59,6 +85,7 @@ func (h *Histogram) Merge(other *Histogram) {
 // Quantile returns the value that a share p of the values do not exceed,
 // interpolated within its bucket, and that bucket's edges.
 func (h *Histogram) Quantile(p float64) (value, low, high float64) {
+	h.tighten()
 	rank := min(max(p*float64(h.Count), 0.5), float64(h.Count))
 	below := h.Count
 	for i := len(h.Buckets) - 1; i >= 0; i-- {
@@ -73,6 +100,7 @@ func (h *Histogram) Quantile(p float64) (value, low, high float64) {
 
 // Above returns how many values exceed x, interpolated within x's bucket.
 func (h *Histogram) Above(x float64) float64 {
+	h.tighten()
 	bucket := vector.Bucket(x)
 	var above int64
 	for i := len(h.Buckets) - 1; i >= 0 && h.First+i > bucket; i-- {

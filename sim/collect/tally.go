@@ -29,38 +29,68 @@ func (t *Tally) Add(x float64) {
 func (t *Tally) flush() {
 	held := t.held
 	t.held = 0
-	t.AddAll(t.recent[:held])
+	t.count(t.recent[:held])
 }
+
+// few reports whether all observations, with so many more, can stay where they wait. A
+// short replication so never makes a histogram.
+func (t *Tally) few(more int) bool { return t.histogram.Count == 0 && int(t.held)+more < len(t.recent) }
 
 // AddAll records many observations. It gives the same totals as a call of Add for each.
 func (t *Tally) AddAll(xs []float64) {
+	if t.few(len(xs)) {
+		t.held += uint(copy(t.recent[t.held:], xs))
+		return
+	}
 	if t.held > 0 {
 		t.flush()
 	}
+	t.count(xs)
+}
+
+func (t *Tally) count(xs []float64) {
 	h := &t.histogram
 	h.Count += int64(len(xs))
 	for len(xs) > 0 {
 		xs = t.sums.Add(xs, t.Limit, h.First, h.Buckets)
 		if len(xs) > 0 {
-			h.makeRoom(xs[0])
+			h.makeRoom(xs)
 		}
 	}
 }
 
 // Total implements [Collector].
 func (t *Tally) Total(float64) Total {
+	if t.few(0) {
+		return totalOf(t.recent[:t.held])
+	}
 	t.flush()
 	return Total{Average, t.sums.Sum(), t.sums.Squares(), float64(t.histogram.Count)}
 }
 
+func totalOf(xs []float64) (t Total) {
+	for _, x := range xs {
+		t.Sum += x
+		t.Squares += x * x
+	}
+	t.Weight = float64(len(xs))
+	return t
+}
+
 // Reset implements [Collector].
 func (t *Tally) Reset(float64) {
+	if t.histogram.Count > 0 {
+		clear(t.histogram.Buckets)
+	}
 	t.held, t.sums, t.histogram.Count, t.lost = 0, vector.Tally{}, 0, 0
-	clear(t.histogram.Buckets)
 }
 
 // AddTo implements [Distribution].
 func (t *Tally) AddTo(h *Histogram) {
+	if t.few(0) {
+		h.Merge(&Histogram{Count: int64(t.held), Loose: t.recent[:t.held]})
+		return
+	}
 	t.flush()
 	h.Merge(&t.histogram)
 }
@@ -103,11 +133,20 @@ type exceeding struct{ pool Pool }
 func (e exceeding) Total(float64) Total {
 	sum := Total{Kind: Probability}
 	for _, t := range e.pool {
-		t.flush()
-		sum.Sum += float64(t.sums.Over + t.lost)
-		sum.Weight += float64(t.histogram.Count + t.lost)
+		waiting := share(t.recent[:t.held], t.Limit, float64(t.lost))
+		sum.Sum += waiting.Sum + float64(t.sums.Over)
+		sum.Weight += waiting.Weight + float64(t.histogram.Count)
 	}
 	return sum
 }
 
 func (exceeding) Reset(float64) {}
+
+// share returns the total of the jobs that took more than a limit, or were lost.
+func share(times []float64, limit, lost float64) Total {
+	t := Total{Kind: Probability, Sum: lost, Weight: lost + float64(len(times))}
+	for _, x := range times {
+		t.Sum += float64(one(x > limit))
+	}
+	return t
+}

@@ -92,9 +92,11 @@ func (p *parts) at(began float64) *part {
 	if window < 0 {
 		return nil
 	}
-	p.place = append(p.place, make([]int32, max(0, window+1-len(p.place)))...)
+	if window >= len(p.place) {
+		p.place = append(p.place, make([]int32, window+64)...)
+	}
 	if n := len(p.used); p.place[window] == 0 {
-		p.used = slices.Grow(p.used, 1)[:n+1]
+		p.used = slices.Grow(p.used, 8)[:n+1]
 		p.used[n], p.place[window] = part{window: window, values: p.used[n].values[:0]}, int32(n+1)
 	}
 	return &p.used[p.place[window]-1]
@@ -109,11 +111,8 @@ func (p *parts) add(began, x float64) {
 // each visits the parts as totals of a kind, with their values if those are wanted.
 func (p *parts) each(kind Kind, wanted bool, visit func(int, Total, []float64)) {
 	for _, part := range p.used {
-		total := Total{Kind: kind, Weight: float64(len(part.values))}
-		for _, x := range part.values {
-			total.Sum += x
-			total.Squares += x * x
-		}
+		total := totalOf(part.values)
+		total.Kind = kind
 		if !wanted {
 			part.values = nil
 		}
@@ -188,11 +187,7 @@ func (p Pool) eachPart(visit func(int, Total, []float64)) {
 func (e exceeding) eachPart(visit func(int, Total, []float64)) {
 	for _, t := range e.pool {
 		for _, part := range t.parts.used {
-			total := Total{Kind: Probability, Sum: part.lost, Weight: part.lost + float64(len(part.values))}
-			for _, x := range part.values {
-				total.Sum += float64(one(x > t.Limit))
-			}
-			visit(part.window, total, nil)
+			visit(part.window, share(part.values, t.Limit, part.lost), nil)
 		}
 	}
 }

@@ -90,17 +90,19 @@ func (b *Baseline) Of(i int) int {
 type Sampled struct {
 	Point   validation.Point     `json:"point"`
 	Samples map[string][]float64 `json:"samples,omitempty"`
+	// Resolutions has [sim.Result.Resolution] of each figure that has samples.
+	Resolutions map[string]float64 `json:"resolutions,omitempty"`
 }
 
 // Sample takes the samples of a point that has just run, and compacts it.
 func Sample(point validation.Point) Sampled {
 	s := Sampled{Point: point}
 	if point.Simulation != nil {
-		s.Samples = map[string][]float64{}
+		s.Samples, s.Resolutions = map[string][]float64{}, map[string]float64{}
 		for name := range point.Simulation.Metrics {
 			samples := point.Simulation.Samples(name)
 			if samples != nil && !slices.ContainsFunc(samples, func(x float64) bool { return math.IsNaN(x - x) }) {
-				s.Samples[name] = samples
+				s.Samples[name], s.Resolutions[name] = samples, point.Simulation.Resolution(name)
 			}
 		}
 	}
@@ -110,7 +112,7 @@ func Sample(point validation.Point) Sampled {
 
 // Compare returns point i with its differences from base, which is point [Baseline.Of] i.
 //
-// Noise cancels only over the jobs that both runs measured. So where their warm-ups
+// Common random numbers cancel noise only over the jobs that both runs measured. So where their warm-ups
 // or lengths differ, the differences come from running them again at the longer of
 // each. One length for the whole sweep would spare that, but would charge every
 // point the price of the hardest. The point's own figures stay as they are.
@@ -174,7 +176,10 @@ func simulatedDifferences(own, base Sampled) map[string]sim.Estimate {
 			d.Low = d.Value - math.Hypot(x.Value-x.Low, y.High-y.Value)
 			d.High = d.Value + math.Hypot(x.High-x.Value, y.Value-y.Low)
 		default:
+			// Two runs that happen never to part say nothing of the backlogs at which they would.
 			d = sim.Difference(a, b, own.Point.Simulation.Confidence)
+			unseen := max(own.Resolutions[name], base.Resolutions[name])
+			d.Low, d.High = d.Value-math.Hypot(d.Value-d.Low, unseen), d.Value+math.Hypot(d.High-d.Value, unseen)
 		}
 		if !math.IsInf(d.Value, 0) && !math.IsInf(d.High-d.Low, 0) {
 			differences[name] = d

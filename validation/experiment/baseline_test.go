@@ -138,9 +138,25 @@ func TestRunsOfDifferentLengthsAreAligned(t *testing.T) {
 		base, _ := plan.Point(t.Context(), 0, func(c *experiment.Case) { c.Options.Run.Warmup = 5000 })
 		own, _ := plan.Point(t.Context(), 1, func(c *experiment.Case) { c.Options.Run.Replications = replications })
 		point, err := pairs.Compare(t.Context(), 1, experiment.Sample(own), experiment.Sample(base))
-		if d, ok := point.Differences["response_time"]; err != nil || !ok || !(math.Abs(d.Value)+d.HalfWidth() < 1e-9) {
+		if d, ok := point.Differences["response_time"]; err != nil || !ok || !(math.Abs(d.Value) < 1e-9 && d.HasInterval()) {
 			t.Errorf("with %d replications the difference is %v: %v", replications, d, err)
 		}
+	}
+}
+
+// A run this short seldom reaches 70 jobs, and the two then agree job for job.
+func TestRunsThatNeverPartStillDiffer(t *testing.T) {
+	const truth = -0.0439 // of M/M/1/70, less 10
+	missed := 0
+	for seed := range 10 {
+		line := "simulate queue --arrival-rate 0.9 --service 1 --sweep limit=1000,70 --replications 8 --jobs 4000 --warmup 4000 --seed "
+		point, _ := comparePair(t, fmt.Sprint(line, seed), "limit=1000")
+		if d := point.Differences["response_time"]; d.Low > truth || d.High < truth {
+			missed++
+		}
+	}
+	if missed > 2 {
+		t.Errorf("%d of 10 intervals miss", missed)
 	}
 }
 

@@ -41,7 +41,8 @@ func TestControlsAreUsedUnlessTurnedOff(t *testing.T) {
 		plain := simulateMean(t, system+" --controls off", "plain")
 		for _, kernel := range []string{"auto", "events"} {
 			e := simulateMean(t, system+" --kernel "+kernel, "controls")
-			if 1.5*e.HalfWidth() > plain.HalfWidth() || e.Low > plain.High || e.High < plain.Low {
+			// The lower sides are in proportion to the standard errors; skewness lengthens the upper ones.
+			if 1.5*(e.Value-e.Low) > plain.Value-plain.Low || e.Low > plain.High || e.High < plain.Low {
 				t.Errorf("%s, kernel %s: %+v with controls, and %+v without", system, kernel, e, plain)
 			}
 		}

@@ -6,7 +6,6 @@ import (
 
 	"github.com/montanaflynn/stats"
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mathext"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/sojourn-sim/sojourn/sim/internal/threshold"
@@ -22,6 +21,17 @@ type Terms struct {
 	// Burst is how far one burst of rare events would move the estimate. It is allowed
 	// for where sections saw nothing.
 	Burst float64
+
+	// student is the t quantile for so many sections, if it is known. It is slow to find.
+	student  float64
+	sections int
+}
+
+func (t Terms) studentT(sections int) float64 {
+	if sections == t.sections {
+		return t.student
+	}
+	return distuv.StudentsT{Sigma: 1, Nu: float64(sections - 1)}.Quantile((1 + t.Confidence) / 2)
 }
 
 // Mean returns a Student-t interval, lengthened in three ways that all fade as a run
@@ -35,7 +45,7 @@ func Mean(r Ratio, t Terms) Estimate {
 	few := len(observed) < threshold.SkewSections
 	samples := r.Samples()
 	_, stderr := MeanAndError(samples)
-	below, above := willink(studentT(t.Confidence, len(observed)-1), samples)
+	below, above := willink(t.studentT(len(observed)), samples)
 	if few {
 		stderr = max(stderr, r.leastError())
 	}
@@ -59,7 +69,7 @@ func Mean(r Ratio, t Terms) Estimate {
 func gammaLimit(value, stderr, burst, confidence float64) float64 {
 	mean, spread := value+burst, math.Hypot(stderr, burst)
 	shape := (mean / spread) * (mean / spread)
-	return mean / shape * mathext.GammaIncRegInv(shape, (1+confidence)/2)
+	return mean * gammaQuantile(shape, distuv.UnitNormal.Quantile((1+confidence)/2))
 }
 
 // Proportion is Mean for a value from 0 to 1, whose rare side may be either.
@@ -91,12 +101,8 @@ func Difference(a, b []float64, confidence float64) Estimate {
 		pairs[i%n] -= x / float64(len(b)/n)
 	}
 	mean, stderr := MeanAndError(pairs)
-	below, above := willink(studentT(confidence, n-1), pairs)
+	below, above := willink(Terms{Confidence: confidence}.studentT(n), pairs)
 	return Estimate{mean, mean - below*stderr, mean + above*stderr}
-}
-
-func studentT(confidence float64, freedom int) float64 {
-	return distuv.StudentsT{Sigma: 1, Nu: float64(freedom)}.Quantile((1 + confidence) / 2)
 }
 
 // willink returns how many standard errors to go below and above the mean, by

@@ -43,7 +43,7 @@ func (d *distribution) quantile(p float64, t Terms) (Estimate, []float64) {
 		burst = max(burst, t.Burst)
 	}
 	bursts := tail / (1 - tail) / burst
-	z := t.Widen * studentT(t.Confidence, sections-1)
+	z := t.Widen * t.studentT(sections)
 	fewer, more := tail*gammaQuantile(bursts, -z), tail*max(1, gammaQuantile(bursts, z))
 	from, to := 1-more, 1-fewer
 	if p < 0.5 {

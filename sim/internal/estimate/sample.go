@@ -84,7 +84,7 @@ type Sample struct {
 	Controlled   []int   // the metrics in the sections' batches
 
 	leftOut       map[int]Reason
-	burst         float64
+	terms         Terms // the latest
 	corrections   map[int]correction
 	distributions map[int]*distribution
 }
@@ -104,11 +104,16 @@ func (s *Sample) Ratio(metric int, square bool) Ratio {
 
 // Terms returns those of an interval on a share.
 func (s *Sample) Terms(confidence float64) Terms {
-	t := Terms{Confidence: confidence, Widen: 1, Burst: s.burstShare()}
-	if s.Sequential { // stopping once an interval looks narrow favours runs whose variance came out low
-		t.Widen += 1 / float64(max(1, len(s.Sections)-1))
+	if s.terms.Confidence == confidence {
+		return s.terms
 	}
-	return t
+	n := max(2, len(s.Sections))
+	s.terms = Terms{Confidence: confidence, Widen: 1, Burst: s.burstShare()}
+	s.terms.student, s.terms.sections = s.terms.studentT(n), n
+	if s.Sequential { // stopping once an interval looks narrow favours runs whose variance came out low
+		s.terms.Widen += 1 / float64(n-1)
+	}
+	return s.terms
 }
 
 // Estimate estimates a figure, and says what it lacks.
@@ -225,10 +230,7 @@ func (s *Sample) missed() float64 { return s.Inputs.missed(max(s.jobs(), float64
 // lasts about as long as the jobs' times are correlated, which the variance of their mean shows.
 // The first two distributions are as a rule the whole system's response time and wait.
 func (s *Sample) burstShare() float64 {
-	if s.burst > 0 {
-		return s.burst
-	}
-	s.burst = math.Sqrt(1+s.Scale) / s.jobs()
+	burst := math.Sqrt(1+s.Scale) / s.jobs()
 	for i, found := 0, 0; i < len(s.Metrics) && found < 2; i++ {
 		if !s.Metrics[i].Distribution {
 			continue
@@ -237,11 +239,10 @@ func (s *Sample) burstShare() float64 {
 		times := s.Ratio(i, false)
 		mean, stderr := MeanAndError(times.Samples())
 		if variance := s.Ratio(i, true).Value() - mean*mean; variance > 1e-9*mean*mean && stderr > 0 {
-			s.burst = max(s.burst, threshold.BurstLength*stderr*stderr/variance)
+			burst = max(burst, threshold.BurstLength*stderr*stderr/variance)
 		}
 	}
-	s.burst = min(s.burst, 1/float64(max(1, s.Replications, len(s.Sections))))
-	return s.burst
+	return min(burst, 1/float64(max(1, s.Replications, len(s.Sections))))
 }
 
 // typical is how large to suppose a metric is during a burst that the run did not see: like the

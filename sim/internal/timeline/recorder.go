@@ -114,7 +114,7 @@ func (r *Recorder) Drain() {
 	r.Clear()
 }
 
-// fewValues is the most that are packed one by one.
+// Fewer than fewValues are packed one by one. A tally of that many has them all in buckets.
 const fewValues = 256
 
 func (r *Recorder) add(window int, total collect.Total, values []float64) {
@@ -122,7 +122,7 @@ func (r *Recorder) add(window int, total collect.Total, values []float64) {
 	w.Totals[r.draining] = w.Totals[r.draining].Plus(total)
 	into := &w.Histograms[r.draining]
 	defer into.tidy()
-	if len(values) <= fewValues {
+	if len(values) < fewValues {
 		for _, x := range values {
 			into.addOne(x)
 		}
