@@ -37,3 +37,10 @@ func (r *Refusal) Error() string { return r.Kind.Error() + ": " + r.Reason }
 
 // Unwrap returns the kind.
 func (r *Refusal) Unwrap() error { return r.Kind }
+
+// Invalid returns an error that matches [ErrInput], and is worded as by fmt.Errorf.
+func Invalid(format string, args ...any) error { return invalid{fmt.Errorf(format, args...)} }
+
+type invalid struct{ error }
+
+func (e invalid) Unwrap() []error { return []error{e.error, ErrInput} }

@@ -140,7 +140,7 @@ func (o Options) Validate() error {
 	default:
 		return nil
 	}
-	return fmt.Errorf("%w: %s", ErrOptions, fault)
+	return badOptions("%s", fault)
 }
 
 // resolve checks the options against the model and fills in the defaults.
@@ -152,21 +152,21 @@ func (o Options) resolve(m Model) (Options, error) {
 	case m.Start == nil:
 		return o, errors.New("the model has no Start")
 	case m.Ending != Steady && (o.Jobs > 0 || o.Warmup > 0 || o.Horizon > 0):
-		return o, fmt.Errorf("%w: this run ends by itself, so jobs, warmup and horizon do not apply", ErrOptions)
+		return o, badOptions("this run ends by itself, so jobs, warmup and horizon do not apply")
 	case m.Ending == Steady && o.Horizon == 0 && m.Transient:
-		return o, fmt.Errorf("%w: a schedule needs %s, the time to simulate, or else a period over which it repeats",
-			ErrOptions, o.spell(OptionHorizon))
+		return o, badOptions("a schedule needs %s, the time to simulate, or else a period over which it repeats",
+			o.spell(OptionHorizon))
 	case m.Ending == Steady && o.Horizon == 0 && o.Every > 0:
-		return o, fmt.Errorf("%w: %s needs %s, or a replay", ErrOptions, o.spell(OptionEvery), o.spell(OptionHorizon))
+		return o, badOptions("%s needs %s, or a replay", o.spell(OptionEvery), o.spell(OptionHorizon))
 	case m.Ending == Terminating && o.Every > 0:
-		return o, fmt.Errorf("%w: each replication ends at a time of its own, so %s does not apply", ErrOptions, o.spell(OptionEvery))
+		return o, badOptions("each replication ends at a time of its own, so %s does not apply", o.spell(OptionEvery))
 	case m.Ending == Steady && o.Horizon == 0 && m.Scale > maxBacklog/2:
 		return o, fmt.Errorf("%w: the system holds about %.3g jobs at once, and a simulation at most %d",
 			ErrTooLarge, m.Scale, maxBacklog/2)
 	case m.Ending == Replay && o.Replications > 1:
-		return o, fmt.Errorf("%w: a replay is one deterministic run, so replications does not apply", ErrOptions)
+		return o, badOptions("a replay is one deterministic run, so replications does not apply")
 	case m.Ending == Steady && o.Jobs == 0 && o.Horizon == 0 && o.Replications > maxResumable:
-		return o, fmt.Errorf("%w: more than %d replications need a fixed length; give jobs too", ErrOptions, maxResumable)
+		return o, badOptions("more than %d replications need a fixed length; give jobs too", maxResumable)
 	}
 	if m.Independent {
 		o.Warmup = cmp.Or(o.Warmup, NoWarmup)
@@ -189,3 +189,10 @@ func (o Options) BudgetFor(m Model) int64 {
 	resolved, _ := o.resolve(m) // a run reports what is wrong with the options
 	return resolved.Budget
 }
+
+// badOptions returns an error that matches [ErrOptions], and is worded as by fmt.Errorf.
+func badOptions(format string, args ...any) error { return optionsError{fmt.Errorf(format, args...)} }
+
+type optionsError struct{ error }
+
+func (e optionsError) Unwrap() []error { return []error{e.error, ErrOptions} }

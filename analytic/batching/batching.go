@@ -9,7 +9,6 @@
 package batching
 
 import (
-	"fmt"
 	"math"
 
 	"github.com/sojourn-sim/sojourn/analytic"
@@ -49,9 +48,7 @@ type Solution struct {
 const maxSpread = 1e30
 
 func (s System) validate() error {
-	bad := func(format string, args ...any) error {
-		return fmt.Errorf("%w: %s", analytic.ErrInput, fmt.Sprintf(format, args...))
-	}
+	bad := analytic.Invalid
 	inRange := func(ratio float64) bool { return ratio >= 1/maxSpread && ratio <= maxSpread }
 	switch {
 	case s.Clients < 1 || s.Servers < 1:

@@ -76,15 +76,15 @@ func (q Query) check() error {
 	}
 	switch {
 	case q.Leaves < 1:
-		return fmt.Errorf("%w: there are %d leaves, and there must be at least 1", analytic.ErrInput, q.Leaves)
+		return analytic.Invalid("there are %d leaves, and there must be at least 1", q.Leaves)
 	case q.Leaves > MaxLeaves:
 		return fmt.Errorf("%w: there are %d leaves, and the limit is %d", analytic.ErrTooLarge, q.Leaves, MaxLeaves)
 	case q.Fanin < 0 || q.Fanin == 1 && q.Leaves > 1:
-		return fmt.Errorf("%w: the fan-in is %d, and must be at least 2 for the tree to reach a root", analytic.ErrInput, q.Fanin)
+		return analytic.Invalid("the fan-in is %d, and must be at least 2 for the tree to reach a root", q.Fanin)
 	case !ok:
-		return fmt.Errorf("%w: the work and the merge time must be from 0 to 1e100", analytic.ErrInput)
+		return analytic.Invalid("the work and the merge time must be from 0 to 1e100")
 	case q.Work.TailIndex != 0 && !(q.Work.TailIndex > 1):
-		return fmt.Errorf("%w: the tail index is %g, and must be above 1 for the work to have a mean", analytic.ErrInput, q.Work.TailIndex)
+		return analytic.Invalid("the tail index is %g, and must be above 1 for the work to have a mean", q.Work.TailIndex)
 	}
 	return nil
 }

@@ -10,7 +10,6 @@
 package fit
 
 import (
-	"fmt"
 	"math"
 
 	"github.com/sojourn-sim/sojourn/analytic"
@@ -52,21 +51,8 @@ type Quality struct {
 // poorFit is the relative error above which a fit is called poor.
 const poorFit = 0.15
 
-// An explained error is a sentence that matches one of analytic's errors.
-type explained struct {
-	kind error
-	text string
-}
-
-func (e explained) Error() string { return e.text }
-func (e explained) Unwrap() error { return e.kind }
-
-func badInput(format string, args ...any) error {
-	return explained{analytic.ErrInput, fmt.Sprintf(format, args...)}
-}
-
 func cannotFit(format string, args ...any) error {
-	return explained{analytic.ErrNotApplicable, fmt.Sprintf(format, args...)}
+	return analytic.Refuse(analytic.ErrNotApplicable, format, args...)
 }
 
 // A variable is a list of measurements and the range that they must lie in.
@@ -84,15 +70,15 @@ const (
 
 func validate(confidence float64, variables ...variable) error {
 	if !(confidence > 0 && confidence < 1) {
-		return badInput("the confidence is %g; it must lie between 0 and 1", confidence)
+		return analytic.Invalid("the confidence is %g; it must lie between 0 and 1", confidence)
 	}
 	for _, v := range variables {
 		if first := variables[0]; len(v.values) != len(first.values) {
-			return badInput("there are %d values of the %s but %d of the %s", len(first.values), first.name, len(v.values), v.name)
+			return analytic.Invalid("there are %d values of the %s but %d of the %s", len(first.values), first.name, len(v.values), v.name)
 		}
 		for _, x := range v.values {
 			if !(x >= v.low && x <= v.high) {
-				return badInput("a %s is %g; each must be from %g to %g", v.name, x, v.low, v.high)
+				return analytic.Invalid("a %s is %g; each must be from %g to %g", v.name, x, v.low, v.high)
 			}
 		}
 	}

@@ -8,7 +8,6 @@
 package fleet
 
 import (
-	"fmt"
 	"math"
 
 	"github.com/sojourn-sim/sojourn/analytic"
@@ -57,12 +56,12 @@ func (f Fleet) Check() error {
 	finite := func(x float64) bool { return x >= 0 && !math.IsInf(x, 0) }
 	switch {
 	case f.Servers < 1 || f.Policy == Choices && f.Choices < 1:
-		return fmt.Errorf("%w: a fleet needs at least 1 server, and at least 1 choice", analytic.ErrInput)
+		return analytic.Invalid("a fleet needs at least 1 server, and at least 1 choice")
 	case f.Policy < Random || f.Policy > Central:
-		return fmt.Errorf("%w: there is no policy %d", analytic.ErrInput, f.Policy)
+		return analytic.Invalid("there is no policy %d", f.Policy)
 	case !finite(f.ArrivalRate) || !finite(f.Service.Mean) || !(f.load() > 0) || !finite(f.Dispatch):
-		return fmt.Errorf("%w: the arrival rate and the mean service time must be positive, the dispatch time 0 or more, "+
-			"and all finite", analytic.ErrInput)
+		return analytic.Invalid("the arrival rate and the mean service time must be positive, the dispatch time 0 or more, " +
+			"and all finite")
 	case f.ArrivalRate < f.Capacity()*(1-1e-15): // within rounding of the capacity counts as at it
 		return nil
 	case f.ArrivalRate*f.Dispatch > f.load():

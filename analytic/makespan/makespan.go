@@ -30,7 +30,7 @@ const maxCore = 1_000_000
 func CoreThreshold(degree, k int) (float64, error) {
 	switch {
 	case degree < 2 || k < 2:
-		return 0, fmt.Errorf("%w: a threshold needs a degree (%d) and a core (%d) of 2 or more", analytic.ErrInput, degree, k)
+		return 0, analytic.Invalid("a threshold needs a degree (%d) and a core (%d) of 2 or more", degree, k)
 	case k > maxCore:
 		return 0, fmt.Errorf("%w: the core %d is past the limit of %d", analytic.ErrTooLarge, k, maxCore)
 	case degree == 2 && k == 2:
@@ -64,7 +64,7 @@ type Limit struct {
 func Solve(degree int, load float64) (Limit, error) {
 	switch {
 	case degree < 1 || !(load > 0):
-		return Limit{}, fmt.Errorf("%w: the degree (%d) and the load (%g) must be positive", analytic.ErrInput, degree, load)
+		return Limit{}, analytic.Invalid("the degree (%d) and the load (%g) must be positive", degree, load)
 	case degree == 1:
 		return Limit{}, fmt.Errorf("%w: with a degree of 1 the makespan is the fullest server's jobs, "+
 			"which grow without limit in the servers",

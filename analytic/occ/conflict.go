@@ -1,7 +1,6 @@
 package occ
 
 import (
-	"fmt"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -24,13 +23,13 @@ type Database struct {
 // exact without a skew, and an approximation with one.
 func (d Database) Conflict() (p float64, sizes []Size, err error) {
 	if len(d.Share) != len(d.Touched) {
-		return 0, nil, fmt.Errorf("%w: there are %d sizes and %d shares", analytic.ErrInput, len(d.Touched), len(d.Share))
+		return 0, nil, analytic.Invalid("there are %d sizes and %d shares", len(d.Touched), len(d.Share))
 	}
 	groups, included := d.groups(), make([][]float64, len(d.Touched))
 	for i, a := range d.Touched {
 		if a < 1 || int64(a) > d.Items {
-			return 0, nil, fmt.Errorf("%w: a transaction touches %d of %d items; it must touch at least one, and at most all",
-				analytic.ErrInput, a, d.Items)
+			return 0, nil, analytic.Invalid("a transaction touches %d of %d items; it must touch at least one, and at most all",
+				a, d.Items)
 		}
 		included[i] = inclusion(groups, float64(a))
 	}

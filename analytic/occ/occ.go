@@ -115,20 +115,20 @@ func (m Method) IsChain() bool { return m != Method2 && m != Method2Basic }
 func (b Box) check(method Method) error {
 	switch {
 	case !(b.Backoff >= 0) || math.IsInf(b.Backoff, 0):
-		return fmt.Errorf("%w: the mean backoff is %g; it must be finite, and 0 or more", analytic.ErrInput, b.Backoff)
+		return analytic.Invalid("the mean backoff is %g; it must be finite, and 0 or more", b.Backoff)
 	case slices.ContainsFunc(b.Sizes, func(s Size) bool { return len(s.Conflict) != len(b.Sizes) }):
-		return fmt.Errorf("%w: each size needs a probability of conflict with each size", analytic.ErrInput)
+		return analytic.Invalid("each size needs a probability of conflict with each size")
 	case method.IsChain() && (b.Backoff > 0 || b.Shapes.Execute != nil || b.Shapes.Commit != nil):
 		return fmt.Errorf("%w: %s needs exponential times and no backoff", analytic.ErrNotApplicable, method)
 	}
 	names := [...]string{"execution", "validation", "commit"}
 	for i, mean := range [...]float64{b.Execute, b.Validate, b.Commit} {
 		if !(mean > 0) || math.IsInf(mean, 0) {
-			return fmt.Errorf("%w: the mean %s time is %g; it must be positive and finite", analytic.ErrInput, names[i], mean)
+			return analytic.Invalid("the mean %s time is %g; it must be positive and finite", names[i], mean)
 		}
 	}
 	if !(b.Conflict >= 0 && b.Conflict <= 1) {
-		return fmt.Errorf("%w: the conflict probability is %g; it must be from 0 to 1", analytic.ErrInput, b.Conflict)
+		return analytic.Invalid("the conflict probability is %g; it must be from 0 to 1", b.Conflict)
 	}
 	if ratio := max(b.Execute, b.Validate, b.Commit) / min(b.Execute, b.Validate, b.Commit); ratio > maxTimeRatio {
 		return fmt.Errorf("%w: the mean times differ by a factor of %.3g, and the limit is %g",

@@ -74,10 +74,10 @@ func SolveOpen(ctx context.Context, system Open, method Method, progress Progres
 
 func (o Open) check(method Method) error {
 	if !(o.ArrivalRate > 0) || math.IsInf(o.ArrivalRate, 0) {
-		return fmt.Errorf("%w: the arrival rate is %g; it must be positive and finite", analytic.ErrInput, o.ArrivalRate)
+		return analytic.Invalid("the arrival rate is %g; it must be positive and finite", o.ArrivalRate)
 	}
 	if !(o.Dispatch >= 0) || math.IsInf(o.Dispatch, 0) {
-		return fmt.Errorf("%w: the mean dispatch time is %g; it must be finite, and 0 or more", analytic.ErrInput, o.Dispatch)
+		return analytic.Invalid("the mean dispatch time is %g; it must be finite, and 0 or more", o.Dispatch)
 	}
 	if err := o.Box.check(method); err != nil {
 		return err

@@ -37,7 +37,7 @@ func ClosedStates(method Method, k int) float64 {
 // checkSize refuses an unknown method, and a size past the method's limit.
 func checkSize(method Method, size int, what string, exactLimit int) error {
 	if size < 1 {
-		return fmt.Errorf("%w: the system has %d %s; it needs at least one", analytic.ErrInput, size, what)
+		return analytic.Invalid("the system has %d %s; it needs at least one", size, what)
 	}
 	limit, instead := MaxMethod2, "simulate"
 	switch method {
@@ -47,8 +47,8 @@ func checkSize(method Method, size int, what string, exactLimit int) error {
 		limit, instead = MaxMethod1, "use method2 or simulate"
 	case Method2, Method2Basic:
 	default:
-		return fmt.Errorf("%w: there is no method %q; choose %s, %s, %s, %s or %s",
-			analytic.ErrInput, method, Exact, Method1, Method2, Method2Basic, Method3)
+		return analytic.Invalid("there is no method %q; choose %s, %s, %s, %s or %s",
+			method, Exact, Method1, Method2, Method2Basic, Method3)
 	}
 	if size <= limit {
 		return nil

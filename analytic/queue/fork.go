@@ -1,10 +1,6 @@
 package queue
 
-import (
-	"fmt"
-
-	"github.com/sojourn-sim/sojourn/analytic"
-)
+import "github.com/sojourn-sim/sojourn/analytic"
 
 // ForkJoin is two equal M/M/1 queues, to each of which every job sends a part.
 type ForkJoin struct {
@@ -40,8 +36,8 @@ func (q Redundant) ResponseTime() (float64, error) {
 		return 0, err
 	}
 	if q.Replicas < 1 || q.Replicas > q.Servers {
-		return 0, fmt.Errorf("%w: there are %d replicas, and there must be from 1 to the %d servers",
-			analytic.ErrInput, q.Replicas, q.Servers)
+		return 0, analytic.Invalid("there are %d replicas, and there must be from 1 to the %d servers",
+			q.Replicas, q.Servers)
 	}
 	capacity, sum := float64(q.Servers)/q.Service, 0.0
 	share := 1.0 // C(i−1, d−1) / C(k−1, d−1), for d replicas on k servers

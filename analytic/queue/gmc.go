@@ -25,7 +25,7 @@ func (q GMc) Solve() (Result, error) {
 		return Result{}, err
 	}
 	if q.Interarrival == nil {
-		return Result{}, fmt.Errorf("%w: the interarrival time has no transform", analytic.ErrInput)
+		return Result{}, analytic.Invalid("the interarrival time has no transform")
 	}
 	if q.Servers > maxGMcServers {
 		return Result{}, fmt.Errorf("%w: G/M/c has %d servers, and the limit is %d", analytic.ErrTooLarge, q.Servers, maxGMcServers)

@@ -75,10 +75,10 @@ func (q Impatient) check() error {
 	reach := q.ArrivalRate * q.Patience // the queue stays about this short
 	switch {
 	case !(q.Patience > 0) || math.IsInf(q.Patience, 0):
-		return fmt.Errorf("%w: the mean patience is %g, and must be positive and finite", analytic.ErrInput, q.Patience)
+		return analytic.Invalid("the mean patience is %g, and must be positive and finite", q.Patience)
 	case q.Limit != 0 && q.Limit < q.Servers:
-		return fmt.Errorf("%w: the limit %d counts jobs in service, so it must be at least the %d servers",
-			analytic.ErrInput, q.Limit, q.Servers)
+		return analytic.Invalid("the limit %d counts jobs in service, so it must be at least the %d servers",
+			q.Limit, q.Servers)
 	case q.room() > maxImpatientRoom && !math.IsInf(q.room(), 1):
 		return fmt.Errorf("%w: the waiting room has %d places, and the limit with patience is %d",
 			analytic.ErrTooLarge, q.Limit-q.Servers, maxImpatientRoom)

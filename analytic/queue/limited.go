@@ -1,7 +1,6 @@
 package queue
 
 import (
-	"fmt"
 	"math"
 	"math/bits"
 
@@ -17,8 +16,8 @@ func (q MMc) solveLimited() (Result, error) {
 		return Result{}, err
 	}
 	if q.Limit < q.Servers {
-		return Result{}, fmt.Errorf("%w: the limit %d counts jobs in service, so it must be at least the %d servers",
-			analytic.ErrInput, q.Limit, q.Servers)
+		return Result{}, analytic.Invalid("the limit %d counts jobs in service, so it must be at least the %d servers",
+			q.Limit, q.Servers)
 	}
 	if q.Limit == q.Servers {
 		r, err := MGcc{q.ArrivalRate, exponential(q.Service), q.Servers}.Solve()

@@ -22,8 +22,8 @@ func (m Moments) checked() (Moments, error) {
 		m.M3 = math.NaN()
 	}
 	if m.M2 < m.Mean*m.Mean*(1-1e-9) || m.M3 < m.M2/m.Mean*m.M2*(1-1e-9) {
-		return m, fmt.Errorf("%w: no service time has the moments %g, %g and %g; give them about 0, not about the mean",
-			analytic.ErrInput, m.Mean, m.M2, m.M3)
+		return m, analytic.Invalid("no service time has the moments %g, %g and %g; give them about 0, not about the mean",
+			m.Mean, m.M2, m.M3)
 	}
 	return m, nil
 }
@@ -51,7 +51,7 @@ func (q MG1) RandomOrder() (Result, error) { return q.solve(1 / (1 - q.ArrivalRa
 // This is model A of Avi-Itzhak and Naor.
 func (q MG1) Breakdowns(every float64, repair Moments) (Result, error) {
 	if !(every > 0 && repair.Mean > 0) {
-		return Result{}, fmt.Errorf("%w: the times to failure and of repair must be positive", analytic.ErrInput)
+		return Result{}, analytic.Invalid("the times to failure and of repair must be positive")
 	}
 	// A job's completion time is its service, with the repairs that interrupt it.
 	stretch := 1 + repair.Mean/every

@@ -135,7 +135,7 @@ type GGc struct {
 // heavy load.
 func (q GGc) AllenCunneen() (Result, error) {
 	if !(q.ArrivalSCV >= 0 && q.ServiceSCV >= 0) {
-		return Result{}, fmt.Errorf("%w: the SCVs are %g and %g, and must be 0 or more", analytic.ErrInput, q.ArrivalSCV, q.ServiceSCV)
+		return Result{}, analytic.Invalid("the SCVs are %g and %g, and must be 0 or more", q.ArrivalSCV, q.ServiceSCV)
 	}
 	base, err := MMc{ArrivalRate: q.ArrivalRate, Service: q.Service, Servers: q.Servers}.Solve()
 	if err != nil {

@@ -109,8 +109,7 @@ func (q Priority) check(servers int) error {
 		}
 		for _, m := range [...]Moments{c.Service, c.batch()} {
 			if !(m.M2 >= m.Mean*m.Mean*(1-1e-9)) || c.batch().Mean < 1 {
-				return fmt.Errorf("%w: a class needs two moments about 0 of its service, and batches of 1 or more",
-					analytic.ErrInput)
+				return analytic.Invalid("a class needs two moments about 0 of its service, and batches of 1 or more")
 			}
 		}
 		rate += c.jobRate()

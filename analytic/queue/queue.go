@@ -95,13 +95,13 @@ func check(arrivalRate, service float64, servers int) error {
 	load := arrivalRate * service
 	switch {
 	case !(arrivalRate > 0) || math.IsInf(arrivalRate, 0):
-		return fmt.Errorf("%w: the arrival rate is %g, and must be positive and finite", analytic.ErrInput, arrivalRate)
+		return analytic.Invalid("the arrival rate is %g, and must be positive and finite", arrivalRate)
 	case !(service > 0) || math.IsInf(service, 0):
-		return fmt.Errorf("%w: the mean service time is %g, and must be positive and finite", analytic.ErrInput, service)
+		return analytic.Invalid("the mean service time is %g, and must be positive and finite", service)
 	case load < 1e-200 || load > 1e200:
-		return fmt.Errorf("%w: the arrival rate times the service time is %g, and must be from 1e-200 to 1e200", analytic.ErrInput, load)
+		return analytic.Invalid("the arrival rate times the service time is %g, and must be from 1e-200 to 1e200", load)
 	case servers < 1:
-		return fmt.Errorf("%w: there are %d servers, and there must be at least 1", analytic.ErrInput, servers)
+		return analytic.Invalid("there are %d servers, and there must be at least 1", servers)
 	case servers > MaxServers:
 		return fmt.Errorf("%w: there are %d servers, and the limit is %d", analytic.ErrTooLarge, servers, MaxServers)
 	}

@@ -23,7 +23,7 @@ type Timed struct {
 
 func (t Timeout) check() error {
 	if !(t.Mean > 0) || math.IsInf(t.Mean, 0) {
-		return fmt.Errorf("%w: the mean timeout is %g, and must be positive and finite", analytic.ErrInput, t.Mean)
+		return analytic.Invalid("the mean timeout is %g, and must be positive and finite", t.Mean)
 	}
 	return nil
 }

@@ -7,7 +7,6 @@
 package usl
 
 import (
-	"fmt"
 	"math"
 
 	"github.com/sojourn-sim/sojourn/analytic"
@@ -25,11 +24,11 @@ type Law struct {
 func (l Law) Validate() error {
 	switch {
 	case !(l.UnitThroughput > 0) || math.IsInf(l.UnitThroughput, 0):
-		return fmt.Errorf("%w: the unit throughput is %g; it must be positive and finite", analytic.ErrInput, l.UnitThroughput)
+		return analytic.Invalid("the unit throughput is %g; it must be positive and finite", l.UnitThroughput)
 	case !(l.Contention >= 0 && l.Contention <= 1):
-		return fmt.Errorf("%w: the contention is %g; it must be from 0 to 1", analytic.ErrInput, l.Contention)
+		return analytic.Invalid("the contention is %g; it must be from 0 to 1", l.Contention)
 	case !(l.Coherency >= 0) || math.IsInf(l.Coherency, 0):
-		return fmt.Errorf("%w: the coherency is %g; it must be 0 or more, and finite", analytic.ErrInput, l.Coherency)
+		return analytic.Invalid("the coherency is %g; it must be 0 or more, and finite", l.Coherency)
 	}
 	return nil
 }

@@ -1,8 +1,6 @@
 package model
 
 import (
-	"fmt"
-
 	"github.com/sojourn-sim/sojourn/analytic"
 	"github.com/sojourn-sim/sojourn/scenarios/notation"
 )
@@ -26,5 +24,5 @@ func (c Catalogue) Find(name string) (*Model, error) {
 			return m, nil
 		}
 	}
-	return nil, fmt.Errorf("%w: there is no model %q%s", analytic.ErrInput, name, notation.Hint(name, c.Names()))
+	return nil, analytic.Invalid("there is no model %q%s", name, notation.Hint(name, c.Names()))
 }

@@ -2,7 +2,6 @@ package experiment
 
 import (
 	"errors"
-	"fmt"
 
 	"github.com/sojourn-sim/sojourn/analytic"
 	"github.com/sojourn-sim/sojourn/validation"
@@ -46,7 +45,7 @@ func (o Outcome) Err() error {
 	case o.err != nil || o.Failure == "":
 		return o.err
 	case o.Failure == BadInput:
-		return fmt.Errorf("%w: %s", analytic.ErrInput, o.Point.Error)
+		return analytic.Invalid("%s", o.Point.Error)
 	}
 	return errors.New(o.Point.Error)
 }

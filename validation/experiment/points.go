@@ -136,6 +136,8 @@ func (p *Plan) understand(heading string) (column, error) {
 	switch {
 	case flags.Lookup(flag) != nil:
 		return column{name: flag, role: sets}, nil
+	case p.offers(heading): // such as db.servers, which is a metric too
+		return column{name: heading, role: sets}, nil
 	case p.Model.CheckMetric(heading) == nil: // before the controls, for jobs is both
 		return column{name: heading, role: expects}, nil
 	case p.Model.CheckMetric(metric) == nil:
@@ -157,6 +159,17 @@ func (p *Plan) understand(heading string) (column, error) {
 		}
 	}
 	return column{name: heading, role: labels}, nil
+}
+
+// offers reports whether a name with a dot is a setting of the model's file.
+func (p *Plan) offers(name string) bool {
+	if !strings.Contains(name, ".") {
+		return false
+	}
+	flags := p.Model.Flags()
+	ofModel := slices.DeleteFunc(slices.Clone(p.Spec.Settings), func(s notation.Setting) bool { return flags.Lookup(s.Name) == nil })
+	offers, _ := p.Model.Offers(&notation.Reader{Files: p.env.Files, Dir: p.env.Dir}, ofModel) // a point will report the fault
+	return slices.ContainsFunc(offers, func(o model.Offer) bool { return o.Name == name })
 }
 
 // varied returns the names of the columns that tell the points apart.

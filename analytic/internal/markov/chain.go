@@ -7,7 +7,6 @@
 package markov
 
 import (
-	"fmt"
 	"math"
 
 	"github.com/sojourn-sim/sojourn/analytic"
@@ -35,7 +34,7 @@ type Builder struct {
 // up; self-loops and zero rates are dropped. Build reports a bad argument.
 func (b *Builder) Add(from, to int, rate float64) {
 	if min(from, to) < 0 || max(from, to) >= math.MaxInt32 || !(rate >= 0 && rate <= math.MaxFloat64) {
-		b.err = fmt.Errorf("%w: a transition from state %d to %d has the rate %g", analytic.ErrInput, from, to, rate)
+		b.err = analytic.Invalid("a transition from state %d to %d has the rate %g", from, to, rate)
 		return
 	}
 	b.states = max(b.states, from+1, to+1)
@@ -56,7 +55,7 @@ func (b *Builder) Build() (*Chain, error) {
 		return nil, err
 	}
 	if n == 0 {
-		return nil, fmt.Errorf("%w: the chain has no states", analytic.ErrInput)
+		return nil, analytic.Invalid("the chain has no states")
 	}
 	c := &Chain{start: make([]int, n+2), exit: make([]float64, n)}
 	for _, chunk := range chunks {

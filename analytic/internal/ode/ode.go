@@ -45,8 +45,8 @@ func Path(ctx context.Context, drift Drift, start, times []float64) ([][]float64
 	previous := 0.0
 	for _, t := range times {
 		if !(t >= previous) || math.IsInf(t, 0) {
-			return nil, fmt.Errorf("%w: the times of a path must be finite and rise from 0, but %g follows %g",
-				analytic.ErrInput, t, previous)
+			return nil, analytic.Invalid("the times of a path must be finite and rise from 0, but %g follows %g",
+				t, previous)
 		}
 		previous = t
 	}

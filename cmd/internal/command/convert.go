@@ -3,7 +3,7 @@ package command
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/sojourn-sim/sojourn/cmd/internal/input"
+	"github.com/sojourn-sim/sojourn/analytic"
 	"github.com/sojourn-sim/sojourn/scenarios/network"
 )
 
@@ -17,7 +17,7 @@ the node and exits with status 3. The network model's --file opens these files t
 		Example: "  sojourn convert shop.jsimg > shop.yaml",
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if len(args) != 1 {
-				return input.Errorf("convert needs one file, as in: sojourn convert shop.jsimg > shop.yaml")
+				return analytic.Invalid("convert needs one file, as in: sojourn convert shop.jsimg > shop.yaml")
 			}
 			if err := newGuard(cmd).Read(args[0]); err != nil {
 				return err

@@ -11,7 +11,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/sojourn-sim/sojourn/cmd/internal/input"
+	"github.com/sojourn-sim/sojourn/analytic"
 	"github.com/sojourn-sim/sojourn/cmd/internal/report"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
 	"github.com/sojourn-sim/sojourn/scenarios/notation"
@@ -66,9 +66,9 @@ func holdCommands(group *cobra.Command, noun string) {
 			return cmd.Help()
 		}
 		if len(args) == 0 {
-			return input.Errorf("%s needs a %s%s", cmd.Name(), noun, notation.Hint("", commandNames(cmd)))
+			return analytic.Invalid("%s needs a %s%s", cmd.Name(), noun, notation.Hint("", commandNames(cmd)))
 		}
-		return input.Errorf("there is no %s %q%s", noun, args[0], notation.Hint(args[0], commandNames(cmd)))
+		return analytic.Invalid("there is no %s %q%s", noun, args[0], notation.Hint(args[0], commandNames(cmd)))
 	}
 }
 

@@ -6,6 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/sojourn-sim/sojourn/analytic"
 	"github.com/sojourn-sim/sojourn/cmd/internal/input"
 	"github.com/sojourn-sim/sojourn/cmd/internal/report/fitting"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
@@ -105,7 +106,7 @@ func setUpFit(cmd *cobra.Command, q *fitting.Request, fit func(fitting.Request) 
 	format, plot := addFormat(cmd), addPlot(cmd)
 	cmd.Args = func(cmd *cobra.Command, args []string) error {
 		if len(args) == 0 {
-			return input.Errorf("fit %s takes one file or several, or - for standard input", cmd.Name())
+			return analytic.Invalid("fit %s takes one file or several, or - for standard input", cmd.Name())
 		}
 		return nil
 	}

@@ -3,7 +3,7 @@ package command
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/sojourn-sim/sojourn/cmd/internal/input"
+	"github.com/sojourn-sim/sojourn/analytic"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
 )
 
@@ -20,7 +20,7 @@ writes nothing, and exits with status 3.`,
 	invocation := addInvocation(cmd, models)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if len(args) != 1 {
-			return input.Errorf("merge needs one result folder, as in: sojourn merge DIR")
+			return analytic.Invalid("merge needs one result folder, as in: sojourn merge DIR")
 		}
 		s := invocation()
 		defer s.Close()

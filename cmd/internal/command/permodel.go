@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/sojourn-sim/sojourn/analytic"
 	"github.com/sojourn-sim/sojourn/cmd/internal/input"
 	"github.com/sojourn-sim/sojourn/cmd/internal/report/atomicfile"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
@@ -63,7 +64,7 @@ func (l commandLine) perModel(name, controls, short string, setUp func(*modelCom
 
 func noArguments(_ *cobra.Command, args []string) error {
 	if len(args) > 0 {
-		return input.Errorf("%q belongs to no flag; write a list or a unit without spaces, as in 2,3 or 20ms", args[0])
+		return analytic.Invalid("%q belongs to no flag; write a list or a unit without spaces, as in 2,3 or 20ms", args[0])
 	}
 	return nil
 }

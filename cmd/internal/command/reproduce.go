@@ -10,7 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/sojourn-sim/sojourn/cmd/internal/input"
+	"github.com/sojourn-sim/sojourn/analytic"
 	"github.com/sojourn-sim/sojourn/cmd/internal/report"
 	"github.com/sojourn-sim/sojourn/cmd/internal/report/papers"
 	"github.com/sojourn-sim/sojourn/cmd/internal/report/progress"
@@ -53,11 +53,11 @@ causes one in at most 1 run in 100.`,
 	cmd.RunE = func(cmd *cobra.Command, names []string) error {
 		switch {
 		case flags.Changed("workers") && (o.Workers < 1 || o.Workers > maxWorkers):
-			return input.Errorf("--workers must be from 1 to %d, not %d", maxWorkers, o.Workers)
+			return analytic.Invalid("--workers must be from 1 to %d, not %d", maxWorkers, o.Workers)
 		case flags.Changed("out") && *out == "":
-			return input.Errorf("--out needs the name of a folder")
+			return analytic.Invalid("--out needs the name of a folder")
 		case *list && *out != "":
-			return input.Errorf("--list writes no files; leave out --list or --out")
+			return analytic.Invalid("--list writes no files; leave out --list or --out")
 		case len(names) == 0 && *out == "" && !o.Quick:
 			*list = true
 			fallthrough

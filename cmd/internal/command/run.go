@@ -10,7 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/sojourn-sim/sojourn/cmd/internal/input"
+	"github.com/sojourn-sim/sojourn/analytic"
 	"github.com/sojourn-sim/sojourn/cmd/internal/report"
 	"github.com/sojourn-sim/sojourn/cmd/internal/study"
 	"github.com/sojourn-sim/sojourn/cmd/internal/study/results"
@@ -80,7 +80,7 @@ func (f *runFlags) run(cmd *cobra.Command, s *runner.Invocation, args []string) 
 		args, f.cluster.Options = args[:dash], args[dash:]
 	}
 	if len(args) != 1 {
-		return input.Errorf("run needs one study file, as in: sojourn run STUDY.yaml --out DIR")
+		return analytic.Invalid("run needs one study file, as in: sojourn run STUDY.yaml --out DIR")
 	}
 	shard, shards, err := f.check(cmd)
 	if err != nil {
@@ -128,7 +128,7 @@ func (f *runFlags) check(cmd *cobra.Command) (shard, shards int, err error) {
 	case given("out") && f.out == "":
 		return 0, 0, model.Errorf("out", "needs the name of a folder")
 	case len(f.cluster.Options) > 0 && !f.slurm:
-		return 0, 0, input.Errorf("what follows -- is for sbatch, and needs --slurm")
+		return 0, 0, analytic.Invalid("what follows -- is for sbatch, and needs --slurm")
 	case f.slurm && given("shard"):
 		return 0, 0, model.Errorf("shard", "cannot be given with --slurm, which makes the shards itself; --tasks sets their number")
 	case f.slurm && given("workers"):

@@ -234,3 +234,11 @@ func TestAStudySweepsOverListsOfClasses(t *testing.T) {
 		t.Errorf("the points are %+v", points)
 	}
 }
+
+func TestAColumnThatIsASettingAndAMetricSets(t *testing.T) {
+	t.Chdir(t.TempDir())
+	write("n.yaml", "arrival-rate: 1\nentry: web\nstations: {web: {service: 0.5, next: db}, db: {service: 0.5}}\n")
+	write("p.csv", "web.servers,db.servers,db.utilization\n1,1,0.5\n1,2,0.25\n")
+	stdout, _ := sojourn(t, 0, strings.Fields("solve network --file n.yaml --points p.csv --method exact --format json")...)
+	holds(t, stdout, `"db.servers": 2`, `"verdict": "agrees"`)
+}

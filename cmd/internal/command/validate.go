@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/sojourn-sim/sojourn/cmd/internal/input"
+	"github.com/sojourn-sim/sojourn/analytic"
 	"github.com/sojourn-sim/sojourn/cmd/internal/report"
 	"github.com/sojourn-sim/sojourn/cmd/internal/report/progress"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
@@ -58,18 +58,18 @@ families of those that have an exact method, and runs each once.`,
 		var r report.Validation
 		switch {
 		case *calibrate && flags.Changed("random") && (flags.Changed("seeds") || flags.Changed("case")):
-			return input.Errorf("--random draws its own cases and runs each once, so it takes no --seeds or --case")
+			return analytic.Invalid("--random draws its own cases and runs each once, so it takes no --seeds or --case")
 		case *calibrate && flags.Changed("random"):
 			var n int
 			if n, err = readCount("random", *random); err == nil {
 				r.Coverage, err = harness.CalibrateRandom(cmd.Context(), args, n, options)
 			}
 		case *calibrate && len(args) > 0:
-			return input.Errorf("--calibrate takes no model; give a configuration with --case")
+			return analytic.Invalid("--calibrate takes no model; give a configuration with --case")
 		case *calibrate:
 			r.Coverage, err = runCalibration(cmd, *cases, *seeds, options)
 		case flags.Changed("seeds") || flags.Changed("case") || flags.Changed("random"):
-			return input.Errorf("--seeds, --case and --random need --calibrate")
+			return analytic.Invalid("--seeds, --case and --random need --calibrate")
 		default:
 			r.Models, err = runValidation(cmd, models, args, options)
 		}

@@ -81,7 +81,7 @@ func (f *form) checkQuestion(q question) error {
 		return err
 	}
 	if q.Pinned != nil && f.refusal(q.Pinned) != nil {
-		return fmt.Errorf("%w: the pinned setting is at fault, so unpin it: %s", analytic.ErrInput, faultOf(f.refusal(q.Pinned)).Message)
+		return analytic.Invalid("the pinned setting is at fault, so unpin it: %s", faultOf(f.refusal(q.Pinned)).Message)
 	}
 	isOfDeadline := func(name string) bool { return model.ParseMetricName(name).Metric == model.DeadlineMiss }
 	if slices.ContainsFunc(q.Metrics, isOfDeadline) && q.Values.text(deadline) == "" && (q.View != curve || q.Over != deadline) {

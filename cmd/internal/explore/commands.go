@@ -2,7 +2,6 @@ package explore
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 	"strings"
 
@@ -19,7 +18,7 @@ const maxCurve = 100
 // commands returns those that answer a question: one, or the pinned setting's and the present one's.
 func (f *form) commands(q question) ([]experiment.Spec, error) {
 	if !slices.Contains(f.views, q.View) {
-		return nil, fmt.Errorf("%w: this model has no view %q", analytic.ErrInput, q.View)
+		return nil, analytic.Invalid("this model has no view %q", q.View)
 	}
 	now, err := f.command(q, q.Values)
 	changed := f.changes(q)

@@ -2,7 +2,6 @@ package explore
 
 import (
 	"context"
-	"fmt"
 	"maps"
 	"slices"
 
@@ -73,7 +72,7 @@ func (r result) joined() (*validation.Report, error) {
 	}
 	pinned, now := r.reports[0], r.reports[1]
 	if pinned.TimeUnit != now.TimeUnit && pinned.Shown != nil && now.Shown != nil {
-		return nil, fmt.Errorf("%w: one setting has units and the other has none, so they cannot be compared; unpin it", analytic.ErrInput)
+		return nil, analytic.Invalid("one setting has units and the other has none, so they cannot be compared; unpin it")
 	}
 	both := *now
 	both.Points, both.Summaries = nil, nil

@@ -32,7 +32,8 @@ func ReadAllDurations(paths []string, options Options) (Durations, error) {
 	read := func(path string) (Durations, error) { return readDurations(path, options) }
 	return readSeveral(paths, read, func(all *Durations, next Durations) error {
 		if all.Measured != len(all.Values) || next.Measured != len(next.Values) {
-			return Errorf("%s and %s cannot be pooled, since one does not give each measurement", next.Source.File, all.Source.File)
+			return analytic.Invalid("%s and %s cannot be pooled, since one does not give each measurement",
+				next.Source.File, all.Source.File)
 		} else if all.Measured += next.Measured; all.Measured > MaxDurations {
 			return fmt.Errorf("%w: the files have more than the limit of %d durations", analytic.ErrTooLarge, MaxDurations)
 		}

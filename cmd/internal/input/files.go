@@ -6,6 +6,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/sojourn-sim/sojourn/analytic"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
 	"github.com/sojourn-sim/sojourn/scenarios/notation"
 )
@@ -70,7 +71,7 @@ func Await[T any](ctx context.Context, work func() (T, error)) (T, error) {
 // mostKept spares each replication of a log's arrivals the reading of the file, for 40 MB at most.
 const mostKept = 1_000_000
 
-var errPipe = Errorf("a trace from a pipe can be read only once, and this command reads it again; save it to a file")
+var errPipe = analytic.Invalid("a trace from a pipe can be read only once, and this command reads it again; save it to a file")
 
 // openLog opens a log for a replay. One without durations is no error yet, since the
 // model may draw its own.

@@ -6,7 +6,6 @@
 package input
 
 import (
-	"fmt"
 	"math"
 	"os"
 	"slices"
@@ -18,11 +17,6 @@ import (
 
 // MaxPoints is the most rows of a curve, a histogram or a schedule.
 const MaxPoints = 1_000_000
-
-// Errorf returns an error of bad input, which ends a command with exit status 2.
-func Errorf(format string, args ...any) error {
-	return fmt.Errorf("%w: %w", analytic.ErrInput, fmt.Errorf(format, args...))
-}
 
 // A Source says how a file was read.
 type Source = table.Source
@@ -93,7 +87,7 @@ func readSeveral[T any](paths []string, read func(path string) (T, error), join 
 		infos[i], _ = os.Stat(path) // opening it says what is wrong
 		isSame := func(other os.FileInfo) bool { return os.SameFile(other, infos[i]) }
 		if slices.Contains(paths[:i], path) || slices.ContainsFunc(infos[:i], isSame) {
-			return all, Errorf("%s is given twice", path)
+			return all, analytic.Invalid("%s is given twice", path)
 		}
 		next, err := read(path)
 		if i == 0 {
@@ -111,7 +105,8 @@ func readSeveral[T any](paths []string, read func(path string) (T, error), join 
 // joinSources adds a further file to a source, if both have units or neither has.
 func joinSources(s *Source, next Source, seconds, nextSeconds bool) error {
 	if seconds != nextSeconds {
-		return Errorf("only one of %s and %s gives its unit; put it in the header, or after a colon in --columns", s.File, next.File)
+		return analytic.Invalid("only one of %s and %s gives its unit; put it in the header, or after a colon in --columns",
+			s.File, next.File)
 	}
 	for i := 0; i < len(s.Warnings) && len(s.Others) == 0; i++ {
 		s.Warnings[i] = s.File + ": " + s.Warnings[i]

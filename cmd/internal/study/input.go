@@ -2,7 +2,6 @@ package study
 
 import (
 	"context"
-	"fmt"
 	"os"
 	"time"
 
@@ -24,8 +23,8 @@ type Input struct {
 // checkRegular refuses what cannot be read twice.
 func checkRegular(path string) error {
 	if info, err := os.Stat(path); path == "-" || err == nil && !info.Mode().IsRegular() && !info.IsDir() {
-		return fmt.Errorf("%w: a study reads its input again when it resumes, so %q must be a file, not a stream",
-			analytic.ErrInput, path)
+		return analytic.Invalid("a study reads its input again when it resumes, so %q must be a file, not a stream",
+			path)
 	}
 	return nil
 }
@@ -38,7 +37,7 @@ func hashInput(ctx context.Context, path string) (Input, error) {
 		}
 		in = Input{Name: path, Bytes: info.Size(), SHA256: atomicfile.Hash(path), path: path, modified: info.ModTime()}
 		if in.SHA256 == "" {
-			return in, input.Errorf("%s cannot be read to its end", path)
+			return in, analytic.Invalid("%s cannot be read to its end", path)
 		}
 		return in, nil
 	})

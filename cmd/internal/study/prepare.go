@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -177,8 +176,8 @@ func (p *Prepared) Paths() (paths []string) {
 func (p *Prepared) Unchanged(paths []string) error {
 	for _, path := range paths {
 		if in, ok := p.byPath[path]; ok && in.changed() {
-			return fmt.Errorf("%w: %s changed while the study ran; put it back, or run the study into another folder",
-				analytic.ErrInput, path)
+			return analytic.Invalid("%s changed while the study ran; put it back, or run the study into another folder",
+				path)
 		}
 	}
 	return nil

@@ -25,7 +25,7 @@ func Read(path string, models model.Catalogue) (*Study, error) {
 		err = s.read(root, models)
 	}
 	if err != nil {
-		return nil, fmt.Errorf("%w: %w", analytic.ErrInput, err)
+		return nil, analytic.Invalid("%w", err)
 	}
 	if !filepath.IsAbs(s.Dir) {
 		home, err := Resolve(filepath.Dir(path))
@@ -258,7 +258,7 @@ func (s *Study) locate(err error) error {
 	case err == nil || at.File == "":
 		return err
 	case set:
-		return fmt.Errorf("%w: %w", analytic.ErrInput, at.Errorf("%s: %w", fault.Param, fault.Err))
+		return analytic.Invalid("%w", at.Errorf("%s: %w", fault.Param, fault.Err))
 	}
 	return at.Errorf("%w", err)
 }

@@ -31,7 +31,7 @@ func (g *Goal) missing(p *validation.Point, metric string) error {
 	if p.Simulation == nil {
 		return MissingError{fmt.Errorf("method %s %w: it gives no %s%s", p.Solutions[0].Method, analytic.ErrNotApplicable, metric, hint)}
 	}
-	return MissingError{fmt.Errorf("%w: this system has no metric %q%s", analytic.ErrInput, metric, hint)}
+	return MissingError{analytic.Invalid("this system has no metric %q%s", metric, hint)}
 }
 
 // Exactly returns the estimate of a figure that is known.

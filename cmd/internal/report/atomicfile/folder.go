@@ -14,7 +14,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sojourn-sim/sojourn/cmd/internal/input"
+	"github.com/sojourn-sim/sojourn/analytic"
 )
 
 // ledgerDir has a file for each one that a Folder wrote, with the hash of each content that it gave it.
@@ -61,7 +61,7 @@ func (f Folder) Claim(names ...string) error {
 		}
 	}
 	if err := os.MkdirAll(f.Path(ledgerDir), 0o777); err != nil {
-		return input.Errorf("--out: %w", err)
+		return analytic.Invalid("--out: %w", err)
 	}
 	return nil
 }
@@ -77,7 +77,7 @@ func (f Folder) check(name string) (sums []string, err error) {
 	}
 	entry, err := os.ReadFile(f.entry(name))
 	if errors.Is(err, fs.ErrNotExist) {
-		return nil, input.Errorf("%s is in the way: sojourn did not write it there; move it, or give --out a new folder", path)
+		return nil, analytic.Invalid("%s is in the way: sojourn did not write it there; move it, or give --out a new folder", path)
 	}
 	return strings.Split(string(entry), "\n"), err
 }

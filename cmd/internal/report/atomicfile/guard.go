@@ -10,7 +10,7 @@ import (
 	"path/filepath"
 	"sync"
 
-	"github.com/sojourn-sim/sojourn/cmd/internal/input"
+	"github.com/sojourn-sim/sojourn/analytic"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
 )
 
@@ -52,7 +52,7 @@ func (g *Guard) Read(path string) error {
 	info := regular(os.Stat(path))
 	for _, out := range g.outputs {
 		if os.SameFile(info, out.info) {
-			return input.Errorf("%s is an input, and %s would overwrite it; choose another name", path, out.writer)
+			return analytic.Invalid("%s is an input, and %s would overwrite it; choose another name", path, out.writer)
 		}
 	}
 	g.inputs[path] = info
@@ -65,12 +65,12 @@ func (g *Guard) allows(f File) error {
 	defer g.mu.Unlock()
 	for name, info := range g.inputs {
 		if os.SameFile(info, f.info) {
-			return input.Errorf("%s is an input (%s), and would be overwritten; choose another name", f.path, name)
+			return analytic.Invalid("%s is an input (%s), and would be overwritten; choose another name", f.path, name)
 		}
 	}
 	for _, other := range g.outputs {
 		if os.SameFile(f.info, other.info) || os.SameFile(f.dir, other.dir) && filepath.Base(f.target) == filepath.Base(other.target) {
-			return input.Errorf("%s is written by %s too; choose another name", f.path, other.writer)
+			return analytic.Invalid("%s is written by %s too; choose another name", f.path, other.writer)
 		}
 	}
 	return nil

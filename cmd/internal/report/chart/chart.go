@@ -30,7 +30,7 @@ func Supports(path string) bool { return encoders[strings.ToLower(filepath.Ext(p
 func Write(w io.Writer, ext string, f figure.Figure) error {
 	encode := encoders[strings.ToLower(ext)]
 	if encode == nil {
-		return fmt.Errorf("%w: %q is not a chart format: end the name in .svg, .png or .pdf", analytic.ErrInput, ext)
+		return analytic.Invalid("%q is not a chart format: end the name in .svg, .png or .pdf", ext)
 	}
 	if len(f.Panels) > maxPanels {
 		return fmt.Errorf("%w: a chart holds at most %d panels, and this one has %d", analytic.ErrTooLarge, maxPanels, len(f.Panels))

@@ -1,7 +1,6 @@
 package chart
 
 import (
-	"fmt"
 	"math"
 
 	"github.com/sojourn-sim/sojourn/analytic"
@@ -32,7 +31,7 @@ func layOutToSize(f figure.Figure) (*scene, error) {
 	columns := min(columnsFor(f), int(width/leastPanelWidth))
 	if columns == 0 {
 		least := leastPanelWidth * scale / pointsPerCentimetre
-		return nil, fmt.Errorf("%w: with text of %d pt a chart is at least %.1f cm wide", analytic.ErrInput, leastText, least+0.05)
+		return nil, analytic.Invalid("with text of %d pt a chart is at least %.1f cm wide", leastText, least+0.05)
 	}
 	rows := max(1, math.Ceil(float64(len(f.Panels))/float64(columns)))
 	size := panelSize{width: width / float64(columns)}
@@ -44,8 +43,8 @@ func layOutToSize(f figure.Figure) (*scene, error) {
 		size.height += (height - s.height) / rows
 		if size.height < leastPanelHeight {
 			least := (height + (leastPanelHeight-size.height)*rows) * scale / pointsPerCentimetre
-			return nil, fmt.Errorf("%w: with text of %d pt this chart is at least %.1f cm high; or draw fewer panels, or no title",
-				analytic.ErrInput, leastText, least+0.05)
+			return nil, analytic.Invalid("with text of %d pt this chart is at least %.1f cm high; or draw fewer panels, or no title",
+				leastText, least+0.05)
 		}
 		s = arrange(f, size, columns)
 		s.height = height
@@ -61,7 +60,7 @@ func shrinkWhole(s *scene, size figure.Size) (*scene, error) {
 		scale = min(scale, size.Height/s.height)
 	}
 	if least := leastText / smallText.size; scale < least {
-		return nil, fmt.Errorf("%w: with text of %d pt this diagram needs %.1fx%.1fcm", analytic.ErrInput, leastText,
+		return nil, analytic.Invalid("with text of %d pt this diagram needs %.1fx%.1fcm", leastText,
 			least*s.width/pointsPerCentimetre+0.05, least*s.height/pointsPerCentimetre+0.05)
 	}
 	s.zoom = scale

@@ -20,7 +20,7 @@ import (
 
 	"github.com/gofrs/flock"
 
-	"github.com/sojourn-sim/sojourn/cmd/internal/input"
+	"github.com/sojourn-sim/sojourn/analytic"
 	"github.com/sojourn-sim/sojourn/cmd/internal/report/atomicfile"
 	"github.com/sojourn-sim/sojourn/cmd/internal/study/slurm"
 )
@@ -58,10 +58,10 @@ func Open(place atomicfile.Folder) (*Folder, error) {
 	record, err := readRecord(dir)
 	switch {
 	case errors.Is(err, fs.ErrNotExist), errors.Is(err, syscall.ENOTDIR):
-		return nil, input.Errorf("%s is not a result folder: it has no %s; \"sojourn run STUDY.yaml --out DIR\" makes one",
+		return nil, analytic.Invalid("%s is not a result folder: it has no %s; \"sojourn run STUDY.yaml --out DIR\" makes one",
 			dir, recordFile)
 	case errors.Is(err, errDamaged):
-		return nil, input.Errorf("%w; \"sojourn run STUDY.yaml --out DIR\" mends it", err)
+		return nil, analytic.Invalid("%w; \"sojourn run STUDY.yaml --out DIR\" mends it", err)
 	case err != nil:
 		return nil, err
 	}
@@ -95,7 +95,7 @@ func Begin(place atomicfile.Folder, record Record, role Role) (*Folder, error) {
 // inspect refuses a folder that is not this study's, and learns which program began it.
 func (f *Folder) inspect() error {
 	if info, err := os.Stat(f.Dir); err == nil && !info.IsDir() || errors.Is(err, syscall.ENOTDIR) {
-		return input.Errorf("--out: %s is not a folder", f.Dir)
+		return analytic.Invalid("--out: %s is not a folder", f.Dir)
 	}
 	// The record is written first, so it is looked for last.
 	found := ""
@@ -123,7 +123,7 @@ func (f *Folder) inspect() error {
 			return nil
 		}
 	}
-	return input.Errorf("%s holds a %s that this study did not write; give --out a new folder", f.Dir, found)
+	return analytic.Invalid("%s holds a %s that this study did not write; give --out a new folder", f.Dir, found)
 }
 
 // Enter takes a role in the folder, unless it is in use or a file of someone else's is in the way.

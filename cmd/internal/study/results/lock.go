@@ -11,7 +11,7 @@ import (
 
 	"github.com/gofrs/flock"
 
-	"github.com/sojourn-sim/sojourn/cmd/internal/input"
+	"github.com/sojourn-sim/sojourn/analytic"
 )
 
 // A Role is what a process does in a folder. No two have the same role at once, and
@@ -60,7 +60,7 @@ func (f *Folder) lock(role Role) error {
 	case err != nil:
 		return err
 	case !free:
-		return input.Errorf("%s is in use by another sojourn; wait for it, or give --out a new folder", f.Dir)
+		return analytic.Invalid("%s is in use by another sojourn; wait for it, or give --out a new folder", f.Dir)
 	case role == Whole:
 		f.Sweep()
 	}

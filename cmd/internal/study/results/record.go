@@ -11,7 +11,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sojourn-sim/sojourn/cmd/internal/input"
+	"github.com/sojourn-sim/sojourn/analytic"
 	"github.com/sojourn-sim/sojourn/cmd/internal/study"
 )
 
@@ -107,7 +107,7 @@ func (r Record) Admits(dir string, other Record) error {
 		return []string{fmt.Sprintf("%s %.200q", words, terms[0])}
 	}
 	differences := slices.Concat(only(r, other, "that one has"), only(other, r, "this one has"))
-	return input.Errorf("%s holds another study (%s); give --out a new folder", dir, strings.Join(differences, ", and "))
+	return analytic.Invalid("%s holds another study (%s); give --out a new folder", dir, strings.Join(differences, ", and "))
 }
 
 var errDamaged = errors.New("is damaged")
@@ -126,7 +126,7 @@ func readRecord(dir string) (r Record, err error) {
 	}
 	var head struct{ Format int }
 	if json.Unmarshal(data, &head) == nil && head.Format > Format {
-		return r, input.Errorf("%s is a result folder of version %d, and this sojourn reads version %d; use a newer one",
+		return r, analytic.Invalid("%s is a result folder of version %d, and this sojourn reads version %d; use a newer one",
 			dir, head.Format, Format)
 	}
 	if json.Unmarshal(data, &r) != nil || r.Study == nil || r.Checksum != r.checksum() {

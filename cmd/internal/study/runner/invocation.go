@@ -11,7 +11,7 @@ import (
 
 	"al.essio.dev/pkg/shellescape"
 
-	"github.com/sojourn-sim/sojourn/cmd/internal/input"
+	"github.com/sojourn-sim/sojourn/analytic"
 	"github.com/sojourn-sim/sojourn/cmd/internal/report"
 	"github.com/sojourn-sim/sojourn/cmd/internal/report/atomicfile"
 	"github.com/sojourn-sim/sojourn/cmd/internal/report/progress"
@@ -110,7 +110,7 @@ func (s *Invocation) Begin(dir string, role results.Role) (err error) {
 // checkProgram refuses to add to the work of a build that may compute other digits.
 func (s *Invocation) checkProgram() error {
 	if f := s.folder; f.Program != f.Record.Program && !s.MixVersions {
-		return input.Errorf("%s was begun by %v, and this is %v, which may compute other digits; finish it with that one, "+
+		return analytic.Invalid("%s was begun by %v, and this is %v, which may compute other digits; finish it with that one, "+
 			"give --out a new folder, or add --mix-versions", f.Dir, f.Record.Program, f.Program)
 	}
 	return nil

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sojourn-sim/sojourn/cmd/internal/input"
+	"github.com/sojourn-sim/sojourn/analytic"
 )
 
 // A refusal is an option of sbatch that would take a job out of our hands.
@@ -51,18 +51,18 @@ func Check(options []string) error {
 	for _, word := range options {
 		isOption := strings.HasPrefix(word, "-")
 		if word == "--" || !isOption && !mayBeValue { // sbatch would take what follows for the script
-			return input.Errorf("%q is not an option of sbatch", word)
+			return analytic.Invalid("%q is not an option of sbatch", word)
 		}
 		mayBeValue = isOption && !strings.Contains(word, "=")
 		for _, r := range refusals {
 			if r.matches(word) {
-				return input.Errorf("sbatch's %s cannot be passed on; %s", r.long, r.advice)
+				return analytic.Invalid("sbatch's %s cannot be passed on; %s", r.long, r.advice)
 			}
 		}
 	}
 	for _, command := range []string{"sbatch", "squeue", "scancel"} {
 		if _, err := exec.LookPath(command); err != nil {
-			return input.Errorf("--slurm: %s is not on the PATH; run this on a login node, or use --shard with another launcher",
+			return analytic.Invalid("--slurm: %s is not on the PATH; run this on a login node, or use --shard with another launcher",
 				command)
 		}
 	}
