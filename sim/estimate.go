@@ -19,20 +19,20 @@ func (e Estimate) HasInterval() bool { return e.Low <= e.High }
 func (e Estimate) HalfWidth() float64 { return max(e.Value-e.Low, e.High-e.Value) }
 
 // String gives the value to the second digit of its half-width, as in "10.02 ± 0.11", or
-// "0.4 (0.3 to 0.9)" if the interval is lopsided.
+// "0.40 (0.31 to 0.93)" if the interval is lopsided.
 func (e Estimate) String() string {
 	half := e.HalfWidth()
 	if !(half > 0) {
 		return fmt.Sprintf("%.6g", e.Value)
 	}
-	digits := 2
-	if e.Value != 0 && !math.IsInf(half, 0) {
-		digits = max(1, 2+int(math.Floor(math.Log10(math.Abs(e.Value)))-math.Floor(math.Log10(half))))
+	text := func(x float64) string { return fmt.Sprintf("%.4g", x) }
+	if decimals := 1 - math.Floor(math.Log10(half)); decimals >= -6 && decimals <= 9 {
+		text = func(x float64) string { return fmt.Sprintf("%.*f", int(max(0, decimals)), x) }
 	}
 	if 1.5*min(e.Value-e.Low, e.High-e.Value) < half {
-		return fmt.Sprintf("%.*g (%.*g to %.*g)", digits, e.Value, digits, e.Low, digits, e.High)
+		return fmt.Sprintf("%s (%s to %s)", text(e.Value), text(e.Low), text(e.High))
 	}
-	return fmt.Sprintf("%.*g ± %.2g", digits, e.Value, half)
+	return text(e.Value) + " ± " + text(half)
 }
 
 type estimateJSON struct {

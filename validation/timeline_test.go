@@ -77,15 +77,6 @@ func TestTheWindowsIntervalsHoldTheForwardFigures(t *testing.T) {
 	}
 }
 
-func BenchmarkWindowCoverage(b *testing.B) {
-	for _, c := range transientCases() {
-		b.Run(c.name, func(b *testing.B) {
-			b.ReportMetric(100*windowCoverage(b, c, sim.Options{Replications: 32}, 300), "%fixed")
-			b.ReportMetric(100*windowCoverage(b, c, sim.Options{Precision: 0.05}, 300), "%precision")
-		})
-	}
-}
-
 // The values are from a separate integration of the forward equations.
 func TestForwardGivesKnownFigures(t *testing.T) {
 	system, err := queue.New(transientCases()[0].params)
