@@ -70,9 +70,9 @@ func (b *Box) declare(f *model.Flags) {
 	f.Ints(&b.Touched, "touched", "distinct items that one transaction reads and writes; several give sizes that vary")
 	f.Shares(&b.Share, "share", "share of the transactions of each size in --touched (default equal)")
 	model.Choice(f, &b.Conflicts, "conflicts", "whether a coin or real sets of items decide a conflict", Colours, Items)
-	f.Number(&b.Skew, "skew", "with --conflicts items, pick item i with weight 1/i^skew; 0 is uniform").Range(0, 10)
+	f.Number(&b.Skew, "skew", "with --conflicts items, pick item i with weight 1/i^skew; 0 is uniform").Range(0, 10).Rare()
 	model.Choice(f, &b.Restart, "restart", "whether a rerun draws its execution time and items anew", Fresh, Same)
-	f.Dist(&b.Backoff, "backoff", "pause before a rerun, for which the CPU stays held; none if left out").OrZero()
+	f.Dist(&b.Backoff, "backoff", "pause before a rerun, for which the CPU stays held; none if left out").OrZero().Rare()
 }
 
 // maxSizes bounds the pairs of sizes behind the probability of conflict.

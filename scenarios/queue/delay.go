@@ -34,5 +34,6 @@ func (p Params) makeDelay(s *model.System) {
 	}
 	s.Methods = []model.Method{{Name: "exact", Kind: model.Exact, Solve: solve}}
 	s.Stability = func(context.Context) (bool, error) { return true, nil }
+	s.Laws[0] = model.Little("")
 	s.Shown = []string{"response_time", "response_time_p99", "jobs", "throughput"}
 }

@@ -2,6 +2,7 @@ package queue
 
 import (
 	"github.com/sojourn-sim/sojourn/scenarios/internal/station"
+	"github.com/sojourn-sim/sojourn/scenarios/model"
 	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/sim/collect"
 )
@@ -15,7 +16,9 @@ func (p Params) recursion(r *sim.Replication) sim.Recursion {
 	workload := r.Workload(p.Interarrival, p.Service)
 	times := new(station.Times)
 	station.ReportTimes(r, "", times)
-	r.Report("utilization", collect.Share(station.PerTime(times.Served), float64(p.Servers)))
+	if p.Servers != model.Unlimited {
+		r.Report("utilization", collect.Share(station.PerTime(times.Served), float64(p.Servers)))
+	}
 	station.ReportCounts(r, times)
 
 	block := station.NewJobs()

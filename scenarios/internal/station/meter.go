@@ -95,7 +95,9 @@ func reportShares(r *sim.Replication, prefix string, times ...*Times) {
 // ReportGauge names utilization, jobs and queue_length, after a prefix such as "cpu.".
 // A gauge is kept apart from the jobs' own times, so that Little's law checks one by the other.
 func ReportGauge(r *sim.Replication, prefix string, g *resource.Gauge, servers int) {
-	r.Report(prefix+"utilization", collect.Share(&g.Busy, float64(servers)))
+	if servers < resource.MaxServers { // a delay has none
+		r.Report(prefix+"utilization", collect.Share(&g.Busy, float64(servers)))
+	}
 	r.Report(prefix+"jobs", &g.Jobs)
 	r.Report(prefix+"queue_length", g.QueueLength())
 }
