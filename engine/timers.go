@@ -12,9 +12,10 @@ const MaxTimers = 1 << 12
 // Setting one takes no branch and no slot. As in the table, a timer's rank is its time with
 // its number in the last bits, so that times which differ only in those go by number.
 type timers struct {
-	soonest uint64      // the complement of the least rank, so that the zero value has none
-	matches [][8]uint64 // match 1 is the final, and the winner of match m plays in m/8
-	first   uint        // the match of the first eight timers
+	soonest uint64 // the complement of the least rank, so that the zero value has none
+	final   [8]uint64
+	matches [][8]uint64 // before the final: player p plays in match p/8, whose winner is the player p/8
+	first   uint        // the player that is timer 0; those from 8 to 15 are in the final
 	times   []uint64
 	mask    uint64 // of the bits of a number
 	handler Handler
@@ -25,13 +26,14 @@ type timers struct {
 // so they are for times that do not tie. Call it once.
 func (e *Engine) UseTimers(n int, h Handler) {
 	t := &e.timers
-	t.first, t.mask, t.handler = 1, 1<<bits.Len(uint(n-1))-1, h
-	for int(8*t.first) < n {
+	t.first, t.mask, t.handler = 8, 1<<bits.Len(uint(n-1))-1, h
+	for int(t.first) < n {
 		t.first *= 8
 	}
-	t.matches, t.times = make([][8]uint64, 2*t.first), make([]uint64, n)
+	t.matches, t.times = make([][8]uint64, t.first/4), make([]uint64, n)
+	t.final = [8]uint64{noRank, noRank, noRank, noRank, noRank, noRank, noRank, noRank}
 	for m := range t.matches {
-		t.matches[m] = [8]uint64{noRank, noRank, noRank, noRank, noRank, noRank, noRank, noRank}
+		t.matches[m] = t.final
 	}
 	for i := range t.times {
 		t.times[i] = infinity
@@ -43,12 +45,17 @@ func (e *Engine) SetTimer(timer int, time float64) {
 	t := &e.timers
 	t.times[timer] = math.Float64bits(time)
 	rank := math.Float64bits(time)&^t.mask | uint64(timer)
-	for player := 8*t.first + uint(timer); player >= 8; player /= 8 {
-		m := &t.matches[player/8]
-		m[player%8] = rank
-		rank = min(min(m[0], m[1], m[2], m[3]), min(m[4], m[5], m[6], m[7]))
+	player := t.first + uint(timer)
+	for ; player >= 16; player /= 8 {
+		t.matches[player/8][player%8] = rank
+		rank = winner(&t.matches[player/8])
 	}
-	t.soonest = ^rank
+	t.final[player%8] = rank
+	t.soonest = ^winner(&t.final)
+}
+
+func winner(m *[8]uint64) uint64 {
+	return min(min(m[0], m[1], m[2], m[3]), min(m[4], m[5], m[6], m[7]))
 }
 
 // HastenTimer is SetTimer, unless the timer is set for an earlier time. It is quicker.
@@ -56,10 +63,12 @@ func (e *Engine) HastenTimer(timer int, time float64) {
 	t := &e.timers
 	t.times[timer] = min(t.times[timer], math.Float64bits(time))
 	rank := math.Float64bits(time)&^t.mask | uint64(timer)
-	for player := 8*t.first + uint(timer); player >= 8; player /= 8 {
+	player := t.first + uint(timer)
+	for ; player >= 16; player /= 8 {
 		m := &t.matches[player/8][player%8]
 		*m = min(*m, rank)
 	}
+	t.final[player%8] = min(t.final[player%8], rank)
 	t.soonest = max(t.soonest, ^rank)
 }
 

@@ -29,7 +29,7 @@ const maxControls = 256
 func (h *Hooks) Control(backlogs int) *Control {
 	h.take("control", "variates")
 	if p := h.plan; p.wantsControls() && (p.metrics == nil || p.controls > 0) {
-		h.control = &Control{Backlog: make([]float64, backlogs), before: make([]float64, backlogs)}
+		h.control = &Control{Backlog: make([]float64, backlogs, backlogs+FewBacklogs), before: make([]float64, backlogs)}
 	}
 	return h.control
 }
@@ -47,7 +47,8 @@ type Input struct {
 
 // Input adds a series of draws with the given mean and second moment.
 func (c *Control) Input(mean, square float64) *Input {
-	in := &Input{backlog: c.Backlog, mean: mean, variance: square - mean*mean, products: make([]float64, len(c.Backlog))}
+	in := &Input{backlog: c.Backlog, mean: mean, variance: square - mean*mean}
+	in.products = make([]float64, len(c.Backlog), cap(c.Backlog))
 	if in.variance > 1e-12*square { // a constant explains nothing
 		c.inputs = append(c.inputs, in)
 	}
@@ -63,6 +64,21 @@ func (in *Input) Add(x float64) {
 	for i, work := range in.backlog {
 		products[i] += work * d
 	}
+}
+
+// FewBacklogs is the most for which a control has quicker ways to add, which work on that many whatever it has.
+const FewBacklogs = 5
+
+// AddAmongFew is Add for a control of at most [FewBacklogs].
+func (in *Input) AddAmongFew(x float64) {
+	d, work, products := x-in.mean, in.backlog[:FewBacklogs], in.products[:FewBacklogs]
+	in.deviation += d
+	in.square += d*d - in.variance
+	products[0] += work[0] * d
+	products[1] += work[1] * d
+	products[2] += work[2] * d
+	products[3] += work[3] * d
+	products[4] += work[4] * d
 }
 
 // AddAll records many draws. It does not read [Control.Backlog]: backlogs[k][i] is backlog
@@ -86,7 +102,8 @@ type Branch struct {
 
 // Branch adds a series of choices whose outcomes have the given chances.
 func (c *Control) Branch(chances []float64) *Branch {
-	b := &Branch{backlog: c.Backlog, chances: chances, sums: make([]float64, len(chances)*(1+len(c.Backlog)))}
+	size := len(chances) * (1 + len(c.Backlog))
+	b := &Branch{backlog: c.Backlog, chances: chances, sums: make([]float64, size, size+FewBacklogs)}
 	c.branches = append(c.branches, b)
 	return b
 }
@@ -98,6 +115,18 @@ func (b *Branch) Add(outcome int) {
 	for i, work := range b.backlog {
 		sums[1+i] += work
 	}
+}
+
+// AddAmongFew is Add for a control of at most [FewBacklogs]. Those that it lacks are 0, and change no sum.
+func (b *Branch) AddAmongFew(outcome int) {
+	first := outcome * (1 + len(b.backlog))
+	work, sums := b.backlog[:FewBacklogs], b.sums[first:first+1+FewBacklogs]
+	sums[0]++
+	sums[1] += work[0]
+	sums[2] += work[1]
+	sums[3] += work[2]
+	sums[4] += work[3]
+	sums[5] += work[4]
 }
 
 // AddAll records many choices, with the backlogs that they met as for [Input.AddAll].

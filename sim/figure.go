@@ -37,6 +37,9 @@ func ParseFigure(name string) Figure {
 	if metric, ok := strings.CutSuffix(name, "_m2"); ok && metric != "" {
 		return Figure{Metric: metric, Square: true}
 	}
+	if strings.TrimRight(name, "0123456789") == name {
+		return Figure{Metric: name}
+	}
 	match := quantileName.FindStringSubmatch(name)
 	if match == nil {
 		return Figure{Metric: name}

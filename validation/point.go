@@ -169,7 +169,13 @@ func (p *Point) MetricNames() []string { return MetricNames(*p) }
 
 // MetricNames returns the names of all that was simulated or solved at any of the points, sorted.
 func MetricNames(points ...Point) []string {
-	names := map[string]bool{}
+	most := 0
+	for _, p := range points {
+		for _, s := range p.Solutions {
+			most = max(most, len(s.Metrics))
+		}
+	}
+	names := make(map[string]bool, most)
 	for _, p := range points {
 		if p.Simulation != nil {
 			for name := range p.Simulation.Metrics {

@@ -11,6 +11,9 @@ import (
 // hints returns advice on settings that are valid, but likely not what was meant. They
 // change no result, and so are no part of a report.
 func hints(plan *experiment.Plan) []string {
+	if !slices.ContainsFunc(plan.Spec.Settings, func(s notation.Setting) bool { return s.Name == "workers" }) {
+		return nil
+	}
 	c, err := plan.Case(0)
 	if err != nil {
 		return nil

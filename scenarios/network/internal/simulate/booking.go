@@ -2,6 +2,7 @@ package simulate
 
 import (
 	"math"
+	"slices"
 
 	"github.com/sojourn-sim/sojourn/engine"
 	"github.com/sojourn-sim/sojourn/scenarios/internal/store"
@@ -60,8 +61,8 @@ func (s *simulation) buildServers() {
 // book books a task's visit, and those that are chained to it.
 func (s *simulation) book(t *task, p *instance, r *routing, service *sampler) {
 	arrival, measured := s.engine.Now(), s.measures(t)
-	t.state, t.bookings = isBooked, t.bookings[:0]
-	for {
+	t.state = isBooked
+	for booked := 0; ; booked++ {
 		var size float64
 		if service.exponential { // the usual case, with one call less
 			size = service.mean * t.random.Exponential()
@@ -74,7 +75,7 @@ func (s *simulation) book(t *task, p *instance, r *routing, service *sampler) {
 			on.free = start + size
 			*r.backlog = start - arrival
 			if service.input != nil {
-				service.input.Add(size)
+				service.input.AddAmongFew(size)
 			}
 			*r.backlog += size
 		} else {
@@ -82,24 +83,30 @@ func (s *simulation) book(t *task, p *instance, r *routing, service *sampler) {
 		}
 		wait, end := start-arrival, start+size
 		response := wait + size
-		t.bookings = append(t.bookings, booking{r.number, arrival, wait, size})
+		if booked == cap(t.bookings) {
+			t.bookings = slices.Grow(t.bookings[:booked], 1)
+		}
+		t.bookings = t.bookings[:booked+1]
+		b := &t.bookings[booked]
+		b.routing, b.began, b.wait, b.busy = r.number, arrival, wait, size
 		t.wait += wait
 		t.elapsed += response
-		t.source.waited += wait
 		r.ended.served++
-		r.ended.add(wait, size, response)
+		r.ended.waiting += wait
+		r.ended.busy += size
 		if m := r.plainMeter; measured && m != nil && !m.response.tally.Watched() { // the usual case, in line
 			m.wait.Add(wait)
 			m.response.tally.Add(response)
-		} else if measured {
+		} else if t.source.waited += wait; measured {
 			r.measure(arrival, wait, response)
 		}
 		next := r.choose(&t.random)
 		if r.chains && r.branch != nil {
-			r.branch.Add(next.index)
+			r.branch.AddAmongFew(next.index)
 		}
 		if !next.chained {
 			t.visit.route = next
+			s.run.Spend(int64(booked))
 			if on == nil {
 				s.engine.At(end, s.onDelayEnd, t.id)
 				return
@@ -157,7 +164,15 @@ func (s *simulation) serverDone() engine.Handler {
 		if on.busy != nil {
 			on.busy.Add(s.engine.Now(), -float64(count(last == number)))
 		}
-		s.endBooking(s.tasks[first-len(s.servers)])
+		t := s.tasks[first-len(s.servers)]
+		if route := t.visit.route; route.direct { // the usual case, in line
+			if r := route.from; r.branch != nil && !r.chains {
+				r.branch.AddAmongFew(route.index)
+			}
+			s.book(t, route.to.first, route.to, route.to.service)
+		} else {
+			s.endBooking(t)
+		}
 	}
 }
 
@@ -165,13 +180,8 @@ func (s *simulation) serverDone() engine.Handler {
 func (s *simulation) endBooking(t *task) {
 	route := t.visit.route
 	r := route.from
-	s.run.Spend(int64(len(t.bookings) - 1))
 	if r.branch != nil && !r.chains { // nothing so far has depended on the route
-		r.branch.Add(route.index)
-	}
-	if route.direct {
-		s.book(t, route.to.first, route.to, route.to.service)
-		return
+		r.branch.AddAmongFew(route.index)
 	}
 	if work := r.node.work; work != nil {
 		work.record(t, t.bookings[0].busy)

@@ -10,7 +10,7 @@ import (
 const (
 	// mostBacklogs is how many of the busiest stations have their work followed. Every
 	// draw is set against each of them.
-	mostBacklogs = 5
+	mostBacklogs = sim.FewBacklogs
 	// mostSeries is how many series of draws, or routes from a station, are followed.
 	mostSeries = 18
 )
@@ -128,7 +128,7 @@ func (at *node) controlService(service *sampler, size float64) {
 		b.unfinished.Add(size)
 	}
 	if service.input != nil {
-		service.input.Add(size)
+		service.input.AddAmongFew(size)
 	}
 	if b != nil {
 		*b.value += size

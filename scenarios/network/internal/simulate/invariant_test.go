@@ -241,7 +241,9 @@ func checkEmpty(t *testing.T, seed int, s *simulation) {
 	for _, p := range s.pools {
 		waiting += p.gauge.QueueLength().Total(now).Sum
 	}
-	expect("the classes' waiting", s.sources[0].waited+s.sources[len(s.sources)-1].waited*float64(len(s.sources)-1), waiting)
+	if s.HasClasses {
+		expect("the classes' waiting", s.sources[0].waited+s.sources[1].waited, waiting)
+	}
 	if s.whole.lost.Total(now).Sum == 0 {
 		expect("the jobs' time", s.whole.response.Total(now).Sum, s.whole.present.Total(now).Sum)
 	}

@@ -64,7 +64,7 @@ type levels struct{ served, present, waiting, busy collect.Collector }
 func (s *simulation) levelsOf(routings []*routing) levels {
 	return levels{
 		served:  s.average(routings, func(u *usage) float64 { return u.served }),
-		present: s.average(routings, func(u *usage) float64 { return u.present }),
+		present: s.average(routings, func(u *usage) float64 { return u.waiting + u.busy + u.blocked }),
 		waiting: s.average(routings, func(u *usage) float64 { return u.waiting }),
 		busy:    s.average(routings, func(u *usage) float64 { return u.busy }),
 	}

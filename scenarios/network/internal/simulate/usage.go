@@ -9,13 +9,13 @@ import "github.com/sojourn-sim/sojourn/sim/collect"
 // A usage adds up visits, from time 0.
 type usage struct {
 	served                 float64
-	waiting, busy, present float64 // the times
+	waiting, busy, blocked float64 // the times
 }
 
 func (u *usage) add(wait, busy, present float64) {
 	u.waiting += wait
 	u.busy += busy
-	u.present += present
+	u.blocked += present - wait - busy
 }
 
 // waited adds a wait other than that of a visit that is served.
