@@ -118,6 +118,10 @@ func (c *chain) measure(law []float64) (Solution, error) {
 		at, class := &solution.Stages[k], &solution.Classes[stage.Class]
 		at.Throughput, at.Dropped, at.Abandoned = rates[k][completed], rates[k][dropped], rates[k][abandoned]
 		at.Batches = rates[k][batched]
+		if at.Waiting > 0 && at.Throughput+at.Abandoned == 0 && stage.Station != Junction && c.Stations[stage.Station].Batching.Min > 1 {
+			return Solution{}, analytic.Refuse(analytic.ErrUnstable,
+				"sooner or later, jobs wait for ever for a batch to fill at %s", c.Stations[stage.Station].Name)
+		}
 		class.Throughput += rates[k][succeeded]
 		class.Lost += at.Dropped + at.Abandoned
 		class.Jobs += at.Jobs()
@@ -128,9 +132,6 @@ func (c *chain) measure(law []float64) (Solution, error) {
 	}
 	for r := range solution.Classes {
 		class := &solution.Classes[r]
-		if class.Throughput+class.Lost == 0 && c.Classes[r].closed() {
-			return Solution{}, analytic.Refuse(analytic.ErrUnstable, "sooner or later, all the clients of a class wait for ever")
-		}
 		class.ResponseTime, class.WaitTime = math.NaN(), math.NaN()
 		if timed[r] { // Little's law
 			class.ResponseTime, class.WaitTime = class.Jobs/class.Throughput, class.Waiting/class.Throughput

@@ -123,7 +123,11 @@ func (m *move) drop(stage int) {
 // arrive brings in one job of an open class.
 func (m *move) arrive(class int) {
 	m.spentTime = false
-	m.send(m.onward(m.Classes[class].Entry), outsideNetwork, 0)
+	stage, from := m.straightOn(m.Classes[class].Entry), outsideNetwork
+	if stage != ended && m.instant[stage] {
+		stage, from = m.onward(stage), nowhere
+	}
+	m.send(stage, from, 0)
 }
 
 // begin starts a client's job.
@@ -169,6 +173,8 @@ func (m *move) send(stage, from, after int) bool {
 	case !m.station(at).Blocks || from == outsideNetwork:
 		m.drop(stage)
 		return false
+	case from == nowhere && !m.Classes[m.Stages[stage].Class].closed():
+		m.err = notApplicable("open jobs can wait at no station for room at %s, so their number has no bound", m.station(at).Name)
 	case from == nowhere:
 		m.places[at].blocked = append(m.places[at].blocked, waiter{stage: stage, from: nowhere, count: 1})
 	default:
@@ -183,7 +189,7 @@ func (m *move) send(stage, from, after int) bool {
 func (m *move) complete(at, index int) {
 	stage := m.places[at].line[index].stage
 	m.places[at].remove(index)
-	m.leave(at, stage)
+	m.goOn(m.leave(at, stage))
 }
 
 // completeBatch ends the service of the batch that a group leads. Its jobs go on in their order.
@@ -194,33 +200,46 @@ func (m *move) completeBatch(at, index int) {
 		stages = append(stages, m.places[at].line[index].stage)
 		m.places[at].remove(index)
 	}
+	for i, stage := range stages {
+		if stages[i] = m.leave(at, stage); !m.blocking { // otherwise those that keep their server go first
+			m.goOn(stages[i])
+			stages[i] = ended
+		}
+	}
 	for _, stage := range stages {
-		m.leave(at, stage)
+		m.goOn(stage)
 	}
 }
 
-// leave sends on a job that a place has served.
-func (m *move) leave(at, stage int) {
+// leave sends on a job that a place has served. If the job lets go of its server before it knows
+// where to go, leave returns the stage at which it then stands, and otherwise ended.
+func (m *move) leave(at, stage int) (pending int) {
 	m.spentTime = true
-	next, from := m.route(stage), at
-	for next != ended && m.Stages[next].straight() {
-		next = m.route(next)
-	}
+	next, from := m.straightOn(m.route(stage)), at
 	switch {
 	case next == ended:
-	case m.instant[next]: // it lets go of its server first
+	case m.instant[next]:
 		m.refill(at)
-		next, from = m.onward(next), nowhere
+		return next
 	case m.Stages[next].Station == m.stationOf[at]: // it keeps its place
 		m.serve(at)
 		m.admit(next, at)
-		return
+		return ended
 	case m.station(at).Aside:
 		from = nowhere
 	}
 	goesOn := m.send(next, from, stage)
 	m.refill(at)
 	if !goesOn {
+		m.end(m.Stages[stage].Class)
+	}
+	return ended
+}
+
+// goOn follows a job that has spent time, and stands at a stage that takes none.
+func (m *move) goOn(stage int) {
+	m.spentTime = true
+	if stage != ended && !m.send(m.onward(stage), nowhere, 0) {
 		m.end(m.Stages[stage].Class)
 	}
 }

@@ -1,5 +1,7 @@
 package network
 
+import "math"
+
 const ended = -1
 
 // route returns the stage after one that is over, or ended.
@@ -49,9 +51,17 @@ func (m *move) counts(station int) (jobs, waiting int) {
 	for at := m.first[station]; at < m.first[station]+m.Stations[station].copies(); at++ {
 		p := &m.places[at]
 		jobs += p.jobs
-		waiting += p.jobs - p.held - p.serving
+		waiting += p.jobs - p.held - int(math.Round(float64(p.serving)*m.share(m.state, at)))
 	}
 	return jobs, waiting
+}
+
+// straightOn passes the junctions at which a job keeps its server, from this stage on.
+func (m *move) straightOn(stage int) int {
+	for stage != ended && m.Stages[stage].straight() {
+		stage = m.route(stage)
+	}
+	return stage
 }
 
 // onward passes the stages that take no time, from this one on.

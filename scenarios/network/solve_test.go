@@ -77,19 +77,70 @@ func (d drafter) network() string {
 	return file.String()
 }
 
+// policies writes a network with formulas of the state, lists of stations, speeds, batches, weights or a ring.
+func (d drafter) policies() string {
+	var file strings.Builder
+	closed, ring := d.IntN(2) == 0, d.IntN(6) == 0
+	station := func() string { return fmt.Sprint("s", d.IntN(d.stations)) }
+	step := func() string {
+		count := station() + d.pick(".jobs", ".queue_length")
+		return d.pick(station(), "{delay: 0.5}",
+			fmt.Sprintf("{if: %s > %d, steps: [%s], else: [%s]}", count, d.IntN(2), d.pick("fail", station()), d.pick("", station())),
+			fmt.Sprintf("{chance: 1/(1+%s), steps: [%s]}", count, station()),
+			fmt.Sprintf("{chance: 0.2, steps: [fail]}, %s", station()))
+	}
+	file.WriteString("classes:\n")
+	for c := range d.classes {
+		load := fmt.Sprintf("arrival-rate: %g%s", d.time(), d.sometimes(4, "batch: 2"))
+		if closed {
+			load = fmt.Sprintf("population: %d, think: %g", 2+d.IntN(2), d.time())
+		}
+		list := fmt.Sprintf("{visit: [s%d, s%d], balance: %s}", d.stations-1, d.IntN(d.stations-1),
+			d.pick("random", "round-robin", "least-busy", "choices", "first-free", "first-free"))
+		work := "steps: [" + d.pick(list, list+", "+step(), step()+", "+list, "s0, "+step()) + "]"
+		if ring {
+			load, work = fmt.Sprint("population: ", 2+d.IntN(2)), "entry: s0"
+		}
+		fmt.Fprintf(&file, "  c%d: {%s, priority: %d, %s}\n", c, load, d.IntN(3), work)
+	}
+	file.WriteString("stations:\n")
+	for s := range d.stations {
+		servers, more := 1+d.IntN(2), d.sometimes(4, "next: {%s: 0.3}", station())
+		if ring {
+			more = fmt.Sprintf(", next: s%d", (s+1)%d.stations)
+		}
+		if !closed || d.IntN(4) == 0 || ring {
+			more += fmt.Sprintf(", limit: %d%s", servers+d.IntN(3), d.sometimes(2, "when-full: block"))
+		}
+		fmt.Fprintf(&file, "  s%d: {service: %g, servers: %d, %s%s%s%s%s%s}\n", s, d.time(), servers,
+			d.pick("discipline: "+d.pick("fcfs", "lcfs", "random", "priority", "preemptive", "ps"), "discipline: fcfs",
+				fmt.Sprintf("batch: {min: %d, max: %d, scale: sqrt(size)}", 1+d.IntN(2), 2+d.IntN(2))), more,
+			d.sometimes(3, "speed: %s", d.pick("[1, 0.6, 1.5]", "1/sqrt(jobs)")),
+			d.sometimes(8, "patience: %g", 2*d.time()),
+			d.sometimes(6, "copies: 2, %s", d.pick("weights: [1, 3]", "balance: first-free", "balance: least-busy")),
+			d.sometimes(3, "for: {c0: {service: %g}}", d.time()))
+	}
+	return file.String()
+}
+
 func method(s *model.System, name string) model.Method {
 	return s.Methods[slices.IndexFunc(s.Methods, func(m model.Method) bool { return m.Name == name })]
 }
 
 // The simulator and the chain share no code, and must agree on every metric of the chain.
 func TestRandomNetworksAgreeWithTheirMarkovChains(t *testing.T) {
-	networks := 25
+	t.Run("stations", func(t *testing.T) { agreeWithChains(t, 1, drafter.network) })
+	t.Run("policies", func(t *testing.T) { agreeWithChains(t, 2, drafter.policies) })
+}
+
+func agreeWithChains(t *testing.T, leastStations int, draft func(drafter) string) {
+	networks := 12
 	if os.Getenv("SOJOURN_TEST_SLOW") != "" {
 		networks = 400
 	}
 	for seed := uint64(0); networks > 0; seed++ {
 		random := rand.New(rand.NewPCG(seed, 18))
-		text := drafter{random, 1 + random.IntN(2), 1 + random.IntN(3)}.network()
+		text := draft(drafter{random, 1 + random.IntN(2), max(leastStations, 1+random.IntN(3))})
 		p, err := network.Read(write(t, text))
 		if err != nil { // the features clash, or a station is out of reach
 			continue
@@ -100,7 +151,8 @@ func TestRandomNetworksAgreeWithTheirMarkovChains(t *testing.T) {
 			continue
 		}
 		solution, err := solveIfSmall(t, markov)
-		if errors.Is(err, analytic.ErrUnstable) || errors.Is(err, errLarge) { // a deadlock may take longer than a run
+		// A deadlock may take longer than a run.
+		if errors.Is(err, analytic.ErrUnstable) || errors.Is(err, errLarge) || strings.Contains(fmt.Sprint(err), "no bound") {
 			continue
 		}
 		if err != nil {
