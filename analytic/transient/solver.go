@@ -10,21 +10,11 @@ import (
 )
 
 const (
-	// jumpsPerStep is how many jumps the fastest state may expect in one step.
-	jumpsPerStep = 40
-	// termsPerJump is about how many terms of a step's series each of them needs.
-	termsPerJump = 2.5
 	// negligible is the probability below which a state at the edge is dropped.
-	negligible = 1e-24
+	negligible = 1e-18
+	// leastMargin is the fewest states that a step adds beyond the likely ones.
+	leastMargin = 16
 )
-
-// A state is a distribution, and the totals that it has gathered in a window.
-type state struct {
-	// rows[e][n] is the probability of n jobs, with e more in service than there are servers.
-	rows [][]float64
-
-	jobTime, waitingTime, busyTime, lost float64
-}
 
 // A solver moves a state on through time.
 type solver struct {
@@ -38,46 +28,68 @@ type solver struct {
 	now     float64
 	work    float64
 
-	state
-	terms [3]state // the latest of a step's series
+	// law[e·width+n] is the probability of n jobs, with e more in service than there are servers.
+	law    []float64
+	width  int
+	margin int     // the states that the next step adds to each row
+	length float64 // of the next step
+
+	table     [maxOrder][]float64 // of a step's extrapolation; the first is the best
+	equations []equation
 }
 
 func newSolver(q Queue, progress func(float64)) *solver {
-	s := &solver{Queue: q, progress: progress}
+	s := &solver{Queue: q, progress: progress, law: []float64{1}, width: 1, margin: leastMargin, length: q.Service}
 	s.next, s.stop = iter.Pull(q.Stretches)
-	s.rows = [][]float64{{1}}
 	return s
 }
 
 // window moves on to a time, and returns the totals since the last call.
 func (s *solver) window(ctx context.Context, end float64) (Window, error) {
 	w := Window{Start: s.now, End: end}
-	s.state = state{rows: s.rows}
 	for s.now < end {
 		if err := s.checkLimits(ctx); err != nil {
 			return w, err
 		}
-		if s.now >= s.stretch.End {
-			next, ok := s.next()
-			if !ok {
-				return w, fmt.Errorf("%w: the stretches end at %g, before %g", analytic.ErrInput, s.now, end)
-			}
-			s.setServers(next.Servers)
-			s.stretch, s.start = next, s.now
+		if s.now < s.stretch.End {
+			s.advance(&w, min(end, s.stretch.End))
 			continue
 		}
-		from, rate := s.now, s.rate(s.now)
-		s.step(min(end, s.stretch.End))
-		w.Arrivals += (rate + s.rate(s.now)) / 2 * (s.now - from)
-		w.ServerTime += float64(s.stretch.Servers) * (s.now - from)
-	}
-	w.JobTime, w.WaitingTime, w.BusyTime, w.Lost = s.jobTime, s.waitingTime, s.busyTime, max(0, s.lost)
-	for _, row := range s.rows {
-		for n, p := range row {
-			w.JobsAtEnd += float64(n) * p
+		next, ok := s.next()
+		if !ok {
+			return w, fmt.Errorf("%w: the stretches end at %g, before %g", analytic.ErrInput, s.now, end)
 		}
+		s.setServers(next.Servers)
+		s.stretch, s.start, s.length = next, s.now, min(s.length, s.Service)
 	}
+	for i, p := range s.law {
+		w.JobsAtEnd += float64(i%s.width) * p
+	}
+	w.Lost = max(0, w.Lost)
 	return w, nil
+}
+
+// advance tries one step towards a time, and adds its totals to a window.
+func (s *solver) advance(w *Window, until float64) {
+	length := min(s.length, until-s.now)
+	moved, factor := s.step(length)
+	if !moved || length == s.length {
+		s.length = length * factor
+	}
+	if moved {
+		means := s.table[0][copy(s.law, s.table[0]):]
+		w.JobTime += length * (means[meanBusy] + means[meanWaiting])
+		w.BusyTime += length * means[meanBusy]
+		w.WaitingTime += length * means[meanWaiting]
+		w.Lost += length * means[meanLost]
+		w.Arrivals += length * s.rate(s.now+length/2)
+		w.ServerTime += length * float64(s.stretch.Servers)
+		if length < until-s.now {
+			until = s.now + length
+		}
+		s.now, s.margin = until, max(leastMargin, s.margin*15/16)
+	}
+	s.trim()
 }
 
 func (s *solver) checkLimits(ctx context.Context) error {
@@ -87,10 +99,10 @@ func (s *solver) checkLimits(ctx context.Context) error {
 	if s.work > maxWork {
 		return errTooMuchWork
 	}
-	if len(s.rows)*len(s.rows[0]) > maxStates {
+	if len(s.law) > maxStates {
 		return errTooManyStates
 	}
-	return ctx.Err()
+	return analytic.Spend(ctx, float64(200*len(s.law)))
 }
 
 var errTooManyStates = fmt.Errorf("%w: more than %d states are likely at once; simulate", analytic.ErrTooLarge, maxStates)
@@ -104,29 +116,26 @@ func (s *solver) setServers(servers int) {
 	if servers == s.stretch.Servers {
 		return
 	}
-	width := len(s.rows[0])
-	rows := [][]float64{make([]float64, width)}
-	for excess, row := range s.rows {
-		for n, p := range row {
-			busy := min(n, s.stretch.Servers+excess)
-			left := max(0, busy-servers)
-			for len(rows) <= left && len(rows)*width <= maxStates {
-				rows = append(rows, make([]float64, width))
-			}
-			if left < len(rows) { // otherwise checkLimits ends the solution
-				rows[left][n] += p
-			}
+	law := make([]float64, s.width)
+	for i, p := range s.law {
+		n := i % s.width
+		at := max(0, min(n, s.stretch.Servers+i/s.width)-servers)*s.width + n
+		for len(law) <= at && len(law) <= maxStates {
+			law = append(law, make([]float64, s.width)...)
+		}
+		if at < len(law) { // otherwise checkLimits ends the solution
+			law[at] += p
 		}
 	}
-	s.rows = rows
+	s.law = law
 }
 
 // trim drops the most jobs, and the most excess, while they are negligible.
 func (s *solver) trim() {
 	width, height := 1, 1
-	for excess, row := range s.rows {
-		for n := len(row) - 1; n >= 0; n-- {
-			if math.Abs(row[n]) > negligible {
+	for excess := range len(s.law) / s.width {
+		for n := s.width - 1; n >= 0; n-- {
+			if math.Abs(s.law[excess*s.width+n]) > negligible {
 				width, height = max(width, n+1), excess+1
 				break
 			}
@@ -135,13 +144,14 @@ func (s *solver) trim() {
 	s.resize(height, width)
 }
 
-// resize gives the state so many rows of one width. New entries are 0.
-func (s *state) resize(height, width int) {
-	for len(s.rows) < height {
-		s.rows = append(s.rows, nil)
+// resize gives the law a number of rows of one width, up to the limit. New entries are 0.
+func (s *solver) resize(height, width int) {
+	if s.Limit > 0 {
+		width = min(width, s.Limit+1)
 	}
-	s.rows = s.rows[:height]
-	for i, row := range s.rows {
-		s.rows[i] = append(row[:min(len(row), width)], make([]float64, max(0, width-len(row)))...)
+	law := make([]float64, height*width)
+	for excess := range height {
+		copy(law[excess*width:][:width], s.law[excess*s.width:][:s.width])
 	}
+	s.law, s.width = law, width
 }

@@ -17,7 +17,7 @@ import (
 
 const (
 	// maxWork is the most updates of a state's probability in one solution.
-	maxWork = 10_000_000_000
+	maxWork = 4_000_000_000
 	// maxStates is the most states that may be likely at one time.
 	maxStates = 5_000_000
 )
@@ -103,15 +103,15 @@ func (q Queue) Periodic(ctx context.Context, period float64) (Window, error) {
 		}
 		// The changes shrink geometrically, which gives the sum of all that are to come.
 		change := math.Abs(w.JobTime - previous.JobTime)
-		if cycle > 2 && (change == 0 || change*change < 1e-10*w.JobTime*(lastChange-change)) {
+		if cycle > 2 && (change <= 1e-13*w.JobTime || change*change < 1e-10*w.JobTime*(lastChange-change)) {
 			return w, nil
 		}
 		previous, lastChange = w, change
 	}
 }
 
-// checkWork refuses at once what is sure to pass maxWork: it counts only the states
-// that the servers in use need.
+// checkWork refuses at once what is sure to pass maxWork: it counts one step in each stretch,
+// and those in which the servers in use first fill.
 func (q Queue) checkWork(horizon float64) error {
 	if err := q.check(); err != nil {
 		return err
@@ -121,8 +121,8 @@ func (q Queue) checkWork(horizon float64) error {
 		length := min(s.End, horizon) - start
 		rate := s.Rate + s.Slope*length/2
 		busy := min(float64(s.Servers), rate*min(q.Service, length))
-		work += 100 + termsPerJump*(rate+busy/q.Service)*length*(busy+10)
-		if work > maxWork {
+		work += 6 * (busy + leastMargin)
+		if work+10*busy*math.Sqrt(busy) > maxWork {
 			return errTooMuchWork
 		}
 		if start = s.End; start >= horizon {

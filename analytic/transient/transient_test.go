@@ -66,8 +66,20 @@ func TestTheLongRunIsTheSteadyState(t *testing.T) {
 	near(t, "loss", w.Lost/w.Arrivals, want.LossProbability)
 }
 
+func TestADayOfSteadyLoadIsLittleWork(t *testing.T) {
+	want, _ := queue.MMc{ArrivalRate: 11, Service: 1, Servers: 12}.Solve()
+	ctx, stop := analytic.WithAllowance(t.Context(), 2e7)
+	defer stop()
+	q := transient.Queue{Service: 1, Stretches: slices.Values([]transient.Stretch{{End: forever, Rate: 11, Servers: 12}})}
+	windows, err := q.Solve(ctx, []float64{43200, 86400}, nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	near(t, "jobs", windows[1].JobTime/43200, want.Jobs)
+}
+
 func TestTooMuchWorkIsRefusedAtOnce(t *testing.T) {
-	q := transient.Queue{Service: 1, Stretches: slices.Values([]transient.Stretch{{End: forever, Rate: 1000, Servers: 1100}})}
+	q := transient.Queue{Service: 1, Stretches: slices.Values([]transient.Stretch{{End: forever, Rate: 1e6, Servers: 1.1e6}})}
 	if _, err := q.Solve(t.Context(), []float64{86400}, nil); !errors.Is(err, analytic.ErrTooLarge) {
 		t.Error(err)
 	}
