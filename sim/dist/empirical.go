@@ -28,14 +28,13 @@ func Empirical(source string, values []float64) Dist {
 		d.err = errors.New("empirical needs a value above 0")
 	}
 	e.mean = d.mean
+	var second, third, fourth float64
 	for _, x := range e.sorted {
-		power := 1 / float64(len(e.sorted))
-		for k := range e.moments {
-			e.moments[k] += power
-			power *= x / e.mean
-		}
+		x /= e.mean
+		second, third, fourth = second+x*x, third+x*x*x, fourth+x*x*x*x
 	}
-	e.moments[0], e.moments[1] = 1, 1
+	n := float64(len(e.sorted))
+	e.moments = [...]float64{1, 1, second / n, third / n, fourth / n}
 	return d
 }
 

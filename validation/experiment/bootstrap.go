@@ -8,6 +8,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/sojourn-sim/sojourn/analytic"
 	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/sim"
@@ -19,14 +21,16 @@ import (
 // point is run again on resamples of its measurements (the bootstrap). Those runs are
 // short, but have common random numbers with one on the measurements themselves, so each
 // one's ratio to it is far more precise than either. The ratios then scale the point's figures.
+// A short run misses long busy periods and rare long values, and so understates the ends of a range.
+// The few resamples that set those ends therefore get a longer one.
 
 const (
 	// mostResampledPoints is the largest sweep whose points are resampled.
 	mostResampledPoints = 100
-	// shortRuns is how many short runs have the jobs of the full one. The usual 40 so cost about as much as it did.
-	shortRuns = 40
-	// A short run has at least and at most this many jobs, unless the full one had fewer.
-	fewestShort, mostShort = 4_000, 256_000
+	// A short run and a longer one have these shares of the full run's jobs, within limits. With the usual 39
+	// resamples, they take about twice its jobs in all.
+	shortShare, longShare  = 1.0 / 60, 1.0 / 3
+	fewestShort, mostShort = 2_000, 256_000
 	// unsampled stands for the measurements themselves, in place of a resample's number.
 	unsampled = -1
 )
@@ -42,13 +46,14 @@ type Bootstrap struct {
 	point   validation.Point // that one
 	metrics []string         // that each run must give
 	seed    uint64
-	samples map[[2]string]*sample // by file and column
 	whole   map[string]float64    // the point's figures
-	short   resampled             // the same from a short run
+	shares  map[int]float64       // of the resamples that get a longer run
+	bases   map[float64]resampled // the point on the measurements themselves, by share
 	found   map[[2]int]resampled  // by point and resample
+	squares []float64             // how large each resample's second moments are
 }
 
-// resampled is what one short run gave. It has no figures if the system was overloaded.
+// resampled is what one run gave, scaled to the full one. It has no figures if the system was overloaded.
 type resampled struct {
 	figures  map[string]float64
 	findings []goal.Finding
@@ -57,12 +62,12 @@ type resampled struct {
 // Bootstrap prepares to resample the measurements behind point i, whose result is given. It returns
 // nil if there are none, their number is not known or too large to matter, or no resamples are wanted.
 func (p *Plan) Bootstrap(ctx context.Context, i int, c *Case, point validation.Point, metrics []string) (*Bootstrap, error) {
-	if len(c.Reader.Inputs) == 0 || c.resamples == 0 || p.env.Files.Durations == nil {
+	if c.resamples == 0 || !p.samples.anyRead() {
 		return nil, nil
 	}
 	b := &Bootstrap{
 		plan: p, index: i, point: point, metrics: metrics, seed: c.Options.Run.Seed,
-		samples: map[[2]string]*sample{}, whole: figuresOf(point), found: map[[2]int]resampled{},
+		whole: figuresOf(point), shares: map[int]float64{}, bases: map[float64]resampled{}, found: map[[2]int]resampled{},
 	}
 	// The least and the greatest of 39 resamples enclose 95%, and of 199, 99%.
 	outside := 1 - min(c.Goal.Confidence(), 0.99)
@@ -70,12 +75,30 @@ func (p *Plan) Bootstrap(ctx context.Context, i int, c *Case, point validation.P
 		b.Resamples = max(39, int(math.Ceil(2/outside-1e-9))-1)
 	}
 	b.Tail = max(1, int(float64(b.Resamples+1)*outside/2+1e-9))
-	c, err := b.read(i, unsampled)
-	if err != nil || b.Measurements == 0 {
+	if _, err := b.read(i, unsampled); err != nil || b.Measurements == 0 {
 		return nil, err
 	}
-	b.short, err = b.runShort(ctx, c)
-	return b, err
+	return b, b.findEnds(ctx)
+}
+
+// findEnds marks for a longer run the resamples with the least and the greatest headline, and with the longest tail.
+func (b *Bootstrap) findEnds(ctx context.Context) error {
+	if b.squares = make([]float64, b.Resamples); b.point.Simulation == nil {
+		return nil
+	}
+	headlines := make([]float64, b.Resamples)
+	for k := range headlines {
+		r, err := b.at(ctx, b.index, k)
+		if err != nil {
+			return err
+		}
+		headlines[k] = cmp.Or(r.figures[b.point.Simulation.Headline], b.whole[b.point.Simulation.Headline])
+	}
+	for _, k := range []int{floats.MinIdx(headlines), floats.MaxIdx(headlines), floats.MaxIdx(b.squares)} {
+		b.shares[k] = longShare
+		delete(b.found, [2]int{b.index, k})
+	}
+	return nil
 }
 
 // read reads point i with resample k of each file of durations.
@@ -83,17 +106,16 @@ func (b *Bootstrap) read(i, k int) (*Case, error) {
 	changed := *b.plan
 	changed.env.Progress, changed.env.Records = nil, nil
 	changed.env.Files.Durations = func(path, column string) (notation.Durations, error) {
-		key := [2]string{path, column}
-		if b.samples[key] == nil {
-			d, err := b.plan.env.Files.Durations(path, column)
-			if err != nil {
-				return d, err
-			}
-			if b.samples[key] = newSample(d); b.samples[key].sorted != nil {
-				b.Measurements = min(cmp.Or(b.Measurements, d.Measured), d.Measured)
-			}
+		s, err := b.plan.samples.get(path, column)
+		if err != nil || !s.canResample() {
+			return s.Durations, err
 		}
-		return b.samples[key].draw(b.seed, k), nil
+		if b.Measurements = min(cmp.Or(b.Measurements, s.Measured), s.Measured); k == unsampled {
+			return s.Durations, nil
+		}
+		d := s.draw(b.seed, k)
+		b.squares[k] += floats.Dot(d.Values, d.Values) / floats.Dot(s.Values, s.Values)
+		return d, nil
 	}
 	return changed.Case(i)
 }
@@ -112,12 +134,30 @@ func (b *Bootstrap) at(ctx context.Context, i, k int) (resampled, error) {
 	if progress := b.plan.env.Progress; progress != nil {
 		progress(b.index, "resampling", int64(k), int64(b.Resamples))
 	}
-	c, err := b.read(i, k)
+	share := cmp.Or(b.shares[k], shortShare)
+	base, ok := b.bases[share]
+	var err error
+	if !ok {
+		base, err = b.run(ctx, b.index, unsampled, share)
+		b.bases[share] = base
+	}
 	if err == nil {
-		r, err = b.runShort(ctx, c)
+		r, err = b.run(ctx, i, k, share)
 	}
 	if err != nil && !validation.Unstable(err) {
 		return r, err
+	}
+	for name, x := range r.figures {
+		if from, ok := base.figures[name]; ok {
+			r.figures[name] = rescale(b.whole[name], from, x)
+		} else {
+			delete(r.figures, name)
+		}
+	}
+	for j, f := range r.findings {
+		if j < len(base.findings) && base.findings[j].Text == f.Text && b.point.Requirements[j].Figure != nil {
+			r.findings[j].Estimate.Value = rescale(b.point.Requirements[j].Figure.Value, base.findings[j].Estimate.Value, f.Estimate.Value)
+		}
 	}
 	b.found[[2]int{i, k}] = r
 	return r, nil
@@ -126,16 +166,7 @@ func (b *Bootstrap) at(ctx context.Context, i, k int) (resampled, error) {
 // Meets reports whether point i meets its requirements under resample k.
 func (b *Bootstrap) Meets(ctx context.Context, i, k int) (bool, error) {
 	r, err := b.at(ctx, i, k)
-	misses := func(f goal.Finding) bool {
-		x := f.Estimate.Value
-		if j := slices.IndexFunc(b.short.findings, func(base goal.Finding) bool { return base.Text == f.Text }); j >= 0 {
-			if whole := b.point.Requirements[j].Figure; whole != nil {
-				x = rescale(whole.Value, b.short.findings[j].Estimate.Value, x)
-			}
-		}
-		return !f.MetBy(x)
-	}
-	return r.figures != nil && !slices.ContainsFunc(r.findings, misses), err
+	return r.figures != nil && !slices.ContainsFunc(r.findings, func(f goal.Finding) bool { return !f.MetBy(f.Estimate.Value) }), err
 }
 
 // rescale moves a figure as its short runs moved, from base to x.
@@ -149,24 +180,29 @@ func rescale(figure, base, x float64) float64 {
 	return figure * x / base
 }
 
-// runShort gives a case's figures by the method that gave the full point's, or else by a short simulation.
-func (b *Bootstrap) runShort(ctx context.Context, c *Case) (r resampled, err error) {
+// run gives point i's figures on resample k by the method that gave the full point's, or else by a share of its simulation.
+func (b *Bootstrap) run(ctx context.Context, i, k int, share float64) (r resampled, err error) {
+	c, err := b.read(i, k)
+	if err != nil {
+		return r, err
+	}
 	o, full := &c.Options, b.point.Simulation
 	o.Run.Metrics = slices.Concat(o.Run.Metrics, b.metrics)
 	var point validation.Point
 	if full == nil {
 		o.Methods = []string{b.point.Solutions[0].Method}
 		if point, err = validation.Solve(ctx, c.System, *o); errors.Is(err, analytic.ErrNotApplicable) {
-			full = &sim.Result{Replications: shortRuns, Jobs: shortRuns * mostShort / 4, Warmup: fewestShort}
+			full = &sim.Result{Replications: 64, Jobs: 16 * mostShort, Warmup: fewestShort}
 		}
 	}
 	if full != nil {
-		jobs := min(full.Jobs, max(full.Jobs/shortRuns, fewestShort), mostShort)
+		jobs := min(full.Jobs, int64(share*max(fewestShort/shortShare, min(float64(full.Jobs), mostShort/shortShare))))
 		if c.System.Simulation.Ending != sim.Steady || o.Run.Horizon > 0 {
 			o.Run.Replications = max(1, int(jobs*int64(full.Replications)/max(1, full.Jobs)))
 		} else {
-			warmup := min(full.Warmup, jobs/2)
-			o.Run.Replications, o.Run.Jobs, o.Run.Warmup = 1, max(1, jobs-warmup), cmp.Or(warmup, sim.NoWarmup)
+			const replications = 2 // a lone one would be cut into batches, which costs more than its jobs do
+			warmup := min(full.Warmup, jobs/replications/3)
+			o.Run.Replications, o.Run.Jobs, o.Run.Warmup = replications, max(1, jobs/replications-warmup), cmp.Or(warmup, sim.NoWarmup)
 		}
 		o.Run.NoControls, o.Run.Counts, o.Run.ByReplication = true, nil, false
 		point, err = validation.Simulate(ctx, c.System, *o)
@@ -206,9 +242,7 @@ func (b *Bootstrap) Sampling(ctx context.Context) (*validation.Sampling, error) 
 			s.Overloaded++
 		}
 		for name, x := range r.figures {
-			if base, ok := b.short.figures[name]; ok {
-				found[name] = append(found[name], rescale(b.whole[name], base, x))
-			}
+			found[name] = append(found[name], x)
 		}
 	}
 	for name, x := range b.whole {

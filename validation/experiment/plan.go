@@ -41,16 +41,17 @@ type Plan struct {
 	// Pairs says which point is compared with which. It is nil if the Spec has no baseline.
 	Pairs *Baseline
 
-	env    Env
-	axes   [][]string  // each sweep's values
-	table  *pointTable // nil without one; its rows vary more slowly than any sweep
-	points int
+	env     Env
+	axes    [][]string  // each sweep's values
+	table   *pointTable // nil without one; its rows vary more slowly than any sweep
+	points  int
+	samples *samples
 }
 
 // New expands a Spec. It does not read the points' values: [Plan.Validate] does.
 func New(spec Spec, env Env) (*Plan, error) {
 	if commands := []string{Simulate, Solve, Check}; !slices.Contains(commands, spec.Command) {
-		return nil, fmt.Errorf("%w: there is no command %q%s", analytic.ErrInput, spec.Command, notation.Hint(spec.Command, commands))
+		return nil, analytic.Invalid("there is no command %q%s", spec.Command, notation.Hint(spec.Command, commands))
 	}
 	if env.Models == nil {
 		env.Models = scenarios.All()
@@ -60,6 +61,10 @@ func New(spec Spec, env Env) (*Plan, error) {
 		return nil, err
 	}
 	p := &Plan{Spec: spec, Model: m, env: env, points: 1}
+	if env.Files.Durations != nil {
+		p.samples = &samples{read: env.Files.Durations, byFile: map[[2]string]*sample{}}
+		p.env.Files.Durations = p.samples.sorted
+	}
 	if err := p.readPoints(); err != nil {
 		return nil, err
 	}

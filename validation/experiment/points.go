@@ -90,6 +90,8 @@ func (p *Plan) addColumn(heading string) error {
 		return err
 	}
 	switch {
+	case heading == "": // such as R's row names
+		c.role = unused
 	case c.role == labels:
 		c.name = heading
 		p.table.notes = append(p.table.notes, fmt.Sprintf("The column %q names no parameter or metric, so it only labels the points.",
@@ -110,10 +112,6 @@ func (p *Plan) addColumn(heading string) error {
 			return fmt.Errorf("%q is not a unit; write one like (ms) or (1/h)", unit)
 		}
 		c.unit = u.Name
-	}
-	if c.name == "" { // such as R's row names
-		c.role = unused
-		p.table.notes = p.table.notes[:len(p.table.notes)-1]
 	}
 	if c.role != unused && p.table.has(c) {
 		return errors.New("it is there twice")

@@ -4,6 +4,9 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"sync"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/sim/stream"
@@ -13,67 +16,95 @@ import (
 // parts in a thousand.
 const mostResampled = 250_000
 
-// A sample is the measurements of one file, ready to be resampled.
+// samples reads each file of durations once for all points of a plan.
+type samples struct {
+	read   func(path, column string) (notation.Durations, error)
+	mutex  sync.Mutex
+	byFile map[[2]string]*sample
+}
+
+// A sample is the measurements of one file. Its Values are sorted, which a distribution needs.
 type sample struct {
 	notation.Durations
-	// sorted has the measurements from the least, each with its place in the file. It is nil
-	// if their number is not known, or is too large to matter.
-	sorted []measurement
-	block  int
+	measured []float64    // in the file's order
+	places   func() []int // where each of Values is in that
 }
 
-type measurement struct {
-	value float64
-	place int
+func (all *samples) get(path, column string) (*sample, error) {
+	all.mutex.Lock()
+	defer all.mutex.Unlock()
+	if s := all.byFile[[2]string{path, column}]; s != nil {
+		return s, nil
+	}
+	d, err := all.read(path, column)
+	s := &sample{Durations: d, measured: d.Values}
+	if err != nil {
+		return s, err
+	}
+	s.Values = slices.Clone(d.Values)
+	slices.Sort(s.Values)
+	s.places = sync.OnceValue(func() []int {
+		places := make([]int, len(s.Values))
+		floats.Argsort(slices.Clone(s.measured), places)
+		return places
+	})
+	all.byFile[[2]string{path, column}] = s
+	return s, nil
 }
 
-// newSample takes blocks of neighbours, since slow requests often come together. Sorted
-// measurements have lost their order, and are taken singly.
-func newSample(d notation.Durations) *sample {
-	s := &sample{Durations: d, block: int(math.Cbrt(float64(len(d.Values))))}
-	if d.Measured != len(d.Values) || d.Measured < 2 || d.Measured > mostResampled {
-		return s
-	}
-	if slices.IsSorted(d.Values) || slices.IsSortedFunc(d.Values, func(a, b float64) int { return cmp.Compare(b, a) }) {
-		s.block = 1
-	}
-	s.sorted = make([]measurement, len(d.Values))
-	for i, x := range d.Values {
-		s.sorted[i] = measurement{x, i}
-	}
-	slices.SortFunc(s.sorted, func(a, b measurement) int { return cmp.Compare(a.value, b.value) })
-	return s
+func (all *samples) sorted(path, column string) (notation.Durations, error) {
+	s, err := all.get(path, column)
+	return s.Durations, err
 }
 
-// draw returns resample k by the circular block bootstrap, or the sample itself for a negative k.
-// It counts how often each measurement is drawn, so that the values come out in order, and need no sorting.
+// anyRead reports whether a point has named a file of durations. It may be called on nil.
+func (all *samples) anyRead() bool {
+	if all == nil {
+		return false
+	}
+	all.mutex.Lock()
+	defer all.mutex.Unlock()
+	return len(all.byFile) > 0
+}
+
+// canResample is false if the number of measurements is not known, or is too large to matter.
+func (s *sample) canResample() bool {
+	return s.Measured == len(s.Values) && s.Measured > 1 && s.Measured <= mostResampled
+}
+
+// draw returns resample k by the circular block bootstrap, since slow requests often come together.
+// Sorted measurements have lost their order, and are drawn singly. It counts how often each
+// measurement is drawn, so that the values come out sorted.
 func (s *sample) draw(seed uint64, k int) notation.Durations {
-	d, n := s.Durations, len(s.sorted)
-	if n == 0 {
-		return d
+	d, n := s.Durations, len(s.Values)
+	block := int(math.Cbrt(float64(n)))
+	if slices.IsSorted(s.measured) || slices.IsSortedFunc(s.measured, func(a, b float64) int { return cmp.Compare(b, a) }) {
+		block = 1
 	}
 	// The purpose differs from file to file, and does not depend on where a file lies.
-	random := stream.New(seed^math.Float64bits(d.Values[0]+d.Values[n/2]), max(0, k), "resample")
+	random := stream.New(seed^math.Float64bits(s.measured[0]+s.measured[n/2]), k, "resample")
 	for {
-		counts := make([]uint8, n+s.block) // a block may pass the end, and so wraps
-		for drawn := 0; drawn < n; drawn += s.block {
-			from := drawn
-			if k >= 0 {
-				from = random.IntN(n)
-			}
-			for i := range min(s.block, n-drawn) {
-				counts[from+i]++
-			}
-		}
-		for i, count := range counts[n:] {
-			counts[i] += count
-		}
-		d.Values = make([]float64, 0, n)
-		for _, m := range s.sorted {
-			for range counts[m.place] {
-				d.Values = append(d.Values, m.value)
+		counts := make([]uint8, n)
+		for drawn := 0; drawn < n; drawn += block {
+			at := random.IntN(n)
+			for range min(block, n-drawn) {
+				counts[at]++
+				if at++; at == n {
+					at = 0
+				}
 			}
 		}
+		// Each value is written where its copies start, and then spread over the gap. A loop over
+		// each count would be mispredicted at every value.
+		values, next := make([]float64, n+1), 0
+		for i, place := range s.places() {
+			values[next] = s.Values[i]
+			next += int(counts[place])
+		}
+		for i := 1; i < n; i++ {
+			values[i] = max(values[i], values[i-1])
+		}
+		d.Values = values[:n]
 		if d.Values[n-1] > 0 { // zeros alone make no distribution
 			return d
 		}

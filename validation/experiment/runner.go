@@ -10,8 +10,6 @@ import (
 // line and a study differ only in their Store.
 type Runner struct {
 	Plan *Plan
-	// Baseline takes the place of the plan's Pairs.
-	Baseline *Baseline
 	// Store keeps finished points. If it is nil, they are kept in memory.
 	Store Store
 }
@@ -65,9 +63,6 @@ func (r *Runner) Run(ctx context.Context) (*validation.Report, error) {
 // Point returns the outcome of point i. Unless the Store has it, it runs the point, and
 // its baseline if need be. The error is the context's or the Store's.
 func (r *Runner) Point(ctx context.Context, i int) (Outcome, error) {
-	if r.Baseline == nil {
-		r.Baseline = r.Plan.Pairs
-	}
 	if r.Store == nil {
 		r.Store = &memory{r, map[int]Outcome{}}
 	}
@@ -75,7 +70,7 @@ func (r *Runner) Point(ctx context.Context, i int) (Outcome, error) {
 		return kept, nil
 	}
 	own, err := r.Store.Attempt(ctx, i)
-	if err == nil && r.Baseline != nil {
+	if err == nil && r.Plan.Pairs != nil {
 		err = r.compare(ctx, i, &own)
 	}
 	if err != nil {
@@ -86,14 +81,14 @@ func (r *Runner) Point(ctx context.Context, i int) (Outcome, error) {
 
 // compare adds to point i its differences from its baseline.
 func (r *Runner) compare(ctx context.Context, i int, own *Outcome) (err error) {
-	base, isBaseline := *own, r.Baseline.Of(i) == i
+	base, isBaseline := *own, r.Plan.Pairs.Of(i) == i
 	if !isBaseline && own.Failure == "" {
-		base, err = r.Point(ctx, r.Baseline.Of(i))
+		base, err = r.Point(ctx, r.Plan.Pairs.Of(i))
 		if err != nil {
 			return err
 		}
 	}
-	own.Point, err = r.Baseline.Compare(ctx, i, own.Sampled, base.Sampled)
+	own.Point, err = r.Plan.Pairs.Compare(ctx, i, own.Sampled, base.Sampled)
 	if !isBaseline {
 		own.Samples = nil
 	}
@@ -107,7 +102,7 @@ func (r *Runner) Attempt(ctx context.Context, i int, adjust func(*Case)) Outcome
 		progress(i, "working", 0, 0)
 	}
 	point, err := r.Plan.Point(ctx, i, adjust)
-	if r.Baseline != nil || r.Plan.Pairs != nil {
+	if r.Plan.Pairs != nil {
 		return Outcome{Sample(point), FailureOf(err), err}
 	}
 	if r.Plan.Len() > 1 {
@@ -129,7 +124,7 @@ func (m *memory) Load(i int) (Outcome, bool) {
 }
 
 func (m *memory) Save(i int, o Outcome) error {
-	if b := m.runner.Baseline; b != nil && b.Of(i) == i {
+	if b := m.runner.Plan.Pairs; b != nil && b.Of(i) == i {
 		m.baselines[i] = o
 	}
 	return nil

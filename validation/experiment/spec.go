@@ -4,7 +4,6 @@
 package experiment
 
 import (
-	"fmt"
 	"strings"
 
 	"al.essio.dev/pkg/shellescape"
@@ -46,13 +45,13 @@ type Spec struct {
 func Parse(line string) (Spec, error) {
 	words := strings.Fields(strings.TrimPrefix(line, "sojourn "))
 	if len(words) < 2 {
-		return Spec{}, fmt.Errorf("%w: %q needs a command and a model", analytic.ErrInput, line)
+		return Spec{}, analytic.Invalid("%q needs a command and a model", line)
 	}
 	s := Spec{Command: words[0], Model: words[1]}
 	for i := 2; i < len(words); i++ {
 		flag, ok := strings.CutPrefix(words[i], "--")
 		if !ok {
-			return s, fmt.Errorf("%w: %q is not a flag", analytic.ErrInput, words[i])
+			return s, analytic.Invalid("%q is not a flag", words[i])
 		}
 		name, text, joined := strings.Cut(flag, "=")
 		if !joined {
@@ -110,6 +109,3 @@ func (s Spec) String() string {
 	}
 	return shellescape.QuoteCommand(words)
 }
-
-// Quote returns a word as a POSIX shell needs it.
-func Quote(word string) string { return shellescape.Quote(word) }
