@@ -162,7 +162,7 @@ func (s *diagram) ofClass(class int, label string) string {
 	if label == "" || len(s.Classes) == 1 {
 		return label
 	}
-	return s.Classes[class].Name + " " + label
+	return s.Classes[class].Name + ": " + label
 }
 
 // follow adds the moves of a list of steps, taken while holding some pools, and returns

@@ -11,9 +11,8 @@ import (
 const (
 	boxPadding  = 6
 	gaugeHeight = 5
-	usualText   = 110 // the width at which a box's text is broken, if it can be
-	widestLabel = 240
-	portGap     = 10 // between the arrows at one edge of a box
+	usualText   = 110 // the width at which text is broken, if it can be
+	portGap     = 10  // between the arrows at one edge of a box
 	loopWidth   = 16
 )
 
@@ -30,10 +29,10 @@ func layOutDiagram(title string, d figure.Diagram) *scene {
 	routes := make([][]*node, len(d.Arrows))
 	for i, a := range d.Arrows {
 		if a.From == a.To { // room on both sides keeps the box in the middle
-			boxes[a.From].clearance = loopWidth + 3 + smallText.width(arrowLabel(a))
+			boxes[a.From].clearance = loopWidth + 3 + smallText.widest(whole(smallText, a.Label))
 			continue
 		}
-		routes[i] = route(boxes[a.From], boxes[a.To], arrowLabel(a))
+		routes[i] = route(boxes[a.From], boxes[a.To], whole(smallText, a.Label))
 		nodes = append(nodes, routes[i][1:len(routes[i])-1]...)
 	}
 	for i, b := range d.Boxes {
@@ -64,9 +63,7 @@ func (n *node) box() box {
 	return box{n.at.x - n.width/2, n.at.y - n.height/2, n.at.x + n.width/2, n.at.y + n.height/2}
 }
 
-func arrowLabel(a figure.Arrow) string { return smallText.fit(a.Label, widestLabel) }
-
-// whole breaks a box's text into a few lines, which are as long as they must be to lose none of it.
+// whole breaks text into a few lines, which are as long as they must be to lose none of it.
 func whole(st style, texts ...string) (lines []string) {
 	for _, text := range texts {
 		width := float64(usualText)
@@ -104,7 +101,7 @@ func (n *node) port(bend *node) float64 {
 
 // route joins two boxes through a bend in each layer between them. The first bend has
 // room for the label, beside the line.
-func route(from, to *node, label string) []*node {
+func route(from, to *node, label []string) []*node {
 	step := 1
 	if to.layer < from.layer {
 		step = -1
@@ -114,9 +111,7 @@ func route(from, to *node, label string) []*node {
 		path = append(path, &node{layer: layer})
 	}
 	path = append(path, to)
-	if label != "" {
-		path[1].width, path[1].height = smallText.width(label)+4, smallText.leading()
-	}
+	path[1].width, path[1].height = smallText.widest(label), float64(len(label))*smallText.leading()
 	for i := 1; i < len(path); i++ {
 		path[i].neighbours = append(path[i].neighbours, path[i-1])
 		path[i-1].neighbours = append(path[i-1].neighbours, path[i])
@@ -144,36 +139,50 @@ func (s *scene) drawBox(b figure.Box, at box) {
 	}
 }
 
-// drawArrow draws a curve that leaves and meets each node upright.
+// drawArrow draws a curve that leaves and meets each node upright, unless it is a mere point.
 func (s *scene) drawArrow(a figure.Arrow, route []*node) {
-	down := math.Copysign(1, route[1].at.y-route[0].at.y)
-	last := len(route) - 1
-	xs := make([]float64, len(route))
-	for i := 1; i < last; i++ {
-		xs[i] = route[i].box().left
+	down, last := point{0, math.Copysign(1, route[1].at.y-route[0].at.y)}, len(route)-1
+	entries, exits := make([]point, len(route)), make([]point, len(route))
+	for i, n := range route {
+		at := point{n.box().left, n.at.y}
+		if i == 0 || i == last {
+			at.x = n.port(route[max(1, i-1)])
+		}
+		entries[i], exits[i] = at.moved(down, -n.height/2), at.moved(down, n.height/2)
 	}
-	xs[0], xs[last] = route[0].port(route[1]), route[last].port(route[last-1])
-
+	entries[last] = entries[last].moved(down, -headLength)
+	slope := func(i int) float64 {
+		if route[i].height > 0 {
+			return 0
+		}
+		return (entries[i+1].x - exits[i-1].x) / (entries[i+1].y - exits[i-1].y)
+	}
 	var path []point
 	for i := range last {
-		from := point{xs[i], route[i].at.y + down*route[i].height/2}
-		to := point{xs[i+1], route[i+1].at.y - down*route[i+1].height/2}
-		if i+1 == last {
-			to.y -= down * headLength
-		}
-		for step := range 13 {
+		from, to := exits[i], entries[i+1]
+		for step := range 13 { // along a cubic Hermite curve
 			t := float64(step) / 12
-			path = append(path, point{from.x + (to.x-from.x)*t*t*(3-2*t), from.y + (to.y-from.y)*t})
+			bend := (to.y - from.y) * t * (1 - t) * ((1-t)*slope(i) - t*slope(i+1))
+			path = append(path, point{from.x + (to.x-from.x)*t*t*(3-2*t) + bend, from.towards(to, t).y})
 		}
 	}
-	s.arrow(arrowPen(a), path, point{0, down})
-	s.write(label{text: arrowLabel(a), style: smallText, colour: softInk, at: point{xs[1] + 4, route[1].at.y + 3.6}})
+	s.arrow(arrowPen(a), path, down)
+	s.writeBeside(a, point{exits[1].x, route[1].at.y})
 }
 
 func (s *scene) drawLoop(a figure.Arrow, at box) {
 	y, out := (at.top+at.bottom)/2, at.right+loopWidth
 	s.arrow(arrowPen(a), []point{{at.right, y - 7}, {out, y - 7}, {out, y + 7}, {at.right + headLength, y + 7}}, point{-1, 0})
-	s.write(label{text: arrowLabel(a), style: smallText, colour: softInk, at: point{out + 3, y + 3.6}})
+	s.writeBeside(a, point{out, y})
+}
+
+// writeBeside writes an arrow's label to the right of a point.
+func (s *scene) writeBeside(a figure.Arrow, p point) {
+	lines := whole(smallText, a.Label)
+	for i, line := range lines {
+		y := p.y + 3.6 + (float64(i)-float64(len(lines)-1)/2)*smallText.leading()
+		s.write(label{text: line, style: smallText, colour: softInk, at: point{p.x + 3, y}})
+	}
 }
 
 func arrowPen(a figure.Arrow) pen {

@@ -59,7 +59,7 @@ func layersOf(d figure.Diagram) []int {
 
 const (
 	nodeGap  = 16 // between the nodes of a layer
-	layerGap = 18
+	layerGap = 20
 )
 
 // placeNodes gives the nodes their positions, from the origin, and returns the size

@@ -33,7 +33,7 @@ func (r Report) distributions() (f figure.Figure, subject string) {
 func distributionAxes(v report.View, metric string, function validation.Function) figure.Panel {
 	q := quantityOf(v, metric)
 	q.figure = ""
-	return figure.Panel{X: q.axis(), Y: map[validation.Function]figure.Axis{
+	return figure.Panel{Title: titleOf(v, metric), X: q.axis(), Y: map[validation.Function]figure.Axis{
 		validation.Quantile: {Label: "share of jobs that take longer", Log: true},
 		validation.Exactly:  {Label: "share of the time with exactly this many"},
 		validation.Above:    {Label: "share of the time with more", Log: true, Min: 1e-6, Max: 1.2},

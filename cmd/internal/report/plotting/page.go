@@ -17,8 +17,8 @@ const (
 	// what is folded, so a page of any length opens at once.
 	openRows = 60
 	maxRows  = 50_000
-	// openWarnings is how many stand between the title and the chart.
-	openWarnings = 2
+	// openRemarks is how many warnings or notes stand at each end of a long list.
+	openRemarks = 2
 )
 
 // Page returns the full report: verdicts, warnings, charts, tables and the command.
@@ -59,7 +59,7 @@ func Illustrate(blocks []page.Block, f figure.Figure) []page.Block {
 	return slices.Concat(warnings, []page.Block{page.Chart(f)}, tables, notes)
 }
 
-// Parts takes a document apart for a browser. Long tables and all but a few warnings are
+// Parts takes a document apart for a browser. Long tables and long lists of remarks are
 // folded, and paired differences are the first table.
 func Parts(blocks []page.Block) (warnings, tables, notes []page.Block) {
 	for _, block := range blocks {
@@ -76,11 +76,17 @@ func Parts(blocks []page.Block) (warnings, tables, notes []page.Block) {
 			notes = append(notes, b)
 		}
 	}
-	if n := len(warnings); n > openWarnings+1 {
-		more := page.Fold{Summary: fmt.Sprintf("%d more warnings", n-openWarnings), Blocks: slices.Clone(warnings[openWarnings:])}
-		warnings = append(warnings[:openWarnings], more)
+	return foldMiddle(warnings, "warnings"), tables, foldMiddle(notes, "notes")
+}
+
+// foldMiddle leaves the first few remarks open, and the last, which sum a run up.
+func foldMiddle(remarks []page.Block, kind string) []page.Block {
+	n := len(remarks)
+	if n <= 3*openRemarks {
+		return remarks
 	}
-	return warnings, tables, notes
+	more := page.Fold{Summary: fmt.Sprintf("%d more %s", n-2*openRemarks, kind), Blocks: remarks[openRemarks : n-openRemarks]}
+	return slices.Concat(remarks[:openRemarks], []page.Block{more}, remarks[n-openRemarks:])
 }
 
 // upright turns a table of one row into a column, which no screen cuts off.

@@ -158,3 +158,11 @@ func TestTheBestOfEachRowIsDrawnWhereThereIsOne(t *testing.T) {
 		t.Errorf("%q has %v", f.Title, f.Panels[0].Series)
 	}
 }
+
+func TestAChartOfATimeSaysSoIfJobsAreLost(t *testing.T) {
+	for flags, lossy := range map[string]bool{"--sweep limit=3,4": true, "--limit 3": true, "--sweep servers=1,2": false} {
+		if title := reportOf(t, "solve queue --arrival-rate 0.5 --service 1 "+flags).Figure().Panels[0].Title; (title != "") != lossy {
+			t.Errorf("with %s the panel's title is %q", flags, title)
+		}
+	}
+}

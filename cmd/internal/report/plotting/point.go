@@ -54,6 +54,23 @@ func valueOf(p *validation.Point, metric string) (float64, bool) {
 	return 0, false
 }
 
+// lostOf returns the share of the jobs that are lost where a time is measured, and so are not in it.
+func lostOf(p *validation.Point, time string) float64 {
+	dropped, _ := valueOf(p, model.ParseMetricName(time).Sibling(model.LossProbability))
+	abandoned, _ := valueOf(p, model.ParseMetricName(time).Sibling(model.AbandonProbability))
+	return dropped + abandoned
+}
+
+// titleOf returns that of a metric's panel, which says so if the metric leaves jobs out.
+func titleOf(v report.View, metric string) string {
+	for i := range v.Points {
+		if v.MetricScale(metric).Unit == model.Time && lostOf(&v.Points[i], metric) > 0 {
+			return "Of the jobs that are not lost"
+		}
+	}
+	return ""
+}
+
 // onePoint draws each metric's distribution if it has one, and otherwise its
 // value by every method. Unless the user chose, the response time stands alone.
 func (r Report) onePoint(metrics []string) (f figure.Figure, subject string) {
@@ -75,7 +92,7 @@ func (r Report) onePoint(metrics []string) (f figure.Figure, subject string) {
 }
 
 func byMethod(v report.View, p *validation.Point, metric string) figure.Panel {
-	panel := figure.Panel{X: figure.Axis{Label: "method"}, Y: quantityOf(v, metric).axis()}
+	panel := figure.Panel{Title: titleOf(v, metric), X: figure.Axis{Label: "method"}, Y: quantityOf(v, metric).axis()}
 	values := figure.Series{Style: figure.Points}
 	add := func(name string, e sim.Estimate) {
 		values.AddInterval(float64(len(values.Points)), e.Value, e.Low, e.High)

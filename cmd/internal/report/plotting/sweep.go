@@ -118,7 +118,7 @@ func newSweep(v report.View, best *validation.Point) sweep {
 }
 
 func (s sweep) panel(metric string, limits []Limit) figure.Panel {
-	panel := figure.Panel{X: s.along.axis, Y: quantityOf(s.view, metric).axis()}
+	panel := figure.Panel{Title: titleOf(s.view, metric), X: s.along.axis, Y: quantityOf(s.view, metric).axis()}
 	for _, c := range s.cases {
 		panel.Series = append(panel.Series, s.series(c, metric)...)
 	}

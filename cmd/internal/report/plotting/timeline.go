@@ -39,7 +39,7 @@ func (r Report) timeline() figure.Figure {
 	f := figure.Figure{Title: leftOut(len(points), len(all), "cases"), Stacked: true}
 	for _, metric := range r.timelineMetrics(limits) {
 		q := quantityOf(r.View, metric)
-		panel := figure.Panel{X: time, Y: q.axis(), Marks: limitMarks(limits, metric)}
+		panel := figure.Panel{Title: titleOf(r.View, metric), X: time, Y: q.axis(), Marks: limitMarks(limits, metric)}
 		for _, p := range points {
 			panel.Series = append(panel.Series, overTime(p, metric, r.View.Label(p))...)
 		}

@@ -3,12 +3,12 @@ package plotting
 import (
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/sojourn-sim/sojourn/cmd/internal/report"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
 	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/scenarios/units"
+	"github.com/sojourn-sim/sojourn/validation"
 	"github.com/sojourn-sim/sojourn/validation/figure"
 )
 
@@ -31,27 +31,15 @@ func (r Report) Diagram() *figure.Diagram {
 	}
 	d := new(figure.Diagram)
 	for _, place := range topology.Places {
-		box := figure.Box{Name: place.Name, Lines: slices.Clone(place.Notes), Marked: place.Measured && place.Name == p.Bottleneck}
-		rates := r.View.MetricScale(model.Throughput)
-		var figures []string
+		box := figure.Box{Name: place.Name, Lines: slices.Clone(place.Notes)}
 		if place.Delay > 0 {
-			figures = append(figures, "waits "+roughly(r.View.MetricScale(model.ResponseTime), place.Delay))
+			box.Lines = append(box.Lines, "waits "+roughly(r.View.MetricScale(model.ResponseTime), place.Delay))
 		}
 		if place.Rate > 0 {
-			figures = append(figures, "at most "+roughly(rates, place.Rate))
+			box.Lines = append(box.Lines, "at most "+roughly(r.View.MetricScale(model.Throughput), place.Rate))
 		}
-		if rate, ok := valueOf(p, place.Name+"."+model.Throughput); ok && place.Measured {
-			figures = append(figures, "rate "+roughly(rates, rate))
-		}
-		if busy, ok := valueOf(p, place.Name+"."+model.Utilization); ok && place.Measured {
-			box.Level, box.Gauged = busy, true
-			figures = append(figures, fmt.Sprintf("%.0f%% busy", 100*busy))
-		}
-		if figures != nil {
-			box.Lines = append(box.Lines, strings.Join(figures, ", "))
-		}
-		if box.Marked {
-			box.Lines = append(box.Lines, "the bottleneck")
+		if place.Measured {
+			r.addFigures(&box, p)
 		}
 		d.Boxes = append(d.Boxes, box)
 	}
@@ -59,6 +47,22 @@ func (r Report) Diagram() *figure.Diagram {
 		d.Arrows = append(d.Arrows, figure.Arrow{From: m.From, To: m.To, Label: m.Label, Dashed: m.Holding})
 	}
 	return d
+}
+
+// addFigures says what a place gets done, how busy it is, and what it loses.
+func (r Report) addFigures(box *figure.Box, p *validation.Point) {
+	if rate, ok := valueOf(p, box.Name+"."+model.Throughput); ok {
+		box.Lines = append(box.Lines, "throughput "+roughly(r.View.MetricScale(model.Throughput), rate))
+	}
+	if lost := lostOf(p, box.Name+"."+model.ResponseTime); lost > 0 {
+		box.Lines = append(box.Lines, roughly(report.Scale{}, 100*lost)+"% lost")
+	}
+	if box.Level, box.Gauged = valueOf(p, box.Name+"."+model.Utilization); box.Gauged {
+		box.Lines = append(box.Lines, fmt.Sprintf("%.0f%% busy", 100*box.Level))
+	}
+	if box.Marked = box.Name == p.Bottleneck; box.Marked {
+		box.Lines = append(box.Lines, "the bottleneck")
+	}
 }
 
 // roughly writes a number with its unit, to the three digits that a picture needs.
