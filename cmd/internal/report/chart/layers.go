@@ -97,7 +97,7 @@ func placeNodes(nodes []*node) (width, height float64) {
 		for _, n := range layer {
 			n.at = point{n.at.x - left, height + tallest/2}
 			width = max(width, n.at.x+n.reach())
-			if n.layer%2 == 0 && n.height == 0 { // an arrow passes the boxes of its layer upright
+			if n.layer%2 == 1 || n.height == 0 { // an arrow passes the boxes and labels of a layer upright
 				n.height = tallest
 			}
 		}

@@ -32,7 +32,7 @@ func legendOf(frames []*frame, l looks) (lg legend) {
 				group := e
 				group.text, e.ofGroups = s.Group, true
 				e.look.colour, e.look.marker = softInk, marker(l.dots[s.Name]/2*len(l.groups))%markerCount
-				if l.dashedByGroup() {
+				if l.dashedByGroup {
 					e.look.dash = nil
 				} else {
 					group.look.dash, group.look.hollow = nil, false

@@ -2,6 +2,7 @@ package chart
 
 import (
 	"image/color"
+	"slices"
 
 	"github.com/sojourn-sim/sojourn/validation/figure"
 )
@@ -58,6 +59,9 @@ type looks struct {
 	lines, dots order // names of the series in groups
 	loneLines   order // names of the series in no group
 	loneMarkers order
+	// dashedByGroup says that groups have lines with no marker to tell them apart, and that names
+	// have no need of the dashes.
+	dashedByGroup bool
 }
 
 func hasLine(s figure.Style) bool    { return s != figure.Points }
@@ -71,7 +75,7 @@ func hue(s figure.Series) string {
 }
 
 func assignLooks(f figure.Figure) looks {
-	l := looks{order{}, order{}, order{}, order{}, order{}, order{}}
+	l := looks{order{}, order{}, order{}, order{}, order{}, order{}, false}
 	for _, p := range f.Panels {
 		for _, s := range p.Series {
 			l.hues.add(hue(s))
@@ -88,37 +92,28 @@ func assignLooks(f figure.Figure) looks {
 			}
 		}
 	}
+	oneEach := !slices.ContainsFunc(f.Panels, func(p figure.Panel) bool { return len(p.Series) != len(l.groups) })
+	l.dashedByGroup = (len(l.lines) == 1 && len(l.dots) == 0 || f.Stacked && oneEach) && len(l.groups) <= len(dashes)
 	return l
 }
 
 func (l looks) of(s figure.Series) look {
 	k := look{colour: colourOf(l.hues[hue(s)], len(l.hues))}
-	var dash, mark int
-	if s.Group == "" {
-		dash = len(l.lines) + l.loneLines[s.Name]
-		mark = len(l.groups) + l.loneMarkers[s.Name]
-		k.hollow = l.loneMarkers[s.Name]%2 == 1
-	} else {
-		dash, mark = l.lines[s.Name], l.groups[s.Group]+l.dots[s.Name]/2*len(l.groups)
-		k.hollow = l.dots[s.Name]%2 == 1
-		if l.dashedByGroup() {
-			dash = l.groups[s.Group]
-		}
+	dash, mark := l.lines[s.Name], l.groups[s.Group]+l.dots[s.Name]/2*len(l.groups)
+	k.hollow = l.dots[s.Name]%2 == 1
+	taken := len(l.lines) // the dashes of the series in groups
+	if l.dashedByGroup {
+		dash, taken = l.groups[s.Group], len(l.groups)
 	}
-	if s.Group == "" && l.dashedByGroup() {
-		dash = len(l.groups) + l.loneLines[s.Name]
+	if s.Group == "" {
+		dash, mark = taken+l.loneLines[s.Name], len(l.groups)+l.loneMarkers[s.Name]
+		k.hollow = l.loneMarkers[s.Name]%2 == 1
 	}
 	if s.Dash > 0 {
 		dash = s.Dash - 1
 	}
 	k.dash, k.marker = dashes[dash%len(dashes)], marker(mark)%markerCount
 	return k
-}
-
-// dashedByGroup reports whether groups have no marker to tell them apart and
-// names have no need of the dashes.
-func (l looks) dashedByGroup() bool {
-	return len(l.lines) == 1 && len(l.dots) == 0 && len(l.groups) <= len(dashes)
 }
 
 // colourOf returns the i'th of n colours.
