@@ -169,15 +169,21 @@ func (e *Engine) addSlot() {
 	}
 }
 
+// IsPending reports whether an event is yet to fire.
+func (e *Engine) IsPending(ev Event) bool {
+	i := int(ev.key & slotMask)
+	return ev.key != 0 && i < len(e.slots) && e.slots[i].key == ev.key
+}
+
 // Cancel removes an event, and reports whether it was still pending.
 //
 // In the heap the entry stays, and is passed over when it surfaces. Such
 // entries are swept out once they are the majority, so the cost is O(1) amortised.
 func (e *Engine) Cancel(ev Event) bool {
-	i := int(ev.key & slotMask)
-	if ev.key == 0 || i >= len(e.slots) || e.slots[i].key != ev.key {
+	if !e.IsPending(ev) {
 		return false
 	}
+	i := int(ev.key & slotMask)
 	e.release(i)
 	switch {
 	case e.ties != nil && e.ties.marks[i].due:

@@ -20,6 +20,12 @@ func KeepElements[T any](s *Snapshot, elements []T) {
 	}
 }
 
+// KeepSlice adds a slice and its elements.
+func KeepSlice[T any](s *Snapshot, slice *[]T) {
+	Keep(s, slice)
+	KeepElements(s, *slice)
+}
+
 // Restore puts back all that was kept. Do not call it from a handler.
 func (s *Snapshot) Restore() {
 	for _, restore := range s.restorers {
@@ -46,10 +52,10 @@ func (e *Engine) Save(s *Snapshot) {
 // Reschedule moves a pending event to a delay from now, and returns its new handle. It does
 // nothing to one that is not pending.
 func (e *Engine) Reschedule(ev Event, delay float64) Event {
-	i := int(ev.key & slotMask)
-	if ev.key == 0 || i >= len(e.slots) || e.slots[i].key != ev.key {
+	if !e.IsPending(ev) {
 		return ev
 	}
+	i := ev.key & slotMask
 	pending, phase := e.slots[i], Completion
 	if e.ties != nil {
 		phase = e.ties.marks[i].phase

@@ -153,15 +153,6 @@ func (h *Hooks) SetOldestFunc(oldest func() (began float64)) { h.oldest = oldest
 // most jobs, as in "station db", for the message of an overload.
 func (h *Hooks) SetBottleneckFunc(fullest func() string) { h.bottleneck = fullest }
 
-// Track is SetOldestFunc.
-func (h *Hooks) Track(oldest func() (began float64)) { h.oldest = oldest }
-
-// Locate is SetBottleneckFunc.
-func (h *Hooks) Locate(fullest func() string) { h.bottleneck = fullest }
-
-// Expect is DeclareInput.
-func (h *Hooks) Expect(d dist.Dist) { h.DeclareInput(d) }
-
 // Cleanup registers f to be called once the replication is over, however it ends, and
 // before [Run] returns. The last registered is called first.
 func (h *Hooks) Cleanup(f func()) { h.cleanups = append(h.cleanups, f) }

@@ -61,6 +61,9 @@ type Model struct {
 	// infinite, or +Inf. At 2 or less its mean gets no interval, and at 1 or less
 	// it is left out. Without it, a sampler with such a tail gives a warning.
 	Tail func(metric string) float64
+
+	// RareEvents, if not nil, returns what [EstimateRare] can look for. Run does not use it.
+	RareEvents func() []RareEvent
 }
 
 // A Recursion moves a replication on by n jobs. It returns the time reached, and

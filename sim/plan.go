@@ -176,8 +176,8 @@ func (p *plan) fitToPeriod() error {
 	return err
 }
 
-// start builds a replication.
-func (p *plan) start(index int) (*Replication, error) {
+// blank returns a replication that no model has been built in.
+func (p *plan) blank(index int) *Replication {
 	r := new(Replication)
 	r.Hooks = Hooks{
 		engine: &r.Engine, plan: p, index: index, records: p.recorder, target: math.MaxInt64,
@@ -185,6 +185,12 @@ func (p *plan) start(index int) (*Replication, error) {
 		starves: p.periodic(), // whole periods are measured, not a cohort
 	}
 	p.open.Store(r, true)
+	return r
+}
+
+// start builds a replication.
+func (p *plan) start(index int) (*Replication, error) {
+	r := p.blank(index)
 	if p.recorder != nil {
 		p.recorder.replication, p.recorder.present = r, map[int]Record{}
 	}

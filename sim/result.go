@@ -39,6 +39,8 @@ type Result struct {
 	ByReplication map[string]Values `json:"by_replication,omitempty"`
 	// Withheld says why a figure has no interval, or is left out.
 	Withheld map[string]string `json:"withheld,omitempty"`
+	// Rare says how the figures that come from [EstimateRare] were found, by metric.
+	Rare map[string]*Rarity `json:"rare,omitempty"`
 	// Warnings say what the figures lack, and what to do about it.
 	Warnings []Warning `json:"-"`
 
@@ -66,7 +68,7 @@ func (r *Result) Metric(name string) (Estimate, error) {
 }
 
 func (r *Result) find(name string) (estimate.Figure, bool) {
-	if r.sample == nil {
+	if r.sample == nil || r.Rare[name].known() {
 		return estimate.Figure{}, false
 	}
 	return metrics(r.sample.Metrics).find(name)
@@ -75,6 +77,9 @@ func (r *Result) find(name string) (estimate.Figure, bool) {
 // At returns a figure at another confidence. A quantile that has too few values beyond it for
 // an interval has a lower end here, and +Inf as its upper one.
 func (r *Result) At(name string, confidence float64) (Estimate, bool) {
+	if e, ok := r.Rare[name].At(confidence); ok {
+		return e, true
+	}
 	e, ok := r.Metrics[name]
 	if f, found := r.find(name); ok && found {
 		return r.estimate(f, confidence)

@@ -41,7 +41,7 @@ func Check(ctx context.Context, s *model.System, o Options) (Point, error) {
 	}
 	p.Tolerance = o.Tolerance
 	run := &Simulation{system: s, before: p}
-	err = run.start(ctx, proven, o.Run)
+	err = run.start(ctx, proven, o)
 	defer run.Close()
 	if err == nil {
 		err = run.checkNames(p.Solutions)

@@ -29,6 +29,8 @@ type Options struct {
 	// Refine, if not nil, says which of an approximation's verdicts are worth a longer run,
 	// while they are undecided and the budget lasts.
 	Refine func(method, metric string, isHeadline bool) bool
+	// Rare controls the search for events that an ordinary run may never meet.
+	Rare Rare
 	// Growth, if not nil, is asked at each look, counted from 1, whether a run of automatic length should go
 	// on. It returns how many times longer, or 0. The budget has room for so many times the run.
 	Growth func(p *Point, look int, room float64) float64
@@ -75,6 +77,12 @@ type Simulation struct {
 	system   *model.System
 	deadline float64
 	before   Point // without the run's figures
+
+	rare    map[string]*sim.Rarity // by metric
+	seconds bool
+	blank   sim.Result // of a run that measures nothing else
+	// The time to collapse is asked for, and so is an answer even if the run collapses; or nothing else is.
+	wantsCollapse, onlyCollapse bool
 }
 
 // Start sets up a simulation. It returns one even with an error, which may be closed too.
@@ -92,7 +100,7 @@ func Start(ctx context.Context, s *model.System, o Options) (*Simulation, error)
 	} else if err != nil {
 		return run, err
 	}
-	return run, run.start(ctx, proven, o.Run)
+	return run, run.start(ctx, proven, o)
 }
 
 // fromEmpty reports whether a run measures a number of jobs from the start, which needs no steady state.
@@ -122,7 +130,11 @@ func (p *Point) stability(ctx context.Context, s *model.System) (proven bool, er
 	return proven && err == nil, err
 }
 
-func (s *Simulation) start(ctx context.Context, proven bool, o sim.Options) (err error) {
+func (s *Simulation) start(ctx context.Context, proven bool, options Options) error {
+	o, err := s.split(ctx, options)
+	if err != nil {
+		return err
+	}
 	m := s.system.Simulation
 	m.Stable = proven
 	// A recursion takes its time averages from whole jobs, which needs the backlog to be
@@ -146,7 +158,15 @@ func (s *Simulation) start(ctx context.Context, proven bool, o sim.Options) (err
 
 // Run runs for as long as the options say.
 func (s *Simulation) Run(ctx context.Context) (Point, error) {
-	return s.point(s.Simulation.Run(ctx))
+	alone := s.collapseAlone()
+	if alone != nil && s.onlyCollapse {
+		return s.point(alone, nil)
+	}
+	result, err := s.Simulation.Run(ctx)
+	if alone != nil && Unstable(err) {
+		return s.point(alone, nil)
+	}
+	return s.point(result, err)
 }
 
 // Extend is [sim.Simulation.Extend].
@@ -165,6 +185,7 @@ func (s *Simulation) point(result *sim.Result, err error) (Point, error) {
 		p.Warnings = append(p.Warnings, w.String())
 	}
 	p.takeNotes(s.system)
+	s.addRare(&p)
 	if s.deadline > 0 && s.Estimable("deadline_miss") != nil {
 		p.Warnings = append(p.Warnings, "--deadline has no effect: this simulation gives no deadline_miss")
 	}

@@ -33,6 +33,7 @@ The examples read this file, shop.yaml:
 		model.Metric{Name: "abandon_probability", Meaning: "share of a station's visits that run out of patience"},
 		model.Metric{Name: "abandoned_work", Meaning: "share of a station's work that is done after its client has left"},
 		model.Metric{Name: "attempts", Meaning: "mean number of attempts of a named try"},
+		model.Metric{Name: "time_to_collapse", Unit: model.Time, Meaning: "mean time from a healthy state to a collapse or a deadlock"},
 		model.Metric{Name: "taken", Meaning: "share of jobs that take the steps of a named if or chance"},
 		model.Metric{Name: "open", Meaning: "share of the time in which the breaker of a named try is not closed"},
 		model.Metric{Name: "batch_size", Meaning: "mean number of jobs in a station's batches"},

@@ -67,7 +67,7 @@ func (n summary) shown() []string {
 			}
 		}
 	}
-	add("", true, "response_time", "response_time_p99", "throughput")
+	add("", true, "time_to_collapse", "response_time", "response_time_p99", "throughput")
 	add("", n.Loses, "loss_probability")
 	for class, c := range firstFew(n.Classes) {
 		if n.HasClasses && n.Classes[class].Steps != nil {

@@ -145,6 +145,9 @@ func build(p Params) (*model.System, error) {
 	if p.sheds() {
 		s.Shown = append(s.Shown, "throughput")
 	}
+	if p.Limit > 0 && !p.scheduled() {
+		s.Simulation.RareEvents = p.rareLoss
+	}
 	if p.recurs() {
 		s.Simulation.Recursion = p.recursion
 	}

@@ -238,6 +238,7 @@ func (b *Baseline) align(ctx context.Context, i int, own, base Sampled) (_, _ Sa
 		if common.jobs > 0 && common.warmup == 0 {
 			run.Warmup = sim.NoWarmup
 		}
+		c.Options.Rare.Skip = true
 		point, err := validation.Simulate(ctx, c.System, c.Options)
 		if err != nil {
 			return own, base, err

@@ -185,6 +185,10 @@ func (p *Plan) read(i int, own []notation.Setting) (*Case, error) {
 	if err := c.expect(p.Model, control.expected); err != nil {
 		return nil, err
 	}
+	if slices.ContainsFunc(ofRun, func(s notation.Setting) bool { return s.Name == "precision" }) {
+		c.Options.Rare.Precision = c.Options.Run.Precision
+	}
+	c.Goal.Ask(&c.Options.Rare)
 	c.Options.Run.Metrics = slices.Concat(c.Options.Run.Metrics, p.named(), c.Goal.Metrics())
 	if p.env.Decide && (p.points > 1 || c.Options.Tolerance > 0) {
 		c.Options.Refine = c.decides(p.Spec.Metrics)

@@ -71,7 +71,7 @@ func (c *Case) Imprecise(p *validation.Point) (warnings []string) {
 	enough := farLessPrecise * max(precision, sim.FinestQuantile)
 	for _, name := range c.named {
 		e, ok := run.Metrics[name]
-		if ok && e.HasInterval() && name != run.Headline && goal.RelativeHalfWidth(e, 0) > enough {
+		if ok && e.HasInterval() && name != run.Headline && run.Rare[name] == nil && goal.RelativeHalfWidth(e, 0) > enough {
 			warnings = append(warnings, fmt.Sprintf("%s is far less precise than the %.3g%% of --precision; "+
 				"--precision-of %[1]s would sharpen it", name, 100*precision))
 		}

@@ -84,6 +84,7 @@ func (s *search) start(c *candidate) (err error) {
 			s.tell(label+", "+stage, done, total)
 		}
 	}
+	c.of.Goal.Ask(&o.Rare)
 	c.simulation, err = validation.Start(s.ctx, c.of.System, o)
 	if s.live = append(s.live, c); err != nil {
 		c.point, err = c.of.Describe(validation.Point{Stable: !validation.Unstable(err), Warnings: []string{}}, err)

@@ -83,8 +83,11 @@ func (v View) Write(stdout, stderr io.Writer, f Format) error {
 	}
 	d := v.Document()
 	if more := len(v.Present()) - len(v.metrics()); v.chosen == nil && more > 0 {
-		d.Blocks = slices.Insert(d.Blocks, len(d.Blocks)-len(v.warnings()),
-			page.Block(page.Paragraph(fmt.Sprintf("Show %d more metrics with --metrics all.", more))))
+		end := len(d.Blocks)
+		if !v.leadsWithWarnings() {
+			end -= len(v.warnings())
+		}
+		d.Blocks = slices.Insert(d.Blocks, end, page.Block(page.Paragraph(fmt.Sprintf("Show %d more metrics with --metrics all.", more))))
 	}
 	return WriteDocument(stdout, f, d)
 }
@@ -109,7 +112,15 @@ func (v View) Document() page.Page {
 		v.summaryTables(metrics), []figure.Table{v.undecidedTable(metrics), v.requirementTable()}, detailTables)
 	tables = slices.DeleteFunc(tables, func(t figure.Table) bool { return len(t.Rows) == 0 })
 	notes := slices.Concat(v.notes(metrics), v.summary(), detailNotes)
+	if v.leadsWithWarnings() {
+		return page.Page{Title: v.title(), Blocks: slices.Concat(Remarks(nil, v.warnings()), Tables(tables...), Remarks(notes, nil))}
+	}
 	return page.Page{Title: v.title(), Blocks: append(Tables(tables...), Remarks(notes, v.warnings())...)}
+}
+
+// leadsWithWarnings reports whether a system can collapse. None of its figures should be read without knowing that.
+func (v View) leadsWithWarnings() bool {
+	return v.any(func(p validation.Point) bool { return p.MayCollapse() })
 }
 
 // any reports whether some point has a property.

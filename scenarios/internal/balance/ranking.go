@@ -2,7 +2,10 @@
 // whose cost does not grow in proportion to their number.
 package balance
 
-import "github.com/sojourn-sim/sojourn/sim/stream"
+import (
+	"github.com/sojourn-sim/sojourn/engine"
+	"github.com/sojourn-sim/sojourn/sim/stream"
+)
 
 // Ranking keeps servers sorted by the number of jobs that each holds.
 //
@@ -59,4 +62,11 @@ func (r *Ranking) Most() int { return int(r.jobsAt(len(r.order) - 1)) }
 // Least returns a server with the fewest jobs. Ties fall evenly.
 func (r *Ranking) Least(random *stream.Stream) int {
 	return int(r.order[random.IntN(int(r.fewer[r.jobsAt(0)+1]))])
+}
+
+// Save adds the ranking to a snapshot.
+func (r *Ranking) Save(to *engine.Snapshot) {
+	engine.KeepElements(to, r.order)
+	engine.KeepElements(to, r.servers)
+	engine.KeepSlice(to, &r.fewer)
 }

@@ -33,6 +33,7 @@ func Pilot(system System, event Event) (Plan, error) {
 		return p, err
 	}
 	p.window = int(float64(events) * roots / max(crossed.count, roots/10))
+	p.Exposure = crossed.exposure * float64(p.window) / float64(events)
 	p.Rate = crossed.hits / crossed.exposure
 	return p, p.climb(system, crossed.roots, crossed.flux())
 }

@@ -19,7 +19,7 @@ type Service interface {
 }
 
 const (
-	blocks = 10 // of the healthy run, whose lowest median is the healthy backlog
+	blocks = 5 // of a healthy run, each as long as its warm-up
 	// A backlog that has neither drained nor stopped falling after this many rounds counts as draining.
 	rounds = 40
 	// A backlog that changes by less than this share in a round is level.
@@ -28,55 +28,56 @@ const (
 	lostShare = 0.1
 )
 
-// Recovers stalls a service until it has a large backlog, and reports whether that drains. If not, it returns the
-// backlog that marks a collapse, and leaves the service collapsed.
-func Recovers(service Service, backlog float64, warmup int) (recovers bool, top float64, err error) {
-	seen, err := Event{Final: true, Top: backlog, Warmup: warmup}.importances(service, plainEvents)
+// Collapses stalls a service until it has a large backlog, and sees whether that drains. If not, it
+// returns the backlog that marks a collapse, and leaves the service collapsed. Otherwise it returns 0.
+func Collapses(service Service, backlog float64, warmup int) (top float64, err error) {
+	healthy, err := healthyBacklog(service, backlog, warmup)
 	if err != nil {
-		return false, 0, err
+		return 0, err
 	}
-	healthy := math.Inf(1)
-	for block := range slices.Chunk(seen, len(seen)/blocks) {
-		healthy = min(healthy, median(block))
-	}
-	start := service.Save()
-	for range 2 { // a slow drain can look like a collapse once
-		service.Restore(start)
-		if recovers, top, err = drains(service, backlog, healthy); recovers || err != nil {
-			return recovers, 0, err
-		}
-	}
-	return false, min(backlog, top), nil
-}
-
-func drains(service Service, backlog, healthy float64) (drained bool, stays float64, err error) {
 	service.Stall(true)
 	for i, importance := 0, 0.0; importance < backlog && i < 20*int(backlog) && err == nil; i++ {
 		importance, _, err = service.Step()
 	}
 	service.Stall(false)
 	if err != nil && !errors.Is(err, ErrIdle) {
-		return false, 0, err
+		return 0, err
 	}
-	seen, unfalling := make([]float64, plainEvents/2+10*int(backlog)), 0
+	seen, unfalling := make([]float64, 10*warmup+10*int(backlog)), 0
 	for round, before := 0, 0.0; round < rounds; round++ {
 		endedBefore, lostBefore := service.Jobs()
 		for i := range seen {
 			if seen[i], _, err = service.Step(); err != nil || seen[i] <= healthy {
-				return true, 0, err
+				return 0, err
 			}
 		}
 		ended, lost := service.Jobs()
-		stays = median(seen)
+		stays := median(seen)
 		grows, losing := stays > before*(1+5*levelShare), lost-lostBefore >= lostShare*(ended-endedBefore)
 		if unfalling++; round == 0 || !grows && !(losing && stays > before*(1-levelShare)) {
 			unfalling = 0
 		}
 		if before = stays; unfalling == 3 {
-			return false, stays, nil
+			return min(backlog, stays), nil
 		}
 	}
-	return true, 0, nil
+	return 0, nil
+}
+
+// healthyBacklog returns the lowest median of a few blocks of events, as the service may collapse in a later one.
+func healthyBacklog(service Service, backlog float64, warmup int) (healthy float64, err error) {
+	healthy, seen := math.Inf(1), make([]float64, warmup)
+	for block := 0; block <= blocks; block++ {
+		for i := range seen {
+			if seen[i], _, err = service.Step(); err != nil || seen[i] >= backlog {
+				return min(healthy, median(seen[:i+1])), err
+			}
+		}
+		if block > 0 {
+			healthy = min(healthy, median(seen))
+		}
+	}
+	return healthy, nil
 }
 
 func median(values []float64) float64 {

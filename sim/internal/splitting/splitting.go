@@ -58,6 +58,9 @@ type Plan struct {
 	// Truncated says that the Top was lowered on reaching the Floor, so that estimates are upper limits.
 	Truncated bool
 
+	// Exposure is about that of each replication's plain run.
+	Exposure float64
+
 	window int // events in which a plain run collects its roots
 }
 

@@ -128,14 +128,6 @@ func TestABlindImportanceGivesTooFewRoots(t *testing.T) {
 	}
 }
 
-// A service is a chain whose losses are no rare event.
-type service struct{ *chain }
-
-func (s service) Step() (float64, int, error) {
-	importance, _, err := s.chain.Step()
-	return importance, 0, err
-}
-
 func TestRecovery(t *testing.T) {
 	for name, c := range map[string]struct {
 		chain
@@ -147,9 +139,9 @@ func TestRecovery(t *testing.T) {
 		"a tipping point":       {chain{birth: tipping, limit: math.MaxInt}, 300},
 		"tipping under a limit": {chain{birth: tipping, limit: 100}, 99},
 	} {
-		recovers, top, err := Recovers(service{c.start(0)}, 300, 100)
-		if err != nil || recovers != (c.top == 0) || math.Abs(top-c.top) > 1 {
-			t.Errorf("%s: recovers is %v, with a top of %g, %v", name, recovers, top, err)
+		top, err := Collapses(c.start(0), 300, 2000)
+		if err != nil || math.Abs(top-c.top) > 1 {
+			t.Errorf("%s: the top is %g, %v", name, top, err)
 		}
 	}
 }

@@ -15,7 +15,7 @@ import (
 type implication func(g *Goal, p *validation.Point) (limits []Limit, notes []string)
 
 // implications are all that apply to every goal.
-var implications = []implication{(*Goal).limitLoss}
+var implications = []implication{(*Goal).limitLoss, (*Goal).limitCollapse}
 
 // implied returns the goal's limits at a point, its own first, and the notes on the others.
 func (g *Goal) implied(p *validation.Point) (limits []Limit, notes []string) {
@@ -76,6 +76,39 @@ func (g *Goal) limitLoss(p *validation.Point) (limits []Limit, notes []string) {
 		}
 	}
 	return limits, notes
+}
+
+// limitCollapse keeps a goal from being met by a system that is sure to die.
+func (g *Goal) limitCollapse(p *validation.Point) (limits []Limit, notes []string) {
+	if !p.MayCollapse() || !g.needsAYear() {
+		return nil, nil
+	}
+	year, text := validation.Rare{Seconds: g.Reader.Seconds()}.Year(g.System), "1 year"
+	if !g.Reader.Seconds() {
+		text = fmt.Sprintf("%.3g", year)
+	}
+	l := Limit{Requirement: validation.Requirement{Metric: sim.TimeToCollapse, Relation: ">=", Limit: year, Text: text, Implied: true}}
+	l.left = sumOf(sim.TimeToCollapse)
+	return []Limit{l}, []string{fmt.Sprintf("As the system can collapse, %s is required too, unless you limit %s.", l, sim.TimeToCollapse)}
+}
+
+// needsAYear reports whether the goal asks anything, and sets no limit of its own on the time to collapse.
+func (g *Goal) needsAYear() bool {
+	names := func(l Limit) bool { return slices.Contains(l.metrics(), sim.TimeToCollapse) }
+	return (len(g.Limits) > 0 || g.Objective != nil) && !slices.ContainsFunc(g.Limits, names)
+}
+
+// Ask tells the search for rare events what the goal needs to know.
+func (g *Goal) Ask(rare *validation.Rare) {
+	rare.Seconds, rare.NeedsAYear, rare.Limits = g.Reader.Seconds(), g.needsAYear(), map[string]float64{}
+	for _, l := range g.Limits {
+		for _, metric := range l.metrics() {
+			rare.Limits[metric] = 0
+		}
+		if l.left.IsMetric() && l.right == nil {
+			rare.Limits[l.Metric] = l.Limit
+		}
+	}
 }
 
 // losses returns the groups of [model.Model.Losses], without the shares that the goal limits

@@ -149,7 +149,7 @@ func (g *Graph) checkPools() error {
 func (g *Graph) notePriorities() {
 	usesThem := func(s *Station) bool {
 		if s.OrderOf != nil {
-			return slices.ContainsFunc(s.OrderOf.Variables, func(v Variable) bool { return v.Quantity == Priority })
+			return s.OrderOf.Uses(Priority)
 		}
 		return s.Discipline == resource.Priority || s.Discipline == resource.Preemptive
 	}

@@ -50,6 +50,11 @@ type Formula struct {
 	result  result
 }
 
+// Uses reports whether the formula depends on a quantity.
+func (f *Formula) Uses(q Quantity) bool {
+	return slices.ContainsFunc(f.Variables, func(v Variable) bool { return v.Quantity == q })
+}
+
 // A result is what a formula must give.
 type result struct {
 	allowed string

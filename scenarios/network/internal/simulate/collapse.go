@@ -108,8 +108,15 @@ func (s *simulation) pileUp() string {
 	return "work for clients that have left piles up without end at " + s.fullest()
 }
 
-// fullest names the station or the pool that holds the most jobs.
+// fullest says which station or pool holds the most jobs.
 func (s *simulation) fullest() string {
+	if name := s.fullestPart(); name != "" {
+		return string(s.KindOf(name)) + " " + name
+	}
+	return "delays"
+}
+
+func (s *simulation) fullestPart() string {
 	jobs := map[*node]float64{}
 	for _, t := range s.tasks {
 		ahead := func(b booking) bool { return b.began+b.wait+b.busy > s.engine.Now() }
@@ -119,15 +126,15 @@ func (s *simulation) fullest() string {
 			jobs[t.visit.at.node]++
 		}
 	}
-	name, most := "delays", 0.0
+	name, most := "", 0.0
 	for _, at := range s.nodes {
 		if jobs[at] > most {
-			name, most = "station "+at.def.Name, jobs[at]
+			name, most = at.def.Name, jobs[at]
 		}
 	}
 	for _, p := range s.pools {
 		if jobs := p.gauge.Jobs.Value(); jobs > most {
-			name, most = "pool "+p.def.Name, jobs
+			name, most = p.def.Name, jobs
 		}
 	}
 	return name

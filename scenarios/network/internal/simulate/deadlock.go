@@ -12,9 +12,10 @@ import (
 // A deadlockSearch asks whether a task waits only for tasks that wait in turn.
 // One that can still move, or be withdrawn, ends the search.
 type deadlockSearch struct {
-	round uint64 // marks what this search has met
-	names []string
-	found bool
+	round  uint64 // marks what this search has met
+	names  []string
+	found  bool
+	latest []string // the names in the deadlock that was found last
 }
 
 // checkInstance ends the run if none of the jobs at a full place can ever leave it.
@@ -39,10 +40,11 @@ func (s *simulation) checkFork(t *task) {
 }
 
 func (s *simulation) deadlock() {
-	s.search.found = true
-	slices.Sort(s.search.names)
-	s.engine.Fail(fmt.Errorf("%w: there is a deadlock at time %.4g in %s: each is full of jobs that wait for one of these",
-		sim.ErrUnstable, s.engine.Now(), strings.Join(slices.Compact(s.search.names), ", ")))
+	s.search.found, s.search.latest = true, slices.Compact(slices.Sorted(slices.Values(s.search.names)))
+	if !s.splits {
+		s.engine.Fail(fmt.Errorf("%w: there is a deadlock at time %.4g in %s: each is full of jobs that wait for one of these",
+			sim.ErrUnstable, s.engine.Now(), strings.Join(s.search.latest, ", ")))
+	}
 }
 
 // begin starts a search, unless one has already found a deadlock.

@@ -36,6 +36,7 @@ type node struct {
 	order    *compile.Evaluator // nil unless a formula replaces the priority
 	hottest  copyGauge          // where copies have weights
 	batches  collect.Mean       // their sizes
+	drops    int                // from time 0
 	newBatch int                // the size of one whose first job is about to start
 }
 

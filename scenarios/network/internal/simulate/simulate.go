@@ -44,6 +44,7 @@ type simulation struct {
 	ready     []readyTask
 	// arriving says that the present event is itself an arrival, and so may make others at once.
 	arriving bool
+	splits   bool // see rare.go
 
 	onTimer, onMove, onDelayEnd engine.Handler
 	succeed, fail               action
@@ -67,6 +68,9 @@ type readyTask struct {
 // Model returns the simulation of a network.
 func Model(g *compile.Graph) sim.Model {
 	m := sim.Model{Start: func(r *sim.Replication) { start(g, r) }, Scale: scale(g), Parts: parts(g), Tail: tail(g)}
+	if !g.Scheduled {
+		m.RareEvents = func() []sim.RareEvent { return rareEvents(g) }
+	}
 	n := &layout{g}
 	if order := n.feedForward(); order != nil {
 		m.Recursion = func(r *sim.Replication) sim.Recursion { return n.recursion(r, order) }
@@ -74,12 +78,14 @@ func Model(g *compile.Graph) sim.Model {
 	return m
 }
 
-func start(g *compile.Graph, r *sim.Replication) *simulation {
+func start(g *compile.Graph, r *sim.Replication) *simulation { return startAs(g, r, false) }
+
+func startAs(g *compile.Graph, r *sim.Replication, splits bool) *simulation {
 	if clients := g.Population; clients > network.MaxPopulation {
 		r.Engine.Fail(fmt.Errorf("%w: the population is %d, and the limit is %d", sim.ErrTooLarge, clients, network.MaxPopulation))
 		return nil
 	}
-	s := &simulation{Graph: g, run: r, engine: &r.Engine}
+	s := &simulation{Graph: g, run: r, engine: &r.Engine, splits: splits}
 	s.succeed, s.fail = s.ending(true), s.ending(false)
 	s.onTimer = func(id int) { s.resume(s.tasks[id], false) }
 	s.onMove = func(id int) { s.resume(s.tasks[id], true) }
@@ -95,8 +101,8 @@ func start(g *compile.Graph, r *sim.Replication) *simulation {
 	}
 	s.report()
 	s.followDraws()
-	r.Track(s.oldest)
-	r.Locate(s.fullest)
+	r.SetOldestFunc(s.oldest)
+	r.SetBottleneckFunc(s.fullest)
 	for class, source := range s.sources {
 		source.first = s.compile(g.Classes[class].Steps, source.last())
 		source.start()

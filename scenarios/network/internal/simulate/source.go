@@ -25,6 +25,9 @@ type source struct {
 	meter   *jobMeter // nil in a network without classes
 
 	waited, waiting float64 // all the waits of its jobs: those that have ended, and those under way
+
+	expected []expectation // kept only for splitting
+	redrawn  *sampler      // the same as gaps
 }
 
 func (s *simulation) newSource(number int) *source {
@@ -38,9 +41,9 @@ func (s *simulation) newSource(number int) *source {
 	from.keys, from.batches = s.run.Stream("jobs"+of), s.run.Stream("batches"+of)
 	switch {
 	case c.Open():
-		from.gaps = s.run.Sampler("arrival"+of, c.Interarrival)
+		from.gaps, from.redrawn = s.run.Sampler("arrival"+of, c.Interarrival), newSampler(c.Interarrival)
 	case c.Think.Mean() > 0:
-		from.gaps = s.run.Sampler("think"+of, c.Think)
+		from.gaps, from.redrawn = s.run.Sampler("think"+of, c.Think), newSampler(c.Think)
 	}
 	return from
 }
@@ -65,7 +68,10 @@ func (from *source) expect() {
 		from.control.update(from.engine.Now())
 		from.input.Add(gap)
 	}
-	from.engine.AfterIn(engine.Arrival, gap, from.arrival, 0)
+	event := from.engine.AfterIn(engine.Arrival, gap, from.arrival, 0)
+	if from.splits && from.gaps != nil {
+		from.remember(expectation{countdown{from.redrawn, from.engine.Now(), gap}, event})
+	}
 }
 
 func (from *source) arrive(int) {

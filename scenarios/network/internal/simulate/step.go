@@ -49,7 +49,7 @@ func (s *simulation) compilePause(step *spec.Pause, next action) action {
 	return func(t *task) action {
 		t.stepAside()
 		time := times.draw(&t.random)
-		t.elapsed += time
+		t.elapsed, t.countdown = t.elapsed+time, countdown{times, s.engine.Now(), time}
 		t.next, t.timer = next, s.engine.After(time, s.onTimer, t.id)
 		return nil
 	}

@@ -65,16 +65,16 @@ func (r *retry) attempt(t *task) action {
 	if r.timeout == nil {
 		return nil
 	}
-	t.timeout = r.timeout.mean
+	t.countdown = countdown{r.timeout, r.engine.Now(), r.timeout.mean}
 	if !r.timeout.fixed {
 		r.scratch.Restart(t.childKey.Variant(forTimeout))
-		t.timeout = r.timeout.draw(&r.scratch)
+		t.countdown.length = r.timeout.draw(&r.scratch)
 	}
 	// Where ties are ordered, only the engine's own timers carry their rounding.
 	if now := r.engine.Now(); r.timeout.fixed && now > 0 && r.engine.Slack() == 0 {
-		r.line.add(t, now+t.timeout)
+		r.line.add(t, now+t.countdown.length)
 	} else {
-		t.timer = r.engine.AfterIn(engine.Timeout, t.timeout, r.onTimeout, t.id)
+		t.timer = r.engine.AfterIn(engine.Timeout, t.countdown.length, r.onTimeout, t.id)
 	}
 	return nil
 }
@@ -97,7 +97,7 @@ func (r *retry) timeOut(id int) {
 	s := r.simulation
 	t := s.tasks[id]
 	t.timer = engine.Event{}
-	t.elapsed += t.timeout
+	t.elapsed += t.countdown.length
 	t.outcome = sim.Failed
 	s.arriving = false
 	r.breaker.count(s.engine.Now(), t.openings, false)
@@ -119,7 +119,7 @@ func (r *retry) tryAgain(t *task) {
 	if r.backoff != nil {
 		backoff = r.backoff.draw(&r.scratch) * math.Pow(r.step.Growth, float64(t.attempts-1))
 	}
-	t.elapsed += backoff
+	t.elapsed, t.countdown = t.elapsed+backoff, countdown{}
 	t.state, t.next, t.timer = running, r.again, r.engine.AfterIn(engine.Arrival, backoff, r.onMove, t.id)
 }
 

@@ -31,9 +31,10 @@ type task struct {
 	attempts, won, lost  int
 	openings             int // of its breaker, when its attempt began
 	childKey             stream.Key
-	stepBegan, timeout   float64
+	stepBegan            float64
 
-	timed timed
+	timed     timed
+	countdown countdown // of its timer, if that is a pause or a timeout
 
 	side stream.Stream
 	seen uint64 // by the search for a deadlock

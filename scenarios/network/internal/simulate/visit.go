@@ -61,6 +61,7 @@ func (p *instance) admit(t *task) action {
 	switch {
 	case full && (!at.blocks || t.fromOutside):
 		t.outcome = sim.Dropped
+		at.drops++
 		at.routings[t.class].miss(t, at.engine.Now(), sim.Dropped)
 		return at.fail
 	case at.blocks:

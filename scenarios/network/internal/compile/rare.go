@@ -1,0 +1,82 @@
+package compile
+
+import (
+	"slices"
+
+	"github.com/sojourn-sim/sojourn/scenarios/network/internal/spec"
+	"github.com/sojourn-sim/sojourn/sim/resource"
+)
+
+// mostBacklog limits the cost of asking whether a network recovers.
+const mostBacklog = 50_000
+
+// FeedsItsLoad reports whether a backlog can add to the load or take from the capacity, so that it may never drain.
+func (g *Graph) FeedsItsLoad() bool {
+	slowsDown := func(s *Station) bool { return s.CrowdedPace < s.BestPace && (g.AnyOpen || g.LeavesWork) }
+	return g.Retries && g.Loses || g.Withdraws || g.LeavesWork || len(g.Chances) > 0 || slices.ContainsFunc(g.Stations, slowsDown)
+}
+
+// LargeBacklog returns a number of jobs with which every timeout and every hedge would fire, several times over.
+func (g *Graph) LargeBacklog() float64 {
+	visits, wait := g.JobRate(), 0.0
+	g.EachRouting(func(_ StationClass, r *Routing) { visits = max(visits, r.Rate) })
+	g.EachStep(func(step spec.Step) {
+		switch s := step.(type) {
+		case *spec.Try:
+			wait = max(wait, float64(s.Attempts)*s.Timeout.Mean())
+		case *spec.Pause:
+			wait = max(wait, s.Time.Mean())
+		}
+	})
+	return min(mostBacklog, 300+3*visits*wait)
+}
+
+// JobRate returns about how many jobs begin in a unit of time.
+func (g *Graph) JobRate() (rate float64) {
+	for _, c := range g.Classes {
+		rate += c.Rate
+	}
+	return rate
+}
+
+// MayDeadlock reports whether holds or blocking may form a cycle.
+func (g *Graph) MayDeadlock() bool {
+	blocking := 0
+	for _, s := range g.Stations {
+		if s.Blocks() {
+			blocking++
+		}
+	}
+	return g.HoldsInCycle || blocking > 1
+}
+
+// LosesOnlyAtLimits reports whether a job is lost if, and only if, it finds a station full.
+func (g *Graph) LosesOnlyAtLimits() bool {
+	only := !g.HasChildren && !slices.ContainsFunc(g.Stations, func(s *Station) bool { return s.Impatient }) &&
+		!slices.ContainsFunc(g.Pools, func(p *Pool) bool { return p.Loses() })
+	g.EachStep(func(step spec.Step) {
+		switch step.(type) {
+		case *spec.Fail, *spec.Throttle:
+			only = false
+		}
+	})
+	return only
+}
+
+// Unsplittable names something whose state splitting cannot restore, or whose future it cannot draw again. It is "" if there is none.
+func (g *Graph) Unsplittable() string {
+	for _, s := range g.Stations {
+		switch {
+		case s.Breaks():
+			return "the breakdowns of " + s.Name
+		case s.Varies():
+			return "the autoscaling of " + s.Name
+		case s.Discipline == resource.SRPT || s.OrderOf != nil && s.OrderOf.Uses(Size):
+			return "the order by size at " + s.Name
+		}
+	}
+	if slices.ContainsFunc(g.Classes, func(c *Class) bool { return c.Open() && c.Interarrival.IsCorrelated() }) {
+		return "arrivals that come in bursts"
+	}
+	return ""
+}

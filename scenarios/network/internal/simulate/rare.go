@@ -1,0 +1,135 @@
+package simulate
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/sojourn-sim/sojourn/scenarios/network/internal/compile"
+	"github.com/sojourn-sim/sojourn/sim"
+	"github.com/sojourn-sim/sojourn/sim/resource"
+)
+
+// rareEvents returns what splitting can look for in a network.
+func rareEvents(g *compile.Graph) (events []sim.RareEvent) {
+	add := func(event sim.RareEvent, whole bool) {
+		event.Unfit, event.JobRate = g.Unsplittable(), g.JobRate()
+		event.Start = func(r *sim.Replication, place string) sim.Splittable { return watch(g, r, event.Kind, place, whole) }
+		events = append(events, event)
+	}
+	if g.FeedsItsLoad() {
+		add(sim.RareEvent{Kind: sim.Collapse, Metric: sim.TimeToCollapse, Backlog: g.LargeBacklog() + 4*scale(g)}, true)
+	}
+	if g.MayDeadlock() {
+		add(sim.RareEvent{Kind: sim.Deadlock, Metric: sim.TimeToCollapse}, true)
+	}
+	var limited []string
+	for _, s := range g.Stations {
+		if s.Limit > 0 {
+			limited = append(limited, s.Name)
+			add(sim.RareEvent{Kind: sim.Loss, Metric: s.Name + ".loss_probability", Places: []string{s.Name}}, false)
+		}
+	}
+	if limited != nil && g.LosesOnlyAtLimits() {
+		add(sim.RareEvent{Kind: sim.Loss, Metric: "loss_probability", Places: limited}, true)
+	}
+	return events
+}
+
+// A watcher is a simulation that splitting moves.
+type watcher struct {
+	*simulation
+	kind    sim.RareKind
+	watched []*node
+	held    []*pool // that are watched
+	whole   bool    // its jobs are the network's, and not the visits to the watched station
+
+	servers []int // of each copy, before a stall
+}
+
+func watch(g *compile.Graph, r *sim.Replication, kind sim.RareKind, place string, whole bool) sim.Splittable {
+	w := &watcher{simulation: startAs(g, r, true), kind: kind, whole: whole}
+	for _, at := range w.nodes {
+		isQueue := at.def.Discipline != resource.Delay || at.limit > 0
+		if at.def.Name == place || place == "" && isQueue && (kind != sim.Deadlock || at.holds) {
+			w.watched = append(w.watched, at)
+		}
+	}
+	for _, p := range w.pools {
+		if p.def.Name == place || place == "" && (kind != sim.Deadlock || p.tracked) {
+			w.held = append(w.held, p)
+		}
+	}
+	return w
+}
+
+// Watch gives the jobs at the fullest copy for a loss, and the whole backlog for a collapse. For a
+// deadlock it counts what is taken of the room and the units that can run out, and those who wait for more.
+func (w *watcher) Watch() (importance float64, hits int) {
+	switch w.kind {
+	case sim.Loss:
+		at, fullest := w.watched[0], 0
+		for i := range at.copies {
+			fullest = max(fullest, at.copies[i].present)
+		}
+		return float64(fullest), at.drops
+	case sim.Deadlock:
+		for _, at := range w.watched {
+			importance += at.gauge.Held.Value() + float64(count(at.blocks))*at.gauge.Jobs.Value()
+		}
+		for _, p := range w.held {
+			importance += float64(p.units.InUse() + min(p.units.Waiting(), p.def.Size))
+		}
+		return importance, count(w.search.found)
+	}
+	for _, at := range w.watched {
+		importance += at.gauge.Jobs.Value()
+	}
+	for _, p := range w.held {
+		importance += float64(p.units.Waiting())
+	}
+	return importance, 0
+}
+
+func (w *watcher) Jobs() (ended, lost float64) {
+	total := w.simulation.whole.lost.Total(0)
+	if !w.whole {
+		total = w.watched[0].meter.dropped.Total(0)
+	}
+	return total.Weight, total.Sum
+}
+
+func (w *watcher) Fault() string {
+	if w.kind != sim.Deadlock {
+		return w.fullestPart()
+	}
+	if w.search.latest != nil {
+		return strings.Join(w.search.latest, ", ")
+	}
+	var names []string
+	for _, at := range slices.DeleteFunc(slices.Clone(w.watched), func(at *node) bool { return !at.blocks }) {
+		names = append(names, at.def.Name)
+	}
+	for _, p := range w.held {
+		names = append(names, p.def.Name)
+	}
+	return strings.Join(names, ", ")
+}
+
+func (w *watcher) Stall(stalled bool) {
+	w.search.found = stalled // which stops the search, as all that waits would seem to be in a deadlock
+	for _, at := range w.watched {
+		for i := 0; i < len(at.copies) && at.def.Discipline != resource.Delay; i++ {
+			if station := at.copies[i].station; stalled {
+				w.servers = append(w.servers, station.Servers())
+				station.SetServers(0)
+			} else {
+				station.SetServers(max(station.Servers(), w.servers[0]))
+				w.servers = w.servers[1:]
+			}
+		}
+	}
+	for _, p := range w.held {
+		p.units.SetSize(p.def.Size * count(!stalled))
+	}
+	w.runReady()
+}

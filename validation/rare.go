@@ -1,0 +1,163 @@
+package validation
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/sim"
+)
+
+// Rare says how collapses, deadlocks and losses too rare to count are looked for. By default a steady
+// state gets a rough time_to_collapse if it has one, and a figure that Run.PrecisionOf names a precise one.
+type Rare struct {
+	// Precision is that of a figure that is named; 0.1.
+	Precision float64
+	// Seconds says that times are in seconds. Otherwise 10⁹ mean gaps between jobs stand for a year.
+	Seconds bool
+	// Limits are those of the requirements, by metric, or 0 for a formula. Each such figure is refined until its side is clear.
+	Limits map[string]float64
+	// NeedsAYear says that the time to collapse has a limit of a year, which Limits lacks.
+	NeedsAYear bool
+	// Skip looks for none, as in a run that only repeats another.
+	Skip bool
+}
+
+const (
+	// askedPrecision is that of a rare event that is named, unless another is given.
+	askedPrecision = 0.1
+	// countableLimit is a limit on a loss that an ordinary run can decide.
+	countableLimit = 1e-4
+)
+
+// Year returns the mean time to collapse that a requirement asks of a system, unless it sets its own.
+func (r Rare) Year(s *model.System) float64 {
+	if r.Seconds {
+		return 365.25 * 24 * 3600
+	}
+	if events := rareEvents(s); len(events) > 0 {
+		return 1e9 / events[0].JobRate
+	}
+	return 0
+}
+
+func rareEvents(s *model.System) []sim.RareEvent {
+	if s.Simulation.RareEvents == nil {
+		return nil
+	}
+	return s.Simulation.RareEvents()
+}
+
+// split looks for the system's rare events, and returns the options of the ordinary run that follows.
+func (s *Simulation) split(ctx context.Context, o Options) (run sim.Options, err error) {
+	m, run := s.system.Simulation, o.Run
+	if o.Rare.Skip || m.RareEvents == nil || run.Horizon > 0 || fromEmpty(run) {
+		return run, nil
+	}
+	s.rare, s.seconds = map[string]*sim.Rarity{}, o.Rare.Seconds
+	for _, event := range m.RareEvents() {
+		q, asked := o.question(event)
+		if event.Kind == sim.Loss && !asked || s.rare[event.Metric] != nil {
+			continue
+		}
+		if !asked && o.Rare.NeedsAYear {
+			q = sim.Question{Precision: askedPrecision, Limit: o.Rare.Year(s.system)}
+		}
+		q.Longest = max(100*o.Rare.Year(s.system), 2*q.Limit)
+		found, err := sim.EstimateRare(ctx, m, run, event, q)
+		if err != nil {
+			return run, err
+		}
+		if found != nil {
+			s.rare[event.Metric] = found
+		}
+	}
+	named := run.PrecisionOf == sim.TimeToCollapse || slices.Contains(run.Metrics, sim.TimeToCollapse)
+	if named && s.rare[sim.TimeToCollapse] == nil {
+		s.rare[sim.TimeToCollapse] = &sim.Rarity{Kind: sim.Never}
+	}
+	if _, limited := o.Rare.Limits[sim.TimeToCollapse]; named && !limited {
+		s.wantsCollapse, s.onlyCollapse = true, slices.Equal(slices.Compact(slices.Clone(run.Metrics)), []string{sim.TimeToCollapse})
+	}
+	if found := s.rare[run.PrecisionOf]; found != nil && (found.Kind != sim.Loss || found.Events > 0) {
+		run.PrecisionOf = ""
+	}
+	s.blank = sim.Result{Seed: run.Seed, Confidence: cmp.Or(run.Confidence, 0.95), Kernel: "events", Headline: sim.TimeToCollapse}
+	return run, nil
+}
+
+// question returns how well a rare event must be known, and whether the options ask for it at all.
+func (o Options) question(event sim.RareEvent) (q sim.Question, asked bool) {
+	limit, limited := o.Rare.Limits[event.Metric]
+	named := o.Run.PrecisionOf == event.Metric
+	if event.Kind == sim.Loss {
+		limited, named = limited && limit < countableLimit, named && o.Run.Jobs == 0
+	} else if !limited {
+		named = named || slices.Contains(o.Run.Metrics, event.Metric)
+	}
+	switch {
+	case named:
+		return sim.Question{Precision: cmp.Or(o.Rare.Precision, askedPrecision)}, true
+	case limited:
+		return sim.Question{Precision: askedPrecision, Limit: limit}, true
+	}
+	return sim.Question{Precision: sim.RoughPrecision}, false
+}
+
+// collapseAlone returns a result that has nothing but the time to collapse, if that was asked for and found.
+func (s *Simulation) collapseAlone() *sim.Result {
+	found := s.rare[sim.TimeToCollapse]
+	if !s.wantsCollapse || found.Kind == sim.Never || found.Withheld != "" {
+		return nil
+	}
+	result := s.blank
+	result.Metrics, result.Withheld = map[string]sim.Estimate{}, map[string]string{}
+	result.Jobs, result.Events = found.Jobs, found.Events
+	return &result
+}
+
+// addRare gives a point what splitting found. Its first warning is then that of a collapse.
+func (s *Simulation) addRare(p *Point) {
+	for _, metric := range slices.Sorted(maps.Keys(s.rare)) {
+		found := s.rare[metric]
+		p.Simulation.Include(metric, found)
+		switch {
+		case found.Kind == sim.Never:
+			p.Notes = append(p.Notes, "There is no time_to_collapse: the system recovers from a backlog, and no deadlock was found.")
+		case found.Kind != sim.Loss:
+			p.Warnings = slices.Insert(p.Warnings, 0, s.describeCollapse(found))
+		case found.Withheld == "":
+			p.Notes = append(p.Notes, fmt.Sprintf("%s is too rare to count, and comes from splitting on the jobs at %s.", metric, found.Place))
+		case found.Events > 0 || p.Simulation.Metrics[metric].Value == 0:
+			p.Warnings = append(p.Warnings, fmt.Sprintf("%s is too rare to count, and %s", metric, found.Withheld))
+		}
+	}
+}
+
+func (s *Simulation) describeCollapse(found *sim.Rarity) string {
+	what := "the system can collapse: it does not recover from a large backlog at " + found.Place
+	if found.Kind == sim.Deadlock && found.Beyond == 0 && found.Events > 0 {
+		what = "the system can deadlock at " + found.Place
+	} else if found.Kind == sim.Deadlock {
+		what = "a deadlock at " + found.Place + " cannot be ruled out"
+	}
+	switch century := 100 * (Rare{Seconds: s.seconds}).Year(s.system); {
+	case found.Withheld != "":
+		return what + ". The figures hold only until then, and the mean time is unknown: " + found.Withheld
+	case found.Beyond == 0:
+		return what + ". The mean time until then is time_to_collapse, and the other figures hold only until then"
+	case !s.seconds:
+		return fmt.Sprintf("%s. The mean time until then is over %.2g", what, found.Beyond)
+	case found.Beyond != century:
+		return fmt.Sprintf("%s. The mean time until then is over %.2g years", what, 100*found.Beyond/century)
+	}
+	return what + ". The mean time until then is over a century"
+}
+
+// MayCollapse reports whether the point's run found that the system can collapse or deadlock.
+func (p *Point) MayCollapse() bool {
+	return p.Simulation != nil && p.Simulation.Rare[sim.TimeToCollapse] != nil && p.Simulation.Rare[sim.TimeToCollapse].Kind != sim.Never
+}
