@@ -26,6 +26,12 @@ func KeepSlice[T any](s *Snapshot, slice *[]T) {
 	KeepElements(s, *slice)
 }
 
+// Call adds a function that Restore calls, in its place among what is kept.
+func (s *Snapshot) Call(f func()) { s.restorers = append(s.restorers, f) }
+
+// Len returns the number of things kept, in proportion to which saving and restoring take time.
+func (s *Snapshot) Len() int { return len(s.restorers) }
+
 // Restore puts back all that was kept. Do not call it from a handler.
 func (s *Snapshot) Restore() {
 	for _, restore := range s.restorers {

@@ -111,7 +111,8 @@ func (s *search) measure() error {
 		done, spent := len(s.outcomes), s.events.Load()
 		affordable := float64(s.Budget-spent) / float64(spent-pilotEvents) * float64(done)
 		count = int(min(max(threshold.SplitReplications/3, (1.1*factor-1)*float64(done)), float64(done), affordable))
-		if factor <= 1 || count < 1 {
+		hopeless := done >= 4*threshold.SplitReplications && s.found.Roots*(1+affordable/float64(done)) < splitting.LeastRoots/2
+		if factor <= 1 || count < 1 || hopeless {
 			s.conclude(beyond)
 			return nil
 		}
@@ -168,7 +169,7 @@ func (s *search) conclude(beyond bool) {
 	})
 	switch {
 	case s.found.Roots < splitting.LeastRoots:
-		s.found.Withheld = fmt.Sprintf("splitting on the jobs at %s found %.0f effective roots within the budget of %.3g events, and needs %d",
+		s.found.Withheld = fmt.Sprintf("splitting on the jobs at %s found %.0f effective roots; the budget of %.3g events cannot give the %d that it needs",
 			s.found.Place, s.found.Roots, float64(s.Budget), splitting.LeastRoots)
 	case unmet >= 0:
 		s.found.Withheld = fmt.Sprintf("splitting has hardly met %s, which could set it off", s.model.Parts[unmet].Name)
@@ -190,7 +191,8 @@ type trajectory struct {
 	Splittable
 	search      *search
 	replication *Replication
-	steps, most int64
+	steps, most int64 // events, and the work of saving and restoring in those
+	checked     int64 // the steps at the latest look at the context
 	hits        int
 }
 
@@ -223,11 +225,11 @@ func (t *trajectory) Step() (importance float64, hits int, err error) {
 	case e.Fired() == fired:
 		return 0, 0, splitting.ErrIdle
 	}
-	if t.steps++; t.steps%slice == 0 {
+	if t.steps++; t.steps >= t.checked+slice {
 		if t.search.report(slice); t.steps > t.most {
 			return 0, 0, errBudget
 		}
-		err = t.search.ctx.Err()
+		t.checked, err = t.steps, t.search.ctx.Err()
 	}
 	importance, t.hits = t.Watch()
 	return importance, t.hits - before, err
@@ -244,11 +246,13 @@ func (t *trajectory) Save() *engine.Snapshot {
 	snapshot := new(engine.Snapshot)
 	t.replication.Engine.Save(snapshot)
 	t.Splittable.Save(snapshot)
+	t.steps += 2 * int64(snapshot.Len())
 	return snapshot
 }
 
 func (t *trajectory) Restore(snapshot *engine.Snapshot) {
 	snapshot.Restore()
 	t.Redraw()
+	t.steps += int64(snapshot.Len())
 	_, t.hits = t.Watch()
 }

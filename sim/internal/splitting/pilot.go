@@ -79,7 +79,7 @@ func (p *Plan) climb(system System, states []state, rate float64) error {
 		next, higher := levelAbove(highest, level, passShare)
 		if hitting >= passShare*count || hitting > 0 && !(higher && next < p.Top) {
 			p.Rate += rate * hits / count
-			if returned > level {
+			if returned > level && !math.IsInf(p.Top, 1) {
 				p.Top = min(p.Top, p.Base+pointOfNoReturn*(returned+1-p.Base))
 			}
 			return nil

@@ -103,7 +103,7 @@ const (
 // Rare events. Package splitting has the sizes of its own runs.
 const (
 	// SplitReplications is the first round of splitting, and RoughBudget the events of an estimate that nobody asked for.
-	SplitReplications, RoughBudget = 24, 1e8
+	SplitReplications, RoughBudget = 24, 5e7
 	// SplitDecided is the confidence at which a rough estimate is on one side of a limit.
 	SplitDecided = 0.9999
 	// A loss above CountableLoss is left to an ordinary run.

@@ -63,7 +63,7 @@ func watch(g *compile.Graph, r *sim.Replication, kind sim.RareKind, place string
 }
 
 // Watch gives the jobs at the fullest copy for a loss, and the whole backlog for a collapse. For a
-// deadlock it counts what is taken of the room and the units that can run out, and those who wait for more.
+// deadlock it counts the units at stake, the room that is taken where stations block, and the servers that are blocked.
 func (w *watcher) Watch() (importance float64, hits int) {
 	switch w.kind {
 	case sim.Loss:
@@ -76,10 +76,7 @@ func (w *watcher) Watch() (importance float64, hits int) {
 		for _, at := range w.watched {
 			importance += at.gauge.Held.Value() + float64(count(at.blocks))*at.gauge.Jobs.Value()
 		}
-		for _, p := range w.held {
-			importance += float64(p.units.InUse() + min(p.units.Waiting(), p.def.Size))
-		}
-		return importance, count(w.search.found)
+		return importance + float64(w.atStake), count(w.search.found)
 	}
 	for _, at := range w.watched {
 		importance += at.gauge.Jobs.Value()

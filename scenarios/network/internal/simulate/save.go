@@ -10,16 +10,19 @@ import (
 
 // Save keeps all that decides what happens next. It leaves out the figures, and the sources' streams.
 func (s *simulation) Save(to *engine.Snapshot) {
-	engine.KeepSlice(to, &s.tasks)
-	engine.KeepSlice(to, &s.free)
 	engine.Keep(to, &s.children)
 	engine.Keep(to, &s.abandoned)
+	engine.Keep(to, &s.atStake)
 	engine.Keep(to, &s.search.found)
+	to.Call(s.clearTasks)
 	for _, t := range s.tasks {
-		engine.Keep(to, t)
-		engine.KeepElements(to, t.frames)
-		engine.KeepElements(to, t.visit.spares)
+		if t.state != unused {
+			engine.Keep(to, t)
+			engine.KeepElements(to, t.frames)
+			engine.KeepElements(to, t.visit.spares)
+		}
 	}
+	to.Call(s.listFreeTasks)
 	for _, from := range s.sources {
 		engine.KeepSlice(to, &from.expected)
 	}
@@ -39,6 +42,24 @@ func (s *simulation) Save(to *engine.Snapshot) {
 	}
 	for _, turn := range s.turns {
 		engine.Keep(to, turn)
+	}
+}
+
+// clearTasks comes before those of a snapshot are put back. The others stay for use, so that trials allocate none.
+func (s *simulation) clearTasks() {
+	for _, t := range s.tasks {
+		if t.state != unused {
+			*t = task{id: t.id, frames: t.frames[:0]}
+		}
+	}
+}
+
+func (s *simulation) listFreeTasks() {
+	s.free = s.free[:0]
+	for _, t := range slices.Backward(s.tasks) {
+		if t.state == unused {
+			s.free = append(s.free, t)
+		}
 	}
 }
 

@@ -45,6 +45,9 @@ type simulation struct {
 	// arriving says that the present event is itself an arrival, and so may make others at once.
 	arriving bool
 	splits   bool // see rare.go
+	// atStake counts the units whose holders have yet to get others. A deadlock of pools needs many of those.
+	atStake    int
+	outerUnits int // held around the step that is being compiled
 
 	onTimer, onMove, onDelayEnd engine.Handler
 	succeed, fail               action

@@ -40,6 +40,11 @@ func (s *simulation) newPool(def *compile.Pool) *pool {
 
 func (s *simulation) compileHold(step *spec.Hold, next action) action {
 	p := s.pools[s.Number(step.Pool)]
+	stake, outer := -s.outerUnits, s.outerUnits
+	if nestsHold(step) {
+		stake, s.outerUnits = step.Units, outer+step.Units
+	}
+	defer func() { s.outerUnits = outer }()
 	body := s.compile(step.Steps, func(t *task) action {
 		t.stepAside()
 		p.release(t, t.top())
@@ -54,7 +59,7 @@ func (s *simulation) compileHold(step *spec.Hold, next action) action {
 		}
 		unit, granted := p.units.AcquireUnits(t.id, 0, step.Units)
 		f := t.push()
-		f.pool, f.unit, f.units, f.began = p, unit, step.Units, s.engine.Now()
+		f.pool, f.unit, f.units, f.stake, f.began = p, unit, step.Units, stake, s.engine.Now()
 		if granted {
 			p.take(t, 0)
 			return body
@@ -70,6 +75,14 @@ func (s *simulation) compileHold(step *spec.Hold, next action) action {
 		return s.readingState(acquire)
 	}
 	return acquire
+}
+
+func nestsHold(step *spec.Hold) (nests bool) {
+	spec.Walk(step.Steps, func(inner spec.Step) {
+		_, holds := inner.(*spec.Hold)
+		nests = nests || holds
+	})
+	return nests
 }
 
 // count adds a request to the share that is lost.
@@ -103,6 +116,7 @@ func (p *pool) take(t *task, wait float64) {
 	}
 	if p.tracked {
 		p.holders = append(p.holders, t)
+		p.atStake += t.top().stake
 	}
 }
 
@@ -111,6 +125,7 @@ func (p *pool) release(t *task, f *frame) {
 	if p.tracked && p.units.Progress(f.unit).State == resource.Serving {
 		i := slices.Index(p.holders, t)
 		p.holders = slices.Delete(p.holders, i, i+1)
+		p.atStake -= f.stake
 	}
 	if progress := p.units.Release(f.unit); progress.State == resource.Waiting {
 		t.waited(progress.Wait)

@@ -74,6 +74,7 @@ type frame struct {
 	pool  *pool // whose unit it has, or waits for
 	unit  resource.Ticket
 	units int
+	stake int        // what its units add to atStake
 	meter *stepMeter // of a named step
 	// When the step began, and the time that the task had taken by then.
 	began, elapsed float64
