@@ -12,7 +12,7 @@ import (
 func (p Params) rareLoss() []sim.RareEvent {
 	const name = "the queue"
 	system, err := network.New(network.Params{Interarrival: p.Interarrival, Entry: name, Stations: []network.Station{{
-		Name: name, Service: p.Service, Servers: p.Servers, Discipline: p.order(), Limit: p.Limit, Patience: p.Patience,
+		Name: name, Service: p.Service, Servers: p.Servers, Discipline: p.Discipline, Limit: p.Limit, Patience: p.Patience,
 		Autoscale: p.Autoscale,
 	}}})
 	if err != nil { // it is past a network's limits, and the ordinary run must do
