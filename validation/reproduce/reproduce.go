@@ -10,7 +10,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"runtime"
 	"sync"
 
@@ -23,6 +22,12 @@ import (
 const falseAlarm = 0.01
 
 type (
+	// An Item is one table, figure or theorem. It has an ID such as "occ/table2", a Title and a Paper.
+	Item = lab.Item
+	// A Paper is one of the sources.
+	Paper = lab.Paper
+	// A Group is a row of the scoreboard.
+	Group = lab.Group
 	// A Result is all that an item found: its parameters, commands, chart, tables
 	// and findings.
 	Result = lab.Result
@@ -39,6 +44,14 @@ const (
 	Number = lab.Number // printed in the source
 	Claim  = lab.Claim  // made by the source in words
 	Check  = lab.Check  // our own
+)
+
+// The groups, from the strongest evidence about a source to the weakest.
+const (
+	PrintedNumbers = lab.PrintedNumbers
+	ClaimsAtSource = lab.ClaimsAtSource
+	ClaimsAtOurs   = lab.ClaimsAtOurs
+	CrossChecks    = lab.CrossChecks
 )
 
 // The verdicts.
@@ -65,7 +78,7 @@ type Options struct {
 // or ctx ends, it returns the results of the others with the error.
 func Run(ctx context.Context, items []Item, o Options) ([]Result, error) {
 	if o.Workers < 0 {
-		return nil, fmt.Errorf("%w: the number of workers is %d", analytic.ErrInput, o.Workers)
+		return nil, analytic.Invalid("the number of workers is %d", o.Workers)
 	}
 	options := lab.Options{Quick: o.Quick, Seed: o.Seed, Workers: o.Workers, Risk: falseAlarm / float64(len(Items()))}
 	results, errs := make([]Result, len(items)), make([]error, len(items))
@@ -75,11 +88,8 @@ func Run(ctx context.Context, items []Item, o Options) ([]Result, error) {
 	group.SetLimit(min(cmp.Or(o.Workers, runtime.GOMAXPROCS(0)), 4))
 	for i, item := range items {
 		group.Go(func() error {
-			if errs[i] = ctx.Err(); item.make == nil {
-				errs[i] = fmt.Errorf("%w: item %q is not from Items or Select", analytic.ErrInput, item.ID)
-			}
-			if errs[i] == nil {
-				results[i], errs[i] = lab.Item{ID: item.ID, Title: item.Title, Make: item.make}.Run(ctx, options)
+			if errs[i] = ctx.Err(); errs[i] == nil {
+				results[i], errs[i] = lab.Run(ctx, item, options)
 			}
 			if errs[i] == nil && o.Done != nil {
 				reporting.Lock()
@@ -102,7 +112,7 @@ func Run(ctx context.Context, items []Item, o Options) ([]Result, error) {
 // Count returns how many findings of the results have each verdict. Many findings
 // may come of one error, which they name as their Erratum.
 func Count(results ...Result) map[Verdict]int {
-	counts := map[Verdict]int{}
+	counts := map[Verdict]int{Reproduced: 0, Agrees: 0, Depends: 0, Differs: 0, Undecided: 0, Mismatch: 0}
 	for _, r := range results {
 		for _, f := range r.Findings {
 			counts[f.Verdict]++

@@ -64,7 +64,6 @@ const pageWidth = 17 * 72 / 2.54
 
 // files returns an item's chart in two formats, the data of its tables, and the data of its chart.
 func files(result reproduce.Result) []file {
-	result.Figure.Title = result.Title
 	forPrint := result.Figure
 	forPrint.Size.Width = pageWidth
 	all := []file{

@@ -16,35 +16,13 @@ type reportJSON struct {
 	Partial bool                      `json:"partial,omitempty"`
 	Totals  map[reproduce.Verdict]int `json:"totals,omitempty"`
 	// Totals counts findings of every kind alike. These two keep the groups apart, and count an error once.
-	Scoreboard []scoreJSON   `json:"scoreboard,omitempty"`
-	Errata     []erratumJSON `json:"errata,omitempty"`
-	Items      []itemJSON    `json:"items"`
-}
-
-type scoreJSON struct {
-	Group    Group                     `json:"group"`
-	Papers   []string                  `json:"papers"`
-	Findings int                       `json:"findings"`
-	Verdicts map[reproduce.Verdict]int `json:"verdicts"`
-	Errata   int                       `json:"errata"`
-}
-
-type erratumJSON struct {
-	Paper    string   `json:"paper"`
-	Name     string   `json:"name"`
-	Why      string   `json:"why"`
-	Items    []string `json:"items"`
-	Findings int      `json:"findings"`
+	Scoreboard []score    `json:"scoreboard,omitempty"`
+	Errata     []erratum  `json:"errata,omitempty"`
+	Items      []itemJSON `json:"items"`
 }
 
 type itemJSON struct {
-	ID       string        `json:"id"`
-	Title    string        `json:"title"`
-	Given    []string      `json:"given,omitempty"`
-	Chosen   []string      `json:"chosen,omitempty"`
-	Commands []string      `json:"commands,omitempty"`
-	Calls    []string      `json:"calls,omitempty"`
-	Notes    []string      `json:"notes,omitempty"`
+	reproduce.Result
 	Tables   []tableJSON   `json:"tables,omitempty"`
 	Findings []findingJSON `json:"findings,omitempty"`
 }
@@ -56,17 +34,9 @@ type tableJSON struct {
 }
 
 type findingJSON struct {
-	Kind      reproduce.Kind    `json:"kind"`
-	Statement string            `json:"statement"`
-	Where     string            `json:"where,omitempty"`
-	Printed   cellJSON          `json:"printed,omitzero"`
-	Computed  cellJSON          `json:"computed,omitzero"`
-	Verdict   reproduce.Verdict `json:"verdict"`
-	Evidence  string            `json:"evidence,omitempty"`
-	Why       string            `json:"why,omitempty"`
-	Group     Group             `json:"group"`
-	Erratum   string            `json:"erratum,omitempty"`
-	Range     string            `json:"range,omitempty"`
+	reproduce.Finding
+	Printed  cellJSON `json:"printed,omitzero"`
+	Computed cellJSON `json:"computed,omitzero"`
 }
 
 type cellJSON struct {
@@ -86,28 +56,12 @@ func cellOf(c figure.Cell) cellJSON {
 	return cellJSON{Value: &c.Value}
 }
 
-// withZeros adds the verdicts that no finding has, so that a script finds every key.
-func withZeros(counts map[reproduce.Verdict]int) map[reproduce.Verdict]int {
-	for _, v := range verdicts {
-		counts[v] += 0
-	}
-	return counts
-}
-
 func (r Run) json() reportJSON {
-	out := reportJSON{
-		Schema: schema, Command: "reproduce", Seed: &r.Seed, Quick: r.Quick, Partial: r.partial(),
-		Totals: withZeros(reproduce.Count(r.Results...)),
-	}
-	for _, s := range Scoreboard(r.Results...) {
-		out.Scoreboard = append(out.Scoreboard, scoreJSON{s.Group, s.Papers, s.Findings, withZeros(s.Verdicts), s.Errata})
-	}
-	for _, e := range Errata(r.Results...) {
-		out.Errata = append(out.Errata, erratumJSON{e.Paper, e.Name, e.Why, e.Items, len(e.Findings)})
-	}
+	out := reportJSON{Schema: schema, Command: "reproduce", Seed: &r.Seed, Quick: r.Quick, Partial: r.partial(),
+		Totals: reproduce.Count(r.Results...)}
+	out.Scoreboard, out.Errata = tally(r.Results...)
 	for _, x := range r.Results {
-		item := itemJSON{ID: x.ID, Title: x.Title, Given: x.Given, Chosen: x.Chosen, Commands: x.Commands, Calls: x.Calls,
-			Notes: x.Notes}
+		item := itemJSON{Result: x}
 		for _, t := range tables(x) {
 			rows := make([][]cellJSON, len(t.Rows))
 			for i, row := range t.Rows {
@@ -118,11 +72,7 @@ func (r Run) json() reportJSON {
 			item.Tables = append(item.Tables, tableJSON{t.Title, t.Columns, rows})
 		}
 		for _, f := range x.Findings {
-			item.Findings = append(item.Findings, findingJSON{
-				Kind: f.Kind, Statement: f.Statement, Where: f.Where, Printed: cellOf(f.Printed), Computed: cellOf(f.Computed),
-				Verdict: f.Verdict, Evidence: f.Evidence, Why: f.Why, Group: GroupOf(f), Erratum: f.Erratum,
-				Range: f.Range,
-			})
+			item.Findings = append(item.Findings, findingJSON{f, cellOf(f.Printed), cellOf(f.Computed)})
 		}
 		out.Items = append(out.Items, item)
 	}

@@ -2,7 +2,6 @@ package papers
 
 import (
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/sojourn-sim/sojourn/cmd/internal/report"
@@ -36,24 +35,6 @@ func badge(v reproduce.Verdict) page.Badge {
 	return page.Badge{Text: string(v), Tone: tones[string(v)]}
 }
 
-// A chapter is a paper and the results of its items.
-type chapter struct {
-	reproduce.Paper
-	results []reproduce.Result
-}
-
-func (r Run) chapters() (chapters []chapter) {
-	for _, result := range r.Results {
-		paper := r.Items[slices.IndexFunc(r.Items, func(item reproduce.Item) bool { return item.ID == result.ID })].Paper
-		if n := len(chapters); n == 0 || chapters[n-1].ID != paper.ID {
-			chapters = append(chapters, chapter{Paper: paper})
-		}
-		last := &chapters[len(chapters)-1]
-		last.results = append(last.results, result)
-	}
-	return chapters
-}
-
 // page names the sources, lists their errata, gives the scoreboard, and then has a chapter for each.
 func (r Run) page() page.Page {
 	length := "full"
@@ -66,85 +47,64 @@ func (r Run) page() page.Page {
 			length, report.Version(), r.Seed),
 	}
 	var sources page.Facts
-	for _, c := range r.chapters() {
-		sources = append(sources, page.Fact{Name: c.ID, Value: c.Citation})
+	var chapters []page.Section
+	items := page.Section{ID: "items", Title: "The items, by paper"}
+	for rest := r.Results; len(rest) > 0; {
+		paper := rest[0].Paper
+		chapter := page.Section{ID: paper.ID, Title: paper.Title, Blocks: []page.Block{page.Paragraph(paper.Citation)}}
+		if paper.Caveat != "" {
+			chapter.Add(page.Warning(paper.Caveat))
+		}
+		var index page.Index
+		for ; len(rest) > 0 && rest[0].Paper == paper; rest = rest[1:] {
+			chapter.Sections, index = append(chapter.Sections, itemSection(rest[0])), append(index, indexEntry(rest[0]))
+		}
+		sources, chapters = append(sources, page.Fact{Name: paper.ID, Value: paper.Citation}), append(chapters, chapter)
+		items.Sections = append(items.Sections, page.Section{ID: "items-" + paper.ID, Title: paper.Title, Blocks: []page.Block{index}})
 	}
-	p.Blocks = []page.Block{page.Paragraph("Sojourn recomputes the tables and figures of these sources, " +
-		"and tests what they claim."), sources}
+	p.Blocks = []page.Block{page.Paragraph("Sojourn recomputes the tables and figures of these sources, and tests what they claim."),
+		sources}
 	for _, w := range r.warnings() {
 		p.Blocks = append(p.Blocks, page.Warning(capital(w)+"."))
 	}
 	if errata := r.errataSection(); len(errata.Blocks) > 0 {
 		p.Sections = append(p.Sections, errata)
 	}
-	p.Sections = append(p.Sections, r.scoreboardSection(), r.indexSection())
-	for _, c := range r.chapters() {
-		p.Sections = append(p.Sections, c.section())
-	}
+	p.Sections = append(append(p.Sections, r.scoreboardSection(), items), chapters...)
 	return p
 }
 
 func (r Run) errataSection() page.Section {
 	s := page.Section{ID: "errata", Title: "Errata"}
-	for _, e := range Errata(r.Results...) {
-		where := fmt.Sprintf(" It shows in %s of %s.", counted(len(e.Findings), "finding", "findings"), and(e.Items))
-		s.Add(page.Finding{
-			Badge: page.Badge{Text: e.Paper, Tone: page.Notable}, Statement: e.Name + ".",
-			Blocks: []page.Block{page.Paragraph(e.Why + where)},
-		})
+	_, errata := tally(r.Results...)
+	for _, e := range errata {
+		why := page.Paragraph(fmt.Sprintf("%s It shows in %s of %s.", e.Why, counted(e.Findings, "finding", "findings"), and(e.Items)))
+		s.Add(page.Finding{Badge: page.Badge{Text: e.Paper, Tone: page.Notable}, Statement: e.Name + ".", Blocks: []page.Block{why}})
 	}
 	return s
 }
 
 func (r Run) scoreboardSection() page.Section {
-	s := page.Section{ID: "scoreboard", Title: "Scoreboard"}
-	s.Add(page.Table{Table: r.scoreboard()})
-	for _, line := range r.totals() {
+	table, sentences := r.scoreboard()
+	s := page.Section{ID: "scoreboard", Title: "Scoreboard", Blocks: []page.Block{page.Table{Table: table}}}
+	for _, line := range sentences {
 		s.Add(page.Paragraph(line))
 	}
 	s.Add(page.Fold{Summary: "What the verdicts mean", Blocks: []page.Block{meanings}}, page.Files{findingsName})
 	return s
 }
 
-func (r Run) indexSection() page.Section {
-	s := page.Section{ID: "items", Title: "The items, by paper"}
-	for _, c := range r.chapters() {
-		var index page.Index
-		for _, result := range c.results {
-			index = append(index, indexEntry(result))
-		}
-		s.Sections = append(s.Sections, page.Section{ID: "items-" + c.ID, Title: c.Title, Blocks: []page.Block{index}})
-	}
-	return s
-}
-
 func indexEntry(result reproduce.Result) page.Entry {
 	entry := page.Entry{ID: anchor(result), Title: result.ID + ": " + result.Title}
-	for _, v := range verdicts {
-		name, count := string(v), reproduce.Count(result)[v]
-		if v == reproduce.Differs {
-			name, count = "errata", len(Errata(result))
-		}
-		if count > 0 {
-			entry.Badges = append(entry.Badges, page.Badge{Text: fmt.Sprintf("%s %d", name, count), Tone: badge(v).Tone})
+	for _, c := range itemColumns(result) {
+		if c.count > 0 {
+			entry.Badges = append(entry.Badges, page.Badge{Text: fmt.Sprint(c.name, " ", c.count), Tone: badge(c.verdict).Tone})
 		}
 	}
 	return entry
 }
 
 func anchor(result reproduce.Result) string { return strings.ReplaceAll(result.ID, "/", "-") }
-
-func (c chapter) section() page.Section {
-	s := page.Section{ID: c.ID, Title: c.Title}
-	s.Add(page.Paragraph(c.Citation))
-	if c.Caveat != "" {
-		s.Add(page.Warning(c.Caveat))
-	}
-	for _, result := range c.results {
-		s.Sections = append(s.Sections, itemSection(result))
-	}
-	return s
-}
 
 func facts(result reproduce.Result) (facts page.Facts) {
 	add := func(name string, parts []string) {
@@ -164,7 +124,9 @@ func itemSection(result reproduce.Result) page.Section {
 	for _, note := range result.Notes {
 		s.Add(page.Paragraph(note))
 	}
-	s.Add(page.Chart(result.Figure))
+	untitled := result.Figure
+	untitled.Title = "" // the section has it
+	s.Add(page.Chart(untitled))
 	for _, t := range result.Tables {
 		s.Add(page.Table{Table: t})
 	}
@@ -188,13 +150,13 @@ func itemSection(result reproduce.Result) page.Section {
 
 // numbersBlock folds away a long set of numbers if all were reproduced.
 func numbersBlock(set numberSet) page.Block {
-	block := page.Finding{Badge: badge(set.worst()), Statement: set.Title}
+	block := page.Finding{Badge: badge(set.worst), Statement: set.Title}
 	for _, why := range set.whys {
 		block.Blocks = append(block.Blocks, page.Paragraph("Why: "+why))
 	}
 	set.Title = ""
 	var table page.Block = page.Table{Table: set.Table, Tones: tones}
-	if len(set.Rows) > 12 && set.worst() == reproduce.Reproduced {
+	if len(set.Rows) > 12 && set.worst == reproduce.Reproduced {
 		table = page.Fold{Summary: fmt.Sprintf("All %d numbers, printed beside computed", len(set.Rows)),
 			Blocks: []page.Block{table}}
 	}
@@ -211,7 +173,7 @@ func statementBlock(f reproduce.Finding) page.Block {
 		block.Blocks = append(block.Blocks, page.Paragraph("Why: "+f.Why))
 	}
 	evidence := f.Range + " " + f.Evidence
-	if GroupOf(f) == ClaimsAtOurs {
+	if f.Group == reproduce.ClaimsAtOurs {
 		evidence += " Tested at our parameters."
 	}
 	if evidence = strings.TrimSpace(evidence); evidence != "" {

@@ -67,10 +67,12 @@ func checkItem(t *testing.T, r reproduce.Result) {
 
 func TestAMismatchFailsTheRunAndIsNamed(t *testing.T) {
 	r := Run{Items: make([]reproduce.Item, 2), Results: []reproduce.Result{
-		{ID: "a/good", Findings: []reproduce.Finding{
-			{Kind: reproduce.Claim, Verdict: reproduce.Differs}, {Kind: reproduce.Claim, Verdict: reproduce.Undecided},
-		}},
-		{ID: "a/bad", Findings: []reproduce.Finding{{Kind: reproduce.Claim, Statement: "It rises.", Verdict: reproduce.Mismatch}}},
+		{Item: reproduce.Item{ID: "a/good", Paper: reproduce.Paper{ID: "a"}},
+			Findings: []reproduce.Finding{
+				{Group: reproduce.ClaimsAtOurs, Verdict: reproduce.Differs}, {Group: reproduce.ClaimsAtOurs, Verdict: reproduce.Undecided},
+			}},
+		{Item: reproduce.Item{ID: "a/bad", Paper: reproduce.Paper{ID: "a"}},
+			Findings: []reproduce.Finding{{Group: reproduce.ClaimsAtOurs, Statement: "It rises.", Verdict: reproduce.Mismatch}}},
 	}}
 	if err := r.Failure(); !errors.Is(err, report.ErrFailed) || !strings.HasSuffix(err.Error(), "in a/bad") {
 		t.Errorf("got %v", err)
@@ -82,16 +84,20 @@ func TestAMismatchFailsTheRunAndIsNamed(t *testing.T) {
 }
 
 func TestAnErrorCountsOnceAndTheGroupsStayApart(t *testing.T) {
-	slip := reproduce.Finding{Kind: reproduce.Number, Verdict: reproduce.Differs, Erratum: "A slip", AtSource: true}
+	slip := reproduce.Finding{Group: reproduce.PrintedNumbers, Verdict: reproduce.Differs, Erratum: "A slip"}
 	r := Run{Results: []reproduce.Result{
-		{ID: "a/one", Findings: []reproduce.Finding{slip, slip, {Kind: reproduce.Number, Verdict: reproduce.Reproduced, AtSource: true}}},
-		{ID: "a/two", Findings: []reproduce.Finding{slip, {Kind: reproduce.Claim, Verdict: reproduce.Depends, AtSource: true}}},
-		{ID: "b/one", Findings: []reproduce.Finding{slip, {Kind: reproduce.Claim, Verdict: reproduce.Reproduced}}},
+		{Item: reproduce.Item{ID: "a/one", Paper: reproduce.Paper{ID: "a"}},
+			Findings: []reproduce.Finding{slip, slip, {Group: reproduce.PrintedNumbers, Verdict: reproduce.Reproduced}}},
+		{Item: reproduce.Item{ID: "a/two", Paper: reproduce.Paper{ID: "a"}},
+			Findings: []reproduce.Finding{slip, {Group: reproduce.ClaimsAtSource, Verdict: reproduce.Depends}}},
+		{Item: reproduce.Item{ID: "b/one", Paper: reproduce.Paper{ID: "b"}},
+			Findings: []reproduce.Finding{slip, {Group: reproduce.ClaimsAtOurs, Verdict: reproduce.Reproduced}}},
 	}}
 	want := `Printed numbers (5, on a and b): 1 is reproduced and 4 differ through 2 errata.
 Claims tested at the source's parameters (1, on a): 1 depends on a value that the source leaves open.
 Claims tested at our parameters (1, on b): 1 is reproduced.`
-	if got := strings.Join(r.totals(), "\n"); got != want {
+	_, sentences := r.scoreboard()
+	if got := strings.Join(sentences, "\n"); got != want {
 		t.Errorf("got\n%s\nwant\n%s", got, want)
 	}
 }

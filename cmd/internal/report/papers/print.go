@@ -1,8 +1,8 @@
 package papers
 
 import (
-	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/sojourn-sim/sojourn/cmd/internal/report"
@@ -17,7 +17,7 @@ func WriteList(w io.Writer, items []reproduce.Item, format report.Format) error 
 	list := reportJSON{Schema: schema, Command: "reproduce"}
 	for _, item := range items {
 		t.Add(figure.Text(item.ID), figure.Text(item.Title))
-		list.Items = append(list.Items, itemJSON{ID: item.ID, Title: item.Title})
+		list.Items = append(list.Items, itemJSON{Result: reproduce.Result{Item: item}})
 	}
 	hint := `Run an item, a paper or all, as in "sojourn reproduce all --out results".`
 	return report.Write(w, format, list, page.Page{Blocks: append(report.Tables(t), page.Paragraph(hint))})
@@ -25,6 +25,7 @@ func WriteList(w io.Writer, items []reproduce.Item, format report.Format) error 
 
 // Write writes one item in full, or a scoreboard of several.
 func (r Run) Write(w io.Writer, format report.Format) error {
+	scoreboard, notes := r.scoreboard()
 	switch {
 	case format == report.JSON:
 		return report.WriteJSON(w, r.json())
@@ -34,33 +35,27 @@ func (r Run) Write(w io.Writer, format report.Format) error {
 		item := r.Results[0]
 		item.Tables = tables(item)
 		s := itemSection(item)
-		s.Add(report.Remarks(r.totals(), r.warnings())...)
+		s.Add(report.Remarks(notes, r.warnings())...)
 		return report.WriteDocument(w, format, page.Page{Title: s.Title, Blocks: s.Blocks})
 	}
-	notes := r.totals()
+	// There is no row of totals, since the findings of an item are of different groups.
+	byItem, byErratum := figure.Table{Columns: []string{"item"}}, figure.Table{Columns: []string{"erratum", "items", "findings"}}
 	for _, result := range r.Results {
+		addScore(&byItem, result.ID, itemColumns(result))
 		for _, f := range result.Findings {
 			if f.Verdict == reproduce.Mismatch {
-				notes = append(notes, result.ID+": "+sentence(f))
+				parts := []string{result.ID + ": mismatch:", f.Statement, f.Where, f.Why, f.Range, f.Evidence}
+				if f.Kind == reproduce.Number {
+					parts = append(parts, "(printed", f.Printed.Text+", computed", f.Computed.Text+")")
+				}
+				notes = append(notes, strings.Join(strings.Fields(strings.Join(parts, " ")), " "))
 			}
 		}
 	}
-	blocks := report.Tables(r.byItem())
-	if errata := r.errataTable(); len(errata.Rows) > 0 {
-		blocks = append(blocks, report.Tables(errata)...)
+	_, errata := tally(r.Results...)
+	for _, e := range errata {
+		byErratum.Add(figure.Text(e.Name), figure.Text(strings.Join(e.Items, ", ")), figure.Number(float64(e.Findings)))
 	}
-	blocks = append(blocks, report.Tables(r.scoreboard())...)
-	blocks = append(blocks, report.Remarks(notes, r.warnings())...)
-	return report.WriteDocument(w, format, page.Page{Blocks: blocks})
-}
-
-func sentence(f reproduce.Finding) string {
-	parts := []string{string(f.Verdict) + ":", f.Statement, f.Why, f.Range, f.Evidence}
-	if f.Kind == reproduce.Number {
-		parts = []string{fmt.Sprintf("%s: %s, at %s: printed %s, computed %s",
-			f.Verdict, f.Statement, f.Where, f.Printed.Text, f.Computed.Text)}
-	} else if f.Why != "" {
-		parts[2] = "Why: " + f.Why
-	}
-	return strings.Join(strings.Fields(strings.Join(parts, " ")), " ")
+	shown := slices.DeleteFunc([]figure.Table{byItem, byErratum, scoreboard}, func(t figure.Table) bool { return len(t.Rows) == 0 })
+	return report.WriteDocument(w, format, page.Page{Blocks: append(report.Tables(shown...), report.Remarks(notes, r.warnings())...)})
 }

@@ -4,7 +4,6 @@ package papers
 
 import (
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
@@ -56,7 +55,7 @@ func (r Run) findings() figure.Table {
 		for _, f := range result.Findings {
 			t.Add(figure.Text(result.ID), figure.Text(string(f.Kind)), figure.Text(f.Statement), figure.Text(f.Where),
 				f.Printed, f.Computed, figure.Text(string(f.Verdict)), figure.Text(f.Evidence), figure.Text(f.Why),
-				figure.Text(string(GroupOf(f))), figure.Text(f.Erratum), figure.Text(f.Range))
+				figure.Text(string(f.Group)), figure.Text(f.Erratum), figure.Text(f.Range))
 		}
 	}
 	return t
@@ -65,8 +64,8 @@ func (r Run) findings() figure.Table {
 // A numberSet is printed numbers that are shown together, such as a table's column.
 type numberSet struct {
 	figure.Table
-	counts map[reproduce.Verdict]int
-	whys   []string
+	worst reproduce.Verdict
+	whys  []string
 }
 
 // split returns an item's printed numbers by set, and its other findings.
@@ -78,8 +77,8 @@ func split(result reproduce.Result) (sets []*numberSet, statements []reproduce.F
 		}
 		i := slices.IndexFunc(sets, func(s *numberSet) bool { return s.Title == f.Statement })
 		if i < 0 {
-			i, sets = len(sets), append(sets, &numberSet{counts: map[reproduce.Verdict]int{},
-				Table: figure.Table{Title: f.Statement, Columns: []string{"at", "printed", "computed", "verdict"}}})
+			i, sets = len(sets), append(sets,
+				&numberSet{Table: figure.Table{Title: f.Statement, Columns: []string{"at", "printed", "computed", "verdict"}}})
 		}
 		sets[i].add(f)
 	}
@@ -89,37 +88,14 @@ func split(result reproduce.Result) (sets []*numberSet, statements []reproduce.F
 func (s *numberSet) add(f reproduce.Finding) {
 	row := []figure.Cell{figure.Text(f.Where), f.Printed, f.Computed, figure.Text(string(f.Verdict))}
 	if f.Verdict != reproduce.Reproduced && f.Verdict != reproduce.Undecided {
-		var note []string
-		if off := f.Printed.Value/f.Computed.Value - 1; !math.IsNaN(off) && !math.IsInf(off, 0) {
-			note = append(note, "printed is "+percent(off))
-		}
-		if f.Evidence != "" {
-			note = append(note, f.Evidence)
-		}
-		row, s.Columns = append(row, figure.Text(strings.Join(note, "; "))), append(s.Columns[:4], "note")
+		note := fmt.Sprintf("printed is %s; %s", report.Percent(f.Printed.Value/f.Computed.Value-1), f.Evidence)
+		row, s.Columns = append(row, figure.Text(strings.TrimSuffix(note, "; "))), append(s.Columns[:4], "note")
 	}
 	s.Add(row...)
-	s.counts[f.Verdict]++
+	s.worst = verdicts[max(slices.Index(verdicts, s.worst), slices.Index(verdicts, f.Verdict))]
 	if f.Why != "" && !slices.Contains(s.whys, f.Why) {
 		s.whys = append(s.whys, f.Why)
 	}
-}
-
-// percent keeps the digits of a difference too small for one decimal.
-func percent(share float64) string {
-	if size := math.Abs(share); size < 0.01 && size >= 1e-6 {
-		return fmt.Sprintf("%+.2g%%", 100*share)
-	}
-	return report.Percent(share)
-}
-
-func (s *numberSet) worst() (worst reproduce.Verdict) {
-	for _, v := range verdicts {
-		if s.counts[v] > 0 {
-			worst = v
-		}
-	}
-	return worst
 }
 
 // tables returns an item's own tables, or else the data of its chart's panels.

@@ -5,12 +5,11 @@ import (
 
 	"github.com/sojourn-sim/sojourn/validation/figure"
 	"github.com/sojourn-sim/sojourn/validation/reproduce/internal/lab"
-	"github.com/sojourn-sim/sojourn/validation/reproduce/internal/paths"
 )
 
 const active = "active_clients"
 
-// scaled is the system with a server for every so many clients.
+// scaled is the system with the given clients for each server.
 func scaled(clients, each int) string {
 	return fmt.Sprintf("batching --clients %d --servers %d --think 1 --batch-size 10 --batch-time 1", clients, clients/each)
 }
@@ -21,91 +20,63 @@ func theorem1(l *lab.Lab) {
 		"α = 0.04, 0.05 and 0.1 for the throughput: too few servers, just enough, and more than enough")
 	testPaths(l)
 	testThroughput(l)
+	testBatcher(l)
 }
 
 func testPaths(l *lab.Lab) {
 	times := lab.Size(l, "0.05..5:0.05", "0.2..5:0.2")
-	panel := figure.Panel{
-		Title: "One path for each n", X: figure.Axis{Label: "time t", Unit: "mean think times"},
-		Y: figure.Axis{Label: "share of clients active, w"},
-	}
-	share := func(s figure.Series, clients int) figure.Series {
-		for i := range s.Points {
-			s.Points[i].Y /= float64(clients)
-		}
-		s.Points = append([]figure.Point{{Y: 1}}, s.Points...)
-		return s
-	}
-	var distances []lab.Value
-	var limit figure.Series
+	panel := l.Draw("One path for each n", lab.Axis("time t", "mean think times"), lab.Axis("share of clients active, w", ""))
+	var distances lab.Values
 	for _, clients := range []int{100, 1000, 10_000} {
-		solved := l.Run("solve %s --sweep at=%s", scaled(clients, 25), times)
-		sampled := paths.Sample(l, scaled(clients, 25), times, lab.Size(l, 16, 5))
-		distances = append(distances, paths.Distance(sampled, solved, active).Times(1/float64(clients)))
-		path := sampled[0].Dots(fmt.Sprintf("n = %d", clients), "at", active)
-		path.Style = figure.LinePoints
-		panel.Series = append(panel.Series, share(path, clients))
-		limit = share(solved.Line("n = ∞", "at", "mean-field", active), clients)
+		solved, each := l.Run("solve %s --sweep at=%s", scaled(clients, 25), times), 1/float64(clients)
+		paths, distance := l.Paths(scaled(clients, 25), times, solved, active)
+		distances = append(distances, distance.Times(each))
+		panel.Add(paths[0].Series(figure.Line, "simulation", fmt.Sprint("n = ", clients), "at", paths[0].Simulated(active).Times(each)))
+		if clients == 10_000 {
+			panel.Add(solved.Series(figure.Line, meanField, "n = ∞", "at", solved.Solved(meanField, active).Times(each)))
+		}
 	}
-	panel.Series = append(panel.Series, limit)
-	l.Draw(panel)
 	l.Claim("Theorem 1(i): the share of active clients keeps ever closer to the differential equation's path as n grows.",
-		paths.Falling(distances)).
-		Shown("Its largest distance up to t = 5 averages %v, %v and %v for n = 100, 1,000 and 10,000.",
-			distances[0], distances[1], distances[2])
+		distances.Falling()).
+		Shown("Its largest distance up to t = 5 averages %v for n = 100, 1,000 and 10,000.", distances)
 
-	var settles lab.Test
-	var ends []any
+	var ends, formulas lab.Values
 	for _, each := range []int{25, 10} {
-		end := l.Run("solve %s --at 50", scaled(1000, each))[0].Solved("mean-field", active).Times(1e-3)
-		formula := lab.Exact(min(1.0/2, 10/float64(each)))
-		settles, ends = append(settles, lab.Equal(end, formula)...), append(ends, end, formula)
+		ends = append(ends, l.Run("solve %s --at 50", scaled(1000, each))[0].Solved(meanField, active).Times(1e-3))
+		formulas = append(formulas, lab.Exact(min(1.0/2, 10/float64(each))))
 	}
-	l.Claim("Theorem 1(ii): the path ends at w* = min(μ/(λ + μ), αkμ/λ).", settles).
-		Shown("At t = 50 it is %v for a w* of %v with α = 0.04, and %v for %v with α = 0.1.", ends...)
+	l.Claim("Theorem 1(ii): the path ends at w* = min(μ/(λ + μ), αkμ/λ).", ends.Pairs(lab.Equal, formulas)).
+		Shown("With α = 0.04 and 0.1 it is %v at t = 50, and w* is %v.", ends, formulas)
 }
 
 func testThroughput(l *lab.Lab) {
-	clientsAxis := figure.Axis{Label: "clients n", Log: true}
-	panel := figure.Panel{Title: "Steady state",
-		X: clientsAxis, Y: figure.Axis{Label: "throughput / n", Unit: "per mean think time"}}
-	table := figure.Table{Title: "How far the exact throughput is below the mean field",
-		Columns: []string{"α", "clients", "exact", "mean field", "gap"}}
+	panel := l.Draw("Steady state", lab.LogAxis("clients n", ""), lab.Axis("throughput / n", "per mean think time"))
+	addRow := l.Table("How far the exact throughput is below the mean field", "α", "clients", "exact", "mean field", "gap")
 	var closes, bounded lab.Test
-	var last []lab.Value
+	var last lab.Values
 	for _, each := range []int{25, 20, 10} {
-		group := fmt.Sprintf("α = %g", 1/float64(each))
-		lines := []figure.Series{{Name: "exact", Group: group}, {Name: "mean-field", Group: group},
-			{Name: "simulation", Group: group, Style: figure.Points}}
-		gap := lab.Exact(1)
+		group, gap := fmt.Sprintf("α = %g", 1/float64(each)), lab.Exact(1)
 		for _, clients := range []int{100, 300, 1000, 3000, 10_000, 100_000, 1_000_000} {
-			command, control := "solve", ""
+			command, n := "solve "+scaled(clients, each), float64(clients)
 			if clients <= 10_000 {
-				command, control = "check", fmt.Sprintf(" --replications 8 --warmup %d --jobs %d",
-					20*clients, lab.Size(l, 1_000_000, 50_000))
+				command = fmt.Sprintf("check %s --replications 8 --warmup %d --jobs %d", scaled(clients, each), 20*clients,
+					lab.Size(l, 1_000_000, 50_000))
 			}
-			p, n := l.Run("%s %s%s", command, scaled(clients, each), control)[0], float64(clients)
-			for i, throughput := range []lab.Value{exact(p), meanField(p), simulated(p)} {
-				if throughput.Exists() {
-					lines[i].Points = append(lines[i].Points, throughput.Times(1/n).At(n))
-				}
-			}
-			next := exact(p).Error(meanField(p)).Times(-1)
+			p := l.Run("%s", command)[0]
+			solved, limit := p.Solved(exact, throughput), p.Solved(meanField, throughput)
+			panel.Plot(figure.Line, exact, group, n, solved.Times(1/n))
+			panel.Plot(figure.Line, meanField, group, n, limit.Times(1/n))
+			panel.Plot(figure.Points, "simulation", group, n, p.Simulated(throughput).Times(1/n))
+			next := solved.Error(limit).Times(-1)
 			closes, gap = append(closes, lab.AtMost(next, gap.Plus(lab.Exact(1e-12)))...), next
-			bounded = append(bounded, lab.AtMost(exact(p), p.Solved("bound", "throughput"))...)
-			table.Add(figure.Number(1/float64(each)), figure.Number(n), exact(p).Cell(), meanField(p).Cell(),
-				figure.Text(fmt.Sprintf("%.4f%%", max(0, 100*gap.Mean))))
+			bounded = append(bounded, lab.AtMost(solved, p.Solved("bound", throughput))...)
+			addRow(lab.Exact(1/float64(each)), lab.Exact(n), solved, limit, lab.Exact(max(0, gap.Mean)).Percent())
 		}
-		closes, last = append(closes, lab.Between(gap, -1e-12, 1e-3)...), append(last, gap)
-		panel.Series = append(panel.Series, lines...)
+		last = append(last, gap)
 	}
-	l.Draw(panel)
-	l.Table(table)
-	l.Claim("Theorem 1(iii): the throughput for each client tends to λw*.", closes).
-		Shown("The gap never widens from n = 100 to 10⁶, where it is at most %s.", lab.Largest(last).Percent())
-	l.Claim("Equation (2) bounds the throughput.", bounded).
-		Shown("It is at or above the exact throughput in all %d systems.", len(bounded))
-	testBatcher(l)
+	l.Claim("Theorem 1(iii): the throughput for each client tends to λw*.", lab.All(closes, last.Between(-1e-12, 1e-3))).
+		Shown("The gap never widens from n = 100 to 10⁶, where it is at most %s.", last.Largest().Percent())
+	l.Claim("Equation (2) bounds the throughput.", bounded).Shown("It is at or above the exact throughput in all %d systems.", len(bounded))
 }
 
 // testBatcher solves the paper's full chain, which it sets aside as too costly, and so
@@ -114,12 +85,12 @@ func testBatcher(l *lab.Lab) {
 	clients := lab.Size(l, 30_000, 3000)
 	l.Given("a batcher 50 times as fast as a server")
 	l.Chosen(fmt.Sprintf("%d clients and α = 0.1, for the chain with a batcher", clients))
-	instant := exact(l.Run("solve %s --method exact", scaled(clients, 10))[0])
-	p := l.Run("check %s --batcher-rate 50 --method exact --replications 8 --warmup %d --jobs %d",
-		scaled(clients, 10), 20*clients, 30*clients)[0]
+	instant := l.Run("solve %s --method exact", scaled(clients, 10))[0].Solved(exact, throughput)
+	p := l.Run("check %s --batcher-rate 50 --method exact --replications 8 --warmup %d --jobs %d", scaled(clients, 10), 20*clients,
+		30*clients)[0]
+	solved, simulated := p.Solved(exact, throughput), p.Simulated(throughput)
 	l.Check("The chain with a batcher can be solved for many clients, since few of its states count. "+
 		"Taking the batcher to be instant, as the paper's theorem does, overstates the throughput by under 2%.",
-		lab.All(lab.Equal(exact(p), simulated(p)), lab.Between(instant.Error(exact(p)), 0, 0.02))).
-		Shown("With %d clients the throughput is %v, or %v simulated, and %v with an instant batcher.",
-			clients, exact(p), simulated(p), instant)
+		lab.All(lab.Equal(solved, simulated), lab.Between(instant.Error(solved), 0, 0.02))).
+		Shown("With %d clients the throughput is %v, or %v simulated, and %v with an instant batcher.", clients, solved, simulated, instant)
 }

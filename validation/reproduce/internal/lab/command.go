@@ -3,6 +3,7 @@ package lab
 import (
 	"fmt"
 	"maps"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -88,11 +89,11 @@ func (a *audit) add(p Point, where string) {
 	}
 }
 
-func (a *audit) decide(by standard) []Finding {
+func (a *audit) decide(by criterion) []Finding {
 	if len(a.test) == 0 {
 		return nil
 	}
-	f := Finding{Kind: Check, Verdict: Agrees,
+	f := Finding{Kind: Check, Group: CrossChecks, Verdict: Agrees,
 		Statement: "The simulation agrees with every exact figure and bound that these commands give."}
 	var misses []string
 	by.risk /= float64(len(a.test))
@@ -102,7 +103,7 @@ func (a *audit) decide(by standard) []Finding {
 		}
 	}
 	f.Evidence = fmt.Sprintf("%d of %d figures agree.", len(a.test)-len(misses), len(a.test))
-	if by.brief {
+	if by.quick {
 		f.Verdict = Undecided
 	}
 	if misses != nil {
@@ -110,4 +111,21 @@ func (a *audit) decide(by standard) []Finding {
 		f.Evidence += " " + strings.Join(misses[:min(len(misses), 3)], "; ") + "."
 	}
 	return []Finding{f}
+}
+
+// Paths returns independent sample paths of a system from its start, each as a point for every time,
+// and the mean over them of their largest distance from the mean field in any of the metrics.
+// The times are written as a sweep's values.
+func (l *Lab) Paths(system, times string, limit Points, metrics ...string) (paths []Points, distance Value) {
+	first, count := l.options.Seed%1_000_000*1000+1, Size[uint64](l, 16, 5)
+	points := l.Run("simulate %s --replications 1 --sweep seed=%d..%d --sweep at=%s", system, first, first+count-1, times)
+	paths = slices.Collect(slices.Chunk(points, len(points)/int(count)))
+	return paths, Sampled(Map(paths, func(path Points) (largest float64) {
+		for _, p := range path {
+			for _, metric := range metrics {
+				largest = max(largest, math.Abs(p.Simulated(metric).Mean-limit.At("at", p.Param("at")).Solved("mean-field", metric).Mean))
+			}
+		}
+		return largest
+	}))
 }

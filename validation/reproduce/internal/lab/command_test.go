@@ -15,7 +15,7 @@ const mm1 = "check queue --service 1 --replications 16 --jobs 5000 "
 func made(t *testing.T, o Options, item func(*Lab)) Result {
 	t.Helper()
 	o.Risk = 0.001
-	result, err := Item{Make: item}.Run(t.Context(), o)
+	result, err := Run(t.Context(), Item{make: item}, o)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -48,10 +48,10 @@ func TestTheAuditCatchesAWrongFormula(t *testing.T) {
 }
 
 func TestABadCommandEndsItsItem(t *testing.T) {
-	_, err := Item{ID: "paper/fig1", Make: func(l *Lab) {
+	_, err := Run(t.Context(), Item{ID: "paper/fig1", make: func(l *Lab) {
 		l.Run("solve queue --servise 1")
 		t.Error("the item went on")
-	}}.Run(t.Context(), Options{})
+	}}, Options{})
 	if !errors.Is(err, analytic.ErrInput) || !strings.Contains(err.Error(), "paper/fig1: sojourn solve queue --servise 1") {
 		t.Errorf("got %v", err)
 	}

@@ -28,7 +28,7 @@ func (item Item) Misprints(ctx context.Context, o Options) ([]Finding, []Misprin
 	if err != nil {
 		return nil, nil, err
 	}
-	by := standardFor(original.drafts, original.standard())
+	by := criterionFor(original.drafts, original.criterion())
 	var misprints []Misprint
 	for i, d := range original.drafts {
 		if d.finding.Kind != Number {

@@ -30,26 +30,35 @@ const (
 	Check  Kind = "cross-check"
 )
 
+// A Group is a row of the scoreboard. The groups weigh differently as evidence, so
+// their totals are never added.
+type Group string
+
+// The groups, from the strongest evidence about a source to the weakest.
+const (
+	PrintedNumbers Group = "printed numbers"
+	ClaimsAtSource Group = "claims tested at the source's parameters"
+	ClaimsAtOurs   Group = "claims tested at our parameters"
+	CrossChecks    Group = "cross-checks of our own"
+)
+
 // A Finding is one thing that was tested, and its verdict.
 type Finding struct {
-	Kind Kind
+	Kind Kind `json:"kind"`
 	// Statement is what the source or the cross-check says. For a printed
 	// number it names the set, such as a table's column, and Where the number.
-	Statement, Where  string
-	Printed, Computed figure.Cell
-	Evidence          string
-	// Why explains a difference from the source.
-	Why     string
-	Verdict Verdict
-
-	// AtSource says that the test used the source's own parameters, or covered the
-	// range that the source gives for them. Otherwise some are our choice.
-	AtSource bool
+	Statement         string      `json:"statement"`
+	Where             string      `json:"where,omitempty"`
+	Printed, Computed figure.Cell `json:"-"`
+	Verdict           Verdict     `json:"verdict"`
+	Evidence          string      `json:"evidence,omitempty"`
+	Why               string      `json:"why,omitempty"` // explains a difference from the source
+	Group             Group       `json:"group"`
 	// Erratum names the error behind a verdict of "differs". The findings of one
 	// paper that share a name are one error, and count once.
-	Erratum string
+	Erratum string `json:"erratum,omitempty"`
 	// Range says where a claim holds and where it fails, if it was tested over a range.
-	Range string
+	Range string `json:"range,omitempty"`
 }
 
 // An Error is a fault in a source.
@@ -63,9 +72,9 @@ type Draft struct {
 	finding Finding
 	test    Test
 	ifTrue  Verdict
-	span    *Span // in place of the test
+	span    *span // decides in place of the test, which joins its tests
 
-	printed, computed Value // of a printed number
+	printed Value // of a printed number
 }
 
 // Shown records the figures that the verdict rests on, as a sentence.
@@ -73,20 +82,21 @@ func (d *Draft) Shown(format string, args ...any) { d.finding.Evidence = fmt.Spr
 
 // AtSource says that a claim was tested at the source's parameters, or over its range for them.
 func (d *Draft) AtSource() *Draft {
-	d.finding.AtSource = true
+	d.finding.Group = ClaimsAtSource
 	return d
 }
 
-// Explained says why a printed number differs from the computed one, and gives the
-// number that the error leads to. The verdict is then "differs" if the printed number is
-// that one and is not ours. A number that ours rounds to stays "reproduced", so one
-// explanation may be offered for a whole column.
-func (d *Draft) Explained(e Error, leadsTo Value) {
-	if d.test.noisy() == 0 && d.test.decide(standard{}) == holds {
-		return
-	}
+// RoundedTo tests a printed number against ours as the source would have rounded it.
+func (d *Draft) RoundedTo(ours Value) *Draft {
+	d.test = Equal(d.printed, ours)
+	return d
+}
+
+// Explained says what error is behind a printed number, and gives the number that it leads
+// to. The verdict is "differs" if the printed number is that one.
+func (d *Draft) Explained(e Error, leadsTo Value) *Draft {
 	d.finding.Erratum, d.finding.Why, d.ifTrue = e.Name, e.Why, Differs
-	d.test = All(Unequal(d.printed, d.computed), Equal(d.printed, leadsTo))
+	return d.RoundedTo(leadsTo)
 }
 
 func (l *Lab) find(f Finding, test Test, ifTrue Verdict) *Draft {
@@ -102,45 +112,45 @@ const coarsest = 0.1
 // Number compares a number that the source prints with ours. Numbers of one
 // set are shown in one table.
 func (l *Lab) Number(set, where string, printed, computed Value) *Draft {
-	f := Finding{Kind: Number, Statement: set, Where: where, Printed: printed.Cell(), Computed: computed.Cell(), AtSource: true}
+	f := Finding{Kind: Number, Statement: set, Where: where, Printed: printed.Cell(), Computed: computed.Cell(), Group: PrintedNumbers}
 	test := Equal(printed, computed)
 	test[0].mostNoise = coarsest * math.Abs(printed.Mean)
 	d := l.find(f, test, Reproduced)
-	d.printed, d.computed = printed, computed
+	d.printed = printed
 	return d
 }
 
 // Claim tests what the source says in words.
 func (l *Lab) Claim(statement string, test Test) *Draft {
-	return l.find(Finding{Kind: Claim, Statement: statement}, test, Reproduced)
+	return l.find(Finding{Kind: Claim, Group: ClaimsAtOurs, Statement: statement}, test, Reproduced)
 }
 
 // Erratum records a statement of the source that is wrong, whatever the parameters that
 // the source leaves out. The test is of the explanation: it must fail both if the source
 // is right and if the source is wrong in some other way.
 func (l *Lab) Erratum(statement string, e Error, test Test) *Draft {
-	return l.find(Finding{Kind: Claim, Statement: statement, Erratum: e.Name, Why: e.Why}, test, Differs)
+	return l.find(Finding{Kind: Claim, Group: ClaimsAtOurs, Statement: statement, Erratum: e.Name, Why: e.Why}, test, Differs)
 }
 
 // Check tests a statement of our own, on which the source is silent.
 func (l *Lab) Check(statement string, test Test) *Draft {
-	return l.find(Finding{Kind: Check, Statement: statement}, test, Agrees)
+	return l.find(Finding{Kind: Check, Group: CrossChecks, Statement: statement}, test, Agrees)
 }
 
-// standardFor splits the risk of a false alarm evenly over the noisy comparisons:
+// criterionFor splits the risk of a false alarm evenly over the noisy comparisons:
 // Bonferroni's bound holds however they depend on each other, and most of them share a seed.
-func standardFor(drafts []*Draft, whole standard) standard {
+func criterionFor(drafts []*Draft, whole criterion) criterion {
 	noisy := 0
 	for _, d := range drafts {
-		noisy += d.test.noisy() + d.span.noisy()
+		noisy += d.test.noisy()
 	}
 	whole.risk /= float64(max(noisy, 1))
 	return whole
 }
 
 // decide gives every draft its verdict.
-func decide(drafts []*Draft, whole standard) []Finding {
-	each := standardFor(drafts, whole)
+func decide(drafts []*Draft, whole criterion) []Finding {
+	each := criterionFor(drafts, whole)
 	findings := make([]Finding, len(drafts))
 	for i, d := range drafts {
 		f := d.finding

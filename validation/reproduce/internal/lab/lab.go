@@ -7,22 +7,29 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/sojourn-sim/sojourn/analytic"
 	"github.com/sojourn-sim/sojourn/validation/figure"
 )
 
-// A Paper is a source and the items that reproduce it.
+// A Paper is one of the sources.
 type Paper struct {
-	ID, Title string
-	Citation  string
+	ID, Title, Citation string
 	// Caveat says what the source lacks for all its items, if anything.
 	Caveat string
-	Items  []Item
 }
 
-// An Item is one table, figure or theorem.
+// An Item is one table, figure or theorem of a paper.
 type Item struct {
-	ID, Title string // the ID is without the paper's
-	Make      func(*Lab)
+	ID    string `json:"id"` // such as "occ/table2"
+	Title string `json:"title"`
+	Paper Paper  `json:"-"`
+
+	make func(*Lab)
+}
+
+// Item returns the item that a function makes.
+func (p Paper) Item(id, title string, make func(*Lab)) Item {
+	return Item{p.ID + "/" + id, title, p, make}
 }
 
 // Options control the making of an item.
@@ -36,18 +43,15 @@ type Options struct {
 
 // A Result is all that an item found.
 type Result struct {
-	ID, Title string
-	// Given are the parameters that the source states, and Chosen those that
-	// are our choice because it states none.
-	Given, Chosen []string
-	// Commands are the command lines that were run.
-	Commands []string
-	// Calls name the Go functions that gave what no command gives.
-	Calls    []string
-	Notes    []string
-	Figure   figure.Figure
-	Tables   []figure.Table
-	Findings []Finding
+	Item
+	Given    []string       `json:"given,omitempty"`    // the parameters that the source states
+	Chosen   []string       `json:"chosen,omitempty"`   // those that are our choice, because it states none
+	Commands []string       `json:"commands,omitempty"` // the command lines that were run
+	Calls    []string       `json:"calls,omitempty"`    // the Go functions that gave what no command gives
+	Notes    []string       `json:"notes,omitempty"`
+	Figure   figure.Figure  `json:"-"`
+	Tables   []figure.Table `json:"-"`
+	Findings []Finding      `json:"-"`
 }
 
 // A Lab is an item being made. It is for one goroutine.
@@ -55,6 +59,7 @@ type Lab struct {
 	ctx     context.Context
 	options Options
 	result  Result
+	panels  []*Panel
 	drafts  []*Draft
 	audit   audit
 
@@ -70,12 +75,13 @@ type Lab struct {
 type failure struct{ error }
 
 // Run makes the item and gives its findings their verdicts.
-func (item Item) Run(ctx context.Context, o Options) (Result, error) {
-	l := &Lab{ctx: ctx, options: o}
-	if err := l.make(item); err != nil {
-		return Result{}, err
+func Run(ctx context.Context, item Item, o Options) (Result, error) {
+	if item.make == nil {
+		return Result{}, analytic.Invalid("item %q is not from Items or Select", item.ID)
 	}
-	return l.result, nil
+	l := &Lab{ctx: ctx, options: o}
+	err := l.make(item)
+	return l.result, err
 }
 
 func (l *Lab) make(item Item) (err error) {
@@ -88,16 +94,18 @@ func (l *Lab) make(item Item) (err error) {
 			panic(cause)
 		}
 	}()
-	l.result.ID, l.result.Title = item.ID, item.Title
-	item.Make(l)
-	style(l.result.Figure.Panels)
-	l.result.Findings = append(decide(l.drafts, l.standard()), l.audit.decide(l.standard())...)
+	l.result.Item = item
+	item.make(l)
+	l.result.Figure = l.figure()
+	l.result.Findings = append(decide(l.drafts, l.criterion()), l.audit.decide(l.criterion())...)
 	return nil
 }
 
-// standard is that of the item's own tests, and again of its audit. The audit has far more
+// criterion is that of the item's own tests, and again of its audit. The audit has far more
 // comparisons, and would take the power of the rest if they shared one risk.
-func (l *Lab) standard() standard { return standard{risk: l.options.Risk / 2, brief: l.options.Quick} }
+func (l *Lab) criterion() criterion {
+	return criterion{risk: l.options.Risk / 2, quick: l.options.Quick}
+}
 
 // Printed returns a decimal number as the source prints it, which stands for anything
 // that rounds to it. Each must be given to [Lab.Number].
@@ -120,9 +128,6 @@ func (l *Lab) Must(err error) {
 
 // Context ends when the run is interrupted.
 func (l *Lab) Context() context.Context { return l.ctx }
-
-// Seed is the run's seed. [Lab.Run] passes it to every command that names none.
-func (l *Lab) Seed() uint64 { return l.options.Seed }
 
 // Size returns the value for a full run, or the one for a quick run.
 func Size[T any](l *Lab, full, quick T) T {
@@ -149,11 +154,3 @@ func addOnce(list *[]string, text string) {
 
 // Note adds a paragraph on what the item shows.
 func (l *Lab) Note(text string) { l.result.Notes = append(l.result.Notes, text) }
-
-// Draw adds panels to the item's chart.
-func (l *Lab) Draw(panels ...figure.Panel) {
-	l.result.Figure.Panels = append(l.result.Figure.Panels, panels...)
-}
-
-// Table adds a table.
-func (l *Lab) Table(t figure.Table) { l.result.Tables = append(l.result.Tables, t) }

@@ -3,6 +3,7 @@ package lab_test
 import (
 	"math"
 	"os"
+	"path"
 	"slices"
 	"testing"
 
@@ -14,12 +15,12 @@ import (
 // A verdict that would stand whatever the source printed is worth nothing. The slow form
 // runs at full length, where a simulated number is moved by far less.
 func TestEveryMisprintChangesItsVerdict(t *testing.T) {
-	options := lab.Options{Quick: os.Getenv("SOJOURN_TEST_SLOW") == "", Seed: 1, Risk: 0.01 / 28}
+	options := lab.Options{Quick: os.Getenv("SOJOURN_TEST_SLOW") == "", Seed: 1, Risk: 0.01 / 31}
 	var numbers int
 	var furthest float64
-	for _, paper := range []lab.Paper{multiserver.Paper(), occ.Paper()} {
-		for _, item := range paper.Items {
-			if !slices.Contains([]string{"table1", "table2", "fig2"}, item.ID) {
+	for _, items := range [][]lab.Item{multiserver.Items(), occ.Items()} {
+		for _, item := range items {
+			if !slices.Contains([]string{"table1", "table2", "fig2", "third"}, path.Base(item.ID)) {
 				continue // it has no printed numbers
 			}
 			findings, misprints, err := item.Misprints(t.Context(), options)
@@ -28,11 +29,8 @@ func TestEveryMisprintChangesItsVerdict(t *testing.T) {
 			}
 			for _, m := range misprints {
 				before, after := findings[m.Finding], m.Findings[m.Finding]
-				// A change in the last digit may happen to give our number, or the one that a known error leads to.
-				swapped := before.Verdict == lab.Differs && after.Verdict == lab.Reproduced ||
-					before.Verdict == lab.Reproduced && after.Verdict == lab.Differs
-				if before.Verdict == lab.Mismatch || after.Verdict != lab.Mismatch && !swapped {
-					t.Errorf("%s/%s, %s at %s: %s is %s, and %s is %s", paper.ID, item.ID, before.Statement, before.Where,
+				if before.Verdict == lab.Mismatch || after.Verdict != lab.Mismatch {
+					t.Errorf("%s, %s at %s: %s is %s, and %s is %s", item.ID, before.Statement, before.Where,
 						before.Printed.Text, before.Verdict, after.Printed.Text, after.Verdict)
 				}
 				if before.Printed.Value > 0.1 && before.Verdict != lab.Differs && before.Printed.Value != math.Trunc(before.Printed.Value) {
@@ -42,7 +40,7 @@ func TestEveryMisprintChangesItsVerdict(t *testing.T) {
 			numbers += len(misprints) / 2
 		}
 	}
-	if want := 116; numbers != want {
+	if want := 117; numbers != want {
 		t.Errorf("%d printed numbers were changed, want all %d", numbers, want)
 	}
 	t.Logf("a decimal above 0.1 was moved by at most %.1f%%", 100*furthest)

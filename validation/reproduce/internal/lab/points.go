@@ -1,13 +1,11 @@
 package lab
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
 	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/validation"
-	"github.com/sojourn-sim/sojourn/validation/figure"
 )
 
 // A Point is one point of a command's report. What it lacks is [Missing].
@@ -80,43 +78,25 @@ func (ps Points) At(name string, x float64) Point {
 	return append(ps.Where(name, x), Point{})[0]
 }
 
-// Each joins a test of every point.
-func (ps Points) Each(test func(Point) Test) (all Test) {
-	for _, p := range ps {
-		all = append(all, test(p)...)
-	}
-	return all
+// Between returns the points at which a parameter is from low to high.
+func (ps Points) Between(name string, low, high float64) Points {
+	return ps.Filter(func(p Point) bool { return p.Param(name) >= low && p.Param(name) <= high })
 }
 
 // Values returns a value of every point.
-func (ps Points) Values(of func(Point) Value) []Value {
-	values := make([]Value, len(ps))
-	for i, p := range ps {
-		values[i] = of(p)
-	}
-	return values
+func (ps Points) Values(of func(Point) Value) Values { return Map(ps, of) }
+
+// Params returns a parameter of every point.
+func (ps Points) Params(name string) Values {
+	return Map(ps, func(p Point) Value { return Exact(p.Param(name)) })
 }
 
-// Series fills a series with a value of every point, against the parameter x.
-func (ps Points) Series(s figure.Series, x string, y func(Point) Value) figure.Series {
-	for _, p := range ps {
-		s.Points = append(s.Points, y(p).At(p.Param(x)))
-	}
-	return s
+// Simulated returns every point's estimate of a metric.
+func (ps Points) Simulated(metric string) Values {
+	return Map(ps, func(p Point) Value { return p.Simulated(metric) })
 }
 
-// Dots returns a simulated metric against the parameter x, as points with error
-// bars. The group, which may be empty, names the case.
-func (ps Points) Dots(group, x, metric string) figure.Series {
-	return ps.Series(figure.Series{Name: "simulation", Group: group, Style: figure.Points}, x,
-		func(p Point) Value { return p.Simulated(metric) })
-}
-
-// properNames spells as the papers do the methods that a flag spells otherwise.
-var properNames = map[string]string{"method1": "Method I", "method2": "Method II", "cantelli": "Cantelli", "markov": "Markov"}
-
-// Line returns a method's metric against the parameter x, as a line.
-func (ps Points) Line(group, x, method, metric string) figure.Series {
-	return ps.Series(figure.Series{Name: cmp.Or(properNames[method], method), Group: group}, x,
-		func(p Point) Value { return p.Solved(method, metric) })
+// Solved returns a method's value of a metric at every point.
+func (ps Points) Solved(method, metric string) Values {
+	return Map(ps, func(p Point) Value { return p.Solved(method, metric) })
 }

@@ -20,12 +20,12 @@ type comparison struct {
 	mostNoise float64
 }
 
-// A standard is what a comparison must meet.
-type standard struct {
+// A criterion is what a comparison must meet.
+type criterion struct {
 	risk float64 // the most chance of refuting one that is true
-	// brief says that the simulations were cut short. To go unrefuted by one shows little,
+	// quick says that the simulations were cut short. To go unrefuted by one shows little,
 	// so nothing noisy is presumed.
-	brief bool
+	quick bool
 }
 
 type outcome int
@@ -97,7 +97,7 @@ func (t Test) lacksAValue() bool {
 	return len(t) == 0 || slices.ContainsFunc(t, func(c comparison) bool { return !c.Exists() })
 }
 
-func (t Test) decide(by standard) outcome {
+func (t Test) decide(by criterion) outcome {
 	if len(t) == 0 {
 		return refuted
 	}
@@ -113,7 +113,7 @@ func (c comparison) interval(level int) (low, high float64) {
 	return c.Mean - c.rounding - c.noise[level].below, c.Mean + c.rounding + c.noise[level].above
 }
 
-func (c comparison) decide(by standard) outcome {
+func (c comparison) decide(by criterion) outcome {
 	outside := func(level int) bool {
 		low, high := c.interval(level)
 		return high < c.low || low > c.high
@@ -141,10 +141,10 @@ func (c comparison) decide(by standard) outcome {
 }
 
 // preciseEnough reports whether it means something that the comparison was not refuted.
-func (c comparison) preciseEnough(by standard) bool {
+func (c comparison) preciseEnough(by criterion) bool {
 	if c.noise.none() {
 		return true
 	}
 	arms := c.noise[support]
-	return !by.brief && (c.mostNoise == 0 || max(arms.below, arms.above) <= c.mostNoise)
+	return !by.quick && (c.mostNoise == 0 || max(arms.below, arms.above) <= c.mostNoise)
 }

@@ -94,17 +94,6 @@ func combine(mean float64, v Value, byV float64, w Value, byW float64) Value {
 	}
 }
 
-// Largest returns the value that is furthest from zero, to quote as evidence.
-func Largest(values []Value) Value {
-	largest := Missing()
-	for _, v := range values {
-		if !largest.Exists() || math.Abs(v.Mean) > math.Abs(largest.Mean) {
-			largest = v
-		}
-	}
-	return largest
-}
-
 // At returns the value as a point of a chart, with its 95% interval.
 func (v Value) At(x float64) figure.Point {
 	if a := v.noise[shown]; a != (arms{}) && !math.IsInf(a.above, 0) && v.printed == "" {
@@ -132,10 +121,10 @@ func (v Value) String() string {
 }
 
 // Percent returns a share as a percentage, such as "1.52 ± 0.08%".
-func (v Value) Percent() string {
+func (v Value) Percent() Text {
 	if v = v.Times(100); !v.noise.none() || !v.Exists() {
-		return v.String() + "%"
+		return Text(v.String() + "%")
 	}
 	decimals := 2 - int(math.Floor(math.Log10(max(math.Abs(v.Mean), 0.01))))
-	return figure.Fixed(v.Mean, decimals).Text + "%"
+	return Text(figure.Fixed(v.Mean, decimals).Text + "%")
 }

@@ -3,6 +3,7 @@ package lab
 import (
 	"math"
 	"math/rand/v2"
+	"strconv"
 	"testing"
 )
 
@@ -47,7 +48,7 @@ func TestOutcomes(t *testing.T) {
 		"nothing to test":             {All(), refuted},
 		"the worst part decides":      {All(That(true), Less(one, near), That(false)), refuted},
 	} {
-		if got := c.test.decide(standard{risk: 1e-4}); got != c.want {
+		if got := c.test.decide(criterion{risk: 1e-4}); got != c.want {
 			t.Errorf("%s: outcome %d, want %d", name, got, c.want)
 		}
 	}
@@ -59,10 +60,10 @@ func TestAnExplanationIsTestedToo(t *testing.T) {
 	l.Number("", "unexplained", printed, Exact(1.245))
 	l.Number("", "explained", printed, Exact(1.245)).Explained(fault, Exact(1.245-0.078))
 	l.Number("", "wrongly explained", printed, Exact(1.245)).Explained(fault, Exact(1.245-0.05))
-	l.Number("", "nothing to explain", printed, Exact(1.167)).Explained(fault, Exact(1.167))
+	l.Number("", "rounded twice", printed, Exact(1.16649)).RoundedTo(Exact(1.167))
 	l.Number("", "explained by nothing", printed, Exact(1.245)).Explained(fault, Missing())
 	l.Number("", "too noisy to tell", printed, around(1.2, 0.1))
-	for i, f := range decide(l.drafts, standard{risk: 0.01}) {
+	for i, f := range decide(l.drafts, criterion{risk: 0.01}) {
 		want := []Verdict{Mismatch, Differs, Mismatch, Reproduced, Mismatch, Undecided}[i]
 		if f.Verdict != want || (f.Erratum != "") != (want == Differs) {
 			t.Errorf("%s: %s with the erratum %q, want %s", f.Where, f.Verdict, f.Erratum, want)
@@ -82,7 +83,7 @@ func TestAQuickRunPresumesNothingNoisy(t *testing.T) {
 		"equal beyond the noise": {Equal(far, one), refuted},
 		"equal without noise":    {Equal(one, one), holds},
 	} {
-		if got := c.test.decide(standard{risk: 1e-4, brief: true}); got != c.want {
+		if got := c.test.decide(criterion{risk: 1e-4, quick: true}); got != c.want {
 			t.Errorf("%s: outcome %d, want %d", name, got, c.want)
 		}
 	}
@@ -96,18 +97,18 @@ func TestAClaimOverASpan(t *testing.T) {
 		where string
 	}{
 		{[]Test{yes, yes, yes}, Reproduced, "It holds for x = 1 to 3."},
-		{[]Test{yes, yes, no, yes}, Depends, "It holds for x = 1 to 2 and 4. It fails for x = 3."},
+		{[]Test{yes, yes, no, yes}, Depends, "It holds for x = 1, 2 and 4. It fails for x = 3."},
 		{[]Test{yes, unsure}, Undecided, "It holds for x = 1. It is undecided for x = 2."},
-		{[]Test{no, unsure}, Undecided, "It fails for x = 1. It is undecided for x = 2."},
-		{[]Test{no, no}, Mismatch, "It fails for x = 1 to 2."},
+		{[]Test{no, unsure}, Undecided, "It is undecided for x = 2. It fails for x = 1."},
+		{[]Test{no, no}, Mismatch, "It fails for x = 1 and 2."},
 		{[]Test{yes, Equal(Missing(), Exact(1))}, Mismatch, "A figure is missing for x = 2."},
 		{nil, Mismatch, ""},
 	} {
-		span := Span{Form: "x = %s"}
+		claim := new(Lab).ClaimOver("", "x = %s")
 		for i, test := range c.tests {
-			span.At(i+1, test)
+			claim.At(strconv.Itoa(i+1), test)
 		}
-		if got, where := span.decide(standard{risk: 1e-4}); got != c.want || where != c.where {
+		if got, where := claim.span.decide(criterion{risk: 1e-4}); got != c.want || where != c.where {
 			t.Errorf("got %s, %q; want %s, %q", got, where, c.want, c.where)
 		}
 	}
@@ -128,7 +129,7 @@ func TestFalseAlarmsComeAtTheStatedRate(t *testing.T) {
 			}
 			l.Claim("true", Equal(Sampled(sample), Exact(5)))
 		}
-		for _, f := range decide(l.drafts, standard{risk: risk}) {
+		for _, f := range decide(l.drafts, criterion{risk: risk}) {
 			if f.Verdict == Mismatch {
 				alarms++
 				break

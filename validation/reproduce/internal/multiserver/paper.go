@@ -6,18 +6,18 @@ import (
 	"github.com/sojourn-sim/sojourn/validation/reproduce/internal/lab"
 )
 
-// Paper returns the source and its items.
-func Paper() lab.Paper {
-	return lab.Paper{
+// Items returns the items of the source.
+func Items() []lab.Item {
+	p := lab.Paper{
 		ID:    "multiserver",
 		Title: "Multiserver jobs",
 		Citation: "Brandwajn and Begin, “A Note on the Determination of the Processing Capacity in a Multiserver Job " +
 			"System as a Model of Cloud Datacenters”, IEEE CloudCom 2022.",
-		Items: []lab.Item{
-			{ID: "table1", Title: "Moments of the response time, and the chance that it exceeds 10", Make: table1},
-			{ID: "fig2", Title: "The limiting completion rate against the arrival rate", Make: fig2},
-			{ID: "fig3", Title: "Capacity against the mix of jobs", Make: fig3},
-		},
+	}
+	return []lab.Item{
+		p.Item("table1", "Moments of the response time, and the chance that it exceeds 10", table1),
+		p.Item("fig2", "The limiting completion rate against the arrival rate", fig2),
+		p.Item("fig3", "Capacity against the mix of jobs", fig3),
 	}
 }
 

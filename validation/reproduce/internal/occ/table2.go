@@ -3,6 +3,7 @@ package occ
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/sojourn-sim/sojourn/analytic/occ"
@@ -33,66 +34,52 @@ func table2(l *lab.Lab) {
 	l.Given(cases[caseC].String(), "p = 0.1", "k = 1 to 20")
 	l.Note("The printed values were simulated, to a 95% interval under 1% wide, and are allowed that noise. " +
 		"Ours are exact where the chain was solved.")
-	system, reach := fmt.Sprintf("occ-closed %s --conflict 0.1", cases[caseC].flags()), lab.Size(l, 20, 13)
+	system, reach := cases[caseC].closed(0.1), lab.Size(l, 20, 13)
 	// Plain means, because the noise of the paper's simulation is inferred from ours.
 	points := l.Run("check %s --method exact %s --controls off --sweep population=1..%d",
-		system, lab.Size(l, "--precision 0.3%", brief), reach)
+		system, lab.Size(l, "--precision 0.3%", quick), reach)
 	if reach < 20 {
-		points = append(points, l.Run("simulate %s %s --controls off --sweep population=%d..20", system, brief, reach+1)...)
+		points = append(points, l.Run("simulate %s %s --controls off --sweep population=%d..20", system, quick, reach+1)...)
 	}
 
-	table := figure.Table{Title: "Table 2, recomputed", Columns: []string{"k"}}
+	addRow := l.Table("Table 2, recomputed", "k", rows[0].name, rows[1].name, rows[2].name)
 	for _, p := range points {
-		table.Add(figure.Fixed(p.Param(population), 0))
+		addRow(lab.Exact(p.Param(population)), truth(p, success), truth(p, throughput), truth(p, response))
 	}
-	var gaps []lab.Value
-	var near lab.Test
+	var gaps lab.Values
 	for _, row := range rows {
-		table.Columns = append(table.Columns, row.name)
-		dots := figure.Series{Name: "printed", Style: figure.Points}
-		for i, text := range strings.Fields(row.printed) {
-			p, printed := points[i], l.Printed(text)
+		printed := lab.Values(lab.Map(strings.Fields(row.printed), l.Printed))
+		for i, p := range points {
 			time := p.Simulation.Metrics[response]
 			longer := math.Pow(statedHalfWidth*time.Value/time.HalfWidth(), 2) // our run than the paper's
-			l.Number("Table 2: "+row.name, fmt.Sprint("k = ", i+1), printed.Noisy(p.Simulated(row.metric), longer),
-				truth(p, row.metric))
-			table.Rows[i] = append(table.Rows[i], truth(p, row.metric).Cell())
-			dots.Add(p.Param(population), printed.Mean)
-			if solvedExactly(p) {
-				gap := printed.Error(truth(p, row.metric))
-				gaps, near = append(gaps, gap), append(near, lab.Between(gap, -statedHalfWidth, statedHalfWidth)...)
-			}
+			l.Number("Table 2: "+row.name, fmt.Sprint("k = ", i+1), printed[i].Noisy(p.Simulated(row.metric), longer), truth(p, row.metric))
 		}
-		l.Draw(figure.Panel{
-			X: populationAxis, Y: figure.Axis{Label: row.name, Unit: row.unit},
-			Series: []figure.Series{points.Line("", population, exact, row.metric),
-				points.Dots("", population, row.metric), dots},
-		})
+		gaps = append(gaps, printed[:reach].With(lab.Value.Error, points.Solved(exact, row.metric))...)
+		l.Draw("", populationAxis, lab.Axis(row.name, row.unit), points.Line("", population, exact, row.metric),
+			points.Dots("", population, row.metric), points.Series(figure.Points, "printed", "", population, printed))
 	}
-	l.Table(table)
 
-	l.Claim("The simulated values are good to half a percent.", near).
-		AtSource().Shown("Up to k = %d, the largest gap to the exact chain is %s.", reach, lab.Largest(gaps).Percent())
-	at := func(k float64) lab.Value { return truth(points.At(population, k), throughput) }
-	others := points.Filter(func(p lab.Point) bool { return p.Param(population) != 8 })
+	l.Claim("The simulated values are good to half a percent.", gaps.Between(-statedHalfWidth, statedHalfWidth)).
+		AtSource().Shown("Up to k = %d, the largest gap to the exact chain is %s.", reach, gaps.Largest().Percent())
+	throughputs := truths(points, throughput)
 	l.Claim("The throughput is greatest at k = 8, so more than 8 CPUs are of no use.",
-		others.Each(func(p lab.Point) lab.Test { return lab.Less(truth(p, throughput), at(8)) })).
-		AtSource().Shown("It is %v at k = 7, %v at k = 8 and %v at k = 9.", at(7), at(8), at(9))
+		lab.Each(slices.Concat(throughputs[:7], throughputs[8:]), func(v lab.Value) lab.Test { return lab.Less(v, throughputs[7]) })).
+		AtSource().Shown("It is %v at k = 7, 8 and 9.", throughputs[6:9])
 	testStateCounts(l)
 }
 
 var (
 	allRedStates = lab.Error{
-		Name: "Method I's states are overcounted",
+		Name: "A slip in a count: Method I has k fewer states",
 		Why:  "The paper takes away one state in which all transactions are red, and there are k + 1.",
 	}
 	miscopied = lab.Error{
-		Name: "Method I's count at k = 20 is miscalculated",
+		Name: "A slip in a count: Method I's states at k = 20",
 		Why: "The paper's own formula gives 24·23·22·21/24 − 1 = 10625. It gives the printed number if 24·23 = 552 is " +
 			"miscopied as 592, which is our guess at the cause.",
 	}
 	looseEstimate = lab.Error{
-		Name: "The exact chain is far smaller than estimated",
+		Name: "A slip in a count: the exact chain is far smaller than estimated",
 		Why: "The estimate k³·2ᵏ gives every state a queue of k. A long queue leaves few transactions to place elsewhere, " +
 			"so the count is under 8·2ᵏ, and the chain can be solved.",
 	}
@@ -100,38 +87,19 @@ var (
 
 func testStateCounts(l *lab.Lab) {
 	l.Called("analytic/occ.ClosedStates")
-	var recounted lab.Test
-	for i, k := range []int{4, 10, 20} {
-		printed, reachable := l.Printed([]string{"69", "1000", "11395"}[i]), lab.Exact(occ.ClosedStates(occ.Method1, k))
-		all, allRed := countColourings(k)
-		recounted = append(recounted, lab.Equal(reachable, lab.Exact(all-allRed))...)
-		number := l.Number("States of Method I", fmt.Sprint("k = ", k), printed, reachable)
-		if k < 20 {
-			number.Explained(allRedStates, lab.Exact(all-1))
-		} else {
-			number.Explained(miscopied, lab.Exact(all*592/552-1))
-		}
-		number.Shown("the paper's formula gives %g", all-1)
+	for _, c := range []struct {
+		method  occ.Method
+		k       int
+		printed string
+		slip    lab.Error
+		leadsTo float64
+	}{
+		{occ.Method1, 4, "69", allRedStates, 8*7*6*5/24 - 1},
+		{occ.Method1, 10, "1000", allRedStates, 14*13*12*11/24 - 1},
+		{occ.Method1, 20, "11395", miscopied, 592*22*21/24 - 1},
+		{occ.Exact, 10, "1e6", looseEstimate, 10 * 10 * 10 << 10},
+	} {
+		l.Number("States of a chain", fmt.Sprint(lab.MethodName(string(c.method)), ", k = ", c.k), l.Printed(c.printed),
+			lab.Exact(occ.ClosedStates(c.method, c.k))).Explained(c.slip, lab.Exact(c.leadsTo))
 	}
-	l.Check("Counting Method I's states one by one gives the solver's totals.", recounted).
-		Shown("We counted them at k = 4, 10 and 20.")
-
-	const estimate = 10 * 10 * 10 << 10
-	number := l.Number("States of the exact chain", "k = 10", l.Printed("1e6"), lab.Exact(occ.ClosedStates(occ.Exact, 10)))
-	number.Explained(looseEstimate, lab.Exact(estimate))
-	number.Shown("k³·2ᵏ is %d", estimate)
-}
-
-// countColourings counts the vectors (r1, g1, r2, g2) of at most k transactions,
-// and those in which all k are red.
-func countColourings(k int) (all, allRed float64) {
-	for red := range k + 1 {
-		for green := range k - red + 1 {
-			ways := float64((red + 1) * (green + 1)) // to split each colour over two stations
-			if all += ways; red == k {
-				allRed += ways
-			}
-		}
-	}
-	return all, allRed
 }
