@@ -150,9 +150,5 @@ func (b *box) solve(ctx context.Context) ([]float64, error) {
 		y := (float64(at.unformed) - b.unformed) / (b.unformedSpread + 1)
 		guess[state] = math.Exp(-(x*x + y*y) / 2)
 	}
-	chain, err := builder.Build()
-	if err != nil {
-		return nil, err
-	}
-	return chain.Stationary(ctx, markov.Options{Start: guess})
+	return stationary(ctx, &builder, guess)
 }

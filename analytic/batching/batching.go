@@ -48,40 +48,39 @@ type Solution struct {
 const maxSpread = 1e30
 
 func (s System) validate() error {
-	bad := analytic.Invalid
 	inRange := func(ratio float64) bool { return ratio >= 1/maxSpread && ratio <= maxSpread }
 	switch {
 	case s.Clients < 1 || s.Servers < 1:
-		return bad("clients (%d) and servers (%d) must each be at least 1", s.Clients, s.Servers)
+		return analytic.Invalid("clients (%d) and servers (%d) must each be at least 1", s.Clients, s.Servers)
 	case !(s.ThinkTime > 0) || math.IsInf(s.ThinkTime, 0):
-		return bad("the think time %g must be positive and finite", s.ThinkTime)
+		return analytic.Invalid("the think time %g must be positive and finite", s.ThinkTime)
 	case len(s.Types) < 1 || len(s.Types) > 2:
-		return bad("there are %d job types; give one or two", len(s.Types))
+		return analytic.Invalid("there are %d job types; give one or two", len(s.Types))
 	case s.BatcherRate != 0 && !inRange(s.BatcherRate*s.ThinkTime):
-		return bad("the batcher rate %g must be positive and within a factor %g of the think rate, or 0 for instant batching",
+		return analytic.Invalid("the batcher rate %g must be positive and within a factor %g of the think rate, or 0 for instant batching",
 			s.BatcherRate, maxSpread)
 	case s.BatcherRate != 0 && len(s.Types) == 2:
-		return bad("two job types batch at once; leave out the batcher rate")
+		return analytic.Invalid("two job types batch at once; leave out the batcher rate")
 	}
 	stranded, shares := 0, 0.0
 	for i, t := range s.Types {
 		switch {
 		case t.BatchSize < 1 || t.BatchSize > s.Clients:
-			return bad("the batch size %d must be from 1 to the %d clients", t.BatchSize, s.Clients)
+			return analytic.Invalid("the batch size %d must be from 1 to the %d clients", t.BatchSize, s.Clients)
 		case !inRange(t.BatchTime / s.ThinkTime):
-			return bad("the batch time %g must be positive and within a factor %g of the think time", t.BatchTime, maxSpread)
+			return analytic.Invalid("the batch time %g must be positive and within a factor %g of the think time", t.BatchTime, maxSpread)
 		case !(s.share(i) > 0):
-			return bad("the share %g must be positive; leave out a type that has no jobs", t.Share)
+			return analytic.Invalid("the share %g must be positive; leave out a type that has no jobs", t.Share)
 		}
 		stranded += t.BatchSize - 1
 		shares += s.share(i)
 	}
 	if s.Clients <= stranded {
-		return bad("all %d clients can end up waiting in part-filled batches; these batch sizes need at least %d",
+		return analytic.Invalid("all %d clients can end up waiting in part-filled batches; these batch sizes need at least %d",
 			s.Clients, stranded+1)
 	}
 	if math.Abs(shares-1) > 1e-9 {
-		return bad("the shares sum to %g, not 1", shares)
+		return analytic.Invalid("the shares sum to %g, not 1", shares)
 	}
 	return nil
 }

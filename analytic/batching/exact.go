@@ -8,8 +8,8 @@ import (
 	"github.com/sojourn-sim/sojourn/analytic/internal/markov"
 )
 
-// maxStates bounds the chain of two types, which takes some 250 bytes a state.
-const maxStates = 2_100_000
+// maxTwoTypeClients bounds the chain of two types, which has n²/2 states of some 250 bytes.
+const maxTwoTypeClients = 2047
 
 // Exact solves the Markov chain, in which all times are exponential.
 //
@@ -44,54 +44,27 @@ func unbatched(ctx context.Context, s System) (Solution, error) {
 	return s.solution(sol.Throughput*s.ThinkTime, sol.Jobs+sol.Throughput/s.BatcherRate), nil
 }
 
-// levels numbers states by the jobs in the system, then by a phase. Arrivals
-// then lead to higher numbers, which suits both elimination and iteration.
-// Entry j is the number of the first state with j jobs; the last is the total.
-type levels []int
-
-func newLevels(clients int, phases func(jobs int) int) (levels, error) {
-	first := levels{0}
-	for jobs := 0; jobs <= clients; jobs++ {
-		if first = append(first, first[jobs]+phases(jobs)); first[jobs+1] > maxStates {
-			return nil, fmt.Errorf("%w: the chain for %d clients has over %d states, "+
-				"a limit that %d clients would meet; use the mean field, or simulate",
-				analytic.ErrTooLarge, clients, maxStates, jobs-1)
-		}
+// twoTypes solves the chain on the jobs of each type. States are numbered by all the jobs, and then by
+// those of the first type, so that arrivals lead to higher numbers. Rates are in units of λ.
+func twoTypes(ctx context.Context, s System) (Solution, error) {
+	n, high, low := s.Clients, s.Types[0], s.Types[1]
+	if n > maxTwoTypeClients {
+		return Solution{}, fmt.Errorf("%w: the chain of two types takes up to %d clients; use the mean field, or simulate",
+			analytic.ErrTooLarge, maxTwoTypeClients)
 	}
-	return first, nil
-}
-
-// all yields each state's jobs and phase, in order.
-func (l levels) all(yield func(jobs, phase int) bool) {
-	for jobs := range len(l) - 1 {
-		for phase := range l[jobs+1] - l[jobs] {
-			if !yield(jobs, phase) {
-				return
+	state := func(q1, q2 int) int { return (q1+q2)*(q1+q2+1)/2 + q1 }
+	states := func(yield func(jobs, q1 int) bool) {
+		for jobs := range n + 1 {
+			for q1 := range jobs + 1 {
+				if !yield(jobs, q1) {
+					return
+				}
 			}
 		}
 	}
-}
-
-func stationary(ctx context.Context, b *markov.Builder) ([]float64, error) {
-	chain, err := b.Build()
-	if err != nil {
-		return nil, err
-	}
-	return chain.Stationary(ctx, markov.Options{})
-}
-
-// twoTypes solves the chain on the jobs of each type. The phase is those of the
-// first. Rates are in units of λ.
-func twoTypes(ctx context.Context, s System) (Solution, error) {
-	n, high, low := s.Clients, s.Types[0], s.Types[1]
-	first, err := newLevels(n, func(jobs int) int { return jobs + 1 })
-	if err != nil {
-		return Solution{}, err
-	}
-	state := func(q1, q2 int) int { return first[q1+q2] + q1 }
 
 	var b markov.Builder
-	for jobs, q1 := range first.all {
+	for jobs, q1 := range states {
 		q2 := jobs - q1
 		from := state(q1, q2)
 		if jobs < n {
@@ -106,16 +79,24 @@ func twoTypes(ctx context.Context, s System) (Solution, error) {
 			b.Add(from, state(q1, q2-low.BatchSize), float64(busy)*s.ThinkTime/low.BatchTime)
 		}
 	}
-	law, err := stationary(ctx, &b)
+	law, err := stationary(ctx, &b, nil)
 	if err != nil {
 		return Solution{}, err
 	}
 	var active, highJobs, lowJobs float64
-	for jobs, q1 := range first.all {
-		p := law[first[jobs]+q1]
+	for jobs, q1 := range states {
+		p := law[state(q1, jobs-q1)]
 		active += p * float64(n-jobs)
 		highJobs += p * float64(q1)
 		lowJobs += p * float64(jobs-q1)
 	}
 	return s.solution(active, highJobs, lowJobs), nil
+}
+
+func stationary(ctx context.Context, b *markov.Builder, guess []float64) ([]float64, error) {
+	chain, err := b.Build()
+	if err != nil {
+		return nil, err
+	}
+	return chain.Stationary(ctx, markov.Options{Start: guess})
 }

@@ -3,8 +3,10 @@ package batching
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/sojourn-sim/sojourn/analytic"
+	"github.com/sojourn-sim/sojourn/analytic/internal/wide"
 )
 
 // Limits on one type with instant batching: a few seconds, and 160 MB for the window.
@@ -12,6 +14,8 @@ const (
 	maxInstantClients   = 100_000_000
 	maxInstantBatchSize = 10_000_000
 )
+
+var zero = wide.Of(0)
 
 // instant solves one type with instant batching in O(n) time and O(k) memory.
 //
@@ -27,20 +31,20 @@ func instant(ctx context.Context, s System) (Solution, error) {
 	}
 	serviceRate := s.ThinkTime / s.Types[0].BatchTime // μ/λ
 	const stepCost = 200                              // of one x, in multiply-adds
-	rises := window{terms: make([]wide, k)}
-	var total, active, jobs wide
-	weight := wide{fraction: 1} // π(x)/π(0)
+	rises := window{terms: slices.Repeat([]wide.Number{zero}, k), current: zero}
+	total, active, jobs := zero, zero, zero
+	weight := wide.Of(1) // π(x)/π(0)
 	for x := 0; x <= n; x++ {
 		if x%(1<<16) == 0 && analytic.Spend(ctx, stepCost*float64(min(n-x, 1<<16))) != nil {
 			return Solution{}, ctx.Err()
 		}
-		total = total.plus(weight)
-		active = active.plus(weight.times(float64(x)))
-		jobs = jobs.plus(weight.times(float64(n - x)))
+		total = total.Plus(weight)
+		active = active.Plus(weight.Scale(float64(x)))
+		jobs = jobs.Plus(weight.Scale(float64(n - x)))
 		busy := min(s.Servers, (n-x)/k)
-		weight = rises.slide(weight.times(float64(busy))).times(serviceRate / float64(x+1))
+		weight = rises.slide(weight.Scale(float64(busy))).Scale(serviceRate / float64(x+1))
 	}
-	return s.solution(active.over(total), jobs.over(total)), nil
+	return s.solution(active.Over(total), jobs.Over(total)), nil
 }
 
 // A window sums the last k terms in amortized O(1) time and never subtracts.
@@ -50,21 +54,21 @@ func instant(ctx context.Context, s System) (Solution, error) {
 // The terms come in blocks of k. Below next, terms holds those of the current
 // block; from next on, it holds the suffix sums of the block before.
 type window struct {
-	terms   []wide
+	terms   []wide.Number
 	next    int
-	current wide // the sum of the current block
+	current wide.Number // the sum of the current block
 }
 
 // slide adds a term, drops the oldest and returns the sum.
-func (w *window) slide(term wide) wide {
+func (w *window) slide(term wide.Number) wide.Number {
 	w.terms[w.next] = term
-	w.current = w.current.plus(term)
+	w.current = w.current.Plus(term)
 	if w.next++; w.next < len(w.terms) {
-		return w.current.plus(w.terms[w.next])
+		return w.current.Plus(w.terms[w.next])
 	}
 	for i := len(w.terms) - 2; i >= 0; i-- {
-		w.terms[i] = w.terms[i].plus(w.terms[i+1])
+		w.terms[i] = w.terms[i].Plus(w.terms[i+1])
 	}
-	w.next, w.current = 0, wide{}
+	w.next, w.current = 0, zero
 	return w.terms[0]
 }

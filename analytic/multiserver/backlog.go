@@ -27,10 +27,10 @@ type backlog struct {
 	kept    []*mix
 	numbers []int // of each tight mix among those kept, or leftOut
 	// The rate of the departures, and the chance of the admissions, that lead to a mix left out.
-	strayDepartures, strayAdmissions []float64
+	escapeDepartures, escapeAdmissions []float64
 
 	arrivalRate float64
-	misfit      []float64  // chance that a fresh head does not fit
+	blocking    []float64  // chance that a fresh head does not fit
 	admit       *mat.Dense // chance that it does, by the mix reached
 	stay, start *mat.Dense // rates of departures that leave the head waiting, and that start it
 	clears      *mat.Dense // Ψ: the mix when a blocked head and all who join behind it have started
@@ -52,7 +52,7 @@ func (s *space) backlog(ctx context.Context, kept []*mix, arrivalRate float64, r
 	square := func() *mat.Dense { return mat.NewDense(n, n, nil) }
 	b := &backlog{
 		space: s, kept: kept, numbers: slices.Repeat([]int{leftOut}, len(s.tight)), arrivalRate: arrivalRate,
-		strayDepartures: make([]float64, n), strayAdmissions: make([]float64, n), misfit: make([]float64, n),
+		escapeDepartures: make([]float64, n), escapeAdmissions: make([]float64, n), blocking: make([]float64, n),
 		admit: square(), stay: square(), start: square(),
 	}
 	for i, m := range kept {
@@ -74,22 +74,22 @@ func (s *space) backlog(ctx context.Context, kept []*mix, arrivalRate float64, r
 
 // addMoves fills in the row of a kept mix.
 func (b *backlog) addMoves(i int) {
-	add := func(moves *mat.Dense, strays []float64, tight int, weight float64) {
+	add := func(moves *mat.Dense, escapes []float64, tight int, weight float64) {
 		to := b.numbers[tight]
 		if to == leftOut {
 			to = i
-			strays[i] += weight
+			escapes[i] += weight
 		}
 		moves.RawRowView(i)[to] += weight
 	}
 	m := b.kept[i]
-	b.misfit[i] = b.misfits(m.free)
-	b.admissions(m, func(h, to int) { add(b.admit, b.strayAdmissions, b.mixes[to].tight, b.classes[h].Share) })
+	b.blocking[i] = b.blockedShare(m.free)
+	b.admissions(m, func(h, to int) { add(b.admit, b.escapeAdmissions, b.mixes[to].tight, b.classes[h].Share) })
 	b.whileBlocked(m, func(started, to int, rate float64) {
 		if started == stillBlocked {
-			add(b.stay, b.strayDepartures, to, rate)
+			add(b.stay, b.escapeDepartures, to, rate)
 		} else {
-			add(b.start, b.strayDepartures, to, rate)
+			add(b.start, b.escapeDepartures, to, rate)
 		}
 	})
 }
@@ -97,8 +97,8 @@ func (b *backlog) addMoves(i int) {
 // ifBlocked weights the moves of a blocked head by the chance that a fresh one is blocked.
 func (b *backlog) ifBlocked(moves *mat.Dense) *mat.Dense {
 	weighted := mat.DenseCopyOf(moves)
-	for i, misfit := range b.misfit {
-		floats.Scale(misfit, weighted.RawRowView(i))
+	for i, blocking := range b.blocking {
+		floats.Scale(blocking, weighted.RawRowView(i))
 	}
 	return weighted
 }
@@ -117,7 +117,7 @@ func (b *backlog) ageing() (k *mat.Dense, leak []float64) {
 	k, leak = mat.DenseCopyOf(b.clears), markov.RowSums(b.start)
 	for i, m := range b.kept {
 		row := k.RawRowView(i)
-		floats.Mul(row, b.misfit)
+		floats.Mul(row, b.blocking)
 		floats.Scale(b.arrivalRate, row)
 		leak[i] -= floats.Sum(row)
 		floats.Add(row, b.stay.RawRowView(i))

@@ -34,7 +34,7 @@ func (s *Saturated) steadyState(ctx context.Context, arrivalRate float64, progre
 	if len(s.tight) >= manyMixes {
 		if kept := s.likely(arrivalRate); 4*len(kept) <= 3*len(s.tight) {
 			st, err := solve(kept)
-			if err == nil && s.confirms(st) {
+			if err == nil && s.truncationHolds(st) {
 				return st, nil
 			}
 		}
@@ -44,7 +44,7 @@ func (s *Saturated) steadyState(ctx context.Context, arrivalRate float64, progre
 
 // likely returns the tight mixes that are not unlikely, either when the queue is long or when it is empty.
 func (s *Saturated) likely(arrivalRate float64) (kept []*mix) {
-	whenEmpty := s.unhindered(arrivalRate, len(s.tight), func(i int) *mix { return s.tight[i] })
+	whenEmpty := s.poissonWeights(arrivalRate, len(s.tight), func(i int) *mix { return s.tight[i] })
 	least, whole := unlikely*s.leastShare(), floats.Sum(whenEmpty)
 	for i, m := range s.tight {
 		if s.law[s.blocked[i]] > least || whenEmpty[i] > least*whole {
@@ -62,26 +62,26 @@ func (p *pool) leastShare() float64 {
 	return least
 }
 
-// confirms reports whether a solution on some of the tight mixes holds for the whole system.
+// truncationHolds reports whether a solution on some of the tight mixes holds for the whole system.
 //
 // The mixes left out must hardly ever be reached, and must not hold the queue up for long
 // when they are. For the second, the wait's tail must decay at the same rate θ with them as
 // without. A visit to them then lasts some 1/θ, and adds some 1/θ² to the squares of the
 // waits meanwhile.
-func (s *Saturated) confirms(st *steady) bool {
+func (s *Saturated) truncationHolds(st *steady) bool {
 	decay := st.decay
 	if !s.decaysFaster(decay*(1-harmless), st.arrivalRate) || s.decaysFaster(decay*(1+harmless), st.arrivalRate) {
 		return false
 	}
-	return st.strayRate()/(decay*decay*decay) <= harmless*s.leastShare()*floats.Sum(st.aged[2])
+	return st.escapeRate()/(decay*decay*decay) <= harmless*s.leastShare()*floats.Sum(st.aged[2])
 }
 
-// strayRate returns how often the system would move to a tight mix that is left out.
-func (st *steady) strayRate() float64 {
+// escapeRate returns how often the system would move to a tight mix that is left out.
+func (st *steady) escapeRate() float64 {
 	// While the head is blocked, a departure may lead there. Once it starts, so may those behind it.
-	rate := floats.Dot(st.aged[0], st.strayDepartures)
-	for i, stray := range st.strayAdmissions {
-		rate += stray * st.aged[0][i] * st.departures(st.kept[i]) / st.misfit[i]
+	rate := floats.Dot(st.aged[0], st.escapeDepartures)
+	for i, escape := range st.escapeAdmissions {
+		rate += escape * st.aged[0][i] * st.departures(st.kept[i]) / st.blocking[i]
 	}
 	for i, m := range st.mixes {
 		if m.tight >= 0 && st.numbers[m.tight] == leftOut {
@@ -105,7 +105,7 @@ func (s *Saturated) decaysFaster(theta, arrivalRate float64) bool {
 	for i, m := range s.tight {
 		fresh, blocked := s.fresh[i], s.blocked[i]
 		exits[fresh], exits[blocked] = 1, s.departures(m)-theta
-		moves.Add(fresh, blocked, s.misfits(m.free))
+		moves.Add(fresh, blocked, s.blockedShare(m.free))
 		s.admissions(m, func(h, to int) { moves.Add(fresh, s.fresh[s.mixes[to].tight], eta*s.classes[h].Share) })
 		s.whileBlocked(m, func(started, to int, rate float64) {
 			if started == stillBlocked {

@@ -38,7 +38,7 @@ func TestWhatIsConfirmedEqualsTheWholeSolution(t *testing.T) {
 				continue
 			}
 			part := steadyWith(t, s, kept, rate)
-			if !s.confirms(part) {
+			if !s.truncationHolds(part) {
 				refused++
 				continue
 			}

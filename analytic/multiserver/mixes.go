@@ -147,14 +147,14 @@ const stillBlocked = -1
 // departure, after which a head of some class starts or is stillBlocked. The mix
 // reached is always tight, and is given by its number among those.
 func (s *space) whileBlocked(m *mix, visit func(started, to int, rate float64)) {
-	misfits := s.misfits(m.free)
+	blockedShare := s.blockedShare(m.free)
 	for l, leaver := range s.classes {
 		if m.jobs[l] == 0 || !leaver.last {
 			continue
 		}
-		rate, left := float64(m.jobs[l])/leaver.Service/misfits, &s.mixes[m.less[l]]
+		rate, left := float64(m.jobs[l])/leaver.Service/blockedShare, &s.mixes[m.less[l]]
 		if left.tight >= 0 {
-			visit(stillBlocked, left.tight, rate*s.misfits(left.free))
+			visit(stillBlocked, left.tight, rate*s.blockedShare(left.free))
 		}
 		for h, head := range s.classes {
 			if m.free < head.Need && head.Need <= left.free && head.Share > 0 {
@@ -183,9 +183,9 @@ func (s *space) admissions(m *mix, visit func(class, to int)) {
 	}
 }
 
-// unhindered returns weights for n mixes as if no job ever waited, when the
+// poissonWeights returns weights for n mixes as if no job ever waited, when the
 // counts are independent and Poisson. It is the first guess of an iteration.
-func (s *space) unhindered(arrivalRate float64, n int, at func(int) *mix) []float64 {
+func (s *space) poissonWeights(arrivalRate float64, n int, at func(int) *mix) []float64 {
 	weights := make([]float64, n)
 	for i := range weights {
 		for l, c := range s.classes {

@@ -59,7 +59,7 @@ type stage struct {
 
 func (s System) pool() (*pool, error) {
 	if s.Servers < 1 || s.Servers > math.MaxInt64/2 {
-		return nil, fmt.Errorf("%w: there are %d servers, and there must be from 1 to 2^62", analytic.ErrInput, s.Servers)
+		return nil, analytic.Invalid("there are %d servers, and there must be from 1 to 2^62", s.Servers)
 	}
 	p, total := &pool{servers: s.Servers}, 0.0
 	for i, c := range s.Classes {
@@ -67,19 +67,16 @@ func (s System) pool() (*pool, error) {
 		case c.Share == 0:
 			continue
 		case !(c.Share >= 1e-100):
-			return nil, fmt.Errorf("%w: class %d has the share %g, which must be 0 or from 1e-100 to 1",
-				analytic.ErrInput, i+1, c.Share)
+			return nil, analytic.Invalid("class %d has the share %g, which must be 0 or from 1e-100 to 1", i+1, c.Share)
 		case c.Need < 1 || c.Need > s.Servers:
-			return nil, fmt.Errorf("%w: class %d has the need %d, which must be from 1 to the %d servers",
-				analytic.ErrInput, i+1, c.Need, s.Servers)
+			return nil, analytic.Invalid("class %d has the need %d, which must be from 1 to the %d servers", i+1, c.Need, s.Servers)
 		case !(c.Service >= 1e-150 && c.Service <= 1e150):
-			return nil, fmt.Errorf("%w: class %d has the mean service time %g, which must be from 1e-150 to 1e150",
-				analytic.ErrInput, i+1, c.Service)
+			return nil, analytic.Invalid("class %d has the mean service time %g, which must be from 1e-150 to 1e150", i+1, c.Service)
 		}
 		p.place, total, p.unit = append(p.place, i), total+c.Share, p.unit+c.Share*c.Service
 	}
 	if !(math.Abs(total-1) <= 1e-6) {
-		return nil, fmt.Errorf("%w: the shares sum to %.10g, and must sum to 1", analytic.ErrInput, total)
+		return nil, analytic.Invalid("the shares sum to %.10g, and must sum to 1", total)
 	}
 	if len(p.place) > MaxClasses {
 		return nil, fmt.Errorf("%w: there are %d classes, and the limit is %d", analytic.ErrTooLarge, len(p.place), MaxClasses)
@@ -97,8 +94,8 @@ func (s System) pool() (*pool, error) {
 func (p *pool) scaleRate(arrivalRate float64) (float64, error) {
 	rate := arrivalRate * p.unit
 	if !(rate >= 1e-100 && rate <= 1e100) {
-		return 0, fmt.Errorf("%w: the arrival rate %g times the mean service time is %g, "+
-			"and must be from 1e-100 to 1e100", analytic.ErrInput, arrivalRate, rate)
+		return 0, analytic.Invalid("the arrival rate %g times the mean service time is %g, "+
+			"and must be from 1e-100 to 1e100", arrivalRate, rate)
 	}
 	return rate, nil
 }
@@ -106,8 +103,8 @@ func (p *pool) scaleRate(arrivalRate float64) (float64, error) {
 // largest returns the largest need.
 func (p *pool) largest() int64 { return p.classes[0].Need }
 
-// misfits returns the share of jobs that need more than free servers.
-func (p *pool) misfits(free int64) float64 {
+// blockedShare returns the share of jobs that need more than free servers.
+func (p *pool) blockedShare(free int64) float64 {
 	share := 0.0
 	for _, c := range p.classes {
 		if c.Need <= free {

@@ -3,7 +3,6 @@ package multiserver
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"slices"
 
 	"github.com/sojourn-sim/sojourn/analytic"
@@ -30,8 +29,7 @@ func (s System) Saturate(ctx context.Context, stages []int) (*Saturated, error) 
 	}
 	if stages != nil {
 		if len(stages) != len(s.Classes) {
-			return nil, fmt.Errorf("%w: there are %d classes and %d counts of stages",
-				analytic.ErrInput, len(s.Classes), len(stages))
+			return nil, analytic.Invalid("there are %d classes and %d counts of stages", len(s.Classes), len(stages))
 		}
 		if err := p.splitIntoStages(stages); err != nil {
 			return nil, err
@@ -49,7 +47,7 @@ func (p *pool) splitIntoStages(stages []int) error {
 	for l, c := range p.classes {
 		count := stages[p.place[l]]
 		if count < 1 {
-			return fmt.Errorf("%w: class %d has %d stages, and needs at least 1", analytic.ErrInput, p.place[l]+1, count)
+			return analytic.Invalid("class %d has %d stages, and needs at least 1", p.place[l]+1, count)
 		}
 		if count > MaxClasses-len(split) {
 			return tooMany("stages of service", MaxClasses)
@@ -78,12 +76,12 @@ func (s *space) saturate(ctx context.Context) (*Saturated, error) {
 	saturated := &Saturated{space: s, fresh: fresh, blocked: blocked}
 	bound := float64(s.servers) / s.work()
 	start := make([]float64, 2*len(s.tight))
-	guess := s.unhindered(bound, len(s.tight), func(i int) *mix { return s.tight[i] })
+	guess := s.poissonWeights(bound, len(s.tight), func(i int) *mix { return s.tight[i] })
 	var b markov.Builder
 	for i, m := range s.tight {
-		misfits := s.misfits(m.free)
-		start[fresh[i]], start[blocked[i]] = guess[i]*misfits, guess[i]*misfits
-		b.Add(fresh[i], blocked[i], bound*misfits)
+		blockedShare := s.blockedShare(m.free)
+		start[fresh[i]], start[blocked[i]] = guess[i]*blockedShare, guess[i]*blockedShare
+		b.Add(fresh[i], blocked[i], bound*blockedShare)
 		s.admissions(m, func(h, to int) { b.Add(fresh[i], fresh[s.mixes[to].tight], bound*s.classes[h].Share) })
 		s.advances(m, func(to int, rate float64) { b.Add(blocked[i], blocked[to], rate) })
 		saturated.completions(m, func(state int, rate float64) { b.Add(blocked[i], state, rate) })

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -93,21 +94,18 @@ func (s System) SolveWithProgress(ctx context.Context, arrivalRate float64, prog
 	if err != nil {
 		return nil, err
 	}
+	unknown := queue.Time{Mean: math.NaN(), M2: math.NaN()}
 	solution := &Solution{
 		Times:        all,
-		Classes:      make([]Times, len(s.Classes)),
+		Classes:      slices.Repeat([]Times{{unknown, unknown, math.NaN()}}, len(s.Classes)),
 		Capacity:     capacity / p.unit,
 		Utilization:  rate * p.work() / float64(p.servers),
 		Jobs:         arrivalRate * all.Response.Mean,
 		QueueLength:  arrivalRate * all.Wait.Mean,
-		OneWaiting:   floats.Sum(markov.VecMul(st.newborn, st.overAges(rate))),
+		OneWaiting:   floats.Sum(markov.VecMul(st.atAgeZero, st.overAges(rate))),
 		LimitingRate: st.limitingRate(st.decay),
 		Moments:      moments,
 		Conditional:  st.conditional(),
-	}
-	unknown := queue.Time{Mean: math.NaN(), M2: math.NaN()}
-	for i := range solution.Classes {
-		solution.Classes[i] = Times{unknown, unknown, math.NaN()}
 	}
 	for l, i := range p.place {
 		solution.Classes[i] = classes[l]
@@ -118,10 +116,10 @@ func (s System) SolveWithProgress(ctx context.Context, arrivalRate float64, prog
 // steady is the stationary law of the mix and of the age of a blocked head.
 type steady struct {
 	*backlog
-	noQueue  []float64  // chance of each mix, tight or not, with nobody waiting
-	newborn  []float64  // density of age 0
-	integral *mat.Dense // of exp(Kx)
-	decay    float64    // the rate at which the tail of the wait falls
+	noQueue   []float64  // chance of each mix, tight or not, with nobody waiting
+	atAgeZero []float64  // density of age 0
+	integral  *mat.Dense // of exp(Kx)
+	decay     float64    // the rate at which the tail of the wait falls
 	// aged[k] is the density times age^k/k!, integrated over the age.
 	aged [MaxMoment + 1][]float64
 }
@@ -132,7 +130,7 @@ func (b *backlog) steady(ctx context.Context) (*steady, error) {
 	order := b.emptiestFirst()
 	tightOrder := make([]int, len(b.kept))
 	start := make([]float64, len(b.mixes))
-	guess := b.unhindered(b.arrivalRate, len(b.mixes), func(i int) *mix { return &b.mixes[i] })
+	guess := b.poissonWeights(b.arrivalRate, len(b.mixes), func(i int) *mix { return &b.mixes[i] })
 	var builder markov.Builder
 	for i := range b.mixes {
 		m := &b.mixes[i]
@@ -147,7 +145,7 @@ func (b *backlog) steady(ctx context.Context) (*steady, error) {
 	}
 	for i, from := range tightOrder {
 		for j, chance := range b.clears.RawRowView(i) {
-			builder.Add(from, tightOrder[j], b.arrivalRate*b.misfit[i]*chance)
+			builder.Add(from, tightOrder[j], b.arrivalRate*b.blocking[i]*chance)
 		}
 	}
 	chain, err := builder.Build()
@@ -158,17 +156,17 @@ func (b *backlog) steady(ctx context.Context) (*steady, error) {
 	if err != nil {
 		return nil, err
 	}
-	st := &steady{backlog: b, noQueue: guess, newborn: make([]float64, len(b.kept)), integral: b.overAges(0)}
+	st := &steady{backlog: b, noQueue: guess, atAgeZero: make([]float64, len(b.kept)), integral: b.overAges(0)}
 	for i, at := range tightOrder {
-		st.newborn[i] = law[at] * b.arrivalRate * b.misfit[i]
+		st.atAgeZero[i] = law[at] * b.arrivalRate * b.blocking[i]
 	}
-	total := 1 + floats.Sum(markov.VecMul(st.newborn, st.integral))
-	floats.Scale(1/total, st.newborn)
+	total := 1 + floats.Sum(markov.VecMul(st.atAgeZero, st.integral))
+	floats.Scale(1/total, st.atAgeZero)
 	for i, at := range order {
 		st.noQueue[i] = law[at] / total
 	}
 	st.decay = 1 / markov.SpectralRadius(st.integral)
-	x := st.newborn
+	x := st.atAgeZero
 	for k := range st.aged {
 		x = markov.VecMul(x, st.integral)
 		st.aged[k] = x

@@ -45,7 +45,7 @@ func (st *steady) tails(ctx context.Context, starts [][]float64, rounds markov.R
 	k, _ := st.ageing()
 	rates.Copy(k)
 	// The mass is the density over the arrival rate, which keeps all rates of one order.
-	floats.ScaleTo(initial[:n], 1/st.arrivalRate, st.newborn)
+	floats.ScaleTo(initial[:n], 1/st.arrivalRate, st.atAgeZero)
 	var weights [][]float64
 	for h, c := range st.classes {
 		for i, w := range starts[h] {

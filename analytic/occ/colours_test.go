@@ -31,7 +31,7 @@ func (s colours) mark(unmarked, place int, p, rate float64, move func(colours, f
 	}
 }
 
-// solveColours builds the chain of colours by search, sharing nothing with the fate chain.
+// solveColours builds the chain of colours by search, sharing nothing with the exact chain.
 func solveColours(t *testing.T, b Box, k int) (states int, throughput, success float64) {
 	t.Helper()
 	list, index := []colours{{green: k}}, map[colours]int{{green: k}: 0}
@@ -67,7 +67,7 @@ func solveColours(t *testing.T, b Box, k int) (states int, throughput, success f
 	return len(list), throughput, throughput / validations
 }
 
-func TestFateChainEqualsChainOfColours(t *testing.T) {
+func TestExactChainEqualsChainOfColours(t *testing.T) {
 	for _, b := range []Box{caseC, box(1/0.7, 1/2.3, 1/1.1, 0.37), box(0.1, 5, 0.3, 1)} {
 		for k := 1; k <= 8; k++ {
 			states, throughput, success := solveColours(t, b, k)

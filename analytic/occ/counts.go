@@ -104,7 +104,8 @@ type counts interface {
 	validation() (lasts, busy bool, success float64)
 }
 
-func solveCounts[S counts](ctx context.Context, b Box, k int, states []S, progress Progress, moves func(S, func(S, float64))) (Solution, error) {
+func solveCounts[S counts](ctx context.Context, b Box, k int, states []S, progress Progress, moves func(S, func(S, float64))) (Solution,
+	error) {
 	index := make(map[S]int, len(states))
 	for i, s := range states {
 		index[s] = i

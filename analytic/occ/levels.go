@@ -14,7 +14,7 @@ import (
 
 // A level is the law of the box given the number present in it and before it.
 type level struct {
-	*fateChain
+	*exactChain
 	law        []float64
 	departures float64 // the mean rate of departure under law
 }
@@ -31,8 +31,8 @@ func (o Open) exactBySweeps(ctx context.Context, progress Progress) (occupancy, 
 	const firstDepth, maxDepth = 8, 256
 	var levels []level
 	for k := range o.CPUs + 1 {
-		box := newFateChain(o.Box, k)
-		l := level{fateChain: box, law: slices.Repeat([]float64{1}, box.size())}
+		box := newExactChain(o.Box, k)
+		l := level{exactChain: box, law: slices.Repeat([]float64{1}, box.size())}
 		l.normalise()
 		levels = append(levels, l)
 	}
@@ -40,7 +40,7 @@ func (o Open) exactBySweeps(ctx context.Context, progress Progress) (occupancy, 
 	previous := math.Inf(1)
 	for depth := firstDepth; depth <= maxDepth; depth *= 2 {
 		for top := levels[len(levels)-1]; len(levels) <= o.CPUs+depth; {
-			levels = append(levels, level{top.fateChain, slices.Clone(top.law), top.departures})
+			levels = append(levels, level{top.exactChain, slices.Clone(top.law), top.departures})
 		}
 		// Work grows with the depth, and most systems stop at 32 or 64.
 		share := func(depth int) float64 { return 1 - math.Exp(-float64(depth-firstDepth/2)/16) }
@@ -75,7 +75,7 @@ func (o Open) sweepLevels(levels []level, scratch []float64, keep float64) (chan
 		below, l, above := levels[j-1], &levels[j], levels[min(j+1, len(levels)-1)]
 		// P(j−1)·λ = P(j)·departures(j) gives the neighbours' weights.
 		weightAbove := arrivalRate / above.departures
-		change += l.sweep(l.law, scratch, keep, arrivalRate, func(inflow []float64, s fate) {
+		change += l.sweep(l.law, scratch, keep, arrivalRate, func(inflow []float64, s state) {
 			if j <= o.CPUs {
 				below.addEntries(inflow, s, l.departures, below.law, s.queued)
 			} else {
@@ -98,7 +98,7 @@ func (l *level) normalise() {
 	l.departures = 0
 	for queued := range l.k {
 		for executing := range l.k - queued {
-			s := fate{red: executing, queued: queued}
+			s := state{red: executing, queued: queued}
 			l.departures += l.departureRate(s) * floats.Sum(l.law[l.index(s):][:(executing+1)<<queued])
 		}
 	}

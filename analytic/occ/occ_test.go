@@ -101,9 +101,9 @@ func TestWithoutConflictsEveryMethodIsMeanValueAnalysis(t *testing.T) {
 
 func TestSweepsEqualTheStoredChain(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		chain := newFateChain(anyBox(t), rapid.IntRange(1, 6).Draw(t, "k"))
+		chain := newExactChain(anyBox(t), rapid.IntRange(1, 6).Draw(t, "k"))
 		opt := markov.Options{Tolerance: tolerance, Progress: func(float64) {}}
-		stored, swept := must(stationary(t.Context(), chain.states, chain.index, nil, func(s fate, move func(fate, float64)) {
+		stored, swept := must(stationary(t.Context(), chain.states, chain.index, nil, func(s state, move func(state, float64)) {
 			chain.internalMoves(s, move)
 			chain.enter(s, chain.departureRate(s), move)
 		})), must(chain.sweptLaw(t.Context(), opt))
@@ -182,7 +182,7 @@ func TestStateCounts(t *testing.T) {
 			}
 		}
 		near(t, "Method I, closed", ClosedStates(Method1, k), float64(listed), 0)
-		near(t, "exact", ClosedStates(Exact, k), float64(newFateChain(caseC, k).size()-(k+1)), 0)
+		near(t, "exact", ClosedStates(Exact, k), float64(newExactChain(caseC, k).size()-(k+1)), 0)
 	}
 }
 

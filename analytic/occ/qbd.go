@@ -15,11 +15,11 @@ const maxDense = 4
 
 // exactByMatrices solves the box and its queue as a quasi-birth-death process.
 // The level is the number of transactions in both, and the phase is a state of the
-// fate chain of those in the box. Levels repeat from N+1 on.
+// exact chain of those in the box. Levels repeat from N+1 on.
 func (o Open) exactByMatrices(ctx context.Context) (occupancy, error) {
-	boxes := make([]*fateChain, o.CPUs+1)
+	boxes := make([]*exactChain, o.CPUs+1)
 	for k := range boxes {
-		boxes[k] = newFateChain(o.Box, k)
+		boxes[k] = newExactChain(o.Box, k)
 	}
 	boundary := make([]markov.Level, o.CPUs+1)
 	for j := range boundary {
@@ -30,7 +30,7 @@ func (o Open) exactByMatrices(ctx context.Context) (occupancy, error) {
 		return occupancy{}, err
 	}
 	sum := occupancy{waiting: floats.Sum(law.Tail) + floats.Sum(law.TailDepth)}
-	add := func(box *fateChain, phases []float64) {
+	add := func(box *exactChain, phases []float64) {
 		busy, _ := box.validator(phases)
 		sum.validating += busy
 		sum.inside += float64(box.k) * floats.Sum(phases)
@@ -43,15 +43,15 @@ func (o Open) exactByMatrices(ctx context.Context) (occupancy, error) {
 }
 
 // levelRates returns the rates out of level j.
-func (o Open) levelRates(boxes []*fateChain, j int) markov.Level {
-	at := func(j int) *fateChain { return boxes[max(0, min(j, o.CPUs))] }
+func (o Open) levelRates(boxes []*exactChain, j int) markov.Level {
+	at := func(j int) *exactChain { return boxes[max(0, min(j, o.CPUs))] }
 	below, box, above := at(j-1), at(j), at(j+1)
-	block := func(to *fateChain) *mat.Dense { return mat.NewDense(box.size(), to.size(), nil) }
+	block := func(to *exactChain) *mat.Dense { return mat.NewDense(box.size(), to.size(), nil) }
 	l := markov.Level{Down: block(below), Local: block(box), Up: block(above)}
 	arrivalRate := o.ArrivalRate * o.Execute
 	for i, s := range box.states {
-		into := func(rates *mat.Dense, target *fateChain) func(fate, float64) {
-			return func(to fate, rate float64) { rates.RawRowView(i)[target.index(to)] += rate }
+		into := func(rates *mat.Dense, target *exactChain) func(state, float64) {
+			return func(to state, rate float64) { rates.RawRowView(i)[target.index(to)] += rate }
 		}
 		box.internalMoves(s, into(l.Local, box))
 		if j < o.CPUs {

@@ -15,10 +15,10 @@ import (
 // sweptLaw finds the stationary law in one vector, without storing the chain. At
 // k = 20 that is 70 MB, where the shared solver would need 1.4 GB for the 50 million
 // transitions and 0.5 GB to extrapolate, which here saves few sweeps.
-func (c *fateChain) sweptLaw(ctx context.Context, opt markov.Options) ([]float64, error) {
+func (c *exactChain) sweptLaw(ctx context.Context, opt markov.Options) ([]float64, error) {
 	law, scratch := make([]float64, c.size()), make([]float64, 1<<c.k)
 	floats.AddConst(1, law)
-	replacements := func(inflow []float64, s fate) { c.addReplacements(inflow, s, law, 1) }
+	replacements := func(inflow []float64, s state) { c.addReplacements(inflow, s, law, 1) }
 	err := settle(ctx, opt, len(law), func(keep float64) float64 { return c.sweep(law, scratch, keep, 0, replacements) })
 	floats.Scale(1/floats.Sum(law), law)
 	return law, err
@@ -64,14 +64,14 @@ func settle(ctx context.Context, opt markov.Options, states int, sweep func(keep
 //
 // States that differ only in their queue's bits lie side by side, have one exit
 // rate and never feed each other, so each such block is updated at once.
-func (c *fateChain) sweep(law, scratch []float64, keep, arrivalRate float64, outside func(inflow []float64, s fate)) float64 {
+func (c *exactChain) sweep(law, scratch []float64, keep, arrivalRate float64, outside func(inflow []float64, s state)) float64 {
 	const floor = 1e-150 // keeps transient states out of slow subnormal arithmetic
 	var moved, total float64
 	for queued := range c.k + 1 {
 		inflow := scratch[:1<<queued]
 		for executing := range c.k - queued + 1 {
 			for green := range executing + 1 {
-				s := fate{red: executing - green, green: green, queued: queued}
+				s := state{red: executing - green, green: green, queued: queued}
 				clear(inflow)
 				c.addExecutions(inflow, s, law)
 				c.addValidations(inflow, s, law)
@@ -90,12 +90,12 @@ func (c *fateChain) sweep(law, scratch []float64, keep, arrivalRate float64, out
 }
 
 // block returns the part of law for all the queues of one length, indexed by bits.
-func (c *fateChain) block(law []float64, red, green, queued int) []float64 {
-	return law[c.index(fate{red: red, green: green, queued: queued}):][:1<<queued]
+func (c *exactChain) block(law []float64, red, green, queued int) []float64 {
+	return law[c.index(state{red: red, green: green, queued: queued}):][:1<<queued]
 }
 
 // addExecutions adds the flow into the block of s from the ends of executions.
-func (c *fateChain) addExecutions(inflow []float64, s fate, law []float64) {
+func (c *exactChain) addExecutions(inflow []float64, s state, law []float64) {
 	if s.queued == 0 {
 		return
 	}
@@ -113,7 +113,7 @@ func (c *fateChain) addExecutions(inflow []float64, s fate, law []float64) {
 }
 
 // addValidations adds the flow into the block of s from the ends of validations.
-func (c *fateChain) addValidations(inflow []float64, s fate, law []float64) {
+func (c *exactChain) addValidations(inflow []float64, s state, law []float64) {
 	if s.red+s.green+s.queued < c.k {
 		floats.AddScaled(inflow, c.mu.validate, c.block(law, s.red, s.green, s.queued+1)[len(inflow):])
 	}
@@ -122,14 +122,14 @@ func (c *fateChain) addValidations(inflow []float64, s fate, law []float64) {
 
 // addReplacements adds the flow from commits that end under weight·law, each of
 // which lets another transaction in.
-func (c *fateChain) addReplacements(inflow []float64, s fate, law []float64, weight float64) {
+func (c *exactChain) addReplacements(inflow []float64, s state, law []float64, weight float64) {
 	c.addEntries(inflow, s, weight*(c.departureRate(s)+c.mu.commit), law, s.queued)
 }
 
 // addEntries adds the flow from a transaction that starts to execute, at the given
-// rate, in the states of law with so many queued. If that is one more than s has,
+// rate, in the states of law with the given number queued. If that is one more than s has,
 // the sources are the first half of their block: those whose head fails.
-func (c *fateChain) addEntries(inflow []float64, s fate, rate float64, law []float64, queued int) {
+func (c *exactChain) addEntries(inflow []float64, s state, rate float64, law []float64, queued int) {
 	if s.green > 0 {
 		for q, mass := range c.block(law, s.red, s.green-1, queued)[:len(inflow)] {
 			inflow[q] += rate * mass * c.green[bits.OnesCount(uint(q))]

@@ -3,6 +3,8 @@ package parallel
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/sojourn-sim/sojourn/analytic/internal/markov"
 )
 
@@ -34,9 +36,7 @@ func MeanField(s System) (Solution, error) {
 		return Solution{}, err
 	}
 	tail := s.tail(elsewhere)
-	for k := range tail {
-		tail[k] *= s.Load
-	}
+	floats.Scale(s.Load, tail)
 	return s.solution(tail.Mean(), tail), nil
 }
 
@@ -48,8 +48,5 @@ func (s System) tail(elsewhere float64) Tail {
 	for k := 2; tail[k-2] > 1e-300; k++ {
 		tail = append(tail, tail[k-2]*s.Load*d/(1+float64(k)*elsewhere))
 	}
-	for k := len(tail) - 2; k >= 0; k-- {
-		tail[k] += tail[k+1]
-	}
-	return tail
+	return cumulate(tail)
 }

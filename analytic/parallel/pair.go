@@ -85,7 +85,7 @@ type pairs struct {
 	most, width int
 
 	// These follow from the copies, and are indexed by a server's jobs.
-	servers   []float64 // the share of servers with so many
+	servers   []float64 // the share of servers with that number
 	elsewhere []float64 // the mean rate at which a job there is served by its other servers
 	twinShare []float64 // the mean of 1/y for a job there
 	meanShare float64   // the mean of 1/y for any job
@@ -236,10 +236,4 @@ func (p *pairs) balanceServers() error {
 	return nil
 }
 
-func (p *pairs) tail() Tail {
-	tail := slices.Clone(p.servers[1 : p.most+1])
-	for k := len(tail) - 2; k >= 0; k-- {
-		tail[k] += tail[k+1]
-	}
-	return tail
-}
+func (p *pairs) tail() Tail { return cumulate(slices.Clone(p.servers[1 : p.most+1])) }

@@ -13,6 +13,8 @@ import (
 	"fmt"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/sojourn-sim/sojourn/analytic"
 )
 
@@ -57,21 +59,24 @@ func (t Tail) AtLeast(k int) float64 {
 }
 
 // Mean returns the mean number of jobs.
-func (t Tail) Mean() (mean float64) {
-	for _, p := range t {
-		mean += p
+func (t Tail) Mean() float64 { return floats.Sum(t) }
+
+// cumulate turns the probabilities of 1, 2, … jobs into their tail, in place.
+func cumulate(chances []float64) Tail {
+	for k := len(chances) - 2; k >= 0; k-- {
+		chances[k] += chances[k+1]
 	}
-	return mean
+	return chances
 }
 
 func (s System) validate() error {
 	switch {
 	case s.Degree < 1 || s.Degree > s.Servers:
-		return fmt.Errorf("%w: the degree %d must be from 1 to the %d servers", analytic.ErrInput, s.Degree, s.Servers)
+		return analytic.Invalid("the degree %d must be from 1 to the %d servers", s.Degree, s.Servers)
 	case !(s.Load > 0) || math.IsInf(s.Load, 0):
-		return fmt.Errorf("%w: the load %g must be positive and finite", analytic.ErrInput, s.Load)
+		return analytic.Invalid("the load %g must be positive and finite", s.Load)
 	case !(s.MeanSize > 0) || math.IsInf(s.MeanSize, 0):
-		return fmt.Errorf("%w: the mean size %g must be positive and finite", analytic.ErrInput, s.MeanSize)
+		return analytic.Invalid("the mean size %g must be positive and finite", s.MeanSize)
 	}
 	return nil
 }
@@ -130,17 +135,19 @@ const maxOldestServers = 100_000_000
 // Velednitsky and Zbarsky give as
 //
 //	E[T] = E[S]/n · Σ_{i=d}^{n} r_i/(1 − λr_i), with r_i = C(i−1, d−1)/C(n−1, d−1).
-func Oldest(s System) (serverJobs, responseTime float64, err error) {
+//
+// The law of the jobs at a server is not known, and is NaN.
+func Oldest(s System) (Solution, error) {
 	if err := s.validateSteady(); err != nil {
-		return 0, 0, err
+		return Solution{}, err
 	}
 	if s.Servers > maxOldestServers {
-		return 0, 0, fmt.Errorf("%w: the exact sum takes up to %d servers", analytic.ErrTooLarge, maxOldestServers)
+		return Solution{}, fmt.Errorf("%w: the exact sum takes up to %d servers", analytic.ErrTooLarge, maxOldestServers)
 	}
 	var mean float64
 	for i, r := s.Servers, 1.0; i >= s.Degree && r > 1e-30; i-- {
 		mean += r / (1 - s.Load*r) / float64(s.Servers)
 		r *= float64(i-s.Degree) / float64(i-1)
 	}
-	return mean * s.Load * float64(s.Degree), mean * s.MeanSize, nil
+	return Solution{ServerJobs: mean * s.Load * float64(s.Degree), ResponseTime: mean * s.MeanSize, load: math.NaN()}, nil
 }

@@ -53,11 +53,11 @@ func (s *system) tail(metric string) float64 {
 	return math.Inf(1)
 }
 
-// A plant is one replication: the clients, and a line of batches for each job type.
-type plant struct {
+// A replication has the clients, and a pipeline of batches for each job type.
+type replication struct {
 	*sim.Replication
-	lines   []*line // in order of priority
-	servers *resource.Station
+	pipelines []*pipeline // in order of priority
+	servers   *resource.Station
 
 	think      *dist.Sampler
 	typeOfJob  *dist.Choice
@@ -70,21 +70,21 @@ type plant struct {
 }
 
 func (s *system) start(r *sim.Replication) {
-	p := &plant{Replication: r, think: r.Sampler("think", s.Think), memoryless: s.Think.IsExponential()}
+	p := &replication{Replication: r, think: r.Sampler("think", s.Think), memoryless: s.Think.IsExponential()}
 	p.onSubmit = p.submit
 	if s.BatcherRate > 0 {
 		p.batcher = r.Sampler("batcher", dist.Exponential(1/s.BatcherRate))
 	}
 	var shares []float64
 	for _, t := range s.types {
-		p.lines, shares = append(p.lines, newLine(p, t)), append(shares, t.share)
+		p.pipelines, shares = append(p.pipelines, newPipeline(p, t)), append(shares, t.share)
 	}
 	p.typeOfJob = dist.NewChoice(shares, r.Stream("type"))
-	config := resource.Config{Servers: s.Servers, Observer: &p.lines[0].atServers, Done: p.served}
-	if len(p.lines) > 1 {
+	config := resource.Config{Servers: s.Servers, Observer: &p.pipelines[0].atServers, Done: p.served}
+	if len(p.pipelines) > 1 {
 		config.Discipline = resource.Preemptive
 	}
-	if len(p.lines) > 1 || r.Recording() {
+	if len(p.pipelines) > 1 || r.Recording() {
 		config.Observer = p
 	}
 	p.servers = resource.NewStation(&r.Engine, config)
@@ -104,17 +104,18 @@ func (s *system) start(r *sim.Replication) {
 	p.release(s.Clients)
 }
 
-func (p *plant) report() {
+func (p *replication) report() {
 	var times []*station.Times
-	for _, l := range p.lines {
-		times = append(times, &l.times)
+	var busy station.Sum
+	for _, l := range p.pipelines {
+		times, busy = append(times, &l.times), append(busy, &l.atServers.Busy)
 	}
 	station.ReportTimes(p.Replication, "", times...)
 	p.Report("active_clients", &p.active)
-	p.Report("utilization", collect.Share(busyServers{p}, float64(p.servers.Servers())))
+	p.Report("utilization", collect.Share(busy, float64(p.servers.Servers())))
 	p.Report("jobs", &p.jobs)
 	p.Report("queue_length", collect.View(p.waiting))
-	for _, l := range p.lines {
+	for _, l := range p.pipelines {
 		if l.prefix != "" {
 			station.ReportTimes(p.Replication, l.prefix, &l.times)
 			p.Report(l.prefix+"jobs", &l.jobs)
@@ -127,7 +128,7 @@ func (p *plant) report() {
 // Of x exponential think times the first ends at x times the rate, so one event
 // stands for them all. With an event each, a million clients would make every job
 // walk a heap that no cache holds.
-func (p *plant) release(clients int) {
+func (p *replication) release(clients int) {
 	p.active.Add(p.Engine.Now(), float64(clients))
 	if p.memoryless {
 		p.Engine.Cancel(p.nextJob)
@@ -139,21 +140,21 @@ func (p *plant) release(clients int) {
 	}
 }
 
-func (p *plant) awaitJob() {
+func (p *replication) awaitJob() {
 	p.nextJob = p.Engine.AfterIn(engine.Arrival, p.think.Next()/p.active.Value(), p.onSubmit, 0)
 }
 
 // submit ends a client's think time.
-func (p *plant) submit(int) {
+func (p *replication) submit(int) {
 	now := p.Engine.Now()
 	p.active.Add(now, -1)
 	p.jobs.Add(now, 1)
 	if p.memoryless && p.active.Value() > 0 {
 		p.awaitJob()
 	}
-	p.lines[p.typeOfJob.Next()].gather(now)
+	p.pipelines[p.typeOfJob.Next()].gather(now)
 }
 
-func (p *plant) served(batch int, wait, _ float64) {
-	p.lines[batch%maxTypes].finish(batch/maxTypes, wait)
+func (p *replication) served(batch int, wait, _ float64) {
+	p.pipelines[batch%maxTypes].finish(batch/maxTypes, wait)
 }

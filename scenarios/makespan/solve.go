@@ -1,7 +1,6 @@
 package makespan
 
 import (
-	"context"
 	"math"
 
 	theory "github.com/sojourn-sim/sojourn/analytic/makespan"
@@ -9,44 +8,44 @@ import (
 )
 
 func (p Params) methods() []model.Method {
-	exact := model.Method{Name: "exact", Kind: model.Exact, Solve: func(context.Context, model.Query) (model.Solution, error) {
-		return model.Solution{Metrics: map[string]float64{"makespan": p.load(), "core": p.jobs()}}, nil
-	}}
+	exact := model.Formula("exact", model.Exact, func() (map[string]float64, error) {
+		return map[string]float64{"makespan": p.load(), "core": p.jobs()}, nil
+	})
+	cores := model.Formula("cores", model.Approximation, p.cores)
+	upper := model.Formula("bound", model.Bound, func() (map[string]float64, error) {
+		limit, err := theory.Solve(p.Degree, p.load())
+		return map[string]float64{"makespan": limit.Upper}, err
+	})
+	lower := model.Formula("lower-bound", model.Bound, func() (map[string]float64, error) {
+		return map[string]float64{"makespan": p.least()}, nil
+	})
+	lower.Lower = true
 	if p.Degree != p.Servers {
 		exact.Unfit = "needs a degree of all the servers"
 	}
-	cores := model.Method{Name: "cores", Kind: model.Approximation, Solve: p.cores}
-	upper := model.Method{Name: "bound", Kind: model.Bound, Solve: func(context.Context, model.Query) (model.Solution, error) {
-		limit, err := theory.Solve(p.Degree, p.load())
-		return model.Solution{Metrics: map[string]float64{"makespan": limit.Upper}}, err
-	}}
 	if p.Degree == 1 {
 		const unfit = "needs a degree of 2 or more"
 		cores.Unfit, upper.Unfit = unfit, unfit
 	}
-	lower := model.Method{Name: "lower-bound", Kind: model.Bound, Lower: true,
-		Solve: func(context.Context, model.Query) (model.Solution, error) {
-			return model.Solution{Metrics: map[string]float64{"makespan": p.least()}}, nil
-		}}
 	return []model.Method{exact, cores, upper, lower}
 }
 
 // load is the jobs for each server, after their number is rounded.
 func (p Params) load() float64 { return p.jobs() / float64(p.Servers) }
 
-func (p Params) cores(context.Context, model.Query) (model.Solution, error) {
+func (p Params) cores() (map[string]float64, error) {
 	limit, err := theory.Solve(p.Degree, p.load())
 	if err != nil {
-		return model.Solution{}, err
+		return nil, err
 	}
 	m := map[string]float64{"core": float64(limit.Core), "core_threshold": 0}
 	if limit.Core > 1 {
 		if m["core_threshold"], err = theory.CoreThreshold(p.Degree, limit.Core); err != nil {
-			return model.Solution{}, err
+			return nil, err
 		}
 	}
 	m["next_threshold"], err = theory.CoreThreshold(p.Degree, limit.Core+1)
-	return model.Solution{Metrics: m}, err
+	return m, err
 }
 
 // least returns a lower bound. No schedule beats an even split of all the work, or

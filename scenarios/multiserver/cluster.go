@@ -1,6 +1,7 @@
 package multiserver
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"math/big"
@@ -17,14 +18,15 @@ const maxClasses = 128
 
 // A cluster is checked Params, with the servers and needs scaled to whole numbers.
 type cluster struct {
-	servers     int64
-	classes     []class   // those with a share, in the user's order
-	arrivalRate float64   // in the long run
-	scheduled   dist.Dist // the gaps between arrivals, if their rate changes
-	policy      Policy
-	schedule    policy.Policy
-	ownPolicy   bool // theory knows nothing of it
-	moments     int
+	servers             int64
+	classes             []class   // those with a share, in the user's order
+	arrivalRate         float64   // in the long run
+	scheduled           dist.Dist // the gaps between arrivals, if their rate changes
+	policy              Policy
+	schedule            policy.Policy
+	ownPolicy           bool // theory knows nothing of it
+	leastNeed, mostNeed int64
+	moments             int
 }
 
 type class struct {
@@ -69,7 +71,7 @@ func newCluster(p Params) (*cluster, error) {
 		if len(p.Need) > 1 {
 			k.prefix = classPrefix(i)
 		}
-		c.classes = append(c.classes, k)
+		c.classes, c.leastNeed, c.mostNeed = append(c.classes, k), min(cmp.Or(c.leastNeed, need), need), max(c.mostNeed, need)
 	}
 	return c, nil
 }
@@ -136,28 +138,13 @@ func (c *cluster) meanWork() float64 {
 
 func (c *cluster) load() float64 { return c.arrivalRate * c.meanWork() }
 
-func (c *cluster) leastNeed() int64 {
-	least := c.servers
-	for _, k := range c.classes {
-		least = min(least, k.need)
-	}
-	return least
-}
-
-func (c *cluster) mostNeed() (most int64) {
-	for _, k := range c.classes {
-		most = max(most, k.need)
-	}
-	return most
-}
-
 // tail is the simulation's [sim.Model.Tail]. The k-th power of a time has a k-th of its order.
 func (c *cluster) tail() func(metric string) float64 {
 	order := math.Inf(1)
 	for _, k := range c.classes {
 		order = min(order, k.service.TailIndex())
 	}
-	tail := station.Tail(order, station.FCFS, int(c.servers/c.mostNeed()), c.load(), false)
+	tail := station.Tail(order, station.FCFS, int(c.servers/c.mostNeed), c.load(), false)
 	if tail == nil {
 		return nil
 	}

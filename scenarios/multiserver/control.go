@@ -14,26 +14,26 @@ import (
 // class that matters little would be mostly noise.
 const mostControlled = 5
 
-// A control tells the run of each job's draws, and of the backlog that they met.
-type control struct {
+// The controlVariates tell the run of each job's draws, and of the backlog that they met.
+type controlVariates struct {
 	backlog []float64
 	gaps    *sim.Input
 	class   *sim.Branch
 	outcome []int        // of that branch, by class
 	sizes   []*sim.Input // by class; nil for those without their own
-	needs   []int64
+	classes []class
 }
 
 // newControl returns nil if the run uses none.
-func (c *cluster) newControl(r *sim.Replication, backlogs int) *control {
+func (c *cluster) newControl(r *sim.Replication, backlogs int) *controlVariates {
 	all := r.Control(backlogs)
 	if all == nil {
 		return nil
 	}
 	gap := 1 / c.arrivalRate
-	k := &control{
+	k := &controlVariates{
 		backlog: all.Backlog, gaps: all.Input(gap, 2*gap*gap),
-		outcome: make([]int, len(c.classes)), sizes: make([]*sim.Input, len(c.classes)),
+		classes: c.classes, outcome: make([]int, len(c.classes)), sizes: make([]*sim.Input, len(c.classes)),
 	}
 	var chances []float64
 	for rank, i := range c.byInfluence() {
@@ -46,9 +46,6 @@ func (c *cluster) newControl(r *sim.Replication, backlogs int) *control {
 		}
 		k.outcome[i] = len(chances) - 1
 		chances[k.outcome[i]] += class.share
-	}
-	for _, class := range c.classes {
-		k.needs = append(k.needs, class.need)
 	}
 	k.class = all.Branch(chances)
 	return k
@@ -70,19 +67,19 @@ func (c *cluster) byInfluence() []int {
 }
 
 // draw records a job's class and size against the backlog as it stands.
-func (k *control) draw(class int, size float64) {
+func (k *controlVariates) draw(class int, size float64) {
 	k.class.Add(k.outcome[class])
 	if in := k.sizes[class]; in != nil {
 		in.Add(size)
 	}
 }
 
-// arrive records a job that finds so much unfinished work.
-func (k *control) arrive(gap, work float64, class int, size float64) {
+// arrive records a job that finds some unfinished work.
+func (k *controlVariates) arrive(gap, work float64, class int, size float64) {
 	k.gaps.Add(gap)
 	k.backlog[0] = work
 	k.draw(class, size)
-	k.backlog[0] += float64(k.needs[class]) * size
+	k.backlog[0] += float64(k.classes[class].need) * size
 }
 
 // controlEvents returns what to call at each arrival, or nil if the run uses no control.
@@ -95,7 +92,7 @@ func (c *cluster) controlEvents(r *sim.Replication, busy *collect.Level) func(cl
 	return func(class int, size float64) {
 		now := r.Engine.Now()
 		k.arrive(now-last, left.At(now), class, size)
-		left.Add(float64(k.needs[class]) * size)
+		left.Add(float64(k.classes[class].need) * size)
 		last = now
 	}
 }
@@ -122,7 +119,7 @@ func (c *cluster) controlRecursion(r *sim.Replication, schedule *station.Schedul
 	}
 	var d *drain
 	if c.drains() {
-		d = &drain{spare: c.servers - c.mostNeed()}
+		d = &drain{spare: c.servers - c.mostNeed}
 	} else {
 		found = make([]float64, station.Block)
 	}
@@ -145,7 +142,7 @@ func (c *cluster) controlRecursion(r *sim.Replication, schedule *station.Schedul
 
 // drains reports whether the cluster runs many jobs at once, and must all but empty for
 // the widest. Its waits then depend on its longest jobs, and hardly on its total work.
-func (c *cluster) drains() bool { return 2*c.mostNeed() > c.servers && c.servers > 32*c.leastNeed() }
+func (c *cluster) drains() bool { return 2*c.mostNeed > c.servers && c.servers > 32*c.leastNeed }
 
 // A drain follows when the widest job could start, under FCFS.
 type drain struct {

@@ -132,7 +132,7 @@ func build(p Params) (*model.System, error) {
 	s := &model.System{
 		Simulation: sim.Model{
 			Start: c.start, Tail: c.tail(),
-			Scale: min(c.arrivalRate*c.meanService(), float64(c.servers/c.leastNeed())), Warmup: c.leastWarmup(), Parts: c.parts(),
+			Scale: min(c.arrivalRate*c.meanService(), float64(c.servers/c.leastNeed)), Warmup: c.leastWarmup(), Parts: c.parts(),
 		},
 		Methods:    solver.methods(),
 		Stability:  solver.stability,
@@ -181,9 +181,11 @@ func (p Params) deriveClasses(s *model.System) {
 func classPrefix(index int) string { return fmt.Sprintf("class%d.", index+1) }
 
 func ownMetrics() []model.Metric {
-	metrics := []model.Metric{{Name: "limiting_rate", Unit: model.Rate, Meaning: "the paper's ũ(λ): the completion rate given a long queue"}}
+	metrics := []model.Metric{{Name: "limiting_rate", Unit: model.Rate,
+		Meaning: "the paper's ũ(λ): the completion rate given a long queue"}}
 	for time, k := range higherMoments(solvers.MaxMoment) {
-		metrics = append(metrics, model.Metric{Name: moment(time, k), Meaning: fmt.Sprintf("with --moments: mean of (%s in s)^%d", time, k)})
+		metrics = append(metrics, model.Metric{Name: moment(time, k),
+			Meaning: fmt.Sprintf("with --moments: mean of (%s in s)^%d", time, k)})
 	}
 	return metrics
 }

@@ -54,6 +54,7 @@ func TestHigherMomentsAgreeWithTheExactOnes(t *testing.T) {
 		truth[moment(time, k)] = exact[moment(time, k)]
 	}
 	for _, events := range []bool{false, true} {
-		trial.Covers(t, "moments", trial.Run(t, s, sim.Options{Seed: 1, Replications: 16, Jobs: 20_000, Warmup: 500, EventsOnly: events}), truth)
+		trial.Covers(t, "moments", trial.Run(t, s, sim.Options{Seed: 1, Replications: 16, Jobs: 20_000, Warmup: 500, EventsOnly: events}),
+			truth)
 	}
 }

@@ -10,8 +10,6 @@ import (
 	"github.com/sojourn-sim/sojourn/sim/dist"
 )
 
-const needsPhases = "needs exponential, Erlang or hyperexponential service"
-
 // A branch is an Erlang time that a job takes with some chance.
 type branch struct {
 	chance, mean float64
@@ -80,16 +78,21 @@ func (s *solver) capacity(ctx context.Context) (float64, error) {
 	return saturated.Capacity(), nil
 }
 
-func (s *solver) saturatedMethod() model.Method {
-	return model.Method{Name: "saturated", Kind: model.Exact, AnyLoad: true,
+// saturatedMethod gives the capacity, and if asked the utilization there.
+func (s *solver) saturatedMethod(utilization bool) model.Method {
+	return model.Method{Name: "saturated", Kind: model.Exact, AnyLoad: true, Unfit: s.unfit(true),
 		Solve: func(ctx context.Context, _ model.Query) (model.Solution, error) {
 			capacity, err := s.capacity(ctx)
-			return model.Solution{Metrics: map[string]float64{"capacity": capacity}}, err
+			metrics := map[string]float64{"capacity": capacity}
+			if utilization {
+				metrics["utilization"] = capacity * s.meanWork()
+			}
+			return model.Solution{Metrics: metrics}, err
 		}}
 }
 
 func (s *solver) heavyTrafficMethod() model.Method {
-	return model.Method{Name: "heavy-traffic", Kind: model.Approximation, NamedOnly: s.exponential(),
+	return model.Method{Name: "heavy-traffic", Kind: model.Approximation, NamedOnly: s.exponential(), Unfit: s.unfit(true),
 		Solve: func(ctx context.Context, _ model.Query) (model.Solution, error) {
 			saturated, err := s.saturated(ctx)
 			if err != nil {

@@ -66,5 +66,5 @@ func (p Params) emptyCluster(servers float64, units int64) (*cluster, error) {
 
 // inOrder reports whether the policy acts as FCFS does, as those that ignore sizes do on equal needs.
 func (c *cluster) inOrder() bool {
-	return c.policy == FCFS || c.leastNeed() == c.mostNeed() && c.policy != ServerFillingSRPT && !c.ownPolicy
+	return c.policy == FCFS || c.leastNeed == c.mostNeed && c.policy != ServerFillingSRPT && !c.ownPolicy
 }

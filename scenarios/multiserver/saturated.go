@@ -1,8 +1,6 @@
 package multiserver
 
 import (
-	"context"
-
 	"github.com/sojourn-sim/sojourn/engine"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
 	"github.com/sojourn-sim/sojourn/sim"
@@ -19,20 +17,12 @@ func (s *solver) saturatedSystem() (*model.System, error) {
 		return nil, model.Errorf("saturated", "needs --policy fcfs: with an endless queue to pick from, %s has no one mix of jobs",
 			s.policy)
 	}
-	method := s.saturatedMethod()
-	if !s.phaseType() {
-		method.Unfit = needsPhases
-	}
-	method.Solve = func(ctx context.Context, _ model.Query) (model.Solution, error) {
-		capacity, err := s.capacity(ctx)
-		return model.Solution{Metrics: map[string]float64{"capacity": capacity, "utilization": capacity * s.meanWork()}}, err
-	}
 	return &model.System{
 		Simulation: sim.Model{
 			Start: s.startSaturated, Headline: "capacity", Stable: true,
 			Scale: s.meanService() / s.meanWork(), Warmup: s.leastWarmup(), Parts: s.parts(),
 		},
-		Methods: []model.Method{method},
+		Methods: []model.Method{s.saturatedMethod(true)},
 		Shown:   []string{"capacity", "utilization"},
 		Laws: []model.Law{{
 			Name:  "utilization law",
@@ -41,9 +31,9 @@ func (s *solver) saturatedSystem() (*model.System, error) {
 	}, nil
 }
 
-// A backlog is one replication of FCFS with a queue that never empties. Only the head of
+// A saturatedRun is one replication of FCFS with a queue that never empties. Only the head of
 // that queue is ever drawn.
-type backlog struct {
+type saturatedRun struct {
 	*cluster
 	run       *sim.Replication
 	choice    *dist.Choice
@@ -57,13 +47,8 @@ type backlog struct {
 }
 
 func (c *cluster) startSaturated(r *sim.Replication) {
-	b := &backlog{cluster: c, run: r, free: c.servers}
-	var shares []float64
-	for _, k := range c.classes {
-		shares = append(shares, k.share)
-		b.sizes = append(b.sizes, r.Sampler(k.prefix+"service", k.service))
-	}
-	b.choice = dist.NewChoice(shares, r.Stream("class"))
+	b := &saturatedRun{cluster: c, run: r, free: c.servers}
+	b.choice, b.sizes = c.samplers(r)
 	r.Report("capacity", &b.completions)
 	r.Report("utilization", collect.Share(&b.busy, float64(c.servers)))
 	b.departure, b.head = b.depart, b.choice.Next()
@@ -71,7 +56,7 @@ func (c *cluster) startSaturated(r *sim.Replication) {
 }
 
 // fill starts heads of the queue while they fit.
-func (b *backlog) fill() {
+func (b *saturatedRun) fill() {
 	for b.classes[b.head].need <= b.free {
 		b.free -= b.classes[b.head].need
 		b.run.Arrive()
@@ -81,7 +66,7 @@ func (b *backlog) fill() {
 	b.busy.Set(b.run.Engine.Now(), float64(b.servers-b.free))
 }
 
-func (b *backlog) depart(class int) {
+func (b *saturatedRun) depart(class int) {
 	b.free += b.classes[class].need
 	b.completions.Add(1)
 	b.run.Depart()

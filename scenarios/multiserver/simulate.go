@@ -1,8 +1,6 @@
 package multiserver
 
 import (
-	"math"
-
 	"github.com/sojourn-sim/sojourn/engine"
 	"github.com/sojourn-sim/sojourn/scenarios/internal/station"
 	"github.com/sojourn-sim/sojourn/scenarios/internal/varying"
@@ -27,15 +25,10 @@ type source struct {
 
 func (c *cluster) newSource(r *sim.Replication) source {
 	s := source{gaps: r.Sampler("arrival", varying.OrPoisson(c.scheduled, c.arrivalRate))}
-	var shares []float64
+	s.choice, s.sizes = c.samplers(r)
 	for _, k := range c.classes {
-		shares = append(shares, k.share)
-		s.sizes = append(s.sizes, r.Sampler(k.prefix+"service", k.service))
-		s.needs = append(s.needs, k.need)
-		s.names = append(s.names, k.name())
-		s.times = append(s.times, new(station.Times))
+		s.needs, s.names, s.times = append(s.needs, k.need), append(s.names, k.name()), append(s.times, new(station.Times))
 	}
-	s.choice = dist.NewChoice(shares, r.Stream("class"))
 	station.ReportTimes(r, "", s.times...)
 	s.higher = make([]struct{ wait, response collect.Mean }, max(0, c.moments-2))
 	for i := range s.higher {
@@ -43,6 +36,15 @@ func (c *cluster) newSource(r *sim.Replication) source {
 		r.Report(moment("response_time", i+3), &s.higher[i].response)
 	}
 	return s
+}
+
+// samplers returns what draws a job's class, and each class's sizes.
+func (c *cluster) samplers(r *sim.Replication) (_ *dist.Choice, sizes []*dist.Sampler) {
+	var shares []float64
+	for _, k := range c.classes {
+		shares, sizes = append(shares, k.share), append(sizes, r.Sampler(k.prefix+"service", k.service))
+	}
+	return dist.NewChoice(shares, r.Stream("class")), sizes
 }
 
 // reportClasses names each class's metrics, given the collector of its jobs.
@@ -57,9 +59,11 @@ func (c *cluster) reportClasses(r *sim.Replication, s source, jobs func(class in
 
 // addHigher records the higher powers of the times of a job that arrived at some time.
 func (s *source) addHigher(arrival, wait, response float64) {
+	w, r := wait*wait, response*response
 	for i := range s.higher {
-		s.higher[i].wait.AddAt(arrival, math.Pow(wait, float64(i+3)))
-		s.higher[i].response.AddAt(arrival, math.Pow(response, float64(i+3)))
+		w, r = w*wait, r*response
+		s.higher[i].wait.AddAt(arrival, w)
+		s.higher[i].response.AddAt(arrival, r)
 	}
 }
 

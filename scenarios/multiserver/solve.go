@@ -36,47 +36,43 @@ func (s *solver) solution(ctx context.Context, q model.Query) (*multiserver.Solu
 }
 
 func (s *solver) methods() []model.Method {
-	methods := []model.Method{
-		s.solved("exact", model.Exact, s.exact),
-		s.solved("conditional", model.Approximation, s.conditional),
-		s.solved("cantelli", model.Bound, bound(multiserver.Times.Cantelli)),
-		s.solved("markov", model.Bound, bound(func(t multiserver.Times, deadline float64) (float64, error) {
-			return t.Markov(deadline), nil
-		})),
-		s.saturatedMethod(),
-		{Name: "limiting", Kind: model.Exact, AnyLoad: true, Solve: s.limiting},
-		s.heavyTrafficMethod(),
+	limiting := model.Method{Name: "limiting", Kind: model.Exact, AnyLoad: true, Unfit: s.unfit(false), Solve: s.limiting}
+	if limiting.Unfit == "" && s.arrivalRate == 0 {
+		limiting.Unfit = "needs --arrival-rate"
 	}
-	for i := range methods {
-		m := &methods[i]
-		m.NeedsDeadline = m.Kind == model.Bound
-		takesPhases := m.Name == "saturated" || m.Name == "heavy-traffic"
-		switch {
-		case !s.inOrder():
-			m.Unfit = "needs --policy fcfs"
-		case takesPhases && !s.phaseType():
-			m.Unfit = needsPhases
-		case !takesPhases && !s.exponential():
-			m.Unfit = "needs exponential service"
-		case m.Name == "limiting" && s.arrivalRate == 0:
-			m.Unfit = "needs --arrival-rate"
-		}
+	return []model.Method{
+		s.solved("exact", model.Exact, s.exact), s.solved("conditional", model.Approximation, s.conditional),
+		s.solved("cantelli", model.Bound, cantelli), s.solved("markov", model.Bound, markov),
+		s.saturatedMethod(false), limiting, s.heavyTrafficMethod(),
 	}
-	return methods
+}
+
+// unfit names an assumption of a method that the system breaks.
+func (s *solver) unfit(takesPhases bool) string {
+	switch {
+	case !s.inOrder():
+		return "needs --policy fcfs"
+	case takesPhases && !s.phaseType():
+		return "needs exponential, Erlang or hyperexponential service"
+	case !takesPhases && !s.exponential():
+		return "needs exponential service"
+	}
+	return ""
 }
 
 // A reading takes one method's figures from the steady state.
 type reading func(x *multiserver.Solution, deadline float64) (model.Solution, error)
 
 func (s *solver) solved(name string, kind model.Kind, read reading) model.Method {
-	return model.Method{Name: name, Kind: kind, Solve: func(ctx context.Context, q model.Query) (model.Solution, error) {
+	solve := func(ctx context.Context, q model.Query) (model.Solution, error) {
 		q.Progress("solving", 0, 0)
 		x, err := s.solution(ctx, q)
 		if err != nil {
 			return model.Solution{}, err
 		}
 		return read(x, q.Deadline)
-	}}
+	}
+	return model.Method{Name: name, Kind: kind, NeedsDeadline: kind == model.Bound, Unfit: s.unfit(false), Solve: solve}
 }
 
 func (s *solver) exact(x *multiserver.Solution, deadline float64) (model.Solution, error) {
@@ -114,11 +110,13 @@ func (s *solver) addMoments(metrics map[string]float64, m multiserver.Moments) {
 	}
 }
 
-func bound(of func(multiserver.Times, float64) (float64, error)) reading {
-	return func(x *multiserver.Solution, deadline float64) (model.Solution, error) {
-		miss, err := of(x.Times, deadline)
-		return model.Solution{Metrics: map[string]float64{"deadline_miss": miss}}, err
-	}
+func cantelli(x *multiserver.Solution, deadline float64) (model.Solution, error) {
+	miss, err := x.Cantelli(deadline)
+	return model.Solution{Metrics: map[string]float64{"deadline_miss": miss}}, err
+}
+
+func markov(x *multiserver.Solution, deadline float64) (model.Solution, error) {
+	return model.Solution{Metrics: map[string]float64{"deadline_miss": x.Markov(deadline)}}, nil
 }
 
 // limiting gives the limiting rate alone, which exists above the capacity too.

@@ -42,11 +42,11 @@ func (c *cluster) leastCapacity() float64 {
 	if c.ownPolicy {
 		return 0
 	}
-	busy := float64(c.servers-c.mostNeed()+1) / float64(c.servers)
+	busy := float64(c.servers-c.mostNeed+1) / float64(c.servers)
 	if (c.policy == ServerFilling || c.policy == ServerFillingSRPT) && c.needsNest() {
 		busy = 1
 	}
-	return max(busy/c.meanWork(), float64(c.servers/c.mostNeed())/c.meanService())
+	return max(busy/c.meanWork(), float64(c.servers/c.mostNeed)/c.meanService())
 }
 
 // needsNest reports whether each need divides the servers and every larger need,
@@ -63,7 +63,7 @@ func (c *cluster) needsNest() bool {
 }
 
 // mostCapacity is a rate at which no policy is stable. Besides the work, it counts
-// blocks the size of one class's need: the servers hold so many, and a job takes
+// blocks the size of one class's need: the servers hold a fixed number, and a job takes
 // at least as many as fit in its own need.
 func (c *cluster) mostCapacity() float64 {
 	capacity := 1 / c.meanWork()

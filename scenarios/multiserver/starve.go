@@ -3,6 +3,7 @@ package multiserver
 import (
 	"cmp"
 	"fmt"
+	"slices"
 
 	"github.com/sojourn-sim/sojourn/sim"
 )
@@ -30,17 +31,18 @@ type starvationWatch struct {
 	unserved []int64 // by class: its arrivals, until one completes; then -1
 }
 
-func (w *starvationWatch) arrived(class int) {
-	if w.unserved[class] >= 0 {
-		w.unserved[class]++
+func (w *starvationWatch) arrived(i int) {
+	if w.unserved[i] >= 0 {
+		w.unserved[i]++
 	}
 	w.arrivals++
 	if w.arrivals%starvationArrivals != 0 || !w.mayStarve() || !w.run.MayOverload() {
 		return
 	}
+	slowest := slices.MaxFunc(w.classes, func(a, b class) int { return cmp.Compare(a.service.Mean(), b.service.Mean()) })
 	for i, k := range w.classes {
 		// A class that is only slow would have completed some by now.
-		if w.unserved[i] >= starvationJobs && w.run.Engine.Now() > 20*w.longestService() {
+		if w.unserved[i] >= starvationJobs && w.run.Engine.Now() > 20*slowest.service.Mean() {
 			w.run.Engine.Fail(fmt.Errorf("%w in practice: %s starves %s, none of whose first %d jobs completed while %d jobs arrived; "+
 				"try --policy easy, or see it with --horizon",
 				sim.ErrUnstable, w.policy, cmp.Or(k.name(), "the queue"), w.unserved[i], w.arrivals))
@@ -49,10 +51,3 @@ func (w *starvationWatch) arrived(class int) {
 }
 
 func (w *starvationWatch) completed(class int) { w.unserved[class] = -1 }
-
-func (c *cluster) longestService() (longest float64) {
-	for _, k := range c.classes {
-		longest = max(longest, k.service.Mean())
-	}
-	return longest
-}

@@ -65,7 +65,7 @@ func buildOpen(p Params) (*model.System, error) {
 	} else if !p.Dispatch.IsExponential() {
 		unfit = "needs exponential --dispatch times"
 	}
-	judge := &judge{Params: p}
+	test := &stabilityTest{Params: p}
 	m := sim.Model{Start: p.start, Scale: min(p.ArrivalRate*p.firstRun(), float64(p.CPUs)), Tail: p.tail()}
 	if p.settlesEarly(p.CPUs) && m.Scale >= leastRecursionScale {
 		m.Recursion = p.recursion
@@ -73,8 +73,8 @@ func buildOpen(p Params) (*model.System, error) {
 	return &model.System{
 		Simulation: m,
 		Methods:    p.methods(p.CPUs, quickOpen, unfit, p.solve),
-		Stability:  judge.stability,
-		Notes:      judge.notes,
+		Stability:  func(ctx context.Context) (bool, error) { return test.proven.Do(ctx, test.decide) },
+		Notes:      func() []string { return test.notes },
 		Shown:      []string{"response_time", "response_time_p99", "success_probability", "utilization", "validator_utilization"},
 		SolvedOnly: []string{"conflict_probability"},
 		Laws:       []model.Law{model.Little(""), model.FlowBalance("", p.ArrivalRate), p.validatorLaw()},

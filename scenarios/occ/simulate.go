@@ -33,20 +33,20 @@ type draws struct {
 	reexecute, revalidate     *dist.Sampler
 	backoff                   *dist.Sampler // nil if there is none
 	same                      bool
-	control                   *control // nil if the run uses none
+	control                   *controlVariates // nil if the run uses none
 }
 
-// A control tells the run of the times drawn. It gives no backlog, since a transaction's
+// The controlVariates tell the run of the times drawn. They give no backlog, since a transaction's
 // work is not known until it commits.
-type control struct{ execute, validate, commit *sim.Input }
+type controlVariates struct{ execute, validate, commit *sim.Input }
 
-func (b Box) newControl(r *sim.Replication) *control {
+func (b Box) newControl(r *sim.Replication) *controlVariates {
 	c := r.Control(0)
 	if c == nil {
 		return nil
 	}
 	input := func(d dist.Dist) *sim.Input { return c.Input(d.Mean(), d.Moment(2)) }
-	return &control{input(b.Execute), input(b.Validate), input(b.Commit)}
+	return &controlVariates{input(b.Execute), input(b.Validate), input(b.Commit)}
 }
 
 func (b Box) draws(r *sim.Replication) draws {
@@ -115,7 +115,8 @@ type simulation struct {
 func (b Box) simulate(r *sim.Replication, left func(resource.Ticket)) *simulation {
 	s := &simulation{run: r, left: left, draws: b.draws(r)}
 	if random := r.Stream("conflict"); b.Conflicts == Items {
-		s.rule = conflict.Items(conflict.Database{Items: b.Items, Touched: b.Touched, Share: b.Share, Skew: b.Skew}, random, r.Stream("size"))
+		s.rule = conflict.Items(conflict.Database{Items: b.Items, Touched: b.Touched, Share: b.Share, Skew: b.Skew}, random,
+			r.Stream("size"))
 		for i, size := range b.Touched {
 			s.realItems += int64(math.Ceil(b.Share[i] * float64(size)))
 		}
@@ -183,7 +184,7 @@ func (s *simulation) endCommit(cpu int) {
 func (s *simulation) report(r *sim.Replication) {
 	station.ReportTimes(r, "", &s.times)
 	r.Report("jobs", &s.present)
-	r.Report("queue_length", waiting{&s.atDispatcher, &s.atCPUs, &s.atValidator})
+	r.Report("queue_length", station.Sum{s.atDispatcher.QueueLength(), s.atCPUs.QueueLength(), s.atValidator.QueueLength()})
 	reportValidations(r, &s.successes, &s.atValidator.Busy)
 }
 
@@ -194,22 +195,4 @@ func reportValidations(r *sim.Replication, successes *collect.Proportion, busy c
 		return collect.Total{Sum: t.Weight, Weight: t.Sum}
 	}))
 	r.Report("validator_utilization", collect.Share(busy, 1))
-}
-
-// waiting is the collector of the jobs that wait at several stations.
-type waiting []*resource.Gauge
-
-func (w waiting) Total(now float64) (sum collect.Total) {
-	for _, g := range w {
-		t := g.QueueLength().Total(now)
-		t.Sum += sum.Sum
-		sum = t
-	}
-	return sum
-}
-
-func (w waiting) Reset(now float64) {
-	for _, g := range w {
-		g.Reset(now)
-	}
 }

@@ -31,7 +31,8 @@ type solveFunc func(context.Context, solver.Method, solver.Progress, model.Query
 // rest of the system breaks, if any.
 func (b Box) methods(size int, reaches map[solver.Method]reach, unfit string, solve solveFunc) (methods []model.Method) {
 	for _, name := range []solver.Method{solver.Exact, solver.Method2, solver.Method2Basic, solver.Method1, solver.Method3} {
-		m := model.Method{Name: string(name), Kind: model.Approximation, Unfit: cmp.Or(b.unfit(name), unfit), NamedOnly: name == solver.Method3}
+		m := model.Method{Name: string(name), Kind: model.Approximation, Unfit: cmp.Or(b.unfit(name), unfit),
+			NamedOnly: name == solver.Method3}
 		if name == solver.Exact {
 			m.Kind = model.Exact
 		}

@@ -13,36 +13,15 @@ import (
 // quickCapacity is the most CPUs whose exact capacity is found before every run.
 const quickCapacity = 12
 
-// A judge decides whether the open system is stable. Under a backlog every CPU is
-// held, so the capacity is the throughput of the closed system of N, or else the
-// dispatcher's.
-type judge struct {
+// A stabilityTest decides whether the open system is stable. Under a backlog every CPU is
+// held, so the capacity is the throughput of the closed system of N, or else the dispatcher's.
+type stabilityTest struct {
 	Params
 	proven theory.Once[bool]
-	doubt  string
+	notes  []string
 }
 
-type verdict struct {
-	proven bool
-	doubt  string
-}
-
-func (j *judge) stability(ctx context.Context) (proven bool, err error) {
-	return j.proven.Do(ctx, func(ctx context.Context) (bool, error) {
-		v, err := j.decide(ctx)
-		j.doubt = v.doubt
-		return v.proven, err
-	})
-}
-
-func (j *judge) notes() []string {
-	if j.doubt == "" {
-		return nil
-	}
-	return []string{j.doubt}
-}
-
-func (p Params) decide(ctx context.Context) (verdict, error) {
+func (p *stabilityTest) decide(ctx context.Context) (proven bool, err error) {
 	dispatcher := 1 / p.Dispatch.Mean()
 	least, most := p.capacityBounds()
 	if p.ArrivalRate >= least && p.CPUs <= quickCapacity && p.unfit(solver.Exact) == "" {
@@ -50,30 +29,19 @@ func (p Params) decide(ctx context.Context) (verdict, error) {
 			least, most = full.Throughput, full.Throughput
 		}
 	}
-	switch {
-	case dispatcher <= least:
-		return verdict{proven: true}, of(theory.Stable(p.ArrivalRate, dispatcher), "the dispatcher")
-	case least == most:
-		return verdict{proven: true}, of(theory.Stable(p.ArrivalRate, most), p.full()+p.hint())
+	switch overloaded := theory.Stable(p.ArrivalRate, most); {
+	case overloaded != nil && least == most && most < dispatcher:
+		return true, fmt.Errorf("%w of %s%s", overloaded, p.full(), p.hint())
 	case theory.Stable(p.ArrivalRate, dispatcher) != nil:
-		return verdict{}, of(theory.Stable(p.ArrivalRate, dispatcher), "the dispatcher")
+		return dispatcher <= least, fmt.Errorf("%w of the dispatcher", theory.Stable(p.ArrivalRate, dispatcher))
 	case p.ArrivalRate < least:
-		return verdict{proven: true}, nil
+		return true, nil
 	}
-	v, err := p.measure(ctx)
-	if err == nil && p.ArrivalRate >= most {
+	if err = p.measure(ctx); err == nil && p.ArrivalRate >= most {
 		err = analytic.Overloaded("the arrival rate %.7g is not below %.7g, which %s could not pass even without conflicts",
 			analytic.Rate(p.ArrivalRate), analytic.Rate(most), p.full())
 	}
-	return v, err
-}
-
-// of adds to an error about a capacity whose it is.
-func of(err error, whose string) error {
-	if err == nil {
-		return nil
-	}
-	return fmt.Errorf("%w of %s", err, whose)
+	return false, err
 }
 
 func (p Params) full() string {
@@ -114,7 +82,7 @@ func (p Params) capacityBounds() (least, most float64) {
 // measure simulates the full box, only as precisely as it takes to tell its
 // throughput from the arrival rate. Watching the backlog would not do: with many
 // CPUs an overloaded system can run well for ages, until one burst fills it for good.
-func (p Params) measure(ctx context.Context) (verdict, error) {
+func (p *stabilityTest) measure(ctx context.Context) error {
 	const confidence, budget = 1 - 1e-6, 20_000_000
 	full := ClosedParams{p.Box, p.CPUs}
 	m := sim.Model{Start: full.start, Scale: float64(p.CPUs), Stable: true, Headline: "throughput"}
@@ -131,17 +99,18 @@ func (p Params) measure(ctx context.Context) (verdict, error) {
 		switch {
 		case ok && p.ArrivalRate > capacity.High:
 			capacity = result.Metrics["throughput"]
-			return verdict{}, analytic.Overloaded("the arrival rate %.7g is not below the capacity %.4g ± %.2g of %s, "+
+			return analytic.Overloaded("the arrival rate %.7g is not below the capacity %.4g ± %.2g of %s, "+
 				"found by simulating them all in use%s",
 				analytic.Rate(p.ArrivalRate), analytic.Rate(capacity.Value), analytic.Rate(capacity.HalfWidth()), p.full(), p.hint())
 		case ok && p.ArrivalRate < capacity.Low && !result.Unsettled:
-			return verdict{}, nil
+			return nil
 		}
 		if result.Events >= budget/2 {
 			break
 		}
 	}
-	return verdict{doubt: fmt.Sprintf("a short run could not show that %s keep up with the arrival rate; "+
+	p.notes = []string{fmt.Sprintf("a short run could not show that %s keep up with the arrival rate; "+
 		"their capacity is the throughput of occ-closed with --population %d",
-		p.full(), p.CPUs)}, ctx.Err()
+		p.full(), p.CPUs)}
+	return ctx.Err()
 }

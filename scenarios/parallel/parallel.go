@@ -101,9 +101,6 @@ func build(p Params) (*model.System, error) {
 			Sides: func(m func(string) float64) (float64, float64) { return m("utilization"), p.Load },
 		}}
 	}
-	if p.Sharing != Equal {
-		p.dropEqualSharing(s.Methods)
-	}
 	for k := 1; k <= p.Levels; k++ {
 		s.Shown = append(s.Shown, atLeast(k))
 	}

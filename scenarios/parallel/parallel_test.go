@@ -43,7 +43,7 @@ func TestBothSchemesMatchTheChain(t *testing.T) {
 	}
 }
 
-// The lottery draws no sizes, yet must give the whole law of the response time.
+// The uniformization draws no sizes, yet must give the whole law of the response time.
 func TestSchemesAgreeOnDistributions(t *testing.T) {
 	const flags = "--servers 30 --degree 3 --load 0.7 --levels 4 --track-work "
 	quick := trial.Run(t, trial.Build(t, Model, flags+"false"), sim.Options{Seed: 1})
@@ -109,7 +109,7 @@ func TestLargeSystemsAgreeAcrossSchemes(t *testing.T) {
 	}
 	got, want := response(quickestScheme), response(func(c *cluster, p Params) scheme { return newQuotas(c, p) })
 	if !(math.Abs(got-want) < 1e-9*want) {
-		t.Errorf("a forecast gives %.12g, and quotas %.12g", got, want)
+		t.Errorf("virtual time gives %.12g, and quotas %.12g", got, want)
 	}
 }
 

@@ -58,9 +58,9 @@ func (s *priority) admit(job int) {
 		s.progress = append(s.progress, progress{})
 	}
 	s.progress[job] = progress{work: s.sizes.Next()}
-	for _, seat := range s.seatsOf(job) {
-		queue := append(s.queues[seat.server], int32(job))
-		s.queues[seat.server] = queue
+	for _, task := range s.tasksOf(job) {
+		queue := append(s.queues[task.server], int32(job))
+		s.queues[task.server] = queue
 		s.crossed(len(queue), +1)
 		if len(queue) == 1 {
 			s.changeRate(int32(job), +1)
@@ -87,9 +87,9 @@ const outdated = -1
 
 func (s *priority) touch(job int) {
 	s.Spend(int64(s.degree / 16))
-	for _, seat := range s.seatsOf(job) {
-		if s.rivals[seat.server] != outdated {
-			s.rivals[seat.server], s.changed = outdated, append(s.changed, seat.server)
+	for _, task := range s.tasksOf(job) {
+		if s.rivals[task.server] != outdated {
+			s.rivals[task.server], s.changed = outdated, append(s.changed, task.server)
 		}
 	}
 }
@@ -129,12 +129,12 @@ func (s *priority) due(server int) {
 
 func (s *priority) finish(job int32) {
 	s.touch(int(job))
-	for _, seat := range s.seatsOf(int(job)) {
-		queue := s.queues[seat.server]
+	for _, task := range s.tasksOf(int(job)) {
+		queue := s.queues[task.server]
 		s.crossed(len(queue), -1)
 		place := slices.Index(queue, job)
 		queue = slices.Delete(queue, place, place+1)
-		if s.queues[seat.server] = queue; place > 0 || len(queue) == 0 {
+		if s.queues[task.server] = queue; place > 0 || len(queue) == 0 {
 			continue
 		}
 		for i := 1; i < len(queue) && s.shortest; i++ {

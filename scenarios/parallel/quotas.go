@@ -8,92 +8,92 @@ import (
 
 // Quotas are the scheme for any sizes where queues are long.
 //
-// A job's work is dealt out among its seats in proportion to their present rates,
+// A job's work is dealt out among its tasks in proportion to their present rates,
 // so that all would finish together. The quotas left always sum to the work left.
-// Rates change, and then one seat finishes early: the rest is pooled and dealt
-// again. The job leaves when a seat finishes and nothing is left to deal.
+// Rates change, and then one task finishes early: the rest is pooled and dealt
+// again. The job leaves when a task finishes and nothing is left to deal.
 //
 // Each server is thus a plain processor-sharing queue with one time in a tournament, and an
 // event costs O(d log q) for queues of q. A job is dealt a few times, since each round leaves a fraction
-// of the last. So unlike a forecast's, its cost hardly grows with the queues.
+// of the last. So unlike that of virtual time, its cost hardly grows with the queues.
 type quotas struct {
 	*cluster
-	sharers []sharer
+	servers []psServer
 	sizes   *dist.Sampler
 	runsOut store.Tournament // when each server's first quota runs out
 	onSpent engine.Handler
 }
 
-// A sharer is a server. Its clock is the service that a job present throughout
+// A psServer has a clock: the service that a job present throughout
 // its busy period would have had.
-type sharer struct {
+type psServer struct {
 	clock, updated float64
-	marks          []mark // a binary heap
+	tags           []tag // a binary heap
 }
 
-// A mark is the reading of a server's clock at which a seat's quota is spent.
-type mark struct {
+// A tag is the reading of a server's clock at which a task's quota is spent.
+type tag struct {
 	clock float64
-	seat  int32
+	task  int32
 }
 
-// sharerRoom is the marks that a server has room for before it allocates.
-const sharerRoom = 4
+// tagRoom is the tags that a server has room for before it allocates.
+const tagRoom = 4
 
 func newQuotas(c *cluster, p Params) *quotas {
-	q := &quotas{cluster: c, sharers: make([]sharer, p.Servers), sizes: c.Sampler("service", p.Service)}
+	q := &quotas{cluster: c, servers: make([]psServer, p.Servers), sizes: c.Sampler("service", p.Service)}
 	q.runsOut.Grow(p.Servers)
-	room := make([]mark, p.Servers*sharerRoom)
-	for i := range q.sharers {
-		q.sharers[i].marks = room[i*sharerRoom:][:0:sharerRoom]
+	room := make([]tag, p.Servers*tagRoom)
+	for i := range q.servers {
+		q.servers[i].tags = room[i*tagRoom:][:0:tagRoom]
 	}
 	q.onSpent = q.spent
 	return q
 }
 
 // current returns a server, with its clock brought up to now.
-func (q *quotas) current(server int32) *sharer {
-	s, now := &q.sharers[server], q.Engine.Now()
-	if len(s.marks) == 0 {
+func (q *quotas) current(server int32) *psServer {
+	s, now := &q.servers[server], q.Engine.Now()
+	if len(s.tags) == 0 {
 		s.clock = 0 // a small clock keeps the digits of a small quota
 	} else {
-		s.clock += (now - s.updated) / float64(len(s.marks))
+		s.clock += (now - s.updated) / float64(len(s.tags))
 	}
 	s.updated = now
 	return s
 }
 
 func (q *quotas) admit(job int) {
-	seats, rate := q.seatsOf(job), 0.0
-	for i := range seats {
-		s := q.current(seats[i].server)
-		seats[i].place = int32(len(s.marks))
-		s.marks = append(s.marks, mark{seat: int32(job*q.degree + i)})
-		rate += 1 / float64(len(s.marks))
-		q.crossed(len(s.marks), +1)
+	tasks, rate := q.tasksOf(job), 0.0
+	for i := range tasks {
+		s := q.current(tasks[i].server)
+		tasks[i].place = int32(len(s.tags))
+		s.tags = append(s.tags, tag{task: int32(job*q.degree + i)})
+		rate += 1 / float64(len(s.tags))
+		q.crossed(len(s.tags), +1)
 	}
 	time := q.sizes.Next() / rate
-	for i := range seats {
-		q.deal(seats[i], time)
-		q.await(seats[i].server)
+	for i := range tasks {
+		q.deal(tasks[i], time)
+		q.await(tasks[i].server)
 	}
 	q.awaitFirst()
 }
 
-// deal gives a seat what it would serve in the given time, and reports whether that
-// changes its server's first mark.
-func (q *quotas) deal(to seat, time float64) (first bool) {
-	s := &q.sharers[to.server]
-	id := s.marks[to.place].seat
-	q.settle(s.marks, int(to.place), mark{s.clock + time/float64(len(s.marks)), id})
-	return to.place == 0 || s.marks[0].seat == id
+// deal gives a task what it would serve in the given time, and reports whether that
+// changes its server's first tag.
+func (q *quotas) deal(to task, time float64) (first bool) {
+	s := &q.servers[to.server]
+	id := s.tags[to.place].task
+	q.settle(s.tags, int(to.place), tag{s.clock + time/float64(len(s.tags)), id})
+	return to.place == 0 || s.tags[0].task == id
 }
 
 // await updates the tournament for a server whose clock is current.
 func (q *quotas) await(server int32) {
-	s, due := &q.sharers[server], never
-	if len(s.marks) > 0 {
-		due = q.Engine.Now() + max(0, s.marks[0].clock-s.clock)*float64(len(s.marks))
+	s, due := &q.servers[server], never
+	if len(s.tags) > 0 {
+		due = q.Engine.Now() + max(0, s.tags[0].clock-s.clock)*float64(len(s.tags))
 	}
 	q.runsOut.Set(int(server), due)
 }
@@ -106,53 +106,52 @@ func (q *quotas) awaitFirst() {
 }
 
 func (q *quotas) expect(servers []int32) {
-	if len(q.sharers) >= uncached {
+	if len(q.servers) >= uncached {
 		for _, server := range servers {
-			q.touched += q.sharers[server].marks[:1][0].seat
+			q.touched += q.servers[server].tags[:1][0].task
 		}
 	}
 }
 
-// spent handles the first seat of a server, whose quota has run out.
+// spent handles the first task of a server, whose quota has run out.
 func (q *quotas) spent(server int) {
-	job := int(q.sharers[server].marks[0].seat / int32(q.degree))
+	job := int(q.servers[server].tags[0].task / int32(q.degree))
 	var work, rate float64
-	for _, seat := range q.seatsOf(job) {
-		s := q.current(seat.server)
-		rate += 1 / float64(len(s.marks))
-		if int(seat.server) != server {
-			work += max(0, s.marks[seat.place].clock-s.clock)
+	for _, task := range q.tasksOf(job) {
+		s := q.current(task.server)
+		rate += 1 / float64(len(s.tags))
+		if int(task.server) != server {
+			work += max(0, s.tags[task.place].clock-s.clock)
 		}
 	}
 	q.Spend(int64(q.degree / 4))
 	if time := work / rate; time > q.Engine.Now()*0x1p-50 { // less is the rounding of the time
-		for _, seat := range q.seatsOf(job) {
-			if q.deal(seat, time) {
-				q.await(seat.server)
+		for _, task := range q.tasksOf(job) {
+			if q.deal(task, time) {
+				q.await(task.server)
 			}
 		}
 		q.awaitFirst()
 		return
 	}
-	for _, seat := range q.seatsOf(job) {
-		s := &q.sharers[seat.server]
-		q.crossed(len(s.marks), -1)
-		last := s.marks[len(s.marks)-1]
-		s.marks = s.marks[:len(s.marks)-1]
-		if int(seat.place) < len(s.marks) {
-			q.settle(s.marks, int(seat.place), last)
+	for _, task := range q.tasksOf(job) {
+		s := &q.servers[task.server]
+		q.crossed(len(s.tags), -1)
+		last := s.tags[len(s.tags)-1]
+		s.tags = s.tags[:len(s.tags)-1]
+		if int(task.place) < len(s.tags) {
+			q.settle(s.tags, int(task.place), last)
 		}
-		q.await(seat.server)
+		q.await(task.server)
 	}
 	q.depart(job)
 	q.awaitFirst()
 }
 
 // settle puts x into the hole at index i of a heap, moving the hole up or down as
-// needed. The places live in the seats: a store.Heap at each server would keep an
-// index as long as all the seats.
-func (q *quotas) settle(heap []mark, i int, x mark) {
-	put := func(i int, x mark) { heap[i], q.seats[x.seat].place = x, int32(i) }
+// needed. Each task keeps its place in the heap.
+func (q *quotas) settle(heap []tag, i int, x tag) {
+	put := func(i int, x tag) { heap[i], q.tasks[x.task].place = x, int32(i) }
 	for ; i > 0 && x.clock < heap[(i-1)/2].clock; i = (i - 1) / 2 {
 		put(i, heap[(i-1)/2])
 	}

@@ -92,8 +92,8 @@ func TestQuotasFollowTheDefinition(t *testing.T) {
 	followsTheDefinition(t, Equal, func(c *cluster, p Params) scheme { return newQuotas(c, p) })
 }
 
-func TestForecastFollowsTheDefinition(t *testing.T) {
-	followsTheDefinition(t, Equal, func(c *cluster, p Params) scheme { return newForecast(c, p) })
+func TestVirtualTimeFollowsTheDefinition(t *testing.T) {
+	followsTheDefinition(t, Equal, func(c *cluster, p Params) scheme { return newVirtualTime(c, p) })
 }
 
 func TestPrioritiesFollowTheDefinition(t *testing.T) {

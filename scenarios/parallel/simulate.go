@@ -56,10 +56,10 @@ type scheme interface {
 	admit(job int)
 }
 
-// A seat is a job's copy at one server. Job j has the seats from j·d to (j+1)·d.
-type seat struct {
+// A task is a job's copy at one server. Job j has the tasks from j·d to (j+1)·d.
+type task struct {
 	server int32
-	place  int32 // in that server's list of seats
+	place  int32 // in that server's list of tasks
 }
 
 // An arrival is a job's number in the replication, and when it came.
@@ -84,7 +84,7 @@ type cluster struct {
 	nextArrival float64
 
 	arrived store.Slab[arrival] // by job
-	seats   []seat
+	tasks   []task
 	touched int32 // keeps the compiler from dropping reads that only warm the cache
 
 	responses        collect.Tally
@@ -116,10 +116,10 @@ func quickestScheme(c *cluster, p Params) scheme {
 	switch {
 	case p.Sharing != Equal:
 		return newPriority(c, p)
-	case p.Service.IsExponential() && !p.TrackWork && p.Load >= leastLotteryLoad:
-		return newLottery(c, p)
+	case p.Service.IsExponential() && !p.TrackWork && p.Load >= leastUniformizationLoad:
+		return newUniformization(c, p)
 	case p.queuesStayShort():
-		return newForecast(c, p)
+		return newVirtualTime(c, p)
 	}
 	return newQuotas(c, p)
 }
@@ -162,20 +162,20 @@ func (c *cluster) arrive(int) {
 	number := c.Enter("")
 	c.Started(number)
 	job := c.arrived.Add(arrival{number, c.Engine.Now()})
-	if job*c.degree == len(c.seats) {
-		if len(c.seats)+c.degree > maxCopies {
+	if job*c.degree == len(c.tasks) {
+		if len(c.tasks)+c.degree > maxCopies {
 			c.Engine.Fail(fmt.Errorf("%w: the servers hold more than %d copies of jobs at time %.4g",
 				sim.ErrTooLarge, maxCopies, c.Engine.Now()))
 			return
 		}
-		c.seats = append(c.seats, make([]seat, c.degree)...)
+		c.tasks = append(c.tasks, make([]task, c.degree)...)
 	}
 	if len(c.unused) == 0 {
 		c.dealAhead()
 	}
-	seats := c.seatsOf(job)
-	for i := range seats {
-		seats[i].server = c.unused[i]
+	tasks := c.tasksOf(job)
+	for i := range tasks {
+		tasks[i].server = c.unused[i]
 	}
 	c.unused = c.unused[c.degree:]
 	c.scheme.admit(job)
@@ -200,7 +200,7 @@ func (c *cluster) dealAhead() {
 	c.scheme.expect(c.dealt)
 }
 
-func (c *cluster) seatsOf(job int) []seat { return c.seats[job*c.degree:][:c.degree] }
+func (c *cluster) tasksOf(job int) []task { return c.tasks[job*c.degree:][:c.degree] }
 
 // crossed records that a server has gained its k-th job (+1) or lost it (-1).
 func (c *cluster) crossed(k int, change int) {

@@ -1,8 +1,8 @@
 package parallel
 
 import (
+	"cmp"
 	"context"
-	"math"
 
 	theory "github.com/sojourn-sim/sojourn/analytic/parallel"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
@@ -14,39 +14,24 @@ func (p Params) means() theory.System {
 
 func (p Params) methods() []model.Method {
 	exact := model.Method{Name: "exact", Kind: model.Exact, Solve: p.steady(atOnce(theory.Exact))}
-	bound := model.Method{Name: "bound", Kind: model.Bound, Solve: func(context.Context, model.Query) (model.Solution, error) {
+	bound := model.Formula("bound", model.Bound, func() (map[string]float64, error) {
 		serverJobs, responseTime, err := theory.Bound(p.means())
-		return model.Solution{Metrics: map[string]float64{"server_jobs": serverJobs, "response_time": responseTime}}, err
-	}}
-	if p.Degree != 1 && p.Degree != p.Servers {
+		return map[string]float64{"server_jobs": serverJobs, "response_time": responseTime}, err
+	})
+	bound.Unfit = p.notEqual()
+	switch {
+	case p.Sharing == Oldest:
+		exact.Solve, exact.Unfit = p.steady(atOnce(theory.Oldest)), p.notExponential()
+	case p.Sharing == Shortest:
+		exact.Unfit = "needs --sharing equal or oldest"
+	case p.Degree != 1 && p.Degree != p.Servers:
 		exact.Unfit, bound.Unfit = "needs a degree of 1, or of all the servers", p.notExponential()
 	}
 	return []model.Method{
 		exact,
-		{Name: "mean-field", Kind: model.Approximation, Solve: p.steady(atOnce(theory.MeanField))},
+		{Name: "mean-field", Kind: model.Approximation, Unfit: p.notEqual(), Solve: p.steady(atOnce(theory.MeanField))},
 		{Name: "pair", Kind: model.Approximation, Unfit: p.notPaired(), Solve: p.steady(theory.Pair)},
 		bound,
-	}
-}
-
-// dropEqualSharing leaves, of the methods for equal sharing, only an exact one for [Oldest].
-func (p Params) dropEqualSharing(methods []model.Method) {
-	for i := range methods {
-		m := &methods[i]
-		switch {
-		case m.Kind != model.Exact:
-			m.Unfit = "needs --sharing equal"
-		case p.Sharing == Shortest:
-			m.Unfit = "needs --sharing equal or oldest"
-		default:
-			*m = model.Formula(m.Name, m.Kind, func() (map[string]float64, error) {
-				serverJobs, responseTime, err := theory.Oldest(p.means())
-				metrics := p.occupancy(serverJobs, p.Load, func(int) float64 { return math.NaN() })
-				metrics["response_time"], metrics["throughput"] = responseTime, p.arrivalRate()
-				return metrics, err
-			})
-			m.Unfit = p.notExponential()
-		}
 	}
 }
 
@@ -80,7 +65,7 @@ func (p Params) pathMethods() []model.Method {
 		pair.Costly = "its equations are slow to follow so far"
 	}
 	return []model.Method{
-		{Name: "mean-field", Kind: model.Approximation, Unfit: p.notExponential(), Solve: p.path(theory.Path)},
+		{Name: "mean-field", Kind: model.Approximation, Unfit: cmp.Or(p.notEqual(), p.notExponential()), Solve: p.path(theory.Path)},
 		pair,
 	}
 }
@@ -102,7 +87,14 @@ func (p Params) notPaired() string {
 	if p.Degree == 1 {
 		return "needs a degree of 2 or more"
 	}
-	return p.notExponential()
+	return cmp.Or(p.notEqual(), p.notExponential())
+}
+
+func (p Params) notEqual() string {
+	if p.Sharing == Equal {
+		return ""
+	}
+	return "needs --sharing equal"
 }
 
 func (p Params) notExponential() string {

@@ -34,36 +34,12 @@ func TestRingAgreesWithSlice(t *testing.T) {
 	})
 }
 
-func TestHeapOfSlabAgreesWithSortedList(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
-		var keys Slab[float64]
-		var heap Heap
-		var want []int
-		var order int64
-		set := func(id int, key float64) {
-			order++
-			*keys.At(id) = key
-			heap.Set(id, key, order)
-			want = append(slices.DeleteFunc(want, func(other int) bool { return other == id }), id)
-			slices.SortStableFunc(want, func(a, b int) int { return int(*keys.At(a) - *keys.At(b)) })
-		}
-		for range 60 {
-			key, i := float64(rapid.IntRange(0, 9).Draw(t, "key")), rapid.IntRange(0, 2*len(want)).Draw(t, "which")
-			switch {
-			case i >= len(want):
-				set(keys.Add(0), key)
-			case key < 5:
-				set(want[i], 2*key)
-			case len(want) > 1:
-				heap.Remove(want[i])
-				keys.Take(want[i])
-				want = slices.Delete(want, i, i+1)
-			}
-			if id, _ := heap.Min(); id != want[0] || heap.Len() != len(want) || keys.Len() != len(want) {
-				t.Fatalf("the least is %d, want %v", id, want)
-			}
-		}
-	})
+func TestASlabReusesItsNumbers(t *testing.T) {
+	var s Slab[string]
+	a, b := s.Add("a"), s.Add("b")
+	if taken, c := s.Take(a), s.Add("c"); taken != "a" || c != a || *s.At(b) != "b" || s.Len() != 2 {
+		t.Errorf("took %q, and then gave the number %d", taken, c)
+	}
 }
 
 func TestTournamentAgreesWithSlice(t *testing.T) {

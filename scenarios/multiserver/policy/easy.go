@@ -13,12 +13,7 @@ func EASY(c *Cluster) Scheduler { return &easy{Cluster: c, waiting: index{tasks:
 type easy struct {
 	*Cluster
 	waiting index
-	running ranking // by expected end, weighted by need
-}
-
-func (p *easy) byEnd(id int) rank {
-	t := p.tasks.At(id)
-	return rank{t.since + t.Estimate, t.order}
+	running treap // by expected end, weighted by need
 }
 
 func (p *easy) Arrived(id int) {
@@ -29,11 +24,12 @@ func (p *easy) Arrived(id int) {
 	}
 }
 
-func (p *easy) Completed(id int) { p.running.remove(p.byEnd(id), id) }
+func (p *easy) Completed(id int) { p.running.remove(id) }
 
 func (p *easy) run(id int) {
 	p.Start(id)
-	p.running.add(p.byEnd(id), id, p.tasks.At(id).Need)
+	t := p.tasks.At(id)
+	p.running.add(rank{t.since + t.Estimate, t.order}, id, t.Need)
 }
 
 func (p *easy) Decide() {

@@ -16,14 +16,14 @@ func ServerFilling(c *Cluster) Scheduler { return &serverFilling{Cluster: c} }
 type serverFilling struct {
 	*Cluster
 	behind          store.Ring[int] // not yet candidates
-	serving, paused ranking         // the candidates
+	serving, paused treap           // the candidates
 	wanted          int64           // by the candidates
 }
 
 func (p *serverFilling) Arrived(id int) { p.behind.PushBack(id) }
 
 func (p *serverFilling) Completed(id int) {
-	p.serving.remove(p.byNeed(id), id)
+	p.serving.remove(id)
 	p.wanted -= p.tasks.At(id).Need
 }
 
@@ -52,7 +52,7 @@ func (p *serverFilling) Decide() {
 	}
 }
 
-func (p *serverFilling) move(id int, from, to *ranking) {
-	from.remove(p.byNeed(id), id)
+func (p *serverFilling) move(id int, from, to *treap) {
+	from.remove(id)
 	to.add(p.byNeed(id), id, 0)
 }

@@ -31,12 +31,12 @@ func FirstFit(c *Cluster) Scheduler { return &firstFit{Cluster: c} }
 
 type firstFit struct {
 	*Cluster
-	waiting lane // keyed by need
+	waiting minQueue // keyed by need
 }
 
 func (p *firstFit) Arrived(id int) {
 	t := p.tasks.At(id)
-	p.waiting.push(ticket{t.order, id}, float64(t.Need))
+	p.waiting.push(position{t.order, id}, float64(t.Need))
 }
 
 func (p *firstFit) Completed(int) {}
@@ -58,7 +58,7 @@ func MostServersFirst(c *Cluster) Scheduler { return &mostServersFirst{Cluster: 
 
 type mostServersFirst struct {
 	*Cluster
-	waiting ranking
+	waiting treap
 }
 
 // byNeed ranks the largest need first, and then the oldest.
@@ -76,7 +76,7 @@ func (p *mostServersFirst) Decide() {
 		if !ok {
 			return
 		}
-		p.waiting.remove(p.byNeed(id), id)
+		p.waiting.remove(id)
 		p.Start(id)
 	}
 }

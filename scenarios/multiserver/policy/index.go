@@ -12,9 +12,9 @@ const digitBits = 4
 // An index holds waiting jobs, and finds the oldest whose need and estimate are
 // both within limits.
 //
-// It is a trie on the digits of the need, with a lane keyed by estimate at each
-// node. A search looks at up to 15 lanes a digit, however many distinct needs
-// there are; a lane for each need would be slow on a log with thousands.
+// It is a trie on the digits of the need, with a minQueue keyed by estimate at each
+// node. A search looks at up to 15 minQueues a digit, however many distinct needs
+// there are; a minQueue for each need would be slow on a log with thousands.
 type index struct {
 	tasks *store.Slab[task]
 	root  branch
@@ -27,17 +27,17 @@ type index struct {
 
 // A branch holds the jobs whose needs start with the same digits.
 type branch struct {
-	lane
+	minQueue
 	used     uint16 // a bit for each child
 	children [1 << digitBits]*branch
 }
 
 func digit(need int64, place int) int { return int(need>>(place*digitBits)) & (1<<digitBits - 1) }
 
-func (x *index) head() ticket { return x.root.first(anyKey) }
+func (x *index) head() position { return x.root.first(anyKey) }
 
 // first returns the oldest job that needs at most servers, for at most estimate.
-func (x *index) first(servers int64, estimate float64) ticket {
+func (x *index) first(servers int64, estimate float64) position {
 	best, need := x.root.first(estimate), servers/x.unit
 	if best == nobody || x.tasks.At(best.id).Need <= servers {
 		return best
@@ -61,14 +61,14 @@ func (x *index) add(id int) {
 	if x.unit == 0 || t.Need%x.unit != 0 || t.Need/x.unit>>(x.digits*digitBits) != 0 {
 		x.rebuild(t.Need)
 	}
-	x.root.push(ticket{t.order, id}, t.Estimate)
+	x.root.push(position{t.order, id}, t.Estimate)
 	for b, need, place := &x.root, t.Need/x.unit, x.digits-1; place >= 0; place-- {
 		d := digit(need, place)
 		if b.children[d] == nil {
 			b.children[d], b.used = x.newBranch(), b.used|1<<d
 		}
 		b = b.children[d]
-		b.push(ticket{t.order, id}, t.Estimate)
+		b.push(position{t.order, id}, t.Estimate)
 	}
 }
 

@@ -210,3 +210,12 @@ func TestAFaultyPolicyFailsTheRun(t *testing.T) {
 		}
 	}
 }
+
+func TestWhatAPolicyCanSee(t *testing.T) {
+	var e engine.Engine
+	c := New(&e, FCFS, 4, func(*Job, float64) {})
+	e.At(1, func(int) { c.Arrive(Job{Need: 3, Size: 10, Estimate: 6}) }, 0)
+	if err := e.Advance(3, 10); err != nil || c.Servers() != 4 || c.Free() != 1 || c.Job(0).Arrival != 1 || c.Left(0) != 4 {
+		t.Errorf("%v: %d of %d servers are free, and %+v has %g left", err, c.Free(), c.Servers(), c.Job(0), c.Left(0))
+	}
+}

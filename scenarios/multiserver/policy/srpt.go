@@ -3,8 +3,6 @@ package policy
 import (
 	"cmp"
 	"slices"
-
-	"github.com/sojourn-sim/sojourn/scenarios/internal/store"
 )
 
 // ServerFillingSRPT is [ServerFilling] with the jobs of least remaining size, their need
@@ -16,10 +14,10 @@ func ServerFillingSRPT(c *Cluster) Scheduler { return &fillingSRPT{Cluster: c} }
 // So the candidates are kept, and an insertion sort mends their order.
 type fillingSRPT struct {
 	*Cluster
-	candidates []candidate // by size as of the last ranking, and then those that came since
+	candidates []candidate // by size as of the last sort, and then those that came since
 	unranked   int         // how many came since
 	wanted     int64       // by the candidates that have not completed
-	behind     store.Heap  // the other jobs, by size
+	behind     treap       // the other jobs, by size
 	needs      []demand    // the same by need, from the least
 	starting   []int       // scratch
 }
@@ -36,19 +34,15 @@ type candidate struct {
 }
 
 func (p *fillingSRPT) Arrived(id int) {
-	t := p.tasks.At(id)
-	if p.Waiting() > 1 || !p.Fits(id) {
-		p.behind.Set(id, float64(t.Need)*t.Estimate, t.order)
-		return
-	}
-	// While all jobs fit, their order can wait.
 	if len(p.candidates) > 2*p.tasks.Len() {
 		p.refresh()
 	}
-	p.candidates = append(p.candidates, candidate{rank{0, t.order}, id, t.Need})
+	t := p.tasks.At(id)
+	p.candidates, p.unranked = append(p.candidates, candidate{rank{0, t.order}, id, t.Need}), p.unranked+1
 	p.count(t.Need, +1)
-	p.unranked++
-	p.Start(id)
+	if p.Waiting() == 1 && p.Fits(id) { // while all jobs fit, their order can wait
+		p.Start(id)
+	}
 }
 
 func (p *fillingSRPT) Completed(id int) { p.count(p.tasks.At(id).Need, -1) }
@@ -114,19 +108,18 @@ func (p *fillingSRPT) exchange() {
 			p.candidates = p.candidates[:last]
 			p.count(c.need, -1)
 			p.Pause(c.id)
-			p.behind.Set(c.id, c.key, c.order)
+			p.behind.add(c.rank, c.id, 0)
 			continue
 		}
-		if p.behind.Len() == 0 {
+		id, ok := p.behind.from(0)
+		if !ok {
 			return
 		}
-		id, size := p.behind.Min()
-		t := p.tasks.At(id)
-		next := candidate{rank{size, t.order}, id, t.Need}
+		next := candidate{p.behind.rankOf(id), id, p.tasks.At(id).Need}
 		if p.wanted >= p.servers && p.candidates[last].before(next.rank) {
 			return
 		}
-		p.behind.Remove(id)
+		p.behind.remove(id)
 		p.candidates = append(p.candidates, next)
 		p.count(next.need, +1)
 		sink(p.candidates)

@@ -81,7 +81,8 @@ func TestSecondItemFollowsZipfsLawWithoutTheFirst(t *testing.T) {
 
 func TestZipfInAHugeDatabase(t *testing.T) {
 	const size, draws = 1_000_000_000_000, 40_000
-	d, counts := Items(Database{size, []int{1}, []float64{1}, 0.5}, stream.New(1, 0, ""), stream.New(1, 0, "size")).(*items), make([]float64, 4)
+	d, counts := Items(Database{size, []int{1}, []float64{1}, 0.5}, stream.New(1, 0, ""), stream.New(1, 0, "size")).(*items),
+		make([]float64, 4)
 	for range draws {
 		counts[int(4*math.Sqrt(float64(d.draw(1)-1)/size))]++ // the weights up to i sum to 2√i
 	}

@@ -12,7 +12,7 @@ import (
 )
 
 // maxTypes is the most types of job. The servers know a batch as its number in its
-// line times this, plus the line's.
+// pipeline times this, plus the pipeline's.
 const maxTypes = 2
 
 type batch struct {
@@ -26,14 +26,14 @@ type member struct {
 	submitted float64
 }
 
-// A line takes the jobs of one type through the stages of a batch: gathering,
+// A pipeline takes the jobs of one type through the stages of a batch: gathering,
 // full, and at the servers. Each stage keeps the order of arrival.
-type line struct {
+type pipeline struct {
 	jobType
-	plant    *plant
-	priority int // its place among the lines
-	class    string
-	service  *dist.Sampler
+	replication *replication
+	priority    int // its place among the pipelines
+	class       string
+	service     *dist.Sampler
 
 	batches store.Slab[batch]
 	members []member // of batch b, at [b·k, (b+1)·k)
@@ -47,19 +47,19 @@ type line struct {
 	atServers resource.Gauge // counts batches
 }
 
-func newLine(p *plant, t jobType) *line {
-	l := &line{jobType: t, plant: p, priority: len(p.lines), class: strings.TrimSuffix(t.prefix, ".")}
+func newPipeline(p *replication, t jobType) *pipeline {
+	l := &pipeline{jobType: t, replication: p, priority: len(p.pipelines), class: strings.TrimSuffix(t.prefix, ".")}
 	l.service, l.onFormed = p.Sampler(t.prefix+"service", t.batchTime), l.form
 	return l
 }
 
 // gather adds a job to the batch being filled.
-func (l *line) gather(now float64) {
+func (l *pipeline) gather(now float64) {
 	l.jobs.Add(now, 1)
 	if l.gathered == 0 {
 		l.gathering = l.batches.Add(batch{work: l.service.Next()})
 	}
-	m := member{l.plant.Enter(l.class), now}
+	m := member{l.replication.Enter(l.class), now}
 	if i := l.gathering*l.batchSize + l.gathered; i < len(l.members) {
 		l.members[i] = m
 	} else { // a slab gives out new numbers in order
@@ -71,27 +71,27 @@ func (l *line) gather(now float64) {
 	}
 	l.gathered = 0
 	l.full.PushBack(l.gathering)
-	if batcher := l.plant.batcher; batcher != nil {
+	if batcher := l.replication.batcher; batcher != nil {
 		// An exponential delay for each full group makes the rate M⌊y/k⌋.
-		l.plant.Engine.AfterIn(engine.Arrival, batcher.Next(), l.onFormed, 0)
+		l.replication.Engine.AfterIn(engine.Arrival, batcher.Next(), l.onFormed, 0)
 	} else {
 		l.form(0)
 	}
 }
 
 // form sends the oldest full group to the servers.
-func (l *line) form(int) {
+func (l *pipeline) form(int) {
 	id := l.full.PopFront()
 	b := l.batches.At(id)
-	b.formed = l.plant.Engine.Now()
-	l.plant.servers.Request(resource.Request{Job: id*maxTypes + l.priority, Size: b.work, Priority: l.priority})
+	b.formed = l.replication.Engine.Now()
+	l.replication.servers.Request(resource.Request{Job: id*maxTypes + l.priority, Size: b.work, Priority: l.priority})
 }
 
-func (l *line) membersOf(id int) []member { return l.members[id*l.batchSize:][:l.batchSize] }
+func (l *pipeline) membersOf(id int) []member { return l.members[id*l.batchSize:][:l.batchSize] }
 
-// finish answers every job of a batch that has waited so long for the servers.
-func (l *line) finish(id int, queued float64) {
-	p, b := l.plant, l.batches.Take(id)
+// finish answers every job of a batch that has waited some time for the servers.
+func (l *pipeline) finish(id int, queued float64) {
+	p, b := l.replication, l.batches.Take(id)
 	for _, m := range l.membersOf(id) {
 		wait := b.formed - m.submitted + queued
 		l.times.Leave(p.Replication, m.job, wait, wait+b.work)
@@ -101,9 +101,9 @@ func (l *line) finish(id int, queued float64) {
 	p.release(l.batchSize)
 }
 
-// Observe gives each line the changes of its own batches.
-func (p *plant) Observe(c resource.Change) {
-	l := p.lines[c.Job%maxTypes]
+// Observe gives each pipeline the changes of its own batches.
+func (p *replication) Observe(c resource.Change) {
+	l := p.pipelines[c.Job%maxTypes]
 	l.atServers.Observe(c)
 	if c.To == resource.Serving && p.Recording() {
 		for _, m := range l.membersOf(c.Job / maxTypes) {
@@ -112,29 +112,10 @@ func (p *plant) Observe(c resource.Change) {
 	}
 }
 
-// busyServers is the collector of the batches in service.
-type busyServers struct{ *plant }
-
-func (b busyServers) Total(now float64) collect.Total {
-	var sum collect.Total
-	for _, l := range b.lines {
-		t := l.atServers.Busy.Total(now)
-		t.Sum += sum.Sum
-		sum = t
-	}
-	return sum
-}
-
-func (b busyServers) Reset(now float64) {
-	for _, l := range b.lines {
-		l.atServers.Reset(now)
-	}
-}
-
 // waiting returns the area under the number of jobs that are not in service.
-func (p *plant) waiting(now float64) collect.Total {
+func (p *replication) waiting(now float64) collect.Total {
 	t := p.jobs.Total(now)
-	for _, l := range p.lines {
+	for _, l := range p.pipelines {
 		t.Sum = max(0, t.Sum-l.atServers.Busy.Total(now).Sum*float64(l.batchSize))
 	}
 	return t

@@ -8,23 +8,23 @@ import (
 	"github.com/sojourn-sim/sojourn/sim/dist"
 )
 
-// A forecast is the scheme for any sizes while queues are short.
+// Virtual time is the scheme for any sizes while queues are short.
 //
 // Each server has a clock: the service that a job present throughout would have had. A job
 // leaves when the clocks of its servers add up to its goal, so one that comes or goes need
 // only change the speed of d clocks.
 //
 // No job is served faster than at the rate d. One with much work left is therefore put in
-// a timetable, under the first period in which it could leave, and is looked at again then.
+// a calendar, under the first period in which it could leave, and is looked at again then.
 // Only a job that could leave in the present period is watched: it has a time to leave,
 // which is revised whenever a job comes to or goes from one of its servers.
-type forecast struct {
+type virtualTime struct {
 	*cluster
 	servers []server
 	sizes   *dist.Sampler
 	goals   []float64 // by job
 
-	timetable timetable
+	calendar calendar
 
 	watched    store.Slab[watch]
 	links      []link           // watch w has those from w·d to (w+1)·d, one for each of its servers
@@ -52,7 +52,7 @@ type link struct{ watch, next int32 }
 // noLink ends a list.
 const noLink = -1
 
-// queuesStayShort reports whether a forecast is quicker than quotas, whose deals grow
+// queuesStayShort reports whether virtual time is quicker than quotas, whose deals grow
 // with the degree. With a degree of 2 or more, queues are long only if the servers
 // are so few that even pooled they would hold many jobs each.
 func (p Params) queuesStayShort() bool {
@@ -71,23 +71,23 @@ const (
 	periodArrivals = 8.0
 )
 
-func newForecast(c *cluster, p Params) *forecast {
-	f := &forecast{cluster: c, servers: make([]server, p.Servers), sizes: c.Sampler("service", p.Service)}
+func newVirtualTime(c *cluster, p Params) *virtualTime {
+	f := &virtualTime{cluster: c, servers: make([]server, p.Servers), sizes: c.Sampler("service", p.Service)}
 	f.departures.Grow(1)
 	for i := range f.servers {
 		f.servers[i] = server{share: 1, first: noLink}
 	}
-	f.timetable = newTimetable(max(periodWork*p.Service.Mean()/float64(p.Degree), periodArrivals/p.arrivalRate()), float64(p.Degree))
+	f.calendar = newCalendar(max(periodWork*p.Service.Mean()/float64(p.Degree), periodArrivals/p.arrivalRate()), float64(p.Degree))
 	f.onFinish = f.finish
 	f.awaitDeparture() // passes over the periods before the first arrival
 	return f
 }
 
-func (f *forecast) admit(job int) {
+func (f *virtualTime) admit(job int) {
 	now := f.Engine.Now()
 	var offset, rate float64
-	for _, seat := range f.seatsOf(job) {
-		s := &f.servers[seat.server]
+	for _, task := range f.tasksOf(job) {
+		s := &f.servers[task.server]
 		s.jobs++
 		f.crossed(int(s.jobs), +1)
 		if change := s.reshare(now); s.first != noLink {
@@ -97,23 +97,23 @@ func (f *forecast) admit(job int) {
 		rate += s.share
 	}
 	if job == len(f.goals) {
-		f.goals, f.timetable.next = append(f.goals, 0), append(f.timetable.next, noLink)
+		f.goals, f.calendar.next = append(f.goals, 0), append(f.calendar.next, noLink)
 	}
 	size := f.sizes.Next()
 	f.goals[job] = size + rate*now + offset
-	if wait := f.timetable.periodsFor(size + float64(f.degree)*(now-f.timetable.start)); wait > 0 {
-		f.timetable.add(int32(job), wait)
+	if wait := f.calendar.periodsFor(size + float64(f.degree)*(now-f.calendar.start)); wait > 0 {
+		f.calendar.add(int32(job), wait)
 	} else {
 		f.watch(job, now+size/rate, rate)
 	}
 	f.awaitDeparture()
 }
 
-func (f *forecast) finish(w int) {
+func (f *virtualTime) finish(w int) {
 	job, now := f.watched.Take(w).job, f.Engine.Now()
 	f.departures.Set(w, never)
-	for i, seat := range f.seatsOf(job) {
-		s := &f.servers[seat.server]
+	for i, task := range f.tasksOf(job) {
+		s := &f.servers[task.server]
 		f.unlink(s, int32(w*f.degree+i))
 		f.crossed(int(s.jobs), -1)
 		s.jobs--
@@ -135,10 +135,10 @@ func (s *server) reshare(now float64) (change float64) {
 }
 
 // awaitDeparture schedules the next departure, unless an arrival comes before it.
-func (f *forecast) awaitDeparture() {
+func (f *virtualTime) awaitDeparture() {
 	for {
 		w, due := f.departures.Min()
-		if end := f.timetable.end; due > end && f.nextArrival > end && f.nextArrival < never {
+		if end := f.calendar.end; due > end && f.nextArrival > end && f.nextArrival < never {
 			f.review()
 			continue
 		}
@@ -150,8 +150,8 @@ func (f *forecast) awaitDeparture() {
 }
 
 // review begins the next period, and looks at the jobs that were put off until then.
-func (f *forecast) review() {
-	t := &f.timetable
+func (f *virtualTime) review() {
+	t := &f.calendar
 	t.turn()
 	for job := range t.takePresent {
 		work, _ := f.progress(int(job), t.start)
@@ -164,10 +164,10 @@ func (f *forecast) review() {
 }
 
 // progress returns the work that a job has left, and its rate, at a time before the next event.
-func (f *forecast) progress(job int, time float64) (work, rate float64) {
+func (f *virtualTime) progress(job int, time float64) (work, rate float64) {
 	var offset float64
-	for _, seat := range f.seatsOf(job) {
-		s := &f.servers[seat.server]
+	for _, task := range f.tasksOf(job) {
+		s := &f.servers[task.server]
 		offset += s.offset
 		rate += s.share
 	}
@@ -175,21 +175,21 @@ func (f *forecast) progress(job int, time float64) (work, rate float64) {
 }
 
 // watch begins to follow a job's time to leave.
-func (f *forecast) watch(job int, due, rate float64) {
+func (f *virtualTime) watch(job int, due, rate float64) {
 	w := f.watched.Add(watch{job, rate})
 	f.departures.Grow(w + 1)
 	if w*f.degree == len(f.links) {
 		f.links = append(f.links, make([]link, f.degree)...)
 	}
-	for i, seat := range f.seatsOf(job) {
-		s, l := &f.servers[seat.server], w*f.degree+i
+	for i, task := range f.tasksOf(job) {
+		s, l := &f.servers[task.server], w*f.degree+i
 		f.links[l], s.first = link{int32(w), s.first}, int32(l)
 	}
 	f.departures.Set(w, due)
 }
 
 // unlink removes a link from a server's list.
-func (f *forecast) unlink(s *server, l int32) {
+func (f *virtualTime) unlink(s *server, l int32) {
 	to := &s.first
 	for *to != l {
 		to = &f.links[*to].next
@@ -198,7 +198,7 @@ func (f *forecast) unlink(s *server, l int32) {
 }
 
 // revise adds change to the rates of a server's watched jobs, and keeps the work that each has left.
-func (f *forecast) revise(s *server, change float64) {
+func (f *virtualTime) revise(s *server, change float64) {
 	now := f.Engine.Now()
 	for l := s.first; l != noLink; l = f.links[l].next {
 		w := int(f.links[l].watch)
@@ -209,7 +209,7 @@ func (f *forecast) revise(s *server, change float64) {
 	}
 }
 
-func (f *forecast) expect(servers []int32) {
+func (f *virtualTime) expect(servers []int32) {
 	if len(f.servers) >= uncached {
 		for _, server := range servers {
 			f.touched += f.servers[server].jobs

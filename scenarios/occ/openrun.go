@@ -9,8 +9,8 @@ import (
 	"github.com/sojourn-sim/sojourn/sim/resource"
 )
 
-// An entrance is one replication of all that lies before the CPUs.
-type entrance struct {
+// An openRun is one replication, with all that lies before the CPUs.
+type openRun struct {
 	*simulation
 	gaps, dispatch *dist.Sampler
 	arrival        engine.Handler
@@ -20,7 +20,7 @@ type entrance struct {
 }
 
 func (p Params) start(r *sim.Replication) {
-	e := new(entrance)
+	e := new(openRun)
 	e.gaps = r.Sampler("arrival", dist.Exponential(1/p.ArrivalRate))
 	e.simulation = p.simulate(r, e.freeCPU)
 	if p.Dispatch.Mean() > 0 {
@@ -33,7 +33,7 @@ func (p Params) start(r *sim.Replication) {
 	r.Engine.AfterIn(engine.Arrival, e.gaps.Next(), e.arrival, 0)
 }
 
-func (e *entrance) arrive(int) {
+func (e *openRun) arrive(int) {
 	e.run.Engine.AfterIn(engine.Arrival, e.gaps.Next(), e.arrival, 0)
 	e.present.Add(e.run.Engine.Now(), 1)
 	job := e.run.Enter("")
@@ -44,7 +44,7 @@ func (e *entrance) arrive(int) {
 	}
 }
 
-func (e *entrance) seekCPU(job int, wait, response float64) {
+func (e *openRun) seekCPU(job int, wait, response float64) {
 	ticket, granted := e.cpus.Acquire(job, 0)
 	t := transaction{job: job, cpu: ticket, wait: wait, spent: response}
 	if granted {
@@ -54,13 +54,13 @@ func (e *entrance) seekCPU(job int, wait, response float64) {
 	}
 }
 
-func (e *entrance) takeCPU(_ int, wait float64) {
+func (e *openRun) takeCPU(_ int, wait float64) {
 	t := e.waiting.PopFront()
 	t.add(wait, wait)
 	e.admit(t)
 }
 
-func (e *entrance) freeCPU(cpu resource.Ticket) {
+func (e *openRun) freeCPU(cpu resource.Ticket) {
 	e.present.Add(e.run.Engine.Now(), -1)
 	e.cpus.Release(cpu)
 }

@@ -8,15 +8,15 @@ type rank struct {
 
 func (a rank) before(b rank) bool { return a.key < b.key || a.key == b.key && a.order < b.order }
 
-// priority scatters the order of arrival, so that a ranking needs no random stream.
+// priority scatters the order of arrival, so that a treap needs no random stream.
 func (a rank) priority() uint32 {
 	x := uint64(a.order) * 0x9e3779b97f4a7c15
 	return uint32((x ^ x>>32) * 0xd6e8feb86659fd93 >> 32)
 }
 
-// A ranking is a sorted set of jobs with running sums of their weights. It is a
-// treap, so every operation is O(log n) on average.
-type ranking struct {
+// A treap is a sorted set of jobs with running sums of their weights. Every
+// operation is O(log n) on average.
+type treap struct {
 	nodes []node // by job number plus 1; node 0 is the empty tree
 	root  int32
 }
@@ -27,7 +27,7 @@ type node struct {
 	left, right int32
 }
 
-func (r *ranking) add(at rank, id int, weight int64) {
+func (r *treap) add(at rank, id int, weight int64) {
 	for len(r.nodes) <= id+1 {
 		r.nodes = append(r.nodes, node{})
 	}
@@ -40,17 +40,18 @@ func (r *ranking) add(at rank, id int, weight int64) {
 	r.nodes[*link] = node{at, weight, weight + r.nodes[left].sum + r.nodes[right].sum, left, right}
 }
 
-// remove takes out a job that was added at the rank given.
-func (r *ranking) remove(at rank, id int) {
+func (r *treap) rankOf(id int) rank { return r.nodes[id+1].rank }
+
+func (r *treap) remove(id int) {
 	link, gone := &r.root, &r.nodes[id+1]
 	for *link != int32(id+1) {
-		link = r.descend(*link, at, -gone.weight)
+		link = r.descend(*link, gone.rank, -gone.weight)
 	}
 	*link = r.join(gone.left, gone.right)
 }
 
 // descend adds to a subtree's sum, and returns its link towards a rank.
-func (r *ranking) descend(tree int32, to rank, weight int64) *int32 {
+func (r *treap) descend(tree int32, to rank, weight int64) *int32 {
 	n := &r.nodes[tree]
 	if n.sum += weight; to.before(n.rank) {
 		return &n.left
@@ -58,7 +59,7 @@ func (r *ranking) descend(tree int32, to rank, weight int64) *int32 {
 	return &n.right
 }
 
-func (r *ranking) split(tree int32, at rank) (left, right int32) {
+func (r *treap) split(tree int32, at rank) (left, right int32) {
 	if tree == 0 {
 		return 0, 0
 	}
@@ -73,7 +74,7 @@ func (r *ranking) split(tree int32, at rank) (left, right int32) {
 	return left, tree
 }
 
-func (r *ranking) join(left, right int32) int32 {
+func (r *treap) join(left, right int32) int32 {
 	if left == 0 || right == 0 {
 		return left + right
 	}
@@ -89,7 +90,7 @@ func (r *ranking) join(left, right int32) int32 {
 }
 
 // from returns the first job whose key is at least the one given.
-func (r *ranking) from(key float64) (id int, ok bool) {
+func (r *treap) from(key float64) (id int, ok bool) {
 	found := int32(0)
 	for i := r.root; i != 0; {
 		if n := &r.nodes[i]; n.key >= key {
@@ -102,7 +103,7 @@ func (r *ranking) from(key float64) (id int, ok bool) {
 }
 
 // last returns the last job of a set that is not empty.
-func (r *ranking) last() int {
+func (r *treap) last() int {
 	i := r.root
 	for r.nodes[i].right != 0 {
 		i = r.nodes[i].right
@@ -112,7 +113,7 @@ func (r *ranking) last() int {
 
 // reaching returns the key at which the running sum reaches a weight, which must
 // be from 1 to the total.
-func (r *ranking) reaching(weight int64) float64 {
+func (r *treap) reaching(weight int64) float64 {
 	for n := &r.nodes[r.root]; ; {
 		switch left := r.nodes[n.left].sum; {
 		case weight <= left:
@@ -126,7 +127,7 @@ func (r *ranking) reaching(weight int64) float64 {
 }
 
 // weightThrough returns the weight of the jobs whose keys are at most the one given.
-func (r *ranking) weightThrough(key float64) (weight int64) {
+func (r *treap) weightThrough(key float64) (weight int64) {
 	for i := r.root; i != 0; {
 		if n := &r.nodes[i]; n.key <= key {
 			weight, i = weight+r.nodes[n.left].sum+n.weight, n.right
