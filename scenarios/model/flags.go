@@ -14,6 +14,7 @@ type Flags struct {
 	params []*Param
 	groups []group
 	offers func() []Offer
+	parts  []func(*Flags)
 	dotted func(r *notation.Reader, name, text string) (notation.Value, error)
 }
 
@@ -32,11 +33,28 @@ func (f *Flags) UnitOf(name string) (Unit, bool) {
 	p, at := f.find(name)
 	switch {
 	case p == nil:
-		return Plain, false
+		return f.unitOfPart(name)
 	case at.key != "":
 		return p.partUnit(at.key)
 	}
 	return p.Unit, true
+}
+
+// Parts gives the declarations whose keys end the [Flags.Dotted] settings, so that these have units too.
+func (f *Flags) Parts(declarations ...func(*Flags)) { f.parts = declarations }
+
+func (f *Flags) unitOfPart(name string) (Unit, bool) {
+	keys := new(Flags)
+	for _, declare := range f.parts {
+		declare(keys)
+	}
+	for more := f.parts != nil; more; {
+		_, name, more = strings.Cut(name, ".")
+		if unit, ok := keys.UnitOf(name); ok && unit != Plain {
+			return unit, true
+		}
+	}
+	return Plain, false
 }
 
 // A part is what a name with dots picks from a parameter, as in service.2.scv.

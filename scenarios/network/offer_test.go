@@ -5,6 +5,7 @@ import (
 	"path/filepath"
 	"testing"
 
+	"github.com/sojourn-sim/sojourn/scenarios/model"
 	"github.com/sojourn-sim/sojourn/scenarios/network"
 	"github.com/sojourn-sim/sojourn/scenarios/notation"
 )
@@ -46,5 +47,16 @@ stations:
 	}
 	if len(want) > 0 {
 		t.Errorf("not offered: %q", want)
+	}
+}
+
+func TestTheSettingsOfPartsHaveUnits(t *testing.T) {
+	for name, want := range map[string]model.Unit{
+		"web.arrival-rate": model.Rate, "db.for.web.service.mean": model.Time, "call.breaker.open": model.Time,
+		"db.service.scv": model.Plain, "db.servers": model.Plain, "db.next.web": model.Plain,
+	} {
+		if got, _ := network.Model.Flags().UnitOf(name); got != want {
+			t.Errorf("%s has the unit %v, want %v", name, got, want)
+		}
 	}
 }

@@ -85,6 +85,8 @@ func (p *Params) SetOnlyClass(c Class) {
 func (p *Params) Declare(f *model.Flags) {
 	f.Time(&p.Period, "period", "time after which every schedule repeats, in place of the file's").Rare()
 	f.Number(&p.LoadFactor, "load-factor", "multiplies the arrivals of every open class").AtMost(1e9)
+	f.Parts(new(Class).Declare, new(Station).Declare, new(Breakdown).Declare, new(Batching).Declare,
+		new(Pause).declare, new(Try).declare, new(Breaker).Declare, new(Throttle).declare)
 }
 
 // Declare declares the settings that are one value each.
