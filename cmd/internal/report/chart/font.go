@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/base64"
 	"fmt"
+	"slices"
 	"strings"
 	"sync"
 
@@ -26,6 +27,8 @@ type typeface struct {
 	mutex  sync.Mutex
 	parsed *sfnt.Font
 	glyphs map[rune]*glyph
+	// last is the latest subset, since the next chart tends to have the same letters.
+	last struct{ letters, css string }
 }
 
 var (
@@ -75,6 +78,16 @@ func (t *typeface) fontFace(ttf []byte) string {
 		family, t.weight, base64.StdEncoding.EncodeToString(ttf))
 }
 
+// subset returns the CSS rule for a file with only some letters.
+func (t *typeface) subset(letters string) string {
+	t.mutex.Lock()
+	defer t.mutex.Unlock()
+	if letters != t.last.letters { // fpdf writes into the font that it is given
+		t.last.letters, t.last.css = letters, t.fontFace(fpdf.UTF8CutFont(bytes.Clone(t.ttf), letters))
+	}
+	return t.last.css
+}
+
 // Letters are those that some charts use, by typeface.
 type Letters map[*typeface]string
 
@@ -92,7 +105,7 @@ func (l Letters) add(s *scene) {
 func (l Letters) Fonts() (css string) {
 	for _, t := range []*typeface{regular, bold} {
 		if l[t] != "" {
-			css += t.fontFace(fpdf.UTF8CutFont(bytes.Clone(t.ttf), l[t])) // which writes into the font that it is given
+			css += t.subset(string(slices.Sorted(slices.Values([]rune(l[t])))))
 		}
 	}
 	return css
