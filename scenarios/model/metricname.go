@@ -56,7 +56,7 @@ func (n MetricName) String() string { return n.Sibling(n.Figure.String()) }
 // lost elsewhere or withdrawn. There is no group if the metric leaves none out.
 func (m *Model) Losses(metric string, has func(name string) bool) (groups [][]string) {
 	n := ParseMetricName(metric)
-	if unit := m.UnitOf(metric); unit != Time && unit != SquaredTime && n.Metric != WaitProbability {
+	if unit := m.UnitOf(metric); unit != Time && unit != SquaredTime && n.Metric != WaitProbability || metric == sim.TimeToCollapse {
 		return nil
 	}
 	for {

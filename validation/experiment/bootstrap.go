@@ -57,6 +57,7 @@ type Bootstrap struct {
 type resampled struct {
 	figures  map[string]float64
 	findings []goal.Finding
+	unjudged error // why there are no findings
 }
 
 // Bootstrap prepares to resample the measurements behind point i, whose result is given. It returns
@@ -166,7 +167,8 @@ func (b *Bootstrap) at(ctx context.Context, i, k int) (resampled, error) {
 // Meets reports whether point i meets its requirements under resample k.
 func (b *Bootstrap) Meets(ctx context.Context, i, k int) (bool, error) {
 	r, err := b.at(ctx, i, k)
-	return r.figures != nil && !slices.ContainsFunc(r.findings, func(f goal.Finding) bool { return !f.MetBy(f.Estimate.Value) }), err
+	misses := func(f goal.Finding) bool { return !f.MetBy(f.Estimate.Value) }
+	return r.figures != nil && !slices.ContainsFunc(r.findings, misses), cmp.Or(err, r.unjudged)
 }
 
 // rescale moves a figure as its short runs moved, from base to x.
@@ -204,15 +206,15 @@ func (b *Bootstrap) run(ctx context.Context, i, k int, share float64) (r resampl
 			warmup := min(full.Warmup, jobs/replications/3)
 			o.Run.Replications, o.Run.Jobs, o.Run.Warmup = replications, max(1, jobs/replications-warmup), cmp.Or(warmup, sim.NoWarmup)
 		}
-		o.Run.NoControls, o.Run.Counts, o.Run.ByReplication = true, nil, false
+		o.Run.NoControls, o.Run.Counts, o.Run.ByReplication, o.Rare.Skip = true, nil, false, true
 		point, err = validation.Simulate(ctx, c.System, *o)
 	}
 	if err != nil {
 		return r, err
 	}
 	r.figures = figuresOf(point)
-	r.findings, err = c.Goal.Judge(&point)
-	return r, err
+	r.findings, r.unjudged = c.Goal.Judge(&point)
+	return r, nil
 }
 
 // figuresOf returns a point's simulated values, or else its first solution's.

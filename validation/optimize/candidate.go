@@ -14,9 +14,11 @@ import (
 	"github.com/sojourn-sim/sojourn/validation/internal/goal"
 )
 
-// WorstWindow is the prefix under which a point has a requirement's figure in the window
-// that is furthest from meeting it.
-const WorstWindow = "worst_window."
+// The prefixes under which a point has a figure as the search judged it.
+const (
+	WorstWindow = "worst_window." // a requirement's, in the window that is furthest from meeting it
+	AllJobs     = "all_jobs."     // a quantile that is the objective, with lost jobs counted as late
+)
 
 // A candidate is one valid point of the plan, and the latest that is known of it.
 type candidate struct {
@@ -163,6 +165,9 @@ func (s *search) record(c *candidate, one *experiment.Case, point validation.Poi
 	}
 	if _, isParameter := p.Params[s.objective.Name]; !isParameter {
 		c.add(s.objective.Name, goal.Finite(objective.Estimate))
+	}
+	if g.Objective.IsMetric() && g.CountsLost(p, s.objective.Name) {
+		c.add(AllJobs+s.objective.Name, goal.Finite(objective.Estimate))
 	}
 	if c.interimCost.Low == c.interimCost.High && math.IsInf(c.cost.Value, 0) || math.IsInf(c.interimCost.Low, 1) {
 		return fmt.Errorf("%s is %w, for its heavy tail or for lost jobs", s.objective.Name, errInfinite)

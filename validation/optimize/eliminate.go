@@ -137,20 +137,25 @@ func (s *search) challenge(best *candidate) (worked bool, err error) {
 // growthToCompare returns how many times longer a run should be to compare a candidate's objective, or 0.
 func (s *search) growthToCompare(c, best *candidate, longest int64) float64 {
 	// At a time or a probability of 0 no relative precision is ever reached, and no rival can do better.
-	figure, isSettled := c.cost, s.ofParameter() || !s.objective.Maximize && best.cost.Value == 0
+	isKnown := s.ofParameter() || !s.objective.Maximize && best.cost.Value == 0
 	switch {
 	case c.look.Last || c.verdict() != validation.Meets:
 		return 0
 	case c.length < longest:
 		return float64(longest / c.length)
-	case isSettled && c != best:
+	case isKnown && c != best:
 		return 0
-	case isSettled: // the answer's figures are still to be as precise as those of simulate
-		if figure = c.point.Simulation.Metrics[c.point.Simulation.Headline]; !figure.HasInterval() {
-			return 0
-		}
 	}
-	if shortfall := goal.RelativeHalfWidth(figure, 0) / s.first.Goal.Precision(); shortfall > 1 || c.looks == 1 {
+	var width float64
+	if !isKnown {
+		width = goal.RelativeHalfWidth(c.cost, 0)
+	}
+	// The answer's own figures are to be as precise as those of simulate.
+	run, g := c.point.Simulation, s.first.Goal
+	if headline, ok := run.Metrics[run.Headline]; ok && headline.HasInterval() && c == best && (isKnown || g.Run.PrecisionOf != "") {
+		width = max(width, goal.RelativeHalfWidth(headline, 0))
+	}
+	if shortfall := width / g.Precision(); shortfall > 1 || c.looks == 1 {
 		return max(2, shortfall*shortfall)
 	}
 	return 0

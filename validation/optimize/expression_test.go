@@ -106,3 +106,17 @@ func TestARequirementHoldsInEveryWindow(t *testing.T) {
 		t.Errorf("%s servers over the whole run; in every window %s by forward and %s by simulation", overall, exact, simulated)
 	}
 }
+
+// With room for fewer than 8 to wait, over 1% are turned away, and those that are served are quick.
+func TestAnObjectiveIsNotMetByLosingJobs(t *testing.T) {
+	const rooms = "queue --arrival-rate 300/s --service 20ms --servers 8 --over waiting-room=0..30 --minimize "
+	for objective, want := range map[string]string{
+		"response_time":     "8",
+		"response_time_p99": "26", // by the Erlang waits of M/M/8/K, 98.119 ms
+		"response_time_p99 --require loss_probability<=50%": "0",
+	} {
+		if got := with(must(t, rooms+objective), optimize.Best)[0]; got != want {
+			t.Errorf("%s: the best is %s, want %s", objective, got, want)
+		}
+	}
+}

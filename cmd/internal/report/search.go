@@ -53,7 +53,7 @@ func (v Search) Write(stdout, stderr io.Writer, f Format) error {
 // NewSearch shows the metrics of a result's goal, and those that are wanted besides.
 func NewSearch(m *model.Model, r *optimize.Result, wanted []string) Search {
 	v := Search{Result: r, View: NewView(m, &r.Report, nil), wanted: wanted}
-	present, asked := v.View.Present(), []string{r.Objective.Name}
+	present, asked := v.View.Present(), []string{optimize.AllJobs + r.Objective.Name, r.Objective.Name}
 	for _, requirement := range r.Requirements {
 		asked = append(asked, optimize.WorstWindow+requirement.Metric, requirement.Metric)
 	}

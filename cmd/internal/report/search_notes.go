@@ -71,7 +71,11 @@ func (v Search) objectiveAt(p validation.Point) string {
 	if slices.Contains(v.Swept, v.Objective.Name) {
 		return ""
 	}
-	return fmt.Sprintf(", with %s %s", v.Objective.Name, v.cell(p, v.Objective.Name).Text)
+	name := v.Objective.Name
+	if p.Has(optimize.AllJobs + name) {
+		name = optimize.AllJobs + name
+	}
+	return fmt.Sprintf(", with %s %s", name, v.cell(p, name).Text)
 }
 
 // names lists the points with an outcome, and writes neighbours as a range.

@@ -105,9 +105,14 @@ func (g *Goal) growsWithBacklog(metric string) bool {
 	}, model.ParseMetricName(metric).Metric)
 }
 
+// CountsLost reports whether a metric is a quantile in which the goal counts a point's lost jobs as late.
+func (g *Goal) CountsLost(p *validation.Point, metric string) bool {
+	return sim.ParseFigure(metric).Quantile > 0 && g.losses(p, metric) != nil
+}
+
 // lost returns the share of the jobs that a quantile must count as late, and the metrics that it comes from.
 func (v evidence) lost(metric string, confidence float64) (share sim.Estimate, names []string) {
-	if sim.ParseFigure(metric).Quantile == 0 {
+	if !v.CountsLost(v.whole, metric) {
 		return share, nil
 	}
 	for _, group := range v.losses(v.whole, metric) {
