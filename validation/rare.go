@@ -82,7 +82,11 @@ func (s *Simulation) split(ctx context.Context, o Options) (run sim.Options, err
 	if _, limited := o.Rare.Limits[sim.TimeToCollapse]; named && !limited {
 		s.wantsCollapse, s.onlyCollapse = true, slices.Equal(slices.Compact(slices.Clone(run.Metrics)), []string{sim.TimeToCollapse})
 	}
-	if found := s.rare[run.PrecisionOf]; found != nil && (found.Kind != sim.Loss || found.Events > 0) {
+	isFound := func(metric string) bool { // then the ordinary run must not wait for it
+		found := s.rare[metric]
+		return found != nil && (found.Kind != sim.Loss || found.Events > 0)
+	}
+	if run.Metrics = slices.DeleteFunc(slices.Clone(run.Metrics), isFound); isFound(run.PrecisionOf) {
 		run.PrecisionOf = ""
 	}
 	s.blank = sim.Result{Seed: run.Seed, Confidence: cmp.Or(run.Confidence, 0.95), Kernel: "events", Headline: sim.TimeToCollapse}
