@@ -1,7 +1,6 @@
 package input
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
@@ -9,8 +8,8 @@ import (
 	"github.com/sojourn-sim/sojourn/cmd/internal/input/table"
 )
 
-// MaxDurations is the most durations that one sample may hold.
-const MaxDurations = 50_000_000
+// maxDurations is the most durations that one file may hold.
+const maxDurations = 50_000_000
 
 // Durations are the times that single requests or jobs took, in the file's order. For a
 // histogram or a table of percentiles they are equally likely values that stand for it.
@@ -22,10 +21,7 @@ type Durations struct {
 	Source   Source
 }
 
-const (
-	failedRequest     = "failed request"
-	transactionParent = "transaction parent, the sum of other requests"
-)
+const failedRequest = "failed request"
 
 // ReadAllDurations reads several files as one sample.
 func ReadAllDurations(paths []string, options Options) (Durations, error) {
@@ -34,10 +30,8 @@ func ReadAllDurations(paths []string, options Options) (Durations, error) {
 		if all.Measured != len(all.Values) || next.Measured != len(next.Values) {
 			return analytic.Invalid("%s and %s cannot be pooled, since one does not give each measurement",
 				next.Source.File, all.Source.File)
-		} else if all.Measured += next.Measured; all.Measured > MaxDurations {
-			return fmt.Errorf("%w: the files have more than the limit of %d durations", analytic.ErrTooLarge, MaxDurations)
 		}
-		all.Values = append(all.Values, next.Values...)
+		all.Values, all.Measured = append(all.Values, next.Values...), all.Measured+next.Measured
 		return joinSources(&all.Source, next.Source, all.Seconds, next.Seconds)
 	})
 }
@@ -64,82 +58,57 @@ func readDurations(path string, options Options) (Durations, error) {
 	})
 }
 
-// A sample gathers durations, and counts the failed requests among them.
+// A sample is the durations of a file's requests.
 type sample struct {
-	values                  []float64
-	timing                  timing // of the requests with a stamp, failed or not
-	rows, failures          int
-	firstLine, firstFailure int
+	values   []float64
+	timing   timing // of the requests with a stamp, failed or not
+	requests int    // failed or not
 }
 
 // readRequests reads the rest of the file, a request a row.
-func (f file) readRequests(duration *table.Column) *sample {
-	stamp := f.AsStamp(f.Stamp)
+func (f file) readRequests(duration *table.Column) (s sample) {
+	stamp, failures := f.Stamp, 0
 	if stamp == nil {
-		stamp = f.AsStamp(f.Find(arrivalRole, duration))
+		stamp = f.Find(arrivalRole, duration)
 	}
-	s, parents := new(sample), new(sample)
+	f.AsStamp(stamp)
 	for f.Next() {
-		if f.isParent() {
-			parents.add(f, stamp, duration)
-		} else {
-			s.add(f, stamp, duration)
+		x, failed := f.Number(duration), f.failed()
+		if failed {
+			failures++
+		}
+		switch {
+		case failed && !f.options.KeepFailed:
+			f.Skip(failedRequest)
+		case !(x >= 0):
+			f.numbers(duration) // says what is wrong with it
+			continue
+		case len(s.values) == maxDurations:
+			f.TooLarge("the file has more than the limit of %d durations; use a sample of them", maxDurations)
+		default:
+			s.values = append(s.values, x)
+		}
+		s.requests++
+		if s.requests <= mostTimed && x >= 0 {
+			if at := f.Glance(stamp); !math.IsNaN(at) && stamp.HasUnit() == duration.HasUnit() {
+				s.timing.add(at, x)
+			}
 		}
 	}
-	// With "generate parent sample" set, JMeter may write the parents alone.
-	if s.rows == 0 && parents.rows > 0 {
-		s, parents = parents, s
-		f.Notef("every row is a transaction parent, so the durations are those of whole transactions")
-	}
-	f.SkipAt(parents.firstLine, parents.rows, transactionParent)
-	f.SkipAt(s.firstFailure, s.rows-len(s.values), failedRequest)
-	if stamp != nil && stamp.HasUnit() != duration.HasUnit() {
-		s.timing = timing{}
-	}
 	switch {
-	case len(s.values) == 0 && s.rows > 0:
+	case len(s.values) == 0 && s.requests > 0:
 		f.FailEmpty("; pass --keep-failed to use the failed requests")
 	case len(s.values) == 0:
 		f.FailEmpty("")
 	case slices.Max(s.values) == 0:
 		f.Failf("every duration is 0; measure with a finer clock")
-	case s.failures > 0 && f.options.KeepFailed:
-		f.Notef("kept %s", table.Count(s.failures, failedRequest))
-	case f.Failed != nil && s.failures == 0 && !f.OmitsUnanswered:
-		f.Notef("no request failed")
+	case failures > 0 && f.options.KeepFailed:
+		f.Notef("kept %s", table.Count(failures, failedRequest))
+	case f.Failed != nil && failures == 0:
+		f.Notef("no row is that of a failed request")
 	}
-	if f.OmitsUnanswered {
-		f.Notef("%s writes no row for a request that got no response, so any such failures are not counted here", f.Format)
-	}
-	if share := float64(s.failures) / float64(s.rows); share > 0.05 {
-		f.Warnf("%d of %d requests failed (%.0f%%), so these durations may not be those of a healthy system", s.failures, s.rows, 100*share)
+	if share := float64(failures) / float64(s.requests); share > 0.05 {
+		f.Warnf("%d of %d requests failed (%.0f%%), so these may not be the durations of a healthy system", failures, s.requests, 100*share)
 	}
 	return s
-}
-
-func (s *sample) add(f file, stamp, duration *table.Column) {
-	x, failed := f.Number(duration), f.failed()
-	isUsed := !failed || f.options.KeepFailed
-	if isUsed && !(x >= 0) {
-		f.numbers(duration) // says what is wrong with it
-		return
-	}
-	if s.rows++; s.rows == 1 {
-		s.firstLine = f.Line()
-	}
-	if len(s.timing.stamps) < mostTimed && x >= 0 {
-		if at := f.Glance(stamp); !math.IsNaN(at) {
-			s.timing.add(at, x)
-		}
-	}
-	if failed {
-		if s.failures++; s.failures == 1 {
-			s.firstFailure = f.Line()
-		}
-	}
-	if len(s.values) == MaxDurations {
-		f.TooLarge("the file has more than the limit of %d durations; use a sample of them", MaxDurations)
-	} else if isUsed {
-		s.values = append(s.values, x)
-	}
 }

@@ -28,7 +28,7 @@ func Files(ctx context.Context, options Options) notation.Files {
 	return notation.Files{
 		Durations: func(path, column string) (notation.Durations, error) { return durations(source{path, column}) },
 		Classes: once(ctx, func(path string) (notation.Classes, error) {
-			return readAll(openSettings(path, options, classRoles()...), readClasses)
+			return readAll(openSettings(path, options, classRoles...), readClasses)
 		}),
 		Table: once(ctx, func(path string) (notation.Table, error) { return readAll(openSettings(path, options), readPoints) }),
 		Trace: once(ctx, func(path string) (*model.Trace, error) { return openLog(path, options) }),
@@ -132,7 +132,8 @@ func replayable(first *trace, again func(arrivalsOnly bool) (*trace, error)) *mo
 				all = append(all, job)
 			}
 		}
-		if notes.Store(new(t.notes())); t.Err() != nil {
+		notes.Store(new(t.notes()))
+		if t.Err() != nil {
 			yield(model.TraceJob{}, t.Err())
 		} else if t.arrivalsOnly && len(all) < mostKept {
 			kept.Store(&all)

@@ -25,22 +25,17 @@ func (r *rateReader) addUp(all []series) (points []schedule.Point) {
 		end = max(end, s.samples[len(s.samples)-1].time)
 	}
 	for i, s := range all {
-		add := func(time, rate float64) { changes = append(changes, change{i, time, rate}) }
 		for k, next := range s.samples[1:] {
 			if next.time == s.samples[k].time {
 				r.FailAt(next.line, "this row has the same time as line %d; choose one series with --where", s.samples[k].line)
 			}
 		}
-		switch r.meaning(s) {
-		case table.Running:
-			r.value.Role = "running count"
-			r.counterRates(s.samples, add)
-		case table.PerRow:
-			r.value.Role = "count"
-			r.intervalRates(s.samples, true, end, add)
-		default:
-			r.intervalRates(s.samples, false, end, add)
+		tally := r.meaning(s)
+		if tally == table.Running {
+			s.samples = increases(s.samples)
 		}
+		r.value.Role = map[table.Tally]string{"": "rate", table.PerRow: "count", table.Running: "running count"}[tally]
+		changes = append(changes, r.intervalRates(i, s.samples, tally != "", end)...)
 	}
 	if len(changes) < 2 && (r.value.Role != "rate" || len(changes) == 0) {
 		r.Failf("one count does not show how long its interval is; give a second row")
@@ -73,27 +68,24 @@ func (r *rateReader) addUp(all []series) (points []schedule.Point) {
 	return points
 }
 
-// counterRates gives the rate between each two readings of a counter, and none after the
-// last. A counter that falls has started again from 0.
-func (r *rateReader) counterRates(samples []rateSample, add func(time, rate float64)) {
-	samples = slices.DeleteFunc(samples, func(s rateSample) bool { return math.IsNaN(s.value) })
-	for i, s := range samples {
-		rate := math.NaN()
-		if i+1 < len(samples) {
-			next := samples[i+1]
-			if next.value < s.value {
-				s.value = 0
-			}
-			rate = (next.value - s.value) / (next.time - s.time)
+// increases turns a counter's readings into the count between each two. A counter that falls
+// has started again from 0.
+func increases(readings []rateSample) (counts []rateSample) {
+	readings = slices.DeleteFunc(readings, func(s rateSample) bool { return math.IsNaN(s.value) })
+	for i := 1; i < len(readings); i++ {
+		s, next := readings[i-1], readings[i]
+		if next.value < s.value {
+			s.value = 0
 		}
-		add(s.time, rate)
+		counts = append(counts, rateSample{s.time, next.value - s.value, next.time - s.time, s.line})
 	}
+	return counts
 }
 
 // intervalRates gives each row's rate, or spreads its count over its interval. Where such rows,
 // or a monitor's samples, are evenly spaced but for gaps, there is no rate in the gaps.
 // A rate that has no end of its own goes on, if it is from the end of the file.
-func (r *rateReader) intervalRates(samples []rateSample, areCounts bool, end float64, add func(time, rate float64)) {
+func (r *rateReader) intervalRates(series int, samples []rateSample, areCounts bool, end float64) (changes []change) {
 	var times []float64
 	for _, s := range samples {
 		times = append(times, s.time)
@@ -123,18 +115,18 @@ func (r *rateReader) intervalRates(samples []rateSample, areCounts bool, end flo
 		if areCounts {
 			s.value /= length
 		}
-		if add(s.time, s.value); length > 0 && length < 0.999*step {
-			add(s.time+length, math.NaN())
+		changes = append(changes, change{series, s.time, s.value})
+		if length > 0 && length < 0.999*step {
+			changes = append(changes, change{series, s.time + length, math.NaN()})
 		}
 	}
+	return changes
 }
 
 // describe tells the user of gaps, and what --horizon to give.
 func (r *rateReader) describe(last schedule.Point, series, gaps int) {
-	if r.Series != nil && r.value.Role == "rate" && !r.value.HasUnit() {
-		r.Notef("added up %d series, as numbers a second, which is what rate() gives", series)
-	} else if r.Series != nil {
-		r.Notef("added up %d series", series)
+	if r.Series != nil {
+		r.Notef("added up %d series; a rate without a unit is a number a second, as rate() gives it", series)
 	}
 	if gaps > 0 && (r.monitored || r.hasBlanks) {
 		r.Warnf("the file has no samples in %s, and nothing was taken to arrive there", table.Count(gaps, "gap"))

@@ -3,6 +3,7 @@ package input
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -26,7 +27,7 @@ func openSettings(path string, options Options, roles ...table.Role) file {
 
 var (
 	decimalComma = table.Regexp(`^[-+]?\d+,\d+([eE][-+]?\d+)?( ?[\pL/%]*)$`)
-	decimalPoint = table.Regexp(`\d\.\d`)
+	pointOrList  = table.Regexp(`^\d+(\.\d|,.*,|[^\d,]+,)`)
 )
 
 // readPoints reads a table whose cells are values as flags take them.
@@ -34,41 +35,33 @@ func readPoints(f file) (points notation.Table) {
 	if !f.HasHeader() {
 		f.Failf("a first row must name the columns, such as load,servers,wait_time")
 	}
+	// A comma also parts the classes, as in 2,3. It is a decimal mark on request, or beside
+	// semicolons if no cell has a decimal point or a longer list.
+	commas := f.HasSemicolons() && f.options.Decimal == 0
 	for _, c := range f.Columns {
 		points.Columns = append(points.Columns, c.Name)
+		commas = commas && !slices.ContainsFunc(f.HeadText(c), pointOrList().MatchString)
 	}
-	// A comma also parts the classes, as in 2,3. It is a decimal mark on request, or beside
-	// semicolons if nothing in the file speaks against it.
-	commas := f.HasSemicolons() && f.options.Decimal == 0
 	for f.Next() {
 		if len(points.Rows) == maxSettingRows {
 			f.TooLarge("a table of points may have %d rows", maxSettingRows)
 		}
-		row := notation.Row{Line: f.Line(), Cells: make([]string, len(f.Columns))}
-		for i, c := range f.Columns {
-			if text := string(f.Text(c)); !f.Is(c, "na", "nan", "n/a", "#n/a", "null") {
-				isList := strings.Contains(text, ",") && !decimalComma().MatchString(text)
-				row.Cells[i], commas = text, commas && !(c.Numeric && decimalPoint().MatchString(text) || isList && text[0] <= '9')
+		row := notation.Row{Line: f.Line()}
+		for _, c := range f.Columns {
+			text := string(f.Text(c))
+			if f.Is(c, "na", "nan", "n/a", "#n/a", "null") {
+				text = ""
+			} else if (commas || f.options.Decimal == table.Comma) && decimalComma().MatchString(text) {
+				text = strings.Replace(text, ",", ".", 1)
 			}
+			row.Cells = append(row.Cells, text)
 		}
 		points.Rows = append(points.Rows, row)
-	}
-	for _, row := range points.Rows {
-		for i, text := range row.Cells {
-			if (commas || f.options.Decimal == table.Comma) && decimalComma().MatchString(text) {
-				row.Cells[i] = strings.Replace(text, ",", ".", 1)
-			}
-		}
 	}
 	return points
 }
 
-func classRoles() (roles []table.Role) {
-	for _, name := range list("need, share, service") {
-		roles = append(roles, table.Role{Name: name, Names: []string{name}})
-	}
-	return roles
-}
+var classRoles = []table.Role{{Names: list("need")}, {Names: list("share")}, {Names: list("service")}}
 
 var distributionText = table.Regexp(`^\pL.*:`)
 

@@ -42,7 +42,8 @@ type trace struct {
 func openTrace(path string, options Options, arrivalsOnly bool) (*trace, error) {
 	t := &trace{file: open(path, options, traceRoles()...), arrivalsOnly: arrivalsOnly, random: stream.New(0, 0, "stamps")}
 	t.findColumns()
-	if t.fill(); t.ready == 0 {
+	t.fill()
+	if t.ready == 0 {
 		t.FailEmpty("")
 		return nil, t.Close()
 	}
@@ -68,7 +69,7 @@ func (t *trace) findColumns() {
 		t.StampAtEnd = t.StampAtEnd && t.Stamp != nil && t.Stamp.Shares(found[0])
 		t.Stamp, t.Duration, t.Estimate = found[0], found[1].Assume(t.TimeUnit), found[3]
 		if found[2] != nil || t.Need == t.Stamp || t.Need == t.Duration {
-			t.Need, t.NeedElse = found[2], nil
+			t.Need = found[2]
 		}
 	}
 	for i, c := range []*table.Column{t.Stamp, t.Duration, t.Need, t.Estimate} {
@@ -113,7 +114,8 @@ func (t *trace) fill() {
 	for len(t.jobs) < 2*maxDisorder && t.Next() {
 		t.readJob()
 	}
-	if t.checkUnits(); t.last.Line == 0 && len(t.jobs) > 0 {
+	t.checkUnits()
+	if t.last.Line == 0 && len(t.jobs) > 0 {
 		t.inspect()
 	}
 	for i := kept; i < len(t.jobs); i++ {
@@ -133,24 +135,18 @@ func (t *trace) fill() {
 
 // readJob adds the current row's job, with its stamp for its arrival, or leaves the row out.
 func (t *trace) readJob() {
-	if t.isParent() {
-		t.Skip(transactionParent)
-		return
-	} else if !t.options.KeepFailed && !t.arrivalsOnly && t.failed() {
+	if !t.options.KeepFailed && !t.arrivalsOnly && t.failed() {
 		t.Skip(failedRequest)
 		return
 	}
-	duration, need := t.Duration, t.Need
+	duration := t.Duration
 	if t.arrivalsOnly && t.IsMissing(duration) {
 		duration = nil
 	}
-	if t.NeedElse != nil && t.NoneAbove0(need) {
-		need = t.NeedElse.As("need", table.Plain)
-	}
-	x, ok := t.numbers(t.Stamp, duration, need)
+	x, ok := t.numbers(t.Stamp, duration, t.Need)
 	if !ok {
 		return
-	} else if need != nil && x[2] == 0 {
+	} else if t.Need != nil && x[2] == 0 {
 		t.Skip("need of 0")
 		return
 	}
@@ -171,15 +167,11 @@ func (t *trace) readJob() {
 // checkUnits refuses a log that has units for some of its times.
 func (t *trace) checkUnits() {
 	for _, c := range []*table.Column{t.Stamp, t.Estimate} {
-		if c == nil || t.Duration == nil || c.HasUnit() == t.Duration.HasUnit() || !c.HasNumbers() || !t.Duration.HasNumbers() {
+		if c == nil || t.Duration == nil || !c.HasNumbers() || !t.Duration.HasNumbers() || c.HasUnit() == t.Duration.HasUnit() {
 			continue
 		}
-		with, without := c, t.Duration
-		if !c.HasUnit() {
-			with, without = without, with
-		}
-		t.Failf(`%s has a unit but %s has none; give it after a colon in --columns, or in the header, `+
-			`as in "time (s)", or "time (d)" for a spreadsheet's day numbers`, with, without)
+		t.Failf(`only one of %s and %s has a unit; give the other's after a colon in --columns, or in the header, `+
+			`as in "time (s)", or "time (d)" for a spreadsheet's day numbers`, c, t.Duration)
 	}
 }
 
@@ -199,7 +191,7 @@ func (t *trace) inspect() {
 	}
 	tick, hasTies := first.tick()
 	seemsLogged := t.Stamp.IsClock() || table.Epoch(first.stamps[0]) != "" || len(t.jobs) >= fewestUndated && tick <= 1
-	if hasTies && (t.arrivalsOnly || first.isCoarse(tick)) && seemsLogged && !t.options.KeepTies {
+	if hasTies && (t.arrivalsOnly || tick > quantile(first.durations, 0.5)) && seemsLogged && !t.options.KeepTies {
 		t.tick = tick
 		t.Notef("the stamps count in steps of %g%s, which would make bursts, so each step's arrivals were spread over it at random; "+
 			"--keep-ties leaves them together", tick, secondsAfter(t.Stamp))

@@ -108,7 +108,7 @@ func TestJobTables(t *testing.T) {
 	}
 	for text, says := range map[string]string{
 		"arrival,duration\n0,1\n1,-2\n":             ":3: the duration in column \"duration\" is -2",
-		"arrival,duration (ms)\n1,1\n":              `column "duration (ms)" has a unit but column "arrival" has none`,
+		"arrival,duration (ms)\n1,1\n":              `only one of column "arrival" and column "duration (ms)" has a unit`,
 		"interarrival,duration\n1,1\n":              "which column is the arrival",
 		"arrival,duration,need\n0,1,0\n":            "no row can be used: need of 0 (1)",
 		"; MaxProcs: 4\n1 2 3\n":                    "has 18 fields, but these rows have 3",

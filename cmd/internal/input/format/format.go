@@ -18,7 +18,6 @@ type File struct {
 	Stamp    *table.Column // when a request or job arrived, or with StampAtEnd, when it ended
 	Duration *table.Column
 	Need     *table.Column
-	NeedElse *table.Column // in rows where Need is not above 0
 	Estimate *table.Column
 	// Percentile and Total are set where a row is a point of a distribution: the share
 	// of the durations, from 0 to 1 or to 100, and their number, that are at most Duration.
@@ -26,19 +25,16 @@ type File struct {
 	// Series is set where rows are samples of several series, which it tells apart.
 	Series *table.Column
 
-	StampAtEnd      bool
-	RunTimes        bool    // the durations are known to leave waiting out
-	Sorted          bool    // the rows are in order of duration
-	OmitsUnanswered bool    // a request without a response has no row
-	Servers         float64 // the machine's size, or 0
-	Mean            float64 // of the durations as the file states it, in their unit, or 0
-	TimeUnit        string  // of all the tool's times, for a column that the user chooses
-	NoDuration      string  // if set, why Duration is nil, and what to do about it
+	StampAtEnd bool
+	RunTimes   bool    // the durations are known to leave waiting out
+	Sorted     bool    // the rows are in order of duration
+	Servers    float64 // the machine's size, or 0
+	Mean       float64 // of the durations as the file states it, in their unit, or 0
+	TimeUnit   string  // of all the tool's times, for a column that the user chooses
+	NoDuration string  // if set, why Duration is nil, and what to do about it
 
 	// Failed reports whether the current row's request failed. It is nil where the file cannot say.
 	Failed func() bool
-	// Parent, if not nil, reports whether the current row adds up other rows.
-	Parent func() bool
 
 	bind func() // for a format that was known by its lines: takes the columns, once there are some
 }
@@ -59,9 +55,7 @@ func Open(path string, choices table.Choices, pattern string, roles ...table.Rol
 				return syntax
 			}
 		}
-		if !f.refuse(head) && len(head) > 0 && jsonStart().Match(head[0]) {
-			f.FailAt(1, "this is JSON, but neither a list of objects nor one object on each line; `jq -c '.NAME[]'` takes out a list")
-		}
+		f.refuse(head)
 		return nil
 	}
 	switch f.Table = table.Open(path, options); {
@@ -76,8 +70,6 @@ func Open(path string, choices table.Choices, pattern string, roles ...table.Rol
 	}
 	return f
 }
-
-var jsonStart = table.Regexp(`^\s*\{(\s*"|$)`)
 
 // has reports whether the table has a column of each name.
 func (f *File) has(names ...string) bool {
@@ -120,8 +112,8 @@ func (f *File) failsFrom(status *table.Column, least float64) func() bool {
 	}
 }
 
-// NoneAbove0 reports a cell that is missing, 0 or negative, without the cost of reading it.
-func (f *File) NoneAbove0(c *table.Column) bool {
+// noneAbove0 reports a cell that is missing, 0 or negative, without the cost of reading it.
+func (f *File) noneAbove0(c *table.Column) bool {
 	cell := f.Text(c)
 	if c == nil || len(cell) > 0 && '1' <= cell[0] && cell[0] <= '9' {
 		return false
@@ -180,4 +172,40 @@ func appendCells(cells [][]byte, line []byte, separator byte) [][]byte {
 		cells, line = append(cells, bytes.TrimSpace(line[:at])), line[at+1:]
 	}
 	return append(cells, bytes.TrimSpace(line))
+}
+
+const rowEach = " writes a row for each request"
+
+// refusals are files that people bring, from which no rows can be had. Each is known by one of its lines.
+var refusals = []struct{ line, what, advice string }{
+	{`^(This is ApacheBench|Concurrency Level: +\d)`, "the summary that ab prints", "`ab -g FILE`" + rowEach},
+	{
+		`^\s*(Running \S+ test @ |Thread Stats +Avg +Stdev)`, "the summary that wrk prints",
+		"wrk2 with --latency prints the whole distribution, and `hey -o csv`" + rowEach,
+	},
+	{`^\s*(Slowest:\s+[\d.]+ \w*secs?$|Response time histogram:)`, "the summary that hey prints", "`hey -o csv`" + rowEach},
+	{
+		`^[\s✓✗]*http_req_duration\.{3}|^\s*"http_req_duration": ?\{|"root_group": ?\{`, "the summary that k6 prints",
+		"`k6 run --out csv=FILE` or `--out json=FILE`" + rowEach,
+	},
+	{`^(Requests|Latencies) +\[(total|min|mean),|^\s*\{?"latencies": ?\{`, "the summary that vegeta prints", "`vegeta encode`" + rowEach},
+	{`^summary [+=] +\d+ in `, "the summary that JMeter prints", "`jmeter -n -t PLAN -l FILE`" + rowEach},
+	{`^(---- Global Information -|> request count )`, "the summary that Gatling prints", "its simulation.log has a row for each request"},
+	{`^(Transaction rate|Longest transaction):\s`, "the summary that siege prints", "`hey -o csv`" + rowEach},
+	{`"fio version"|^\s*c?lat \([mun]sec\): min=`, "the summary that fio prints", "its option write_lat_log" + rowEach},
+	{`"[Ss]lurm": ?\{|"job_id":.*"tres":`, "Slurm's JSON", "`sacct -a -X -P -o JobID,Submit,Elapsed,AllocCPUS,State` gives a table"},
+	{`"errorType"\s*:`, "an error of Prometheus's, not data", "correct the query"},
+	{`"resultType": ?"(vector|scalar)"|"result": ?\[\]`, "no series over time", "ask Prometheus's /api/v1/query_range for one that exists"},
+	{`^\{(\s*"[^}]*)?$`, "JSON, but neither a list of objects nor an object on each line", "`jq -c '.NAME[]'` takes out a list"},
+	{`^\s*<(\?xml|testResults|!DOCTYPE|html)`, "XML or HTML", "have JMeter write CSV with -Jjmeter.save.saveservice.output_format=csv"},
+}
+
+// refuse fails the file if it is one of the refusals, and reports whether it has failed.
+func (f *File) refuse(head [][]byte) bool {
+	for _, r := range refusals {
+		if at := signature(head, table.Regexp(r.line)().Match); at >= 0 {
+			f.FailAt(at+1, "this is %s; %s", r.what, r.advice)
+		}
+	}
+	return f.Err() != nil
 }

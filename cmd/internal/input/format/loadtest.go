@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/sojourn-sim/sojourn/cmd/internal/input/table"
 )
@@ -15,7 +16,8 @@ func (f *File) hey() bool {
 	if !f.has("response-time") || f.Named("DNS+dialup", "Response-delay") == nil {
 		return false
 	}
-	f.OmitsUnanswered, f.Failed = true, f.failsFrom(f.Named("status-code"), clientError)
+	f.Notef("hey writes no row for a request that got no response, so any such failures are not counted here")
+	f.Failed = f.failsFrom(f.Named("status-code"), clientError)
 	return f.take("hey", "s", f.Named("offset").Assume("s").Decimals(), f.Named("response-time"))
 }
 
@@ -108,14 +110,19 @@ func (f *File) jmeter() bool {
 	}
 	badStatus := f.failsFrom(code, clientError)
 	f.Failed = func() bool { return !f.Is(success, "", "true", "1") || len(f.Text(success)) == 0 && badStatus() }
-	if !f.Selects(label) { // the message is what JMeter's own report goes by
-		f.Parent = func() bool { return bytes.HasPrefix(f.Text(message), []byte("Number of samples in transaction")) }
+	const transaction = "Number of samples in transaction" // by which JMeter's own report knows a parent
+	isPart := func(text string) bool { return !strings.HasPrefix(text, transaction) }
+	if all := f.HeadText(message); len(all) == len(f.HeadText(elapsed)) && len(all) > 0 && !slices.ContainsFunc(all, isPart) {
+		f.Notef("every row is a transaction parent, so the durations are those of whole transactions")
+	} else if !f.Selects(label) {
+		f.Exclude("transaction parent, the sum of other requests",
+			func() bool { return bytes.HasPrefix(f.Text(message), []byte(transaction)) })
 	}
 	f.refuseRow("this row adds up several requests (SampleCount), whose own times are lost; run JMeter without mode=Statistical",
 		func() bool { return samples != nil && f.Glance(samples) > 1 })
-	if latest := (threads{}); stamp != nil && label != nil && f.Parent != nil {
+	if latest := (threads{}); stamp != nil && label != nil && !f.Selects(label) {
 		f.Exclude("sub-result, a part of another request", func() bool {
-			return !f.Parent() && latest.holds(f.Text(thread), jmeterRequest{f.Text(label), f.Glance(stamp), f.Glance(elapsed)})
+			return latest.holds(f.Text(thread), jmeterRequest{f.Text(label), f.Glance(stamp), f.Glance(elapsed)})
 		})
 	}
 	return f.take("JMeter", "ms", f.AsStamp(stamp.Whole().Assume("ms")), elapsed.Whole())

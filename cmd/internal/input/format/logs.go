@@ -146,13 +146,13 @@ func (f *File) usersLog(text string, head [][]byte) table.Syntax {
 	case p.has("time"):
 		f.Failf("--pattern: $time may be when a request started or when it ended; write $start or $end")
 	case !slices.ContainsFunc(head, p.matches):
-		line, furthest := 0, -1
-		for i := range head {
-			if values, _, _ := p.match(nil, head[i]); len(values) > furthest {
-				line, furthest = i+1, len(values)
-			}
+		reached := make([]int, len(head)+1) // the fields that each line matches, from line 1
+		for i, line := range head {
+			values, _, _ := p.match(nil, line)
+			reached[i+1] = len(values)
 		}
-		f.FailAt(line, "no line at the head of the file matches --pattern; %v", p.mismatch(max(0, furthest)))
+		most := slices.Max(reached)
+		f.FailAt(max(1, slices.Index(reached, most)), "no line at the head of the file matches --pattern; %v", p.mismatch(most))
 	}
 	isServers := isApache || slices.ContainsFunc(endFields[1:], p.has)
 	f.Format, f.bind = "log", func() {

@@ -34,12 +34,11 @@ type field struct {
 type shape int
 
 const (
-	anyText  shape = iota
-	list           // "a, b : c"
-	request        // GET /a HTTP/1.1
-	stamp          // a date, a time of day, or a number
-	quantity       // a number and its unit
-	number         // or a list of them, or a dash
+	anyText shape = iota
+	list          // "a, b : c"
+	request       // GET /a HTTP/1.1
+	stamp         // a date, a time of day, or a number
+	number        // or a list of them, or a dash
 )
 
 // These names have a meaning. Of each kind, the first that a pattern has is taken.
@@ -64,8 +63,6 @@ func newField(name, unit string) field {
 		f.shape = stamp
 	case f.unit != "" || name == "status":
 		f.shape = number
-	case name == "duration":
-		f.shape = quantity
 	case name == "request":
 		f.shape = request
 	case name == "host" || strings.HasPrefix(name, "upstream_") || strings.HasSuffix(name, "forwarded_for"):
@@ -94,7 +91,7 @@ func compile(text string) (*pattern, error) {
 			p.more = true
 		case last < 0 || p.fields[last].after != "":
 			p.fields = append(p.fields, f)
-		case f.shape > request || p.fields[last].shape > request:
+		case f.shape > request || p.fields[last].shape > request || f.name == "duration":
 			return nil, fmt.Errorf("nothing shows where $%s ends and %s starts", p.fields[last].name, m[0])
 		default:
 			p.fields[last].after = f.after // as in $uri$is_args$args, the first takes it all
@@ -189,8 +186,6 @@ func (f *field) fits(value []byte) bool {
 	case stamp:
 		at := bytes.IndexByte(value, ':')
 		return at > 0 && isDigit(value[at-1]) && (isDigit(value[0]) || 'A' <= value[0] && value[0] <= 'Z') || isCount(value)
-	case quantity:
-		return len(value) > 0 && isNumber(value[:1])
 	case number:
 		return isNumber(value)
 	}

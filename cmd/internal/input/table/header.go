@@ -126,7 +126,7 @@ var damagedNumber = Regexp(`(?i)^[-+~≈<>=$ ]*(\d|inf(inity)?$|∞)|^(about|app
 
 // isName reports a cell that is not more likely a value gone wrong.
 func isName(cell string) bool {
-	return !isMissing([]byte(cell)) && !isSpreadsheetError([]byte(cell)) && !damagedNumber().MatchString(cell)
+	return !isMissing([]byte(cell)) && !spreadsheetError().MatchString(cell) && !damagedNumber().MatchString(cell)
 }
 
 // isUnits reports a row that holds units and dashes alone.

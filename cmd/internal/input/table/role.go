@@ -1,7 +1,6 @@
 package table
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 )
@@ -20,11 +19,7 @@ type Role struct {
 }
 
 func required(roles []Role) int {
-	n := 0
-	for _, r := range roles {
-		n += count(!r.Optional)
-	}
-	return n
+	return len(slices.DeleteFunc(slices.Clone(roles), func(r Role) bool { return r.Optional }))
 }
 
 // These say how well a column's name fits a role.
@@ -188,9 +183,8 @@ func (t *Table) byName(roles []Role, found []*Column) {
 				continue
 			}
 			fitting := t.Filter(func(c *Column) bool {
-				isDate := c.dates || Epoch(t.Typical(c)) != ""
 				return !slices.Contains(found, c) && role.fit(c.words, c.unit) == fit && (fit == exactName || t.suits(c, role)) &&
-					(fit > kindAlone || role.Kind != Instant || isDate)
+					(fit > kindAlone || role.Kind != Instant || c.dates || Epoch(t.Typical(c)) != "")
 			})
 			if role.Kind == Instant && len(fitting) == 2 && fitting[0].datesOnly != fitting[1].datesOnly {
 				fitting = slices.DeleteFunc(fitting, func(c *Column) bool { return c.datesOnly }) // the other says more
@@ -272,17 +266,14 @@ func (t *Table) inventory() string {
 	if !t.HasHeader() {
 		return Count(len(t.Columns), "column") + " and no header"
 	}
-	return quoteSome(t.header, 12)
+	return quoteSome(t.header)
 }
 
 // quoteSome lists the first few of some texts.
-func quoteSome(texts []string, most int) string {
+func quoteSome(texts []string) string {
 	var quoted []string
-	for _, text := range texts[:min(len(texts), most)] {
+	for _, text := range texts[:min(len(texts), 12)] {
 		quoted = append(quoted, Quote(text))
 	}
-	if len(texts) > most {
-		quoted = append(quoted, fmt.Sprintf("and %d more", len(texts)-most))
-	}
-	return strings.Join(quoted, ", ")
+	return strings.Join(quoted, ", ") + strings.Repeat(", …", count(len(quoted) < len(texts)))
 }

@@ -99,7 +99,7 @@ func (t *Table) checkConditions() {
 
 // Examples lists some of the values that the head holds in c.
 func (t *Table) Examples(c *Column) string {
-	return quoteSome(slices.Compact(slices.Sorted(slices.Values(t.HeadText(c)))), 8)
+	return quoteSome(slices.Compact(slices.Sorted(slices.Values(t.HeadText(c)))))
 }
 
 // These label the rows in which a spreadsheet sums up the others.
@@ -142,7 +142,7 @@ func rowLabel[S string | []byte](cells []S, columns []*Column) (label []byte, po
 // leave the sample, so that they have no say in what a column is taken for.
 func (t *Table) findTotals() {
 	var pending []string
-	sawOrdinary, previous, doubtful := false, "", 0
+	sawOrdinary, previous := false, ""
 	for _, r := range t.sample {
 		label, _ := rowLabel(r.cells, t.Columns)
 		word := strings.ToLower(string(label))
@@ -158,11 +158,9 @@ func (t *Table) findTotals() {
 	t.sample = slices.DeleteFunc(t.sample, func(r row) bool {
 		label, position := rowLabel(r.cells, t.Columns)
 		isTotal := t.isTotal(label, position)
-		if !isTotal && sawOrdinary && isOneOf(label, "average", "avg", "mean", "median") {
-			if doubtful++; doubtful == 1 {
-				t.Warnf("the row called %s on line %d stands among the others, and was read like them; "+
-					"if it is a summary, leave it out with --where", Quote(string(label)), r.line)
-			}
+		if !isTotal && sawOrdinary && t.Warnings == nil && isOneOf(label, "average", "avg", "mean", "median") {
+			t.Warnf("the row called %s on line %d stands among the others, and was read like them; "+
+				"if it is a summary, leave it out with --where", Quote(string(label)), r.line)
 		}
 		return isTotal
 	})

@@ -23,7 +23,6 @@ type splitter struct {
 	bordered  bool // rows start with the separator, as in Markdown
 	cells     [][]byte
 	unquoted  []byte
-	ends      []int
 }
 
 // next returns the next row that holds anything, or the text of a comment.
@@ -81,19 +80,14 @@ func isLayout(text []byte) bool {
 
 // commentIn returns what follows a comment's marker, or nil for any other line.
 func (s *splitter) commentIn(text []byte) []byte {
-	switch {
-	case text[0] == '#' && !isSpreadsheetError(text), text[0] == ';' && s.separator != ';':
-		return text[1:]
-	case bytes.HasPrefix(text, []byte("//")):
-		return text[2:]
+	if text[0] == '#' && !spreadsheetError().Match(text) || text[0] == ';' && s.separator != ';' || bytes.HasPrefix(text, []byte("//")) {
+		return bytes.TrimPrefix(text[1:], []byte("/"))
 	}
 	return nil
 }
 
+// spreadsheetError matches what starts like a comment, but stands where a number should.
 var spreadsheetError = Regexp(`^#(N/A|DIV/0!|VALUE!|REF!|NUM!|NAME\?|NULL!)`)
-
-// isSpreadsheetError reports what starts like a comment, but stands where a number should.
-func isSpreadsheetError(text []byte) bool { return spreadsheetError().Match(text) }
 
 func (s *splitter) split(line []byte) error {
 	s.cells = s.cells[:0]
@@ -142,20 +136,17 @@ func (s *splitter) splitSpaces(line []byte) {
 }
 
 func belongsTo(cell, word []byte) bool {
-	if (word[0] == '(' || word[0] == '[') && !isDigit(cell[0]) {
-		return true
+	if !isDigit(cell[0]) {
+		return word[0] == '(' || word[0] == '['
 	}
-	if !isDigit(cell[0]) || !isDigit(cell[len(cell)-1]) || word[0] == '/' && len(word) > 4 {
-		return false
-	}
-	_, ok := parseUnit(string(word))
-	return ok
+	_, isUnit := parseUnit(string(word))
+	return isUnit && isDigit(cell[len(cell)-1]) && (word[0] != '/' || len(word) <= 4)
 }
 
 // splitQuoted reads cells in quotes as RFC 4180 has them, over several lines if
 // need be. A quote that does not start its cell is an ordinary character.
 func (s *splitter) splitQuoted(line []byte) (err error) {
-	s.unquoted, s.ends = s.unquoted[:0], s.ends[:0]
+	s.unquoted = s.unquoted[:0]
 	for more := true; more; {
 		line = bytes.TrimLeft(line, " ")
 		if s.separator == spaces {
@@ -163,7 +154,7 @@ func (s *splitter) splitQuoted(line []byte) (err error) {
 				break
 			}
 		}
-		opened := s.lines.number
+		opened, start := s.lines.number, len(s.unquoted)
 		if len(line) > 0 && line[0] == '"' {
 			if line, err = s.unquote(line[1:]); err != nil {
 				return err
@@ -175,11 +166,7 @@ func (s *splitter) splitQuoted(line []byte) (err error) {
 			return openQuote(opened)
 		}
 		s.unquoted = append(s.unquoted, tail...)
-		s.ends = append(s.ends, len(s.unquoted))
-	}
-	start := 0
-	for _, end := range s.ends {
-		s.cells, start = append(s.cells, trim(s.unquoted[start:end])), end
+		s.cells = append(s.cells, trim(s.unquoted[start:]))
 	}
 	return nil
 }

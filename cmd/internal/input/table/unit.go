@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 	"unicode"
 
@@ -60,17 +61,12 @@ var scaleWords = Regexp(
 // "ops/s (millions)" and "rps x1000", or 0 if it gives none.
 func scaleIn(name string, u unit) float64 {
 	m := scaleWords().FindStringSubmatch(name)
-	switch {
-	case m == nil || u.Kind == Time:
+	// The unit may have the factor already, and "per thousand" is none.
+	if m == nil || u.Kind == Time || m[1] != "" && (u.Known() && u.Name[0] != '/' || strings.Contains(key(name), key("per"+m[1]))) {
 		return 0
-	case m[1] != "" && (u.Known() && u.Name[0] != '/' || strings.Contains(strings.ToLower(name), "per "+strings.ToLower(m[1]))):
-		return 0 // the unit has the factor already, or it is no factor
-	case m[1] != "":
-		return map[string]float64{"thousand": 1e3, "million": 1e6, "billion": 1e9}[strings.ToLower(m[1])]
-	case m[2] != "":
-		return math.Pow10(len(m[2]))
 	}
-	return math.Pow10(int(m[3][0] - '0'))
+	power, _ := strconv.Atoi(m[3]) // of these three, only one is not 0
+	return math.Pow10(power + len(m[2]) + map[string]int{"thousand": 3, "million": 6, "billion": 9}[key(m[1])])
 }
 
 const counted = `(?:op|operation|req|request|job|call|tx|txn|transaction|msg|message|` +
