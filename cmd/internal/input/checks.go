@@ -34,7 +34,7 @@ func (f file) checkDurations(c *table.Column, values []float64) {
 	case statisticName().MatchString(c.Name):
 		f.Failf("%s is a summary of many durations in each row, whose spread is lost%snaming it overrules this", c, chooseColumn)
 	case len(values) < fewestRising || !onlyGrows(values) || f.Sorted:
-	case c.Origin == table.ByFormat || c.Origin == table.ByName && !c.Mentions("elapsed") || len(f.Columns) == 1 && !f.HasHeader():
+	case c.Origin == table.ByFormat || c.Origin == table.ByName && !c.Mentions("elapsed") || len(f.Columns) == 1 && f.Header == nil:
 		f.Warnf("%s only grows; it was read as a sorted sample, which is wrong if it is a clock or a running total", c)
 	default:
 		f.Failf("%s only grows, as a clock or a running total does, and is hardly a sample of durations%s"+
@@ -135,10 +135,7 @@ var ticks = []float64{86400, 3600, 1800, 900, 600, 300, 60, 30, 15, 10, 5, 1, 0.
 func (t timing) tick() (step float64, hasTies bool) {
 	distinct := slices.Compact(slices.Sorted(slices.Values(t.stamps)))
 	for _, tick := range ticks {
-		origin := 0.0
-		if tick > 1 {
-			origin = distinct[0]
-		}
+		origin := math.Floor(distinct[0]) // a longer step may start at any whole second
 		isOff := func(x float64) bool { return math.Abs(x-origin-tick*math.Round((x-origin)/tick)) > 1e-6 }
 		if (tick <= 1 || math.Pow(tick, float64(len(distinct)-1)) >= 1e6) && !slices.ContainsFunc(distinct, isOff) {
 			return tick, len(distinct) < len(t.stamps)
@@ -177,7 +174,7 @@ const mostOverlap = 1.1
 // named, to be work alone. The figure is the mean number while there was any. Coarse stamps can
 // only make it too low.
 func (f file) checkOverlap(duration *table.Column, requests timing) {
-	isWork := duration.Mentions(workWords...) || duration.Origin == table.ByOrder && !f.HasHeader() || duration.IsDerived()
+	isWork := duration.Mentions(workWords...) || duration.Origin == table.ByOrder && f.Header == nil || duration.IsDerived()
 	if f.RunTimes || isWork && f.Duration == nil || len(requests.stamps) < 2 {
 		return
 	}

@@ -98,7 +98,7 @@ func (f file) readCurve(shape curveShape) (c Curve) {
 		f.Failf(`%s has a unit but %s has none; give it in the header, as in "latency (ms)", or as in --columns 1,2:ms`, x, y)
 	case shape.x.Kind == table.Rate && percentileName().MatchString(y.Name):
 		f.Warnf("%s looks like a percentile, but the model describes the mean latency", y)
-	case x.Origin == table.ByOrder && !f.HasHeader() && shape.x.Kind == table.Plain &&
+	case x.Origin == table.ByOrder && f.Header == nil && shape.x.Kind == table.Plain &&
 		slices.ContainsFunc(c.X, isFraction) && !slices.ContainsFunc(c.Y, isFraction):
 		f.Warnf("the %s has fractions and the %s has none; if the columns are the other way round, pass --columns 2,1", x.Role, y.Role)
 	}

@@ -107,7 +107,7 @@ func (r *rateReader) findColumns() {
 }
 
 func (r *rateReader) readSeries() (all []series) {
-	metric, current, hasValues := r.Named("__name__"), "", false
+	metric, current := r.Named("__name__"), ""
 	for r.Next() {
 		if id := r.Text(r.Series); all == nil || string(id) != current {
 			all, current = append(all, series{name: r.value.Name}), string(id)
@@ -128,15 +128,16 @@ func (r *rateReader) readSeries() (all []series) {
 			r.Skip("no time of its own")
 		case isBlank:
 			r.Skip("missing value")
-			*rows, r.hasBlanks = keep(r.file, *rows, s), true
+			r.hasBlanks = true
+			fallthrough
 		default:
-			*rows, hasValues = keep(r.file, *rows, s), true
+			*rows = keep(r.file, *rows, s)
 		}
 	}
-	if !hasValues {
+	if r.Describe().Used == 0 {
 		r.FailEmpty("")
 	}
-	return all
+	return slices.DeleteFunc(all, func(s series) bool { return s.samples == nil })
 }
 
 // meaning says whether a series holds counts, or else rates. Where two readings fit, it refuses to choose.
@@ -154,7 +155,7 @@ func (r *rateReader) meaning(s series) table.Tally {
 	grows := seldomFalls && areWhole && len(values) >= fewestRising && 2*rises > len(steps)
 
 	c, isQuery := r.value, anyQuery().MatchString(s.name)
-	isMetric := r.Series != nil || strings.Contains(s.name, "{")
+	isMetric := r.Series != nil && !strings.Contains(s.name, ":") || strings.Contains(s.name, "{") // a recording rule has colons
 	isRate := c.Mentions("rate", "lambda") || r.Series != nil && rateName().MatchString(s.name)
 	isCount := c.Mentions(countedWords...) && !isRate
 	switch {

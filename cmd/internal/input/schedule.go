@@ -42,7 +42,7 @@ func (r *rateReader) addUp(all []series) (points []schedule.Point) {
 		return nil
 	}
 	slices.SortFunc(changes, func(a, b change) int { return cmp.Compare(a.time, b.time) })
-	rates, gaps := slices.Repeat([]float64{math.NaN()}, len(all)), 0
+	rates, sum, gaps := map[int]float64{}, 0.0, 0 // of the series that have one now
 	since := func(i int) float64 {
 		if r.dated || r.time.IsClock() {
 			return table.Elapsed(changes[0].time, changes[i].time)
@@ -50,18 +50,19 @@ func (r *rateReader) addUp(all []series) (points []schedule.Point) {
 		return changes[i].time
 	}
 	for i, c := range changes {
-		isLast := i == len(changes)-1
-		if rates[c.series] = c.rate; !isLast && since(i+1) == since(i) {
-			continue
+		sum -= rates[c.series]
+		delete(rates, c.series)
+		if len(rates) == 0 {
+			sum = 0 // without its rounding errors
 		}
-		point, isGap := schedule.Point{Time: since(i)}, !isLast
-		for _, rate := range rates {
-			if !math.IsNaN(rate) {
-				point.Value, isGap = point.Value+rate, false
+		if !math.IsNaN(c.rate) {
+			rates[c.series], sum = c.rate, sum+c.rate
+		}
+		if isLast := i == len(changes)-1; isLast || since(i+1) > since(i) {
+			points = append(points, schedule.Point{Time: since(i), Value: max(0, sum)})
+			if len(rates) == 0 && !isLast {
+				gaps++
 			}
-		}
-		if points = append(points, point); isGap {
-			gaps++
 		}
 	}
 	r.describe(points[len(points)-1], len(all), gaps)

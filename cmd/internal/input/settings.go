@@ -31,17 +31,17 @@ var (
 )
 
 // readPoints reads a table whose cells are values as flags take them.
-func readPoints(f file) (points notation.Table) {
-	if !f.HasHeader() {
+func readPoints(f file) notation.Table {
+	if f.Header == nil {
 		f.Failf("a first row must name the columns, such as load,servers,wait_time")
 	}
 	// A comma also parts the classes, as in 2,3. It is a decimal mark on request, or beside
 	// semicolons if no cell has a decimal point or a longer list.
 	commas := f.HasSemicolons() && f.options.Decimal == 0
 	for _, c := range f.Columns {
-		points.Columns = append(points.Columns, c.Name)
 		commas = commas && !slices.ContainsFunc(f.HeadText(c), pointOrList().MatchString)
 	}
+	points := notation.Table{Columns: f.Header}
 	for f.Next() {
 		if len(points.Rows) == maxSettingRows {
 			f.TooLarge("a table of points may have %d rows", maxSettingRows)

@@ -44,7 +44,7 @@ var (
 
 func (f *File) swf() bool {
 	marked := swfName().MatchString(f.File) || slices.ContainsFunc(f.Comments, swfHeader().MatchString)
-	isBare, width := !f.HasHeader() && f.Chosen() == 0, len(f.Columns)
+	isBare, width := f.Header == nil && f.Chosen() == 0, len(f.Columns)
 	// A last comment that lists the fields may have been taken for a header.
 	isText := func(c *table.Column) bool { return !c.Numeric }
 	isWhole := width == swfFields && (marked || isBare && !slices.ContainsFunc(f.Columns[:swfStatus], isText))
@@ -175,11 +175,7 @@ func rejoin(cells [][]byte, names []string) bool {
 }
 
 func (f *File) sacct() bool {
-	var names []string
-	for _, c := range f.Columns {
-		names = append(names, c.Name)
-	}
-	if !isSacct(names) && !slices.ContainsFunc(f.HeadText(f.Named("JobID", "JobIDRaw")), sacctStep().MatchString) {
+	if !isSacct(f.Header) && !slices.ContainsFunc(f.HeadText(f.Named("JobID", "JobIDRaw")), sacctStep().MatchString) {
 		return false
 	}
 	duration, start := f.Named("ElapsedRaw", "Elapsed"), f.Named("Start")

@@ -144,12 +144,9 @@ func (f *File) jsonLines(head [][]byte) table.Syntax {
 	var walker jsonWalker
 	objects, others := 0, 0
 	for i := 0; i < len(head) && others <= objects+signatureLines && objects < signatureLines; i++ {
-		line := bytes.TrimSpace(head[i])
-		if len(line) == 0 || isComment(line) {
-			continue
-		} else if walker.walk(line, nil) == nil {
+		if line := bytes.TrimSpace(head[i]); len(line) > 0 && walker.walk(line, nil) == nil {
 			objects++
-		} else {
+		} else if len(line) > 0 && !isComment(line) {
 			others++
 		}
 	}

@@ -26,7 +26,7 @@ func (f *File) hey() bool {
 func (f *File) vegeta() bool {
 	stamp, status, latency, problem := f.At(1), f.At(2), f.At(3), f.At(6)
 	isCSV := problem != nil && table.Epoch(f.Typical(stamp)) == "ns" && f.Typical(status) < 1000
-	if !isCSV || f.HasHeader() && f.Named("latency") != latency {
+	if !isCSV || f.Header != nil && f.Named("latency") != latency {
 		if !f.has("timestamp", "code", "latency", "bytes_out") || f.Named("attack", "seq") == nil {
 			return false
 		}
@@ -100,7 +100,7 @@ func (f *File) jmeter() bool {
 	stamp, elapsed, label, thread := f.Named("timeStamp"), f.Named("elapsed"), f.Named("label"), f.Named("threadName")
 	code, message, success, samples := f.Named("responseCode"), f.Named("responseMessage"), f.Named("success"), f.Named("SampleCount")
 	isTruth := func(cell string) bool { return cell == "true" || cell == "false" || cell == "TRUE" || cell == "FALSE" }
-	if !f.HasHeader() && table.Epoch(f.Typical(f.At(1))) == "ms" && slices.ContainsFunc(f.HeadText(f.At(8)), isTruth) {
+	if f.Header == nil && table.Epoch(f.Typical(f.At(1))) == "ms" && slices.ContainsFunc(f.HeadText(f.At(8)), isTruth) {
 		stamp, elapsed, label, code, message, thread, success = f.At(1), f.At(2), f.At(3), f.At(4), f.At(5), f.At(6), f.At(8)
 	} else if f.has("# Samples", "Average") {
 		f.NoDuration = "this is JMeter's summary, not its measurements; `jmeter -n -t PLAN -l FILE` writes a row for each request"

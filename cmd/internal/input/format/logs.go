@@ -154,7 +154,7 @@ func (f *File) usersLog(text string, head [][]byte) table.Syntax {
 		most := slices.Max(reached)
 		f.FailAt(max(1, slices.Index(reached, most)), "no line at the head of the file matches --pattern; %v", p.mismatch(most))
 	}
-	isServers := isApache || slices.ContainsFunc(endFields[1:], p.has)
+	isServers := isApache || slices.ContainsFunc(endFields[1:], p.has) // a web server writes nothing but requests
 	f.Format, f.bind = "log", func() {
 		f.takeFields(p)
 		if f.Duration == nil && isServers {

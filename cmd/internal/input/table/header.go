@@ -11,13 +11,13 @@ const mostTitles = 100
 // findHeader divides the rows of the head into titles, a header, a row of units, and data.
 func (l *layout) findHeader(head [][]byte, comments []row, options *Options) {
 	rows := l.sample
-	l.titles, l.header = l.bestHeader(head, options)
-	for l.header == nil && l.titles < len(rows)-1 && l.isTitle(rows[l.titles]) {
+	l.titles, l.Header = l.bestHeader(head, options)
+	for l.Header == nil && l.titles < len(rows)-1 && l.isTitle(rows[l.titles]) {
 		l.titles++
 	}
-	l.top, l.sample = rows[l.titles].line, rows[l.titles+count(l.header != nil):]
+	l.top, l.sample = rows[l.titles].line, rows[l.titles+count(l.Header != nil):]
 	var units []string
-	if l.header != nil && len(l.sample) > 0 && isUnits(l.sample[0]) {
+	if l.Header != nil && len(l.sample) > 0 && isUnits(l.sample[0]) {
 		units, l.sample = l.sample[0].cells, l.sample[1:]
 	}
 	if l.start = len(head); len(l.sample) > 0 {
@@ -28,10 +28,10 @@ func (l *layout) findHeader(head [][]byte, comments []row, options *Options) {
 			l.Comments = append(l.Comments, comment.cells[0])
 		}
 	}
-	if l.header == nil && len(l.Comments) > 0 {
-		l.header = l.commentedHeader(l.Comments[len(l.Comments)-1], options)
+	if l.Header == nil && len(l.Comments) > 0 {
+		l.Header = l.commentedHeader(l.Comments[len(l.Comments)-1], options)
 	}
-	l.Columns = newColumns(l.header, units, l.numeric)
+	l.Columns = newColumns(l.Header, units, l.numeric)
 }
 
 func newColumns(header, units []string, numeric []bool) (columns []*Column) {

@@ -15,6 +15,7 @@ const MaxColumns = 4096
 // A layout is the head of a file, read as a table in one way.
 type layout struct {
 	Columns   []*Column
+	Header    []string // nil without one
 	Comments  []string // the comment lines above the first row, without their marker
 	HasSyntax bool     // it is a file of records, whose fields were named by a Syntax
 	// OnlyStatistics says that each row of the head is called mean, max, p99 or the like.
@@ -22,18 +23,14 @@ type layout struct {
 
 	separator byte
 	bordered  bool
-	header    []string // nil without one
-	titles    int      // rows above the table that are not comments
-	top       int      // the line of the header, or else of the first row
-	start     int      // the line after which the data starts
+	titles    int // rows above the table that are not comments
+	top       int // the line of the header, or else of the first row
+	start     int // the line after which the data starts
 	sample    []row
 	numeric   []bool // as wide as most rows with numbers: whether a column holds numbers
 	// ordinaryLabels are words such as "sum" that label rows of data in this file.
 	ordinaryLabels []string
 }
-
-// HasHeader reports whether the columns have names.
-func (l *layout) HasHeader() bool { return l.header != nil }
 
 // A row is a row of the head, kept with what its cells hold.
 type row struct {
@@ -176,8 +173,8 @@ func (l *layout) score(options *Options) []int {
 	return []int{
 		count(width > 1 || l.separator == whole),
 		min(columns, required(options.Roles)),
-		count(Mark(l.separator) != options.Decimal && !(cutsFractions && l.separator == ',' && width == 2 && l.header == nil)),
-		count(l.header != nil && len(trimEmpty(l.header)) <= width && width <= len(l.header)),
+		count(Mark(l.separator) != options.Decimal && !(cutsFractions && l.separator == ',' && width == 2 && l.Header == nil)),
+		count(l.Header != nil && len(trimEmpty(l.Header)) <= width && width <= len(l.Header)),
 		named,
 		rows,
 		numbers,

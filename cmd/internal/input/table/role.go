@@ -212,7 +212,7 @@ func (t *Table) suits(c *Column, role Role) bool {
 func (t *Table) byOrder(roles []Role, found []*Column) {
 	var open []int
 	for i, role := range roles {
-		if found[i] == nil && (!role.Optional || !t.HasHeader()) {
+		if found[i] == nil && (!role.Optional || t.Header == nil) {
 			open = append(open, i)
 		}
 	}
@@ -221,9 +221,9 @@ func (t *Table) byOrder(roles []Role, found []*Column) {
 	}
 	first := roles[open[0]]
 	free := t.Filter(func(c *Column) bool {
-		isIndex := t.HasHeader() && len(t.Columns) > 1 && isOneOf([]byte(key(c.Name)), "", "id", "index", "row", "no", "run")
+		isIndex := t.Header != nil && len(t.Columns) > 1 && isOneOf([]byte(key(c.Name)), "", "id", "index", "row", "no", "run")
 		// With no column to spare, an error about a cell says more than "not found".
-		needed := !t.HasHeader() && len(t.Columns) == required(roles)
+		needed := t.Header == nil && len(t.Columns) == required(roles)
 		return !isIndex && !slices.Contains(found, c) && (t.suits(c, first) || needed)
 	})
 	if first.Kind == Instant && len(free) > required(roles) && free[0].datesOnly && free[1].timesOfDay {
@@ -244,9 +244,9 @@ func (t *Table) byOrder(roles []Role, found []*Column) {
 
 func (t *Table) notFound(role Role, roles []Role) {
 	more := ""
-	if !t.HasHeader() && t.separator == ',' && len(t.Columns) == 2 && required(roles) == 1 {
+	if t.Header == nil && t.separator == ',' && len(t.Columns) == 2 && required(roles) == 1 {
 		more = "; if the commas are decimal marks, pass --decimal comma"
-	} else if !t.HasHeader() && t.separator == spaces {
+	} else if t.Header == nil && t.separator == spaces {
 		more = "; for a log, give the form of its lines with --pattern"
 	}
 	t.Failf("cannot tell which column is the %s: the table has %s; call it %q in a header, or pass --columns %s%s",
@@ -263,10 +263,10 @@ func usage(roles []Role) string {
 }
 
 func (t *Table) inventory() string {
-	if !t.HasHeader() {
+	if t.Header == nil {
 		return Count(len(t.Columns), "column") + " and no header"
 	}
-	return quoteSome(t.header)
+	return quoteSome(t.Header)
 }
 
 // quoteSome lists the first few of some texts.

@@ -95,24 +95,20 @@ func (t *Table) Describe(columns ...*Column) Source {
 	return s
 }
 
-func (u Use) String() string {
-	text := fmt.Sprintf("%s from %s", u.Role, &Column{index: u.Position - 1, Name: u.Name})
-	if period, isRate := strings.CutPrefix(u.Unit, "/"); isRate {
-		text += " (per " + period + ")"
-	} else if u.Unit != "" {
-		text += " (in " + u.Unit + ")"
-	}
-	if u.Scale != 0 {
-		text += fmt.Sprintf(" times %.0f", u.Scale)
-	}
-	return text
-}
-
 // Lines puts the source into words. The first line names the file.
 func (s Source) Lines() []string {
 	var uses []string
 	for _, use := range s.Uses {
-		uses = append(uses, use.String())
+		text := fmt.Sprintf("%s from %s", use.Role, &Column{index: use.Position - 1, Name: use.Name})
+		if period, isRate := strings.CutPrefix(use.Unit, "/"); isRate {
+			text += " (per " + period + ")"
+		} else if use.Unit != "" {
+			text += " (in " + use.Unit + ")"
+		}
+		if use.Scale != 0 {
+			text += fmt.Sprintf(" times %.0f", use.Scale)
+		}
+		uses = append(uses, text)
 	}
 	if s.DecimalComma {
 		uses = append(uses, "with decimal commas")

@@ -77,8 +77,8 @@ func (t *Table) useSyntax(syntax Syntax) {
 		t.FailAt(1, "the first %s of this file (%s) hold no row of data", Count(head.number, "line"), t.Format)
 		return
 	}
-	t.HasSyntax, t.separator, t.header, t.top = true, ',', record.names, t.sample[0].line // as with commas, 1.234 is a decimal
-	t.Columns = newColumns(t.header, nil, findNumeric(t.sample, len(t.header)))
+	t.HasSyntax, t.separator, t.Header, t.top = true, ',', record.names, t.sample[0].line // as with commas, 1.234 is a decimal
+	t.Columns = newColumns(t.Header, nil, findNumeric(t.sample, len(t.Header)))
 	record.complete, t.cells, cut = true, record.cells, syntax()
 	t.advance = func() (string, error) { return record.read(t.lines, cut) }
 }

@@ -123,7 +123,7 @@ func (t *Table) dataRow(rows *splitter) (reason string, err error) {
 	if t.cells, comment, err = rows.next(); err != nil || comment != nil {
 		return "comment", err
 	}
-	if slices.EqualFunc(t.cells, t.header, func(cell []byte, name string) bool { return string(cell) == name }) {
+	if slices.EqualFunc(t.cells, t.Header, func(cell []byte, name string) bool { return string(cell) == name }) {
 		return "repeat of the header", nil
 	}
 	label, position := rowLabel(t.cells, t.Columns)
