@@ -36,6 +36,9 @@ type Info struct {
 	Cases []string
 	// Files holds the content, by name, of the files that Examples and Cases name.
 	Files map[string]string
+	// OwnSweep, if not nil, returns the sweep that the model's settings ask for themselves, as a file
+	// may. A command that has no other runs it.
+	OwnSweep func(r *notation.Reader, settings []notation.Setting) []notation.Setting
 }
 
 // A Model is a family of systems, as the command line sees it.

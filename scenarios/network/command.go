@@ -40,6 +40,7 @@ The examples read this file, shop.yaml:
 		model.Metric{Name: "max_utilization", Meaning: "utilization of the copy that has the greatest weight"},
 		model.Metric{Name: "servers", Meaning: "mean number of a station's servers that are running"},
 	),
+	OwnSweep: whatIfSweep,
 	Examples: []string{
 		"sojourn check network --file shop.yaml",
 		"sojourn solve network --file shop.yaml --arrival-rate 150/s --sweep db.servers=1..4",
@@ -64,6 +65,7 @@ type command struct {
 }
 
 func (c *command) declare(f *model.Flags) {
+	f.Func(whatIf, "X", "one value of a JMT file's what-if analysis, or none; by default all are swept", c.readWhatIf).Rare()
 	f.Func("file", "FILE", "the network: a YAML file, or a .jmva or .jsimg file of JMT",
 		func(r *notation.Reader, name string) (notation.Value, error) {
 			return notation.Texts(name), c.file.Read(r, name)
@@ -77,6 +79,9 @@ func (c *command) declare(f *model.Flags) {
 func (c command) build() (*model.System, error) {
 	if err := c.file.ReplaceLoad(c.flags); err != nil {
 		return nil, err
+	}
+	if c.file.WhatIf != nil && (c.file.Converted == nil || c.file.Converted.WhatIf == nil) {
+		return nil, model.Errorf(whatIf, "needs a file of JMT that has a what-if analysis")
 	}
 	p := c.file.Params
 	p.Period, p.LoadFactor = cmp.Or(c.whole.Period, p.Period), cmp.Or(c.whole.LoadFactor, p.LoadFactor)

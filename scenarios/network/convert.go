@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strconv"
+	"strings"
 
 	"github.com/sojourn-sim/sojourn/analytic"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
@@ -31,6 +33,36 @@ func Convert(path string) ([]byte, error) {
 	default:
 		return nil, fmt.Errorf("%w: %w", analytic.ErrInput, err)
 	}
+}
+
+// whatIf is the parameter that stands for whatever a file's what-if analysis varies.
+const whatIf = "what-if"
+
+func (c *command) readWhatIf(_ *notation.Reader, text string) (notation.Value, error) {
+	if text == "none" {
+		return notation.Texts(text), nil
+	}
+	value, err := notation.ParseNumber(text)
+	if c.file.WhatIf = &value; err == nil && value < 0 {
+		err = errors.New("must be 0 or more")
+	}
+	return notation.Numbers(value), err
+}
+
+// whatIfSweep returns the sweep of a file's what-if analysis, if the file is all that is given.
+func whatIfSweep(r *notation.Reader, settings []notation.Setting) []notation.Setting {
+	if len(settings) != 1 || settings[0].Name != "file" || !jmt.Opens(settings[0].Text) {
+		return nil
+	}
+	var f file.File
+	if err := f.Read(r, settings[0].Text); err != nil || f.Converted.WhatIf == nil { // the run reports a fault
+		return nil
+	}
+	var values []string
+	for _, value := range f.Converted.WhatIf {
+		values = append(values, strconv.FormatFloat(value, 'g', -1, 64))
+	}
+	return []notation.Setting{{Name: whatIf, Text: strings.Join(values, ",")}}
 }
 
 // savedMethod is the name under which JMT's own results stand beside the others.

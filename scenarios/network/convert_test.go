@@ -65,6 +65,8 @@ func server(name, input, service string) string {
 	return jsimNode(name, input, section("Server", setting("maxJobs", 1), forAll("", "ServiceStrategy", service)), anyOutput)
 }
 
+func blocker(name string) string { return server(name, buffer(1, "BAS blocking", "TailStrategy"), atRate(1)) }
+
 func arrivalsAt(rate float64) string {
 	return jsimNode("in", section("RandomSource", forAll("", "ServiceStrategy", atRate(rate))), tunnel, anyOutput) +
 		jsimNode("out", section("JobSink"))
@@ -155,11 +157,76 @@ func TestJSIMModelsKeepTheirMeaning(t *testing.T) {
 		"a fork and its join": {[]string{
 			openA, arrivalsAt(0.6), forkAndJoin, x, y, path("in split x meet out"), path("split y meet"),
 		}, "response_time", 3.5625},
+		"a router ends blocking": {[]string{
+			openA, arrivalsAt(0.6), x, jsimNode("r", endless, tunnel, anyOutput), blocker("y"), path("in x r y out"),
+		}, "response_time", 5},
 		"a region that is open": {append(mg1(atRate(1)), regionOf(-1, true, "x")), "response_time", 2},
 	} {
 		if got := trial.Solve(t, openJMT(t, jsim(t, c.parts...)), "exact")[c.metric]; !(math.Abs(got-c.want) < 1e-9) {
 			t.Errorf("%s: %s is %v, want %v", name, c.metric, got, c.want)
 		}
+	}
+}
+
+func TestJSIMRulesOfTheState(t *testing.T) {
+	x, y, z := server("x", endless, atRate(1)), server("y", endless, atRate(1)), server("z", endless, atRate(1))
+	balanced := func(strategy string) []string {
+		return []string{closedA, x, y, z, jsimNode("r", endless, tunnel, routing(strategy)), path("x r y x"), path("r z x")}
+	}
+	band := func(from int, mean string) string {
+		return parameter("", "LDParameter", setting("from", from), parameter("", "Exponential"),
+			parameter("distrPar", "Par", setting("lambda", 1)), setting("function", mean))
+	}
+	byLoad := parameter("", "LoadDependentStrategy", parameter("", "LDParameter", band(1, "3"), band(2, "1/n")))
+	for want, parts := range map[string][]string{
+		"visit: [y, z], balance: round-robin": balanced("RoundRobinStrategy"),
+		"visit: [y, z], balance: least-busy":  balanced("ShortestQueueLengthRoutingStrategy"),
+		"next: x":                             {closedA, blocker("x"), y, path("x y x")},
+		"zone: {size: 2, limit: 0}":           {openA, arrivalsAt(0.5), x, y, path("in x y out"), regionOf(2, true, "x", "y")},
+		"queue_length < 2 steps: - {visit: y, service: 3} else: - {visit: y, service: 0.5}": {
+			closedA, x, server("y", endless, byLoad), path("x y x"),
+		},
+	} {
+		text, err := network.Convert(jsim(t, parts...))
+		if got := strings.Join(strings.Fields(strings.ReplaceAll(string(text), `"`, "")), " "); err != nil || !strings.Contains(got, want) {
+			t.Errorf("got %s (%v), want %s", got, err, want)
+		}
+	}
+}
+
+func TestAWhatIfIsASweepWithItsResults(t *testing.T) {
+	const measure = `<measure name="m" referenceUserClass="A" type="System Response Time"/>`
+	const samples = `<results><measure name="Network_A_System Response Time" referenceClass="A" referenceStation="Network">
+<sample meanValue="1.3" validity="true"/><sample meanValue="2.1" validity="true"/><sample meanValue="3.9" validity="true"/></measure></results>`
+	jsimFile := saveAs(t, "model.jsimg", "<archive><sim>"+openA+arrivalsAt(0.25)+server("x", endless, atRate(1))+path("in x out")+measure+
+		`</sim><jmodel><parametric enabled="true"><field name="Type" value="Arrival rates"/><field name="Class" value="A"/>
+<field name="Steps" value="3"/><field name="To" value="0.75"/></parametric></jmodel>`+samples+"</archive>")
+	jmvaFile := saveAs(t, "model.jmva", strings.Replace(twoClients, "<solutions>",
+		`<whatIf className="user" type="Customer Numbers" values="1.0;2.0"/><solutions iteration="1">`, 1))
+	for _, c := range []struct {
+		file, sweep, at, metric string
+		exact, saved            float64
+	}{{jsimFile, "0.25,0.5,0.75", "0.5", "A.response_time", 2, 2.1}, {jmvaFile, "1,2", "2", "desk.user.jobs", 1.2, 1.2}} {
+		sweep := network.Model.OwnSweep(new(notation.Reader), []notation.Setting{{Name: "file", Text: c.file}})
+		if len(sweep) != 1 || sweep[0].Text != c.sweep {
+			t.Fatalf("got the sweep %v, want %s", sweep, c.sweep)
+		}
+		s := openJMT(t, c.file, notation.Setting{Name: sweep[0].Name, Text: c.at})
+		exact, saved := trial.Solve(t, s, "exact")[c.metric], trial.Solve(t, s, "saved-by-jmt")[c.metric]
+		if math.Abs(exact-c.exact) > 1e-9 || saved != c.saved {
+			t.Errorf("%s is %v, and was saved as %v", c.metric, exact, saved)
+		}
+	}
+}
+
+// Times that halve with the second job are two servers.
+func TestJMVATimesByLoadAreSpeeds(t *testing.T) {
+	solve := func(from, to string) float64 {
+		text := strings.NewReplacer(from, to, "listation", "ldstation").Replace(twoClients)
+		return trial.Solve(t, openJMT(t, saveAs(t, "model.jmva", text)), "exact")["throughput"]
+	}
+	if got := solve(">0.2<", ">0.2;0.1<"); math.Abs(got-2/1.5) > 1e-9 {
+		t.Errorf("the throughput is %v", got)
 	}
 }
 
@@ -187,11 +254,19 @@ func TestWhatJSIMHasBeyondUsIsNamed(t *testing.T) {
 		`"x" has a service`:   one(server("x", endless, drawn("Replayer"))),
 		`"x" has the setting`: one(server("x", section("Queue", setting("novelty", 1)), atRate(1))),
 		`"y" drops jobs of a`: {closedA, x, server("y", buffer(1, "drop", "TailStrategy"), atRate(1)), path("x y x")},
-		`"r" routes class "A"`: {openA, arrivalsAt(1), jsimNode("r", endless, tunnel, routing("RoundRobinStrategy")), x, y,
+		`"r" routes class "A"`: {openA, arrivalsAt(1), jsimNode("r", endless, tunnel, routing("FastestServiceRoutingStrategy")), x, y,
 			path("in r x out"), path("r y out")},
 		`"split" has tasks`: {openA, arrivalsAt(0.5), forkAndJoin, x, y, path("in split x meet out"), path("split y out")},
 		`is in a loop`:      {openA, arrivalsAt(0.1), forkAndJoin, x, y, path("in split x meet out"), path("split y meet split")},
-		`"zone" drops jobs`: {openA, arrivalsAt(0.5), x, y, path("in x y out"), regionOf(2, true, "x", "y")},
+		`"zone" drops jobs`: {closedA, x, y, server("z", endless, atRate(1)), path("x y z x"), regionOf(1, true, "y", "z")},
+		`by their priority`: {openA, urgentB, arrivalsAt(0.1), x, y, path("in x y out"), regionOf(2, false, "x", "y")},
+		`goes by priority`: {openA, urgentB, arrivalsAt(0.1), x, y, jsimNode("meet", section("Join"), tunnel, anyOutput),
+			jsimNode("split", buffer(-1, "drop", "TailStrategyPriority"), tunnel, section("Fork", setting("jobsPerLink", 1), setting("block", 1))),
+			path("in split x meet out"), path("split y meet")},
+		`does not count its blocked jobs`: {openA, arrivalsAt(1), server("x", buffer(1, "drop", "TailStrategy"), atRate(1)), blocker("y"),
+			path("in x y out")},
+		`"y" blocks node "r"`: {openA, arrivalsAt(0.5), x, blocker("y"), jsimNode("r", endless, tunnel, anyOutput),
+			path("in x r y out"), path("r out")},
 	} {
 		_, err := network.Read(jsim(t, parts...))
 		if !errors.Is(err, analytic.ErrNotApplicable) || errors.Is(err, analytic.ErrInput) || !strings.Contains(err.Error(), says) {

@@ -4,6 +4,7 @@
 package experiment
 
 import (
+	"slices"
 	"strings"
 
 	"al.essio.dev/pkg/shellescape"
@@ -108,4 +109,17 @@ func (s Spec) String() string {
 		words = append(words, "--baseline", value.Name+"="+value.Text)
 	}
 	return shellescape.QuoteCommand(words)
+}
+
+// Quote returns a word as a POSIX shell needs it.
+func Quote(word string) string { return shellescape.Quote(word) }
+
+// AddOwnSweep gives a Spec that has only one point the sweep that its model's settings ask for, if any.
+func (s *Spec) AddOwnSweep(m *model.Model, env Env) {
+	flags := new(model.Flags)
+	new(controls).declare(flags, s.Command, m)
+	isControl := func(s notation.Setting) bool { return s.Name != Points && flags.Lookup(s.Name) != nil }
+	if m.OwnSweep != nil && len(s.Sweeps) == 0 {
+		s.Sweeps = m.OwnSweep(&notation.Reader{Files: env.Files, Dir: env.Dir}, slices.DeleteFunc(slices.Clone(s.Settings), isControl))
+	}
 }

@@ -30,6 +30,7 @@ func setUpSweep(c *modelCommand) {
 		if err := cmp.Or(report.CheckMetrics(c.model, c.spec.Metrics), err, plot.claim(c.guard)); err != nil {
 			return err
 		}
+		c.spec.AddOwnSweep(c.model, c.env())
 		if stop, err := c.save(plot); stop {
 			return err
 		}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
+	"sync"
 
 	"github.com/sojourn-sim/sojourn/analytic"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
@@ -17,7 +18,7 @@ import (
 // readJMT reads a file as the network that it converts to.
 func (f *File) readJMT(r *notation.Reader, path string) error {
 	whole := yamlfile.Position{File: path}
-	converted, err := convertFile(path)
+	converted, err := convertFile(path, f.WhatIf)
 	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
 		err = pathErr.Err // the position names the file
 	}
@@ -48,11 +49,32 @@ func (f *File) readJMT(r *notation.Reader, path string) error {
 	return nil
 }
 
-func convertFile(path string) (*jmt.Model, error) {
+// lastRead is the file of JMT that was read last. A sweep converts it again for each point.
+var lastRead struct {
+	sync.Mutex
+	info     fs.FileInfo
+	document jmt.Document
+}
+
+// convertFile converts a file of JMT, at a value of its what-if analysis unless that is nil.
+func convertFile(path string, whatIf *float64) (*jmt.Model, error) {
 	in, err := os.Open(path)
 	if err != nil {
 		return nil, err
 	}
-	converted, err := jmt.Convert(in)
-	return converted, errors.Join(err, in.Close())
+	defer in.Close() //nolint:errcheck // it is only read
+	info, err := in.Stat()
+	if err != nil {
+		return nil, err
+	}
+	lastRead.Lock()
+	defer lastRead.Unlock()
+	if last := lastRead.info; !os.SameFile(info, last) || info.Size() != last.Size() || !info.ModTime().Equal(last.ModTime()) {
+		document, err := jmt.Parse(in)
+		if err != nil {
+			return nil, err
+		}
+		lastRead.info, lastRead.document = info, document
+	}
+	return lastRead.document.Convert(whatIf)
 }

@@ -27,6 +27,7 @@ type File struct {
 	changed  map[string]bool              // the settings that the command line replaced
 	sections []section
 
+	WhatIf    *float64   // the value of a JMT file's analysis at which to read it; nil for the model as it was saved
 	Converted *jmt.Model // nil unless the file is one of JMT's
 }
 

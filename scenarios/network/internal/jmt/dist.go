@@ -13,8 +13,6 @@ func (c *converter) time(strategy *element, n *node, what string) dist.Dist {
 	switch strategy.kind() {
 	case "ZeroServiceTimeStrategy":
 		return dist.Deterministic(0)
-	case "LoadDependentStrategy":
-		c.lacks(n.part(), "has %s that depends on its load", what)
 	case "DisabledServiceTimeStrategy":
 		c.lacks(n.part(), "has %s disabled for a class that comes to it", what)
 	case "ServiceTimeStrategy", "Reneging":

@@ -1,7 +1,6 @@
 package jmt
 
 import (
-	"encoding/xml"
 	"math"
 	"strconv"
 	"strings"
@@ -10,25 +9,28 @@ import (
 // An element is one of XML. Its methods take a nil one as empty, so that a path through
 // missing elements ends in one fault and not in a check at each step.
 type element struct {
-	XMLName  xml.Name
-	Attrs    []xml.Attr `xml:",any,attr"`
-	Children []*element `xml:",any"`
-	Text     string     `xml:",chardata"`
+	*header
+	children []*element
+	content  string // if it has no children
+}
+
+// A header is what a start tag holds.
+type header struct {
+	name  string
+	attrs []string // names and values in turn
 }
 
 func (e *element) tag() string {
 	if e == nil {
 		return ""
 	}
-	return e.XMLName.Local
+	return e.name
 }
 
 func (e *element) attr(name string) string {
-	if e != nil {
-		for _, a := range e.Attrs {
-			if a.Name.Local == name {
-				return a.Value
-			}
+	for i := 0; e != nil && i < len(e.attrs); i += 2 {
+		if e.attrs[i] == name {
+			return e.attrs[i+1]
 		}
 	}
 	return ""
@@ -38,16 +40,19 @@ func (e *element) text() string {
 	if e == nil {
 		return ""
 	}
-	return e.Text
+	return e.content
 }
 
 // all returns the children with a tag, or every child if it is "".
 func (e *element) all(tag string) (found []*element) {
-	if e != nil {
-		for _, child := range e.Children {
-			if tag == "" || child.tag() == tag {
-				found = append(found, child)
-			}
+	if e == nil {
+		return nil
+	} else if tag == "" {
+		return e.children
+	}
+	for _, child := range e.children {
+		if child.name == tag {
+			found = append(found, child)
 		}
 	}
 	return found
@@ -100,7 +105,7 @@ func (e *element) of(class string) *element {
 		if child.tag() != "refClass" && found {
 			return child
 		}
-		found = found || child.tag() == "refClass" && child.Text == class
+		found = found || child.tag() == "refClass" && child.content == class
 	}
 	return nil
 }

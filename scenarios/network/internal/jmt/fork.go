@@ -81,11 +81,14 @@ func (s *sim) fork(at state, in scope) (steps []*yaml.Node, next hops) {
 	}
 	steps = []*yaml.Node{step.block()}
 	s.checkInstant(at.node)
-	if capacity := s.count(at.node.output.named("block").value(), at.node.part(), "capacity"); capacity > 0 {
+	if capacity := s.count(at.node.output.named("block").value(), at.node.part(), "capacity"); capacity >= 0 {
+		if !s.inOrderOfArrival(at.node) {
+			s.lacks(at.node.part(), "has a capacity, and a queue for it that goes by priority or is otherwise not in order of arrival")
+		}
 		if needed < len(branches) {
 			s.lacks(at.node.part(), "has both a capacity and a join that does not wait for all its tasks")
 		}
-		steps = s.inPool(s.out.name("fork", at.node.attr("name")), capacity, steps)
+		steps = s.inPool(s.out.name("fork", at.node.attr("name")), figure(float64(max(1, capacity))), steps)
 	}
 	if s.cuts[state{meet, at.class}] {
 		s.lacks(meet.part(), "is both a join and a reference station")
@@ -111,7 +114,7 @@ func (s *sim) quorum(at state, tasks int) int {
 
 // checkInstant makes sure that a node that takes no time turns no job away.
 func (s *sim) checkInstant(n *node) {
-	if size := n.input.named("size").value(); size != "" && s.count(size, n.part(), "capacity") > 0 {
+	if s.size(n) > 0 {
 		s.lacks(n.part(), "has a queue of limited capacity")
 	}
 }

@@ -6,21 +6,13 @@
 package jmt
 
 import (
-	"encoding/xml"
-	"errors"
 	"fmt"
-	"io"
 	"path/filepath"
 	"slices"
 	"strings"
 
-	"golang.org/x/text/encoding/ianaindex"
-
 	"github.com/sojourn-sim/sojourn/analytic"
 )
-
-// maxBytes limits a file's size. Most of a large one is the samples of its results.
-const maxBytes = 64 << 20
 
 // A Model is a converted file.
 type Model struct {
@@ -29,6 +21,8 @@ type Model struct {
 	Results map[string]Result
 	// Notes say where the network's metrics differ in meaning from what a user might expect.
 	Notes []string
+	// WhatIf has the values of the file's what-if analysis, if it has one that can be run.
+	WhatIf []float64
 }
 
 // A Result is a figure that JMT found. Low and High are its interval, or else its value.
@@ -39,13 +33,9 @@ func Opens(path string) bool {
 	return slices.Contains([]string{".jmva", ".jsimg", ".jsimw", ".jsim"}, strings.ToLower(filepath.Ext(path)))
 }
 
-// Convert reads a file of either kind.
-func Convert(file io.Reader) (*Model, error) {
-	root, err := parse(file)
-	if err != nil {
-		return nil, err
-	}
-	c := &converter{results: map[string]Result{}}
+// Convert returns the document's model, at a value of its what-if analysis or else as it was saved.
+func (d Document) Convert(value *float64) (*Model, error) {
+	c, root := &converter{results: map[string]Result{}, whatIf: whatIf{value: value}}, d.root
 	switch root.tag() {
 	case "model":
 		c.convertMVA(root)
@@ -63,29 +53,7 @@ func Convert(file io.Reader) (*Model, error) {
 		return nil, c.err
 	}
 	text, err := c.out.yaml(c.notes)
-	return &Model{text, c.results, c.notes}, err
-}
-
-func parse(file io.Reader) (*element, error) {
-	limited := &io.LimitedReader{R: file, N: maxBytes + 1}
-	decoder := xml.NewDecoder(limited)
-	decoder.CharsetReader = func(name string, input io.Reader) (io.Reader, error) {
-		encoding, err := ianaindex.IANA.Encoding(name)
-		if err != nil || encoding == nil {
-			return nil, errors.New("that encoding is not known")
-		}
-		return encoding.NewDecoder().Reader(input), nil
-	}
-	var root element
-	switch err := decoder.Decode(&root); {
-	case limited.N == 0:
-		return nil, fmt.Errorf("%w: the file is larger than the limit of %d MiB", analytic.ErrTooLarge, maxBytes>>20)
-	case errors.Is(err, io.EOF):
-		return nil, errors.New("not a JMT model: it holds no XML")
-	case err != nil:
-		return nil, fmt.Errorf("not a JMT model: %w", err)
-	}
-	return &root, nil
+	return &Model{text, c.results, c.notes, slices.Compact(c.steps)}, err
 }
 
 // A converter gathers the network. It keeps the first fault, and goes on harmlessly after it.
@@ -93,6 +61,8 @@ type converter struct {
 	out     network
 	results map[string]Result
 	notes   []string
+	whatIf  whatIf
+	steps   []float64 // the values of the analysis
 	err     error
 }
 
@@ -122,5 +92,3 @@ func (c *converter) note(format string, args ...any) {
 		c.notes = append(c.notes, text)
 	}
 }
-
-const whatIfNote = "The file's what-if analysis is not run; use --sweep for that."

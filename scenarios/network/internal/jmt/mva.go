@@ -1,12 +1,13 @@
 package jmt
 
 import (
-	"math"
 	"slices"
 	"strconv"
 	"strings"
 
 	"go.yaml.in/yaml/v4"
+
+	"github.com/sojourn-sim/sojourn/scenarios/units"
 )
 
 // An mvaStation is a station of JMVA, which knows only mean times and visits.
@@ -14,6 +15,7 @@ type mvaStation struct {
 	*element
 	name       string
 	servers    int
+	speeds     *yaml.Node // nil unless it depends on its load
 	treatments []treatment
 }
 
@@ -29,6 +31,14 @@ func (c *converter) convertMVA(root *element) {
 		stations = append(stations, c.readMVAStation(e))
 	}
 	classes := parameters.child("classes").all("")
+	analysis := root.child("whatIf")
+	if analysis != nil {
+		var populations []int
+		for _, class := range parameters.child("classes").all("closedclass") {
+			populations = append(populations, c.count(class.attr("population"), quoted("class", class.attr("name")), "population"))
+		}
+		c.beginWhatIf(analysis.attr("type"), analysis.attr("className"), analysis.attr("stationName"), populations)
+	}
 	for _, class := range classes {
 		if class.attr("priority") != classes[0].attr("priority") {
 			c.lacks(quoted("class", class.attr("name")), "has a priority, which JMVA only approximates; save the model from JSIM")
@@ -50,14 +60,20 @@ func (c *converter) convertMVA(root *element) {
 		if s.servers > 1 {
 			settings.add("servers", figure(float64(s.servers)))
 		}
+		if s.speeds != nil {
+			settings.add("speed", s.speeds)
+		}
 		settings.addTreatments(s.treatments)
 		c.out.stations.add(s.name, settings.block())
 	}
 	c.note("JMVA gives only mean times and visits, so only the means are those of the model; quantiles are not.")
-	if root.child("whatIf") != nil {
-		c.note(whatIfNote)
-	} else {
+	if analysis == nil {
 		c.readMVAResults(root.child("solutions"), stations)
+	}
+	for step, value := range strings.FieldsFunc(analysis.attr("values"), func(r rune) bool { return r == ';' }) {
+		if c.addStep(c.amount(value, "the what-if analysis", "value")) {
+			c.readMVAResults(root.with("iteration", strconv.Itoa(step)), stations)
+		}
 	}
 }
 
@@ -69,7 +85,7 @@ func (c *converter) readMVAStation(e *element) *mvaStation {
 	}
 	switch {
 	case e.tag() == "ldstation":
-		s.servers = c.serversOfLoadDependent(s, part)
+		s.speeds = c.speeds(s, part)
 	case e.tag() != "listation" && e.tag() != "delaystation":
 		c.lacks(part, "is a %s", e.tag())
 	case s.servers < 1:
@@ -78,26 +94,29 @@ func (c *converter) readMVAStation(e *element) *mvaStation {
 	return s
 }
 
-// serversOfLoadDependent returns the number of servers that a table of times by load stands for.
-func (c *converter) serversOfLoadDependent(s *mvaStation, part string) (servers int) {
+// speeds returns those that a station's tables of times by load stand for.
+func (c *converter) speeds(s *mvaStation, part string) (speeds *yaml.Node) {
 	for _, row := range s.child("servicetimes").all("") {
 		var times []float64
 		for field := range strings.SplitSeq(strings.Trim(row.text(), "; \n\t\r"), ";") {
 			times = append(times, c.amount(field, part, "service time"))
 		}
+		for len(times) > 1 && times[len(times)-1] == times[len(times)-2] {
+			times = times[:len(times)-1]
+		}
 		if slices.Max(times) == 0 {
 			continue
 		}
-		own := int(math.Round(min(times[0]/times[len(times)-1], float64(len(times)))))
-		for jobs, time := range times {
-			fits := math.Abs(time*float64(min(jobs+1, own))-times[0]) <= 1e-9*times[0]
-			if !fits || servers != 0 && own != servers || s.servers > 1 {
-				c.lacks(part, "has service times that depend on its load, other than as those of several servers do")
-			}
+		own := list()
+		for _, time := range times {
+			own.Content = append(own.Content, figure(units.Round(times[0]/time, 12)))
 		}
-		servers = own
+		if slices.Min(times) == 0 || speeds != nil && !equal(own, speeds) || s.servers > 1 {
+			c.lacks(part, "has service times that depend on its load, and that no one list of speeds gives")
+		}
+		speeds = own
 	}
-	return max(1, servers)
+	return speeds
 }
 
 func (c *converter) addMVAClass(class *element, stations []*mvaStation, reference string) {
@@ -106,11 +125,11 @@ func (c *converter) addMVAClass(class *element, stations []*mvaStation, referenc
 	key := "arrival-rate"
 	var load float64
 	if class.tag() == "closedclass" {
-		key, load = "population", float64(c.count(class.attr("population"), part, "population"))
+		key, load = "population", float64(c.whatIf.clientsOf(inJMT, c.count(class.attr("population"), part, "population")))
 	} else {
-		load = c.amount(class.attr("rate"), part, "rate")
+		load = c.whatIf.vary(arrivalRate, inJMT, "", c.amount(class.attr("rate"), part, "rate"))
 	}
-	if load == 0 {
+	if load == 0 && key != "population" {
 		c.note("Class %s is left out, as it has no jobs.", name)
 		return
 	}
@@ -128,6 +147,11 @@ func (c *converter) addMVAClass(class *element, stations []*mvaStation, referenc
 	for _, s := range stations {
 		first, _, _ := strings.Cut(s.child("servicetimes").with("customerclass", inJMT).text(), ";")
 		service, visits := c.amount(first, quoted("station", s.name), "service time"), visitsTo(s)/cycles
+		if own := service * visitsTo(s); visits > 0 {
+			if varied := c.whatIf.vary(demand, inJMT, s.attr("name"), own); varied != own {
+				service = varied / visitsTo(s)
+			}
+		}
 		if service == 0 || visits == 0 {
 			continue
 		}
@@ -139,7 +163,9 @@ func (c *converter) addMVAClass(class *element, stations []*mvaStation, referenc
 		}
 		s.treatments, steps = append(s.treatments, t), append(steps, step)
 	}
-	if len(steps) == 0 {
+	if len(steps) == 0 && load == 0 {
+		return
+	} else if len(steps) == 0 {
 		c.malformed("%s spends no time at any station", part)
 	}
 	var settings fields
@@ -165,8 +191,8 @@ func (c *converter) readMVAResults(solutions *element, stations []*mvaStation) {
 			for _, measure := range class.all("measure") {
 				metric := stationMetrics[measure.attr("measureType")]
 				value, err := strconv.ParseFloat(measure.attr("meanValue"), 64)
-				perServer := metric != "utilization" || s.servers == 1 && s.tag() != "delaystation"
-				if metric != "" && err == nil && perServer && measure.attr("successful") == "true" {
+				perServer := metric != "utilization" || s.servers == 1 && s.tag() == "listation"
+				if metric != "" && err == nil && value > 0 && perServer && measure.attr("successful") == "true" {
 					c.results[s.name+"."+name+"."+metric] = Result{value, value, value}
 				}
 			}

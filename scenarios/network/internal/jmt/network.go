@@ -150,12 +150,4 @@ func (n *network) yaml(notes []string) ([]byte, error) {
 }
 
 // tidy rounds a number as spell does.
-func tidy(x float64) float64 {
-	rounded, _ := strconv.ParseFloat(spell(x), 64) // what was just written
-	return rounded
-}
-
-// tidyRate is tidy for a number that has been rounded once already.
-func tidyRate(x float64) float64 {
-	return units.Round(x, 13)
-}
+func tidy(x float64) float64 { return units.Round(x, 15) }

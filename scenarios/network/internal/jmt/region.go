@@ -10,16 +10,17 @@ import (
 // so it is a pool: one for all classes, or one for each.
 type region struct {
 	*element
-	capacity int            // 0 for none
-	byClass  map[*class]int // those that have a capacity of their own
+	capacity int             // 0 for none
+	byClass  map[*class]int  // those that have a capacity of their own
+	drops    map[*class]bool // those that do not wait
+	users    []*class        // that enter it
 }
 
 func (r *region) part() string { return quoted("region", r.attr("name")) }
 
 func (s *sim) readRegion(e *element) {
-	r := &region{element: e, byClass: map[*class]int{}}
+	r := &region{element: e, byClass: map[*class]int{}, drops: map[*class]bool{}}
 	r.capacity = max(0, s.count(e.child("globalConstraint").attr("maxJobs"), r.part(), "capacity"))
-	drops, waits := false, false
 	for _, rule := range e.all("") {
 		limit := func(attr string) int { return s.count(rule.attr(attr), r.part(), attr) }
 		switch rule.tag() {
@@ -29,14 +30,14 @@ func (s *sim) readRegion(e *element) {
 				r.byClass[s.class(rule.attr("jobClass"))] = own
 			}
 		case "dropRules":
-			drops, waits = drops || rule.attr("dropThisClass") == "true", waits || rule.attr("dropThisClass") != "true"
+			r.drops[s.class(rule.attr("jobClass"))] = rule.attr("dropThisClass") == "true"
 		case "classWeight":
 			if limit("weight") != 1 {
 				s.lacks(r.part(), "counts some jobs as more than one")
 			}
 		default: // a limit on memory or on a group, of which −1 is none
-			for _, attr := range rule.Attrs {
-				if attr.Name.Local != "jobClass" && attr.Name.Local != "jobGroup" && s.number(attr.Value, r.part(), attr.Name.Local) > 0 {
+			for attr := range slices.Chunk(rule.attrs, 2) {
+				if attr[0] != "jobClass" && attr[0] != "jobGroup" && s.number(attr[1], r.part(), attr[0]) > 0 {
 					s.lacks(r.part(), "has a limit of the kind %s", rule.tag())
 				}
 			}
@@ -56,11 +57,10 @@ func (s *sim) readRegion(e *element) {
 		s.lacks(r.part(), "limits both all its jobs and those of a class")
 	case slices.ContainsFunc(nodes, func(n *node) bool { return n.region != nil || n.limit > 0 }):
 		s.lacks(r.part(), "overlaps another")
-	case drops && !waits && r.capacity > 0 && len(nodes) == 1 && nodes[0].kind == station:
+	case r.capacity > 0 && len(nodes) == 1 && nodes[0].kind == station &&
+		!slices.ContainsFunc(s.classes, func(cl *class) bool { return !r.drops[cl] }):
 		nodes[0].limit = r.capacity
 		return
-	case drops:
-		s.lacks(r.part(), "drops jobs, which only a region of one station with one limit for all classes can")
 	}
 	for _, n := range nodes {
 		n.region = r
@@ -68,23 +68,33 @@ func (s *sim) readRegion(e *element) {
 }
 
 // hold returns the steps inside the region that a job enters.
-func (s *sim) hold(at state, body []*yaml.Node) []*yaml.Node {
+func (s *sim) hold(at state, body []*yaml.Node, in scope) []*yaml.Node {
 	r := at.node.region
+	r.users = append(r.users, at.class)
 	switch {
 	case len(body) == 0:
 		s.lacks(r.part(), "has jobs that pass through it in no time")
 	case slices.ContainsFunc(s.nodes, func(n *node) bool { return n.service.attr("className") == "ClassSwitch" }):
 		s.lacks(r.part(), "is in a model with class switches")
+	case r.capacity > 0 && r.drops[at.class] != r.drops[r.users[0]]:
+		s.lacks(r.part(), "drops some classes and lets others wait")
+	case r.capacity > 0 && !r.drops[at.class] && !oneLevel(r.users):
+		s.lacks(r.part(), "lets in the jobs that wait for it by their priority")
 	case s.cuts[at]:
 		s.checkCutAtBorder(at)
 	}
-	if r.capacity > 0 {
-		return s.inPool(s.out.name("region", r.attr("name")), r.capacity, body)
+	name, capacity := r.attr("name"), r.capacity
+	if capacity == 0 {
+		name, capacity = name+" "+at.class.inJMT(), r.byClass[at.class]
 	}
-	if own := r.byClass[at.class]; own > 0 {
-		return s.inPool(s.out.name("region", r.attr("name")+" "+at.class.inJMT()), own, body)
+	size := figure(float64(capacity))
+	if capacity == 0 {
+		return body
+	} else if r.drops[at.class] {
+		s.checkLoss(r.part(), "drops jobs", []*class{at.class}, in.forked)
+		size = fields{text("size"), size, text("limit"), figure(0)}.inline()
 	}
-	return body
+	return s.inPool(s.out.name("region", name), size, body)
 }
 
 // checkCutAtBorder makes sure that a client comes to its reference station from outside the
@@ -97,9 +107,9 @@ func (s *sim) checkCutAtBorder(cut state) {
 	}
 }
 
-func (s *sim) inPool(name string, size int, body []*yaml.Node) []*yaml.Node {
+func (s *sim) inPool(name string, size *yaml.Node, body []*yaml.Node) []*yaml.Node {
 	if !slices.ContainsFunc(s.out.pools, func(key *yaml.Node) bool { return key.Tag != "" && key.Value == name }) {
-		s.out.pools.add(name, figure(float64(size)))
+		s.out.pools.add(name, size)
 	}
 	var step fields
 	step.add("hold", text(name))

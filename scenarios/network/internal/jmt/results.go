@@ -1,6 +1,7 @@
 package jmt
 
 import (
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -23,20 +24,40 @@ var (
 func (s *sim) readResults(model, results *element) {
 	const succeeded = "1"
 	for _, measure := range model.all("measure") {
-		metric, result := s.metric(measure), results.named(measure.attr("name"))
-		value, err := strconv.ParseFloat(result.attr("finalValue"), 64)
-		if metric == "" || err != nil || result.attr("state") != succeeded {
-			continue
+		if result := results.named(measure.attr("name")); result.attr("state") == succeeded {
+			s.addResult(measure, result.attr("finalValue"), result.child("sample"))
 		}
-		found := Result{value, value, value}
-		if samples := result.all("sample"); len(samples) > 0 {
-			low, errLow := strconv.ParseFloat(samples[len(samples)-1].attr("lowerBound"), 64)
-			high, errHigh := strconv.ParseFloat(samples[len(samples)-1].attr("upperBound"), 64)
-			if errLow == nil && errHigh == nil && low <= value && value <= high {
-				found.Low, found.High = low, high
+	}
+}
+
+// readStepResults reads the measures at one step of a what-if analysis, which JSIM names anew.
+func (s *sim) readStepResults(model, results *element, step int) {
+	for _, measure := range model.all("measure") {
+		for _, result := range results.all("measure") {
+			of, node := result.attr("referenceClass"), result.attr("referenceStation")
+			if !slices.ContainsFunc(s.classes, func(cl *class) bool { return cl.inJMT() == of }) {
+				of = ""
+			}
+			samples := result.all("sample")
+			if of == measure.attr("referenceUserClass") && step < len(samples) && samples[step].attr("validity") == "true" &&
+				s.byName[node] == s.byName[measure.attr("referenceNode")] && strings.HasSuffix(result.attr("name"), "_"+measure.attr("type")) {
+				s.addResult(measure, samples[step].attr("meanValue"), samples[step])
 			}
 		}
-		s.results[metric] = found
+	}
+}
+
+func (s *sim) addResult(measure *element, mean string, sample *element) {
+	metric := s.metric(measure)
+	value, err := strconv.ParseFloat(mean, 64)
+	if metric == "" || err != nil {
+		return
+	}
+	s.results[metric] = Result{value, value, value}
+	low, errLow := strconv.ParseFloat(sample.attr("lowerBound"), 64)
+	high, errHigh := strconv.ParseFloat(sample.attr("upperBound"), 64)
+	if errLow == nil && errHigh == nil && low <= value && value <= high {
+		s.results[metric] = Result{value, low, high}
 	}
 }
 
@@ -68,8 +89,10 @@ func (s *sim) metric(measure *element) string {
 	switch {
 	case len(n.visitors) == 0 || cl != nil && !comes, metric == "wait_time" && section != "Server":
 		return ""
+	case s.unlike[n] && metric != "throughput" && (metric != "utilization" || section == "Delay"):
+		return ""
 	case metric == "utilization" && section == "Delay":
 		metric = "jobs"
 	}
-	return s.out.name("station", n.attr("name")) + "." + prefix + metric
+	return s.stationName(n) + "." + prefix + metric
 }

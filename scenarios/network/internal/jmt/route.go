@@ -57,6 +57,13 @@ func (h hops) same(other hops) bool {
 
 // leave returns the nodes that a job goes straight to from one.
 func (s *sim) leave(from state) (to hops) {
+	defer func() {
+		for _, h := range to {
+			if !slices.Contains(h.node.senders, from.node) {
+				h.node.senders = append(h.node.senders, from.node)
+			}
+		}
+	}()
 	if from.node.kind == fork {
 		for _, branch := range s.branches(from) {
 			to = to.plus(state{branch, from.class}, 1)
@@ -105,7 +112,10 @@ func (s *sim) route(from state) (to hops) {
 		}
 	case kind == "DisabledRoutingStrategy":
 		s.lacks(n.part(), "has its routing disabled for %s, which comes to it", cl.part())
-	case kind == "ClassSwitchRoutingStrategy" || kind == "LoadDependentRoutingStrategy" || kind != "RandomStrategy" && len(links) > 1:
+	case balances[kind] != "" && len(links) > 1 && n.kind != balancer:
+		to = hops{{state{s.balancerOf(n), cl}, 1}}
+	case kind == "ClassSwitchRoutingStrategy" || kind == "LoadDependentRoutingStrategy",
+		kind != "RandomStrategy" && len(links) > 1 && n.kind != balancer:
 		s.lacks(n.part(), "routes %s by the strategy %q", cl.part(), strategy.attr("name"))
 	default:
 		for _, link := range links {
@@ -189,7 +199,7 @@ func (s *sim) cutCycles(preload *element) {
 		if !s.cuts[cut] {
 			continue
 		}
-		s.noteCycle(cut.class.name, s.out.name("station", cut.node.attr("name")))
+		s.noteCycle(cut.class.name, s.stationName(cut.node))
 		if slices.ContainsFunc(s.reach(cut), func(at state) bool { return at.node == cut.node && at != cut }) {
 			s.merged = true
 			s.note("Class %s has the clients of all the classes that it switches with, and its job ends when it is back in that class.",
@@ -214,9 +224,13 @@ func (s *sim) clients(preload *element) (starts hops) {
 		if !cl.closed {
 			continue
 		}
-		switch clients := s.count(cl.attr("customers"), cl.part(), "population"); {
-		case placed[cl] == 0 && clients > 0:
-			starts = starts.plus(state{s.node(cl.attr("referenceSource")), cl}, float64(clients))
+		saved := s.count(cl.attr("customers"), cl.part(), "population")
+		switch clients := s.whatIf.clientsOf(cl.inJMT(), saved); {
+		case clients != saved || placed[cl] == 0:
+			starts = slices.DeleteFunc(starts, func(h hop) bool { return h.class == cl })
+			if clients > 0 {
+				starts = starts.plus(state{s.node(cl.attr("referenceSource")), cl}, float64(clients))
+			}
 		case placed[cl] != clients:
 			s.malformed("%s has %d clients, but %d are placed at the start", cl.part(), clients, placed[cl])
 		}

@@ -1,9 +1,12 @@
 package jmt
 
 import (
+	"math"
 	"slices"
 
 	"go.yaml.in/yaml/v4"
+
+	"github.com/sojourn-sim/sojourn/scenarios/units"
 )
 
 // A sim converts a model of JSIM: a graph of nodes, each of which routes each class.
@@ -16,7 +19,9 @@ type sim struct {
 	cuts     map[state]bool // where closed classes' jobs end
 	merged   bool           // whether a cycle may pass a reference station without ending
 	switches bool           // whether any job changes class
-	steps    int            // written so far
+	written  int            // steps so far
+	rings    map[state]bool // the cuts that routes lead back to
+	unlike   map[*node]bool // the stations whose jobs JMT counts in another way
 }
 
 type class struct {
@@ -37,6 +42,7 @@ const (
 	router // takes no time; it may switch classes
 	fork
 	join
+	balancer // stands for a node's routing by the state
 )
 
 // A node has three sections: an input, a service and an output.
@@ -48,26 +54,48 @@ type node struct {
 	region                 *region
 	// visitors are the classes that come to a station, with the next of each, which may be nil.
 	visitors map[*class]*yaml.Node
-	limit    int // that a region sets
-	// feeders are the nodes that jobs come straight from. Nil stands for the start of a job or a step.
-	feeders []*node
+	limit    int     // that a region sets
+	senders  []*node // that jobs come straight from
+	balancer *node
 }
 
 func (n *node) part() string { return quoted("node", n.attr("name")) }
+
+func (s *sim) stationName(n *node) string { return s.out.name("station", n.attr("name")) }
+
+// mostJobs returns the most that a node can ever have, if only some classes come to it.
+func (s *sim) mostJobs(visitors []*class) (clients int) {
+	if s.has(fork) || slices.ContainsFunc(visitors, func(cl *class) bool { return !cl.closed }) {
+		return math.MaxInt
+	}
+	for _, cl := range s.classes {
+		clients += cl.clients
+	}
+	return clients
+}
 
 func (cl *class) part() string { return quoted("class", cl.inJMT()) }
 
 func (cl *class) inJMT() string { return cl.attr("name") }
 
 func (c *converter) convertSim(model, archive *element) {
-	s := &sim{converter: c, byName: map[string]*node{}, cuts: map[state]bool{}}
+	s := &sim{converter: c, byName: map[string]*node{}, cuts: map[state]bool{}, rings: map[state]bool{}, unlike: map[*node]bool{}}
 	s.readNodes(model)
+	var populations []int
 	for _, e := range model.all("userClass") {
 		cl := &class{element: e, name: c.out.name("class", e.attr("name")), closed: e.attr("type") == "closed"}
 		if text := e.attr("priority"); text != "" {
 			cl.priority = c.count(text, cl.part(), "priority")
 		}
+		if cl.closed {
+			populations = append(populations, c.count(e.attr("customers"), cl.part(), "population"))
+		}
 		s.classes = append(s.classes, cl)
+	}
+	analysis := archive.child("jmodel").child("parametric")
+	field := func(name string) string { return analysis.named(name).attr("value") }
+	if analysis.attr("enabled") == "true" {
+		c.beginWhatIf(field("Type"), field("Class"), field("Station"), populations)
 	}
 	for _, e := range model.all("blockingRegion") {
 		s.readRegion(e)
@@ -81,10 +109,15 @@ func (c *converter) convertSim(model, archive *element) {
 	}
 	s.writeStations()
 	s.writeClasses(settings)
-	if archive.child("jmodel").child("parametric").attr("enabled") == "true" {
-		c.note(whatIfNote)
-	} else {
+	switch {
+	case analysis.attr("enabled") != "true":
 		s.readResults(model, archive.child("results"))
+	case c.whatIf.quantity != "":
+		for step, value := range s.values(field, populations) {
+			if c.addStep(value) {
+				s.readStepResults(model, archive.child("results"), step)
+			}
+		}
 	}
 }
 
@@ -169,8 +202,11 @@ func (s *sim) load(cl *class) (settings fields) {
 			return nil
 		}
 		gaps := s.time(from.input.ofKind("ServiceStrategy").of(cl.inJMT()), from, "a time between arrivals")
+		if rate := s.whatIf.vary(arrivalRate, cl.inJMT(), "", 1/gaps.Mean()); rate != 1/gaps.Mean() {
+			gaps = gaps.WithMean(1 / rate)
+		}
 		if gaps.IsExponential() {
-			settings.add("arrival-rate", figure(tidyRate(1/gaps.Mean())))
+			settings.add("arrival-rate", figure(units.Round(1/gaps.Mean(), 13)))
 		} else {
 			settings.add("interarrival", written(gaps))
 		}

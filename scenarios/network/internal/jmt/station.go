@@ -8,7 +8,7 @@ import (
 
 func (s *sim) writeStations() {
 	for _, n := range s.nodes {
-		name := s.out.name("station", n.attr("name"))
+		name := s.stationName(n)
 		var visitors []*class
 		for _, cl := range s.classes {
 			if _, comes := n.visitors[cl]; comes {
@@ -16,6 +16,7 @@ func (s *sim) writeStations() {
 			}
 		}
 		switch {
+		case n.kind == balancer:
 		case n.kind == router:
 			s.checkInstant(n)
 		case len(visitors) > 0:
@@ -47,6 +48,9 @@ func (s *sim) station(n *node, visitors []*class) (settings fields) {
 	if servers != 1 {
 		settings.add("servers", figure(float64(servers)))
 	}
+	if n.loadDependent() && (s.size(n)+n.limit > 0 || discipline != "fcfs" && discipline != "ps" && discipline != "delay") {
+		s.lacks(n.part(), "has a service time that depends on its load, with a capacity or the discipline %s", discipline)
+	}
 	if limit, blocks := s.limit(n, visitors, discipline); limit > 0 {
 		settings.add("limit", figure(float64(limit)))
 		if blocks {
@@ -54,15 +58,19 @@ func (s *sim) station(n *node, visitors []*class) (settings fields) {
 		}
 	}
 	for _, cl := range visitors {
-		service := s.time(n.service.ofKind("ServiceStrategy").of(cl.inJMT()), n, "a service time")
+		service := s.bands(state{n, cl})[0].time
+		if mean := s.whatIf.vary(serviceTime, cl.inJMT(), n.attr("name"), service.Mean()); mean != service.Mean() {
+			service = service.WithMean(tidy(mean))
+		}
 		t := treatment{class: cl.name, service: written(service), next: n.visitors[cl]}
 		switch impatience := n.input.ofKind("Impatience").of(cl.inJMT()); {
 		case impatience == nil || impatience.value() == "null":
 		case impatience.kind() != "Reneging":
 			s.lacks(n.part(), "has jobs that balk")
-		case cl.closed || !slices.Contains([]string{"fcfs", "lcfs", "random", "priority"}, discipline):
-			s.lacks(n.part(), "has jobs that renege from a closed class, or once their service has started")
+		case n.loadDependent() || s.blocks(state{n, cl}) || !slices.Contains([]string{"fcfs", "lcfs", "random", "priority"}, discipline):
+			s.lacks(n.part(), "has jobs that renege once their service has started, while blocked, or under a load-dependent time")
 		default:
+			s.checkLoss(n.part(), "has reneging jobs", []*class{cl}, s.has(fork))
 			t.patience = written(s.time(impatience, n, "a time to renege"))
 		}
 		treatments = append(treatments, t)
@@ -99,9 +107,9 @@ func (s *sim) checkParameters(n *node) {
 
 func allValuesAre(e *element, want string) bool {
 	if e.tag() == "value" {
-		return strings.TrimSpace(e.Text) == want
+		return strings.TrimSpace(e.text()) == want
 	}
-	return !slices.ContainsFunc(e.Children, func(child *element) bool { return !allValuesAre(child, want) })
+	return !slices.ContainsFunc(e.all(""), func(child *element) bool { return !allValuesAre(child, want) })
 }
 
 // disciplines are by the way in which JMT puts a job in the queue, or shares the servers.
@@ -122,12 +130,11 @@ func (s *sim) discipline(n *node, visitors []*class) (discipline string) {
 		return cmp.Or(discipline, "fcfs")
 	}
 	first := visitors[0]
-	oneLevel := !slices.ContainsFunc(visitors, func(cl *class) bool { return cl.priority != first.priority })
 	weight := func(cl *class) string { return n.service.named("serviceWeights").of(cl.inJMT()).value() }
 	oneWeight := !slices.ContainsFunc(visitors, func(cl *class) bool { return weight(cl) != weight(first) })
 	for _, cl := range visitors {
 		kind := strategies.of(cl.inJMT()).kind()
-		if oneLevel && disciplines[kind] == "" {
+		if oneLevel(visitors) && disciplines[kind] == "" {
 			kind = strings.TrimSuffix(kind, "Priority")
 		}
 		if oneWeight && kind == "DPSStrategy" {
@@ -143,57 +150,4 @@ func (s *sim) discipline(n *node, visitors []*class) (discipline string) {
 		}
 	}
 	return discipline
-}
-
-const blockAfterService = "BAS blocking"
-
-func (s *sim) dropRule(at state) string {
-	return cmp.Or(at.node.input.named("dropStrategies").of(at.class.inJMT()).value(), "drop")
-}
-
-func (s *sim) size(n *node) int {
-	if text := n.input.named("size").value(); text != "" {
-		return max(0, s.count(text, n.part(), "capacity"))
-	}
-	return 0
-}
-
-func (s *sim) blocks(at state) bool {
-	return s.size(at.node) > 0 && s.dropRule(at) == blockAfterService
-}
-
-// limit returns a station's limit, or 0, and whether it blocks.
-func (s *sim) limit(n *node, visitors []*class, discipline string) (limit int, blocks bool) {
-	limit, rule := s.size(n), s.dropRule(state{n, visitors[0]})
-	if limit > 0 && slices.ContainsFunc(visitors, func(cl *class) bool { return s.dropRule(state{n, cl}) != rule }) {
-		s.lacks(n.part(), "has drop rules that differ by class")
-	}
-	if n.limit > 0 && (limit == 0 || n.limit <= limit) {
-		limit, rule = n.limit, "drop"
-	} else if n.limit > 0 && rule != "drop" {
-		s.lacks(n.part(), "has both a capacity and a region of its own")
-	}
-	clients, anyOpen, anyClosed := 0, false, false
-	for _, cl := range s.classes {
-		clients += cl.clients
-	}
-	for _, cl := range visitors {
-		anyOpen, anyClosed = anyOpen || !cl.closed, anyClosed || cl.closed
-	}
-	forks := slices.ContainsFunc(s.nodes, func(other *node) bool { return other.kind == fork })
-	switch {
-	case limit == 0 || !anyOpen && !forks && limit >= clients:
-		return 0, false
-	case rule == "waiting queue" && discipline == "fcfs": // a queue for the queue is a longer queue
-		return 0, false
-	case rule == blockAfterService && slices.Contains(n.feeders, nil):
-		s.lacks(n.part(), "blocks a source, a fork, a region's border or the end of a cycle")
-	case rule == "drop" && anyClosed:
-		s.lacks(n.part(), "drops jobs of a closed class, which in JMT never come back")
-	case rule == "drop" && forks:
-		s.lacks(n.part(), "drops jobs in a model with forks, where JMT's join would wait for ever")
-	case rule != "drop" && rule != blockAfterService:
-		s.lacks(n.part(), "has the drop rule %q", rule)
-	}
-	return limit, rule == blockAfterService
 }

@@ -13,13 +13,14 @@ const maxSteps = 10_000
 type scope struct {
 	region *region
 	class  *class  // that the job has; nil if it may be any of several
+	forked bool    // whether it is a task of a fork
 	path   []state // the forks, regions and branching stations that led here
 }
 
 // entering returns the scope after a state. Steps cannot loop back to it.
 func (s *sim) entering(in scope, at state) scope {
 	if slices.Contains(in.path, at) {
-		s.lacks(at.node.part(), "is in a loop with a fork, a join or a region's border, which does not nest as steps do")
+		s.lacks(at.node.part(), "is in a loop with a fork, a region's border or a rule of the load, which does not nest as steps do")
 	}
 	in.path = append(slices.Clip(in.path), at)
 	return in
@@ -62,7 +63,7 @@ func (in scope) stops(h hop) bool {
 // follow returns the steps from some hops until they leave the scope, and the hops by which they do.
 func (s *sim) follow(next hops, in scope) (steps []*yaml.Node, last hops) {
 	for s.err == nil && slices.ContainsFunc(next, func(h hop) bool { return !in.stops(h) }) {
-		if s.steps++; s.steps > maxSteps {
+		if s.written++; s.written > maxSteps {
 			s.lacks(next[0].node.part(), "leads to more than %d steps", maxSteps)
 		}
 		if len(next) > 1 {
@@ -108,15 +109,19 @@ func (s *sim) pass(at state, in scope) (steps []*yaml.Node, next hops, after sco
 	after = s.entering(in, at)
 	switch {
 	case at.node.region != in.region:
-		body, last := s.follow(hops{{at, 1}}, scope{at.node.region, in.class, in.path})
-		steps, next = s.hold(at, body), last
+		body, last := s.follow(hops{{at, 1}}, scope{at.node.region, in.class, in.forked, in.path})
+		steps, next = s.hold(at, body, in), last
 	case at.node.kind == fork:
-		steps, next = s.fork(at, after)
+		steps, next = s.fork(at, scope{after.region, after.class, true, after.path})
+	case at.node.kind == balancer:
+		steps, next, after.class = s.balance(at)
+	case at.node.loadDependent():
+		steps, next = s.visitByLoad(at), s.onward(at)
 	case at.node.kind == router:
 		next = s.onward(at)
 	default:
 		next, after.class = s.visit(at)
-		steps = []*yaml.Node{text(s.out.name("station", at.node.attr("name")))}
+		steps = []*yaml.Node{text(s.stationName(at.node))}
 	}
 	return steps, next, after
 }
@@ -137,7 +142,7 @@ func classAfter(next hops) (cl *class) {
 // split divides the ways on from a station into those that its next can hold, and the rest.
 func (s *sim) split(from state) (routes, exits hops) {
 	for _, h := range s.onward(from) {
-		if h.state != end && h.node.kind == station && h.node.region == from.node.region {
+		if h.state != end && h.node.kind == station && h.node.region == from.node.region && !h.node.loadDependent() {
 			routes = append(routes, h)
 		} else {
 			exits = append(exits, h)
@@ -150,7 +155,6 @@ func (s *sim) split(from state) (routes, exits hops) {
 // If all the routes from there run out in the same way, they become the stations' next.
 // Otherwise the visit is to this station alone, and steps take it from there.
 func (s *sim) visit(first state) (next hops, cl *class) {
-	first.node.feeders = append(first.node.feeders, nil)
 	stops, seen := []state{first}, map[state]bool{first: true}
 	var leavers hops
 	for i := 0; i < len(stops) && s.err == nil; i++ {
@@ -171,8 +175,13 @@ func (s *sim) visit(first state) (next hops, cl *class) {
 	if len(next) == 0 {
 		s.malformed("jobs of %s never leave %s", first.class.part(), first.node.part())
 	}
+	// A move to the reference station can be blocked only as a route, which makes a ring.
+	s.rings[first] = s.cuts[first] && s.blocks(first) && next.same(hops{{end, 1}}) && classAfter(leavers) == first.class
 	for _, at := range stops {
-		routes, _ := s.split(at)
+		routes, exits := s.split(at)
+		if s.rings[first] && len(exits) > 0 {
+			routes = routes.plus(first, 1-routes.total())
+		}
 		s.serve(at, routes)
 	}
 	return next, classAfter(leavers)
@@ -183,8 +192,7 @@ func (s *sim) serve(at state, routes hops) {
 	at.class.used = true
 	var next fields
 	for _, h := range routes {
-		h.node.feeders = append(h.node.feeders, at.node)
-		target := s.out.name("station", h.node.attr("name"))
+		target := s.stationName(h.node)
 		if h.class != at.class {
 			target += " as " + h.class.name
 		}
