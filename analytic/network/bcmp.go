@@ -4,9 +4,6 @@ import (
 	"cmp"
 	"context"
 	"slices"
-
-	"github.com/sojourn-sim/sojourn/analytic/internal/wide"
-	"github.com/sojourn-sim/sojourn/analytic/queue"
 )
 
 // ProductForm returns nil if [Network.BCMP] applies, and otherwise why it does not.
@@ -54,7 +51,7 @@ func (n Network) Size() error {
 	if err != nil {
 		return err
 	}
-	return d.size()
+	return d.kernel.Size()
 }
 
 // BCMP solves a network that has a product form, as Baskett, Chandy, Muntz and Palacios
@@ -67,32 +64,12 @@ func (n Network) BCMP(ctx context.Context) (Solution, error) {
 	if err != nil {
 		return Solution{}, err
 	}
-	throughputs, err := d.convolve(ctx)
-	for _, c := range d.centers {
-		if !c.hasClients() && err == nil {
-			err = c.solveOpen(ctx)
-		}
-	}
+	throughputs, err := d.kernel.Solve(ctx)
 	if err != nil {
 		return Solution{}, err
 	}
 	return d.solution(throughputs, func(center int, s *Stage) visitTime {
-		stretches := d.centers[center].stretches
-		stretch := stretches[min(d.place[s.Class], len(stretches)-1)]
-		return visitTime{stretch.serving * s.Service.Mean, stretch.waiting * s.Service.Mean}
+		stretch := d.centers[center].Stretches[d.place[s.Class]]
+		return visitTime{stretch.Serving * s.Service.Mean, stretch.Waiting * s.Service.Mean}
 	})
-}
-
-// solveOpen finds the one stretch of a center that no client comes to, which is a queue on its own.
-func (c *center) solveOpen(ctx context.Context) error {
-	if c.rates != nil || c.open == 0 {
-		alone := *c
-		alone.demand, alone.copies = nil, 1
-		newLattice().solve(ctx, &alone, series{wide.Of(1)}, nil)
-		c.stretches = alone.stretches
-		return ctx.Err()
-	}
-	r, err := queue.MMc{ArrivalRate: c.open, Service: 1, Servers: c.servers}.Solve()
-	c.stretches = []visitTime{{1, r.Wait.Mean}}
-	return err
 }

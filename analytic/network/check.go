@@ -3,13 +3,15 @@ package network
 import (
 	"math"
 	"slices"
+
+	"github.com/sojourn-sim/sojourn/analytic"
 )
 
 // validate refuses a description that has no meaning.
 func (n Network) validate() error {
 	switch {
 	case len(n.Classes) == 0:
-		return badInput("the network has no classes")
+		return analytic.Invalid("the network has no classes")
 	case len(n.Stages) > MaxStages:
 		return tooLarge("the network has %d stages, and the limit is %d", len(n.Stages), MaxStages)
 	}
@@ -17,25 +19,25 @@ func (n Network) validate() error {
 		wholeBatch := c.Batch.Geometric || c.Batch.Mean == math.Trunc(c.Batch.Mean)
 		switch {
 		case !c.Arrivals.valid() || !c.Think.valid() || c.Population < 0 || c.closed() == (c.Arrivals.Mean > 0):
-			return badInput("class %d needs either a time between arrivals or a population", r)
+			return analytic.Invalid("class %d needs either a time between arrivals or a population", r)
 		case c.Batch.Mean != 0 && !(c.Batch.Mean >= 1 && c.Batch.Mean <= 1e9 && wholeBatch):
-			return badInput("class %d needs batches of 1 to 1e9 jobs", r)
+			return analytic.Invalid("class %d needs batches of 1 to 1e9 jobs", r)
 		case !n.isStageOf(r, c.Entry):
-			return badInput("class %d needs one of its own stages as its entry", r)
+			return analytic.Invalid("class %d needs one of its own stages as its entry", r)
 		}
 	}
 	for _, s := range n.Stations {
 		switch {
 		case s.Discipline < FCFS || s.Discipline > Preemptive || s.Balance < AtRandom || s.Balance > TwoChoices:
-			return badInput("station %s has an unknown discipline or balance", s.Name)
+			return analytic.Invalid("station %s has an unknown discipline or balance", s.Name)
 		case s.Discipline != Delay && (s.Servers < 1 || s.Limit != 0 && s.Limit < s.Servers) || s.Limit < 0:
-			return badInput("station %s needs a server, and a limit of at least its servers or 0 for none", s.Name)
+			return analytic.Invalid("station %s needs a server, and a limit of at least its servers or 0 for none", s.Name)
 		case !s.Every.valid() || !s.Repair.valid() || s.breaks() && s.Discipline == Delay:
-			return badInput("station %s needs servers, and finite times, to break down", s.Name)
+			return analytic.Invalid("station %s needs servers, and finite times, to break down", s.Name)
 		case s.Batching.Max < s.Batching.Min || s.Batching.Max > 0 && (s.Batching.Min < 1 || s.Discipline != FCFS):
-			return badInput("station %s needs FCFS, and a Min from 1 to its Max, to serve in batches", s.Name)
+			return analytic.Invalid("station %s needs FCFS, and a Min from 1 to its Max, to serve in batches", s.Name)
 		case s.Service != 0 || s.Next != nil:
-			return badInput("station %s has a Service or a Next, which belong to its stages", s.Name)
+			return analytic.Invalid("station %s has a Service or a Next, which belong to its stages", s.Name)
 		}
 	}
 	for k := range n.Stages {
@@ -50,26 +52,26 @@ func (n Network) validateStage(k int) error {
 	s := &n.Stages[k]
 	switch {
 	case s.Class < 0 || s.Class >= len(n.Classes) || s.Station < Junction || s.Station >= len(n.Stations):
-		return badInput("stage %d needs a class and a station that exist", k)
+		return analytic.Invalid("stage %d needs a class and a station that exist", k)
 	case !s.Service.valid() || s.Patience != nil && !s.Patience.valid():
-		return badInput("stage %d needs finite times of 0 or more", k)
+		return analytic.Invalid("stage %d needs finite times of 0 or more", k)
 	case s.Station == Junction && s.Service.Mean > 0:
-		return badInput("stage %d is a junction, which takes no time", k)
+		return analytic.Invalid("stage %d is a junction, which takes no time", k)
 	case s.Station != Junction && (s.Fails || s.readsState()), s.Fails && len(s.Next) > 0, s.Chance != nil && len(s.Next) != 2:
-		return badInput("stage %d must be a junction, with no route to fail and two for a chance", k)
+		return analytic.Invalid("stage %d must be a junction, with no route to fail and two for a chance", k)
 	}
 	total := 0.0
 	for _, route := range s.Next {
 		if !n.isStageOf(s.Class, route.To) || !(route.Probability >= 0) {
-			return badInput("stage %d needs routes to stages of its own class, with probabilities of 0 or more", k)
+			return analytic.Invalid("stage %d needs routes to stages of its own class, with probabilities of 0 or more", k)
 		}
 		if s.Balancer != nil && n.Stages[route.To].Station == Junction {
-			return badInput("stage %d has a balancer, so its routes must lead to stations", k)
+			return analytic.Invalid("stage %d has a balancer, so its routes must lead to stations", k)
 		}
 		total += route.Probability
 	}
 	if total > 1+1e-9 {
-		return badInput("stage %d has probabilities that add up to %g, above 1", k, total)
+		return analytic.Invalid("stage %d has probabilities that add up to %g, above 1", k, total)
 	}
 	return nil
 }

@@ -1,32 +1,26 @@
 package network
 
 import (
-	"math"
 	"slices"
 
 	"github.com/sojourn-sim/sojourn/analytic"
+	"github.com/sojourn-sim/sojourn/analytic/network/internal/convolve"
 )
 
 // demands is all that a product form needs to know of a network.
 type demands struct {
 	Network
 	visits  []float64 // by stage
-	closed  []int     // the closed classes
-	place   []int     // of each class among them; len(closed) for an open one
-	delay   []float64 // by closed class: the time of a cycle spent where no other job matters
+	place   []int     // of each class among the closed ones; after them for an open one
 	centers []*center
+	kernel  convolve.Network
 }
 
-// A center is a station at which jobs hold up one another. Its figures are those of one copy.
+// A center is a station at which jobs hold up one another.
 type center struct {
-	stages                   []int
-	station, servers, copies int
-	demand                   []float64 // by closed class: the service that one job needs
-	open                     float64   // the service that open classes need in a unit of time
-	levels                   int       // the number of jobs from which its rate stays the same
-	rates                    []float64 // of work with 1 to levels jobs; nil if it has no speed
-	// stretches are the times of a visit whose mean service is 1: by closed class, then for the open ones.
-	stretches []visitTime
+	convolve.Center
+	station int
+	stages  []int
 }
 
 // demands adds up the work of each class. It refuses an overloaded station, and clients whose
@@ -39,13 +33,13 @@ func (n Network) demands() (*demands, error) {
 	d := &demands{Network: n, visits: visits, place: make([]int, len(n.Classes))}
 	for r, c := range n.Classes {
 		if c.closed() {
-			d.place[r] = len(d.closed)
-			d.closed, d.delay = append(d.closed, r), append(d.delay, c.Think.Mean)
+			d.place[r] = len(d.kernel.Delays)
+			d.kernel.Populations, d.kernel.Delays = append(d.kernel.Populations, c.Population), append(d.kernel.Delays, c.Think.Mean)
 		}
 	}
 	for r, c := range n.Classes {
 		if !c.closed() {
-			d.place[r] = len(d.closed)
+			d.place[r] = len(d.kernel.Delays)
 		}
 	}
 	for i, stages := range n.stagesAt() {
@@ -53,9 +47,9 @@ func (n Network) demands() (*demands, error) {
 			return nil, err
 		}
 	}
-	for p, delay := range d.delay {
-		if delay == 0 && !slices.ContainsFunc(d.centers, func(c *center) bool { return c.demand[p] > 0 }) {
-			return nil, badInput("some clients do not think and their jobs take no time, so the throughput has no bound")
+	for p, delay := range d.kernel.Delays {
+		if delay == 0 && !slices.ContainsFunc(d.centers, func(c *center) bool { return c.Demand[p] > 0 }) {
+			return nil, analytic.Invalid("some clients do not think and their jobs take no time, so the throughput has no bound")
 		}
 	}
 	return d, nil
@@ -63,27 +57,27 @@ func (n Network) demands() (*demands, error) {
 
 func (d *demands) addStation(station int, stages []int) error {
 	s := d.Stations[station]
-	c := &center{stages: stages, station: station, servers: s.servers(), copies: s.copies(), demand: make([]float64, len(d.closed))}
+	c := &center{convolve.Center{Servers: s.servers(), Copies: s.copies(), Demand: make([]float64, len(d.kernel.Delays))}, station, stages}
 	isCenter := d.queues(station, stages) || s.Speed != nil
 	for _, k := range stages {
 		r, work := d.Stages[k].Class, d.visits[k]*d.Stages[k].Service.Mean
 		switch {
 		case !d.Classes[r].closed():
-			c.open += d.Classes[r].jobRate() * work / float64(c.copies)
+			c.Open += d.Classes[r].jobRate() * work / float64(c.Copies)
 		case isCenter:
-			c.demand[d.place[r]] += work / float64(c.copies)
+			c.Demand[d.place[r]] += work / float64(c.Copies)
 		default:
-			d.delay[d.place[r]] += work
+			d.kernel.Delays[d.place[r]] += work
 		}
 	}
 	if !isCenter {
 		return nil
 	}
-	d.centers, c.levels = append(d.centers, c), c.servers
+	d.centers, d.kernel.Centers, c.Levels = append(d.centers, c), append(d.kernel.Centers, &c.Center), c.Servers
 	if s.Speed != nil {
 		return c.tabulate(s, d.clients(stages))
 	}
-	if load := c.open / float64(c.servers); load > 1-1e-12 {
+	if load := c.Open / float64(c.Servers); load > 1-1e-12 {
 		return analytic.Overloaded("station %s is overloaded: its load is %.6g", s.Name, load)
 	}
 	return nil
@@ -94,42 +88,30 @@ func (c *center) tabulate(s Station, clients int) error {
 	const negligible, maxLevels, crowd = 1e-30, 20_000_000, 1 << 30
 	rate := func(jobs int) (float64, error) {
 		speed, err := s.speed(jobs)
-		return speed * float64(min(jobs, c.servers)), err
+		return speed * float64(min(jobs, c.Servers)), err
 	}
-	if c.open > 0 {
-		if last, err := rate(crowd); err != nil || c.open > last*(1-1e-12) {
+	if c.Open > 0 {
+		if last, err := rate(crowd); err != nil || c.Open > last*(1-1e-12) {
 			return notApplicable("station %s need not be stable: with very many jobs, it is slower than they arrive", s.Name)
 		}
 	}
-	for weight := 1.0; len(c.rates) < max(1, clients) || c.open > 0 && weight > negligible; {
-		next, err := rate(len(c.rates) + 1)
+	for weight := 1.0; len(c.Rates) < max(1, clients) || c.Open > 0 && weight > negligible; {
+		next, err := rate(len(c.Rates) + 1)
 		if err != nil {
 			return err
 		}
-		if c.rates = append(c.rates, next); len(c.rates) > clients {
-			weight = min(1, weight*c.open/next) // against that of the likeliest number
+		if c.Rates = append(c.Rates, next); len(c.Rates) > clients {
+			weight = min(1, weight*c.Open/next) // against that of the likeliest number
 		}
-		if len(c.rates) > maxLevels {
+		if len(c.Rates) > maxLevels {
 			return tooLarge("station %s has a speed, and is likely to have more than the limit of %d jobs", s.Name, maxLevels)
 		}
 	}
-	c.levels = len(c.rates)
-	for c.levels > c.servers && c.rates[c.levels-2] == c.rates[c.levels-1] {
-		c.levels--
+	c.Levels = len(c.Rates)
+	for c.Levels > c.Servers && c.Rates[c.Levels-2] == c.Rates[c.Levels-1] {
+		c.Levels--
 	}
 	return nil
-}
-
-// rate returns the work that the center does in a unit of time, with some jobs present.
-func (c *center) rate(jobs int) float64 {
-	if c.rates == nil {
-		return float64(min(jobs, c.servers))
-	}
-	return c.rates[min(jobs, c.levels)-1]
-}
-
-func (c *center) hasClients() bool {
-	return slices.ContainsFunc(c.demand, func(demand float64) bool { return demand > 0 })
 }
 
 // solution returns the figures, given the throughputs of the closed classes and the time of a
@@ -166,10 +148,10 @@ func (n Network) LeastCycleTime() (float64, error) {
 	if err != nil {
 		return 0, err
 	}
-	alone, crowded := d.delay[0], 0.0
+	alone, crowded := d.kernel.Delays[0], 0.0
 	for _, c := range d.centers {
-		alone += c.demand[0] * float64(c.copies)
-		crowded = math.Max(crowded, float64(n.Classes[0].Population)*c.demand[0]/float64(c.servers))
+		alone += c.Demand[0] * float64(c.Copies)
+		crowded = max(crowded, float64(n.Classes[0].Population)*c.Demand[0]/float64(c.Servers))
 	}
 	return max(alone, crowded), nil
 }

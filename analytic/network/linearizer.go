@@ -133,11 +133,11 @@ func newLinearizer(d *demands) *linearizer {
 	l.corrections = slices.Repeat([][][]float64{table[float64](classes, centers+1)}, classes)
 	for i, c := range d.centers {
 		for _, k := range c.stages {
-			u, visits := &l.uses[d.Stages[k].Class][i], d.visits[k]/float64(c.copies)
+			u, visits := &l.uses[d.Stages[k].Class][i], d.visits[k]/float64(c.Copies)
 			u.waits += visits
 			u.residual += visits * d.Stages[k].Service.m2() / 2
 		}
-		for r, demand := range c.demand {
+		for r, demand := range c.Demand {
 			if u := &l.uses[r][i]; u.waits > 0 {
 				u.demand, u.service = demand, demand/u.waits
 			}
@@ -234,7 +234,7 @@ func (l *linearizer) settle(ctx context.Context, absent int, start [][]float64) 
 
 // cycle finds the waits of a class from the crowds, and returns the time of its clients' cycle.
 func (l *linearizer) cycle(class, absent int, crowds []crowd, shares, waits []float64) float64 {
-	cycle, last := l.delay[class], len(crowds)
+	cycle, last := l.kernel.Delays[class], len(crowds)
 	for i, c := range l.centers {
 		u, found := &l.uses[class][i], crowds[i]
 		if u.waits == 0 {
@@ -247,7 +247,7 @@ func (l *linearizer) cycle(class, absent int, crowds []crowd, shares, waits []fl
 			correction := l.corrections[class][absent]
 			found.add(&l.uses[absent][i], -correction[i], -correction[last])
 		}
-		switch allBusy := allBusy(c.servers, max(0, found.busy)); {
+		switch allBusy := allBusy(c.Servers, max(0, found.busy)); {
 		case l.Stations[c.station].Discipline == PS:
 			waits[i] = max(0, found.queued) + allBusy
 		case allBusy > 0:
@@ -255,8 +255,8 @@ func (l *linearizer) cycle(class, absent int, crowds []crowd, shares, waits []fl
 		default:
 			waits[i] = max(0, found.queuedWork)
 		}
-		waits[i] /= float64(c.servers)
-		cycle += float64(c.copies) * (u.demand + waits[i]*u.waits)
+		waits[i] /= float64(c.Servers)
+		cycle += float64(c.Copies) * (u.demand + waits[i]*u.waits)
 	}
 	return cycle
 }

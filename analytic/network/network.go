@@ -13,10 +13,14 @@ import (
 	"math"
 
 	"github.com/sojourn-sim/sojourn/analytic"
+	"github.com/sojourn-sim/sojourn/analytic/network/internal/convolve"
 )
 
-// MaxStages limits the size of a network's description.
-const MaxStages = 200_000
+// The limits of a network's size.
+const (
+	MaxStages     = 200_000
+	MaxPopulation = convolve.MaxPopulation // for [Network.BCMP]
+)
 
 // A Network is open, closed or mixed, as its classes are.
 type Network struct {
@@ -247,8 +251,4 @@ func notApplicable(format string, args ...any) error {
 
 func tooLarge(format string, args ...any) error {
 	return analytic.Refuse(analytic.ErrTooLarge, format, args...)
-}
-
-func badInput(format string, args ...any) error {
-	return analytic.Refuse(analytic.ErrInput, format, args...)
 }

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/sojourn-sim/sojourn/analytic"
 	"github.com/sojourn-sim/sojourn/analytic/internal/markov"
 )
 
@@ -84,7 +85,7 @@ func solveLoop(routes [][]Route, inflow []float64) ([]float64, error) {
 	markov.Occupancy(visits, leak)
 	for i := range n {
 		if returns := visits.At(i, i); !(returns > 0 && returns <= maxVisits) {
-			return nil, badInput("the routes have a loop that jobs never leave, or only after more than %g visits", maxVisits)
+			return nil, analytic.Invalid("the routes have a loop that jobs never leave, or only after more than %g visits", maxVisits)
 		}
 	}
 	return markov.VecMul(inflow, visits), nil

@@ -21,6 +21,13 @@ var methodCases = []string{
 	"--file replicas.yaml --sweep read.replicas=2,3",
 	"--file timeout.yaml --sweep call.timeout=4,exp:4 --sweep call.cancel=false,true",
 	"--file timeout.yaml --arrival-rate 2.4 --sweep db.servers=3",
+	"--file desk.yaml --sweep desk.discipline=priority,preemptive --sweep desk.order=size,-now",
+	"--file desk.yaml --sweep desk.discipline=fcfs,ps --sweep desk.servers=2 --sweep desk.speed=[1,0.4,0.6]",
+	"--file desk.yaml --arrival-rate 0.9 --sweep desk.copies=3 --sweep desk.weights=zipf:1",
+	"--file oven.yaml --sweep oven.batch.min=2,3",
+	"--file pool.yaml --sweep large.units=1,4",
+	"--file pool.yaml --sweep large.units=1 --sweep memory.size=2 --sweep memory.limit=0,3",
+	"--file shed.yaml --sweep route.balance=random,round-robin,least-busy",
 }
 
 // withMethodFiles adds the files of methodCases to others.

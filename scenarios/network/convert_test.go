@@ -65,7 +65,9 @@ func server(name, input, service string) string {
 	return jsimNode(name, input, section("Server", setting("maxJobs", 1), forAll("", "ServiceStrategy", service)), anyOutput)
 }
 
-func blocker(name string) string { return server(name, buffer(1, "BAS blocking", "TailStrategy"), atRate(1)) }
+func blocker(name string) string {
+	return server(name, buffer(1, "BAS blocking", "TailStrategy"), atRate(1))
+}
 
 func arrivalsAt(rate float64) string {
 	return jsimNode("in", section("RandomSource", forAll("", "ServiceStrategy", atRate(rate))), tunnel, anyOutput) +

@@ -2,12 +2,10 @@ package compile
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
 
-	"github.com/sojourn-sim/sojourn/analytic"
 	"github.com/sojourn-sim/sojourn/analytic/network"
 	"github.com/sojourn-sim/sojourn/scenarios/network/internal/spec"
 )
@@ -307,9 +305,8 @@ func (f *flow) routeVisits(first StationClass) routeVisits {
 	}
 	arrivals[0] = 1
 	var err error
-	p.visits, err = network.Traffic(routes, arrivals)
-	if refusal, ok := errors.AsType[*analytic.Refusal](err); ok {
-		f.err, p = cmp.Or(f.err, errors.New(refusal.Reason)), routeVisits{}
+	if p.visits, err = network.Traffic(routes, arrivals); err != nil {
+		f.err, p = cmp.Or(f.err, err), routeVisits{}
 	}
 	f.known[first] = p
 	return p
