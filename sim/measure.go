@@ -63,35 +63,29 @@ func (p *plan) sample(m *measured) *estimate.Sample {
 	return s
 }
 
-// batchesFor returns how many batches each of so many sections is cut into for the regression: a
-// multiple of threshold.Batches that gives 16 to each control variate, or none.
+// batchesFor returns how many batches each of so many sections is cut into for the regression:
+// enough for 16 to each control variate, or none.
 func (p *plan) batchesFor(sections int) int {
 	if p.controls == 0 || sections < threshold.Folds {
 		return 0
 	}
-	return threshold.Batches * min(1+16*p.controls/min(sections, maxSections)/threshold.Batches, 16)
+	return min(max(threshold.Batches, 16*p.controls/min(sections, maxSections)), 128)
 }
 
-// measure takes a replication, whose collectors have just been reset, to a length in equal steps,
-// each by a call of advance. If there are to be batches, each is one step, and is added to the section.
-func (r *Replication) measure(s *estimate.Section, length int64, steps, batches int, advance func(jobs int64) error) (err error) {
-	var before []collect.Total
-	if batches > 0 {
-		s.Batches = append(s.Batches, make([]estimate.Batch, batches-len(s.Batches))...)
-		before, steps = make([]collect.Total, len(r.plan.controlled)), batches
-		r.control.take()
+// measure takes a replication, whose collectors have just been reset, to a length, and adds so many
+// batches to the section on its way.
+func (r *Replication) measure(s *estimate.Section, length int64, batches int, advance func(jobs int64) error) (err error) {
+	if batches == 0 {
+		return advance(length)
 	}
-	from := r.departed
-	for step := 0; step < steps && err == nil; step++ {
-		err = advance(from + int64(float64(length-from)*float64(step+1)/float64(steps)))
-		if batches > 0 {
-			s.Batches[step].Add(r.takeBatch(before))
+	s.Batches = append(s.Batches, make([]estimate.Batch, batches-len(s.Batches))...)
+	from, before := r.departed, make([]collect.Total, len(r.plan.controlled))
+	r.control.take()
+	for i := range s.Batches {
+		if err == nil {
+			err = advance(from + (length-from)*int64(i+1)/int64(batches))
 		}
-	}
-	for i := range s.Batches { // those that an error cut off
-		if s.Batches[i].Controls == nil {
-			s.Batches[i] = r.takeBatch(before)
-		}
+		s.Batches[i].Add(r.takeBatch(before))
 	}
 	return err
 }

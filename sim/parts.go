@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sojourn-sim/sojourn/sim/dist"
 	"github.com/sojourn-sim/sojourn/sim/internal/estimate"
 	"github.com/sojourn-sim/sojourn/sim/internal/threshold"
 )
@@ -24,19 +23,6 @@ func (p Part) reach(kind Kind, throughput float64) float64 {
 	return delayed * map[Kind]float64{Share: 1, Time: p.Time, Count: throughput * p.Time, Rate: throughput}[kind]
 }
 
-// appendLongDraws adds the draws that make up a distribution's second moment, if they are rare.
-func appendLongDraws(parts []Part, d dist.Dist) []Part {
-	if d.IsConstant() || !math.IsInf(d.TailIndex(), 1) {
-		return parts
-	}
-	unit := d.WithMean(1)
-	span := unit.Moment(3) / unit.Moment(2)
-	if share := unit.Moment(2) / (span * span); share < threshold.OftenUsed {
-		return append(parts, Part{"the long draws of " + d.String(), share, span * d.Mean()})
-	}
-	return parts
-}
-
 // rarest returns the rarest part that could move the headline noticeably, and how
 // often the measured jobs met it on average. That is +Inf if there is no such part.
 func (p *plan) rarest(m *measured, s *estimate.Sample) (rarest Part, meetings float64) {
@@ -52,7 +38,7 @@ func (p *plan) rarest(m *measured, s *estimate.Sample) (rarest Part, meetings fl
 	return rarest, meetings
 }
 
-// outlastsParts reports whether the warm-up, half of the run so far, is several times as long as
+// outlastsParts reports whether half of the run so far is several times as long as
 // any part that is often in use. Until then the run misses the jobs that are held up in it.
 func (p *plan) outlastsParts(m *measured) bool {
 	return !slices.ContainsFunc(p.model.Parts, func(part Part) bool {

@@ -243,10 +243,10 @@ func TestPairingNarrowsADifference(t *testing.T) {
 	}
 }
 
-func TestQuantileBeyondTheSampleHasRoomAbove(t *testing.T) {
-	e := mustRun(t, mm1(0.5), Options{Replications: 2, Jobs: 1}).Metrics["response_time_p999"]
-	if e.High < 2*e.Value {
-		t.Errorf("two jobs bound the 99.9th percentile to %v", e)
+func TestQuantileBeyondTheSampleHasNoUpperEnd(t *testing.T) {
+	r := mustRun(t, mm1(0.5), Options{Replications: 2, Jobs: 10})
+	if e, _ := r.At("response_time_p999", 0.95); !math.IsInf(e.High, 1) || r.Metrics["response_time_p999"].HasInterval() {
+		t.Errorf("20 jobs bound the 99.9th percentile to %v", e)
 	}
 }
 

@@ -106,7 +106,7 @@ func (s *separateRun) runJobs(r *Replication, out *stored, cuts int) error {
 	for cut := range cuts {
 		out.Sections = append(out.Sections, estimate.Section{})
 		section := &out.Sections[cut]
-		err := r.measure(section, s.warmup+s.Jobs*int64(cut+1)/int64(cuts), 1, s.batches, advance)
+		err := r.measure(section, s.warmup+s.Jobs*int64(cut+1)/int64(cuts), s.batches, advance)
 		if r.gather(section, true); err == nil && cut == cuts-1 {
 			err = r.await(r.owed)
 			out.Arrivals, out.Stranded = s.Jobs, r.owed()

@@ -126,3 +126,30 @@ func TestAnOutageThatWasNotMetCouldBreakOnlySomeLimits(t *testing.T) {
 		}
 	}
 }
+
+// One job in a thousand stays for 20,000 jobs' time, and until the first returns, nothing shows of them.
+func TestAWarmupOutlastsALongPart(t *testing.T) {
+	m := timing(dist.Exponential(1))
+	m.Parts = []Part{{"a long delay", 1e-3, 20_000}}
+	if r := mustRun(t, m, Options{Jobs: 1, Replications: 4}); r.Warmup < 100_000 {
+		t.Errorf("the warm-up is %d", r.Warmup)
+	}
+}
+
+func TestTheStretchThatPassedTheWarmupTestIsNotMeasured(t *testing.T) {
+	r := mustRun(t, timing(dist.Exponential(1)), Options{Precision: 0.5, Metrics: []string{"latency"}})
+	if r.Warmup != 1024 || r.Jobs != 32*(1024+512) {
+		t.Errorf("%d jobs after a warm-up of %d", r.Jobs, r.Warmup)
+	}
+}
+
+func TestANamedQuantileIsRunUntilItHasAnInterval(t *testing.T) {
+	m, o := mm1(0.7), Options{Precision: 0.5}
+	if r := mustRun(t, m, o); r.Metrics["response_time_p999"].HasInterval() || r.Withheld["response_time_p999"] == "" {
+		t.Errorf("%d jobs give %v", r.Jobs, r.Metrics["response_time_p999"])
+	}
+	o.Metrics = []string{"response_time_p999"}
+	if r := mustRun(t, m, o); !r.Metrics["response_time_p999"].HasInterval() {
+		t.Errorf("%d jobs give no interval", r.Jobs)
+	}
+}

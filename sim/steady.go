@@ -19,9 +19,9 @@ type steadyRun struct {
 	*measured
 	live []*Replication
 
-	warm    bool                   // the warm-up is over
-	spent   bool                   // a replication has used its share of the budget
-	earlier []runlength.BatchMeans // by metric, from before the last doubling
+	warm    bool  // the warm-up is over
+	spent   bool  // a replication has used its share of the budget
+	earlier watch // from before the last doubling
 	growth  runlength.Growth
 	checked int64 // the length at which the growth was last checked
 }
@@ -69,19 +69,43 @@ func (s *steadyRun) warmUp(most int64) error {
 	if err := s.startAll(cmp.Or(s.Replications, s.replications, s.usualReplications())); err != nil {
 		return err
 	}
+	first := int64(s.cuts()) * max(s.Warmup, s.leastWarmup())
 	if s.Warmup == 0 {
-		return s.findWarmup(most)
-	}
-	s.warmup, s.warm = max(0, s.Warmup), true
-	s.begin("warming up", s.warmup*int64(len(s.live)))
-	err := each(s.Workers, len(s.live), func(i int) error { return s.live[i].advance(s.warmup, s.share()) })
-	if errors.Is(err, errBudget) {
-		return fmt.Errorf("%w: the warmup alone passes the budget of %.3g events; raise %s",
-			ErrOptions, float64(s.Budget), s.spell(OptionBudget))
-	} else if err != nil {
+		// A calm stretch passes the test sooner, so the one that passed is not measured, unless no other will be.
+		if err := s.findWarmup(most); err != nil || !s.warm {
+			return err
+		}
+		s.warmup, s.sections, first = s.checked, nil, s.checked/2
+	} else if err := s.discard(max(0, s.Warmup)); err != nil {
 		return err
+	} else if s.warmup, s.warm = max(0, s.Warmup), true; s.spent {
+		return badOptions("the warmup alone passes the budget of %.3g events; raise %s", float64(s.Budget), s.spell(OptionBudget))
 	}
-	return s.measureTo(s.warmup+int64(s.cuts())*max(s.warmup, s.leastWarmup()), nil)
+	return s.measureTo(s.warmup+first, nil)
+}
+
+// discard takes every replication to a length, or to the end of its budget.
+func (s *steadyRun) discard(length int64) error {
+	s.begin("warming up", length*int64(len(s.live)))
+	return s.onAll(func(i int) error { return s.live[i].advance(length, s.share()) })
+}
+
+// onAll advances every replication, even if one runs out of budget, so that the outcome is one for any workers.
+func (s *steadyRun) onAll(advance func(i int) error) error {
+	spent := make([]bool, len(s.live))
+	err := each(s.Workers, len(s.live), func(i int) error {
+		err := advance(i)
+		if spent[i] = errors.Is(err, errBudget); spent[i] {
+			return nil
+		}
+		return err
+	})
+	s.spent = s.spent || slices.Contains(spent, true)
+	s.jobs, s.events, s.elapsed = 0, 0, 0
+	for _, r := range s.live {
+		s.jobs, s.events, s.elapsed = s.jobs+r.departed, s.events+r.events(), s.elapsed+r.now()
+	}
+	return err
 }
 
 // quickReplications is the usual number, but at most half the most if the run waits only for means that
@@ -117,22 +141,15 @@ func (s *steadyRun) cuts() int {
 	return 1
 }
 
-// findWarmup doubles the replications' length until the later half of each has forgotten the
-// start. The earlier half is the warm-up, and the later one the first stretch that is measured.
+// findWarmup doubles the replications' length until the later half of each has forgotten the start. If
+// it leaves off before that, it keeps the latest half as what was measured.
 func (s *steadyRun) findWarmup(most int64) error {
-	if s.earlier == nil { // two stretches come before the least warm-up, so that there is one to compare with
-		s.begin("warming up", 0)
-		err := each(s.Workers, len(s.live), func(i int) error {
-			if err := s.live[i].advance(s.leastWarmup()/2, s.share()); !errors.Is(err, errBudget) {
-				return err
-			}
-			return nil
-		})
-		if err != nil {
+	if s.earlier == nil { // a stretch comes before the least warm-up, so that there is one to compare with
+		if err := s.discard(s.leastWarmup() / 2); err != nil {
 			return err
 		}
 	}
-	for !s.warm && !s.spent && (s.warmup < most || s.warmup < s.leastWarmup()) {
+	for s.earlier == nil || !s.warm && !s.spent && (s.warmup < most || s.warmup < s.leastWarmup()) {
 		s.warmup, s.sections = max(s.leastWarmup()/2, s.checked), nil
 		if s.periodic() { // each batch went on to the end of a period
 			s.warmup = max(s.warmup, s.jobs/int64(len(s.live)))
@@ -142,33 +159,30 @@ func (s *steadyRun) findWarmup(most int64) error {
 			s.sections = nil // an interrupted search has measured nothing
 			return err
 		}
-		s.judge(means.byMetric)
-		s.spent = s.spent || !s.warm && 2*s.events > s.Budget
+		s.judge(means)
+		s.spent = s.spent || !s.warm && 3*s.events > s.Budget
 	}
-	for i, r := range s.live { // only the last stretch is kept, and its histograms are most of a short run's memory
-		r.harvest(&s.sections[(i+1)*s.cuts()-1])
+	for i := 0; i < len(s.live) && !s.warm; i++ {
+		s.live[i].harvest(&s.sections[(i+1)*s.cuts()-1])
 	}
 	return nil
 }
 
-// judge decides from the latest batch means whether the warm-up is over. The backlog is the last of them.
+// judge decides from the latest batch means whether the warm-up is over.
 //
-// The headline, the named figures and the backlog must settle. The run waits for the others only so
+// The headline and the named figures must settle. The run waits for the others only so
 // long, and then leaves out those that have not.
-func (s *steadyRun) judge(means []runlength.BatchMeans) {
+func (s *steadyRun) judge(means watch) {
 	earlier := s.earlier
 	s.earlier, s.drifting = means, nil
 	s.unsettled = earlier == nil || s.spent || s.growth.Suspect() || !s.outlastsParts(s.measured)
 	if s.unsettled {
 		return
 	}
-	// Where a mean's variance is infinite, no correlation can be measured, and the shares stand in.
-	wild := slices.ContainsFunc(s.metrics, func(m estimate.Metric) bool { return m.Tail <= 2 })
 	named, jobs := s.named(), s.warmup/int64(s.cuts())
-	s.unsettled = !wild && !means[len(s.metrics)].Uncorrelated(1)
 	for i, m := range s.metrics {
 		switch {
-		case m.Tail <= 2:
+		case m.Tail <= 2: // the variance is infinite, so there is no correlation to measure
 		case slices.ContainsFunc(named, func(f estimate.Figure) bool { return f.Metric == i }):
 			s.unsettled = s.unsettled || !means[i].Settled(earlier[i], jobs, len(named))
 		case !means[i].Settled(earlier[i], jobs, len(s.metrics)):
@@ -183,78 +197,63 @@ func (s *steadyRun) judge(means []runlength.BatchMeans) {
 
 // measureTo takes every replication to a length, and adds to the sections. A watch, if not nil, is
 // given the batch means on the way, and each replication's last section is then left to be harvested.
-func (s *steadyRun) measureTo(length int64, w *watch) error {
+func (s *steadyRun) measureTo(length int64, w watch) error {
 	cuts, stage := s.cuts(), "measuring"
 	if w != nil {
 		stage = "warming up"
 	}
 	s.begin(stage, length*int64(len(s.live)))
 	s.sections = append(s.sections, make([]estimate.Section, len(s.live)*cuts-len(s.sections))...)
-	errs := make([]error, len(s.live)) // every replication goes on, so that the outcome is one for any workers
-	err := each(s.Workers, len(s.live), func(i int) error {
+	err := s.onAll(func(i int) (err error) {
 		r, from := s.live[i], s.live[i].departed
 		r.reset()
-		for cut := 0; cut < cuts && errs[i] == nil; cut++ {
-			errs[i] = s.measureSection(r, i*cuts+cut, from+(length-from)*int64(cut+1)/int64(cuts), w)
+		for cut := 0; cut < cuts && err == nil; cut++ {
+			section, to := i*cuts+cut, from+(length-from)*int64(cut+1)/int64(cuts)
+			advance := func(jobs int64) error { return r.advance(jobs, s.share()) }
+			if w != nil {
+				err = w.observe(r, section, to, advance)
+			} else {
+				err = r.measure(&s.sections[section], to, s.batchesFor(len(s.sections)), advance)
+			}
 			if w == nil || cut < cuts-1 {
-				r.harvest(&s.sections[i*cuts+cut])
+				r.harvest(&s.sections[section])
 			}
 		}
-		if errors.Is(errs[i], errBudget) {
-			return nil
-		}
-		return errs[i]
+		return err
 	})
-	s.spent = s.spent || errors.Is(errors.Join(errs...), errBudget)
-	s.jobs, s.events, s.elapsed = 0, 0, 0
-	var backlogs []float64
-	for _, r := range s.live {
-		s.jobs, s.events, s.elapsed = s.jobs+r.departed, s.events+r.events(), s.elapsed+r.now()
-		backlogs = append(backlogs, float64(r.backlog()))
-	}
 	if err != nil || length < 2*s.checked && w == nil {
 		return err
+	}
+	backlogs := make([]float64, len(s.live))
+	for i, r := range s.live {
+		backlogs[i] = float64(r.backlog())
 	}
 	s.checked = length
 	return s.checkGrowth(&s.growth, backlogs, s.live[0])
 }
 
-func (s *steadyRun) measureSection(r *Replication, section int, length int64, w *watch) error {
-	batches, steps, step := s.batchesFor(len(s.sections)), 1, 0
-	var before []collect.Total
-	if w != nil {
-		steps, before = max(batches, threshold.Batches), make([]collect.Total, len(s.metrics))
-	}
-	return r.measure(&s.sections[section], length, steps, batches, func(jobs int64) error {
-		err := r.advance(jobs, s.share())
-		if step++; w != nil && step%(steps/threshold.Batches) == 0 {
-			w.note(r, section, before)
-		}
-		return err
-	})
-}
+// A watch holds the batch means of every metric.
+type watch []runlength.BatchMeans
 
-// A watch holds the batch means of every metric, and then the backlogs at the batches' ends.
-type watch struct{ byMetric []runlength.BatchMeans }
-
-func (s *steadyRun) newWatch() *watch {
-	w := &watch{make([]runlength.BatchMeans, len(s.metrics)+1)}
-	for i := range w.byMetric {
-		for batches := range slices.Chunk(make([]float64, len(s.live)*s.cuts()*threshold.Batches), threshold.Batches) {
-			w.byMetric[i] = append(w.byMetric[i], batches[:0])
-		}
+func (s *steadyRun) newWatch() (w watch) {
+	for range s.metrics {
+		all := make([]float64, len(s.live)*s.cuts()*threshold.Batches)
+		w = append(w, slices.Collect(slices.Chunk(all, threshold.Batches)))
 	}
 	return w
 }
 
-// note ends a batch of a section, given the totals at its start, which it updates.
-func (w *watch) note(r *Replication, section int, before []collect.Total) {
-	for i, means := range w.byMetric {
-		mean := float64(r.backlog())
-		if i < len(before) {
-			total := r.collectors[i].Total(r.now())
-			mean, before[i] = (total.Sum-before[i].Sum)/(total.Weight-before[i].Weight), total
+// observe takes a replication, whose collectors have just been reset, to a length, and fills in a section's batches.
+func (w watch) observe(r *Replication, section int, length int64, advance func(jobs int64) error) error {
+	from, before := r.departed, make([]collect.Total, len(r.collectors))
+	for batch := range threshold.Batches {
+		if err := advance(from + (length-from)*int64(batch+1)/threshold.Batches); err != nil {
+			return err
 		}
-		means[section] = append(means[section], mean)
+		for i, c := range r.collectors {
+			total := c.Total(r.now())
+			w[i][section][batch], before[i] = (total.Sum-before[i].Sum)/(total.Weight-before[i].Weight), total
+		}
 	}
+	return nil
 }

@@ -73,3 +73,11 @@ func TestRefusals(t *testing.T) {
 func TestNoAllocationForAQuery(t *testing.T) {
 	trial.Steady(t, trial.Build(t, fanout.Model, "--leaves 9 --work 1 --fanin 2"))
 }
+
+func TestAConstantQueryHasNoInterval(t *testing.T) {
+	for name, e := range trial.Run(t, trial.Build(t, fanout.Model, "--leaves 8 --work det:2 --merge 0.1"), sim.Options{}).Metrics {
+		if !(e.HalfWidth() <= 1e-9*e.Value) {
+			t.Errorf("%s is %v", name, e)
+		}
+	}
+}

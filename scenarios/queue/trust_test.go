@@ -62,3 +62,36 @@ func TestManyServersOutlastTheirLongJobs(t *testing.T) {
 	result := trial.Run(t, s, sim.Options{Seed: 1, Precision: 0.05})
 	trial.Covers(t, "M/G/100/100", result, map[string]float64{"response_time": 1, "response_time_m2": 11})
 }
+
+// A run this short seldom reaches the limit, and control variates then find the 10 of a queue without one.
+func TestAFarLimitIsAllowedFor(t *testing.T) {
+	s, missed := trial.Build(t, Model, "--arrival-rate 0.9 --service 1 --limit 60"), 0
+	for seed := range uint64(20) {
+		e := trial.Run(t, s, sim.Options{Seed: seed, Replications: 8, Warmup: 2048, Jobs: 4096}).Metrics["response_time"]
+		if e.Low > 9.891985 || e.High < 9.891985 {
+			missed++
+		}
+	}
+	if missed > 4 { // a right interval does so 3 times in 1,000
+		t.Errorf("%d of 20 intervals miss", missed)
+	}
+}
+
+func TestCleanRequestsBoundTheLossByTheirNumber(t *testing.T) {
+	s := trial.Build(t, Model, "--arrival-rate 55 --service 0.005 --limit 100")
+	e := trial.Run(t, s, sim.Options{Horizon: 10, Replications: 10}).Metrics["loss_probability"]
+	if independent := 3.0 / 5500; e.High < independent || e.High > 20*independent {
+		t.Errorf("about 5,500 requests and no loss give %v", e)
+	}
+}
+
+// The mean is a reference value for all arrivals. Those that finish in time take 17.7.
+func TestAHorizonUnderOverloadCountsEveryJob(t *testing.T) {
+	result := trial.Run(t, trial.Build(t, Model, "--arrival-rate 1.5 --service 1"), sim.Options{Horizon: 100, Replications: 500})
+	trial.Covers(t, "overload", result, map[string]float64{"response_time": 27.88008})
+}
+
+func TestLostJobsAreLate(t *testing.T) {
+	result := trial.Run(t, trial.Build(t, Model, "--arrival-rate 1.2 --service 1 --limit 4"), sim.Options{Deadline: 5, Jobs: 2000})
+	trial.Covers(t, "M/M/1/4", result, map[string]float64{"deadline_miss": 0.3717365694})
+}

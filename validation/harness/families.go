@@ -30,6 +30,7 @@ var families = []family{
 	{"open-networks", openNetwork, toPrecision},
 	{"closed-networks", closedNetwork, toPrecision},
 	{"features", features, toPrecision},
+	{"corners", corner, func(draws) string { return " --budget 2e8" }},
 	{"other-models", otherModels, toPrecision},
 }
 
@@ -167,4 +168,23 @@ func otherModels(d draws) (_, _ string) {
 		fmt.Sprintf("parallel --servers %d --degree 1 --load %g --service %s", d.count(2, 30), load, d.light(1)),
 		fmt.Sprintf("fanout --leaves %d --work %s --merge 0.01", d.count(2, 64), pick(d, d.light(1), "lognormal:1:scv=2")),
 	), ""
+}
+
+// A corner is a system whose run can look sound and be wrong: for a rare class, a long outage, a slow
+// drift, a wait that hardly occurs, jobs in waves, a long tail or a handful of jobs.
+func corner(d draws) (_, _ string) {
+	const mean = " --metrics response_time"
+	system := pick(d,
+		[2]string{"network" + mean, fmt.Sprintf("{classes: {a: {arrival-rate: 0.5, entry: s}, b: {arrival-rate: %ge-4, entry: s}}, "+
+			"stations: {s: {service: 1, discipline: ps, for: {b: {service: %g}}}}}", d.between(2, 10), d.between(100, 400))},
+		[2]string{"network" + mean, fmt.Sprintf("{arrival-rate: 1, steps: [a, {chance: 0.002, steps: [{delay: \"det:%g\"}]}], "+
+			"stations: {a: {service: 0.3}}}", d.between(500, 4000))},
+		[2]string{"network" + mean, fmt.Sprintf("{population: %d, entry: a, stations: {a: {service: 1, next: b}, b: {service: 1}}}", d.count(30, 100))},
+		[2]string{fmt.Sprintf("fleet --servers %d --load %g --service 1 --policy random%s", d.count(50, 200), d.between(0.8, 0.9), mean)},
+		[2]string{fmt.Sprintf("queue --load %ge-5 --service %s%s", d.between(1, 30), pick(d, "1", "det:1"), mean)},
+		[2]string{fmt.Sprintf("queue --interarrival det:1 --service det:%[1]d --servers %[1]d --jobs %d", d.count(2, 30), d.count(500, 2000))},
+		[2]string{fmt.Sprintf("queue --load 0.5 --service lognormal:1:scv=%g --controls off --jobs %d", d.between(4, 10), d.count(1000, 10000))},
+		[2]string{fmt.Sprintf("queue --load 0.8 --service 1 --limit 4 --replications %d --jobs %d", d.count(2, 4), d.count(5, 50))},
+	)
+	return system[0], system[1]
 }

@@ -3,6 +3,7 @@ package harness
 import (
 	"context"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 	"testing"
@@ -116,5 +117,25 @@ func TestBinomialInterval(t *testing.T) {
 	// With no failure in n trials, the lower limit p solves p^n = 0.025.
 	if e := binomial(1, 10, 0.95); e.High != 1 || fmt.Sprintf("%.5f", e.Low) != "0.69150" {
 		t.Errorf("%+v", e)
+	}
+}
+
+func TestEveryFamilyDrawsSystemsWithExactAnswers(t *testing.T) {
+	o := Options{Settings: []notation.Setting{{Name: "precision", Text: "30%"}}}
+	coverage, err := CalibrateRandom(t.Context(), nil, 2, o)
+	for _, f := range families {
+		if err != nil || !slices.ContainsFunc(coverage, func(c Coverage) bool { return c.Case == f.name && c.Seeds > 0 && !c.TooLow }) {
+			t.Fatalf("%s is not in %+v: %v", f.name, coverage, err)
+		}
+	}
+}
+
+func TestEachRunWeighsTheSame(t *testing.T) {
+	hit, miss, far, none := observation{distance: 0.5}, observation{distance: 2}, observation{distance: 3}, observation{distance: math.NaN()}
+	none.asked = true
+	c := cover([]outcome{{figures: []observation{hit}}, {figures: []observation{hit, miss, miss, far, none}}},
+		func(observation) bool { return true })
+	if c.Covered.Value != (1+0.25)/2 || c.Far != 0.125 || c.Worst != 3 || c.Withheld != 1 {
+		t.Errorf("%+v", c)
 	}
 }

@@ -54,7 +54,7 @@ func CalibrateRandom(ctx context.Context, names []string, n int, o Options) (all
 		if err != nil {
 			return markTooLow(all), err
 		}
-		for _, kind := range []string{mean, quantile, secondMoment, rare} {
+		for _, kind := range []string{mean, quantile, farQuantile, secondMoment, rare} {
 			if c := cover(runs, func(f observation) bool { return f.kind() == kind }); c.Seeds > 0 {
 				c.Case, c.Metric = f.name, kind
 				all = append(all, c)
@@ -67,7 +67,8 @@ func CalibrateRandom(ctx context.Context, names []string, n int, o Options) (all
 // The kinds of figure.
 const (
 	mean         = "means, rates and shares"
-	quantile     = "quantiles"
+	quantile     = "p50 to p99"
+	farQuantile  = "p99.9"
 	secondMoment = "second moments"
 	rare         = "rare events" // the interval reaches 0, so it is an upper limit, which should cover more often
 )
@@ -77,6 +78,8 @@ func (f observation) kind() string {
 	switch figure, e := sim.ParseFigure(f.name), f.estimate; {
 	case f.distance == 0 && e.High-e.Low <= rounding*e.Value:
 		return ""
+	case figure.Quantile > 0.99:
+		return farQuantile
 	case figure.Quantile > 0:
 		return quantile
 	case e.Low == 0 && e.High > 0 || e.High == 1 && e.Low < 1:

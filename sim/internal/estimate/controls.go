@@ -58,9 +58,6 @@ func (s *Sample) regression() *regression {
 
 func (s *Sample) correct(g *regression, column, metric int) correction {
 	plain := s.Ratio(metric, false)
-	if !(slices.Min(plain.Sums) > 0) { // rare events, whose interval is of another kind
-		return correction{}
-	}
 	c := correction{Ratio: s.Ratio(metric, false)}
 	floats.Sub(c.Sums, g.adjustments(s.Sections, column))
 	mean, before := MeanAndError(plain.Samples())

@@ -230,7 +230,7 @@ func (s *Sample) missed() float64 { return s.Inputs.missed(max(s.jobs(), float64
 // lasts about as long as the jobs' times are correlated, which the variance of their mean shows.
 // The first two distributions are as a rule the whole system's response time and wait.
 func (s *Sample) burstShare() float64 {
-	burst := math.Sqrt(1+s.Scale) / s.jobs()
+	burst := 1 / s.jobs()
 	for i, found := 0, 0; i < len(s.Metrics) && found < 2; i++ {
 		if !s.Metrics[i].Distribution {
 			continue

@@ -31,13 +31,13 @@ type BatchMeans [][]float64
 // run last doubled, and the jobs in a section. It is one among so many tests, all of which must pass.
 func (b BatchMeans) Settled(earlier BatchMeans, jobs int64, tests int) bool {
 	// A periodic system's means differ by where they cut a cycle.
-	return b.Uncorrelated(tests) && (estimate.Periodic(b.means(), jobs) || !Drifts(earlier.means(), b.means(), tests))
+	return b.uncorrelated(tests) && (estimate.Periodic(b.means(), jobs) || !Drifts(earlier.means(), b.means(), tests))
 }
 
-// Uncorrelated is Fishman's test that neighbouring batch means are nearly independent. They are
+// uncorrelated is Fishman's test that neighbouring batch means are nearly independent. They are
 // compared with the mean of all sections, so that a common trend and a replication that is
 // stuck far from the others both count as memory.
-func (b BatchMeans) Uncorrelated(tests int) bool {
+func (b BatchMeans) uncorrelated(tests int) bool {
 	mean, _ := stats.Mean(b.means())
 	var cross, square, pairs float64
 	for _, batches := range b {

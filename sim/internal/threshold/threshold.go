@@ -11,7 +11,7 @@ const (
 	FewestSections = 4
 )
 
-// The warm-up.
+// The warm-up, which is at least twice the least length that is tested.
 const (
 	// LeastWarmup, in jobs, is raised to Turnovers for each job in service and each unit of
 	// Inputs.Span, and to JobsPerSCV for each unit of SCV, of which at most MostSCV count.
@@ -19,7 +19,7 @@ const (
 	// Batches is how many the later half of each replication is cut into.
 	Batches = 8
 	// Correlation is the lag-1 correlation of batch means below which a run has settled. It is
-	// reached when a batch spans 0.8 relaxation times, and so the warm-up 6 or more.
+	// reached when a batch spans 0.8 relaxation times, and so the warm-up 13 or more.
 	Correlation = 0.6
 	// DriftAlarm is the chance that a steady mean is taken to have moved since the last doubling.
 	DriftAlarm = 0.002

@@ -4,6 +4,8 @@ import (
 	"math"
 	"testing"
 
+	"github.com/sojourn-sim/sojourn/sim/dist"
+	"github.com/sojourn-sim/sojourn/sim/internal/estimate"
 	"github.com/sojourn-sim/sojourn/sim/stream"
 )
 
@@ -54,6 +56,43 @@ func TestOverloadDoublesTheBacklog(t *testing.T) {
 		}
 		if g.Overloaded() != want {
 			t.Errorf("growth by %.2f a doubling: overloaded is %v", factor, !want)
+		}
+	}
+}
+
+func TestOneAmongManyTestsMayBeSomewhatCorrelated(t *testing.T) {
+	b := noisy("now", 10, 0.68)
+	if b.uncorrelated(1) || !b.uncorrelated(5000) || noisy("now", 10, 0.9).uncorrelated(5000) {
+		t.Error("a correlation of 0.68 should fail alone and pass among 5,000, and one of 0.9 fail in both")
+	}
+}
+
+func TestTheLeastWarmupSeesTheLongJobs(t *testing.T) {
+	for _, c := range []struct {
+		service dist.Dist
+		scale   float64
+		want    int64
+	}{
+		{dist.Exponential(1), 1, 512},
+		{dist.Exponential(1), 1000, 16384},  // 16 for each server
+		{dist.Lognormal(1, 10), 100, 65536}, // the second moment comes from jobs of 121 means
+		{dist.Hyperexponential(1, 1000), 0, 32768},
+		{dist.Pareto(1, 2.5), 1, 16384},
+	} {
+		var in estimate.Inputs
+		in.Include(c.service)
+		if got := LeastWarmup(in, c.scale, 0); got != c.want {
+			t.Errorf("%v on %g servers: %d jobs, want %d", c.service, c.scale, got, c.want)
+		}
+	}
+}
+
+func TestARoundAimsPastItsGoalWithinLimits(t *testing.T) {
+	for _, c := range []struct{ shortfall, room, least, most float64 }{
+		{1, 100, 1, 1}, {1.01, 100, 1.1, 1.3}, {10, 100, 4, 4}, {10, 1.5, 1.5, 1.5}, {10, 1.01, 1, 1},
+	} {
+		if got := Lengthen(c.shortfall, c.room); got < c.least || got > c.most {
+			t.Errorf("%+v: %g", c, got)
 		}
 	}
 }

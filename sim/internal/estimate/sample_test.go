@@ -1,0 +1,89 @@
+package estimate
+
+import (
+	"math"
+	"testing"
+
+	"github.com/sojourn-sim/sojourn/sim/collect"
+	"github.com/sojourn-sim/sojourn/sim/dist"
+	"github.com/sojourn-sim/sojourn/sim/stream"
+)
+
+// sampled returns 32 sections of 1,000 jobs. Their times come in runs of so many alike, and none is ever lost.
+func sampled(d dist.Dist, alike int) *Sample {
+	s := &Sample{Metrics: []Metric{
+		{Name: "time", Kind: Time, Distribution: true, Tail: math.Inf(1)},
+		{Name: "loss", Kind: Share, Ratio: collect.Probability, Tail: math.Inf(1)},
+	}}
+	s.Inputs.Include(d)
+	draws := dist.NewSampler(d, stream.New(1, 0, "times"))
+	for range 32 {
+		var times collect.Tally
+		for job, x := 0, 0.0; job < 1000; job++ {
+			if job%alike == 0 {
+				x = draws.Next()
+			}
+			times.Add(x)
+		}
+		section := Section{Jobs: 1000, Totals: []collect.Total{times.Total(0), {Weight: 1000}}, Histograms: make([]collect.Histogram, 2)}
+		times.AddTo(&section.Histograms[0])
+		s.Sections = append(s.Sections, section)
+	}
+	return s
+}
+
+func TestAnUnseenEventMayComeInBurstsAsLongAsTheMemory(t *testing.T) {
+	limit := func(alike int) float64 {
+		e, _ := sampled(dist.Exponential(1), alike).Estimate(Figure{Metric: 1}, 0.95)
+		return e.High * 32_000
+	}
+	if independent, bursts := limit(1), limit(100); independent < 3 || independent > 15 || bursts < 300 || bursts > 1500 {
+		t.Errorf("the upper limits are %g and %g jobs", independent, bursts)
+	}
+}
+
+func TestSequentialStoppingWidensAnInterval(t *testing.T) {
+	fixed, stopped := sampled(dist.Exponential(1), 1), sampled(dist.Exponential(1), 1)
+	stopped.Sequential = true
+	a, _ := fixed.Estimate(Figure{}, 0.95)
+	b, _ := stopped.Estimate(Figure{}, 0.95)
+	if got := (b.Value - b.Low) / (a.Value - a.Low); math.Abs(got-32.0/31) > 1e-9 {
+		t.Errorf("by %g", got)
+	}
+}
+
+func TestALongTailLengthensAMeanAndWithholdsASecondMoment(t *testing.T) {
+	told, blind := sampled(dist.Lognormal(1, 10), 1), sampled(dist.Lognormal(1, 10), 1)
+	blind.Inputs = Inputs{Random: true}
+	a, _ := blind.Estimate(Figure{}, 0.95)
+	b, _ := told.Estimate(Figure{}, 0.95)
+	if _, why := told.Estimate(Figure{Square: true}, 0.95); why != LongTail || b.High-b.Value < 1.5*(a.High-a.Value) || b.Low != a.Low {
+		t.Errorf("%v for %v, and the reason %d", b, a, why)
+	}
+}
+
+func TestATimeThatNeverVariedIsExactOnlyIfNothingIsRandom(t *testing.T) {
+	for _, random := range []bool{false, true} {
+		s := sampled(dist.Deterministic(1), 1)
+		s.Inputs.Random = random
+		if e, _ := s.Estimate(Figure{}, 0.95); (e.High > 1) != random {
+			t.Errorf("random is %v: %v", random, e)
+		}
+	}
+}
+
+// The top 1% is spread evenly, by luck, while the body shows that the jobs of a section share their fate.
+func TestTheBodyShowsBurstsThatTheTailHasMissed(t *testing.T) {
+	sections := make([]*collect.Histogram, 8)
+	for i := range sections {
+		var times collect.Tally
+		for job := range 1000 {
+			times.Add(map[bool]float64{true: 100 + float64(job), false: 1 + float64(i) + float64(job)/1000}[job < 20])
+		}
+		sections[i] = new(collect.Histogram)
+		times.AddTo(sections[i])
+	}
+	if e, _ := pool(sections).quantile(0.99, Terms{Confidence: 0.95, Widen: 1}); !math.IsInf(e.High, 1) {
+		t.Errorf("%v", e)
+	}
+}
