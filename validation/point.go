@@ -181,6 +181,9 @@ func MetricNames(points ...Point) []string {
 			for name := range p.Simulation.Metrics {
 				names[name] = true
 			}
+			if rare := p.Simulation.Rare[sim.TimeToCollapse]; rare != nil && rare.Withheld == "" { // it may be beyond any number
+				names[sim.TimeToCollapse] = true
+			}
 		}
 		for _, s := range p.Solutions {
 			for name := range s.Metrics {

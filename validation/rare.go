@@ -27,6 +27,7 @@ type Rare struct {
 }
 
 const (
+	secondsInAYear = 365.25 * 24 * 3600
 	// askedPrecision is that of a rare event that is named, unless another is given.
 	askedPrecision = 0.1
 	// countableLimit is a limit on a loss that an ordinary run can decide.
@@ -36,12 +37,23 @@ const (
 // Year returns the mean time to collapse that a requirement asks of a system, unless it sets its own.
 func (r Rare) Year(s *model.System) float64 {
 	if r.Seconds {
-		return 365.25 * 24 * 3600
+		return secondsInAYear
 	}
 	if events := rareEvents(s); len(events) > 0 {
 		return 1e9 / events[0].JobRate
 	}
 	return 0
+}
+
+// Describe writes a very long time.
+func (r Rare) Describe(time float64) string {
+	switch {
+	case !r.Seconds:
+		return fmt.Sprintf("%.3g", time)
+	case time == 100*secondsInAYear:
+		return "a century"
+	}
+	return fmt.Sprintf("%.3g years", time/secondsInAYear)
 }
 
 func rareEvents(s *model.System) []sim.RareEvent {
@@ -148,17 +160,13 @@ func (s *Simulation) describeCollapse(found *sim.Rarity) string {
 	} else if found.Kind == sim.Deadlock {
 		what = "a deadlock at " + found.Place + " cannot be ruled out"
 	}
-	switch century := 100 * (Rare{Seconds: s.seconds}).Year(s.system); {
+	switch {
 	case found.Withheld != "":
 		return what + ". The figures hold only until then, and the mean time is unknown: " + found.Withheld
-	case found.Beyond == 0:
-		return what + ". The mean time until then is time_to_collapse, and the other figures hold only until then"
-	case !s.seconds:
-		return fmt.Sprintf("%s. The mean time until then is over %.2g", what, found.Beyond)
-	case found.Beyond != century:
-		return fmt.Sprintf("%s. The mean time until then is over %.2g years", what, 100*found.Beyond/century)
+	case found.Beyond > 0:
+		return what + ". The mean time until then is over " + Rare{Seconds: s.seconds}.Describe(found.Beyond)
 	}
-	return what + ". The mean time until then is over a century"
+	return what + ". The mean time until then is time_to_collapse, and the other figures hold only until then"
 }
 
 // MayCollapse reports whether the point's run found that the system can collapse or deadlock.

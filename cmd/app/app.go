@@ -12,6 +12,7 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"runtime"
 	"slices"
 	"syscall"
 	"time"
@@ -31,6 +32,8 @@ func Main(models ...*model.Model) {
 		fmt.Fprintln(os.Stderr, "sojourn:", err)
 		os.Exit(2)
 	}
+	// A heap of a few megabytes would be collected hundreds of times a second. These pages are never touched.
+	defer runtime.KeepAlive(make([]byte, 16<<20))
 	ctx := interruptible()
 	os.Exit(command.Execute(ctx, all, os.Args[1:], command.Streams{In: os.Stdin, Out: os.Stdout, Err: os.Stderr}))
 }

@@ -37,6 +37,13 @@ func (v View) simulated(p validation.Point, metric string) figure.Cell {
 	if p.Simulation == nil {
 		return figure.Cell{}
 	}
+	switch rare := p.Simulation.Rare[metric]; {
+	case rare == nil || rare.Kind == sim.Loss:
+	case rare.Kind == sim.Never:
+		return figure.Text("never")
+	case rare.Beyond > 0:
+		return figure.Text("over " + validation.Rare{Seconds: v.TimeUnit == "s"}.Describe(rare.Beyond))
+	}
 	cell := v.MetricScale(metric).estimateOf(p.Simulation.Metrics, metric)
 	if cell.Numeric && p.Simulation.Unsettled {
 		cell.Text += " *"
