@@ -159,7 +159,7 @@ func everyViewReadsWell(b tab) {
 	b.shows("no steady state", "400/s")
 	b.audit("unstable")
 	b.press("#reset", kb.Enter)
-	b.shows("sojourn check " + mmc)
+	b.shows("sojourn check "+mmc, "3.5698 ms")
 }
 
 func theAddressKeepsTheState(b tab) {
@@ -177,7 +177,7 @@ func theAddressKeepsTheState(b tab) {
 
 	b.eval("history.back()")
 	b.await(`$("[aria-selected=true]").value == "figures"`)
-	b.shows("--baseline servers=8")
+	b.shows("--baseline servers=8", "3.5698 ms")
 	b.eval("history.back()") // both steps of the slider
 	b.await(`$("[name=servers]").value == "8"`)
 	b.eval("history.back()")

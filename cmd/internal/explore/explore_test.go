@@ -137,7 +137,9 @@ func (s *Server) first(q question) (first frame) {
 func TestTheoryComesFirstAndEachFrameIsWhatItsCommandGives(t *testing.T) {
 	s := serve(t, options(t, mmc+" --set service.mean=20ms --precision 2%"))
 	var stages []stage
-	for f := range s.ask(s.asking(figures)) {
+	q := s.asking(figures)
+	q.Metrics = []string{} // as the page sends it
+	for f := range s.ask(q) {
 		if stages = append(stages, f.Stage); f.Stage == controls {
 			continue
 		}

@@ -168,23 +168,23 @@ func (f *form) drawResult(out *frame, r result) error {
 	return nil
 }
 
-// unstable says of each setting without a steady state what it would take. A curve shades its own.
+// unstable says of each setting without a steady state what it would take, in place of a
+// warning. A curve shades its own.
 func (f *form) unstable(q question, v report.View) (blocks []page.Block) {
 	for i := range v.Points {
 		p := &v.Points[i]
-		if p.Stable || p.Error == "" || q.View == curve {
+		if p.Stable || p.Error == "" {
 			continue
 		}
-		finding := page.Finding{Badge: page.Badge{Text: "no steady state", Tone: page.Bad}, Statement: p.Error}
-		if label := v.Label(*p); label != "" {
-			finding.Statement = label + ": " + finding.Statement
-		}
-		if q.View != timeline && slices.Contains(f.views, timeline) {
-			finding.Blocks = []page.Block{page.Paragraph("The backlog grows without end, so there are no " +
-				"steady figures. The timeline shows it grow.")}
-		}
 		p.Warnings = slices.DeleteFunc(slices.Clone(p.Warnings), func(w string) bool { return w == p.Error })
-		blocks = append(blocks, finding)
+		finding := page.Finding{Badge: page.Badge{Text: "no steady state", Tone: page.Bad}}
+		finding.Statement = strings.TrimPrefix(v.Label(*p)+": "+p.Error, ": ")
+		if q.View != timeline && slices.Contains(f.views, timeline) {
+			finding.Blocks = []page.Block{page.Paragraph("The backlog grows without end, as the timeline shows.")}
+		}
+		if q.View != curve {
+			blocks = append(blocks, finding)
+		}
 	}
 	return blocks
 }

@@ -79,7 +79,7 @@ func TestALargeGridIsSampledAndKeepsTheBest(t *testing.T) {
 
 // The response time of M/M/1 is exponential, here with mean 2.
 func TestOnePointIsItsDistribution(t *testing.T) {
-	r := reportOf(t, "check queue --arrival-rate 0.5 --service 1"+short)
+	r := reportOf(t, "check queue --arrival-rate 0.5 --service 1 --replications 16 --jobs 40000") // enough for a p99.9
 	p := r.Figure().Panels[0]
 	for _, q := range p.Series[0].Points {
 		if math.Abs(q.Y-math.Exp(-q.X/2)) > 1e-9 {

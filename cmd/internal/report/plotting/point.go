@@ -162,8 +162,8 @@ func tailCurve(tail func(float64) float64, median, far float64, log bool) (point
 	return points
 }
 
-// simulatedTail takes quantiles that have ten jobs or more beyond them. A stored
-// result has no histogram, and gives only those that it names.
+// simulatedTail takes quantiles that have ten jobs or more beyond them, and an interval if the run
+// gives any. A stored result has no histogram, and gives only those that it names.
 func simulatedTail(r *sim.Result, metric string) figure.Series {
 	s := figure.Series{Name: simulation, Style: figure.Points, Across: true}
 	for _, above := range []float64{0.9, 0.7, 0.5, 0.3, 0.2, 0.1, 0.05, 0.02, 0.01, 5e-3, 2e-3, 1e-3, 5e-4, 2e-4, rarest} {
@@ -171,7 +171,7 @@ func simulatedTail(r *sim.Result, metric string) figure.Series {
 		if !ok {
 			e, ok = r.Metrics[quantileName(metric, above)]
 		}
-		if ok && (above >= 0.5 || above*float64(r.Jobs) >= 10) {
+		if ok && (above >= 0.5 || above*float64(r.Jobs) >= 10 && (e.HasInterval() || !r.Metrics[metric].HasInterval())) {
 			s.AddInterval(e.Value, above, e.Low, e.High)
 		}
 	}

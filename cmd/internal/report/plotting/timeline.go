@@ -73,7 +73,7 @@ func (r Report) timelineMetrics(limits []Limit) []string {
 func overTime(p validation.Point, metric, group string) (all []figure.Series) {
 	if p.Simulation != nil {
 		curve := figure.Series{Name: simulation, Group: group}
-		if sim.ParseFigure(metric).Quantile > 0 {
+		if sim.ParseFigure(metric).Quantile > 0 && p.Simulation.Replications > 1 {
 			curve.Name, curve.Style = pooled, figure.LinePoints
 		}
 		for _, w := range p.Simulation.Timeline {
