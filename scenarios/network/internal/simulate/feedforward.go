@@ -57,7 +57,7 @@ func (n *layout) feeders() []int {
 func (n *layout) isPlain(i int) bool {
 	s, r := n.Stations[i], &n.Stations[i].Routings[0]
 	plain := s.Discipline == resource.FCFS && s.Limit == 0 && s.Copies == 1 && !s.Breaks() && r.Patience.IsZero()
-	return plain && !r.Service.Repeats() && n.Stations[i].Load < 1
+	return plain && !s.HasSpeed() && s.Batch.Max == 0 && !r.Service.Repeats() && n.Stations[i].Load < 1
 }
 
 // inOrder reports, by station, whether jobs come to it in the order in which they entered
