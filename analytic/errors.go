@@ -33,7 +33,12 @@ func Refuse(kind error, format string, args ...any) error {
 	return &Refusal{kind, fmt.Sprintf(format, args...)}
 }
 
-func (r *Refusal) Error() string { return r.Kind.Error() + ": " + r.Reason }
+func (r *Refusal) Error() string {
+	if errors.Is(r.Kind, ErrInput) { // which the reason always shows
+		return r.Reason
+	}
+	return r.Kind.Error() + ": " + r.Reason
+}
 
 // Unwrap returns the kind.
 func (r *Refusal) Unwrap() error { return r.Kind }

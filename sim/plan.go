@@ -107,14 +107,14 @@ func (p *plan) chooseHeadline() error {
 	case !ok && !asked:
 		return fmt.Errorf("the model's headline %q is not among the metrics that it reports", p.model.Headline)
 	case !ok:
-		return fmt.Errorf("%w: %s: %w", ErrOptions, p.spell(OptionPrecisionOf), &UnknownMetricError{p.PrecisionOf, p.metrics.names()})
+		return badOptions("%s: %w", p.spell(OptionPrecisionOf), &UnknownMetricError{p.PrecisionOf, p.metrics.names()})
 	case p.Jobs > 0:
 	case f.Quantile > 0 && p.Precision < FinestQuantile:
-		return fmt.Errorf("%w: a quantile's precision must be %g%% or more, the accuracy of the histogram", ErrOptions, 100*FinestQuantile)
+		return badOptions("a quantile's precision must be %g%% or more, the accuracy of the histogram", 100*FinestQuantile)
 	case p.metrics[f.Metric].TailOf(f) > 2:
 	case asked || !p.metrics[f.Metric].Distribution:
-		return fmt.Errorf("%w: the tail of %s is %w; use %s to pick a quantile",
-			ErrOptions, f.Name, ErrHeavyTail, p.spell(OptionPrecisionOf))
+		return badOptions("the tail of %s is %w; use %s to pick a quantile",
+			f.Name, ErrHeavyTail, p.spell(OptionPrecisionOf))
 	default:
 		p.headline, _ = p.metrics.find(Figure{Metric: p.metrics[f.Metric].Name, Quantile: 0.9}.String())
 		p.Precision = max(p.Precision, FinestQuantile)

@@ -76,8 +76,8 @@ func (s *Simulation) checkNames(solutions []Solution) error {
 	for _, solution := range solutions {
 		for _, name := range slices.Sorted(maps.Keys(solution.Metrics)) {
 			if part, base := split(name); !bases[base] && model.Standard(base) == nil || !parts[part] && byPart[base] {
-				return fmt.Errorf("%w: method %s gives %q, which the simulation does not%s",
-					analytic.ErrInput, solution.Method, name, notation.Hint(name, known))
+				return analytic.Invalid("method %s gives %q, which the simulation does not%s",
+					solution.Method, name, notation.Hint(name, known))
 			}
 		}
 	}

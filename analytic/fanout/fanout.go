@@ -8,7 +8,6 @@ package fanout
 
 import (
 	"fmt"
-	"math"
 
 	"github.com/sojourn-sim/sojourn/analytic"
 	"github.com/sojourn-sim/sojourn/analytic/queue"
@@ -33,11 +32,6 @@ type Work struct {
 	Tail      func(x float64) float64 // P(work > x), for a continuous distribution
 	TailIndex float64                 // a, if that tail falls as x^−a; 0 or +Inf if it falls faster
 	Samples   []float64               // in place of all the above: equally likely values
-}
-
-// Exponential returns exponentially distributed work.
-func Exponential(mean float64) Work {
-	return Work{Mean: mean, Tail: func(x float64) float64 { return math.Exp(-x / mean) }}
 }
 
 // Solve returns the response time. Its moments are in closed form for constant or

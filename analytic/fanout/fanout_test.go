@@ -37,7 +37,7 @@ func TestExponentialWorkGivesHarmonicNumbers(t *testing.T) {
 				stage := work / float64(leaves) / float64(k)
 				mean, variance = mean+stage, variance+stage*stage
 			}
-			moments(t, fanout.Query{Leaves: leaves, Work: fanout.Exponential(work)}, mean, variance+mean*mean)
+			moments(t, fanout.Query{Leaves: leaves, Work: exponential(work)}, mean, variance+mean*mean)
 		}
 	}
 }
@@ -88,7 +88,7 @@ func TestEveryTreeAgainstEveryOutcome(t *testing.T) {
 
 func TestQuantiles(t *testing.T) {
 	constant, _ := fanout.Query{Leaves: 64, Work: fanout.Work{Mean: 100}, Merge: 0.1}.Solve()
-	random, _ := fanout.Query{Leaves: 16, Work: fanout.Exponential(16), Merge: 0.1}.Solve()
+	random, _ := fanout.Query{Leaves: 16, Work: exponential(16), Merge: 0.1}.Solve()
 	for _, c := range [][2]float64{
 		{constant.Quantile(0.5), 7.9625},
 		{random.Quantile(0.99), 1.6 - math.Log(1-math.Pow(0.99, 1.0/16))},
@@ -111,4 +111,8 @@ func TestRefusals(t *testing.T) {
 	if _, err := (fanout.Query{Leaves: fanout.MaxLeaves + 1}).Solve(); !errors.Is(err, analytic.ErrTooLarge) {
 		t.Errorf("too many leaves: got %v", err)
 	}
+}
+
+func exponential(mean float64) fanout.Work {
+	return fanout.Work{Mean: mean, Tail: func(x float64) float64 { return math.Exp(-x / mean) }}
 }

@@ -57,7 +57,7 @@ func (s *solver) window(ctx context.Context, end float64) (Window, error) {
 		}
 		next, ok := s.next()
 		if !ok {
-			return w, fmt.Errorf("%w: the stretches end at %g, before %g", analytic.ErrInput, s.now, end)
+			return w, analytic.Invalid("the stretches end at %g, before %g", s.now, end)
 		}
 		s.setServers(next.Servers)
 		s.stretch, s.start, s.length = next, s.now, min(s.length, s.Service)

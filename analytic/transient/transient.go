@@ -61,7 +61,7 @@ func (w Window) Plus(later Window) Window {
 
 func (q Queue) check() error {
 	if !(q.Service > 0 && q.Patience >= 0 && q.Limit >= 0) || math.IsInf(q.Service+q.Patience, 0) || q.Stretches == nil {
-		return fmt.Errorf("%w: a queue needs stretches, a service time above 0, and no negative patience or limit", analytic.ErrInput)
+		return analytic.Invalid("a queue needs stretches, a service time above 0, and no negative patience or limit")
 	}
 	return nil
 }
@@ -129,7 +129,7 @@ func (q Queue) checkWork(horizon float64) error {
 			return nil
 		}
 	}
-	return fmt.Errorf("%w: the stretches end at %g, before %g", analytic.ErrInput, start, horizon)
+	return analytic.Invalid("the stretches end at %g, before %g", start, horizon)
 }
 
 var errTooMuchWork = fmt.Errorf("%w: the forward equations need more than %.0e updates; shorten the horizon, or simulate",

@@ -28,9 +28,9 @@ func ExampleFlags() {
 	f.Time(&timeout, "timeout", "how long a client waits").Required()
 	f.Int(&retries, "retries", "attempts after the first").AtMost(10).Default("3")
 
-	_, err := f.Read(new(notation.Reader), []notation.Setting{{"timeout", "250ms"}})
+	_, err := f.Read(new(Reader), []Setting{{Name: "timeout", Text: "250ms"}})
 	fmt.Println(timeout, retries, err)
-	_, err = f.Read(new(notation.Reader), []notation.Setting{{"timeout", "1"}, {"retries", "11"}})
+	_, err = f.Read(new(Reader), []Setting{{Name: "timeout", Text: "1"}, {Name: "retries", Text: "11"}})
 	fmt.Println(err)
 	// Output:
 	// 0.25 3 <nil>
@@ -61,7 +61,7 @@ func read(line string) (map[string]notation.Value, error) {
 	var settings []notation.Setting
 	for word := range strings.FieldsSeq(line) {
 		name, text, _ := strings.Cut(word, "=")
-		settings = append(settings, notation.Setting{name, text})
+		settings = append(settings, notation.Setting{Name: name, Text: text})
 	}
 	f := new(Flags)
 	new(sample).declare(f)

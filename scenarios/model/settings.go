@@ -8,6 +8,13 @@ import (
 	"github.com/sojourn-sim/sojourn/scenarios/notation"
 )
 
+type (
+	// A Setting is a parameter's name and its value, as typed.
+	Setting = notation.Setting
+	// A Reader reads the values of one configuration. The zero Reader is ready.
+	Reader = notation.Reader
+)
+
 // Read sets the fields from settings, of which a later one overrides an earlier.
 // It returns the values of those given and of those with defaults.
 func (f *Flags) Read(r *notation.Reader, settings []notation.Setting) (map[string]notation.Value, error) {

@@ -21,8 +21,8 @@ import (
 // and matches analytic.ErrNotApplicable.
 func Convert(path string) ([]byte, error) {
 	if !jmt.Opens(path) {
-		return nil, fmt.Errorf("%w: %s: only a file of Java Modelling Tools can be converted, whose name ends in .jmva, .jsimg or .jsimw",
-			analytic.ErrInput, path)
+		return nil, analytic.Invalid("%s: only a file of Java Modelling Tools can be converted, whose name ends in .jmva, .jsimg or .jsimw",
+			path)
 	}
 	var f file.File
 	switch err := f.Read(new(notation.Reader), path); {
@@ -31,7 +31,7 @@ func Convert(path string) ([]byte, error) {
 	case errors.Is(err, analytic.ErrNotApplicable):
 		return nil, err
 	default:
-		return nil, fmt.Errorf("%w: %w", analytic.ErrInput, err)
+		return nil, analytic.Invalid("%w", err)
 	}
 }
 
