@@ -61,7 +61,7 @@ func table1(l *lab.Lab) {
 			continue
 		}
 		off := solved.With(lab.Value.Error, points.Solved("exact", c.metric)).Times(100)
-		residuals = append(residuals, points.Series(figure.LinePoints, "", name, rate, off))
+		residuals = append(residuals, points.Series(figure.Points, "printed formula value", name, rate, off))
 	}
 	l.Draw("", arrivalAxis, lab.Axis("error of the printed formula value", "%"), residuals...).Mark(figure.Horizontal, 0, 0, "")
 	addRow := l.Table("Table I, recomputed", headings...)
