@@ -155,6 +155,7 @@ func TestSacct(t *testing.T) {
 	}
 	for text, says := range map[string]string{
 		"JobID     Elapsed\n------ ----------\n1234_+   00:00:09\n": ":3: this id was cut short",
+		"JobID|Timelimit\n1|01:00:00\n":                             "has no run times",
 		"JobID|Elapsed|NCPUS\n1|00:01|2|3\n":                        ":2: this row has 4 cells",
 		"{\n \"meta\": {\n  \"slurm\": {\n":                         ":3: this is Slurm's JSON",
 	} {

@@ -193,7 +193,9 @@ func (f *File) sacct() bool {
 		f.Need.Rewrite = cpus
 	}
 	f.take("sacct", "", f.Named("Submit", "Eligible", "Start"), duration.Assume("s").Whole())
-	if f.Stamp != nil && f.Stamp == start {
+	if duration == nil {
+		f.NoDuration = "this output of sacct's has no run times; add Elapsed to its -o, or for a replay draw them with --service"
+	} else if f.Stamp != nil && f.Stamp == start {
 		f.Warnf("the file has no column Submit, so each job arrives when it started, and its wait is lost")
 	}
 	f.excludeSacct()
