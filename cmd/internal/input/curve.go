@@ -199,11 +199,10 @@ func (f file) readLocust(shape curveShape) Curve {
 		f.Warnf("the test holds %s, so the fit leans on its ramp, from row to row, where the system had not settled; "+
 			"hold each of %d or more user counts for a minute", table.Count(loads, "steady load"), fewestSteps)
 	}
-	if failures > 0 {
-		f.Notef("%.0f of %.0f requests failed, which count in the throughput only with --keep-failed", failures, requests)
-	}
 	if failures > 0.05*requests {
-		f.Warnf("%.0f%% of the requests failed, so the test may not show a healthy system", 100*failures/requests)
+		f.Warnf("%.0f of %.0f requests failed, so the test may not show a healthy system; --keep-failed counts them", failures, requests)
+	} else if failures > 0 {
+		f.Notef("%.0f of %.0f requests failed, which count in the throughput only with --keep-failed", failures, requests)
 	}
 	sources := []*table.Column{columns[1], columns[2], columns[4]}[shape.inLoad:] // those of a load
 	c.Source = f.Describe(sources[0].As(shape.x.Name, table.Plain), sources[1].As(shape.y.Name, table.Plain))

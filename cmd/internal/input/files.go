@@ -116,8 +116,9 @@ func replayable(first *trace, again func(arrivalsOnly bool) (*trace, error)) *mo
 			}
 			return
 		}
-		t, err := first, error(nil)
+		t := first
 		if started.Swap(true) {
+			var err error
 			if t, err = again(first.arrivalsOnly); err != nil {
 				yield(model.TraceJob{}, err)
 				return

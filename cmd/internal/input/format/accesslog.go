@@ -22,14 +22,15 @@ func (f *File) accessLog(head [][]byte) table.Syntax {
 		return nil
 	}
 	m := commonLog().FindSubmatch(head[at])
-	front, text, zone := len(appendWords(nil, m[1])), "", ""
+	front, text := len(appendWords(nil, m[1])), ""
 	for i := range front {
 		text += fmt.Sprintf("$%s ", []string{fmt.Sprint(i + 1), "host", "ident", "user"}[max(0, i+4-max(3, front))])
 	}
+	text += "[$time]"
 	if len(m[3]) > 0 || bytes.HasSuffix(m[2], []byte(" ")) {
-		zone = "$zone" // an empty field, which stands for the second word of the time
+		text += "$zone" // an empty field, which stands for the second word of the time
 	}
-	p, _ := compile(text + `[$time]` + zone + ` "$request" $status $bytes $*`) // it is well formed
+	p, _ := compile(text + ` "$request" $status $bytes $*`) // it is well formed
 	f.Format, f.bind = "access log", func() { f.takeRequestTime(f.Named("time"), f.Columns[len(p.fields):]) }
 	return func() table.Cutter { return (&logCutter{pattern: p, strict: true}).cut }
 }

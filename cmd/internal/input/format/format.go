@@ -66,7 +66,7 @@ func Open(path string, choices table.Choices, pattern string, roles ...table.Rol
 		tables := []func() bool{
 			f.prometheus, f.spans, f.k6, f.vegeta, f.hdrTable, f.jmeter, f.hey, f.ab, f.locust, f.sacct, f.batsim, f.keyedLog, f.swf,
 		}
-		slices.IndexFunc(tables, func(recognize func() bool) bool { return recognize() })
+		_ = slices.ContainsFunc(tables, func(recognize func() bool) bool { return recognize() }) // up to the first that knows it
 	}
 	return f
 }

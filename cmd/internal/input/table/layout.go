@@ -152,13 +152,14 @@ func findNumeric(rows []row, width int) []bool {
 // names those columns, and it yields the most rows and then the most numbers.
 func (l *layout) score(options *Options) []int {
 	width, rows, numbers, columns, named := len(l.numeric), 0, 0, 0, 0
-	cutsFractions := false // in two nameless columns such as 12,05, the leading zero shows a decimal comma
+	// In two nameless columns such as 12,05, the leading zero shows a decimal comma.
+	cutsFractions, isPair := false, l.separator == ',' && width == 2 && l.Header == nil
 	for _, r := range l.sample {
 		if len(r.cells) == width && r.count > 0 {
 			rows, numbers = rows+1, numbers+r.count
 		}
 		last, _ := r.at(1)
-		cutsFractions = cutsFractions || len(r.cells) == 2 && len(last) > 1 && last[0] == '0' && isDigit(last[1])
+		cutsFractions = cutsFractions || isPair && len(r.cells) == 2 && len(last) > 1 && last[0] == '0' && isDigit(last[1])
 	}
 	for _, numeric := range l.numeric {
 		columns += count(numeric)
@@ -173,7 +174,7 @@ func (l *layout) score(options *Options) []int {
 	return []int{
 		count(width > 1 || l.separator == whole),
 		min(columns, required(options.Roles)),
-		count(Mark(l.separator) != options.Decimal && !(cutsFractions && l.separator == ',' && width == 2 && l.Header == nil)),
+		count(Mark(l.separator) != options.Decimal && !cutsFractions),
 		count(l.Header != nil && len(trimEmpty(l.Header)) <= width && width <= len(l.Header)),
 		named,
 		rows,

@@ -225,13 +225,12 @@ func hasNumbers(book *excelize.File, sheet string) bool {
 		return false
 	}
 	defer rows.Close() //nolint:errcheck // nothing was written
-	for i := 0; i <= mostTitles && rows.Next(); i++ {
+	found := false
+	for i := 0; i <= mostTitles && !found && rows.Next(); i++ {
 		cells, _ := rows.Columns(excelize.Options{RawCellValue: true}) // none, if the row is damaged
-		if slices.ContainsFunc(cells, func(cell string) bool { return cell != "" && isDigit(cell[0]) }) {
-			return true
-		}
+		found = slices.ContainsFunc(cells, func(cell string) bool { return cell != "" && isDigit(cell[0]) })
 	}
-	return false
+	return found
 }
 
 var shownAsDate = Regexp(`\d[:/年]\d|\d-[\d\pL]|\pL{3}[- ,]+\d|\d\.\d+\.\d|\d \pL{3,9} \d`)
