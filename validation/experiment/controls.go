@@ -27,7 +27,7 @@ type controls struct {
 	jobs, budget int
 	kernel       string
 	estimator    string
-	expected     []expectation
+	expected     []string
 	required     []string
 	resamples    int
 }
@@ -64,11 +64,8 @@ func (c *controls) declare(f *model.Flags, command string, m *model.Model) {
 	if command == Optimize { // it has a --require and a --method of its own
 		return
 	}
-	f.Func("require", "'METRIC<=V'", "exit 1 unless this limit is met, with --every in each window; either side may be a formula",
-		func(_ *notation.Reader, text string) (notation.Value, error) {
-			c.required = append(c.required, text)
-			return notation.Texts(text), nil
-		}).Repeats()
+	texts(f, &c.required, "require", "'METRIC<=V'",
+		"exit 1 unless this limit is met, with --every in each window; either side may be a formula")
 	if command == Simulate {
 		return
 	}
@@ -78,10 +75,16 @@ func (c *controls) declare(f *model.Flags, command string, m *model.Model) {
 			return notation.Texts(text), nil
 		}).Repeats()
 	share(f, &c.Tolerance, "tolerance", "error allowed an approximation; if given, one outside it fails the check (default 5%)")
-	f.Func("expect", "METRIC=FORMULA", "judge a number or a formula of your own: as exact, or with --tolerance as an approximation",
-		func(r *notation.Reader, text string) (notation.Value, error) {
-			return notation.Texts(text), c.readExpected(r, m, text)
-		}).Repeats()
+	texts(f, &c.expected, "expect", "METRIC=FORMULA",
+		"judge a number or a formula of your own: as exact, or with --tolerance as an approximation")
+}
+
+// texts declares a flag whose values are read once the system is known.
+func texts(f *model.Flags, field *[]string, name, form, meaning string) {
+	f.Func(name, form, meaning, func(_ *notation.Reader, text string) (notation.Value, error) {
+		*field = append(*field, text)
+		return notation.Texts(text), nil
+	}).Repeats()
 }
 
 // share declares a share of a whole. It refuses 5, by which most would mean 5%.

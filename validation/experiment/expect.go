@@ -9,22 +9,19 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sojourn-sim/sojourn/scenarios/formula"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
 	"github.com/sojourn-sim/sojourn/scenarios/notation"
-	"github.com/sojourn-sim/sojourn/scenarios/units"
 	"github.com/sojourn-sim/sojourn/validation"
 )
 
 // Expect is the name of the method that holds the user's own figures.
 const Expect = "expect"
 
-// An expectation is a metric's value by the user: a number, or a formula for it.
+// An expectation is a metric's value by the user.
 type expectation struct {
-	metric  string
-	formula *formula.Formula // nil for a number
-	value   float64
-	err     error // why the formula has no value at this point
+	metric string
+	value  float64
+	err    error // why the formula has no value at this point
 }
 
 // An expectationError is a fault in the value that the user gave for a metric.
@@ -36,63 +33,44 @@ type expectationError struct {
 func (e expectationError) Error() string { return e.metric + ": " + e.err.Error() }
 func (e expectationError) Unwrap() error { return e.err }
 
-func (c *controls) readExpected(r *notation.Reader, m *model.Model, text string) (err error) {
+// readExpected reads METRIC=VALUE, whose value is a number or a formula of the parameters. A name
+// that does not exist is bad input, but a formula that has no value here is only kept as such.
+func (c *Case) readExpected(text string) (e expectation, err error) {
 	metric, value, ok := strings.Cut(text, "=")
-	e := expectation{metric: strings.TrimSpace(metric)}
-	switch {
+	switch e.metric = strings.TrimSpace(metric); {
 	case !ok || strings.ContainsAny(metric, "<>?("):
-		return fmt.Errorf("needs METRIC=VALUE, as in response_time=4.4 or 'wait_time=load/(1-load)', not %q", text)
+		return e, fmt.Errorf("needs METRIC=VALUE, as in response_time=4.4 or 'wait_time=load/(1-load)', not %q", text)
 	case slices.ContainsFunc(c.expected, func(other expectation) bool { return other.metric == e.metric }):
-		return fmt.Errorf("%s is given twice", e.metric)
+		return e, fmt.Errorf("%s is given twice", e.metric)
 	}
-	if err := m.CheckMetric(e.metric); err != nil {
-		return err
+	if err := c.Goal.Model.CheckMetric(e.metric); err != nil {
+		return e, err
 	}
-	if _, notANumber := units.Parse(value, units.Plain); notANumber == nil {
-		e.value, err = r.Quantity(m.UnitOf(e.metric), value)
-	} else if e.formula, err = formula.Parse(value); err == nil {
-		err = e.formula.CheckUnits(r)
+	formula, err := c.Goal.ParseValue(e.metric, value)
+	if err == nil && len(formula.Metrics) > 0 {
+		err = fmt.Errorf("%s is a metric, and a formula for one can name only parameters: %s",
+			formula.Metrics[0], strings.Join(slices.Sorted(maps.Keys(c.Goal.Variables())), ", "))
 	}
 	if err != nil {
-		return expectationError{e.metric, err}
+		return e, expectationError{e.metric, err}
 	}
-	c.expected = append(c.expected, e)
-	return nil
+	if e.value, e.err = formula.Value(nil); math.IsInf(e.value, 0) {
+		e.err = errors.New("the formula is infinite")
+	}
+	return e, nil
 }
 
-// expect computes the user's figures for this point. A name that does not exist is bad
-// input, but a formula that has no value here is only kept as such.
-func (c *Case) expect(m *model.Model, expected []expectation) error {
-	if expected == nil {
-		return nil
-	}
-	variables := c.Goal.Variables()
-	known := func(name string) error {
-		switch {
-		case variables[name] != nil:
-			return nil
-		case m.Flags().Lookup(strings.ReplaceAll(name, "_", "-")) != nil && variables[name+".mean"] == nil && !strings.Contains(name, "."):
-			return fmt.Errorf("--%s is not given, or is not a number", strings.ReplaceAll(name, "_", "-"))
-		case m.CheckMetric(name) == nil:
-			return fmt.Errorf("%s is a metric, and a formula for one can name only parameters: %s",
-				name, strings.Join(slices.Sorted(maps.Keys(variables)), ", "))
-		}
-		return formula.Unknown(name, slices.Sorted(maps.Keys(variables)))
-	}
-	for _, e := range expected {
-		if e.formula != nil {
-			if err := e.formula.CheckNames(known); err != nil {
-				return model.Errorf("expect", "%w", expectationError{e.metric, err})
-			}
-			e.value, e.err = e.formula.Value(func(name string) []float64 { return variables[name] })
-		}
-		if e.err == nil && math.IsInf(e.value, 0) {
-			e.err = errors.New("the formula is infinite")
+// expect computes the user's figures for this point.
+func (c *Case) expect(texts []string) error {
+	for _, text := range texts {
+		e, err := c.readExpected(text)
+		if err != nil {
+			return model.Errorf("expect", "%w", err)
 		}
 		c.expected = append(c.expected, e)
 		c.Options.Run.Metrics = append(c.Options.Run.Metrics, e.metric)
 	}
-	if c.Command == Check {
+	if c.Command == Check && texts != nil {
 		own := c.expectedSolution()
 		c.System.Methods = append(c.System.Methods, model.Method{Name: Expect, Kind: own.Kind, Transient: true,
 			Solve: func(context.Context, model.Query) (model.Solution, error) {

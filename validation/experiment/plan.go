@@ -182,7 +182,7 @@ func (p *Plan) read(i int, own []notation.Setting) (*Case, error) {
 			return nil, model.Errorf("require", "%w", err)
 		}
 	}
-	if err := c.expect(p.Model, control.expected); err != nil {
+	if err := c.expect(control.expected); err != nil {
 		return nil, err
 	}
 	if slices.ContainsFunc(ofRun, func(s notation.Setting) bool { return s.Name == "precision" }) {

@@ -127,6 +127,14 @@ func TestANamedFigureThatIsFarLessPreciseSaysSo(t *testing.T) {
 	}
 }
 
+func TestNoRunIsSpentOnAMeanThatCanHaveNoInterval(t *testing.T) {
+	const line = "simulate queue --arrival-rate 0.3 --service pareto:1:shape=2.5 --precision 20%"
+	plain, gated := mustRun(t, line, Env{}).Points[0], mustRun(t, line+" --require wait_time<=99", Env{}).Points[0]
+	if r := gated.Requirements[0]; r.Outcome != validation.Undecided || gated.Simulation.Jobs > plain.Simulation.Jobs {
+		t.Errorf("%+v after %d jobs", r, gated.Simulation.Jobs)
+	}
+}
+
 func TestARunGoesOnWhileALimitIsUndecided(t *testing.T) {
 	const line = "simulate queue --arrival-rate 0.5 --service 1 --limit 100 --precision 20%"
 	loss := mustRun(t, line, Env{}).Points[0].Simulation.Metrics["loss_probability"]

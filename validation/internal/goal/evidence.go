@@ -98,6 +98,12 @@ func (g *Goal) isTime(metric string) bool {
 	return unit == model.Time || unit == model.SquaredTime
 }
 
+// isHeavyTailed reports whether a simulated moment has no finite variance.
+func (g *Goal) isHeavyTailed(metric string) bool {
+	f, tail := sim.ParseFigure(metric), g.System.Simulation.Tail
+	return tail != nil && (f.IsMean() && tail(f.Metric) <= 2 || f.Square && tail(f.Metric) <= 4)
+}
+
 func (g *Goal) growsWithBacklog(metric string) bool {
 	return g.isTime(metric) || slices.Contains([]string{
 		model.Jobs, model.QueueLength, model.Utilization, model.WaitProbability, model.LossProbability, model.AbandonProbability,

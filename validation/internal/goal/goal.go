@@ -38,7 +38,7 @@ type Expression struct {
 	Text     string
 	Metrics  []string // that it names
 	IsNumber bool     // it names nothing at all
-	value    func(metric func(name string) float64) (float64, error)
+	Value    func(metric func(name string) float64) (float64, error)
 }
 
 // IsMetric reports whether the expression is one metric, and no formula.
@@ -46,7 +46,7 @@ func (e *Expression) IsMetric() bool { return len(e.Metrics) == 1 && e.Metrics[0
 
 // sumOf returns the expression that adds some metrics.
 func sumOf(names ...string) *Expression {
-	return &Expression{Text: strings.Join(names, "+"), Metrics: names, value: func(metric func(string) float64) (sum float64, _ error) {
+	return &Expression{Text: strings.Join(names, "+"), Metrics: names, Value: func(metric func(string) float64) (sum float64, _ error) {
 		for _, name := range names {
 			sum += metric(name)
 		}
@@ -56,7 +56,7 @@ func sumOf(names ...string) *Expression {
 
 // Constant returns the expression of a parameter whose value is known.
 func Constant(name string, x float64) *Expression {
-	return &Expression{Text: name, value: func(func(string) float64) (float64, error) { return x, nil }}
+	return &Expression{Text: name, Value: func(func(string) float64) (float64, error) { return x, nil }}
 }
 
 // A Limit is a requirement as it was understood.
@@ -123,6 +123,10 @@ func (g *Goal) Parse(text string) (*Expression, error) {
 			if variables[name] != nil || isMetric(name) {
 				return nil
 			}
+			flag := strings.ReplaceAll(name, "_", "-")
+			if g.Model.Flags().Lookup(flag) != nil && variables[name+".mean"] == nil && !strings.Contains(name, ".") {
+				return fmt.Errorf("--%s is not given, or is not a number", flag)
+			}
 			return formula.Unknown(name, slices.Concat(slices.Sorted(maps.Keys(variables)), g.Model.MetricNames(name)))
 		})
 	}
@@ -155,7 +159,11 @@ func (g *Goal) Require(text string) (err error) {
 	if l.left, err = g.Parse(l.Metric); err != nil {
 		return err
 	}
-	if err := g.readBound(&l); err != nil {
+	if l.right, err = g.ParseValue(l.Metric, l.Text); err == nil && l.right.IsNumber {
+		l.Limit, err = l.right.Value(nil)
+		l.right = nil
+	}
+	if l.Varies = l.right != nil; err != nil {
 		return fmt.Errorf("the limit of %s: %w", l.Metric, err)
 	}
 	if l.Limit > 1 && !strings.Contains(l.Text, "%") && g.Model.UnitOf(l.Metric) == model.Plain {
@@ -195,27 +203,20 @@ func split(text string) (validation.Requirement, error) {
 	return found[0], nil
 }
 
-// readBound reads the right side of a requirement. A number beside a lone name is in that name's unit.
-func (g *Goal) readBound(l *Limit) error {
-	unit, isLone := g.Model.UnitOf(l.Metric), l.left.IsMetric()
-	if !isLone {
-		unit, isLone = g.Model.Flags().UnitOf(l.Metric)
+// ParseValue reads what a metric, a parameter or a formula is compared with. A number beside a lone name is in that name's unit.
+func (g *Goal) ParseValue(of, text string) (*Expression, error) {
+	unit, isLone := g.Model.Flags().UnitOf(of)
+	if g.Model.CheckMetric(of) == nil {
+		unit, isLone = g.Model.UnitOf(of), true
 	}
-	_, err := units.Parse(l.Text, units.Plain)
-	if isLone && (err == nil || errors.Is(err, units.ErrComma) && !strings.Contains(l.Text, "(")) {
-		l.Limit, err = g.Reader.Quantity(unit, l.Text)
-		return err
+	_, err := units.Parse(text, units.Plain)
+	if isNumber := err == nil || errors.Is(err, units.ErrComma) && !strings.ContainsAny(text, "(["); !isLone || !isNumber {
+		return g.Parse(text)
 	}
-	right, err := g.Parse(l.Text)
-	if err != nil {
-		return err
-	}
-	if l.Varies = !right.IsNumber; l.Varies {
-		l.right = right
-		return nil
-	}
-	l.Limit, err = right.value(nil)
-	return err
+	x, err := g.Reader.Quantity(unit, text)
+	e := Constant(text, x)
+	e.IsNumber = true
+	return e, err
 }
 
 // simulatedKind reports false unless the system's simulation has a metric.

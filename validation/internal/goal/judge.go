@@ -3,6 +3,7 @@ package goal
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/sojourn-sim/sojourn/scenarios/model"
 	"github.com/sojourn-sim/sojourn/sim"
@@ -79,12 +80,12 @@ func (v evidence) against(l Limit, confidence float64) (f Finding, measured bool
 		if !math.IsInf(bound.Value, 0) {
 			f.Limit = bound.Value
 		}
-		judged = &Expression{Text: f.Text, Metrics: l.metrics(), value: func(metric func(string) float64) (float64, error) {
-			left, err := l.left.value(metric)
+		judged = &Expression{Text: f.Text, Metrics: l.metrics(), Value: func(metric func(string) float64) (float64, error) {
+			left, err := l.left.Value(metric)
 			if err != nil {
 				return 0, err
 			}
-			right, err := l.right.value(metric)
+			right, err := l.right.Value(metric)
 			return left - (right - f.Limit), err
 		}}
 	}
@@ -93,6 +94,10 @@ func (v evidence) against(l Limit, confidence float64) (f Finding, measured bool
 		return f, false, err
 	}
 	f.Estimate, f.precision, f.Outcome = r.Estimate, RelativeHalfWidth(r.Estimate, f.Limit), validation.Undecided
+	if i := slices.IndexFunc(judged.Metrics, v.isHeavyTailed); i >= 0 && math.IsInf(r.Low, -1) {
+		f.Why, f.precision = "the tail of "+judged.Metrics[i]+" is too heavy for an interval; limit a quantile", 0 // no run would help
+		return f, r.Absent == "", nil
+	}
 	if r.Absent != "" {
 		f.Why = "the run gave no figure for " + r.Absent
 		return f, false, nil

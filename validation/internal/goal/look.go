@@ -82,7 +82,7 @@ func (l Look) Growth(jobs int64, room float64) (growth float64) {
 		atBest := -min(f.Excess(x.Low), f.Excess(x.High))
 		nearLimit := f.Excess(x.Value) > 0 && atBest < l.precision*math.Abs(f.Limit) && shortfall < 3
 		tooRare := f.unmet != nil && f.unmet.Share*float64(jobs)*room < 1 || x.Value == 0 && x.Low == 0 && toClear > room
-		if f.Outcome == validation.Misses || final || nearLimit || tooRare || f.Figure == nil && l.number >= Patience && f.Lost == 0 {
+		if f.Outcome == validation.Misses || final || nearLimit || tooRare || math.IsInf(x.Low, -1) && l.number >= Patience {
 			return 0
 		}
 		if toClear < shortfall && f.unmet == nil {
@@ -93,5 +93,5 @@ func (l Look) Growth(jobs int64, room float64) (growth float64) {
 	return growth
 }
 
-// Patience is the look from which a run that has no figure for a metric is taken never to get one.
+// Patience is the look from which a run that has no figure or no interval for a metric is taken never to get one.
 const Patience = 4

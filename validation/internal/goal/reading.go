@@ -59,7 +59,7 @@ func (v evidence) read(e *Expression, confidence float64) (r Reading, err error)
 
 // with computes the expression, with some metrics moved from their estimates.
 func (r Reading) with(moved map[string]float64) (float64, error) {
-	return r.of.value(func(name string) float64 {
+	return r.of.Value(func(name string) float64 {
 		if x, ok := moved[name]; ok {
 			return x
 		}
