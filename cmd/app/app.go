@@ -12,7 +12,6 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
-	"runtime"
 	"slices"
 	"syscall"
 	"time"
@@ -32,11 +31,14 @@ func Main(models ...*model.Model) {
 		fmt.Fprintln(os.Stderr, "sojourn:", err)
 		os.Exit(2)
 	}
-	// A heap of a few megabytes would be collected hundreds of times a second. These pages are never touched.
-	defer runtime.KeepAlive(make([]byte, 16<<20))
+	time.AfterFunc(100*time.Millisecond, func() { ballast = make([]byte, 16<<20) })
 	ctx := interruptible()
 	os.Exit(command.Execute(ctx, all, os.Args[1:], command.Streams{In: os.Stdin, Out: os.Stdout, Err: os.Stderr}))
 }
+
+// ballast keeps a heap of a few megabytes from being collected hundreds of times a second. Its pages
+// are never touched. Making it sets off a collection, so a command that is over at once does without.
+var ballast []byte //nolint:unused // it is only held
 
 // grace is how long a command has after Ctrl-C to store its work and print what it has.
 const grace = 700 * time.Millisecond

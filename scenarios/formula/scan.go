@@ -21,14 +21,14 @@ type word struct {
 }
 
 var (
-	namePattern   = regexp.MustCompile("^(?:[\\pL_][\\pL\\d_]*(?:\\.[\\pL\\d_]+)*|`[^`]+`)")
-	numberPattern = regexp.MustCompile(`^(?:\d+(?:\.\d+)?|\.\d+)(?:[eE][+-]?\d+)?`)
+	namePattern   = units.Pattern("^(?:[\\pL_][\\pL\\d_]*(?:\\.[\\pL\\d_]+)*|`[^`]+`)")
+	numberPattern = units.Pattern(`^(?:\d+(?:\.\d+)?|\.\d+)(?:[eE][+-]?\d+)?`)
 	// unitPatterns are what may follow a number as its unit, the longest first.
-	unitPatterns = []*regexp.Regexp{
-		regexp.MustCompile(`^ ?\pL*/\pL+`),
-		regexp.MustCompile(`^(?:\pL+\d+(?:\.\d+)?)+\pL+`),
-		regexp.MustCompile(`^ ?\pL+`),
-		regexp.MustCompile(`^%`),
+	unitPatterns = []func() *regexp.Regexp{
+		units.Pattern(`^ ?\pL*/\pL+`),
+		units.Pattern(`^(?:\pL+\d+(?:\.\d+)?)+\pL+`),
+		units.Pattern(`^ ?\pL+`),
+		units.Pattern(`^%`),
 	}
 )
 
@@ -88,16 +88,16 @@ func mask(w word, rest string, length int) string {
 
 // wordAt returns the word that rest starts with, and its length, which is 0 if there is none.
 func (f *Formula) wordAt(at int, rest string) (w word, length int, err error) {
-	if name := namePattern.FindString(rest); name != "" {
+	if name := namePattern().FindString(rest); name != "" {
 		return word{at: at, text: strings.Trim(name, "`"), isNot: name == "not"}, utf8.RuneCountInString(name), nil
 	}
-	number := numberPattern.FindString(rest)
+	number := numberPattern().FindString(rest)
 	if number == "" {
 		return w, 0, nil
 	}
 	text := number
 	for _, pattern := range unitPatterns {
-		withUnit := number + pattern.FindString(rest[len(number):])
+		withUnit := number + pattern().FindString(rest[len(number):])
 		_, err := units.Parse(withUnit, units.Plain)
 		if err == nil && withUnit != number && !continuesAName(rest[len(withUnit):]) {
 			text = withUnit
@@ -108,7 +108,7 @@ func (f *Formula) wordAt(at int, rest string) (w word, length int, err error) {
 	if err != nil {
 		return w, 0, f.errorAt(at, "%w", err)
 	}
-	if after := rest[len(text):]; namePattern.MatchString(after) || numberPattern.MatchString(after) {
+	if after := rest[len(text):]; namePattern().MatchString(after) || numberPattern().MatchString(after) {
 		return w, 0, f.errorAt(at, "an operator is missing after %s; write * to multiply", text)
 	}
 	return word{at: at, text: text, isNumber: true, value: q.Float(), kind: q.Unit.Kind}, utf8.RuneCountInString(text), nil

@@ -17,12 +17,12 @@ const longest = 200
 
 var (
 	// A quantity is a decimal or a fraction, and then whatever follows as its unit.
-	quantityPattern = pattern(`^(` + decimal + `)(?:\s*/\s*(` + decimal + `))?\s*(.*)$`)
-	timePart        = pattern(`^(\d+(?:\.\d+)?)\s*(\pL+)\s*`)
+	quantityPattern = Pattern(`^(` + decimal + `)(?:\s*/\s*(` + decimal + `))?\s*(.*)$`)
+	timePart        = Pattern(`^(\d+(?:\.\d+)?)\s*(\pL+)\s*`)
 )
 
-// pattern compiles an expression when it is first used, and not when every command starts.
-func pattern(expression string) func() *regexp.Regexp {
+// Pattern compiles an expression when it is first used, and not when every command starts.
+func Pattern(expression string) func() *regexp.Regexp {
 	return sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(expression) })
 }
 

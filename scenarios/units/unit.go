@@ -92,9 +92,9 @@ func timeWordOrM(word string) (Unit, bool) {
 }
 
 var (
-	countable = pattern(`^(op|req|request|job|call|tx|txn|msg|batch|rps|qps|tps)s?$`)
-	period    = pattern(`^(\d{1,9}(?:\.\d{1,9})?)?\s*(\pL+)$`)
-	perWord   = pattern(`(?i) per `)
+	countable = Pattern(`^(op|req|request|job|call|tx|txn|msg|batch|rps|qps|tps)s?$`)
+	period    = Pattern(`^(\d{1,9}(?:\.\d{1,9})?)?\s*(\pL+)$`)
+	perWord   = Pattern(`(?i) per `)
 )
 
 // ParseUnit reads a unit by itself: ms, minutes, rps, req/s, per hour, k/s, /30min.
@@ -161,4 +161,4 @@ func multiplier(things string) (prefix string, factor float64, ok bool) {
 	return "", 1, true
 }
 
-var otherMultiple = pattern(`^([mgbte]|[kmg]i|mm|mn|mil|mio|bn|(hundred|thousand|million|billion|dozen)s?)$`)
+var otherMultiple = Pattern(`^([mgbte]|[kmg]i|mm|mn|mil|mio|bn|(hundred|thousand|million|billion|dozen)s?)$`)
