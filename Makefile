@@ -2,8 +2,8 @@ GO ?= go
 
 .PHONY: build test test-browser lint bench bench-peers dist clean
 
-build: ## bin/sojourn
-	$(GO) build -o bin/sojourn ./cmd/sojourn
+build: ## bin/sojourn, linked statically as in a release, which also starts faster
+	CGO_ENABLED=0 $(GO) build -o bin/sojourn ./cmd/sojourn
 
 test: ## everything that needs only Go
 	$(GO) test ./...

@@ -47,7 +47,7 @@ func Execute(ctx context.Context, models model.Catalogue, args []string, streams
 		fmt.Fprintln(root.ErrOrStderr(), "sojourn: interrupted")
 		return Interrupted
 	}
-	fmt.Fprintln(root.ErrOrStderr(), "sojourn:", report.Message(err))
+	fmt.Fprintln(root.ErrOrStderr(), "sojourn:", err)
 	switch {
 	case errors.Is(err, report.ErrFailed):
 		return 1

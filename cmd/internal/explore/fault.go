@@ -4,7 +4,6 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/sojourn-sim/sojourn/cmd/internal/report"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
 	"github.com/sojourn-sim/sojourn/validation"
 )
@@ -25,10 +24,10 @@ func (m misplaced) Unwrap() error { return m.error }
 
 // faultOf words an error for the page, where a parameter is a field and not a flag.
 func faultOf(err error) fault {
-	f := fault{Message: report.Message(err)}
+	f := fault{Message: err.Error()}
 	e, named := errors.AsType[*model.ParamError](err)
 	if named {
-		f = fault{e.Param, report.Message(e.Err)}
+		f = fault{e.Param, e.Err.Error()}
 	}
 	if m, ok := errors.AsType[misplaced](err); ok && m.field != f.Field {
 		if named {
