@@ -218,9 +218,16 @@ func TestBackoffIsSpentBeforeEachRerun(t *testing.T) {
 	}
 }
 
-// A set of 9 among 9 items meets every other, so it makes no difference to have a size with no share.
 func TestSizesComeInTheirShares(t *testing.T) {
-	covers(t, "--population 4 --conflicts items --items 9 --touched 1,9 --share 0,1"+caseC, solved(t, "--population 4 --conflict 1"+caseC))
+	// Of two transactions among 4 items, a pair of single items conflicts with the chance 1/4, and any other pair surely.
+	run := func(flags string) float64 {
+		o := sim.Options{Seed: 1, Replications: 4, Jobs: 5000, Warmup: 100}
+		return trial.Run(t, build(t, "--population 2 --conflicts items --items 4 "+flags+caseC), o).Metrics["success_probability"].Value
+	}
+	small, mostly, even, large := run("--touched 1"), run("--touched 1,4 --share 0.8,0.2"), run("--touched 1,4"), run("--touched 4")
+	if !(small > mostly+0.02 && mostly > even+0.02 && even > large+0.02) {
+		t.Errorf("as more are large, %g, %g, %g and %g of the validations succeed", small, mostly, even, large)
+	}
 }
 
 func TestMethod2QuantilesAreNearTheSimulatedOnes(t *testing.T) {
