@@ -34,12 +34,12 @@ func TestAnEventForEachClientGivesTheSameSystem(t *testing.T) {
 }
 
 // Both batches form at time 1 and end at 1.5 and 2. They never meet again, and end
-// at 3 and 3.5; the next would end at 4.5.
+// at 3 and 3.5; the next ends at 4.5, and its jobs count, since they came before the horizon.
 func TestConstantTimes(t *testing.T) {
 	s := trial.Build(t, Model, "--clients 4 --think det:1 --batch-size 2 --batch-time det:0.5")
 	got := trial.Run(t, s, sim.Options{Horizon: 4.25, Replications: 1}).Metrics
 	for name, want := range map[string]float64{
-		"throughput": 8 / 4.25, "response_time": 5.0 / 8, "wait_time": 1.0 / 8, "wait_probability": 0.25,
+		"throughput": 8 / 4.25, "response_time": 6.0 / 10, "wait_time": 1.0 / 10, "wait_probability": 0.2,
 		"utilization": 2.25 / 4.25, "queue_length": 1 / 4.25, "unfinished": 2,
 	} {
 		if !(math.Abs(got[name].Value-want) < 1e-12) {

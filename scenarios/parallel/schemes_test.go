@@ -18,7 +18,7 @@ import (
 func init() { _ = flag.Set("rapid.seed", "1") }
 
 // byDefinition follows the model's definition on the same jobs: at every event it
-// works out every job's rate afresh.
+// works out every job's rate afresh. It follows those that come before the horizon to their end.
 func byDefinition(p Params, seed uint64, horizon float64) map[string]float64 {
 	type job struct {
 		arrived, work, rate float64
@@ -28,8 +28,9 @@ func byDefinition(p Params, seed uint64, horizon float64) map[string]float64 {
 	sizes := dist.NewSampler(p.Service, stream.New(seed, 0, "service"))
 	servers := deck.New(p.Servers, stream.New(seed, 0, "servers"))
 	var jobs []*job
-	var done, sum, squares, crowded float64
-	for now, arrival := 0.0, gaps.Next(); now < horizon; {
+	followed := p.Load < 1 // under an overload, some may never end
+	var done, sum, squares, crowded, unfinished float64
+	for now, arrival := 0.0, gaps.Next(); now < horizon || followed && len(jobs) > 0 && jobs[0].arrived < horizon; {
 		queue, heads := make([]float64, p.Servers), make([]*job, p.Servers)
 		for _, j := range jobs {
 			for _, s := range j.servers {
@@ -38,7 +39,10 @@ func byDefinition(p Params, seed uint64, horizon float64) map[string]float64 {
 				}
 			}
 		}
-		next, first := min(arrival, horizon), -1
+		next, first := arrival, -1
+		if now < horizon {
+			next = min(next, horizon)
+		}
 		for i, j := range jobs {
 			j.rate = 0
 			for _, s := range j.servers {
@@ -70,22 +74,27 @@ func byDefinition(p Params, seed uint64, horizon float64) map[string]float64 {
 			j.work -= (next - now) * j.rate
 		}
 		for _, q := range queue {
-			if q >= 2 {
+			if q >= 2 && now < horizon {
 				crowded += (next - now) / horizon / float64(p.Servers)
 			}
 		}
 		if now = next; first >= 0 {
-			response := now - jobs[first].arrived
-			done, sum, squares = done+1, sum+response, squares+response*response
+			if response := now - jobs[first].arrived; jobs[first].arrived < horizon {
+				done, sum, squares = done+1, sum+response, squares+response*response
+			}
 			jobs = slices.Delete(jobs, first, first+1)
 		} else if now == arrival {
 			jobs = append(jobs, &job{arrived: now, work: sizes.Next(), servers: slices.Clone(servers.Deal(p.Degree))})
 			arrival += gaps.Next()
+		} else if now == horizon {
+			unfinished = float64(len(jobs))
 		}
 	}
-	return map[string]float64{
-		"response_time": sum / done, "response_time_m2": squares / done, "unfinished": float64(len(jobs)), atLeast(2): crowded,
+	metrics := map[string]float64{"unfinished": unfinished, atLeast(2): crowded}
+	if followed {
+		metrics["response_time"], metrics["response_time_m2"] = sum/done, squares/done
 	}
+	return metrics
 }
 
 func TestQuotasFollowTheDefinition(t *testing.T) {
@@ -111,7 +120,7 @@ func followsTheDefinition(t *testing.T, sharing Sharing, newScheme func(*cluster
 	rapid.Check(t, func(t *rapid.T) {
 		mean := math.Pow(10, rapid.Float64Range(-9, 9).Draw(t, "log mean"))
 		p := Params{Servers: rapid.OneOf(rapid.IntRange(1, 12), rapid.IntRange(100, 300)).Draw(t, "servers"),
-			Load: rapid.Float64Range(0.1, 1.3).Draw(t, "load"), Levels: 2, TrackWork: true, Sharing: sharing}
+			Load: rapid.Float64Range(0.1, 1.1).Draw(t, "load"), Levels: 2, TrackWork: true, Sharing: sharing}
 		p.Degree, p.Service = rapid.IntRange(1, min(12, p.Servers)).Draw(t,
 			"degree"), rapid.SampledFrom(shapes).Draw(t, "sizes").WithMean(mean)
 		o := sim.Options{Seed: rapid.Uint64().Draw(t, "seed"), Horizon: float64(400+4*p.Servers) / p.arrivalRate(), Replications: 1}
