@@ -220,7 +220,7 @@ func TestAFolderKeepsTheMetricsThatItWasBegunFor(t *testing.T) {
 	inStudy(t, "command: simulate\nmodel: queue\nparams: {service: 1, arrival-rate: 0.5}\nsweep: {servers: 1..2}\nrun: {precision: 10%}")
 	says(t, 0, "run s.yaml --out whole --metrics wait_time_p75")
 	says(t, 0, "run s.yaml --out parts --metrics wait_time_p75 --shard 1/2")
-	says(t, 0, "run s.yaml --out parts --metrics wait_time_p80", "wait_time_p80 is not in these results")
+	says(t, 3, "run s.yaml --out parts --metrics wait_time_p80", "wait_time_p80 is not in these results")
 	if results := read("parts", "results.json"); results != read("whole", "results.json") || !strings.Contains(results, "wait_time_p75") {
 		t.Errorf("the results are\n%s", results)
 	}

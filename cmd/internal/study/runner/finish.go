@@ -95,7 +95,7 @@ func (s *Invocation) finish(ctx context.Context) error {
 	present := r.plot.View.Present()
 	for _, name := range s.shown() {
 		if name != "all" && !slices.Contains(present, name) && !slices.Contains(f.Record.Sought, name) {
-			s.sayf("warning: %s is not in these results, which were begun without it; give --out a new folder", name)
+			r.ended = fmt.Errorf("%s is not in these results, which were begun without it; give --out a new folder", name)
 		}
 	}
 	s.sayf("wrote %s, %s and %s in %s", results.ResultsJSON, results.ResultsCSV, results.ReportHTML, f.Dir)
