@@ -87,7 +87,8 @@ func (f file) refuseIntervals() {
 }
 
 // differences returns the step from each value to the next.
-func differences(values []float64) (steps []float64) {
+func differences(values []float64) []float64 {
+	steps := make([]float64, 0, len(values))
 	for i := 1; i < len(values); i++ {
 		steps = append(steps, values[i]-values[i-1])
 	}

@@ -96,7 +96,7 @@ func (f file) readRequests(duration *table.Column) (s sample) {
 		}
 	}
 	switch {
-	case len(s.values) == 0 && s.requests > 0:
+	case len(s.values) == 0 && failures > 0:
 		f.FailEmpty("; pass --keep-failed to use the failed requests")
 	case len(s.values) == 0:
 		f.FailEmpty("")

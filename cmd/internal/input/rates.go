@@ -15,7 +15,8 @@ import (
 type rateReader struct {
 	file
 	time, value, length *table.Column
-	dated               bool // the times are dates
+	step                float64 // between most rows of the head, as written, or 0
+	dated               bool    // the times are dates
 	// monitored says that the rows are a monitor's samples, taken at even steps, and not
 	// the moments at which someone has the rate change.
 	monitored bool
@@ -99,9 +100,10 @@ func (r *rateReader) findColumns() {
 		r.length = r.Between(r.time, r.AsStamp(end).Assume(r.time.Unit().Name))
 	}
 	first := r.Typical(r.time)
+	r.step = evenStep(r.Head(r.time))
 	r.dated = r.time.Unit().Apply(first) > datesFrom && (r.time.IsClock() || r.time.HasUnit())
 	r.monitored = r.Series != nil || r.dated && r.time.Name == "Time"
-	if step := evenStep(r.Head(r.time)); !r.time.IsClock() && !r.time.HasUnit() && first > 36526 && first < 73051 && step > 0 && step <= 1 {
+	if !r.time.IsClock() && !r.time.HasUnit() && first > 36526 && first < 73051 && r.step > 0 && r.step <= 1 {
 		r.Failf("%s may hold a spreadsheet's day numbers; give its unit, as in --columns %s:d,%s", r.time, r.time.Flag(), r.value.Flag())
 	}
 }
@@ -142,12 +144,11 @@ func (r *rateReader) readSeries() (all []series) {
 
 // meaning says whether a series holds counts, or else rates. Where two readings fit, it refuses to choose.
 func (r *rateReader) meaning(s series) table.Tally {
-	var values []float64
-	for _, sample := range s.samples {
-		if !math.IsNaN(sample.value) {
-			values = append(values, sample.value)
-		}
+	values := make([]float64, len(s.samples))
+	for i, sample := range s.samples {
+		values[i] = sample.value
 	}
+	values = slices.DeleteFunc(values, math.IsNaN)
 	// A counter falls only when it starts again, and has no fractions.
 	steps := differences(values)
 	rises, falls := countIf(steps, func(x float64) bool { return x > 0 }), countIf(steps, func(x float64) bool { return x < 0 })

@@ -86,14 +86,14 @@ func increases(readings []rateSample) (counts []rateSample) {
 // intervalRates gives each row's rate, or spreads its count over its interval. Where such rows,
 // or a monitor's samples, are evenly spaced but for gaps, there is no rate in the gaps.
 // A rate that has no end of its own goes on, if it is from the end of the file.
-func (r *rateReader) intervalRates(series int, samples []rateSample, areCounts bool, end float64) (changes []change) {
-	var times []float64
-	for _, s := range samples {
-		times = append(times, s.time)
+func (r *rateReader) intervalRates(series int, samples []rateSample, areCounts bool, end float64) []change {
+	times, changes := make([]float64, len(samples)), make([]change, 0, len(samples)+1)
+	for i, s := range samples {
+		times[i] = s.time
 	}
 	steps, usual := differences(times), 0.0
 	if r.monitored {
-		usual = cmp.Or(quantile(steps, 0.25), evenStep(r.Head(r.time)))
+		usual = cmp.Or(quantile(steps, 0.25), r.step)
 	} else if areCounts {
 		usual = evenStep(times)
 	}

@@ -41,14 +41,13 @@ func (f *File) ltsv(head [][]byte) table.Syntax {
 		return nil
 	}
 	f.Format = "LTSV"
-	var fields [][]byte
 	return stateless(func(line []byte, row *table.Record) (string, error) {
-		if fields = appendCells(fields[:0], line, '\t'); isComment(line) || len(fields) < 2 {
+		if isComment(line) || bytes.IndexByte(line, '\t') < 0 {
 			return "line that is not LTSV", nil
 		}
-		for _, field := range fields {
+		for field := range bytes.SplitSeq(line, []byte("\t")) {
 			if label, value, ok := bytes.Cut(field, []byte(":")); ok {
-				row.Set(string(label), value)
+				row.Set(string(label), bytes.TrimSpace(value))
 			}
 		}
 		return "", nil

@@ -104,7 +104,7 @@ const (
 // words in place of one. An empty cell says nothing.
 func (f *File) failsFrom(status *table.Column, least float64) func() bool {
 	return func() bool {
-		if status == nil || f.IsMissing(status) {
+		if status == nil || f.Is(status, "200") || f.IsMissing(status) {
 			return false
 		}
 		code, err := strconv.ParseFloat(string(f.Text(status)), 64)

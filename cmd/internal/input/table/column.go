@@ -32,12 +32,14 @@ type Column struct {
 	whole bool   // it holds whole numbers, so a mark before three digits groups them
 	doubt bool   // "1.234" is not to be taken for a decimal without proof
 
-	dates      bool   // the head holds dates here
-	timesOfDay bool   // it holds only such times as 09:30:00
-	datesOnly  bool   // it holds only dates without a time of day
-	ranges     bool   // it holds intervals such as 08:00 - 08:30
-	order      Mark   // the reading that its slashed dates take
-	onlyDay    string // the first of them, if there is no order
+	dates       bool   // the head holds dates here
+	timesOfDay  bool   // it holds only such times as 09:30:00
+	datesOnly   bool   // it holds only dates without a time of day
+	ranges      bool   // it holds intervals such as 08:00 - 08:30
+	order       Mark   // the reading that its slashed dates take
+	onlyDay     string // the first of them, if there is no order
+	lastStamp   []byte
+	lastReading reading // of lastStamp
 	calendar
 
 	perItem  bool // it is a count, which the user turned into a time

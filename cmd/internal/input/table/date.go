@@ -183,10 +183,9 @@ func (t *Table) Length(c *Column) float64 {
 // twoPartDuration reads a duration such as 05:30 by its column's unit, which is that
 // of the first part.
 func (t *Table) twoPartDuration(c *Column, asHours float64) float64 {
-	switch name := strings.ToLower(c.Name); {
-	case c.unit.Name == "min" || strings.Contains(name, "m:ss"):
+	if name := strings.ToLower(c.Name); c.unit.Name == "min" || strings.Contains(name, "m:ss") {
 		return asHours / 60
-	case c.unit.Name == "h" || strings.Contains(name, "h:mm"):
+	} else if c.unit.Name == "h" || strings.Contains(name, "h:mm") {
 		return asHours
 	}
 	return t.reject(c, `is ambiguous: hours and minutes, or minutes and seconds; add "(h:mm)" or "(m:ss)" to the header`)

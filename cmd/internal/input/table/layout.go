@@ -22,7 +22,6 @@ type layout struct {
 	OnlyStatistics bool
 
 	separator byte
-	bordered  bool
 	titles    int // rows above the table that are not comments
 	top       int // the line of the header, or else of the first row
 	start     int // the line after which the data starts
@@ -101,14 +100,14 @@ func (t *Table) detect() {
 	}
 	t.findTotals()
 	t.Titles, t.lines.number = t.titles, t.start
-	rows := &splitter{lines: t.lines, separator: t.separator, bordered: t.bordered}
+	rows := &splitter{lines: t.lines, separator: t.separator, bordered: hasBorders(head, t.separator)}
 	t.advance = func() (string, error) { return t.dataRow(rows) }
 }
 
 // try splits the head at one separator. The error is what ended its rows.
 func try(head [][]byte, separator byte, options *Options) (layout, error) {
-	l := layout{separator: separator, bordered: separator == '|' && hasBorders(head)}
-	s := splitter{lines: &lines{head: head}, separator: separator, bordered: l.bordered}
+	l := layout{separator: separator}
+	s := splitter{lines: &lines{head: head}, separator: separator, bordered: hasBorders(head, separator)}
 	var comments []row // each has one cell
 	widths, width := map[int]int{}, 0
 	cells, comment, err := s.next()

@@ -1,6 +1,7 @@
 package table
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -69,10 +70,7 @@ func (t *Table) FailEmpty(advice string) {
 	for _, skip := range t.Skipped {
 		reasons = append(reasons, fmt.Sprintf("%s (%d)", skip.Reason, skip.Rows))
 	}
-	if len(reasons) == 0 {
-		t.Failf("there is no row below the header")
-	}
-	t.Failf("no row can be used: %s%s", strings.Join(reasons, ", "), advice)
+	t.Failf("no row can be used: %s%s", cmp.Or(strings.Join(reasons, ", "), "there is none below the header"), advice)
 }
 
 // Describe says how the rows so far were read, from those of the columns that are not nil.

@@ -54,7 +54,7 @@ func (s *splitter) next() (cells [][]byte, comment []byte, err error) {
 
 // hasBorders tells a table drawn with | from one whose first cell may be empty. The
 // latter has a header, or some row, with as many bars and none in front.
-func hasBorders(head [][]byte) bool {
+func hasBorders(head [][]byte, separator byte) bool {
 	fewestWith, mostWithout := math.MaxInt, 0
 	for _, line := range head {
 		text := trim(line)
@@ -66,7 +66,7 @@ func hasBorders(head [][]byte) bool {
 			mostWithout = max(mostWithout, bars)
 		}
 	}
-	return fewestWith < math.MaxInt && mostWithout < fewestWith
+	return separator == '|' && fewestWith < math.MaxInt && mostWithout < fewestWith
 }
 
 // isLayout reports an empty line, a code fence, or a rule such as |---|---|.

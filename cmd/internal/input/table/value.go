@@ -70,7 +70,10 @@ func (t *Table) value(c *Column) (x float64, ofDay bool) {
 
 // readCell reads a cell that is more than plain digits. Its value is the reading's point.
 func (t *Table) readCell(c *Column, cell []byte) reading {
-	if r, ok := readStamp(cell); ok {
+	if len(cell) > 0 && string(cell) == string(c.lastStamp) { // a busy log has many rows in a second
+		return c.lastReading
+	} else if r, ok := readStamp(cell); ok {
+		c.lastStamp, c.lastReading = append(c.lastStamp[:0], cell...), r
 		return r
 	} else if isMissing(cell) {
 		return reading{point: math.NaN()}
