@@ -107,7 +107,7 @@ func (f *Folder) inspect() error {
 	stored, err := readRecord(f.Dir)
 	switch {
 	case err == nil:
-		f.Record.Program, f.Record.Sought = stored.Program, stored.Sought
+		f.Record.Program, f.Record.Sought, f.Record.Shown = stored.Program, stored.Sought, stored.Shown
 		return stored.Admits(f.Dir, f.Record)
 	case errors.Is(err, errDamaged):
 		found = recordFile
