@@ -9,10 +9,16 @@ import (
 	"github.com/sojourn-sim/sojourn/analytic/queue"
 )
 
+// maxNodes limits the stations of [Network.QNA], of which each may lead to every other.
+const maxNodes = 3000
+
 // Decomposable returns nil if [Network.QNA] applies, and otherwise why it does not.
 func (n Network) Decomposable() error {
 	if err := n.checkRoutes(); err != nil {
 		return err
+	}
+	if len(n.Stations) > maxNodes {
+		return tooLarge("the network has %d stations, delays and copies with weights, and the limit is %d", len(n.Stations), maxNodes)
 	}
 	for _, c := range n.Classes {
 		switch {

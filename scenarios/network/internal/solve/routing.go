@@ -26,12 +26,16 @@ type routing struct {
 	stops    []compile.StationClass // by stage: where it is in the graph, with noStation for a junction or a delay
 	services []dist.Dist            // by stage
 	extents  []extent
+	links    int
 
 	delays    map[*spec.Pause]int // the station of each
 	balancers map[*spec.VisitAny]*network.Balancer
 }
 
-const noStation = -1
+const (
+	noStation = -1
+	maxLinks  = 5_000_000
+)
 
 func newRouting(g *compile.Graph) *routing {
 	r := &routing{graph: g, delays: map[*spec.Pause]int{}, balancers: map[*spec.VisitAny]*network.Balancer{}}
@@ -139,50 +143,70 @@ func (r *routing) junction(class int) int {
 }
 
 func (r *routing) link(from, to int, probability float64) {
+	if r.links++; r.links == maxLinks {
+		r.refuse(true, fmt.Sprintf("the classes and steps amount to more than the limit of %d routes", maxLinks))
+	}
 	r.Stages[from].Next = append(r.Stages[from].Next, network.Route{To: to, Probability: probability})
 }
 
-// visit leads from a stage, with some probability, into the stages of a visit and of the routes that follow it.
+// A route is the stages of one visit step: its first station, and all that Next leads to.
+type route struct {
+	*routing
+	stages  map[place]int
+	pending []int // the stages that have no routes yet
+}
+
+// A place is a class at one of the solvers' stations, or at the junction that picks among weighted copies.
+type place struct {
+	compile.StationClass
+	station int
+}
+
+// visit leads from a junction, with some probability, into the stages of a visit and of the routes that follow it.
 func (r *routing) visit(from int, probability float64, v *spec.Visit, after frontier) {
-	type place struct {
-		compile.StationClass
-		copy int
-	}
-	first, stages := len(r.Stages), map[place]int{}
-	var visited []int
-	enter := func(from int, to compile.StationClass, probability float64, service dist.Dist) {
-		for c, share := range shares(r.graph.Stations[to.Station]) {
-			station := r.first[to.Station] + c
-			if from >= first && r.stops[from].Station == to.Station { // a job stays on its copy
-				if share = 0; r.Stages[from].Station == station {
-					share = 1
-				}
-			}
-			if share == 0 {
-				continue
-			}
-			stage, known := stages[place{to, c}]
-			switch {
-			case !service.IsZero():
-				stage = r.add(station, to, service)
-			case !known:
-				stage = r.add(station, to, r.graph.Routing(to).Service)
-				stages[place{to, c}] = stage
-			}
-			if r.link(from, stage, probability*share); !known {
-				visited = append(visited, stage)
-			}
-		}
-	}
-	enter(from, compile.StationClass{Station: r.graph.Number(v.Station), Class: r.stops[from].Class}, probability, v.Service)
-	for i := 0; i < len(visited) && r.unfit == ""; i++ {
-		stage := visited[i]
+	w := route{routing: r, stages: map[place]int{}}
+	w.spread(from, probability, compile.StationClass{Station: r.graph.Number(v.Station), Class: r.stops[from].Class}, v.Service)
+	for i := 0; i < len(w.pending) && r.unfit == ""; i++ {
+		stage := w.pending[i]
 		routing := r.graph.Routing(r.stops[stage])
 		for _, to := range routing.Routes {
-			enter(stage, to.StationClass, to.Probability, dist.Dist{})
+			station := r.first[to.Station]
+			if to.Station == r.stops[stage].Station { // a job stays on its copy
+				station = r.Stages[stage].Station
+			} else if r.graph.Stations[to.Station].Shares != nil {
+				station = network.Junction
+			}
+			r.link(stage, w.stageAt(place{to.StationClass, station}, dist.Dist{}), to.Probability)
 		}
 		if routing.Exit > 0 {
 			r.leave(stage, after, routing.Exit)
 		}
 	}
+}
+
+// spread leads from a junction to each of the solvers' stations that stand for one of the graph.
+func (w *route) spread(from int, probability float64, to compile.StationClass, service dist.Dist) {
+	for c, share := range shares(w.graph.Stations[to.Station]) {
+		if share > 0 {
+			w.link(from, w.stageAt(place{to, w.first[to.Station] + c}, service), probability*share)
+		}
+	}
+}
+
+// stageAt returns the stage of a place, and adds it if it is new. A visit with a service of its own is a stage of its own.
+func (w *route) stageAt(at place, service dist.Dist) int {
+	stage, known := w.stages[at]
+	switch {
+	case known:
+		return stage
+	case at.station == network.Junction:
+		stage = w.junction(at.Class)
+		w.stages[at] = stage
+		w.spread(stage, 1, at.StationClass, service)
+		return stage
+	case service.IsZero():
+		service, w.stages[at] = w.graph.Routing(at.StationClass).Service, len(w.Stages)
+	}
+	w.pending = append(w.pending, len(w.Stages))
+	return w.add(at.station, at.StationClass, service)
 }
