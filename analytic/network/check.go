@@ -95,8 +95,9 @@ func (n Network) checkRoutes() error {
 // chainOnly names what a station has that only the Markov chain covers.
 func (n Network) chainOnly(station int, stages []int) string {
 	s := n.Stations[station]
+	impatient := slices.ContainsFunc(stages, func(k int) bool { return n.Stages[k].Patience != nil })
 	switch {
-	case s.Discipline != Delay && s.Discipline != PS && slices.ContainsFunc(stages, func(k int) bool { return n.Stages[k].Patience != nil }):
+	case impatient && s.Discipline != Delay && s.Discipline != PS:
 		return "has jobs that run out of patience"
 	case s.Blocks && s.Limit > 0:
 		return "blocks jobs when it is full"

@@ -35,7 +35,7 @@ func (e *explorer) start() (key []byte) {
 	key = current.encode(nil)
 	for r, c := range e.Classes {
 		for client := 0; client < c.Population && c.Think.Mean == 0; client++ {
-			e.play(current, func() { e.end(r) }, func() { key = e.encode(key[:0]) })
+			e.play(current, func() { e.end(r) }, func() { key = e.keyOf(key[:0]) })
 			current.decode(key)
 		}
 	}
@@ -46,8 +46,13 @@ func (e *explorer) start() (key []byte) {
 func (e *explorer) withBatches(key []byte) []byte {
 	e.decode(key)
 	e.formBatches()
+	return e.keyOf(nil)
+}
+
+// keyOf appends the key of the state that an event has led to.
+func (e *explorer) keyOf(key []byte) []byte {
 	e.normalise(e.state)
-	return e.encode(nil)
+	return e.encode(key)
 }
 
 // explore goes through the events of the state e.from.
@@ -117,7 +122,7 @@ func (e *explorer) happen(rate float64, event func()) {
 	e.play(e.from, func() { event(); e.formBatches() }, func() {
 		e.report(rate * e.probability)
 		if e.reach != nil {
-			e.key = e.encode(e.key[:0])
+			e.key = e.keyOf(e.key[:0])
 			e.reach(rate*e.probability, e.key)
 		}
 	})
@@ -147,7 +152,7 @@ func (e *explorer) batch(class int) {
 				current.decode([]byte(key))
 				e.play(current, func() { e.arrive(class) }, func() {
 					e.report(times * rate * law[key] * e.probability)
-					e.key = e.encode(e.key[:0])
+					e.key = e.keyOf(e.key[:0])
 					next[string(e.key)] += law[key] * e.probability
 					settled = settled && string(e.key) == key
 				})

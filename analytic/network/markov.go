@@ -91,7 +91,8 @@ func (c *chain) deadlock(places []int) error {
 		names = append(names, c.station(at).Name)
 	}
 	return analytic.Refuse(analytic.ErrUnstable,
-		"sooner or later there is a deadlock: blocked jobs fill %s, and each waits for room that another holds", strings.Join(slices.Compact(names), " and "))
+		"sooner or later there is a deadlock: blocked jobs fill %s, and each waits for room that another holds",
+		strings.Join(slices.Compact(names), " and "))
 }
 
 // measure averages over the stationary law.

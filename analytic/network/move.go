@@ -59,7 +59,6 @@ func (m *move) play(from *state, event, done func()) {
 			m.err = tooLarge("the Markov chain has more than the limit of %d transitions; simulate it instead", maxTransitions)
 		}
 		event()
-		m.normalise(m.state)
 		done()
 	}
 }

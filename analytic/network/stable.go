@@ -68,7 +68,7 @@ func (d *decomposition) proveLoads() error {
 		case doubted < 0:
 			return nil
 		case round > len(d.nodes):
-			return notApplicable("station %s need not be stable: its load of %.3g rests on an estimate of the jobs lost before it; simulate it",
+			return notApplicable("station %s need not be stable: its load of %.3g rests on an estimate of earlier losses; simulate it",
 				d.nodes[doubted].Name, d.loads[doubted])
 		}
 		bounds = d.inflows(func(i int) float64 { return bounds[i] / max(1, d.nodes[i].load(bounds[i])) })

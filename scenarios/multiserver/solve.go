@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/sojourn-sim/sojourn/analytic/multiserver"
+	"github.com/sojourn-sim/sojourn/analytic/queue"
 	"github.com/sojourn-sim/sojourn/scenarios/internal/theory"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
 )
@@ -79,8 +80,7 @@ func (s *solver) exact(x *multiserver.Solution, deadline float64) (model.Solutio
 	metrics := map[string]float64{"utilization": x.Utilization, "queue_length": x.QueueLength, "capacity": x.Capacity}
 	solution := model.Solution{Metrics: metrics, Tail: x.Response.Tail}
 	add := func(prefix string, t multiserver.Times, rate float64) {
-		theory.AddQuantiles(&solution, prefix, t.Wait, t.Response)
-		theory.AddTimes(metrics, prefix, t.Wait, t.Response, deadline)
+		theory.AddResult(&solution, prefix, queue.Result{Wait: t.Wait, Response: t.Response}, deadline)
 		metrics[prefix+"wait_probability"] = t.WaitProbability
 		metrics[prefix+"throughput"], metrics[prefix+"jobs"] = rate, rate*t.Response.Mean
 	}

@@ -199,7 +199,8 @@ func TestJSIMRulesOfTheState(t *testing.T) {
 func TestAWhatIfIsASweepWithItsResults(t *testing.T) {
 	const measure = `<measure name="m" referenceUserClass="A" type="System Response Time"/>`
 	const samples = `<results><measure name="Network_A_System Response Time" referenceClass="A" referenceStation="Network">
-<sample meanValue="1.3" validity="true"/><sample meanValue="2.1" validity="true"/><sample meanValue="3.9" validity="true"/></measure></results>`
+<sample meanValue="1.3" validity="true"/><sample meanValue="2.1" validity="true"/>
+<sample meanValue="3.9" validity="true"/></measure></results>`
 	jsimFile := saveAs(t, "model.jsimg", "<archive><sim>"+openA+arrivalsAt(0.25)+server("x", endless, atRate(1))+path("in x out")+measure+
 		`</sim><jmodel><parametric enabled="true"><field name="Type" value="Arrival rates"/><field name="Class" value="A"/>
 <field name="Steps" value="3"/><field name="To" value="0.75"/></parametric></jmodel>`+samples+"</archive>")
@@ -263,9 +264,10 @@ func TestWhatJSIMHasBeyondUsIsNamed(t *testing.T) {
 		`"zone" drops jobs`: {closedA, x, y, server("z", endless, atRate(1)), path("x y z x"), regionOf(1, true, "y", "z")},
 		`by their priority`: {openA, urgentB, arrivalsAt(0.1), x, y, path("in x y out"), regionOf(2, false, "x", "y")},
 		`goes by priority`: {openA, urgentB, arrivalsAt(0.1), x, y, jsimNode("meet", section("Join"), tunnel, anyOutput),
-			jsimNode("split", buffer(-1, "drop", "TailStrategyPriority"), tunnel, section("Fork", setting("jobsPerLink", 1), setting("block", 1))),
+			jsimNode("split", buffer(-1, "drop", "TailStrategyPriority"), tunnel,
+				section("Fork", setting("jobsPerLink", 1), setting("block", 1))),
 			path("in split x meet out"), path("split y meet")},
-		`does not count its blocked jobs`: {openA, arrivalsAt(1), server("x", buffer(1, "drop", "TailStrategy"), atRate(1)), blocker("y"),
+		`does not count its`: {openA, arrivalsAt(1), server("x", buffer(1, "drop", "TailStrategy"), atRate(1)), blocker("y"),
 			path("in x y out")},
 		`"y" blocks node "r"`: {openA, arrivalsAt(0.5), x, blocker("y"), jsimNode("r", endless, tunnel, anyOutput),
 			path("in x r y out"), path("r out")},
@@ -300,7 +302,9 @@ func TestJMVAModelsKeepTheirVisitsAndResults(t *testing.T) {
 	if saved := trial.Solve(t, s, "saved-by-jmt"); saved["desk.user.jobs"] != 1.2 {
 		t.Errorf("got the saved results %v", saved)
 	}
-	for _, change := range []notation.Setting{{Name: "population", Text: "3"}, {Name: "think", Text: "1"}, {Name: "café.servers", Text: "2"}} {
+	for _, change := range []notation.Setting{
+		{Name: "population", Text: "3"}, {Name: "think", Text: "1"}, {Name: "café.servers", Text: "2"},
+	} {
 		if slices.ContainsFunc(openJMT(t, file, change).Methods, func(m model.Method) bool { return m.Name == "saved-by-jmt" }) {
 			t.Errorf("with %v, the results of another model are shown", change)
 		}

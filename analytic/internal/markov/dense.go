@@ -7,8 +7,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-// MulAdd adds a·b to c, which must overlap neither.
-func MulAdd(c, a, b *mat.Dense) {
+// mulAddTo adds a·b to c, which must overlap neither.
+func mulAddTo(c, a, b *mat.Dense) {
 	if !mulAddTiled(c.RawMatrix(), a.RawMatrix(), b.RawMatrix()) {
 		blas64.Gemm(blas.NoTrans, blas.NoTrans, 1, a.RawMatrix(), b.RawMatrix(), 1, c.RawMatrix())
 	}
@@ -17,7 +17,7 @@ func MulAdd(c, a, b *mat.Dense) {
 // Mul returns a·b.
 func Mul(a, b *mat.Dense) *mat.Dense {
 	c := mat.NewDense(a.RawMatrix().Rows, b.RawMatrix().Cols, nil)
-	MulAdd(c, a, b)
+	mulAddTo(c, a, b)
 	return c
 }
 
@@ -72,15 +72,15 @@ func Occupancy(rates *mat.Dense, leak []float64) {
 	floats.Add(out, leak[:h])
 	Occupancy(a, out)
 	ab, ca := Mul(a, b), Mul(c, a)
-	MulAdd(d, ca, b)
+	mulAddTo(d, ca, b)
 	out = MulVec(ca, leak[:h])
 	floats.Add(out, leak[h:])
 	Occupancy(d, out)
 	b.Zero()
 	c.Zero()
-	MulAdd(b, ab, d)
-	MulAdd(c, d, ca)
-	MulAdd(a, b, ca)
+	mulAddTo(b, ab, d)
+	mulAddTo(c, d, ca)
+	mulAddTo(a, b, ca)
 }
 
 // occupancySmall is Occupancy by Gauss-Jordan steps, for up to 16 states.

@@ -26,7 +26,7 @@ func TestMulAddMatchesGonum(t *testing.T) {
 		var want mat.Dense
 		want.Mul(a, b)
 		want.Add(&want, c)
-		if MulAdd(c, a, b); !mat.EqualApprox(c, &want, 1e-12) {
+		if mulAddTo(c, a, b); !mat.EqualApprox(c, &want, 1e-12) {
 			t.Errorf("the product of sizes %v differs", n)
 		}
 	}
@@ -60,9 +60,9 @@ func BenchmarkMulAdd(b *testing.B) {
 	const n = 1000
 	a, c := mat.NewDense(n, n, nil), mat.NewDense(n, n, nil)
 	a.Apply(func(i, j int, _ float64) float64 { return 1 / float64(1+i+j) }, a)
-	b.Run("MulAdd", func(b *testing.B) {
+	b.Run("mulAddTo", func(b *testing.B) {
 		for b.Loop() {
-			MulAdd(c, a, a)
+			mulAddTo(c, a, a)
 		}
 	})
 	b.Run("gonum", func(b *testing.B) {

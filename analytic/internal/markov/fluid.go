@@ -71,7 +71,7 @@ func product(c, a, b *mat.Dense) *mat.Dense {
 		p = Mul(a, b)
 	} else {
 		p = mat.DenseCopyOf(c)
-		MulAdd(p, a, b)
+		mulAddTo(p, a, b)
 	}
 	flush(p)
 	return p

@@ -15,9 +15,9 @@ import (
 // reached. The diagonal of Local is ignored. Level 0 has no Down.
 type Level struct{ Down, Local, Up *mat.Dense }
 
-// DenseStationary returns the stationary law for a square matrix of rates,
+// denseStationary returns the stationary law for a square matrix of rates,
 // whose diagonal is ignored.
-func DenseStationary(ctx context.Context, rates *mat.Dense) ([]float64, error) {
+func denseStationary(ctx context.Context, rates *mat.Dense) ([]float64, error) {
 	var b Builder
 	for i := range rates.RawMatrix().Rows {
 		b.Add(i, i, 0)
@@ -51,7 +51,7 @@ func (l Level) G(ctx context.Context) (*mat.Dense, error) {
 		if g == nil {
 			g, climb = mat.DenseCopyOf(down), up
 		} else {
-			MulAdd(g, climb, down)
+			mulAddTo(g, climb, down)
 			climb = Mul(climb, up)
 		}
 		if floats.Max(RowSums(climb)) < 1e-16 {
@@ -61,7 +61,7 @@ func (l Level) G(ctx context.Context) (*mat.Dense, error) {
 			break
 		}
 		stay = Mul(up, down)
-		MulAdd(stay, down, up)
+		mulAddTo(stay, down, up)
 		up, down = Mul(up, up), Mul(down, down)
 	}
 	return nil, fmt.Errorf("%w: the queue does not drift back to empty", analytic.ErrUnstable)
@@ -103,7 +103,7 @@ func SolveQBD(ctx context.Context, boundary []Level, repeating Level) (*QBD, err
 			Occupancy(stay, RowSums(above.Down))
 		}
 	}
-	level, err := DenseStationary(ctx, stay)
+	level, err := denseStationary(ctx, stay)
 	if err != nil {
 		return nil, err
 	}
@@ -121,7 +121,7 @@ func SolveQBD(ctx context.Context, boundary []Level, repeating Level) (*QBD, err
 // sumTail sums the repeating levels and normalises the whole.
 func (q *QBD) sumTail() error {
 	last := len(q.Levels) - 1
-	sum, err := Geometric(q.R)
+	sum, err := geometric(q.R)
 	if err != nil {
 		return err
 	}
@@ -143,9 +143,9 @@ func scaleAll(by float64, vectors ...[]float64) {
 	}
 }
 
-// Geometric returns the function x ↦ x(I + R + R² + …), for a non-negative R
+// geometric returns the function x ↦ x(I + R + R² + …), for a non-negative R
 // whose spectral radius is below 1.
-func Geometric(r *mat.Dense) (func(x []float64) []float64, error) {
+func geometric(r *mat.Dense) (func(x []float64) []float64, error) {
 	// I − R is an M-matrix, so it needs no pivoting, though some leaks are negative.
 	sum, leak := mat.DenseCopyOf(r), RowSums(r)
 	for i := range leak {

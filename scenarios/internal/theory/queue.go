@@ -46,7 +46,7 @@ func (q Queue) Exact() (solve func() (queue.Result, error), unfit string) {
 		solve = mmc.Solve
 		if !poisson {
 			solve = func() (queue.Result, error) {
-				gmc.Interarrival = transform(q.Interarrival.WithMean(1 / q.ArrivalRate))
+				gmc.Interarrival = Transform(q.Interarrival.WithMean(1 / q.ArrivalRate))
 				return gmc.Solve()
 			}
 		}
@@ -133,7 +133,8 @@ func meansOf(solve func() (queue.Result, error), d resource.Discipline) func() (
 	}
 }
 
-func transform(d dist.Dist) queue.Transform {
+// Transform returns the Laplace transform of a distribution.
+func Transform(d dist.Dist) queue.Transform {
 	switch d.Name() {
 	case "exp", "det", "erlang", "gamma":
 		return queue.GammaTransform(d.Mean(), d.SCV())

@@ -21,15 +21,6 @@ func AddTime(metrics map[string]float64, name string, t queue.Time) {
 	}
 }
 
-// AddTimes puts wait_time, response_time and deadline_miss into metrics, after a prefix.
-func AddTimes(metrics map[string]float64, prefix string, wait, response queue.Time, deadline float64) {
-	AddTime(metrics, prefix+"wait_time", wait)
-	AddTime(metrics, prefix+"response_time", response)
-	if deadline > 0 && response.Tail != nil {
-		metrics[prefix+"deadline_miss"] = response.Tail(deadline)
-	}
-}
-
 // Solution returns a queue's result under the standard names. Only a limited queue
 // has a loss_probability.
 func Solution(r queue.Result, deadline float64, limited bool) model.Solution {
@@ -48,20 +39,16 @@ func Solution(r queue.Result, deadline float64, limited bool) model.Solution {
 // AddResult adds all that is known of a queue's times, after a prefix: wait_time and
 // response_time of the jobs served, and deadline_miss of all jobs.
 func AddResult(s *model.Solution, prefix string, r queue.Result, deadline float64) {
-	AddTimes(s.Metrics, prefix, r.Wait, r.Response, 0)
-	AddQuantiles(s, prefix, r.Wait, r.Response)
-	if deadline > 0 && r.Response.Tail != nil {
-		s.Metrics[prefix+"deadline_miss"] = r.DeadlineMiss(deadline)
-	}
-}
-
-// AddQuantiles lets a solution give any quantile of wait_time and response_time, after a prefix.
-func AddQuantiles(s *model.Solution, prefix string, wait, response queue.Time) {
 	if s.Quantiles == nil {
 		s.Quantiles = map[string]func(float64) float64{}
 	}
-	s.Quantiles[prefix+"wait_time"] = wait.Quantile
-	s.Quantiles[prefix+"response_time"] = response.Quantile
+	for name, time := range map[string]queue.Time{prefix + "wait_time": r.Wait, prefix + "response_time": r.Response} {
+		AddTime(s.Metrics, name, time)
+		s.Quantiles[name] = time.Quantile
+	}
+	if deadline > 0 && r.Response.Tail != nil {
+		s.Metrics[prefix+"deadline_miss"] = r.DeadlineMiss(deadline)
+	}
 }
 
 // Stable returns the error for an arrival rate that is not below the capacity. A

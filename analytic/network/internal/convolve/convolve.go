@@ -43,8 +43,8 @@ type Center struct {
 // A Stretch is the time of a visit whose mean service is 1.
 type Stretch struct{ Serving, Waiting float64 }
 
-// HasClients reports whether any closed class comes to the center.
-func (c *Center) HasClients() bool {
+// hasClients reports whether any closed class comes to the center.
+func (c *Center) hasClients() bool {
 	return slices.ContainsFunc(c.Demand, func(demand float64) bool { return demand > 0 })
 }
 
@@ -80,7 +80,7 @@ func (n Network) Size() error {
 	case passes > 0 && mixes > maxMixes:
 		return analytic.Refuse(analytic.ErrTooLarge, "the clients can be mixed in %.3g ways, and the limit is %d", mixes, maxMixes)
 	case terms > most:
-		return analytic.Refuse(analytic.ErrTooLarge, "these clients and servers take %.2g terms to solve, and the limit is %.2g", terms, most)
+		return analytic.Refuse(analytic.ErrTooLarge, "these clients and servers take %.2g terms, and the limit is %.2g", terms, most)
 	}
 	return nil
 }
@@ -89,7 +89,7 @@ func (n Network) Size() error {
 func (n Network) crowded() (single, general []*Center) {
 	for _, c := range n.Centers {
 		switch {
-		case !c.HasClients():
+		case !c.hasClients():
 		case c.Servers == 1 && c.Rates == nil:
 			single = append(single, c)
 		default:
@@ -106,7 +106,7 @@ func (n Network) Solve(ctx context.Context) (throughputs []float64, err error) {
 		throughputs = append(throughputs, float64(population)/n.Delays[p]) // unless there is a center
 	}
 	for _, c := range n.Centers {
-		if !c.HasClients() && err == nil {
+		if !c.hasClients() && err == nil {
 			err = c.solveOpen(ctx)
 		}
 	}

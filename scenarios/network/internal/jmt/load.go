@@ -49,7 +49,7 @@ func (s *sim) balance(at state) (steps []*yaml.Node, next hops, cl *class) {
 }
 
 func (n *node) loadDependent() bool {
-	return slices.ContainsFunc(n.service.ofKind("ServiceStrategy").all(""), func(e *element) bool { return e.kind() == "LoadDependentStrategy" })
+	return n.service.ofKind("ServiceStrategy").ofKind("LoadDependentStrategy") != nil
 }
 
 // A band is the service time from some number of jobs up.

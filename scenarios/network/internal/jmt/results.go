@@ -40,7 +40,8 @@ func (s *sim) readStepResults(model, results *element, step int) {
 			}
 			samples := result.all("sample")
 			if of == measure.attr("referenceUserClass") && step < len(samples) && samples[step].attr("validity") == "true" &&
-				s.byName[node] == s.byName[measure.attr("referenceNode")] && strings.HasSuffix(result.attr("name"), "_"+measure.attr("type")) {
+				s.byName[node] == s.byName[measure.attr("referenceNode")] &&
+				strings.HasSuffix(result.attr("name"), "_"+measure.attr("type")) {
 				s.addResult(measure, samples[step].attr("meanValue"), samples[step])
 			}
 		}

@@ -52,7 +52,8 @@ func (r *routing) poolFormula() (solve solver, unfit string) {
 	}
 	system := multiserver.System{Servers: int64(pool.Size)}
 	for _, h := range holders {
-		system.Classes = append(system.Classes, multiserver.Class{Need: int64(h.units), Share: h.ArrivalRate / rate, Service: h.time.Mean()})
+		class := multiserver.Class{Need: int64(h.units), Share: h.ArrivalRate / rate, Service: h.time.Mean()}
+		system.Classes = append(system.Classes, class)
 	}
 	return func(ctx context.Context, ask model.Query) (model.Solution, error) {
 		found, err := system.Solve(ctx, rate)

@@ -136,11 +136,13 @@ func (r *routing) fullBatches(stage int) (solve solver, unfit string) {
 		}
 		time := scale * service.Mean
 		found, err := batching.Exact(ctx, batching.System{
-			Clients: c.Population, Servers: s.Servers, ThinkTime: c.Think.Mean, Types: []batching.JobType{{BatchSize: size, BatchTime: time}},
+			Clients: c.Population, Servers: s.Servers, ThinkTime: c.Think.Mean,
+			Types: []batching.JobType{{BatchSize: size, BatchTime: time}},
 		})
 		wait := max(0, found.ResponseTime-time)
 		solution := r.fromQueues([]int{stage}, []queue.Result{{
-			Throughput: found.Throughput, QueueLength: found.Throughput * wait, Wait: meanOnly(wait), Response: meanOnly(found.ResponseTime),
+			Throughput: found.Throughput, QueueLength: found.Throughput * wait,
+			Wait: meanOnly(wait), Response: meanOnly(found.ResponseTime),
 		}})
 		at := &solution.Stages[stage]
 		at.Serving, at.Batches = at.Throughput*time, at.Throughput/float64(size)

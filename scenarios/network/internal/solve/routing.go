@@ -130,7 +130,8 @@ func (r *routing) add(station int, at compile.StationClass, service dist.Dist) i
 	if len(r.Stages) == network.MaxStages {
 		r.refuse(true, fmt.Sprintf("the classes and steps amount to more than the limit of %d kinds of visit", network.MaxStages))
 	}
-	stage := network.Stage{Class: len(r.Classes) - 1, Station: station, Priority: r.graph.Classes[at.Class].Priority, Service: timeOf(service)}
+	stage := network.Stage{Class: len(r.Classes) - 1, Station: station, Service: timeOf(service)}
+	stage.Priority = r.graph.Classes[at.Class].Priority
 	if at.Station != noStation && !r.graph.Routing(at).Patience.IsZero() {
 		stage.Patience = new(timeOf(r.graph.Routing(at).Patience))
 	}
