@@ -168,12 +168,14 @@ func TestNoAllocationForAJob(t *testing.T) {
 		trial.Run(t, s, sim.Options{Replications: 1, Jobs: 50_000, Warmup: sim.NoWarmup})
 		before := run.Engine.Fired()
 		allocations := testing.AllocsPerRun(20, func() {
-			for range 1000 {
-				_ = run.Engine.Run() // returns as a job finishes
+			for end := run.Engine.Fired() + 5000; run.Engine.Fired() < end; { // it may return as a job finishes
+				if err := run.Engine.Advance(math.Inf(1), 1); err != nil {
+					t.Fatal(err)
+				}
 			}
 		})
 		if events := run.Engine.Fired() - before; allocations > 0 || events < 20_000 {
-			t.Errorf("%s: %v allocations for each 1,000 jobs, over %d events", file, allocations, events)
+			t.Errorf("%s: %v allocations for each 5,000 events, over %d", file, allocations, events)
 		}
 	}
 }
