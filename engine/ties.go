@@ -190,22 +190,8 @@ func (e *Engine) moveTo(x entry) {
 	e.now, e.ties.residue = math.Float64frombits(x.time), e.ties.marks[x.key&slotMask].residue
 }
 
-// takeAlone is take where it is plain that no other event shares the instant. Most do not,
-// and need no turn.
+// takeAlone is take from the heap where it is plain that no other event shares the instant.
 func (e *Engine) takeAlone(end uint64) (x entry, alone bool) {
-	if t := &e.table; t.width > 0 {
-		x = t.entries[t.least&placeMask]
-		if t.least == noRank || x.time > end {
-			return x, false
-		}
-		t.ranks[x.key&placeMask] = noRank
-		t.least = t.scan()
-		if t.least&^placeMask <= instantEnd(math.Float64frombits(x.time)) {
-			t.push(x)
-			return x, false
-		}
-		return x, true
-	}
 	q := &e.heap
 	x, ok := q.first()
 	if !ok {
@@ -231,7 +217,19 @@ func (e *Engine) fireTied(until float64) (drained bool) {
 				}
 				continue
 			}
-			if x, alone := e.takeAlone(math.Float64bits(until)); alone {
+			// Most events have their instant to themselves, and need no turn.
+			t := &e.table
+			x, alone := t.entries[t.least&placeMask], false
+			if t.width == 0 {
+				x, alone = e.takeAlone(math.Float64bits(until))
+			} else if t.least != noRank && x.time <= math.Float64bits(until) {
+				t.ranks[x.key&placeMask] = noRank
+				t.least = t.scan()
+				if alone = t.least&^placeMask > instantEnd(math.Float64frombits(x.time)); !alone {
+					t.push(x)
+				}
+			}
+			if alone {
 				e.moveTo(x)
 				h, arg := e.vacate(int(x.key & slotMask))
 				h(arg)

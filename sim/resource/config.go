@@ -58,6 +58,7 @@ type group struct {
 	surplus  int32 // of a pool: the units in use beyond one for each holder
 
 	plain      bool // FCFS, LCFS or Delay, with nothing but a gauge
+	counts     bool // it has nothing but a gauge, and each job in service is one busy server
 	ranked     bool // jobs wait in a ranking, and not in a line
 	preempts   bool
 	shares     bool
@@ -151,6 +152,7 @@ func newGroup(e *engine.Engine, c Config) *group {
 	g.preempts = c.Discipline == SRPT || c.Discipline == Preemptive
 	g.ranked = g.preempts || c.Discipline == Priority || c.Discipline == Random
 	g.paced, g.batches = g.shares || c.Speed != nil, c.Batch.Max > 0
+	g.counts = !g.batches && g.observer == nil
 	g.plain = !g.paced && !g.batches && !g.ranked && g.observer == nil && c.Breakdown == nil && c.Started == nil
 	g.finish, g.giveUp, g.form = g.onFinish, g.onGiveUp, g.onForm
 	if g.batches {

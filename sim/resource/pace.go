@@ -16,6 +16,7 @@ import (
 type pace struct {
 	finishing ranking
 	next      engine.Event // the end of the first of those
+	first     ranked       // as it was when that was scheduled
 
 	updated float64 // the time up to which the next two are counted
 	virtual float64 // work done for a job in service all along
@@ -53,8 +54,11 @@ func (s *Station) repace() {
 // scheduleFirstEnd sets the rate of work, and replaces the event of the next job to finish.
 func (s *Station) scheduleFirstEnd() {
 	now, p := s.workClock(), &s.extra.pace
-	s.engine.Cancel(p.next)
 	serving := p.finishing.nodes
+	if s.config.Speed == nil && p.share == 1 && p.busy == len(serving) && p.busy > 0 && serving[0] == p.first {
+		return // it has a server to itself, as it had
+	}
+	s.engine.Cancel(p.next)
 	p.share, p.speed = 1, 1
 	if s.config.Speed != nil && s.jobs > 0 {
 		p.speed = s.config.Speed(s.Len())
@@ -72,6 +76,7 @@ func (s *Station) scheduleFirstEnd() {
 		if left <= s.engine.Slack()*p.speed {
 			left = 0
 		}
+		p.first = serving[0]
 		p.next = s.engine.After(left/(p.share*p.speed), s.finish, int(serving[0].slot))
 	}
 }

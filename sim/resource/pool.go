@@ -60,6 +60,7 @@ func (p *Pool) AcquireUnits(job, priority, units int) (t Ticket, granted bool) {
 		s.engine.Fail(fmt.Errorf("%w: a request for %d units", ErrConfig, units))
 		return Ticket{}, false
 	}
+	s.counts = s.counts && units == 1
 	granted = p.Fits(units)
 	t = s.enter(&Request{Job: job, Priority: priority})
 	s.details[t.slot].units = int32(units)

@@ -214,25 +214,27 @@ func (s *Station) move(slot int32, to State, busy int) {
 	v := &s.visits[slot]
 	from := v.state
 	v.state = to
+	if s.counts && !v.standby && from != Holding && to != Holding { // the gauge's Observe, in line
+		gauge, now := s.gauge, s.engine.Now()
+		gauge.Jobs.Add(now, float64(bit(from == Outside)-bit(to == Outside)))
+		gauge.Busy.Add(now, float64(busy))
+		return
+	}
 	if v.standby {
 		if to != Serving {
 			return
 		}
 		v.standby, from = false, Outside
 	}
-	switch {
-	case v.isBatch:
-		s.moveBatch(slot, to, busy)
-	case s.batches || s.pool:
-		surplus := bit(to == Serving) - bit(from == Serving) - busy
-		s.notify(Change{Job: v.job, From: from, To: to, Busy: busy, Surplus: surplus})
-	case s.observer != nil || from == Holding || to == Holding:
-		s.notify(Change{Job: v.job, From: from, To: to, Busy: busy})
-	default:
-		gauge, now := s.gauge, s.engine.Now()
-		gauge.Jobs.Add(now, float64(bit(from == Outside)-bit(to == Outside)))
-		gauge.Busy.Add(now, float64(busy))
+	surplus := 0
+	if s.batches || s.pool {
+		surplus = bit(to == Serving) - bit(from == Serving) - busy
 	}
+	if v.isBatch {
+		s.moveBatch(slot, to, busy)
+		return
+	}
+	s.notify(Change{Job: v.job, From: from, To: to, Busy: busy, Surplus: surplus})
 }
 
 func (s *Station) notify(c Change) {

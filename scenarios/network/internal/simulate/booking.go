@@ -60,7 +60,7 @@ func (s *simulation) buildServers() {
 
 // book books a task's visit, and those that are chained to it.
 func (s *simulation) book(t *task, p *instance, r *routing, service *sampler) {
-	arrival, measured := s.engine.Now(), s.measures(t)
+	arrival := s.engine.Now()
 	t.state = isBooked
 	for booked := 0; ; booked++ {
 		var size float64
@@ -94,10 +94,10 @@ func (s *simulation) book(t *task, p *instance, r *routing, service *sampler) {
 		r.ended.served++
 		r.ended.waiting += wait
 		r.ended.busy += size
-		if m := r.plainMeter; measured && m != nil && !m.response.tally.Watched() { // the usual case, in line
+		if m := r.plainMeter; t.measured && m != nil && !m.response.tally.Watched() { // the usual case, in line
 			m.wait.Add(wait)
 			m.response.tally.Add(response)
-		} else if t.source.waited += wait; measured {
+		} else if t.source.waited += wait; t.measured {
 			r.measure(arrival, wait, response)
 		}
 		next := r.choose(&t.random)
@@ -165,7 +165,7 @@ func (s *simulation) serverDone() engine.Handler {
 			on.busy.Add(s.engine.Now(), -float64(count(last == number)))
 		}
 		t := s.tasks[first-len(s.servers)]
-		if route := t.visit.route; route.direct { // the usual case, in line
+		if route := t.visit.route; route.rebooks { // the usual case, in line
 			if r := route.from; r.branch != nil && !r.chains {
 				r.branch.AddAmongFew(route.index)
 			}
@@ -186,8 +186,8 @@ func (s *simulation) endBooking(t *task) {
 	if work := r.node.work; work != nil {
 		work.record(t, t.bookings[0].busy)
 	}
-	t.class, s.arriving = r.class, false
-	s.proceed(t, t.take(route))
+	t.class = r.class
+	s.follow(t, route)
 }
 
 // progress returns how long a booked visit has waited and been served by a time.

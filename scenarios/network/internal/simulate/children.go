@@ -15,6 +15,7 @@ func (s *simulation) await(t *task, step *joiner) {
 func (s *simulation) spawn(parent *task, key stream.Key, first action) *task {
 	child := s.newTask(key)
 	child.source, child.class, child.orphan = parent.source, parent.class, parent.orphan
+	child.measured = parent.measured
 	child.job, child.began, child.inherited = parent.job, parent.began, parent.inherited+parent.elapsed
 	child.link(parent, true)
 	s.wake(child, first)

@@ -54,7 +54,7 @@ func (t *task) sideStream() *stream.Stream {
 // expectAll tells the run of every distribution, before any event is scheduled.
 func (s *simulation) expectAll() {
 	s.EachTime(func(d dist.Dist) {
-		if !s.NeverTies || !d.IsConstant() || s.run.Deadline() > 0 {
+		if !s.NeverTies || !d.IsConstant() {
 			s.run.DeclareInput(d)
 		}
 	})

@@ -17,14 +17,14 @@ type jobMeter struct {
 	lost           collect.Proportion
 }
 
-func (m *jobMeter) record(now float64, t *task, measured bool) {
+func (m *jobMeter) record(now float64, t *task) {
 	succeeded := t.outcome == sim.Completed
 	m.present.Add(now, -1)
 	if succeeded {
 		m.finished.Add(1)
 	}
 	switch {
-	case !measured:
+	case !t.measured:
 	case !succeeded:
 		m.lost.AddAt(t.began, true)
 		m.response.Lose(t.began)
@@ -83,8 +83,10 @@ func (t *task) recordVisit() {
 	v, r := &t.visit, t.visit.routing
 	r.ended.served++
 	r.ended.add(v.wait, v.busy, v.response)
-	t.source.waited += v.wait
-	if r.node.measures(t) {
+	if m := r.plainMeter; t.measured && m != nil && !m.response.tally.Watched() { // the usual case, in line
+		m.wait.Add(v.wait)
+		m.response.tally.Add(v.response)
+	} else if t.source.waited += v.wait; t.measured {
 		r.measure(v.began, v.wait, v.response)
 	}
 }
@@ -95,12 +97,14 @@ func (r *routing) measure(began, wait, response float64) {
 		if tally := m.response.tally; tally != nil && !tally.Watched() { // the usual case, in line
 			m.wait.Add(wait)
 			tally.Add(response)
+			m.dropped.Add(false)
+			m.reneged.Add(false)
 		} else {
 			m.wait.AddAt(began, wait)
 			m.response.add(began, response)
-		}
-		if m.canMiss {
-			m.miss(began, sim.Completed)
+			if m.canMiss {
+				m.miss(began, sim.Completed)
+			}
 		}
 		if r.meter == nil || m == r.meter {
 			return
@@ -110,7 +114,7 @@ func (r *routing) measure(began, wait, response float64) {
 
 // miss records a visit that was not served.
 func (r *routing) miss(t *task, began float64, why sim.Outcome) {
-	if !r.node.measures(t) {
+	if !t.measured {
 		return
 	}
 	r.node.meter.miss(began, why)

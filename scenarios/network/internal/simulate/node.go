@@ -22,6 +22,7 @@ type node struct {
 	enter    action     // the end of a move for which the task has its place already
 
 	booked bool // see booking.go
+	plain  bool // a request has no rank, hold or patience
 	limit  int
 	blocks bool
 	holds  bool // a job keeps its server until it knows that it can go on
@@ -91,7 +92,8 @@ type routing struct {
 type route struct {
 	from, to    *routing // to is nil for the way out
 	chained     bool     // the visit there is booked with this one
-	direct      bool     // it leads between booked stations that keep no count, and leave no work behind
+	direct      bool     // it leads between stations that keep no count
+	rebooks     bool     // and both are booked, and no work is left behind
 	index       int      // among those of its routing
 	probability float64
 }
@@ -104,6 +106,7 @@ func (s *simulation) buildNodes() {
 			holds: s.AnyBlocks && def.Discipline != resource.PS,
 		}
 		at.keeps = s.AnyBlocks || def.Limit > 0 || def.Copies > 1 || def.SharesLine
+		at.plain = !s.AnyBlocks && !def.Impatient && def.Discipline != resource.Priority && def.Discipline != resource.Preemptive
 		at.arrive, at.enter = at.move, at.takePlace
 		if def.Balance == spec.FirstFree && def.Copies > 1 {
 			at.arrive = s.sharedLine([]*node{at})
@@ -127,7 +130,7 @@ func (s *simulation) buildNodes() {
 		}
 		if s.HasClasses {
 			r.meter = new(visitMeter)
-		} else if r.node.limit == 0 && len(s.nodes) <= maxWithQuantiles {
+		} else if r.node.limit == 0 && !r.node.def.Impatient && len(s.nodes) <= maxWithQuantiles {
 			r.plainMeter = &r.node.meter
 		}
 		r.node.routings[at.Class], s.routings = r, append(s.routings, r)
@@ -137,7 +140,8 @@ func (s *simulation) buildNodes() {
 		for i, to := range def.Routes {
 			next := s.nodes[to.Station]
 			r.routes[i].to, r.routes[i].chained = next.routings[to.Class], next.booked && next.def.Chained
-			r.routes[i].direct = r.node.booked && next.booked && !r.node.keeps && !next.keeps && !s.LeavesWork
+			r.routes[i].direct = !r.node.keeps && !next.keeps
+			r.routes[i].rebooks = r.routes[i].direct && r.node.booked && next.booked && !s.LeavesWork
 			r.chains = r.chains || r.routes[i].chained
 		}
 	})

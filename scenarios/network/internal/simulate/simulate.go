@@ -20,8 +20,9 @@ import (
 // ready list until the present one has stopped.
 type simulation struct {
 	*compile.Graph
-	run    *sim.Replication
-	engine *engine.Engine
+	run      *sim.Replication
+	engine   *engine.Engine
+	deadline float64
 
 	sources  []*source      // of each class
 	nodes    []*node        // of each station
@@ -88,7 +89,7 @@ func startAs(g *compile.Graph, r *sim.Replication, splits bool) *simulation {
 		r.Engine.Fail(fmt.Errorf("%w: the population is %d, and the limit is %d", sim.ErrTooLarge, clients, network.MaxPopulation))
 		return nil
 	}
-	s := &simulation{Graph: g, run: r, engine: &r.Engine, splits: splits}
+	s := &simulation{Graph: g, run: r, engine: &r.Engine, deadline: r.Deadline(), splits: splits}
 	s.succeed, s.fail = s.ending(true), s.ending(false)
 	s.onTimer = func(id int) { s.resume(s.tasks[id], false) }
 	s.onMove = func(id int) { s.resume(s.tasks[id], true) }

@@ -66,7 +66,7 @@ func (from *source) expect() {
 	}
 	if from.input != nil {
 		from.control.update(from.engine.Now())
-		from.input.Add(gap)
+		from.input.AddAmongFew(gap)
 	}
 	event := from.engine.AfterIn(engine.Arrival, gap, from.arrival, 0)
 	if from.splits && from.gaps != nil {
@@ -88,10 +88,11 @@ func (from *source) arrive(int) {
 }
 
 func (from *source) begin() {
-	t := from.newTask(from.keys.Key())
+	s := from.simulation
+	t := s.newTask(from.keys.Key())
 	from.enter(t)
-	from.arriving = true
-	from.proceed(t, from.first)
+	s.arriving = true
+	s.proceed(t, from.first)
 }
 
 // enter makes a task a new job.
@@ -100,6 +101,7 @@ func (from *source) enter(t *task) {
 	t.source, t.class, t.began = from, from.number, now
 	t.fromOutside = !from.class.Closed()
 	t.job = s.run.Enter(from.class.Name)
+	t.measured = s.run.Measures(t.job)
 	s.whole.present.Add(now, 1)
 	if from.meter != nil {
 		from.meter.present.Add(now, 1)
@@ -132,13 +134,15 @@ func (from *source) end(t *task, succeeded bool) {
 	if succeeded {
 		t.outcome = sim.Completed
 	}
-	if deadline := s.run.Deadline(); deadline > 0 && math.Abs(t.elapsed-deadline) <= s.run.Engine.Slack() {
-		t.elapsed = deadline // a sum of fixed times that meets it, but for rounding
+	if s.deadline > 0 && math.Abs(t.elapsed-s.deadline) <= max(s.engine.Slack(), s.deadline*engine.Resolution) {
+		t.elapsed = s.deadline // a sum of fixed times that meets it, but for rounding
 	}
-	measured := s.run.Leave(t.job, t.outcome, t.wait)
-	s.whole.record(now, t, measured)
+	if t.outcome != sim.Completed || !s.run.TryLeaveFast(t.job) {
+		s.run.Leave(t.job, t.outcome, t.wait)
+	}
+	s.whole.record(now, t)
 	if from.meter != nil {
-		from.meter.record(now, t, measured)
+		from.meter.record(now, t)
 	}
 	if s.health.watched {
 		s.checkHealth(succeeded)

@@ -90,7 +90,7 @@ func (s *simulation) compileNamed(step spec.Step, next action) action {
 	m.response.report(s.run, name+".response_time", len(s.NamedSteps) <= maxWithQuantiles, nil)
 	s.run.Report(name+".loss_probability", &m.lost)
 	body := s.compileStep(step, func(t *task) action {
-		if f := t.top(); s.measures(t) {
+		if f := t.top(); t.measured {
 			m.response.add(f.began, t.elapsed-f.elapsed)
 			m.lost.AddAt(f.began, false)
 		}

@@ -36,7 +36,7 @@ func (s *simulation) compileChance(step *spec.Chance, next action) action {
 
 func (s *simulation) counting(share *collect.Proportion, counts bool, next action) action {
 	return func(t *task) action {
-		if s.measures(t) {
+		if t.measured {
 			share.AddAt(s.engine.Now(), counts)
 		}
 		return next

@@ -87,7 +87,7 @@ func nestsHold(step *spec.Hold) (nests bool) {
 
 // count adds a request to the share that is lost.
 func (p *pool) count(t *task, began float64, lost bool) {
-	if p.def.Loses() && p.measures(t) {
+	if p.def.Loses() && t.measured {
 		p.lost.AddAt(began, lost)
 	}
 }
@@ -111,7 +111,7 @@ func (p *pool) granted(id int, wait float64) {
 func (p *pool) take(t *task, wait float64) {
 	t.waited(wait)
 	p.count(t, t.top().began, false)
-	if p.measures(t) {
+	if t.measured {
 		p.wait.AddAt(t.top().began, wait)
 	}
 	if p.tracked {

@@ -124,7 +124,7 @@ func (r *retry) tryAgain(t *task) {
 }
 
 func (r *retry) finish(t *task, next action) {
-	if r.step.Name != "" && r.measures(t) {
+	if r.step.Name != "" && t.measured {
 		r.attempts.AddAt(t.stepBegan, float64(t.attempts))
 	}
 	r.wake(t, next)

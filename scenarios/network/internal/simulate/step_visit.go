@@ -54,9 +54,8 @@ func (at *node) compileReplicas(replicas int, service *sampler, next action) act
 		case succeeded:
 			s.dismiss(t)
 			t.follow(child)
-			v.then, v.routing = next, at.routings[t.class]
-			v.route = v.routing.choose(&t.random)
-			s.wake(t, t.onward())
+			v.then = next
+			s.wake(t, t.take(at.routings[t.class].choose(&t.random)))
 		case t.awaiting == nil:
 			t.follow(child)
 			s.wake(t, s.fail)

@@ -16,6 +16,7 @@ type task struct {
 	key      stream.Key
 	random   stream.Stream
 	job      int
+	measured bool // the figures of its job count
 	source   *source
 	class    int
 	began    float64 // of its job
@@ -109,9 +110,6 @@ func (s *simulation) recycle(t *task) {
 	s.free = append(s.free, t)
 }
 
-// measures reports whether the figures of a task's job count.
-func (s *simulation) measures(t *task) bool { return s.run.Measures(t.job) }
-
 // push adds an empty frame, and returns it.
 func (t *task) push() *frame {
 	t.frames = append(t.frames, frame{})
@@ -154,7 +152,7 @@ func (s *simulation) unwind(t *task, failed bool) {
 		switch f := t.top(); {
 		case f.pool != nil:
 			f.pool.release(t, f)
-		case f.meter != nil && failed && s.measures(t):
+		case f.meter != nil && failed && t.measured:
 			f.meter.lost.AddAt(f.began, true)
 		}
 	}

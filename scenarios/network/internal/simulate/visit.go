@@ -135,6 +135,11 @@ func (p *instance) request(t *task) {
 		at.controlService(service, size)
 	}
 	v.began = at.engine.Now()
+	if at.plain { // the usual case, in line
+		v.at, v.routing, v.drawn, v.route = p, r, service, r.choose(&t.random)
+		v.ticket = p.station.Arrive(t.id, size)
+		return
+	}
 	p.seat(t, r, service)
 	v.ticket = p.station.Request(at.requestFor(t, size))
 	if r.patience != nil {
@@ -166,7 +171,7 @@ func (at *node) onStarted(id, number int) {
 	if len(t.visit.spares) > 0 {
 		at.copies[number].claim(t)
 	}
-	if at.newBatch > 0 && at.measures(t) {
+	if at.newBatch > 0 && t.measured {
 		at.batches.AddAt(t.visit.began, float64(at.newBatch))
 	}
 	at.newBatch = 0
@@ -187,22 +192,29 @@ func (at *node) onServed(id int, wait, response float64) {
 		t.recordVisit()
 		v.at = nil
 	}
-	s.arriving = false
-	s.proceed(t, t.onward())
-}
-
-// onward returns a task's move to its next station, or what follows the end of its route.
-func (t *task) onward() action {
-	v := &t.visit
 	if v.replica != nil {
-		return v.then
+		s.arriving = false
+		s.proceed(t, v.then)
+		return
 	}
 	if r := v.routing; r.branch != nil { // nothing so far has depended on the route
-		r.branch.Add(v.route.index)
+		r.branch.AddAmongFew(v.route.index)
 	}
-	return t.take(v.route)
+	s.follow(t, v.route)
 }
 
+// follow sends a task along a route, at the end of its service.
+func (s *simulation) follow(t *task, route *route) {
+	s.arriving = false
+	if !route.direct || s.engine.Due(engine.Arrival) {
+		s.proceed(t, t.take(route))
+		return
+	}
+	t.class = route.to.class
+	route.to.first.request(t)
+}
+
+// take returns the move along a route, or what follows its end.
 func (t *task) take(route *route) action {
 	if route.to == nil {
 		return t.visit.then
