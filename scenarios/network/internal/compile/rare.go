@@ -41,13 +41,15 @@ func (g *Graph) JobRate() (rate float64) {
 
 // MayDeadlock reports whether holds or blocking may form a cycle.
 func (g *Graph) MayDeadlock() bool {
-	blocking := 0
-	for _, s := range g.Stations {
+	blocking, feeds := 0, make([][]int, len(g.Stations))
+	for i, s := range g.Stations {
+		feeds[i] = s.Feeds
 		if s.Blocks() {
 			blocking++
 		}
 	}
-	return g.HoldsInCycle || blocking > 1
+	ring := slices.ContainsFunc(g.Classes, func(c *Class) bool { return c.Ring })
+	return g.HoldsInCycle || blocking > 1 && (g.HasSteps || ring || hasCycle(feeds))
 }
 
 // LosesOnlyAtLimits reports whether a job is lost if, and only if, it finds a station full.

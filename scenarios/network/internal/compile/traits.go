@@ -93,7 +93,6 @@ func (g *Graph) stopsWaiting(step spec.Step) (stops, cancels bool) {
 // findHoldCycle reports whether the pools have no order in which all nested holds take them.
 func (g *Graph) findHoldCycle() bool {
 	inner := make([][]int, len(g.Pools))
-	outers := make([]int, len(g.Pools))
 	g.EachStep(func(s spec.Step) {
 		outer, ok := s.(*spec.Hold)
 		if !ok {
@@ -102,23 +101,30 @@ func (g *Graph) findHoldCycle() bool {
 		spec.Walk(outer.Steps, func(s spec.Step) {
 			if nested, ok := s.(*spec.Hold); ok {
 				inner[g.Number(outer.Pool)] = append(inner[g.Number(outer.Pool)], g.Number(nested.Pool))
-				outers[g.Number(nested.Pool)]++
 			}
 		})
 	})
+	return hasCycle(inner)
+}
+
+// hasCycle reports whether a directed graph, given by the successors of each vertex, has a cycle.
+func hasCycle(next [][]int) bool {
+	before := make([]int, len(next))
+	for _, to := range slices.Concat(next...) {
+		before[to]++
+	}
 	var ordered []int
-	for pool, count := range outers {
+	for vertex, count := range before {
 		if count == 0 {
-			ordered = append(ordered, pool)
+			ordered = append(ordered, vertex)
 		}
 	}
 	for i := 0; i < len(ordered); i++ {
-		for _, pool := range inner[ordered[i]] {
-			outers[pool]--
-			if outers[pool] == 0 {
-				ordered = append(ordered, pool)
+		for _, to := range next[ordered[i]] {
+			if before[to]--; before[to] == 0 {
+				ordered = append(ordered, to)
 			}
 		}
 	}
-	return len(ordered) < len(g.Pools)
+	return len(ordered) < len(next)
 }

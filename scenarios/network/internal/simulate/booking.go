@@ -6,6 +6,7 @@ import (
 
 	"github.com/sojourn-sim/sojourn/engine"
 	"github.com/sojourn-sim/sojourn/scenarios/internal/store"
+	"github.com/sojourn-sim/sojourn/scenarios/network/internal/draw"
 	"github.com/sojourn-sim/sojourn/sim/collect"
 	"github.com/sojourn-sim/sojourn/sim/resource"
 )
@@ -59,23 +60,23 @@ func (s *simulation) buildServers() {
 }
 
 // book books a task's visit, and those that are chained to it.
-func (s *simulation) book(t *task, p *instance, r *routing, service *sampler) {
+func (s *simulation) book(t *task, p *instance, r *routing, service *draw.Time) {
 	arrival := s.engine.Now()
 	t.state = isBooked
 	for booked := 0; ; booked++ {
 		var size float64
-		if service.exponential { // the usual case, with one call less
-			size = service.mean * t.random.Exponential()
+		if service.Exponential { // the usual case, with one call less
+			size = service.Mean * t.random.Exponential()
 		} else {
-			size = service.draw(&t.random)
+			size = service.Draw(&t.random)
 		}
 		on, start := r.only, arrival
 		if on != nil {
 			start = later(arrival, on.free)
 			on.free = start + size
 			*r.backlog = start - arrival
-			if service.input != nil {
-				service.input.AddAmongFew(size)
+			if service.Input != nil {
+				service.Input.AddAmongFew(size)
 			}
 			*r.backlog += size
 		} else {
@@ -100,9 +101,9 @@ func (s *simulation) book(t *task, p *instance, r *routing, service *sampler) {
 		} else if t.source.waited += wait; t.measured {
 			r.measure(arrival, wait, response)
 		}
-		next := r.choose(&t.random)
-		if r.chains && r.branch != nil {
-			r.branch.AddAmongFew(next.index)
+		next := &r.routes[r.Choose(&t.random)]
+		if r.chains && r.Branch != nil {
+			r.Branch.AddAmongFew(next.index)
 		}
 		if !next.chained {
 			t.visit.route = next
@@ -122,7 +123,7 @@ func (s *simulation) book(t *task, p *instance, r *routing, service *sampler) {
 }
 
 // bookAmongSeveral returns the server and the start of a visit to a station of several. A delay has no server.
-func (p *instance) bookAmongSeveral(service *sampler, now, size float64) (on *server, start float64) {
+func (p *instance) bookAmongSeveral(service *draw.Time, now, size float64) (on *server, start float64) {
 	if p.node.control != nil {
 		p.node.controlService(service, size)
 	}
@@ -166,8 +167,8 @@ func (s *simulation) serverDone() engine.Handler {
 		}
 		t := s.tasks[first-len(s.servers)]
 		if route := t.visit.route; route.rebooks { // the usual case, in line
-			if r := route.from; r.branch != nil && !r.chains {
-				r.branch.AddAmongFew(route.index)
+			if r := route.from; r.Branch != nil && !r.chains {
+				r.Branch.AddAmongFew(route.index)
 			}
 			s.book(t, route.to.first, route.to, route.to.service)
 		} else {
@@ -180,8 +181,8 @@ func (s *simulation) serverDone() engine.Handler {
 func (s *simulation) endBooking(t *task) {
 	route := t.visit.route
 	r := route.from
-	if r.branch != nil && !r.chains { // nothing so far has depended on the route
-		r.branch.AddAmongFew(route.index)
+	if r.Branch != nil && !r.chains { // nothing so far has depended on the route
+		r.Branch.AddAmongFew(route.index)
 	}
 	if work := r.node.work; work != nil {
 		work.record(t, t.bookings[0].busy)

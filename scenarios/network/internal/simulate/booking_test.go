@@ -84,7 +84,7 @@ func TestBookedStationsEqualEventsJobForJob(t *testing.T) {
 			t.Errorf("seed %d: booking gives %d metrics, and events %d", seed, len(got.Metrics), len(want.Metrics))
 		}
 		for name, b := range want.Metrics {
-			if part := model.ParseMetricName(name).Part; part != "" && (o.Horizon > 0 || g.LeavesWork) && !overTime(name) {
+			if part := model.ParseMetricName(name).Part; part != "" && g.LeavesWork && !overTime(name) {
 				continue // only booking knows the visits that are still under way at the end
 			}
 			if a := got.Metrics[name]; !(math.Abs(a.Value-b.Value) <= 1e-9*(1+b.Value)) {

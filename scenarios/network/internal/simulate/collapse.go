@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sojourn-sim/sojourn/scenarios/network/internal/plan"
 	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/sim/dist"
 )
@@ -25,7 +26,7 @@ const (
 type health struct {
 	watched       bool
 	mostAbandoned int     // tasks, beyond which they are taken to grow without end
-	maxOutage     float64 // an outage or a burst may make jobs fail for so long
+	maxOutage     float64 // an outage or a burst may make jobs fail for this long
 
 	ended, succeeded int // in this block
 	good, bad        int // blocks in a row
@@ -46,7 +47,7 @@ func (s *simulation) newHealth() health {
 	for _, c := range s.Classes {
 		steadyLoad = steadyLoad && (!c.Open() || !c.Interarrival.IsCorrelated())
 	}
-	ordinary := 20_000 + 200*scv + 8*scale(s.Graph)
+	ordinary := 20_000 + 200*scv + 8*plan.Scale(s.Graph)
 	if !retries || !steadyLoad {
 		ordinary *= 10
 	}

@@ -2,24 +2,14 @@ package simulate
 
 import (
 	"github.com/sojourn-sim/sojourn/scenarios/internal/station"
-	"github.com/sojourn-sim/sojourn/sim"
-	"github.com/sojourn-sim/sojourn/sim/dist"
+	"github.com/sojourn-sim/sojourn/scenarios/network/internal/draw"
 	"github.com/sojourn-sim/sojourn/sim/resource"
-)
-
-const (
-	// mostBacklogs is how many of the busiest stations have their work followed. Every
-	// draw is set against each of them.
-	mostBacklogs = sim.FewBacklogs
-	// mostSeries is how many series of draws, or routes from a station, are followed.
-	mostSeries = 18
 )
 
 // A control gives the run its control variates: the network's draws, and the work at its busiest stations.
 type control struct {
-	all      *sim.Control
+	draw.Controls
 	backlogs []backlog
-	series   int // that may still be added
 }
 
 // A backlog is the unfinished work at one of those stations.
@@ -53,7 +43,7 @@ func (s *simulation) followDraws() {
 		at := s.nodes[i]
 		finishesItsWork := at.def.Discipline != resource.Delay && !at.def.Breaks() && !at.def.Impatient && (at.def.Booked || !s.Withdraws)
 		finishesItsWork = finishesItsWork && !at.def.HasSpeed() && at.def.Batch.Max == 0 && !at.def.SharesLine
-		if busiest = append(busiest, at); finishesItsWork && len(followed) < mostBacklogs {
+		if busiest = append(busiest, at); finishesItsWork && len(followed) < draw.MostBacklogs {
 			followed = append(followed, at)
 		}
 	}
@@ -61,7 +51,7 @@ func (s *simulation) followDraws() {
 	if all == nil {
 		return
 	}
-	c := &control{all: all, backlogs: make([]backlog, len(followed)), series: mostSeries}
+	c := &control{Controls: draw.Controls{All: all}, backlogs: make([]backlog, len(followed))}
 	s.control = c
 	for k, at := range followed {
 		at.backlog = &c.backlogs[k]
@@ -78,57 +68,33 @@ func (s *simulation) followDraws() {
 	}
 	for _, from := range s.sources {
 		if from.class.Open() {
-			from.input = c.input(from.class.Interarrival)
+			from.input = c.Input(from.class.Interarrival)
 		} else if from.gaps != nil {
-			from.input = c.input(from.class.Think)
+			from.input = c.Input(from.class.Think)
 		}
 	}
 	for _, at := range busiest {
 		for _, r := range at.routings {
-			if r != nil && r.service != nil {
-				r.service.input = c.input(r.service.dist)
+			if r == nil {
+				continue
 			}
-			if r != nil && at.backlog != nil {
+			c.Follow(r.service, &r.Route)
+			if at.backlog != nil {
 				r.backlog = at.backlog.value
-			}
-			if r != nil {
-				r.branch = c.branch(r.routes)
 			}
 		}
 	}
 }
 
-func (c *control) input(d dist.Dist) *sim.Input {
-	if c.series == 0 || d.IsConstant() {
-		return nil
-	}
-	c.series--
-	return c.all.Input(d.Mean(), d.Moment(2))
-}
-
-// branch returns the control of a choice among routes.
-func (c *control) branch(routes []route) *sim.Branch {
-	free := len(routes) - 1 // the last follows from the others
-	if free == 0 || free > c.series {
-		return nil
-	}
-	c.series -= free
-	var chances []float64
-	for _, to := range routes {
-		chances = append(chances, to.probability)
-	}
-	return c.all.Branch(chances)
-}
-
 // controlService records the service time that a task brings to the station, unless that is one booked server.
-func (at *node) controlService(service *sampler, size float64) {
+func (at *node) controlService(service *draw.Time, size float64) {
 	b := at.backlog
 	if b != nil {
 		*b.value = b.unfinished.At(at.engine.Now())
 		b.unfinished.Add(size)
 	}
-	if service.input != nil {
-		service.input.AddAmongFew(size)
+	if service.Input != nil {
+		service.Input.AddAmongFew(size)
 	}
 	if b != nil {
 		*b.value += size

@@ -1,6 +1,7 @@
 package simulate
 
 import (
+	"github.com/sojourn-sim/sojourn/scenarios/network/internal/draw"
 	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/sim/resource"
 )
@@ -12,7 +13,7 @@ import (
 type spare struct {
 	at      *instance
 	ticket  resource.Ticket
-	service *sampler
+	service *draw.Time
 }
 
 // sharedLine returns the action that takes a task to the first free server of some stations.
@@ -40,11 +41,11 @@ func (s *simulation) sharedLine(nodes []*node) (join action) {
 }
 
 // addSpares lets a task wait at each copy where it does not yet. Its service is the station's, unless it has its own.
-func (at *node) addSpares(t *task, service *sampler) {
+func (at *node) addSpares(t *task, service *draw.Time) {
 	if service == nil {
 		service = at.routings[t.class].service
 	}
-	request := at.requestFor(t, service.draw(t.sideStream()))
+	request := at.requestFor(t, service.Draw(t.sideStream()))
 	for i := range at.copies {
 		if p := &at.copies[i]; p != t.visit.at {
 			request.Standby = i > 0

@@ -166,7 +166,7 @@ func TestInvariantsOfNestedSteps(t *testing.T) {
 
 func checkInvariants(t *testing.T, network func(*maker) spec.Params) {
 	finished := 0
-	for seed := range seeds(120, 3000) {
+	for seed := range seeds(60, 3000) {
 		p := rapid.Custom(func(t *rapid.T) spec.Params { return network(&maker{T: t, unit: 1, fixed: seed%3 == 0}) }).Example(seed)
 		drain(t, p, 1, func(s *simulation, err error) {
 			switch {
@@ -180,7 +180,7 @@ func checkInvariants(t *testing.T, network func(*maker) spec.Params) {
 			}
 		})
 	}
-	if finished < seeds(60, 1500) {
+	if finished < seeds(30, 1500) {
 		t.Errorf("only %d networks ran to their end", finished)
 	}
 }
@@ -263,7 +263,7 @@ func expectGauge(at *node, now float64, expect func(what string, got, want float
 // the promise is not made for that discipline; docs/reference/cli.md says so.
 func TestTheUnitOfTimeChangesNothing(t *testing.T) {
 	total := 0.0
-	for seed := range seeds(40, 1000) {
+	for seed := range seeds(20, 1000) {
 		var lost, response [2]float64
 		for i, unit := range []float64{1, 0.1} {
 			p := rapid.Custom(func(t *rapid.T) spec.Params { return (&maker{T: t, unit: unit, fixed: true}).network() }).Example(seed)

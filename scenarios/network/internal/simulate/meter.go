@@ -6,9 +6,6 @@ import (
 	"github.com/sojourn-sim/sojourn/sim/collect"
 )
 
-// maxWithQuantiles is the most parts of one kind for which each keeps a histogram.
-const maxWithQuantiles = 32
-
 // A jobMeter measures whole jobs: those of the network, or those that began in one class.
 type jobMeter struct {
 	present        collect.Level

@@ -1,15 +1,13 @@
 package simulate
 
 import (
-	"slices"
-
 	"github.com/sojourn-sim/sojourn/scenarios/internal/store"
 	"github.com/sojourn-sim/sojourn/scenarios/network/internal/compile"
+	"github.com/sojourn-sim/sojourn/scenarios/network/internal/draw"
+	"github.com/sojourn-sim/sojourn/scenarios/network/internal/plan"
 	"github.com/sojourn-sim/sojourn/scenarios/network/internal/spec"
-	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/sim/collect"
 	"github.com/sojourn-sim/sojourn/sim/resource"
-	"github.com/sojourn-sim/sojourn/sim/stream"
 )
 
 // A node is a station of the network in one replication, with all its copies.
@@ -70,13 +68,12 @@ type instance struct {
 
 // A routing is the service, the patience and the routes of one class at one node.
 type routing struct {
+	draw.Route
 	node                    *node
 	number, class, priority int
-	service, patience       *sampler
+	service, patience       *draw.Time
 	routes                  []route
-	bounds                  []uint64    // a 63-bit draw at or past bounds[i] takes a later route than i
-	branch                  *sim.Branch // the control of the routes, or nil
-	chains                  bool        // some route is chained
+	chains                  bool // some route is chained
 
 	ended, underWay usage
 	meter           *visitMeter // nil in a network without classes
@@ -90,12 +87,11 @@ type routing struct {
 
 // A route is one way on from a station, or the way out.
 type route struct {
-	from, to    *routing // to is nil for the way out
-	chained     bool     // the visit there is booked with this one
-	direct      bool     // it leads between stations that keep no count
-	rebooks     bool     // and both are booked, and no work is left behind
-	index       int      // among those of its routing
-	probability float64
+	from, to *routing // to is nil for the way out
+	chained  bool     // the visit there is booked with this one
+	direct   bool     // it leads between stations that keep no count
+	rebooks  bool     // and both are booked, and no work is left behind
+	index    int      // among those of its routing
 }
 
 func (s *simulation) buildNodes() {
@@ -122,7 +118,10 @@ func (s *simulation) buildNodes() {
 	}
 	s.buildServers()
 	s.EachRouting(func(at compile.StationClass, def *compile.Routing) {
-		r := newRouting(def)
+		r := &routing{Route: draw.NewRoute(def), service: draw.NewTime(def.Service), patience: draw.NewTime(def.Patience)}
+		for i := range r.Chances {
+			r.routes = append(r.routes, route{from: r, index: i})
+		}
 		r.node, r.number, r.class, r.priority = s.nodes[at.Station], len(s.routings), at.Class, s.Classes[at.Class].Priority
 		r.first, r.backlog = &r.node.copies[0], new(float64)
 		if len(r.node.copies) == 1 && len(r.first.servers) == 1 {
@@ -130,7 +129,7 @@ func (s *simulation) buildNodes() {
 		}
 		if s.HasClasses {
 			r.meter = new(visitMeter)
-		} else if r.node.limit == 0 && !r.node.def.Impatient && len(s.nodes) <= maxWithQuantiles {
+		} else if r.node.limit == 0 && !r.node.def.Impatient && len(s.nodes) <= plan.MaxWithQuantiles {
 			r.plainMeter = &r.node.meter
 		}
 		r.node.routings[at.Class], s.routings = r, append(s.routings, r)
@@ -145,44 +144,6 @@ func (s *simulation) buildNodes() {
 			r.chains = r.chains || r.routes[i].chained
 		}
 	})
-}
-
-// newRouting leaves it to the caller to say where the routes lead.
-func newRouting(def *compile.Routing) *routing {
-	r := &routing{service: newSampler(def.Service), patience: newSampler(def.Patience)}
-	sum := 0.0
-	for _, to := range def.Routes {
-		sum += to.Probability
-		r.routes = append(r.routes, route{from: r, index: len(r.routes), probability: to.Probability})
-		r.bounds = append(r.bounds, uint64(min(sum, 1)*0x1p63))
-	}
-	if def.Exit > 0 {
-		r.routes = append(r.routes, route{from: r, index: len(r.routes), probability: def.Exit})
-	}
-	r.bounds = r.bounds[:len(r.routes)-1]
-	return r
-}
-
-// choose draws the route on from a visit. It is drawn at the start, and without a branch, so
-// that the processor knows it by the end.
-func (r *routing) choose(random *stream.Stream) *route {
-	if len(r.bounds) == 0 {
-		return &r.routes[0]
-	}
-	return r.chooseAmongMany(random)
-}
-
-func (r *routing) chooseAmongMany(random *stream.Stream) *route {
-	u := random.Uint64() >> 1
-	if len(r.bounds) > 16 {
-		passed, _ := slices.BinarySearch(r.bounds, u+1)
-		return &r.routes[passed]
-	}
-	index := len(r.bounds)
-	for _, bound := range r.bounds {
-		index -= int((u - bound) >> 63) // 1 where u < bound
-	}
-	return &r.routes[index]
 }
 
 func (at *node) buildCopies() {

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/sojourn-sim/sojourn/scenarios/network/internal/compile"
+	"github.com/sojourn-sim/sojourn/scenarios/network/internal/plan"
 	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/sim/resource"
 )
@@ -17,7 +18,7 @@ func rareEvents(g *compile.Graph) (events []sim.RareEvent) {
 		events = append(events, event)
 	}
 	if g.FeedsItsLoad() {
-		add(sim.RareEvent{Kind: sim.Collapse, Metric: sim.TimeToCollapse, Backlog: g.LargeBacklog() + 4*scale(g)}, true)
+		add(sim.RareEvent{Kind: sim.Collapse, Metric: sim.TimeToCollapse, Backlog: g.LargeBacklog() + 4*plan.Scale(g)}, true)
 	}
 	if g.MayDeadlock() {
 		add(sim.RareEvent{Kind: sim.Deadlock, Metric: sim.TimeToCollapse}, true)

@@ -3,6 +3,7 @@ package simulate
 import (
 	"math"
 
+	"github.com/sojourn-sim/sojourn/scenarios/network/internal/plan"
 	"github.com/sojourn-sim/sojourn/scenarios/network/internal/spec"
 	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/sim/collect"
@@ -76,7 +77,7 @@ func (at *node) report() (queue collect.Collector) {
 	if !at.booked {
 		all.present, all.waiting, all.busy = &at.gauge.Jobs, at.gauge.QueueLength(), &at.gauge.Busy
 	}
-	at.reportVisits(name, &at.meter, all, len(at.nodes) <= maxWithQuantiles)
+	at.reportVisits(name, &at.meter, all, len(at.nodes) <= plan.MaxWithQuantiles)
 	if at.def.Discipline != resource.Delay && at.Varies {
 		at.run.Report(name+"servers", &at.gauge.Servers)
 	}
@@ -92,7 +93,7 @@ func (at *node) report() (queue collect.Collector) {
 	for class, r := range at.routings {
 		if r != nil && r.meter != nil {
 			own := at.levelsOf(at.routings[class : class+1])
-			at.reportVisits(name+spec.Prefix(at.Classes[class].Name), r.meter, own, len(at.simulation.routings) <= maxWithQuantiles)
+			at.reportVisits(name+spec.Prefix(at.Classes[class].Name), r.meter, own, len(at.simulation.routings) <= plan.MaxWithQuantiles)
 		}
 	}
 	return all.waiting

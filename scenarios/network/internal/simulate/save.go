@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/sojourn-sim/sojourn/engine"
+	"github.com/sojourn-sim/sojourn/scenarios/network/internal/draw"
 	"github.com/sojourn-sim/sojourn/sim/resource"
 	"github.com/sojourn-sim/sojourn/sim/stream"
 )
@@ -81,17 +82,17 @@ func (at *node) save(to *engine.Snapshot) {
 
 // A countdown is a timer whose length was drawn.
 type countdown struct {
-	of            *sampler // nil if it is not to be redrawn
+	of            *draw.Time // nil if it is not to be redrawn
 	began, length float64
 }
 
 // redraw draws the length again, given how long it has lasted, and returns the event at its new end.
 func (c *countdown) redraw(e *engine.Engine, event engine.Event, random *stream.Stream) engine.Event {
-	if c.of == nil || c.of.fixed || !e.IsPending(event) {
+	if c.of == nil || c.of.Fixed || !e.IsPending(event) {
 		return event
 	}
 	lasted := e.Now() - c.began
-	left := c.of.dist.DrawExcess(random, lasted)
+	left := c.of.Dist.DrawExcess(random, lasted)
 	c.length = lasted + left
 	return e.Reschedule(event, left)
 }
@@ -133,7 +134,7 @@ func (s *simulation) redrawTask(t *task, random *stream.Stream) {
 	t.childKey = t.random.Key()
 	switch v := &t.visit; t.state {
 	case atStation:
-		v.route = v.routing.choose(random)
+		v.route = &v.routing.routes[v.routing.Choose(random)]
 		resize(v.at.station, v.ticket, v.drawn, random)
 		for _, other := range v.spares {
 			resize(other.at.station, other.ticket, other.service, random)
@@ -147,8 +148,8 @@ func (s *simulation) redrawTask(t *task, random *stream.Stream) {
 	}
 }
 
-func resize(station *resource.Station, ticket resource.Ticket, sizes *sampler, random *stream.Stream) {
-	if !sizes.fixed {
-		station.Resize(ticket, sizes.dist.DrawExcess(random, station.Progress(ticket).Served))
+func resize(station *resource.Station, ticket resource.Ticket, sizes *draw.Time, random *stream.Stream) {
+	if !sizes.Fixed {
+		station.Resize(ticket, sizes.Dist.DrawExcess(random, station.Progress(ticket).Served))
 	}
 }

@@ -7,6 +7,8 @@ import (
 	"github.com/sojourn-sim/sojourn/analytic/network"
 	"github.com/sojourn-sim/sojourn/engine"
 	"github.com/sojourn-sim/sojourn/scenarios/network/internal/compile"
+	"github.com/sojourn-sim/sojourn/scenarios/network/internal/plan"
+	"github.com/sojourn-sim/sojourn/scenarios/network/internal/recursion"
 	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/sim/collect"
 	"github.com/sojourn-sim/sojourn/sim/resource"
@@ -71,14 +73,11 @@ type readyTask struct {
 
 // Model returns the simulation of a network.
 func Model(g *compile.Graph) sim.Model {
-	m := sim.Model{Start: func(r *sim.Replication) { start(g, r) }, Scale: scale(g), Parts: parts(g), Tail: tail(g)}
+	m := sim.Model{Start: func(r *sim.Replication) { start(g, r) }, Scale: plan.Scale(g), Parts: plan.Parts(g), Tail: plan.Tail(g)}
 	if !g.Scheduled {
 		m.RareEvents = func() []sim.RareEvent { return rareEvents(g) }
 	}
-	n := &layout{g}
-	if order := n.feedForward(); order != nil {
-		m.Recursion = func(r *sim.Replication) sim.Recursion { return n.recursion(r, order) }
-	}
+	m.Recursion = recursion.Of(g)
 	return m
 }
 

@@ -5,7 +5,7 @@ import (
 
 	"github.com/sojourn-sim/sojourn/engine"
 	"github.com/sojourn-sim/sojourn/scenarios/network/internal/compile"
-	"github.com/sojourn-sim/sojourn/scenarios/network/internal/spec"
+	"github.com/sojourn-sim/sojourn/scenarios/network/internal/draw"
 	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/sim/dist"
 	"github.com/sojourn-sim/sojourn/sim/stream"
@@ -27,7 +27,7 @@ type source struct {
 	waited, waiting float64 // all the waits of its jobs: those that have ended, and those under way
 
 	expected []expectation // kept only for splitting
-	redrawn  *sampler      // the same as gaps
+	redrawn  *draw.Time    // the same as gaps
 }
 
 func (s *simulation) newSource(number int) *source {
@@ -41,9 +41,9 @@ func (s *simulation) newSource(number int) *source {
 	from.keys, from.batches = s.run.Stream("jobs"+of), s.run.Stream("batches"+of)
 	switch {
 	case c.Open():
-		from.gaps, from.redrawn = s.run.Sampler("arrival"+of, c.Interarrival), newSampler(c.Interarrival)
+		from.gaps, from.redrawn = s.run.Sampler("arrival"+of, c.Interarrival), draw.NewTime(c.Interarrival)
 	case c.Think.Mean() > 0:
-		from.gaps, from.redrawn = s.run.Sampler("think"+of, c.Think), newSampler(c.Think)
+		from.gaps, from.redrawn = s.run.Sampler("think"+of, c.Think), draw.NewTime(c.Think)
 	}
 	return from
 }
@@ -78,11 +78,7 @@ func (from *source) arrive(int) {
 	if !from.class.Closed() {
 		from.expect()
 	}
-	if from.class.Batch.Single() {
-		from.begin()
-		return
-	}
-	for range drawBatch(from.class.Batch, from.batches) {
+	for range draw.Batch(&from.class.Batch, from.batches) {
 		from.begin()
 	}
 }
@@ -150,15 +146,4 @@ func (from *source) end(t *task, succeeded bool) {
 	if from.class.Closed() && !t.goesRound {
 		from.expect()
 	}
-}
-
-// drawBatch returns the size of one batch.
-func drawBatch(b spec.Batch, s *stream.Stream) int {
-	switch {
-	case b.Single():
-		return 1
-	case b.Geometric:
-		return 1 + int(math.Log(s.Float64())/math.Log1p(-1/b.Mean))
-	}
-	return int(b.Mean)
 }

@@ -1,6 +1,8 @@
 package simulate
 
 import (
+	"github.com/sojourn-sim/sojourn/scenarios/network/internal/draw"
+	"github.com/sojourn-sim/sojourn/scenarios/network/internal/plan"
 	"github.com/sojourn-sim/sojourn/scenarios/network/internal/spec"
 	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/sim/collect"
@@ -45,10 +47,10 @@ func (s *simulation) compileStep(step spec.Step, next action) action {
 }
 
 func (s *simulation) compilePause(step *spec.Pause, next action) action {
-	times := newSampler(step.Time)
+	times := draw.NewTime(step.Time)
 	return func(t *task) action {
 		t.stepAside()
-		time := times.draw(&t.random)
+		time := times.Draw(&t.random)
 		t.elapsed, t.countdown = t.elapsed+time, countdown{times, s.engine.Now(), time}
 		t.next, t.timer = next, s.engine.After(time, s.onTimer, t.id)
 		return nil
@@ -87,7 +89,7 @@ type stepMeter struct {
 // compileNamed puts a step between the actions that measure it.
 func (s *simulation) compileNamed(step spec.Step, next action) action {
 	m, name := new(stepMeter), spec.NameOf(step)
-	m.response.report(s.run, name+".response_time", len(s.NamedSteps) <= maxWithQuantiles, nil)
+	m.response.report(s.run, name+".response_time", len(s.NamedSteps) <= plan.MaxWithQuantiles, nil)
 	s.run.Report(name+".loss_probability", &m.lost)
 	body := s.compileStep(step, func(t *task) action {
 		if f := t.top(); t.measured {

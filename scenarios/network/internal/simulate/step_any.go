@@ -1,6 +1,7 @@
 package simulate
 
 import (
+	"github.com/sojourn-sim/sojourn/scenarios/network/internal/draw"
 	"github.com/sojourn-sim/sojourn/scenarios/network/internal/spec"
 )
 
@@ -12,7 +13,7 @@ func (s *simulation) compileVisitAny(step *spec.VisitAny, next action) action {
 		nodes, visits = append(nodes, s.nodes[s.Number(visit.Station)]), append(visits, s.compileVisit(visit, next))
 	}
 	if step.Balance == spec.FirstFree {
-		return visitBy(s.sharedLine(nodes), newSampler(step.Service), next)
+		return visitBy(s.sharedLine(nodes), draw.NewTime(step.Service), next)
 	}
 	turn := new(int)
 	s.turns = append(s.turns, turn)

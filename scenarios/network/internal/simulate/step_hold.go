@@ -5,6 +5,7 @@ import (
 
 	"github.com/sojourn-sim/sojourn/engine"
 	"github.com/sojourn-sim/sojourn/scenarios/network/internal/compile"
+	"github.com/sojourn-sim/sojourn/scenarios/network/internal/draw"
 	"github.com/sojourn-sim/sojourn/scenarios/network/internal/spec"
 	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/sim/collect"
@@ -19,7 +20,7 @@ type pool struct {
 	gauge   resource.Gauge
 	wait    collect.Mean
 	lost    collect.Proportion
-	timeout *sampler
+	timeout *draw.Time
 
 	tracked bool           // it can be part of a deadlock
 	holders []*task        // kept only then
@@ -28,7 +29,7 @@ type pool struct {
 }
 
 func (s *simulation) newPool(def *compile.Pool) *pool {
-	p := &pool{simulation: s, def: def, timeout: newSampler(def.Timeout), tracked: s.HoldsInCycle || s.AnyBlocks && s.Withdraws}
+	p := &pool{simulation: s, def: def, timeout: draw.NewTime(def.Timeout), tracked: s.HoldsInCycle || s.AnyBlocks && s.Withdraws}
 	p.units = resource.NewPool(s.engine, resource.PoolConfig{Size: def.Size, Observer: &p.gauge, Granted: p.granted, Abandoned: p.timedOut})
 	p.recheck = func(int) {
 		if p.units.Waiting() > 0 {
@@ -66,7 +67,7 @@ func (s *simulation) compileHold(step *spec.Hold, next action) action {
 		}
 		t.state, t.next = forUnit, body
 		if p.timeout != nil {
-			p.units.SetPatience(unit, p.timeout.draw(t.sideStream()))
+			p.units.SetPatience(unit, p.timeout.Draw(t.sideStream()))
 		}
 		s.checkPool(t)
 		return nil

@@ -5,6 +5,7 @@ import (
 
 	"github.com/sojourn-sim/sojourn/engine"
 	"github.com/sojourn-sim/sojourn/scenarios/network/internal/compile"
+	"github.com/sojourn-sim/sojourn/scenarios/network/internal/draw"
 	"github.com/sojourn-sim/sojourn/scenarios/network/internal/spec"
 	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/sim/collect"
@@ -17,7 +18,7 @@ const bucketSize = 10
 type retry struct {
 	*simulation
 	step             *spec.Try
-	timeout, backoff *sampler
+	timeout, backoff *draw.Time
 	body, next       action
 	again            action
 	joiner           joiner
@@ -29,9 +30,9 @@ type retry struct {
 }
 
 func (s *simulation) compileTry(step *spec.Try, next action) action {
-	r := &retry{simulation: s, step: step, timeout: newSampler(step.Timeout), next: next, tokens: bucketSize}
+	r := &retry{simulation: s, step: step, timeout: draw.NewTime(step.Timeout), next: next, tokens: bucketSize}
 	if step.Backoff.Mean() > 0 {
-		r.backoff = newSampler(step.Backoff)
+		r.backoff = draw.NewTime(step.Backoff)
 	}
 	if step.Name != "" {
 		s.run.ReportAs(step.Name+".attempts", sim.Count, &r.attempts)
@@ -65,13 +66,13 @@ func (r *retry) attempt(t *task) action {
 	if r.timeout == nil {
 		return nil
 	}
-	t.countdown = countdown{r.timeout, r.engine.Now(), r.timeout.mean}
-	if !r.timeout.fixed {
+	t.countdown = countdown{r.timeout, r.engine.Now(), r.timeout.Mean}
+	if !r.timeout.Fixed {
 		r.scratch.Restart(t.childKey.Variant(forTimeout))
-		t.countdown.length = r.timeout.draw(&r.scratch)
+		t.countdown.length = r.timeout.Draw(&r.scratch)
 	}
 	// Where ties are ordered, only the engine's own timers carry their rounding.
-	if now := r.engine.Now(); r.timeout.fixed && now > 0 && r.engine.Slack() == 0 {
+	if now := r.engine.Now(); r.timeout.Fixed && now > 0 && r.engine.Slack() == 0 {
 		r.line.add(t, now+t.countdown.length)
 	} else {
 		t.timer = r.engine.AfterIn(engine.Timeout, t.countdown.length, r.onTimeout, t.id)
@@ -117,7 +118,7 @@ func (r *retry) tryAgain(t *task) {
 	t.childKey = r.scratch.Key()
 	backoff := 0.0
 	if r.backoff != nil {
-		backoff = r.backoff.draw(&r.scratch) * math.Pow(r.step.Growth, float64(t.attempts-1))
+		backoff = r.backoff.Draw(&r.scratch) * math.Pow(r.step.Growth, float64(t.attempts-1))
 	}
 	t.elapsed, t.countdown = t.elapsed+backoff, countdown{}
 	t.state, t.next, t.timer = running, r.again, r.engine.AfterIn(engine.Arrival, backoff, r.onMove, t.id)

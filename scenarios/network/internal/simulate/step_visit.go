@@ -1,9 +1,12 @@
 package simulate
 
-import "github.com/sojourn-sim/sojourn/scenarios/network/internal/spec"
+import (
+	"github.com/sojourn-sim/sojourn/scenarios/network/internal/draw"
+	"github.com/sojourn-sim/sojourn/scenarios/network/internal/spec"
+)
 
 func (s *simulation) compileVisit(step *spec.Visit, next action) action {
-	at, service := s.nodes[s.Number(step.Station)], newSampler(step.Service)
+	at, service := s.nodes[s.Number(step.Station)], draw.NewTime(step.Service)
 	if step.Replicas > 1 {
 		return at.compileReplicas(step.Replicas, service, next)
 	}
@@ -20,7 +23,7 @@ func (s *simulation) compileVisit(step *spec.Visit, next action) action {
 }
 
 // visitBy returns a visit step that begins with the given move.
-func visitBy(move action, service *sampler, next action) action {
+func visitBy(move action, service *draw.Time, next action) action {
 	return func(t *task) action {
 		t.visit.service, t.visit.then = service, next
 		return move
@@ -40,7 +43,7 @@ func (at *node) rebalance(t *task) action {
 }
 
 // compileReplicas returns the visit to several copies at once, each by a child.
-func (at *node) compileReplicas(replicas int, service *sampler, next action) action {
+func (at *node) compileReplicas(replicas int, service *draw.Time, next action) action {
 	s := at.simulation
 	var admit action
 	admit = func(t *task) action {
@@ -55,7 +58,8 @@ func (at *node) compileReplicas(replicas int, service *sampler, next action) act
 			s.dismiss(t)
 			t.follow(child)
 			v.then = next
-			s.wake(t, t.take(at.routings[t.class].choose(&t.random)))
+			r := at.routings[t.class]
+			s.wake(t, t.take(&r.routes[r.Choose(&t.random)]))
 		case t.awaiting == nil:
 			t.follow(child)
 			s.wake(t, s.fail)

@@ -2,6 +2,7 @@ package simulate
 
 import (
 	"github.com/sojourn-sim/sojourn/engine"
+	"github.com/sojourn-sim/sojourn/scenarios/network/internal/draw"
 	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/sim/resource"
 )
@@ -15,14 +16,14 @@ type visit struct {
 	// The times of a visit that has been served. Any for which it is blocked is added to its response.
 	wait, busy, response float64
 
-	service *sampler  // in place of the station's, for the first visit of a step
-	then    action    // after the route runs out
-	replica *instance // where a replica goes; it follows no route
+	service *draw.Time // in place of the station's, for the first visit of a step
+	then    action     // after the route runs out
+	replica *instance  // where a replica goes; it follows no route
 
 	ticket     resource.Ticket
-	drawn      *sampler // from which its size came
-	spares     []spare  // see firstfree.go
-	usefulWork float64  // done before its client left
+	drawn      *draw.Time // from which its size came
+	spares     []spare    // see firstfree.go
+	usefulWork float64    // done before its client left
 
 	bound           *instance // where it has a place, or waits for one, and has not yet arrived
 	room, boundRoom resource.Ticket
@@ -130,27 +131,27 @@ func (p *instance) request(t *task) {
 		at.book(t, p, r, service)
 		return
 	}
-	size := service.draw(&t.random)
+	size := service.Draw(&t.random)
 	if at.control != nil {
 		at.controlService(service, size)
 	}
 	v.began = at.engine.Now()
 	if at.plain { // the usual case, in line
-		v.at, v.routing, v.drawn, v.route = p, r, service, r.choose(&t.random)
+		v.at, v.routing, v.drawn, v.route = p, r, service, &r.routes[r.Choose(&t.random)]
 		v.ticket = p.station.Arrive(t.id, size)
 		return
 	}
 	p.seat(t, r, service)
 	v.ticket = p.station.Request(at.requestFor(t, size))
 	if r.patience != nil {
-		p.station.SetPatience(v.ticket, r.patience.draw(t.sideStream()))
+		p.station.SetPatience(v.ticket, r.patience.Draw(t.sideStream()))
 	}
 }
 
 // seat makes a copy the place of a task's visit.
-func (p *instance) seat(t *task, r *routing, service *sampler) {
+func (p *instance) seat(t *task, r *routing, service *draw.Time) {
 	v := &t.visit
-	v.at, v.routing, v.drawn, v.route = p, r, service, r.choose(&t.random)
+	v.at, v.routing, v.drawn, v.route = p, r, service, &r.routes[r.Choose(&t.random)]
 	if p.node.AnyBlocks {
 		v.member = len(p.members)
 		p.members = append(p.members, t)
@@ -197,8 +198,8 @@ func (at *node) onServed(id int, wait, response float64) {
 		s.proceed(t, v.then)
 		return
 	}
-	if r := v.routing; r.branch != nil { // nothing so far has depended on the route
-		r.branch.AddAmongFew(v.route.index)
+	if r := v.routing; r.Branch != nil { // nothing so far has depended on the route
+		r.Branch.AddAmongFew(v.route.index)
 	}
 	s.follow(t, v.route)
 }

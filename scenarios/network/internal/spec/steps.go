@@ -96,7 +96,7 @@ func (h *Hold) declare(f *model.Flags) {
 }
 
 // Fork runs its branches at once. It goes on when Join of them have succeeded, and
-// fails when so many no longer can. A class switch does not outlive it.
+// fails when that many no longer can. A class switch does not outlive it.
 type Fork struct {
 	Name     string
 	Branches [][]Step
@@ -122,7 +122,7 @@ type Try struct {
 	Backoff  dist.Dist // retry n waits for Backoff × Growthⁿ⁻¹; none if zero
 	Growth   float64   // 1 if 0
 	// Budget, if not nil, limits retries by a bucket of 10 tokens that starts full.
-	// Each first attempt adds so many tokens, and each retry takes one.
+	// Each first attempt adds that many tokens, and each retry takes one.
 	Budget  *float64
 	Cancel  bool    // withdraw an attempt that times out, which otherwise runs on
 	Breaker Breaker // none if zero

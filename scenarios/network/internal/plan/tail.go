@@ -1,4 +1,4 @@
-package simulate
+package plan
 
 import (
 	"cmp"
@@ -13,9 +13,9 @@ import (
 	"github.com/sojourn-sim/sojourn/sim/resource"
 )
 
-// tail gives the order from which a metric's moments are infinite. Where a step can stop waiting
+// Tail gives the order from which a metric's moments are infinite. Where a step can stop waiting
 // for the long times, the moments may well exist, but averages converge slowly.
-func tail(g *compile.Graph) func(metric string) float64 {
+func Tail(g *compile.Graph) func(metric string) float64 {
 	heavy := false
 	g.EachTime(func(d dist.Dist) { heavy = heavy || !math.IsInf(tailIndex(d), 1) })
 	if !heavy {

@@ -1,7 +1,9 @@
-package simulate
+package recursion
 
 import (
 	"github.com/sojourn-sim/sojourn/scenarios/internal/station"
+	"github.com/sojourn-sim/sojourn/scenarios/network/internal/compile"
+	"github.com/sojourn-sim/sojourn/scenarios/network/internal/draw"
 	"github.com/sojourn-sim/sojourn/sim"
 )
 
@@ -15,23 +17,23 @@ type blockControl struct {
 	gaps     *sim.Input // or nil
 	followed []*stage   // by backlog
 
-	previous [mostBacklogs]float64 // the work before the latest job that was measured
-	met      [mostBacklogs][]float64
-	gathered [mostBacklogs][station.Block]float64
+	previous [draw.MostBacklogs]float64 // the work before the latest job that was measured
+	met      [draw.MostBacklogs][]float64
+	gathered [draw.MostBacklogs][station.Block]float64
 }
 
-// newBlockControl is followDraws for a recursion, whose stages are given by station.
-func (n *layout) newBlockControl(r *sim.Replication, stages []*stage) *blockControl {
-	all := r.Control(min(len(stages), mostBacklogs))
+// newBlockControl gives controls to the draws at the busiest stages, which are given by station.
+func newBlockControl(g *compile.Graph, r *sim.Replication, stages []*stage) *blockControl {
+	all := r.Control(min(len(stages), draw.MostBacklogs))
 	if all == nil {
 		return nil
 	}
-	series := &control{all: all, series: mostSeries}
-	c := &blockControl{all: all, gaps: series.input(n.Classes[0].Interarrival)}
-	for k, i := range n.ByLoad() {
+	series := draw.Controls{All: all}
+	c := &blockControl{all: all, gaps: series.Input(g.Classes[0].Interarrival)}
+	for k, i := range g.ByLoad() {
 		at := stages[i]
-		at.service.input, at.branch = series.input(at.service.dist), series.branch(at.routes)
-		if k < mostBacklogs {
+		series.Follow(at.service, &at.Route)
+		if k < draw.MostBacklogs {
 			at.backlog, c.followed = k, append(c.followed, at)
 		}
 	}
@@ -93,7 +95,7 @@ func (w *workColumn) fillRest(filled int, work float64) {
 
 // addVisits records the sizes and the ways of some of a block's visits to a stage.
 func (c *blockControl) addVisits(at *stage, b *block, from, to int) {
-	if c == nil || from == to || at.service.input == nil && at.branch == nil {
+	if c == nil || from == to || at.service.Input == nil && at.Branch == nil {
 		return
 	}
 	v := &b.visits[at.place]
@@ -108,11 +110,11 @@ func (c *blockControl) addVisits(at *stage, b *block, from, to int) {
 		}
 	}
 	met := c.met[:len(c.followed)]
-	if at.service.input != nil {
-		at.service.input.AddAll(v.size[from:to], met...)
+	if at.service.Input != nil {
+		at.service.Input.AddAll(v.size[from:to], met...)
 	}
-	if at.branch != nil {
-		at.branch.AddAll(v.way[from:to], met...)
+	if at.Branch != nil {
+		at.Branch.AddAll(v.way[from:to], met...)
 	}
 }
 

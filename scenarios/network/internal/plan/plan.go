@@ -1,4 +1,6 @@
-package simulate
+// Package plan tells a run what it cannot see for itself in a network: its size, the parts that
+// few jobs meet, and the heavy tails of its metrics.
+package plan
 
 import (
 	"cmp"
@@ -8,8 +10,8 @@ import (
 	"github.com/sojourn-sim/sojourn/sim"
 )
 
-// scale returns about how many jobs are in service, or in a pause, at a time.
-func scale(g *compile.Graph) float64 {
+// Scale returns about how many jobs are in service, or in a pause, at a time.
+func Scale(g *compile.Graph) float64 {
 	busy := float64(g.Population)
 	offered := make([]float64, len(g.Stations))
 	for _, c := range g.Classes {
@@ -27,9 +29,9 @@ func scale(g *compile.Graph) float64 {
 	return busy
 }
 
-// parts returns what only some jobs meet: a slow path that one job in a million takes
+// Parts returns what only some jobs meet: a slow path that one job in a million takes
 // can hold most of the mean.
-func parts(g *compile.Graph) (parts []sim.Part) {
+func Parts(g *compile.Graph) (parts []sim.Part) {
 	rate := 0.0
 	for class := range g.Classes {
 		rate += g.Classes[class].Rate
@@ -59,3 +61,6 @@ func parts(g *compile.Graph) (parts []sim.Part) {
 	}
 	return parts
 }
+
+// MaxWithQuantiles is the most parts of one kind for which each keeps a histogram.
+const MaxWithQuantiles = 32

@@ -1,22 +1,25 @@
-package simulate
+// Package recursion simulates an open network of FCFS stations that has no loop, without events.
+package recursion
 
 import (
 	"math"
 	"slices"
 
 	"github.com/sojourn-sim/sojourn/scenarios/internal/station"
+	"github.com/sojourn-sim/sojourn/scenarios/network/internal/compile"
+	"github.com/sojourn-sim/sojourn/scenarios/network/internal/plan"
 	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/sim/dist"
 	"github.com/sojourn-sim/sojourn/sim/stream"
 )
 
-// A recursion is one replication of a [layout.feedForward] network, without events. It
+// A replication is one of a [feedForward] network, without events. It
 // sees the jobs that a simulation does, and gives them the same times.
 //
 // It draws a block of jobs with all their visits, and then lets each station in turn serve
 // the visits that come before the next block's first job enters. No job that is yet to be
 // drawn can get ahead of those. A block is measured once all its visits have been served.
-type recursion struct {
+type replication struct {
 	stages []*stage // each after those that feed it
 	gaps   *dist.Sampler
 	keys   *stream.Stream
@@ -34,24 +37,33 @@ type recursion struct {
 	control *blockControl // nil if the run uses none
 }
 
-// recursion takes the stations in the order that [layout.feedForward] gives.
-func (n *layout) recursion(r *sim.Replication, order []int) sim.Recursion {
-	t := &recursion{keys: r.Stream("jobs"), gaps: r.Sampler("arrival", n.Classes[0].Interarrival), queue: station.NewJobs()}
-	n.EachTime(r.DeclareInput)
+// Of returns the recursion of a network, or nil if it needs events.
+func Of(g *compile.Graph) func(*sim.Replication) sim.Recursion {
+	order := feedForward(g)
+	if order == nil {
+		return nil
+	}
+	return func(r *sim.Replication) sim.Recursion { return start(g, r, order) }
+}
+
+// start takes the stations in the order that [feedForward] gives.
+func start(g *compile.Graph, r *sim.Replication, order []int) sim.Recursion {
+	t := &replication{keys: r.Stream("jobs"), gaps: r.Sampler("arrival", g.Classes[0].Interarrival), queue: station.NewJobs()}
+	g.EachTime(r.DeclareInput)
 	t.nextGap = t.gaps.Next()
 	t.nextEntry = t.nextGap
 	var byStation []*stage
-	t.stages, byStation = n.newStages(order)
+	t.stages, byStation = newStages(g, order)
 	station.ReportTimes(r, "", &t.times)
 	station.ReportCounts(r, &t.times)
 	for i, at := range byStation {
-		at.report(r, n.Stations[i], len(byStation) <= maxWithQuantiles)
+		at.report(r, g.Stations[i], len(byStation) <= plan.MaxWithQuantiles)
 	}
-	t.control = n.newBlockControl(r, byStation)
+	t.control = newBlockControl(g, r, byStation)
 	return t.advance
 }
 
-func (t *recursion) advance(jobs int) (now, backlog float64) {
+func (t *replication) advance(jobs int) (now, backlog float64) {
 	for jobs > 0 {
 		for len(t.blocks) == 0 || t.blocks[0].unserved > 0 {
 			if !(t.nextEntry <= math.MaxFloat64) {
@@ -79,7 +91,7 @@ func (t *recursion) advance(jobs int) (now, backlog float64) {
 }
 
 // newBlock adds an empty block to those under way.
-func (t *recursion) newBlock() *block {
+func (t *replication) newBlock() *block {
 	if len(t.spare) == 0 {
 		t.spare = append(t.spare, &block{visits: make([]visitList, len(t.stages)), work: t.control.newColumns()})
 	}
@@ -91,7 +103,7 @@ func (t *recursion) newBlock() *block {
 }
 
 // draw makes the next block of jobs, and lists each one's visits at its stations.
-func (t *recursion) draw() *block {
+func (t *replication) draw() *block {
 	b := t.newBlock()
 	b.gap[0], b.entry[0] = t.nextGap, t.nextEntry
 	t.gaps.Fill(b.gap[1:])
@@ -115,7 +127,7 @@ func (t *recursion) draw() *block {
 }
 
 // serve lets each station serve what it can, now that a new block has been drawn.
-func (t *recursion) serve(newest *block) {
+func (t *replication) serve(newest *block) {
 	for _, at := range t.stages {
 		if at.ordered {
 			at.serveInOrder(newest, t.queue)
@@ -126,7 +138,7 @@ func (t *recursion) serve(newest *block) {
 }
 
 // measure records some of a block's jobs, from one up to another.
-func (t *recursion) measure(b *block, from, to int) {
+func (t *replication) measure(b *block, from, to int) {
 	clear(b.wait[from:to])
 	clear(b.response[from:to])
 	for _, at := range t.stages {

@@ -1,10 +1,11 @@
-package simulate
+package recursion
 
 import (
 	"slices"
 
 	"github.com/sojourn-sim/sojourn/scenarios/internal/station"
 	"github.com/sojourn-sim/sojourn/scenarios/network/internal/compile"
+	"github.com/sojourn-sim/sojourn/scenarios/network/internal/draw"
 	"github.com/sojourn-sim/sojourn/scenarios/network/internal/spec"
 	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/sim/collect"
@@ -13,7 +14,8 @@ import (
 
 // A stage is a station of a recursion.
 type stage struct {
-	*routing
+	draw.Route
+	service  *draw.Time
 	place    int      // among the stages
 	next     []*stage // by way; nil for the way out
 	schedule *station.Schedule
@@ -29,16 +31,18 @@ type stage struct {
 	work    float64 // that the latest visit left here
 
 	latestWait                    float64 // of the visits measured
-	wait, response                timeMeter
+	wait, response                collect.Mean
+	tally                         *collect.Tally // in place of response, unless there are too many stations
 	finished, spent, waited, busy collect.Rate
 }
 
 // newStages returns the same stages in two orders: each after those that feed it, and by station.
-func (n *layout) newStages(order []int) (stages, byStation []*stage) {
-	ordered := n.inOrder(order)
-	for i, s := range n.Stations {
+func newStages(g *compile.Graph, order []int) (stages, byStation []*stage) {
+	ordered := inOrder(g, order)
+	for i, s := range g.Stations {
 		byStation = append(byStation, &stage{
-			routing:  newRouting(&n.Stations[i].Routings[0]),
+			Route:    draw.NewRoute(&g.Stations[i].Routings[0]),
+			service:  draw.NewTime(s.Routings[0].Service),
 			schedule: station.NewSchedule(int64(s.Servers)),
 			rate:     s.Routings[0].Rate,
 			ordered:  ordered[i],
@@ -47,8 +51,8 @@ func (n *layout) newStages(order []int) (stages, byStation []*stage) {
 	}
 	for place, i := range order {
 		at := byStation[i]
-		at.place, at.next = place, make([]*stage, len(at.routes))
-		for way, to := range n.Stations[i].Routings[0].Routes {
+		at.place, at.next = place, make([]*stage, len(at.Chances))
+		for way, to := range g.Stations[i].Routings[0].Routes {
 			at.next[way] = byStation[to.Station]
 			at.announces = at.announces || !ordered[to.Station]
 		}
@@ -61,8 +65,13 @@ func (n *layout) newStages(order []int) (stages, byStation []*stage) {
 // area under the number of jobs is the sum of their response times.
 func (at *stage) report(r *sim.Replication, def *compile.Station, quantiles bool) {
 	name := spec.Prefix(def.Name)
-	at.response.report(r, name+"response_time", quantiles, nil)
-	at.wait.report(r, name+"wait_time", false, nil)
+	var response collect.Collector = &at.response
+	if quantiles {
+		at.tally = new(collect.Tally)
+		response = at.tally
+	}
+	r.ReportAs(name+"response_time", sim.Time, response)
+	r.ReportAs(name+"wait_time", sim.Time, &at.wait)
 	r.Report(name+"throughput", &at.finished)
 	r.ReportAs(name+"jobs", sim.Count, &at.spent)
 	r.Report(name+"utilization", collect.Share(&at.busy, float64(def.Servers)))
@@ -73,19 +82,19 @@ func (at *stage) report(r *sim.Replication, def *compile.Station, quantiles bool
 func (at *stage) draw(v *visitList, random *[station.Block]stream.Stream) {
 	v.list(&at.visitors)
 	jobs, sizes := v.job[:v.count], v.size[:v.count]
-	if mean := at.service.mean; at.service.exponential { // the usual case, with one call less
+	if mean := at.service.Mean; at.service.Exponential { // the usual case, with one call less
 		for i, job := range jobs {
 			sizes[i] = mean * random[job].Exponential()
 		}
 	} else {
 		for i, job := range jobs {
-			sizes[i] = at.service.draw(&random[job])
+			sizes[i] = at.service.Draw(&random[job])
 		}
 	}
 	switch {
 	case len(at.next) > 1:
 		for i, job := range jobs {
-			v.way[i] = at.choose(&random[job]).index
+			v.way[i] = at.Choose(&random[job])
 			if next := at.next[v.way[i]]; next != nil {
 				next.visitors.add(job)
 			}
@@ -177,10 +186,10 @@ func (at *stage) measure(b *block, from, to int) {
 	at.waited.Add(waited)
 	at.spent.Add(spent)
 	at.busy.Add(busy)
-	at.wait.mean.AddSum(waited, count)
-	if at.response.tally != nil {
-		at.response.tally.AddAll(responses)
+	at.wait.AddSum(waited, count)
+	if at.tally != nil {
+		at.tally.AddAll(responses)
 	} else {
-		at.response.mean.AddSum(spent, count)
+		at.response.AddSum(spent, count)
 	}
 }
