@@ -58,7 +58,7 @@ func (p *Point) growthToDecide(o Options, confidence float64) (growth float64) {
 		if e.Value == 0 || approximate(s.Metrics[j.Metric], e, tolerance) != Undecided {
 			continue
 		}
-		half := e.HalfWidth() / math.Abs(e.Value)
+		half := min(1, e.HalfWidth()/math.Abs(e.Value)) // a quantile may have no upper end
 		finest := finestShare * tolerance
 		if sim.ParseFigure(j.Metric).Quantile > 0 {
 			finest = max(finest, sim.FinestQuantile)

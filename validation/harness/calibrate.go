@@ -190,7 +190,7 @@ type observation struct {
 // whole run, and then of each window. A run that does not settle withholds them all.
 func observe(ctx context.Context, c *experiment.Case, seed uint64, truth []map[string]float64, command string) (outcome, error) {
 	o := c.Options
-	o.Run.Seed, o.Run.Workers = o.Run.Seed+seed, 1
+	o.Run.Seed, o.Run.Workers, o.Rare.Skip = o.Run.Seed+seed, 1, true
 	point, err := validation.Simulate(ctx, c.System, o)
 	result := point.Simulation
 	if errors.Is(err, sim.ErrUnsettled) || err == nil && result.Unsettled {

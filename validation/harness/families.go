@@ -30,6 +30,7 @@ var families = []family{
 	{"open-networks", openNetwork, toPrecision},
 	{"closed-networks", closedNetwork, toPrecision},
 	{"features", features, toPrecision},
+	{"policies", policies, toPrecision},
 	{"corners", corner, func(draws) string { return " --budget 2e8" }},
 	{"other-models", otherModels, toPrecision},
 }
@@ -152,6 +153,21 @@ func features(d draws) (_, _ string) {
 			open, d.between(1, 10)/(1-load), d.IntN(2) == 0),
 		fmt.Sprintf("%s, steps: [{fork: [[a], [b]]}], stations: {a: {service: 1}, b: {service: 1}}", open),
 	) + "}"
+}
+
+// policies are speeds, orders, weights, lists of stations, conditions, batches and pools with a limit.
+func policies(d draws) (_, _ string) {
+	open, room := fmt.Sprintf("{arrival-rate: %g, ", min(d.load(), 0.9)), d.count(3, 25)
+	two := fmt.Sprintf("stations: {a: {service: 1.5, limit: %d}, b: {service: 3, limit: %[1]d}}}", room)
+	return "network", pick(d,
+		open+fmt.Sprintf(`entry: a, stations: {a: {service: "%s", discipline: ps, speed: [0.6, 0.8, %g]}}}`, d.light(1), d.between(1, 1.5)),
+		open+fmt.Sprintf(`entry: a, stations: {a: {service: "%s", discipline: priority, order: size}}}`, d.light(1)),
+		open+`entry: a, stations: {a: {service: 2, copies: 4, weights: "zipf:1"}}}`,
+		open+fmt.Sprintf("steps: [{visit: [a, b], balance: %s}], %s", pick(d, "least-busy", "round-robin"), two),
+		open+fmt.Sprintf(`steps: [{if: "a.jobs < %d", steps: [a], else: [b]}], %s`, d.count(1, 20), two),
+		open+fmt.Sprintf("entry: a, stations: {a: {service: 3, limit: %d, batch: {max: 4, min: %d}}}}", room+4, d.count(1, 4)),
+		open+fmt.Sprintf("steps: [{hold: p, steps: [{delay: 4}]}], pools: {p: {size: 4, limit: %d}}, stations: {}}", room+4),
+	)
 }
 
 func otherModels(d draws) (_, _ string) {
