@@ -138,7 +138,7 @@ func TestAWarmupOutlastsALongPart(t *testing.T) {
 
 func TestTheStretchThatPassedTheWarmupTestIsNotMeasured(t *testing.T) {
 	r := mustRun(t, timing(dist.Exponential(1)), Options{Precision: 0.5, Metrics: []string{"latency"}})
-	if r.Warmup != 1024 || r.Jobs != 32*(1024+512) {
+	if r.Warmup != 1024 || r.Jobs != 32*(1024+1024) {
 		t.Errorf("%d jobs after a warm-up of %d", r.Jobs, r.Warmup)
 	}
 }

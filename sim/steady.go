@@ -75,7 +75,9 @@ func (s *steadyRun) warmUp(most int64) error {
 		if err := s.findWarmup(most); err != nil || !s.warm {
 			return err
 		}
-		s.warmup, s.sections, first = s.checked, nil, s.checked/2
+		// The first stretch is as long as the warm-up, or shorter in a system so large that it has few replications.
+		s.warmup, s.sections = s.checked, nil
+		first = s.warmup * int64(min(2*s.usualReplications(), threshold.Replications)) / threshold.Replications
 	} else if err := s.discard(max(0, s.Warmup)); err != nil {
 		return err
 	} else if s.warmup, s.warm = max(0, s.Warmup), true; s.spent {
