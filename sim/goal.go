@@ -60,7 +60,8 @@ func (p *plan) nextRound(m *measured) float64 {
 	plain, _ := p.gapOf(s.Plain(), p.headline, p.Precision)
 	for _, f := range p.others() {
 		g, lacks := p.gapOf(s, f, max(threshold.OtherFigures*p.Precision, FinestQuantile))
-		if lacks != estimate.FewBursts {
+		// A quantile that is shown must have an interval, unless nobody named it and the system is large.
+		if lacks != estimate.FewBursts || len(p.Metrics) == 0 && p.usualReplications() <= fewReplications {
 			g.factor = min(g.factor, plain.factor)
 		}
 		m.short = wider(m.short, g)

@@ -28,7 +28,8 @@ type Hooks struct {
 	plan       *plan
 	index      int
 	taken      map[claim]bool
-	inputs     estimate.Inputs // only in the first replication
+	inputs     estimate.Inputs // these two only in the first replication
+	longDraws  []Part
 	cleanups   []func()
 	oldest     func() float64
 	bottleneck func() string
@@ -74,6 +75,7 @@ func (h *Hooks) ReportAs(name string, kind Kind, c collect.Collector) {
 func (h *Hooks) DeclareInput(d dist.Dist) {
 	if h.plan.metrics == nil {
 		h.inputs.Include(d)
+		h.longDraws = appendLongDraws(h.longDraws, d)
 	}
 	if d.Repeats() {
 		h.engine.OrderTies()

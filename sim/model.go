@@ -31,7 +31,8 @@ type Model struct {
 
 	// Parts are the classes, branches or stations that only some jobs meet. A run goes
 	// on until it has met often enough each one that can matter to the headline, or
-	// warns that it has not.
+	// warns that it has not. The long values of each [Replication.Sampler] are allowed
+	// for without it.
 	Parts []Part
 
 	// Warmup is the least warm-up, in jobs, for a system whose start is hard to see.

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sojourn-sim/sojourn/sim/dist"
 	"github.com/sojourn-sim/sojourn/sim/internal/estimate"
 	"github.com/sojourn-sim/sojourn/sim/internal/threshold"
 )
@@ -21,6 +22,19 @@ type Part struct {
 func (p Part) reach(kind Kind, throughput float64) float64 {
 	delayed := p.Share * (1 + throughput*p.Time)
 	return delayed * map[Kind]float64{Share: 1, Time: p.Time, Count: throughput * p.Time, Rate: throughput}[kind]
+}
+
+// appendLongDraws adds the draws that make up a distribution's second moment, if they are rare.
+func appendLongDraws(parts []Part, d dist.Dist) []Part {
+	if d.IsConstant() || !math.IsInf(d.TailIndex(), 1) {
+		return parts
+	}
+	unit := d.WithMean(1)
+	span := unit.Moment(3) / unit.Moment(2)
+	if share := unit.Moment(2) / (span * span); share < threshold.OftenUsed {
+		return append(parts, Part{"the long draws of " + d.String(), share, span * d.Mean()})
+	}
+	return parts
 }
 
 // rarest returns the rarest part that could move the headline noticeably, and how

@@ -60,7 +60,7 @@ func newPlan(ctx context.Context, m Model, o Options) (p *plan, first *Replicati
 	}
 	p.inputs = first.inputs
 	p.metrics = p.describe(first)
-	p.parts = slices.DeleteFunc(slices.Clone(m.Parts), func(part Part) bool { return !(part.Share > 0) })
+	p.parts = slices.DeleteFunc(slices.Concat(m.Parts, first.longDraws), func(part Part) bool { return !(part.Share > 0) })
 	if err = p.chooseHeadline(); err != nil {
 		return p, nil, err
 	}

@@ -132,7 +132,8 @@ func build(p Params) (*model.System, error) {
 	s := &model.System{
 		Simulation: sim.Model{
 			Start: c.start, Tail: c.tail(),
-			Scale: min(c.arrivalRate*c.meanService(), float64(c.servers/c.leastNeed)), Warmup: c.leastWarmup(), Parts: c.parts(),
+			NoThreshold: c.arrivalRate*c.meanService() < 5, // so few run at once that any run sees the cluster full
+			Scale:       min(c.arrivalRate*c.meanService(), float64(c.servers/c.leastNeed)), Warmup: c.leastWarmup(), Parts: c.parts(),
 		},
 		Methods:    solver.methods(),
 		Stability:  solver.stability,

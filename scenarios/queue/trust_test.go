@@ -95,3 +95,11 @@ func TestLostJobsAreLate(t *testing.T) {
 	result := trial.Run(t, trial.Build(t, Model, "--arrival-rate 1.2 --service 1 --limit 4"), sim.Options{Deadline: 5, Jobs: 2000})
 	trial.Covers(t, "M/M/1/4", result, map[string]float64{"deadline_miss": 0.3717365694})
 }
+
+// The second moment of this service time comes from one job in 1,300. Control variates look precise before they have met enough.
+func TestARunMeetsTheLongDraws(t *testing.T) {
+	s := trial.Build(t, Model, "--arrival-rate 0.5 --service lognormal:1:scv=10")
+	if result := trial.Run(t, s, sim.Options{Metrics: []string{"response_time"}}); result.Jobs < 200*1300 {
+		t.Errorf("%d jobs", result.Jobs)
+	}
+}
