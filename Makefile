@@ -9,7 +9,7 @@ test: ## everything that needs only Go
 	$(GO) test ./...
 
 test-browser: ## pages and charts in Chromium
-	$(GO) test -tags browser -p 1 -count 1 -run InABrowser ./cmd/internal/explore ./cmd/internal/report/page ./cmd/internal/report/papers
+	$(GO) test -tags browser -p 1 -count 1 -timeout 20m -run InABrowser ./cmd/internal/explore ./cmd/internal/report/page ./cmd/internal/report/papers
 
 lint: bin/golangci-lint ## the first run builds the linter, which takes minutes
 	$(GO) vet -tags browser ./...

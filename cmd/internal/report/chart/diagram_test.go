@@ -66,7 +66,8 @@ func TestADiagramFlowsDownwardsButForItsLoops(t *testing.T) {
 func TestAWideForkKeepsItsNamesWholeAndItsArrowheadsApart(t *testing.T) {
 	d := figure.Diagram{Boxes: []figure.Box{{Name: "arrivals"}, {Name: "done"}}}
 	for i := range 8 {
-		d.Boxes = append(d.Boxes, figure.Box{Name: fmt.Sprint("recommendation-service-europe-west-shard-", i), Lines: []string{"2 servers"}})
+		name := fmt.Sprint("recommendation-service-europe-west-shard-", i)
+		d.Boxes = append(d.Boxes, figure.Box{Name: name, Lines: []string{"2 servers"}})
 		d.Arrows = append(d.Arrows, figure.Arrow{From: 0, To: i + 2, Label: "fork"}, figure.Arrow{From: i + 2, To: 1})
 	}
 	s := layOutDiagram("", d)
