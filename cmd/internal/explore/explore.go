@@ -46,6 +46,8 @@ type Explorer struct {
 
 // New reads the settings to start from. It refuses bad ones, but not an unstable system.
 func New(o Options) (*Explorer, error) {
+	o.Start.Command = experiment.Check
+	o.Start.AddOwnSweep(o.Model, experiment.Env{Files: o.Files})
 	e := &Explorer{Options: o, first: question{View: figures, Metrics: o.Start.Metrics}}
 	e.TimeLimit = cmp.Or(o.TimeLimit, DefaultTimeLimit)
 	switch {

@@ -173,7 +173,7 @@ func TestEveryModelOpensWithoutFlagsAndHasEachOfItsViews(t *testing.T) {
 			s := serve(t, options(t, line))
 			have := s.controls()
 			for _, p := range m.Flags().Params() {
-				if have[p.Name] == nil {
+				if have[p.Name] == nil && p.Name != "what-if" { // which only a file of JMT can take
 					t.Errorf("%s has no control", p.Name)
 				}
 			}
@@ -212,6 +212,16 @@ stations:
 		text := stops[len(stops)-1]
 		holds(t, last(s.ask(s.asking(figures, name+"="+text))).download(".csv"), name)
 	}
+}
+
+func TestAFilesOwnSweepOpensAsACurveAndHasAControl(t *testing.T) {
+	s := serve(t, options(t, "network --file "+file(t, "m.jmva", `<model><parameters>
+<classes number="1"><closedclass name="user" population="2"/></classes>
+<stations number="1"><listation name="desk"><servicetimes><servicetime customerclass="user">1</servicetime></servicetimes>
+<visits><visit customerclass="user">1</visit></visits></listation></stations></parameters>
+<whatIf className="user" type="Customer Numbers" values="1.0;2.0"/></model>`)))
+	holds(t, s.first(question{}).Commands[0], "--sweep what-if=1,2")
+	holds(t, s.first(s.asking(figures, "what-if=2")).Commands[0], "--what-if 2")
 }
 
 func TestAnUnstableSettingGivesTheCapacityAndStillHasATimeline(t *testing.T) {
