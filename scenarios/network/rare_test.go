@@ -86,7 +86,8 @@ func TestWhatIsSaidOfACollapse(t *testing.T) {
 	if found := ask("", "", sim.Options{Budget: 1e5}, rough); found.Withheld == "" {
 		t.Errorf("with too small a budget: %+v", found)
 	}
-	if found := ask("exp:30", "exp:300", sim.Options{}, sim.Question{Precision: 0.1, Longest: 1000}); found.Beyond != 1000 || found.Place != "api" {
+	question := sim.Question{Precision: 0.1, Longest: 1000}
+	if found := ask("exp:30", "exp:300", sim.Options{}, question); found.Beyond != 1000 || found.Place != "api" {
 		t.Errorf("far beyond the longest time: %+v", found)
 	}
 }

@@ -222,7 +222,7 @@ func (s *diagram) follow(steps []spec.Step, tips, held []tip) []tip {
 func (s *diagram) visit(station int, tips, held []tip) (after []tip) {
 	s.join(tips, s.station(station))
 	for _, t := range distinct(movedTo(station, tips)) {
-		for _, at := range s.Onward(compile.StationClass{station, t.class}) {
+		for _, at := range s.Onward(compile.StationClass{Station: station, Class: t.class}) {
 			place, r := s.station(at.Station), s.Routing(at)
 			s.hold(held, place)
 			for _, to := range r.Routes {

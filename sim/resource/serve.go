@@ -214,10 +214,13 @@ func (s *Station) move(slot int32, to State, busy int) {
 	v := &s.visits[slot]
 	from := v.state
 	v.state = to
-	if s.counts && !v.standby && from != Holding && to != Holding { // the gauge's Observe, in line
+	if s.counts && !v.standby { // the gauge's Observe, in line
 		gauge, now := s.gauge, s.engine.Now()
 		gauge.Jobs.Add(now, float64(bit(from == Outside)-bit(to == Outside)))
 		gauge.Busy.Add(now, float64(busy))
+		if from == Holding || to == Holding {
+			gauge.Held.Add(now, float64(bit(to == Holding)-bit(from == Holding)))
+		}
 		return
 	}
 	if v.standby {

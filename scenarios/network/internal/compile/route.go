@@ -25,7 +25,7 @@ type Routing struct {
 // A StationClass is a station, and the class that a job has there.
 type StationClass struct{ Station, Class int }
 
-// A route is one way on from a station.
+// A Route is one way on from a station.
 type Route struct {
 	StationClass
 	Probability float64

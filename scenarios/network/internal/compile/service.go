@@ -39,7 +39,8 @@ func (g *Graph) checkService(s *Station) (err error) {
 		return err
 	}
 	if s.Shares != nil {
-		g.Notes = append(g.Notes, fmt.Sprintf("copy %d of %s has the greatest weight, and %[2]s.max_utilization is its utilization", s.Hottest()+1, s.Name))
+		g.Notes = append(g.Notes, fmt.Sprintf("copy %d of %s has the greatest weight, and %[2]s.max_utilization is its utilization",
+			s.Hottest()+1, s.Name))
 	}
 	return s.findPace(g)
 }

@@ -244,7 +244,8 @@ func (in scope) hold(s *spec.Hold, label string) (err error) {
 	case in.KindOf(s.Pool) != PoolKind:
 		return in.unknown(PoolKind, s.Pool, label+".hold")
 	case s.Units > in.Pools[in.Number(s.Pool)].Size:
-		return model.Errorf(label+".units", "must be at most the %d units of pool %s, not %d", in.Pools[in.Number(s.Pool)].Size, s.Pool, s.Units)
+		return model.Errorf(label+".units", "must be at most the %d units of pool %s, not %d",
+			in.Pools[in.Number(s.Pool)].Size, s.Pool, s.Units)
 	}
 	s.Units = max(1, s.Units)
 	s.Steps, err = in.body(s.Steps, label+".steps")

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/sojourn-sim/sojourn/scenarios/network/internal/spec"
+	"github.com/sojourn-sim/sojourn/sim/resource"
 )
 
 // Traits are the facts about a whole network that decide how it is simulated and solved.
@@ -127,4 +128,11 @@ func hasCycle(next [][]int) bool {
 		}
 	}
 	return len(ordered) < len(next)
+}
+
+// MayBeBlockedAt reports whether a job may have to keep its server at a station, for want of room at
+// the next. Steps may lead anywhere, and a ring to its entry.
+func (g *Graph) MayBeBlockedAt(s *Station) bool {
+	blocks := func(next int) bool { return g.Stations[next].Blocks() }
+	return g.AnyBlocks && s.Discipline != resource.PS && (g.HasSteps || g.Population > 0 || slices.ContainsFunc(s.Feeds, blocks))
 }

@@ -76,7 +76,8 @@ func (p parser) each(most int, read func(named yamlfile.Field) error) func(*yaml
 			return err
 		}
 		if len(node.Fields) > most {
-			return p.lines[setting].Errorf("%s: %w: there are %d, and the limit is %d", setting, analytic.ErrTooLarge, len(node.Fields), most)
+			return p.lines[setting].Errorf("%s: %w: there are %d, and the limit is %d",
+				setting, analytic.ErrTooLarge, len(node.Fields), most)
 		}
 		for _, named := range node.Fields {
 			p.lines[setting+"."+named.Key] = named.Position

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sojourn-sim/sojourn/analytic"
 	"github.com/sojourn-sim/sojourn/scenarios/network/internal/spec"
 	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/scenarios/yamlfile"
@@ -22,6 +23,9 @@ func (p parser) steps(into *[]spec.Step) func(*yamlfile.Node, string) error {
 			return err
 		}
 		*into = []spec.Step{}
+		if len(p.placed)+len(items) > spec.MaxSteps {
+			return node.Errorf("%s: %w: the network has more than the limit of %d steps", setting, analytic.ErrTooLarge, spec.MaxSteps)
+		}
 		for i, item := range items {
 			s, err := p.step(item, setting, i)
 			if err != nil {

@@ -70,7 +70,8 @@ func (s *simulation) book(t *task, p *instance, r *routing, service *draw.Time) 
 		} else {
 			size = service.Draw(&t.random)
 		}
-		on, start := r.only, arrival
+		var start float64
+		on := r.only
 		if on != nil {
 			start = later(arrival, on.free)
 			on.free = start + size

@@ -98,5 +98,6 @@ func TestBookedStationsEqualEventsJobForJob(t *testing.T) {
 }
 
 func overTime(metric string) bool {
-	return slices.Contains([]string{"throughput", "jobs", "utilization", "queue_length", "abandoned_work"}, model.ParseMetricName(metric).Metric)
+	averages := []string{"throughput", "jobs", "utilization", "queue_length", "abandoned_work"}
+	return slices.Contains(averages, model.ParseMetricName(metric).Metric)
 }

@@ -105,7 +105,8 @@ func (m *maker) network() spec.Params {
 	all := []spec.Step{&spec.Hold{Pool: "p", Steps: []spec.Step{&spec.Hold{Pool: "q", Steps: []spec.Step{&spec.Visit{Station: "a"}}}}}}
 	first := spec.Class{Interarrival: m.time(6), Batch: spec.Batch{Mean: float64(1 + m.upTo(1))}}
 	first.Steps = append(m.steps(3), append(pause, all...)...)
-	p := spec.Params{Stations: []spec.Station{a, b, c}, Pools: []spec.Pool{{Name: "p", Size: 1 + m.upTo(5)}, {Name: "q", Size: 1 + m.upTo(5)}}}
+	pools := []spec.Pool{{Name: "p", Size: 1 + m.upTo(5)}, {Name: "q", Size: 1 + m.upTo(5)}}
+	p := spec.Params{Stations: []spec.Station{a, b, c}, Pools: pools}
 	if m.upTo(1) == 0 {
 		p.SetOnlyClass(first)
 		return p

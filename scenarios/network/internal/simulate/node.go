@@ -99,7 +99,7 @@ func (s *simulation) buildNodes() {
 		at := &node{
 			simulation: s, def: def, routings: make([]*routing, len(s.Classes)),
 			booked: def.Booked && !s.run.EventsOnly(), limit: def.Limit, blocks: def.Blocks(),
-			holds: s.AnyBlocks && def.Discipline != resource.PS,
+			holds: s.MayBeBlockedAt(def),
 		}
 		at.keeps = s.AnyBlocks || def.Limit > 0 || def.Copies > 1 || def.SharesLine
 		at.plain = !s.AnyBlocks && !def.Impatient && def.Discipline != resource.Priority && def.Discipline != resource.Preemptive

@@ -78,7 +78,9 @@ func (v *VisitAny) lists() (lists [][]Step) {
 
 func (v *VisitAny) declare(f *model.Flags) {
 	f.Func("visit", "NAME,NAME", "stations to visit one of", func(_ *notation.Reader, text string) (_ notation.Value, err error) {
-		v.Stations, err = notation.List(strings.Trim(text, "[] "), func(name string) (string, error) { return strings.TrimSpace(name), nil })
+		v.Stations, err = notation.List(strings.Trim(text, "[] "), func(name string) (string, error) {
+			return strings.TrimSpace(name), nil
+		})
 		return notation.Texts(v.Stations...), err
 	})
 	f.Dist(&v.Service, "service", "time that the first visit needs").OrZero()
