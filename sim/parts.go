@@ -56,7 +56,8 @@ func (p *plan) rarest(m *measured, s *estimate.Sample) (rarest Part, meetings fl
 // any part that is often in use. Until then the run misses the jobs that are held up in it.
 func (p *plan) outlastsParts(m *measured) bool {
 	return !slices.ContainsFunc(p.model.Parts, func(part Part) bool {
-		return part.Share*m.throughput()*part.Time > threshold.OftenUsed && m.elapsed/float64(m.replications)/2 < threshold.Outlast*part.Time
+		half := m.elapsed / float64(m.replications) / 2
+		return part.Share*m.throughput()*part.Time > threshold.OftenUsed && half < threshold.Outlast*part.Time
 	})
 }
 

@@ -133,7 +133,7 @@ func (p *plan) wantsControls() bool {
 }
 
 // chooseControls uses a model's control variates if they have the moments that they need, and
-// the run is warmed up enough for them. Shares and rates gain little, and a rare loss escapes them.
+// the run is warmed up enough for them. Shares gain little, and lose coverage under long tails.
 func (p *plan) chooseControls(c *Control) {
 	if c == nil || len(c.inputs)+len(c.branches) == 0 || c.size() > maxControls ||
 		p.inputs.Tail() <= threshold.ControlTail || p.inputs.Correlated || p.Warmup > 0 && p.Warmup < p.leastWarmup() {
@@ -143,7 +143,7 @@ func (p *plan) chooseControls(c *Control) {
 	named := p.named()
 	for i, m := range p.metrics {
 		isNamed := slices.ContainsFunc(named, func(f estimate.Figure) bool { return f.Metric == i })
-		if (m.Kind == Time || m.Kind == Count) && (isNamed || len(p.controlled) < mostControlled) {
+		if m.Kind != Share && (isNamed || len(p.controlled) < mostControlled) {
 			p.controlled = append(p.controlled, i)
 		}
 	}

@@ -169,7 +169,8 @@ func (s *search) conclude(beyond bool) {
 	})
 	switch {
 	case s.found.Roots < splitting.LeastRoots:
-		s.found.Withheld = fmt.Sprintf("splitting on the jobs at %s found %.0f effective roots; the budget of %.3g events cannot give the %d that it needs",
+		s.found.Withheld = fmt.Sprintf("splitting on the jobs at %s found %.0f effective roots; "+
+			"the budget of %.3g events cannot give the %d that it needs",
 			s.found.Place, s.found.Roots, float64(s.Budget), splitting.LeastRoots)
 	case unmet >= 0:
 		s.found.Withheld = fmt.Sprintf("splitting has hardly met %s, which could set it off", s.model.Parts[unmet].Name)

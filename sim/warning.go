@@ -79,7 +79,7 @@ func (p *plan) explain(out *Result, figures []estimate.Figure, reasons map[strin
 		}
 		out.Withheld[f.Name] = lacks[why].Text
 		minor := why == estimate.LongTail || why == estimate.FewBursts || why >= estimate.Unobserved && !f.IsMean()
-		if (!minor || slices.Contains(used, f)) && !(out.Partial && why == estimate.Unobserved) {
+		if (!minor || slices.Contains(used, f)) && (!out.Partial || why != estimate.Unobserved) {
 			names[why] = append(names[why], f.Name)
 		}
 	}
@@ -156,10 +156,11 @@ func (p *plan) warnOfModel(out *Result, m *measured) {
 func (p *plan) warnOfWindows(out *Result) {
 	var bare []string
 	for _, f := range append(p.others(), p.headline) {
-		if f.Quantile > 0 && out.Replications > 1 && !slices.Contains(bare, f.Name) && slices.ContainsFunc(out.Timeline, func(w Window) bool {
+		isBare := func(w Window) bool {
 			e, given := w.Metrics[f.Name]
 			return given && !e.HasInterval()
-		}) {
+		}
+		if f.Quantile > 0 && out.Replications > 1 && !slices.Contains(bare, f.Name) && slices.ContainsFunc(out.Timeline, isBare) {
 			bare = append(bare, f.Name)
 		}
 	}

@@ -148,7 +148,8 @@ func features(d draws) (_, _ string) {
 			`stations: {a: {service: "%s", discipline: %s}}`, load*urgent, load*(1-urgent), d.light(1), pick(d, "priority", "preemptive")),
 		fmt.Sprintf("%s, entry: a, stations: {a: {service: 0.7, limit: %d, next: b}, b: {service: 0.9, limit: %d, when-full: block}}",
 			open, d.count(2, 40), d.count(1, 10)),
-		fmt.Sprintf("%s, entry: a, stations: {a: {service: 0.8, breakdown: {every: %g, repair: %g}}}", open, d.between(100, 5000), d.between(2, 20)),
+		fmt.Sprintf("%s, entry: a, stations: {a: {service: 0.8, breakdown: {every: %g, repair: %g}}}",
+			open, d.between(100, 5000), d.between(2, 20)),
 		fmt.Sprintf(`%s, steps: [{try: [a], timeout: "det:%.3g", cancel: %t}], stations: {a: {service: 1}}`,
 			open, d.between(1, 10)/(1-load), d.IntN(2) == 0),
 		fmt.Sprintf("%s, steps: [{fork: [[a], [b]]}], stations: {a: {service: 1}, b: {service: 1}}", open),
@@ -171,7 +172,8 @@ func policies(d draws) (_, _ string) {
 }
 
 func otherModels(d draws) (_, _ string) {
-	load, box := min(d.load(), 0.9), fmt.Sprintf("--execute 1 --validate %g --commit 0.1 --conflict %g", d.between(0.02, 0.3), d.between(0.01, 0.3))
+	load := min(d.load(), 0.9)
+	box := fmt.Sprintf("--execute 1 --validate %g --commit 0.1 --conflict %g", d.between(0.02, 0.3), d.between(0.01, 0.3))
 	return pick(d,
 		fmt.Sprintf("fleet --servers %d --load %g --service %s --policy %s",
 			d.count(2, 100), load, d.light(1), pick(d, "random", "round-robin", "least-work")),
@@ -195,11 +197,14 @@ func corner(d draws) (_, _ string) {
 			"stations: {s: {service: 1, discipline: ps, for: {b: {service: %g}}}}}", d.between(2, 10), d.between(100, 400))},
 		[2]string{"network" + mean, fmt.Sprintf("{arrival-rate: 1, steps: [a, {chance: 0.002, steps: [{delay: \"det:%g\"}]}], "+
 			"stations: {a: {service: 0.3}}}", d.between(500, 4000))},
-		[2]string{"network" + mean, fmt.Sprintf("{population: %d, entry: a, stations: {a: {service: 1, next: b}, b: {service: 1}}}", d.count(30, 100))},
+		[2]string{"network" + mean, fmt.Sprintf("{population: %d, entry: a, stations: {a: {service: 1, next: b}, b: {service: 1}}}",
+			d.count(30, 100))},
 		[2]string{fmt.Sprintf("fleet --servers %d --load %g --service 1 --policy random%s", d.count(50, 200), d.between(0.8, 0.9), mean)},
 		[2]string{fmt.Sprintf("queue --load %ge-5 --service %s%s", d.between(1, 30), pick(d, "1", "det:1"), mean)},
-		[2]string{fmt.Sprintf("queue --interarrival det:1 --service det:%[1]d --servers %[1]d --jobs %d", d.count(2, 30), d.count(500, 2000))},
-		[2]string{fmt.Sprintf("queue --load 0.5 --service lognormal:1:scv=%g --controls off --jobs %d", d.between(4, 10), d.count(1000, 10000))},
+		[2]string{fmt.Sprintf("queue --interarrival det:1 --service det:%[1]d --servers %[1]d --jobs %d",
+			d.count(2, 30), d.count(500, 2000))},
+		[2]string{fmt.Sprintf("queue --load 0.5 --service lognormal:1:scv=%g --controls off --jobs %d",
+			d.between(4, 10), d.count(1000, 10000))},
 		[2]string{fmt.Sprintf("queue --load 0.8 --service 1 --limit 4 --replications %d --jobs %d", d.count(2, 4), d.count(5, 50))},
 	)
 	return system[0], system[1]

@@ -131,8 +131,8 @@ func TestEveryFamilyDrawsSystemsWithExactAnswers(t *testing.T) {
 }
 
 func TestEachRunWeighsTheSame(t *testing.T) {
-	hit, miss, far, none := observation{distance: 0.5}, observation{distance: 2}, observation{distance: 3}, observation{distance: math.NaN()}
-	none.asked = true
+	hit, miss, far := observation{distance: 0.5}, observation{distance: 2}, observation{distance: 3}
+	none := observation{distance: math.NaN(), asked: true}
 	c := cover([]outcome{{figures: []observation{hit}}, {figures: []observation{hit, miss, miss, far, none}}},
 		func(observation) bool { return true })
 	if c.Covered.Value != (1+0.25)/2 || c.Far != 0.125 || c.Worst != 3 || c.Withheld != 1 {

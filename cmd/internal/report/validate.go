@@ -94,7 +94,8 @@ func (r Validation) coverage() (d page.Page, failures int) {
 	}
 	var notes []string
 	if worst.Worst > 0 {
-		notes = append(notes, "Far off is by more than 2.5 half-widths, and worst is in half-widths. The worst of all is "+worst.WorstCase+".")
+		notes = append(notes, "Far off is by more than 2.5 half-widths, and worst is in half-widths.",
+			"The worst of all is "+worst.WorstCase+".")
 	}
 	return page.Page{Blocks: append(Tables(t), Remarks(notes, nil)...)}, failures
 }

@@ -1,5 +1,7 @@
 // Package threshold holds every number on which run control and intervals decide.
 // `sojourn validate --calibrate --random N` shows what a change to one does.
+//
+//nolint:revive // the numbers of one rule are declared, and explained, together
 package threshold
 
 // Replications. Each pays for a warm-up that grows with the system, so their number is halved
@@ -80,6 +82,8 @@ const (
 	SanityConfidence = 1 - 1e-7
 	// Excursions scales the error from the backlogs that a run never reached.
 	Excursions = 0.4
+	// LostInABurst is the share of the jobs of such an excursion that a limit may turn away.
+	LostInABurst = 1.0 / 16
 )
 
 // Overload.
