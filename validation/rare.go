@@ -146,7 +146,7 @@ func (s *Simulation) addRare(p *Point) {
 		case found.Kind != sim.Loss:
 			p.Warnings = slices.Insert(p.Warnings, 0, s.describeCollapse(found))
 		case found.Withheld == "":
-			p.Notes = append(p.Notes, fmt.Sprintf("%s is too rare to count, and comes from splitting on the jobs at %s.", metric, found.Place))
+			p.Notes = append(p.Notes, metric+" is too rare to count, and comes from splitting on the jobs at "+found.Place+".")
 		case found.Events > 0 || p.Simulation.Metrics[metric].Value == 0:
 			p.Warnings = append(p.Warnings, fmt.Sprintf("%s is too rare to count, and %s", metric, found.Withheld))
 		}

@@ -1,9 +1,12 @@
 package splitting
 
+// An observer is told of each event of a plain run, and whether that is past the warm-up.
+type observer func(importance float64, hits int, measured bool)
+
 // plainRun fires a number of events after the warm-up, and tells observe of each. A final event starts
 // the system anew, with an importance of 0. It returns the exposure of those events, and leaves the
 // system at its start.
-func (e Event) plainRun(system System, events int, observe func(importance float64, hits int, measured bool)) (exposure float64, err error) {
+func (e Event) plainRun(system System, events int, observe observer) (exposure float64, err error) {
 	start := system.Save()
 	defer system.Restore(start)
 	for i := -e.Warmup; i < events; i++ {

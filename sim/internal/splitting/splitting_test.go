@@ -123,7 +123,8 @@ func TestAPilotStopsAtTheFloor(t *testing.T) {
 }
 
 func TestABlindImportanceGivesTooFewRoots(t *testing.T) {
-	if _, outcomes := estimate(t, chain{birth: half, limit: 20, blind: true}, Event{Top: math.Inf(1)}); EffectiveRoots(outcomes) >= LeastRoots {
+	_, outcomes := estimate(t, chain{birth: half, limit: 20, blind: true}, Event{Top: math.Inf(1)})
+	if EffectiveRoots(outcomes) >= LeastRoots {
 		t.Errorf("%g effective roots", EffectiveRoots(outcomes))
 	}
 }
