@@ -59,12 +59,7 @@ func compare(t *testing.T, sample, output string) string {
 		}
 		found := slices.IndexFunc(rest, func(got string) bool { return slices.Equal(strings.Fields(got), words) })
 		if found < 0 && *refresh {
-			found = slices.IndexFunc(rest, func(got string) bool {
-				return wording(got) == wording(line) && strings.HasPrefix(strings.TrimSpace(got), words[0]+" ")
-			})
-		}
-		if found < 0 && *refresh {
-			found = slices.IndexFunc(rest, func(got string) bool { return got != "" && wording(got) == wording(line) })
+			found = likest(rest, line)
 		}
 		if found < 0 {
 			t.Errorf("the sample has a line that the output lacks; -refresh mends its numbers:\n%s\n\noutput:\n%s", line, output)
@@ -73,4 +68,16 @@ func compare(t *testing.T, sample, output string) string {
 		lines[i], rest = strings.TrimRight(rest[found], " "), rest[found+1:]
 	}
 	return strings.Join(lines, "\n")
+}
+
+// likest returns the first line that has the wording and the first word of an old one, or else either, or -1.
+func likest(lines []string, old string) int {
+	starts := func(got string) bool { return strings.HasPrefix(strings.TrimSpace(got), strings.Fields(old)[0]+" ") }
+	reads := func(got string) bool { return got != "" && wording(got) == wording(old) }
+	for _, like := range []func(string) bool{func(got string) bool { return starts(got) && reads(got) }, starts, reads} {
+		if i := slices.IndexFunc(lines, like); i >= 0 {
+			return i
+		}
+	}
+	return -1
 }
