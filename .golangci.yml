@@ -92,5 +92,5 @@ issues:
   max-same-issues: 0
 run:
   build-tags: [browser]
-  relative-path-mode: gomod
+  relative-path-mode: cfg
   allow-serial-runners: true

@@ -11,6 +11,7 @@ import (
 	"github.com/sojourn-sim/sojourn/sim/internal/estimate"
 	"github.com/sojourn-sim/sojourn/sim/internal/splitting"
 	"github.com/sojourn-sim/sojourn/sim/internal/threshold"
+	"github.com/sojourn-sim/sojourn/sim/stream"
 )
 
 // RoughPrecision is that of a rare event's estimate that nobody asked for.
@@ -195,6 +196,7 @@ type trajectory struct {
 	steps, most int64 // events, and the work of saving and restoring in those
 	checked     int64 // the steps at the latest look at the context
 	hits        int
+	random      *stream.Stream
 }
 
 // newTrajectory starts one of the replications that prepare the search. It may use what is left of the budget.
@@ -206,6 +208,7 @@ func (s *search) newTrajectory(place string) (*trajectory, error) {
 func (s *search) trajectory(index int, place string, most int64) (*trajectory, error) {
 	// The indices are apart from those of the ordinary run.
 	t := &trajectory{search: s, replication: s.blank(maxReplications + index), most: most}
+	t.random = t.replication.stream("splitting")
 	t.Splittable = s.Start(t.replication, place)
 	return t, t.replication.Engine.Advance(0, 0)
 }
@@ -242,6 +245,8 @@ func (t *trajectory) Exposure() float64 {
 	}
 	return t.replication.Engine.Now()
 }
+
+func (t *trajectory) Uniform() float64 { return t.random.Float64() }
 
 func (t *trajectory) Save() *engine.Snapshot {
 	snapshot := new(engine.Snapshot)

@@ -80,7 +80,7 @@ func (s *Simulation) split(ctx context.Context, o Options) (run sim.Options, err
 		}
 		q.Longest = max(100*o.Rare.Year(s.system), 2*q.Limit)
 		found, err := sim.EstimateRare(ctx, m, run, event, q)
-		if err != nil {
+		if err != nil && !BadInput(err) { // a formula need not hold in a state that only the search has reached
 			return run, err
 		}
 		if found != nil {

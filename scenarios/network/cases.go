@@ -28,6 +28,8 @@ var methodCases = []string{
 	"--file pool.yaml --sweep large.units=1,4",
 	"--file pool.yaml --sweep large.units=1 --sweep memory.size=2 --sweep memory.limit=0,3",
 	"--file shed.yaml --sweep route.balance=random,round-robin,least-busy",
+	"--file retries.yaml --method collapse --metrics time_to_collapse --precision 30%",
+	"--file desk.yaml --arrival-rate 0.5 --sweep desk.limit=20 --precision-of loss_probability --precision 30%",
 }
 
 // withMethodFiles adds the files of methodCases to others.

@@ -16,6 +16,7 @@ import (
 	"github.com/sojourn-sim/sojourn/scenarios/network/internal/solve"
 	"github.com/sojourn-sim/sojourn/scenarios/network/internal/spec"
 	"github.com/sojourn-sim/sojourn/scenarios/notation"
+	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/sim/resource"
 )
 
@@ -32,7 +33,8 @@ func New(p Params) (*model.System, error) {
 	n := summary{g}
 	s := &model.System{
 		Simulation: simulate.Model(g),
-		Methods:    solve.Methods(g),
+		Methods:    append(solve.Methods(g), solve.Collapse(g)...),
+		SolvedOnly: []string{sim.TimeToCollapse},
 		Stability:  func(context.Context) (bool, error) { return solve.Stability(g) },
 		Shown:      n.shown(),
 		Laws:       n.laws(),

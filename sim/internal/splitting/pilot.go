@@ -15,6 +15,7 @@ const (
 )
 
 // Pilot places the levels. The base is the median importance, and the first level its 90th percentile.
+// If that is seldom crossed, the plain run may have been on its way to a final event, so its upper half is left out.
 func Pilot(system System, event Event) (Plan, error) {
 	p, events := Plan{Event: event}, plainEvents+2*event.Warmup
 	seen, err := event.importances(system, events)
@@ -22,20 +23,25 @@ func Pilot(system System, event Event) (Plan, error) {
 		return p, err
 	}
 	slices.Sort(seen)
-	p.Base = seen[len(seen)/2]
-	first, found := levelAbove(seen, p.Base, 0.1)
-	if !found {
-		first = math.Nextafter(p.Base, math.Inf(1))
-	}
-	p.Levels = []float64{first}
-	crossed, err := p.collectRoots(system, events)
-	if err != nil {
-		return p, err
+	var crossed crossings
+	for len(seen) >= events/8 && crossed.count < roots/10 {
+		p.Base = seen[len(seen)/2]
+		first, found := levelAbove(seen, p.Base, 0.1)
+		if !found {
+			first = math.Nextafter(p.Base, math.Inf(1))
+		}
+		p.Levels = []float64{first}
+		if crossed, err = p.collectRoots(system, events); err != nil {
+			return p, err
+		}
+		if seen = seen[:len(seen)/2]; !p.Final {
+			break
+		}
 	}
 	p.window = int(float64(events) * roots / max(crossed.count, roots/10))
 	p.Exposure = crossed.exposure * float64(p.window) / float64(events)
 	p.Rate = crossed.hits / crossed.exposure
-	return p, p.climb(system, crossed.roots, crossed.flux())
+	return p, p.climb(system, crossed.roots)
 }
 
 func (e Event) importances(system System, events int) (seen []float64, err error) {
@@ -57,16 +63,18 @@ func levelAbove(sorted []float64, floor, share float64) (level float64, found bo
 	return 0, false
 }
 
-// climb adds levels until the event is common from the last, which is reached at the given rate.
-func (p *Plan) climb(system System, states []state, rate float64) error {
+// climb adds levels until the event is common from the last.
+func (p *Plan) climb(system System, states []state) error {
 	for stalled := 0; len(states) > 0 && stalled < stalledStages; {
 		level := p.Levels[len(p.Levels)-1]
 		var highest []float64
 		var hits, hitting float64
 		returned := level
-		_, err := p.stage(system, states, math.Inf(1), func(_ state, t trial) {
+		_, err := p.run(system, states, stage{math.Inf(1), p.Base}, func(t trial) {
 			highest = append(highest, t.highest)
-			hits, hitting = hits+float64(t.hits), hitting+float64(min(1, t.hits))
+			if hits += t.hits; t.hits > 0 {
+				hitting++
+			}
 			if !t.ended {
 				returned = max(returned, t.highest)
 			}
@@ -75,10 +83,9 @@ func (p *Plan) climb(system System, states []state, rate float64) error {
 			return err
 		}
 		slices.Sort(highest)
-		count := float64(len(highest))
 		next, higher := levelAbove(highest, level, passShare)
-		if hitting >= passShare*count || hitting > 0 && !(higher && next < p.Top) {
-			p.Rate += rate * hits / count
+		if hitting >= passShare*trials || hitting > 0 && !(higher && next < p.Top) {
+			p.Rate += hits
 			if returned > level && !math.IsInf(p.Top, 1) {
 				p.Top = min(p.Top, p.Base+pointOfNoReturn*(returned+1-p.Base))
 			}
@@ -86,7 +93,7 @@ func (p *Plan) climb(system System, states []state, rate float64) error {
 		}
 		var reached []state
 		if higher {
-			if reached, err = p.stage(system, states, next, func(state, trial) {}); err != nil {
+			if reached, err = p.run(system, states, stage{next, p.Base}, func(trial) {}); err != nil {
 				return err
 			}
 		}
@@ -94,8 +101,7 @@ func (p *Plan) climb(system System, states []state, rate float64) error {
 			stalled++
 			continue
 		}
-		rate *= float64(len(reached)) / count
-		if rate*pilotError < p.Floor {
+		if rate := totalWeight(reached); rate*pilotError < p.Floor {
 			p.Final, p.Top, p.Truncated, p.Rate = true, next, true, rate
 			return nil
 		}

@@ -36,8 +36,6 @@ type crossings struct {
 	exposure float64
 }
 
-func (c crossings) flux() float64 { return c.count / c.exposure }
-
 func (p Plan) collectRoots(system System, events int) (found crossings, err error) {
 	excursion := false
 	found.exposure, err = p.plainRun(system, events, func(importance float64, hits int, measured bool) {
@@ -50,8 +48,11 @@ func (p Plan) collectRoots(system System, events int) (found crossings, err erro
 			return
 		}
 		if found.count++; len(found.roots) < 4*roots {
-			found.roots = append(found.roots, state{system.Save(), importance, len(found.roots)})
+			found.roots = append(found.roots, state{system.Save(), importance, len(found.roots), 0})
 		}
 	})
+	for i := range found.roots {
+		found.roots[i].weight = found.count / found.exposure / float64(len(found.roots))
+	}
 	return found, err
 }

@@ -20,6 +20,9 @@ const (
 	passShare   = 0.2    // of trials, that a level is placed to let through
 	plainEvents = 50_000 // in the run that finds the base
 
+	// A trial is thinned, by Russian roulette, once it has fallen by thinningDepth levels.
+	thinningDepth, thinningFactor = 2, 5
+
 	// LeastRoots is how many effective roots an estimate needs. With fewer, its few lucky
 	// lineages say that the importance misses the way in which the event comes about.
 	LeastRoots = 50
@@ -31,6 +34,8 @@ type System interface {
 	Step() (importance float64, hits int, err error)
 	// Exposure returns what the rate is taken over so far: the time, or the number of jobs.
 	Exposure() float64
+	// Uniform draws a number between 0 and 1.
+	Uniform() float64
 	Save() *engine.Snapshot
 	// Restore returns to a saved state, and draws afresh all that has not shown itself in that.
 	Restore(*engine.Snapshot)
@@ -88,27 +93,22 @@ type state struct {
 	snapshot   *engine.Snapshot
 	importance float64
 	root       int
+	weight     float64 // the rate at which the states that it stands for are reached
 }
 
 // Replicate makes one independent estimate.
 func (p Plan) Replicate(system System) (Outcome, error) {
 	found, err := p.collectRoots(system, p.window)
-	if err != nil {
-		return Outcome{}, err
-	}
-	credits := make([]float64, len(found.roots))
-	states, weight := found.roots, found.flux()
-	for stage := 0; len(states) > 0; stage++ {
-		next := math.Inf(1)
-		if stage+1 < len(p.Levels) {
-			next = p.Levels[stage+1]
+	credits, states := make([]float64, len(found.roots)), found.roots
+	for k := 0; len(states) > 0 && err == nil; k++ {
+		s := stage{next: math.Inf(1), thinning: p.Base}
+		if k+1 < len(p.Levels) {
+			s.next = p.Levels[k+1]
 		}
-		share := weight / float64(effort(states))
-		states, err = p.stage(system, states, next, func(from state, t trial) { credits[from.root] += share * float64(t.hits) })
-		if err != nil {
-			return Outcome{}, err
+		if k >= thinningDepth {
+			s.thinning = p.Levels[k-thinningDepth]
 		}
-		weight = share * float64(len(states))
+		states, err = p.run(system, states, s, func(t trial) { credits[t.root] += t.hits })
 	}
 	each := 1 / found.exposure // for a hit below the first level
 	o := Outcome{Rate: found.hits * each, Squares: found.hits * each * each}
@@ -116,48 +116,66 @@ func (p Plan) Replicate(system System) (Outcome, error) {
 		o.Rate += credit
 		o.Squares += credit * credit
 	}
-	return o, nil
+	return o, err
 }
 
-// effort returns the number of trials from some states, which is the same from each.
-func effort(states []state) int {
-	return max(1, int(math.Round(trials/float64(len(states))))) * len(states)
+// A stage is the way from one level to the next.
+type stage struct {
+	next float64
+	// Few trials that fall below the thinning level come back, so only one in thinningFactor goes on, and counts that much more.
+	thinning float64
 }
 
-// stage runs trials from each state in turn, tells observe of each, and returns the states that reach the next level.
-func (p Plan) stage(system System, states []state, next float64, observe func(state, trial)) (reached []state, err error) {
-	for i := range effort(states) {
-		from := states[i%len(states)]
-		t, err := p.try(system, from, next)
-		if err != nil {
-			return nil, err
-		}
-		observe(from, t)
-		if t.highest >= next && !t.ended {
-			reached = append(reached, state{system.Save(), t.highest, from.root})
+// run makes the trials of a stage, tells observe of each, and returns the states that reach the next level.
+// It spreads the trials evenly over the states, by weight.
+func (p Plan) run(system System, states []state, s stage, observe func(trial)) (reached []state, err error) {
+	weight := totalWeight(states) / trials
+	due := weight * system.Uniform()
+	for _, from := range states {
+		for due -= from.weight; due < 0; due += weight {
+			t := trial{state: from}
+			t.weight = weight
+			if err := p.try(system, &t, s); err != nil {
+				return nil, err
+			}
+			if observe(t); t.importance >= s.next && !t.ended {
+				t.snapshot = system.Save()
+				reached = append(reached, t.state)
+			}
 		}
 	}
 	return reached, nil
 }
 
-// A trial is a run from a saved state until the base, the next level or a final event.
-type trial struct {
-	highest float64
-	hits    int
-	ended   bool // in a final event
+func totalWeight(states []state) (total float64) {
+	for _, s := range states {
+		total += s.weight
+	}
+	return total
 }
 
-func (p Plan) try(system System, from state, next float64) (t trial, err error) {
-	system.Restore(from.snapshot)
-	t.highest = from.importance
-	for importance := from.importance; importance > p.Base && importance < next && !t.ended; {
-		var hits int
-		if importance, hits, err = p.step(system); err != nil {
-			break
+// A trial is a run from a saved state until the base, the next level or a final event.
+type trial struct {
+	state
+	highest float64
+	hits    float64 // each with the weight that the trial then had
+	ended   bool    // in a final event
+}
+
+func (p Plan) try(system System, t *trial, s stage) (err error) {
+	system.Restore(t.snapshot)
+	for t.highest = t.importance; t.importance > p.Base && t.importance < s.next && !t.ended && err == nil; {
+		if t.importance < s.thinning {
+			if system.Uniform()*thinningFactor >= 1 {
+				break
+			}
+			t.weight, s.thinning = t.weight*thinningFactor, p.Base
 		}
-		t.highest, t.hits, t.ended = max(t.highest, importance), t.hits+hits, p.Final && hits > 0
+		var hits int
+		t.importance, hits, err = p.step(system)
+		t.highest, t.hits, t.ended = max(t.highest, t.importance), t.hits+t.weight*float64(hits), p.Final && hits > 0
 	}
-	return t, err
+	return err
 }
 
 // step is the system's, with the Top counted as a hit.

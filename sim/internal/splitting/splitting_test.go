@@ -43,6 +43,7 @@ func (c *chain) Step() (float64, int, error) {
 	return float64(c.jobs), hits, nil
 }
 
+func (c *chain) Uniform() float64           { return c.random.Float64() }
 func (c *chain) Exposure() float64          { return c.time }
 func (c *chain) Restore(s *engine.Snapshot) { s.Restore() }
 func (c *chain) Stall(stalled bool)         { c.stalled = stalled }
@@ -112,6 +113,16 @@ func TestTheMeanTimeToCollapse(t *testing.T) {
 	plan, outcomes := estimate(t, chain{birth: tipping, limit: math.MaxInt}, Event{Final: true, Top: top, Warmup: 100})
 	if expect(t, outcomes, 1/meanTime); plan.Top >= top || plan.Truncated {
 		t.Errorf("the top stays at %g", plan.Top)
+	}
+}
+
+// The climb to the top takes much of a plain run here, in some runs and not in others.
+func TestAPilotCopesWithACollapseOfItsOwn(t *testing.T) {
+	for replication := range 20 {
+		c := chain{birth: func(jobs int) float64 { return tipping(jobs + 5) }, limit: math.MaxInt}
+		if plan, err := Pilot(c.start(replication), Event{Final: true, Top: 1500}); err != nil || plan.Rate == 0 {
+			t.Errorf("replication %d: %+v, %v", replication, plan, err)
+		}
 	}
 }
 

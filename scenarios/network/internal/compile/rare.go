@@ -13,7 +13,16 @@ const mostBacklog = 50_000
 // FeedsItsLoad reports whether a backlog can add to the load or take from the capacity, so that it may never drain.
 func (g *Graph) FeedsItsLoad() bool {
 	slowsDown := func(s *Station) bool { return s.CrowdedPace < s.BestPace && (g.AnyOpen || g.LeavesWork) }
-	return g.Retries && g.Loses || g.Withdraws || g.LeavesWork || len(g.Chances) > 0 || slices.ContainsFunc(g.Stations, slowsDown)
+	feeds := g.Retries && g.Loses || g.Population > 0 && g.LeavesWork || len(g.Chances) > 0 || slices.ContainsFunc(g.Stations, slowsDown)
+	g.EachStep(func(step spec.Step) { // less of a hedge is cancelled as the queues grow
+		switch s := step.(type) {
+		case *spec.Fork:
+			feeds = feeds || s.Cancel && s.Join < len(s.Branches)
+		case *spec.Visit:
+			feeds = feeds || s.Replicas > 1
+		}
+	})
+	return feeds
 }
 
 // LargeBacklog returns a number of jobs with which every timeout and every hedge would fire, several times over.
