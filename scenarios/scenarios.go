@@ -1,5 +1,18 @@
 // Package scenarios lists the models. Each is a package below this one, with typed
 // parameters for Go programs and a [model.Model] for the command line.
+//
+// A new model takes these steps, and scenarios/queue is the example to copy.
+//
+//  1. Write its solvers in analytic/NAME, and test them against known values.
+//  2. In scenarios/NAME, write a struct Params and a method declare. Flags, help,
+//     sweeps, study files and errors all come from that.
+//  3. Write New, with [model.New]. It must be cheap, because a sweep calls it for
+//     every point before any runs.
+//  4. Write the simulation. Let a job draw all that it needs when it arrives, so
+//     that two configurations with one seed see the same jobs.
+//  5. List its methods, and define Model with the Cases that sojourn validate
+//     checks. Add it to [All].
+//  6. Write its page in docs/reference/models, and its sizes in docs/reference/limits.md.
 package scenarios
 
 import (

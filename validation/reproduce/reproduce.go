@@ -4,6 +4,9 @@
 // Every verdict is computed. Each item of [Items] has an equal part of a 1 in 100
 // chance of a false alarm, so a run of all of them shows a mismatch by chance at
 // most that often, and an item's verdicts do not depend on what runs beside it.
+//
+// A new item is one function in internal/PAPER, listed in that folder's paper.go.
+// The example to copy is internal/multiserver/figures.go.
 package reproduce
 
 import (
