@@ -172,7 +172,7 @@ func (s *Invocation) submit(ctx context.Context, c Cluster, b *submission, shard
 		if err := f.Write(path, atomicfile.Bytes([]byte(text))); err != nil {
 			return slurm.Job{}, err
 		}
-		first := append([]string{"--job-name=sojourn-" + name}, script.Output(log)...)
+		first := []string{"--job-name=sojourn-" + name, script.Output(log)}
 		return slurm.Submit(ctx, filepath.Join(dir, path), append(first, options...)...)
 	}
 	if len(shards) > 0 {

@@ -49,7 +49,16 @@ func TestLogsGoToAFolderWithABackslash(t *testing.T) {
 	if runtime.GOOS == "windows" {
 		t.Skip("Windows has no Slurm")
 	}
-	if got := strings.Join(slurm.Script{Dir: `/a\b`}.Output("%j"), " "); got != `--chdir=/a\b --output=slurm/%j.log` {
-		t.Error(got)
+	dir := filepath.Join(t.TempDir(), `a\b`)
+	if err := os.MkdirAll(filepath.Join(dir, slurm.LogDir), 0o777); err != nil {
+		t.Fatal(err)
+	}
+	cmd := exec.Command("sh", "-c", slurm.Script{Program: "/bin/echo", Dir: dir}.Task(8))
+	cmd.Env = []string{"SLURM_ARRAY_JOB_ID=7", "SLURM_ARRAY_TASK_ID=3"}
+	if err := cmd.Run(); err != nil {
+		t.Fatal(err)
+	}
+	if log, err := os.ReadFile(filepath.Join(dir, slurm.LogDir, "7_3.log")); !strings.Contains(string(log), "--shard 3/8") {
+		t.Errorf("the log has %q: %v", log, err)
 	}
 }
