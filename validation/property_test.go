@@ -153,7 +153,8 @@ func runIn(t *testing.T, divisor float64, command string) validation.Point {
 		return shellescape.Quote(path)
 	})
 	report, err := experiment.Run(t.Context(), line, experiment.Env{FalseAlarm: 1e-5})
-	if errors.Is(err, analytic.ErrNotApplicable) && strings.HasPrefix(line, "check") {
+	// A check gives no verdict without a method, nor on a system that does not settle, such as one at just its capacity.
+	if (errors.Is(err, analytic.ErrNotApplicable) || errors.Is(err, sim.ErrUnsettled)) && strings.HasPrefix(line, "check") {
 		return validation.Point{}
 	}
 	if err != nil || report.Points[0].Simulation == nil {

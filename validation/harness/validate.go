@@ -218,6 +218,9 @@ func (s *Score) judge(c *experiment.Case, point validation.Point, alarm float64,
 	if result.Kernel == "recursion" {
 		return // it derives its time averages by Little's law, which then cannot fail
 	}
+	if result.Replications == 0 {
+		return // splitting alone answered, and it measures no averages
+	}
 	for _, law := range c.System.Laws {
 		s.Laws++
 		if err := checkLaw(law, result, 1-alarm/float64(len(c.System.Laws))); err != nil {
