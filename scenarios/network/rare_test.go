@@ -63,7 +63,7 @@ func TestRareEventsHaveTheirExactValues(t *testing.T) {
 		"loss": {tandem, "loss_probability", 0.5 * math.Pow(0.5, 17) / (1 - math.Pow(0.5, 18))},
 	} {
 		t.Run(name, func(t *testing.T) {
-			found := rarity(t, c.file, c.metric, sim.Options{}, sim.Question{Precision: 0.2, Longest: 1e12})
+			found := rarity(t, c.file, c.metric, sim.Options{}, sim.Question{Precision: 0.1, Longest: 1e12})
 			if e, ok := found.At(0.9999); !ok || e.Low > c.want || e.High < c.want || e.High > 2*c.want {
 				t.Errorf("%+v gives %v, want %.4g", found, e, c.want)
 			}
