@@ -216,6 +216,8 @@ func TestExactEqualsMarkov(t *testing.T) {
 		"arrival-rate: 0.2\nentry: s\nstations: {s: {service: 1, breakdown: {every: 5, repair: 1}LIMIT}}",
 		"arrival-rate: 0.6\nentry: s\nstations: {s: {service: 1, copies: 2, balance: round-robinLIMIT}}",
 		"arrival-rate: 3\nentry: s\nstations: {s: {service: 1, servers: 2, patience: 1LIMIT}}",
+		"arrival-rate: 3\nentry: s\nstations: {s: {service: 1, servers: 2, patience: 1, discipline: lcfsLIMIT}}",
+		"arrival-rate: 3\nentry: s\nstations: {s: {service: 1, servers: 2, patience: 1, discipline: randomLIMIT}}",
 	} {
 		solve := func(limit, method string) map[string]float64 {
 			p, err := network.Read(write(t, strings.Replace(text, "LIMIT", limit, 1)))

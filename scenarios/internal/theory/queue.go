@@ -96,8 +96,8 @@ func (q Queue) Unhindered() (queue.Result, error) {
 }
 
 // impatient is Exact for a queue with patience.
-func (q Queue) impatient() (solve func() (queue.Result, error), unfit string) {
-	solve = queue.Impatient{
+func (q Queue) impatient() (_ func() (queue.Result, error), unfit string) {
+	solve := queue.Impatient{
 		ArrivalRate: q.ArrivalRate, Service: q.Service.Mean(), Servers: q.Servers, Limit: q.Limit,
 		Patience: q.Patience.Mean(), Constant: q.Patience.IsConstant(),
 	}.Solve
