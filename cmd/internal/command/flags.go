@@ -145,5 +145,5 @@ func (f *plotFlags) save(d plotting.Drawing) error {
 	if f.path == "" {
 		return nil
 	}
-	return f.file.Write(plotting.Content(f.path, f.style.Apply(d)))
+	return f.file.Write(f.style.Content(f.path, d))
 }

@@ -110,7 +110,7 @@ func (a *answering) sweep(cmd *cobra.Command, _ []string) error {
 	}
 	bar.Update("writing", 1, 1)
 	view := report.NewView(a.model, result, a.spec.Metrics)
-	drawing := plotting.Report{View: view, Command: a.spec.String(), Metrics: a.spec.Metrics}
+	drawing := plotting.Report{View: view, Command: a.spec.String()}
 	if !result.Partial {
 		drawing.Plan = plan
 	}
@@ -119,7 +119,7 @@ func (a *answering) sweep(cmd *cobra.Command, _ []string) error {
 	if err := errors.Join(ended, unsaved, unprinted); err != nil {
 		return err
 	}
-	return view.Failure(cmd.Flags().Changed("tolerance"))
+	return view.Failure()
 }
 
 // hintAtServers speaks up if --workers was likely taken for --servers. It changes no result, and so is no part of a report.
@@ -199,8 +199,6 @@ func (a *answering) search(cmd *cobra.Command, _ []string) error {
 		return ended
 	}
 	search := report.NewSearch(a.model, result, a.spec.Metrics)
-	drawing := plotting.OfSearch(search)
-	drawing.Command = a.spec.String()
-	unsaved := a.plot.save(drawing)
+	unsaved := a.plot.save(plotting.Report{View: search, Command: a.spec.String()})
 	return errors.Join(ended, unsaved, search.Write(cmd.OutOrStdout(), cmd.ErrOrStderr(), *a.format), search.Failure())
 }

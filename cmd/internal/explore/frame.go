@@ -110,7 +110,7 @@ func (f *form) draw(q question, at stage, r result, err error) frame {
 
 // drawResult gives a frame its view, its files and its lists of metrics.
 func (f *form) drawResult(out *frame, r result) (err error) {
-	q, v, metrics := out.Chosen, r.view, r.commands[0].Metrics
+	q, v := out.Chosen, r.view
 	offer := func(label, ending string, write func(io.Writer) error) {
 		var content strings.Builder
 		err = cmp.Or(err, write(&content))
@@ -122,7 +122,7 @@ func (f *form) drawResult(out *frame, r result) (err error) {
 	blocks, measured := slices.Concat(f.comparison(q), f.unstable(q, v)), len(v.Present()) > 0 || q.View == curve
 	var pictures []page.Block
 	if q.View != diagram && measured {
-		picture := plotting.Report{View: v, Metrics: metrics}.Figure()
+		picture := plotting.Report{View: v}.Figure()
 		offer("Chart (SVG)", ".svg", svg(picture))
 		picture.Title = ""
 		pictures = append(pictures, page.Chart(picture))
@@ -149,7 +149,7 @@ func (f *form) drawResult(out *frame, r result) (err error) {
 	if q.View == timeline {
 		out.Metrics = v.Windows().Present()
 	}
-	for _, name := range metrics {
+	for _, name := range v.Chosen {
 		if name != experiment.AllMetrics && !slices.Contains(out.Metrics, name) && out.Stage == final {
 			blocks = append(blocks, page.Warning("This setting does not give "+name+" in this view; choose other metrics."))
 		}
@@ -214,10 +214,10 @@ func (f *form) comparison(q question) []page.Block {
 
 // distributions returns the metrics that may have one: the times with quantiles, and the counts of jobs.
 func (e *Explorer) distributions(v report.View) []string {
-	return slices.DeleteFunc(slices.Clone(v.Present()), func(name string) bool {
+	return v.Where(func(name string) bool {
 		n := model.ParseMetricName(name)
 		isTime := e.Model.UnitOf(name) == model.Time && v.Has(sim.Figure{Metric: name, Quantile: 0.5}.String())
-		return !n.IsMean() || !isTime && n.Metric != model.Jobs && n.Metric != model.QueueLength
+		return n.IsMean() && (isTime || n.Metric == model.Jobs || n.Metric == model.QueueLength)
 	})
 }
 

@@ -120,24 +120,35 @@ func (v View) writeLong(w io.Writer, groups []columnGroup, rowsOf func(p *valida
 
 // exported returns the metrics that CSV has: those chosen, or else all.
 func (v View) exported() []string {
-	if v.chosen == nil {
+	if v.Chosen == nil {
 		return v.Present()
 	}
-	names := v.Having(v.chosen)
+	names := v.Having(v.Chosen)
 	v.model.SortMetrics(names)
 	return names
 }
 
+// writeCSV writes a row for each candidate of a search, the details if any were asked for, and else the summary.
+func (v View) writeCSV(w io.Writer) error {
+	switch {
+	case v.isSearch() && v.Chosen == nil:
+		return v.Showing([]string{experiment.AllMetrics}).writeCSV(w)
+	case v.isSearch():
+		return WriteCSV(w, v.candidateTable(func(int) bool { return true }, true))
+	case v.HasDetails():
+		return v.writeDetails(w)
+	}
+	return v.WriteSummary(w)
+}
+
 // WriteSummary writes a row of CSV for each point or window and metric, and for each method that gives it.
 func (v View) WriteSummary(w io.Writer) error {
-	all := *v.Report
+	all := v.Report
 	all.Points = nil
 	for _, p := range v.Points {
 		all.Points = append(append(all.Points, p), windowsOf(p)...)
 	}
-	if len(all.Points) > len(v.Points) {
-		v = NewView(v.model, &all, v.chosen)
-	}
+	v = NewView(v.model, &all, v.Chosen)
 	metrics, judged := v.exported(), v.Command == experiment.Check || v.Any(isJudged)
 	return v.writeLong(w, []columnGroup{
 		{fields{"stable", "metric"}, true},

@@ -33,11 +33,6 @@ func Remarks(notes, warnings []string) (blocks []page.Block) {
 	return blocks
 }
 
-// writeRemarks writes notes and warnings as text. CSV has no place for them.
-func writeRemarks(w io.Writer, notes, warnings []string) error {
-	return WriteDocument(w, Text, page.Page{Blocks: Remarks(notes, warnings)})
-}
-
 // WriteDocument writes a document in a format for people. Folds are opened, and what
 // only a browser can show is left out: charts, links and badges.
 func WriteDocument(w io.Writer, f Format, d page.Page) error {

@@ -57,17 +57,12 @@ func numberCell(x float64, text string) figure.Cell {
 
 func countCell(n int) figure.Cell { return numberCell(float64(n), strconv.Itoa(n)) }
 
-// optional returns the cell of an estimate, which is empty if there is none.
-func (s Scale) optional(e *sim.Estimate) figure.Cell {
+// Estimate returns the cell of a simulated value, rounded to the digits that its
+// interval supports. A lopsided interval is shown by its ends. The cell of nil is empty.
+func (s Scale) Estimate(e *sim.Estimate) figure.Cell {
 	if e == nil {
 		return figure.Cell{}
 	}
-	return s.Estimate(*e)
-}
-
-// Estimate returns the cell of a simulated value, rounded to the digits that its
-// interval supports. A lopsided interval is shown by its ends.
-func (s Scale) Estimate(e sim.Estimate) figure.Cell {
 	if !e.HasInterval() || e.HalfWidth() <= 1e-9*math.Abs(e.Value) {
 		return s.Number(e.Value)
 	}

@@ -15,9 +15,14 @@ import (
 // maxRemarks is the most lines of notes or warnings that a sweep prints.
 const maxRemarks = 20
 
-// notes are those of the points, with what their measurements leave open of some metrics.
-func (v View) notes(metrics []string) []string {
-	notes := v.remarks(func(p validation.Point) []string {
+const interrupted = "partial result: the command was interrupted"
+
+// remarks returns the points' notes, with what their measurements leave open of some metrics, and their warnings.
+func (v View) remarks(metrics []string) (notes, warnings []string) {
+	if v.isSearch() {
+		return v.searchRemarks(metrics)
+	}
+	notes = v.gather(func(p validation.Point) []string {
 		notes := slices.Clip(p.Notes)
 		if p.Bottleneck != "" {
 			notes = append(notes, "The bottleneck is "+p.Bottleneck+".")
@@ -27,15 +32,11 @@ func (v View) notes(metrics []string) []string {
 	if v.Any(func(p *validation.Point) bool { return p.Unsettled() && p.Error == "" }) {
 		notes = append(notes, unsettledNote)
 	}
-	return notes
-}
-
-func (v View) warnings() []string {
-	warnings := v.remarks(func(p validation.Point) []string { return p.Warnings })
+	warnings = v.gather(func(p validation.Point) []string { return p.Warnings })
 	if v.Partial && !v.Any(func(p *validation.Point) bool { return p.Simulation != nil && p.Simulation.Partial }) {
-		warnings = append(warnings, "partial result: the command was interrupted")
+		warnings = append(warnings, interrupted)
 	}
-	return warnings
+	return notes, warnings
 }
 
 // groupPoints returns each key that some point has, in order, and the points that have it.
@@ -60,8 +61,8 @@ func (v View) at(points []int) string {
 	return fmt.Sprintf("at %s and %d more", v.Label(v.Points[points[0]]), len(points)-1)
 }
 
-// remarks gives each distinct remark once, naming its points unless it is on all.
-func (v View) remarks(of func(validation.Point) []string) []string {
+// gather gives each distinct remark once, naming its points unless it is on all.
+func (v View) gather(of func(validation.Point) []string) []string {
 	lines, where := groupPoints(v.Points, of)
 	for i, text := range lines {
 		if i == maxRemarks && len(v.Points) > 1 {

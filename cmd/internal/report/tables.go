@@ -76,7 +76,7 @@ func (v View) simulated(p *validation.Point, metric string) figure.Cell {
 	case rare.Beyond > 0:
 		return figure.Text("over " + validation.Rare{Seconds: v.TimeUnit == "s"}.Describe(rare.Beyond))
 	}
-	cell := v.MetricScale(metric).optional(p.Simulated(metric))
+	cell := v.MetricScale(metric).Estimate(p.Simulated(metric))
 	if cell.Numeric && p.Simulation.Unsettled {
 		cell.Text += " *"
 	}
@@ -146,7 +146,7 @@ func (v View) timelineTables() (tables []figure.Table) {
 		return []figure.Table{w.sweepTable("timeline", metrics)}
 	}
 	for _, name := range metrics {
-		if v.chosen != nil || name != sim.ArrivalRate && w.methods(name) != nil {
+		if v.Chosen != nil || name != sim.ArrivalRate && w.methods(name) != nil {
 			tables = append(tables, w.comparison("timeline of "+name, name))
 		}
 	}
@@ -223,7 +223,7 @@ func (v View) differenceTable(metrics []string) figure.Table {
 		}
 		cells := v.lead(&p)
 		for _, name := range metrics {
-			cells = append(cells, v.MetricScale(name).optional(lookUp(p.Differences, name)))
+			cells = append(cells, v.MetricScale(name).Estimate(lookUp(p.Differences, name)))
 		}
 		t.Add(cells...)
 	}
@@ -276,7 +276,7 @@ func (v View) distributionTable(p validation.Point, d validation.Distribution) f
 		}
 	}
 	if v.Command != experiment.Solve {
-		t.AddColumn("simulated", func(i int) figure.Cell { return scale.optional(rows[i].Simulated) })
+		t.AddColumn("simulated", func(i int) figure.Cell { return scale.Estimate(rows[i].Simulated) })
 	}
 	for _, method := range MethodsOf(d) {
 		t.AddColumn(method, func(i int) figure.Cell { return scale.Number(*cmp.Or(lookUp(rows[i].Solved, method), new(math.NaN()))) })

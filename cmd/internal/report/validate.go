@@ -12,6 +12,8 @@ import (
 
 // A Validation is the result of validate: the models' scores, or else the coverage of intervals.
 type Validation struct {
+	Schema   int                `json:"schema"`
+	Command  string             `json:"command"`
 	Passed   bool               `json:"passed"`
 	Partial  bool               `json:"partial,omitempty"`
 	Models   []harness.Score    `json:"models,omitempty"`
@@ -25,15 +27,10 @@ func (r Validation) Write(w io.Writer, f Format) (failures int, err error) {
 		d, failures = r.coverage()
 	}
 	if r.Partial {
-		d.Blocks = append(d.Blocks, page.Warning("partial result: the command was interrupted"))
+		d.Blocks = append(d.Blocks, page.Warning(interrupted))
 	}
-	r.Passed = failures == 0 && !r.Partial
-	value := struct {
-		Schema  int    `json:"schema"`
-		Command string `json:"command"`
-		Validation
-	}{validation.Schema, "validate", r}
-	return failures, Write(w, f, value, d)
+	r.Schema, r.Command, r.Passed = validation.Schema, "validate", failures == 0 && !r.Partial
+	return failures, Write(w, f, r, d)
 }
 
 func (r Validation) scores() (d page.Page, failures int) {

@@ -24,7 +24,7 @@ func (v View) Approximations() (byMetric [][]validation.Summary) {
 		own := slices.IndexFunc(all, func(s validation.Summary) bool { return s.Method == experiment.Expect })
 		if own >= 0 {
 			byMetric = append(byMetric, slices.Concat(all[own:own+1], all[:own], all[own+1:]))
-		} else if len(all) > 0 && (v.chosen != nil || byMetric == nil) {
+		} else if len(all) > 0 && (v.Chosen != nil || byMetric == nil) {
 			byMetric = append(byMetric, all)
 		}
 	}
@@ -110,8 +110,8 @@ func (v View) requirementTable() figure.Table {
 	for _, p := range v.Points {
 		for _, r := range p.Requirements {
 			row := append(v.lead(&p), figure.Text(r.Text), figure.Cell{Text: string(r.Outcome), Verdict: r.Outcome}, figure.Text(r.Why))
-			if r.Figure != nil && r.Why == "" {
-				row[len(row)-1] = v.MetricScale(r.Metric).Estimate(*r.Figure)
+			if r.Why == "" {
+				row[len(row)-1] = v.MetricScale(r.Metric).Estimate(r.Figure)
 			}
 			if overTime {
 				row = append(row, figure.Text(v.spans(r.Missed)), figure.Text(v.spans(r.Undecided)), figure.Text(v.recovery(r)))
@@ -154,7 +154,10 @@ var ErrFailed = errors.New("check failed")
 // Failure returns the error with which a report ends its command. A refuted method does so, an approximation
 // outside a tolerance that the user gave, and a requirement that is not shown to be met; all those wrap
 // [ErrFailed]. A metric that the user named and nothing gives leaves the command without an answer.
-func (v View) Failure(toleranceGiven bool) error {
+func (v View) Failure() error {
+	if v.isSearch() { // whose candidates may well fail
+		return v.lacking()
+	}
 	var failures []string
 	gated := v.Any(func(p *validation.Point) bool { return p.Requirements != nil })
 	for _, p := range v.Points {
@@ -165,7 +168,7 @@ func (v View) Failure(toleranceGiven bool) error {
 			failures = append(failures, strings.TrimSuffix(what+": "+why, ": "))
 		}
 		for _, j := range p.Checks {
-			if j.Verdict.Refutes() || toleranceGiven && j.Verdict == validation.Outside {
+			if j.Verdict.Refutes() || p.Tolerance > 0 && j.Verdict == validation.Outside {
 				fail(fmt.Sprintf("%s by %s: %s", j.Metric, j.Method, j.Verdict), "")
 			}
 		}
@@ -186,12 +189,12 @@ func (v View) Failure(toleranceGiven bool) error {
 	case len(failures) > 1:
 		return fmt.Errorf("%w: %s, and %d more", ErrFailed, failures[0], len(failures)-1)
 	}
-	return v.lacking(v.chosen)
+	return v.lacking()
 }
 
-// lacking returns an error for the first of some metrics that no point or window has.
-func (v View) lacking(metrics []string) error {
-	for _, name := range metrics {
+// lacking returns an error for the first of the chosen metrics that no point or window has.
+func (v View) lacking() error {
+	for _, name := range v.Chosen {
 		if name == experiment.AllMetrics || v.Has(name) {
 			continue
 		}

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"maps"
@@ -16,27 +17,34 @@ import (
 	"github.com/sojourn-sim/sojourn/validation"
 	"github.com/sojourn-sim/sojourn/validation/experiment"
 	"github.com/sojourn-sim/sojourn/validation/figure"
+	"github.com/sojourn-sim/sojourn/validation/optimize"
 )
 
-// A View is a report, and the choice of metrics to show from it.
+// A View is a command's result, and the choice of metrics to show from it.
 type View struct {
-	*validation.Report
+	// Result is that of a search, whose points are its candidates. Any other command fills only its Report.
+	*optimize.Result
+	// Chosen are the metrics that the user named, or "all". It is nil for the few that matter.
+	Chosen []string
 	// Present returns every metric that some point has, in the order of reporting, and names returns them as
 	// a set. A large network has very many, so each is found once, if it is needed. Callers change neither.
 	Present func() []string
 	names   func() map[string]bool
 
-	model  *model.Model
-	flags  *model.Flags // the model's
-	rate   units.Unit   // in which rates were typed, or the zero Unit
-	swept  []Scale      // of each swept parameter
-	chosen []string     // by the user; nil for the default
+	model *model.Model
+	flags *model.Flags // the model's
+	rate  units.Unit   // in which rates were typed, or the zero Unit
+	swept []Scale      // of each swept parameter
 }
 
-// NewView chooses metrics from a model's report: the names given, "all", or by default
-// the few that matter.
-func NewView(m *model.Model, r *validation.Report, metrics []string) View {
-	v := View{Report: r, model: m, flags: m.Flags()}
+// NewView returns the view of a model's report, with the chosen metrics.
+func NewView(m *model.Model, r *validation.Report, chosen []string) View {
+	return NewSearch(m, &optimize.Result{Report: *r}, chosen)
+}
+
+// NewSearch is [NewView] for the result of a search.
+func NewSearch(m *model.Model, r *optimize.Result, chosen []string) View {
+	v := View{Result: r, Chosen: chosen, model: m, flags: m.Flags()}
 	v.rate, _ = units.ParseUnit(r.RateUnit)
 	for _, name := range r.Swept {
 		v.swept = append(v.swept, v.ParamScale(name))
@@ -47,35 +55,27 @@ func NewView(m *model.Model, r *validation.Report, metrics []string) View {
 		m.SortMetrics(names)
 		return slices.Clip(names)
 	})
-	return v.Showing(metrics)
+	return v
 }
 
 // Showing returns the view with another choice of metrics.
 func (v View) Showing(metrics []string) View {
-	v.chosen = metrics
-	if slices.Contains(metrics, experiment.AllMetrics) {
-		v.chosen = v.Present()
-	}
+	v.Chosen = metrics
 	return v
 }
 
-// Write writes the report. CSV has no place for remarks, so they go to stderr.
+// Write writes the result. CSV has no place for remarks, so they go to stderr.
 func (v View) Write(stdout, stderr io.Writer, f Format) error {
-	switch f {
-	case JSON:
-		return WriteJSON(stdout, v.Report)
-	case CSV:
-		write := v.WriteSummary
-		if v.HasDetails() {
-			write = v.writeDetails
-		}
-		if err := write(stdout); err != nil {
-			return err
-		}
-		return writeRemarks(stderr, v.notes(v.metrics()), v.warnings())
+	switch {
+	case f == JSON && v.isSearch():
+		return WriteJSON(stdout, v.Result)
+	case f == JSON:
+		return WriteJSON(stdout, &v.Report)
+	case f == CSV:
+		return cmp.Or(v.writeCSV(stdout), WriteDocument(stderr, Text, page.Page{Blocks: Remarks(v.remarks(v.metrics()))}))
 	}
 	var advice []string
-	if more := len(v.names()) - len(v.metrics()); v.chosen == nil && more > 0 {
+	if more := len(v.names()) - len(v.metrics()); v.Chosen == nil && more > 0 && !v.isSearch() {
 		advice = append(advice, fmt.Sprintf("Show %d more metrics with --metrics all.", more))
 	}
 	return WriteDocument(stdout, f, v.Document(advice...))
@@ -84,17 +84,21 @@ func (v View) Write(stdout, stderr io.Writer, f Format) error {
 // Document returns the report as a person reads it, with any more notes after its own.
 func (v View) Document(more ...string) page.Page {
 	metrics := v.metrics()
+	notes, warnings := v.remarks(metrics)
+	if v.isSearch() {
+		return page.Page{Title: v.title(), Blocks: append(v.nearBestTable(), Remarks(notes, warnings)...)}
+	}
 	tables := append(append(v.mainTables(metrics), v.timelineTables()...), v.differenceTable(metrics))
 	for _, summaries := range v.Approximations() {
 		tables = append(tables, v.summaryTable(summaries))
 	}
 	tables = append(append(tables, v.undecidedTable(metrics), v.requirementTable()), v.detailTables(metrics)...)
 	tables = slices.DeleteFunc(tables, func(t figure.Table) bool { return len(t.Rows) == 0 })
-	notes := slices.Concat(v.notes(metrics), v.summary(), more)
+	notes = slices.Concat(notes, v.summary(), more)
 	if v.Any((*validation.Point).MayCollapse) { // none of its figures should be read without knowing that
-		return page.Page{Title: v.title(), Blocks: slices.Concat(Remarks(nil, v.warnings()), Tables(tables...), Remarks(notes, nil))}
+		return page.Page{Title: v.title(), Blocks: slices.Concat(Remarks(nil, warnings), Tables(tables...), Remarks(notes, nil))}
 	}
-	return page.Page{Title: v.title(), Blocks: append(Tables(tables...), Remarks(notes, v.warnings())...)}
+	return page.Page{Title: v.title(), Blocks: append(Tables(tables...), Remarks(notes, warnings)...)}
 }
 
 // Any reports whether some point has a property.
@@ -196,17 +200,17 @@ func windowsOf(p validation.Point) (points []validation.Point) {
 // Windows returns the view whose points are the windows of this one's timelines. It has
 // none if there is no timeline.
 func (v View) Windows() View {
-	r := *v.Report
+	r := v.Report
 	r.Points, r.Swept = nil, append(slices.Clip(v.Swept), windowStart)
 	for _, p := range v.Points {
 		r.Points = append(r.Points, windowsOf(p)...)
 	}
-	windows := NewView(v.model, &r, v.chosen)
-	r.Shown = slices.Concat([]string{
+	windows := NewView(v.model, &r, v.Chosen)
+	windows.Shown = slices.Concat([]string{
 		sim.ArrivalRate, model.Throughput, model.Jobs, model.ResponseTime, model.ResponseTime + "_p99", model.LossProbability,
 	}, v.ServerCounts())
 	if present := windows.Present(); !slices.Contains(present, model.ResponseTime) { // a method's few, or a model with other metrics
-		r.Shown = append(r.Shown, present[:min(len(present), 5)]...)
+		windows.Shown = append(windows.Shown, present[:min(len(present), 5)]...)
 	}
 	return windows
 }
@@ -229,16 +233,23 @@ func CheckMetrics(m *model.Model, names []string) error {
 // metrics returns those to show, with the loss beside any time. By default they are the
 // model's few, any that failed a check, and enough to give each method a row.
 func (v View) metrics() []string {
-	if v.chosen != nil {
-		return v.withLosses(v.chosen)
+	if v.Chosen != nil {
+		return v.withLosses(v.Named())
 	}
-	shown, expected := v.Having(v.Shown), v.expected()
+	shown := v.Having(slices.Concat(v.Named(), v.Shown))
+	if v.isSearch() {
+		return v.withLosses(shown[:min(len(shown), max(len(v.Having(v.Named())), fewMetrics))])
+	}
+	expected := map[string]float64{} // the metrics that the user gave figures for
+	for _, p := range v.Points {
+		maps.Copy(expected, cmp.Or(p.Solution(experiment.Expect), &validation.Solution{}).Metrics)
+	}
 	isOfAFormula := len(v.Swept) > 0 && len(expected) > 0
 	if isOfAFormula {
-		shown = expected
+		shown = among(v.Present(), expected)
 	}
 	if len(shown) == 0 { // the model names no chief ones
-		shown = slices.DeleteFunc(slices.Clone(v.Present()), func(name string) bool { return !sim.ParseFigure(name).IsMean() })
+		shown = v.Where(func(name string) bool { return sim.ParseFigure(name).IsMean() })
 	}
 	for _, p := range v.Points {
 		for _, j := range p.Checks {
@@ -251,7 +262,7 @@ func (v View) metrics() []string {
 				return s.Gives(name) && (p.Simulation == nil || p.Judgement(s.Method, name) != nil)
 			}
 			if !isOfAFormula && !slices.ContainsFunc(shown, gives) {
-				own := slices.DeleteFunc(slices.Clone(v.Present()), func(name string) bool { return !gives(name) })
+				own := v.Where(gives)
 				shown = append(shown, own[:min(len(own), 6)]...)
 			}
 		}
@@ -259,17 +270,9 @@ func (v View) metrics() []string {
 	return v.withLosses(shown)
 }
 
-// expected returns the metrics for which the user gave figures, in the order of reporting.
-func (v View) expected() []string {
-	given := map[string]float64{}
-	for _, p := range v.Points {
-		if s := p.Solution(experiment.Expect); s != nil {
-			maps.Copy(given, s.Metrics)
-		}
-	}
-	names := slices.Collect(maps.Keys(given))
-	v.model.SortMetrics(names)
-	return names
+// Where returns those of the metrics present that pass a test.
+func (v View) Where(test func(metric string) bool) []string {
+	return slices.DeleteFunc(slices.Clone(v.Present()), func(name string) bool { return !test(name) })
 }
 
 // withLosses returns those of some metrics that are present, and the shares of the jobs that their times leave out.
@@ -284,8 +287,13 @@ func (v View) withLosses(metrics []string) []string {
 // Has reports whether some point has a metric.
 func (v View) Has(metric string) bool { return v.names()[metric] }
 
-// Having returns those of the metrics that some point has, each once. They may be "all".
-func (v View) Having(metrics []string) []string { return among(v.Showing(metrics).chosen, v.names()) }
+// Having returns those of the metrics that some point has, each once. One of them may be "all".
+func (v View) Having(metrics []string) []string {
+	if i := slices.Index(metrics, experiment.AllMetrics); i >= 0 {
+		metrics = slices.Concat(metrics[:i], v.Present())
+	}
+	return among(metrics, v.names())
+}
 
 // among returns those of the names that are keys of a map, each once.
 func among[V any](names []string, keys map[string]V) (found []string) {

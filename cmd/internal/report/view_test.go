@@ -46,7 +46,7 @@ func TestARequirementIsAGate(t *testing.T) {
 		solve + "--arrival-rate 0.5 --limit 2": "loss_probability<=1% is missed",
 		"simulate queue --service 1 --load 0.5 --horizon 9 --replications 1 --require jobs<=9": "jobs<=9 is undecided",
 	} {
-		err := viewOf(t, line).Failure(false)
+		err := viewOf(t, line).Failure()
 		if errors.Is(err, ErrFailed) != (want != "") || err != nil && !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %q", line, err, want)
 		}
@@ -54,7 +54,7 @@ func TestARequirementIsAGate(t *testing.T) {
 }
 
 func TestANamedMetricThatNothingGivesIsAnError(t *testing.T) {
-	err := viewOf(t, "solve queue --service 1 --load 0.5", "jobs", "loss_probability").Failure(false)
+	err := viewOf(t, "solve queue --service 1 --load 0.5", "jobs", "loss_probability").Failure()
 	if err == nil || errors.Is(err, ErrFailed) || !strings.Contains(err.Error(), "loss_probability") {
 		t.Error(err)
 	}
@@ -188,7 +188,8 @@ warning: at load=1.1: overloaded
 	if got := textOf(t, madeUp(), Text); got != want {
 		t.Error(got)
 	}
-	if madeUp().Failure(false) != nil || !errors.Is(madeUp().Failure(true), ErrFailed) {
+	tolerant := madeUp()
+	if tolerant.Points[1].Tolerance = 0.05; madeUp().Failure() != nil || !errors.Is(tolerant.Failure(), ErrFailed) {
 		t.Error("an approximation that is outside fails if, and only if, the tolerance was given")
 	}
 }

@@ -47,18 +47,9 @@ func Write(w io.Writer, ext string, f figure.Figure) error {
 	return encode(w, s)
 }
 
-// A page cannot measure its reader's screen, so it holds a layout for a narrow one and
-// another for a wide one. These are their widths, in points. The narrow one is about
-// as many as a phone has pixels, so its text keeps its size there.
-const (
-	Narrow = 370
-	Wide   = 820
-)
-
-// Element draws f as an svg element for a page, and adds its letters to those that the page
-// must carry. The title is left to the page, and all text is escaped. A diagram has only one
-// layout, whose width may differ from the one asked for.
-func (l Letters) Element(f figure.Figure, width float64) (svg string, drawnWidth float64) {
+// Element draws f at a width, as an svg element for a page that carries its [Fonts]. The title is left to the
+// page, and all text is escaped. A diagram has only one layout, whose width the page finds in the style --points.
+func Element(f figure.Figure, width float64) string {
 	about := []string{f.Title}
 	for _, p := range f.Panels {
 		about = append(about, strings.TrimPrefix(p.Title+": "+p.Y.Title(), ": ")+" against "+p.X.Title())
@@ -66,12 +57,13 @@ func (l Letters) Element(f figure.Figure, width float64) (svg string, drawnWidth
 	f.Title = ""
 	s := layOut(f, width)
 	s.title = figure.Printable(strings.Trim(strings.Join(about, "; "), "; "))
-	l.add(s)
-	return svgElement(s, ""), s.width
+	return svgElement(s, "")
 }
 
 const (
 	margin = 8
+	// usualWidth is that of a panel among others, and the least of a diagram.
+	usualWidth = 370
 	// leastText is the size in points below which no text is shrunk, as journals ask.
 	leastText = 8
 	// The least room for a panel, before shrinking.
@@ -88,7 +80,7 @@ type grid struct {
 
 // gridOf fills a width, in as many columns as leave each panel room. A width of 0 is the one that suits the figure.
 func gridOf(f figure.Figure, width float64) grid {
-	g := grid{columns: 3, width: Narrow}
+	g := grid{columns: 3, width: usualWidth}
 	switch panels := len(f.Panels); {
 	case panels <= 1:
 		g.columns, g.width = 1, 460

@@ -214,10 +214,10 @@ func TestFormatsAreValidAndRepeatable(t *testing.T) {
 
 func TestTextStaysText(t *testing.T) {
 	const text = `<b>"R&D"</b>`
-	element, _ := Letters{}.Element(figure.Figure{Panels: []figure.Panel{{
+	element := Element(figure.Figure{Panels: []figure.Panel{{
 		Title: text, X: figure.Axis{Label: hostile, Categories: []string{hostile}},
 		Series: []figure.Series{{Name: hostile, Points: []figure.Point{{Y: 1}}}},
-	}}}, Wide)
+	}}}, 820)
 	found := false
 	for d := xml.NewDecoder(strings.NewReader(element)); ; {
 		token, err := d.Token()

@@ -38,7 +38,7 @@ func layOutDiagram(title string, d figure.Diagram) *scene {
 	}
 	width, height := placeNodes(nodes)
 
-	s := newScene(title, max(width+2*margin, Narrow))
+	s := newScene(title, max(width+2*margin, usualWidth))
 	for _, n := range nodes {
 		n.at = point{n.at.x + (s.width-width)/2, n.at.y + s.height}
 	}

@@ -176,8 +176,6 @@ type typeface struct {
 
 	mutex sync.Mutex
 	ruler font.Face // made when the first text is measured
-	// last is the latest subset, since the next chart tends to have the same letters.
-	last struct{ letters, css string }
 }
 
 var (
@@ -213,35 +211,19 @@ func (t *typeface) fontFace(ttf []byte) string {
 		family, t.weight, base64.StdEncoding.EncodeToString(ttf))
 }
 
-// subset returns the CSS rule for a file with only some letters.
-func (t *typeface) subset(letters string) string {
-	t.mutex.Lock()
-	defer t.mutex.Unlock()
-	if letters != t.last.letters { // fpdf writes into the font that it is given
-		t.last.letters, t.last.css = letters, t.fontFace(fpdf.UTF8CutFont(bytes.Clone(t.ttf), letters))
-	}
-	return t.last.css
-}
-
-// Letters hold the text of some charts, by typeface.
-type Letters map[*typeface][]rune
-
-func (l Letters) add(s *scene) Letters {
-	for _, text := range s.labels {
-		l[text.style.face] = append(l[text.style.face], []rune(text.text)...)
-	}
-	return l
-}
-
-// Fonts returns CSS that holds the letters, so that they look the same whatever fonts the reader has.
-func (l Letters) Fonts() (css string) {
-	for _, t := range []*typeface{regular, bold} {
-		if l[t] != nil {
-			css += t.subset(string(slices.Compact(slices.Sorted(slices.Values(l[t])))))
+// subset returns the CSS rule for a file with only the letters of a text.
+func (t *typeface) subset(text string) string {
+	var letters []rune
+	for _, r := range text {
+		if i, known := slices.BinarySearch(letters, r); !known {
+			letters = slices.Insert(letters, i, r)
 		}
 	}
-	return css
+	return t.fontFace(fpdf.UTF8CutFont(bytes.Clone(t.ttf), string(letters))) // fpdf writes into the font that it is given
 }
+
+// Fonts returns CSS that holds the letters of a text, so that they look the same whatever fonts the reader has.
+func Fonts(text string) string { return regular.subset(text) + bold.subset(text) }
 
 // WholeFonts returns CSS that holds every letter, for a page whose charts change.
 func WholeFonts() string { return regular.fontFace(regular.ttf) + bold.fontFace(bold.ttf) }

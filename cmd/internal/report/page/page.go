@@ -7,13 +7,16 @@ package page
 
 import (
 	_ "embed"
+	"html"
 	"html/template"
 	"io"
 	"strings"
+	"sync"
 
 	"github.com/sojourn-sim/sojourn/cmd/internal/report/chart"
 	"github.com/sojourn-sim/sojourn/validation"
 	"github.com/sojourn-sim/sojourn/validation/figure"
+	"github.com/sojourn-sim/sojourn/validation/reproduce"
 )
 
 var (
@@ -40,68 +43,45 @@ func (p *Page) Add(blocks ...Block) { p.Blocks = append(p.Blocks, blocks...) }
 
 // Write writes the page to w.
 func (p Page) Write(w io.Writer) error {
-	r := newRenderer()
-	body, err := r.html("body", p)
+	body, err := render(parsed(), "body", p)
 	if err != nil {
 		return err
 	}
-	return r.ExecuteTemplate(w, "page", struct {
+	return parsed().Execute(w, struct {
 		Title  string
 		Styles template.CSS
 		Body   template.HTML
-	}{p.Title, template.CSS(styles + r.letters.Fonts()), body})
+	}{p.Title, template.CSS(styles + chart.Fonts(html.UnescapeString(string(body)))), body})
 }
 
 // Fragment returns blocks as a part of some other page, which needs [Styles].
 func Fragment(blocks ...Block) string {
-	html, err := newRenderer().html("blocks", blocks)
+	fragment, err := render(parsed(), "blocks", blocks)
 	if err != nil {
 		panic(err) // the templates are fixed
 	}
-	return string(html)
+	return string(fragment)
 }
 
 // Styles returns the style sheet for any blocks.
 func Styles() string { return styles + chart.WholeFonts() }
 
-// A renderer writes one page, and notes the letters of its charts.
-type renderer struct {
-	*template.Template
-	letters chart.Letters
-}
-
-func newRenderer() *renderer {
-	r := &renderer{letters: chart.Letters{}}
-	r.Template = template.Must(template.New("page").Funcs(template.FuncMap{
+var parsed = sync.OnceValue(func() *template.Template {
+	t := template.New("page")
+	return template.Must(t.Funcs(template.FuncMap{
 		// A template cannot choose another by name, so a function does.
-		"draw":    func(b Block) (template.HTML, error) { return r.html(b.template(), b) },
-		"layouts": r.layouts,
+		"draw":  func(b Block) (template.HTML, error) { return render(t, b.template(), b) },
+		"badge": BadgeOf[validation.Verdict],
+		"svg": func(c Chart, width float64) template.HTML {
+			return template.HTML(chart.Element(figure.Figure(c), width))
+		},
 	}).Parse(templates))
-	return r
-}
+})
 
-func (r *renderer) html(name string, content any) (template.HTML, error) {
+func render(t *template.Template, name string, content any) (template.HTML, error) {
 	var out strings.Builder
-	err := r.ExecuteTemplate(&out, name, content)
+	err := t.ExecuteTemplate(&out, name, content)
 	return template.HTML(out.String()), err
-}
-
-// A layout is a chart as drawn for one kind of screen, which its class names.
-type layout struct {
-	Class string
-	SVG   template.HTML
-	Width int // in points
-}
-
-func (r *renderer) layouts(c Chart) []layout {
-	draw := func(class string, width float64) layout {
-		svg, drawn := r.letters.Element(figure.Figure(c), width)
-		return layout{class, template.HTML(svg), int(drawn)}
-	}
-	if c.Diagram != nil {
-		return []layout{draw("diagram scroll", chart.Wide)}
-	}
-	return []layout{draw("narrow", chart.Narrow), draw("wide", chart.Wide)}
 }
 
 // A Block is one part of a page: any of the types below.
@@ -157,17 +137,17 @@ var Verdicts = []validation.Verdict{
 	validation.Undecided, validation.Outside,
 }
 
-// ToneOf returns that of a verdict on a figure or a limit.
-func ToneOf(v validation.Verdict) Tone {
+// BadgeOf returns that of a verdict on a figure, on a limit or on a paper's finding.
+func BadgeOf[V validation.Verdict | reproduce.Verdict](v V) Badge {
 	switch v {
-	case validation.Disagrees, validation.Violated, validation.Misses:
-		return Bad
-	case validation.Outside:
-		return Notable
-	case validation.Undecided:
-		return Plain
+	case V(validation.Disagrees), V(validation.Violated), V(validation.Misses), V(reproduce.Mismatch):
+		return Badge{string(v), Bad}
+	case V(validation.Outside), V(reproduce.Depends), V(reproduce.Differs):
+		return Badge{string(v), Notable}
+	case V(validation.Undecided):
+		return Badge{string(v), Plain}
 	}
-	return Good
+	return Badge{string(v), Good}
 }
 
 // Totals are the headline counts of a report.
@@ -195,20 +175,8 @@ type Finding struct {
 	Blocks    []Block
 }
 
-// A Table scrolls sideways where the screen is too narrow for it.
-type Table struct {
-	figure.Table
-	// Tones turns the cells that hold one of its words into badges.
-	Tones map[string]Tone
-}
-
-// Tone returns the colour of a cell that is a badge, or "".
-func (t Table) Tone(c figure.Cell) Tone {
-	if c.Verdict != "" {
-		return ToneOf(c.Verdict)
-	}
-	return t.Tones[c.Text]
-}
+// A Table scrolls sideways where the screen is too narrow for it. A cell with a verdict is a badge.
+type Table struct{ figure.Table }
 
 func (Paragraph) template() string { return "paragraph" }
 func (Warning) template() string   { return "warning" }

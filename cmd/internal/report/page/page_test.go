@@ -18,8 +18,8 @@ func everything(text string) page.Page {
 		curve.Add(load, 1e-7/(1-load+0.01))
 	}
 	panel := figure.Panel{Title: text, X: figure.Axis{Label: text}, Y: figure.Axis{Label: text, Log: true}, Series: []figure.Series{curve}}
-	table := page.Table{Table: figure.Table{Title: text}, Tones: map[string]page.Tone{"agrees": page.Good}}
-	row := []figure.Cell{figure.Text("agrees"), figure.Text(text), {}}
+	table := page.Table{Table: figure.Table{Title: text}}
+	row := []figure.Cell{{Text: "agrees", Verdict: "agrees"}, figure.Text(text), {}}
 	for range 12 {
 		row = append(row, figure.Interval(10.02, 9.93, 10.11))
 	}

@@ -8,34 +8,24 @@ import (
 	"github.com/sojourn-sim/sojourn/cmd/internal/report"
 	"github.com/sojourn-sim/sojourn/cmd/internal/report/page"
 	"github.com/sojourn-sim/sojourn/scenarios/notation"
+	"github.com/sojourn-sim/sojourn/validation"
 	"github.com/sojourn-sim/sojourn/validation/figure"
 	"github.com/sojourn-sim/sojourn/validation/reproduce"
 )
 
 const pageTitle = "Sojourn: the papers, reproduced"
 
-var (
-	tones = map[string]page.Tone{
-		string(reproduce.Reproduced): page.Good, string(reproduce.Agrees): page.Good,
-		string(reproduce.Depends): page.Notable, string(reproduce.Differs): page.Notable,
-		string(reproduce.Undecided): page.Plain, string(reproduce.Mismatch): page.Bad,
-	}
-	meanings = page.Facts{
-		{Name: string(reproduce.Reproduced), Value: "The source's number or claim passes our test. " +
-			"A number must match to its last printed digit, or within the noise of a simulation."},
-		{Name: string(reproduce.Agrees), Value: "A cross-check of our own holds, such as simulation against an exact solution."},
-		{Name: string(reproduce.Depends), Value: "The claim holds for some values of a parameter that the source leaves open, " +
-			"and fails for others. It is no erratum."},
-		{Name: string(reproduce.Differs), Value: "The source is wrong, and the test of our explanation holds. " +
-			"Findings with one cause count as one erratum."},
-		{Name: string(reproduce.Undecided), Value: "The simulation was too short to tell."},
-		{Name: string(reproduce.Mismatch),
-			Value: "A test fails and nothing explains it. Chance alone causes one in at most 1 run in 100."},
-	}
-)
-
-func badge(v reproduce.Verdict) page.Badge {
-	return page.Badge{Text: string(v), Tone: tones[string(v)]}
+var meanings = page.Facts{
+	{Name: string(reproduce.Reproduced), Value: "The source's number or claim passes our test. " +
+		"A number must match to its last printed digit, or within the noise of a simulation."},
+	{Name: string(reproduce.Agrees), Value: "A cross-check of our own holds, such as simulation against an exact solution."},
+	{Name: string(reproduce.Depends), Value: "The claim holds for some values of a parameter that the source leaves open, " +
+		"and fails for others. It is no erratum."},
+	{Name: string(reproduce.Differs), Value: "The source is wrong, and the test of our explanation holds. " +
+		"Findings with one cause count as one erratum."},
+	{Name: string(reproduce.Undecided), Value: "The simulation was too short to tell."},
+	{Name: string(reproduce.Mismatch),
+		Value: "A test fails and nothing explains it. Chance alone causes one in at most 1 run in 100."},
 }
 
 // page names the sources, lists their errata, gives the scoreboard, and then has a chapter for each.
@@ -102,7 +92,7 @@ func indexEntry(s page.Section, total score) page.Entry {
 	entry := page.Entry{ID: s.ID, Title: s.Title}
 	for _, v := range verdicts {
 		if name, count := total.shown(v); count > 0 {
-			entry.Badges = append(entry.Badges, page.Badge{Text: fmt.Sprint(name, " ", count), Tone: badge(v).Tone})
+			entry.Badges = append(entry.Badges, page.Badge{Text: fmt.Sprint(name, " ", count), Tone: page.BadgeOf(v).Tone})
 		}
 	}
 	return entry
@@ -154,7 +144,7 @@ func numbersBlock(set string, findings []reproduce.Finding) page.Block {
 		if f.Statement != set {
 			continue
 		}
-		row := []figure.Cell{figure.Text(f.Where), f.Printed, f.Computed, figure.Text(string(f.Verdict))}
+		row := []figure.Cell{figure.Text(f.Where), f.Printed, f.Computed, {Text: string(f.Verdict), Verdict: validation.Verdict(f.Verdict)}}
 		if f.Verdict != reproduce.Reproduced && f.Verdict != reproduce.Undecided {
 			note := fmt.Sprintf("printed is %s; %s", report.Percent(f.Printed.Value/f.Computed.Value-1), f.Evidence)
 			row, t.Columns = append(row, figure.Text(strings.TrimSuffix(note, "; "))), append(t.Columns[:4], "note")
@@ -165,15 +155,15 @@ func numbersBlock(set string, findings []reproduce.Finding) page.Block {
 			blocks = append(blocks, why)
 		}
 	}
-	var table page.Block = page.Table{Table: t, Tones: tones}
+	var table page.Block = page.Table{Table: t}
 	if len(t.Rows) > 12 && verdicts[worst] == reproduce.Reproduced {
 		table = page.Fold{Summary: fmt.Sprintf("All %d numbers, printed beside computed", len(t.Rows)), Blocks: []page.Block{table}}
 	}
-	return page.Finding{Badge: badge(verdicts[worst]), Statement: set, Blocks: append(blocks, table)}
+	return page.Finding{Badge: page.BadgeOf(verdicts[worst]), Statement: set, Blocks: append(blocks, table)}
 }
 
 func statementBlock(f reproduce.Finding) page.Block {
-	block := page.Finding{Badge: badge(f.Verdict), Statement: "The source: " + f.Statement}
+	block := page.Finding{Badge: page.BadgeOf(f.Verdict), Statement: "The source: " + f.Statement}
 	if f.Group == reproduce.CrossChecks {
 		block.Statement = "Our check: " + f.Statement
 	}

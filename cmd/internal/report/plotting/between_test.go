@@ -67,7 +67,7 @@ func TestASearchIsDrawnAroundWhatDecidesIt(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	p := OfSearch(report.NewSearch(queue.Model, found, nil)).Figure().Panels[0]
+	p := Report{View: report.NewSearch(queue.Model, found, nil)}.Figure().Panels[0]
 	if p.Regions[0].From != 14 || !p.Y.Log {
 		t.Errorf("unstable from %g, and the axis is %+v", p.Regions[0].From, p.Y)
 	}

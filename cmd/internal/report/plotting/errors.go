@@ -22,7 +22,7 @@ func (r Report) approximations() (drawn []validation.Summary) {
 	if r.hasDetails() || !r.View.Any(func(p *validation.Point) bool { return p.Tolerance > 0 }) {
 		return nil
 	}
-	for _, summaries := range r.View.Showing(r.Metrics).Approximations() {
+	for _, summaries := range r.View.Approximations() {
 		if summaries[0].Method == experiment.Expect {
 			summaries = summaries[:1]
 		}

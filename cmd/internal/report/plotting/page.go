@@ -22,10 +22,7 @@ const (
 
 // Page returns the full report: verdicts, warnings, charts, tables and the command.
 func (r Report) Page() page.Page {
-	v, d := r.View, r.Document
-	if d == nil {
-		d = new(v.Document())
-	}
+	v, d := r.View, r.View.Document()
 	p := page.Page{
 		Title:  cmp.Or(r.Title, "sojourn "+v.Command+" "+v.Model),
 		Blocks: []page.Block{page.Paragraph(d.Title)},
@@ -35,7 +32,7 @@ func (r Report) Page() page.Page {
 	counts := v.Verdicts()
 	for _, verdict := range page.Verdicts {
 		if n := counts[verdict]; n > 0 {
-			totals = append(totals, page.Total{Count: n, Badge: page.Badge{Text: string(verdict), Tone: page.ToneOf(verdict)}})
+			totals = append(totals, page.Total{Count: n, Badge: page.BadgeOf(verdict)})
 		}
 	}
 	if totals != nil {

@@ -9,11 +9,11 @@ import (
 	"strings"
 
 	"github.com/sojourn-sim/sojourn/cmd/internal/report"
-	"github.com/sojourn-sim/sojourn/cmd/internal/report/page"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
 	"github.com/sojourn-sim/sojourn/validation"
 	"github.com/sojourn-sim/sojourn/validation/experiment"
 	"github.com/sojourn-sim/sojourn/validation/figure"
+	"github.com/sojourn-sim/sojourn/validation/optimize"
 )
 
 const (
@@ -23,25 +23,22 @@ const (
 	maxCases = 12
 )
 
-// A Report is what to draw. Only View is required.
+// A Report is what to draw. Only View is required. By default a chart has the headline metric, and a page the
+// few that the text shows. The best of a search is ringed, and its limits are ruled across their metrics' panels.
 type Report struct {
 	View report.View
 	// Title heads the page and the chart, in place of the model and its parameters.
 	Title string
 	// Command is the command line that gives the report.
 	Command string
-	// Metrics get a panel each, and may be "all". By default a chart has the
-	// headline metric, and a page the few that the text shows.
-	Metrics []string
-	// Document is the page's tables and remarks, in place of the View's own.
-	Document *page.Page
-	// Best is ringed, and Limits are ruled across their metrics' panels.
-	Best   *validation.Point
-	Limits []validation.Requirement
 	// Plan, if not nil, gave the report. It lets theory be drawn between the points.
 	Plan *experiment.Plan
+}
 
-	rows bool // the points are the best of each row of a table
+// named returns the metrics that get a panel each, if there are any. The chart of a timeline shows
+// every window, so it needs no figure of the worst.
+func (r Report) named() []string {
+	return slices.DeleteFunc(r.View.Named(), func(name string) bool { return strings.HasPrefix(name, optimize.WorstWindow) })
 }
 
 // limitMarks returns the lines of the limits on a metric.
@@ -62,7 +59,7 @@ func (r Report) Figure() figure.Figure {
 		f.Title = cmp.Or(r.Title, f.Title)
 		return f
 	}
-	if d := Diagram(r.View); d != nil && len(r.Metrics) == 0 && !r.hasDetails() {
+	if d := Diagram(r.View); d != nil && r.named() == nil && !r.hasDetails() {
 		return figure.Figure{Title: cmp.Or(r.Title, r.View.Model), Diagram: d}
 	}
 	f, subject := r.figure(1)
@@ -85,7 +82,7 @@ func hasTimeline(p *validation.Point) bool {
 func (r Report) figure(n int) (f figure.Figure, subject string) {
 	metrics, omitted := r.metrics(n)
 	switch {
-	case r.rows && len(r.View.Points) > 0:
+	case r.View.Rows > 0 && len(r.View.Points) > 0:
 		return rowsFigure(r.View)
 	case r.View.Any(hasTimeline):
 		return r.timeline(), "over time"
@@ -112,7 +109,7 @@ func leftOut(drawn, all int, things string) string {
 
 // metrics returns those to draw, and how many that were asked for do not fit.
 func (r Report) metrics(defaults int) (names []string, omitted int) {
-	if names = r.View.Having(r.Metrics); names != nil {
+	if names = r.View.Having(r.named()); names != nil {
 		return names[:min(len(names), maxPanels)], max(0, len(names)-maxPanels)
 	}
 	if names = r.View.Having(r.View.Shown); names == nil {

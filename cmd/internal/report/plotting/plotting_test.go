@@ -67,7 +67,8 @@ func TestTheAxisSuitsTheSweep(t *testing.T) {
 
 func TestALargeGridIsSampledAndKeepsTheBest(t *testing.T) {
 	r := reportOf(t, "solve queue --service 1 --limit 20 --method exact --sweep servers=1..20 --sweep arrival-rate=1..21")
-	r.Best, r.Limits = &r.View.Points[2*21+4], []validation.Requirement{{Metric: "response_time", Limit: 3}, {Metric: "jobs", Limit: 9}}
+	r.View.Best = &r.View.Points[2*21+4]
+	r.View.Requirements = []validation.Requirement{{Metric: "response_time", Limit: 3}, {Metric: "jobs", Limit: 9}}
 	f, _ := r.figure(1)
 	p := f.Panels[0]
 	if f.Title != "(13 of 20 cases)" || !slices.ContainsFunc(p.Series, func(s figure.Series) bool { return s.Group == "servers = 3" }) {
@@ -108,7 +109,7 @@ func TestAReportWithoutAnswersIsStillDrawn(t *testing.T) {
 	for _, r := range []Report{overloaded, interrupted} {
 		for _, name := range []string{"a.svg", "a.HTML"} {
 			var drawn strings.Builder
-			if err := Content(name, r)(&drawn); err != nil {
+			if err := (Style{}).Content(name, r)(&drawn); err != nil {
 				t.Error(err)
 			} else if !strings.Contains(drawn.String(), "no data") {
 				t.Errorf("%s does not say that there is no data", name)
@@ -151,7 +152,7 @@ func TestATimelineHasOneTimeAxisAndNoQuantileUnderTheNameOfAMean(t *testing.T) {
 
 func TestTheBestOfEachRowIsDrawnWhereThereIsOne(t *testing.T) {
 	r := reportOf(t, "solve queue --service 1 --sweep arrival-rate=0.1,0.2,0.3 --sweep servers=2")
-	r.rows = true
+	r.View.Rows = 3
 	delete(r.View.Points[1].Params, "servers")
 	f := r.Figure()
 	want := []figure.Point{{X: 0.1, Y: 2}, {X: 0.3, Y: 2}}

@@ -61,7 +61,7 @@ func lostOf(p *validation.Point, time string) float64 {
 // value by every method. Unless the user chose, the response time stands alone.
 func (r Report) onePoint(metrics []string) (f figure.Figure, subject string) {
 	p := &r.View.Points[0]
-	if p.Has(quantileName(model.ResponseTime, 0.5)) && len(r.Metrics) == 0 {
+	if p.Has(quantileName(model.ResponseTime, 0.5)) && r.named() == nil {
 		metrics = []string{model.ResponseTime}
 	}
 	for _, metric := range metrics {

@@ -3,20 +3,10 @@ package plotting
 import (
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/sojourn-sim/sojourn/cmd/internal/report"
 	"github.com/sojourn-sim/sojourn/validation/figure"
-	"github.com/sojourn-sim/sojourn/validation/optimize"
 )
-
-// OfSearch returns what to draw of a search: a panel for each metric that was asked
-// for, with the limits ruled and the best ringed.
-func OfSearch(s report.Search) Report {
-	// The chart of a timeline shows every window, so it needs no figure of the worst.
-	metrics := slices.DeleteFunc(slices.Clone(s.Asked), func(name string) bool { return strings.HasPrefix(name, optimize.WorstWindow) })
-	return Report{View: s.View, Document: new(s.Document()), Best: s.Best, Limits: s.Requirements, Metrics: metrics, rows: s.Rows > 0}
-}
 
 // reach is how many times the deciding value a linear axis shows. Near its capacity a
 // system's times are so long that they would flatten all the rest.

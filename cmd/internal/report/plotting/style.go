@@ -80,48 +80,38 @@ func (s *Style) readLabel(text string) error {
 	return nil
 }
 
-// Apply returns the drawing in this style. A page's charts keep the size that fits its reader.
-func (s Style) Apply(d Drawing) Drawing { return styled{d, s} }
-
-type styled struct {
-	drawing Drawing
-	Style
-}
-
-func (s styled) Figure() figure.Figure {
-	f := s.withAxes(s.drawing.Figure())
-	f.Size = s.size
-	if s.title != nil {
-		f.Title = *s.title
-	}
+// Figure returns a drawing's chart in this style.
+func (s Style) Figure(d Drawing) figure.Figure {
+	f := d.Figure()
+	f.Title, f.Size = *cmp.Or(s.title, &f.Title), s.size
+	s.changeAxes(f.Panels)
 	return f
 }
 
-func (s styled) Page() page.Page {
-	p := s.drawing.Page()
-	if s.title != nil && *s.title != "" {
-		p.Title = *s.title
+// Page returns a drawing's page in this style. Its charts keep the size that fits its reader.
+func (s Style) Page(d Drawing) page.Page {
+	p := d.Page()
+	if s.title != nil {
+		p.Title = cmp.Or(*s.title, p.Title)
 	}
-	for i, block := range p.Blocks {
+	for _, block := range p.Blocks {
 		if c, ok := block.(page.Chart); ok {
-			p.Blocks[i] = page.Chart(s.withAxes(figure.Figure(c)))
+			s.changeAxes(c.Panels)
 		}
 	}
 	return p
 }
 
-func (s Style) withAxes(f figure.Figure) figure.Figure {
-	f.Panels = slices.Clone(f.Panels)
-	for i := range f.Panels {
+func (s Style) changeAxes(panels []figure.Panel) {
+	for i := range panels {
 		for _, change := range s.axes {
-			change("x", &f.Panels[i].X)
-			change("y", &f.Panels[i].Y)
+			change("x", &panels[i].X)
+			change("y", &panels[i].Y)
 		}
 	}
-	return f
 }
 
-// A Drawing is a result that can be a chart, or a page with the chart in it.
+// A Drawing is a result that can be a chart, or a page with the chart in it. Each call draws it anew.
 type Drawing interface {
 	Figure() figure.Figure
 	Page() page.Page
@@ -131,20 +121,20 @@ func isPage(path string) bool {
 	return slices.Contains([]string{".html", ".htm"}, strings.ToLower(filepath.Ext(path)))
 }
 
-// Supports reports whether the extension of path names a format of [Content].
+// Supports reports whether the extension of path names a format of [Style.Content].
 func Supports(path string) bool { return isPage(path) || chart.Supports(path) }
 
 // Content returns the function that writes a page or a chart, as the extension of path says.
-func Content(path string, d Drawing) func(io.Writer) error {
+func (s Style) Content(path string, d Drawing) func(io.Writer) error {
 	return func(w io.Writer) error {
 		if isPage(path) {
-			return d.Page().Write(w)
+			return s.Page(d).Write(w)
 		}
-		return chart.Write(w, filepath.Ext(path), d.Figure())
+		return chart.Write(w, filepath.Ext(path), s.Figure(d))
 	}
 }
 
-// Wrote reports whether [Content] wrote a file, by the name of the program that each format
+// Wrote reports whether [Style.Content] wrote a file, by the name of the program that each format
 // carries. A document of the user's that only includes a chart does not count.
 func Wrote(data []byte) bool {
 	if bytes.HasPrefix(data, []byte("%PDF")) {

@@ -32,7 +32,7 @@ func TestAStyleChangesWhatItNames(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	f := s.Apply(plainDrawing{}).Figure()
+	f := s.Figure(plainDrawing{})
 	x, y := f.Panels[0].X, f.Panels[0].Y
 	if f.Title != "" || x.Log || !y.Log || x.Label != "ρ = λ/μ" || y.Label != "wait" {
 		t.Errorf("title %q, x %+v, y %+v", f.Title, x, y)

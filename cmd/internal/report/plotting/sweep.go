@@ -86,8 +86,8 @@ func newSweep(v report.View, best *validation.Point) (s sweep) {
 
 // curves draws each metric against a swept parameter.
 func (r Report) curves(metrics []string) (f figure.Figure, subject string) {
-	s := newSweep(r.View, r.Best)
-	if r.Best != nil {
+	s := newSweep(r.View, r.View.Best)
+	if r.View.Best != nil {
 		s.dropFarUnstable()
 	}
 	t, release := r.newTheorist(s.along)
@@ -100,10 +100,10 @@ func (r Report) curves(metrics []string) (f figure.Figure, subject string) {
 			panel.Series = append(panel.Series, s.series(c, metric, r.View.Command)...)
 		}
 		panel.Y.Log = spansDecades(panel.Series)
-		panel.Regions, panel.Marks = regions, slices.Concat(onsets, limitMarks(r.Limits, metric))
-		if r.Best != nil {
-			if y, ok := valueOf(r.Best, metric); ok {
-				panel.Marks = append(panel.Marks, figure.Mark{Kind: figure.Spot, X: s.along.place(r.Best), Y: y, Label: "best"})
+		panel.Regions, panel.Marks = regions, slices.Concat(onsets, limitMarks(r.View.Requirements, metric))
+		if r.View.Best != nil {
+			if y, ok := valueOf(r.View.Best, metric); ok {
+				panel.Marks = append(panel.Marks, figure.Mark{Kind: figure.Spot, X: s.along.place(r.View.Best), Y: y, Label: "best"})
 			}
 			focus(&panel)
 		}

@@ -20,10 +20,10 @@ const (
 // timeline draws the load and then each metric against time, with a curve for each point.
 func (r Report) timeline() figure.Figure {
 	all := slices.DeleteFunc(slices.Clone(r.View.Points), func(p validation.Point) bool { return !hasTimeline(&p) })
-	if r.Best != nil && hasTimeline(r.Best) {
-		all = []validation.Point{*r.Best}
+	if r.View.Best != nil && hasTimeline(r.View.Best) {
+		all = []validation.Point{*r.View.Best}
 	}
-	points, limits := figure.Sample(all, maxCases), slices.Clone(r.Limits)
+	points, limits := figure.Sample(all, maxCases), slices.Clone(r.View.Requirements)
 	x, curves := quantity{name: "time", scale: r.View.Scale(model.Time)}.axis(), make([]curve, len(points))
 	for i, p := range points {
 		curves[i].name = r.View.Label(p)
@@ -54,8 +54,8 @@ func (r Report) timeline() figure.Figure {
 func (r Report) timelineMetrics(limits []validation.Requirement) []string {
 	windows, p99 := r.View.Windows(), quantileName(model.ResponseTime, 0.01)
 	present, wanted := windows.Present(), slices.Concat([]string{sim.ArrivalRate, model.Throughput}, r.View.ServerCounts(), []string{p99})
-	if len(r.Metrics) > 0 {
-		wanted = append(wanted[:1], windows.Having(r.Metrics)...)
+	if r.named() != nil {
+		wanted = append(wanted[:1], windows.Having(r.named())...)
 	} else if r.View.Command != experiment.Simulate || !slices.Contains(present, p99) {
 		wanted = append(wanted, model.Jobs)
 	}

@@ -101,11 +101,17 @@ func (f *Folder) Complete() bool {
 	return complete
 }
 
-// Report joins the pieces of a sweep, and is marked as partial if any is missing. The error is the one
-// that the study's command would end with; the report stands.
-func (f *Folder) Report() (*validation.Report, error) {
+// Result returns that of a search, or nil if it has none. Or it joins the pieces of a sweep, and is marked as
+// partial if any is missing. The error is the one that the study's command would end with; the result stands.
+func (f *Folder) Result() (*optimize.Result, error) {
 	r := f.Record
-	joined := &validation.Report{
+	if r.Study.Command == experiment.Optimize {
+		if piece := f.Load(0); piece != nil {
+			return piece.Search, piece.Err()
+		}
+		return nil, errors.New("the search is not finished")
+	}
+	joined := validation.Report{
 		Schema: validation.Schema, Command: r.Study.Command, Model: r.Study.Model, Swept: r.Swept,
 		TimeUnit: r.TimeUnit, RateUnit: r.RateUnit, Shown: r.Shown, Points: []validation.Point{},
 	}
@@ -123,5 +129,6 @@ func (f *Folder) Report() (*validation.Report, error) {
 		}
 	}
 	joined.Partial = len(outcomes) < r.Points
-	return joined, experiment.Join(joined, outcomes)
+	ended := experiment.Join(&joined, outcomes)
+	return &optimize.Result{Report: joined}, ended
 }

@@ -17,16 +17,6 @@ import (
 	"github.com/sojourn-sim/sojourn/validation/experiment"
 )
 
-// An outcome is the results of a sweep or of a search, ready to write.
-type outcome struct {
-	// shown has the metrics that the user chose, and whole is what the folder's files hold.
-	shown, whole interface {
-		Write(stdout, stderr io.Writer, f report.Format) error
-	}
-	plot  plotting.Report
-	ended error // what the study's command would end with
-}
-
 // shown returns the metrics that the flag names, or else the study.
 func (s *Invocation) shown() []string {
 	if s.Metrics != nil {
@@ -35,99 +25,78 @@ func (s *Invocation) shown() []string {
 	return s.folder.Record.Study.Metrics
 }
 
-func (s *Invocation) outcome() (outcome, error) {
-	given := s.folder.Record.Study
-	if given.Command != experiment.Optimize {
-		joined, ended := s.folder.Report()
-		view := report.NewView(s.model, joined, s.shown())
-		ended = cmp.Or(ended, view.Failure(experiment.Sets(slices.Concat(given.Run, given.Sweep), "tolerance")))
-		return outcome{view, view.Showing(nil), plotting.Report{View: view, Metrics: s.shown()}, ended}, nil
-	}
-	piece := s.folder.Load(0)
-	if piece == nil {
-		return outcome{}, errors.New("the search is not finished")
-	} else if piece.Search == nil {
-		return outcome{}, piece.Err()
-	}
-	search := report.NewSearch(s.model, piece.Search, s.shown())
-	return outcome{search, report.NewSearch(s.model, piece.Search, nil), plotting.OfSearch(search), search.Failure()}, nil
-}
-
 // printPartial prints the points that are done. It writes no file: a results.json is
 // always of a whole study.
 func (s *Invocation) printPartial() error {
-	r, err := s.outcome()
-	if err != nil {
+	result, err := s.folder.Result()
+	if result == nil {
 		return err
 	}
-	return r.shown.Write(s.Stdout, s.Stderr, s.Format)
+	return report.NewSearch(s.model, result, s.shown()).Write(s.Stdout, s.Stderr, s.Format)
 }
 
 // finish writes and prints the results of a folder that has every piece.
 func (s *Invocation) finish(ctx context.Context) error {
 	f := s.folder
-	r, err := s.outcome()
-	if err != nil {
-		return err
-	}
-	if r.plot.View.Partial {
+	result, ended := f.Result()
+	if result == nil {
+		return ended
+	} else if result.Partial {
 		return errors.New("a piece was damaged or removed while the study ran; the same command redoes it")
 	}
-	as := func(format report.Format) func(io.Writer) error {
-		return func(w io.Writer) error { return r.whole.Write(w, io.Discard, format) }
-	}
-	// The JSON goes first, since it must not be lost to a fault in the others.
-	err = f.Write(results.ResultsJSON, as(report.JSON))
-	if err == nil {
-		err = errors.Join(s.writeTables(r.plot.View, as(report.CSV)), s.draw(r.plot))
-	}
-	if err != nil {
+	view := report.NewSearch(s.model, result, s.shown())
+	if err := s.writeFiles(view); err != nil {
 		return kept(err)
 	}
-	if err := r.shown.Write(s.Stdout, s.Stderr, s.Format); err != nil {
+	if err := view.Write(s.Stdout, s.Stderr, s.Format); err != nil {
 		return err
 	}
-	present := r.plot.View.Present()
-	for _, name := range s.shown() {
-		if name != experiment.AllMetrics && !slices.Contains(present, name) && !slices.Contains(f.Record.Sought, name) {
-			r.ended = fmt.Errorf("%s is not in these results, which were begun without it; give --out a new folder", name)
+	for _, name := range view.Chosen {
+		if name != experiment.AllMetrics && !view.Has(name) && !slices.Contains(f.Record.Sought, name) {
+			ended = fmt.Errorf("%s is not in these results, which were begun without it; give --out a new folder", name)
 		}
 	}
 	s.sayf("wrote %s, %s and %s in %s", results.ResultsJSON, results.ResultsCSV, results.ReportHTML, f.Dir)
-	return cmp.Or(s.writeRecords(ctx), r.ended)
+	return cmp.Or(s.writeRecords(ctx), ended, view.Failure())
 }
 
-// writeTables writes results.csv. Details, which --format csv prints in place of the
-// estimates, get a file of their own.
-func (s *Invocation) writeTables(view report.View, asCSV func(io.Writer) error) error {
-	if !view.HasDetails() {
-		return s.folder.Write(results.ResultsCSV, asCSV)
+// writeFiles writes the results with all their metrics, and draws them. Details, which --format csv
+// prints in place of the estimates, get a file of their own.
+func (s *Invocation) writeFiles(view report.View) error {
+	f, whole := s.folder, view.Showing(nil)
+	as := func(format report.Format) func(io.Writer) error {
+		return func(w io.Writer) error { return whole.Write(w, io.Discard, format) }
 	}
-	summary := view.Showing(nil).WriteSummary
-	return errors.Join(s.folder.Write(results.ResultsCSV, summary), s.folder.Write(results.DetailsCSV, asCSV))
+	if err := f.Write(results.ResultsJSON, as(report.JSON)); err != nil { // first, since it must not be lost to a fault in the others
+		return err
+	}
+	if view.HasDetails() {
+		return errors.Join(f.Write(results.ResultsCSV, whole.WriteSummary), f.Write(results.DetailsCSV, as(report.CSV)), s.draw(view))
+	}
+	return errors.Join(f.Write(results.ResultsCSV, as(report.CSV)), s.draw(view))
 }
 
 // draw writes the study's chart if it names one, and the report of --plot with the record
 // of the study below it.
-func (s *Invocation) draw(plot plotting.Report) error {
+func (s *Invocation) draw(view report.View) error {
 	record := s.folder.Record
 	asRun := *record.Study
 	asRun.Metrics = record.Sought
-	plot.Title, plot.Command = asRun.Title, asRun.CommandLine()
+	plot := plotting.Report{View: view, Title: asRun.Title, Command: asRun.CommandLine()}
 	name, style, err := record.Study.Chart()
 	if err == nil && name != "" {
-		err = s.folder.Write(name, plotting.Content(name, style.Apply(plot)))
+		err = s.folder.Write(name, style.Content(name, plot))
 	}
 	if err != nil {
 		return err
 	}
-	p := style.Apply(plot).Page()
+	p := style.Page(plot)
 	facts := page.Facts{{Name: "program", Value: strings.TrimPrefix(record.Program.String(), "sojourn ")}}
 	for _, in := range record.Inputs {
 		facts = append(facts, page.Fact{Name: in.Name, Value: fmt.Sprintf("%d bytes, SHA-256 %s", in.Bytes, in.SHA256)})
 	}
 	links := page.Files{results.ResultsJSON, results.ResultsCSV}
-	if plot.View.HasDetails() {
+	if view.HasDetails() {
 		links = append(links, results.DetailsCSV)
 	}
 	p.Blocks = append(p.Blocks, page.Fold{Summary: "Record", Blocks: []page.Block{facts}}, links)
