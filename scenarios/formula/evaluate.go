@@ -162,12 +162,12 @@ func (op *operation) overList(at int, operands []term) term {
 func (op *operation) apply(e *Evaluator, at int, a, b float64) float64 {
 	if e.steps++; op.steps != nil && !e.spend(at, max(0, op.steps(a))) {
 		return math.NaN()
+	} else if op.undefined != nil && op.undefined(a, b) {
+		return e.fail(at, "%s", op.why).number
 	}
 	result := op.do(a, b)
 	switch {
 	case result-result == 0: // it is finite
-	case op.undefined != nil && op.undefined(a, b):
-		e.fail(at, "%s", op.why)
 	case math.IsNaN(result):
 		e.fail(at, "this has no value for %g and %g", a, b)
 	case !math.IsInf(a, 0) && !math.IsInf(b, 0):

@@ -11,7 +11,6 @@ package formula
 import (
 	"errors"
 	"fmt"
-	"maps"
 	"slices"
 	"strings"
 	"unicode/utf8"
@@ -21,7 +20,6 @@ import (
 	"github.com/expr-lang/expr/parser"
 
 	"github.com/sojourn-sim/sojourn/scenarios/notation"
-	"github.com/sojourn-sim/sojourn/scenarios/units"
 )
 
 // maxLength is the most characters in a formula.
@@ -29,10 +27,11 @@ const maxLength = 4000
 
 // A Formula is a parsed formula. It is safe for concurrent use.
 type Formula struct {
-	text  []rune
-	words map[int]word // by where they start
-	names []word       // the first use of each name, in order
-	root  term
+	text       []rune
+	words      map[int]word // by where they start
+	names      []word       // the first use of each name, in order
+	quantities []word       // the numbers that have a unit, in order
+	root       term
 }
 
 // Parse reads a formula. Its errors give the place of the mistake.
@@ -71,11 +70,17 @@ func (f *Formula) Names() (names []string) {
 	return names
 }
 
-// CheckNames returns the first objection to a name, with the name's place.
+// CheckNames returns the first objection to a name, with the name's place. It also refuses a
+// rate such as 1/m, if there is no objection to the name m.
 func (f *Formula) CheckNames(check func(name string) error) error {
 	for _, w := range f.names {
 		if err := check(w.text); err != nil {
 			return f.errorAt(w.at, "%w", err)
+		}
+	}
+	for _, w := range f.quantities {
+		if count, name, isRate := strings.Cut(w.text, "/"); isRate && check(name) == nil {
+			return f.errorAt(w.at, "%s is both a name and a unit; to divide by it, write %s / %[1]s", name, count)
 		}
 	}
 	return nil
@@ -84,15 +89,8 @@ func (f *Formula) CheckNames(check func(name string) error) error {
 // CheckUnits shows the reader each time and rate in the formula that has a unit, so
 // that it can refuse them among values that have none.
 func (f *Formula) CheckUnits(r *notation.Reader) error {
-	for _, at := range slices.Sorted(maps.Keys(f.words)) {
-		var err error
-		switch w := f.words[at]; w.kind {
-		case units.Time:
-			_, err = r.Time(w.text)
-		case units.Rate:
-			_, err = r.Rate(w.text)
-		}
-		if err != nil {
+	for _, w := range f.quantities {
+		if _, err := r.Quantity(w.kind, w.text); err != nil {
 			return err
 		}
 	}

@@ -15,7 +15,7 @@ func init() { _ = flag.Set("rapid.seed", "1") }
 
 var variables = map[string][]float64{
 	"load": {0.5}, "servers": {3}, "service.mean": {2, 4}, "share": {0.25, 0.75},
-	"wait_time_p99.9": {7}, "web-1.jobs": {9}, "count": {5},
+	"wait_time_p99.9": {7}, "web-1.jobs": {9}, "count": {5}, "m": {4},
 }
 
 func compute(text string) (float64, error) {
@@ -43,7 +43,7 @@ func TestValues(t *testing.T) {
 		"load<1 ? 1 : 1/0": 1, "load>1 or servers==3 ? 2:3": 2, "0<load<1?.5:2": 0.5, "wait_time_p99.9+`web-1.jobs`+count": 21,
 		"sum(share*service.mean)": 3.5, "max(service.mean)": 4, "sum(max(service.mean, 3))": 7, "share[1]": 0.75,
 		"service[0].mean": 2, "sum(1..servers, 1/#)": 11.0 / 6, "sum(1..0)": 0, "sum(share>0.5 ? share : 0)": 0.75,
-		"sum(0..1, share[#]*service.mean[#])": 3.5, "sum([1,2])": 3,
+		"sum(0..1, share[#]*service.mean[#])": 3.5, "sum([1,2])": 3, "1 / m": 0.25,
 		"not load > 2": 1, "not 0<load<1": 0, "load<1 and not servers+1>4": 1, "not load>1 and not servers==3": 0, "not(load) or not 0": 1,
 		"not load>1 and not servers==2 and not 0": 1, "load>1 and 1/0>1": 0, "load<1 or 1/0>1": 1, "2 and 3": 1, "min(3,2,1,4)": 1,
 		"erlang_b(2, 1)": 0.2, "erlang_c(2, 1)": 1.0 / 3, "erlang_c(1, load)": 0.5, "erlang_c(2, 5)": 1,
@@ -70,7 +70,7 @@ func TestMistakesNameTheirPlace(t *testing.T) {
 		"sqrt(-1)":      "negative", "(-8)^0.5": "no value", "exp(1000)": "too large", "share": "list of 2", "share[2]": "from 0 to 1",
 		"erlang_c(2.5,1)": "whole number", "sqrt(1,2)": "one number", "share*[1,2,3]": "2 and 3 entries",
 		`"text"`: "cannot stand", "len(share)": "no function", "1 // 2": "cannot stand", "1 ?? 2": "cannot have",
-		"1 + not 0": "in brackets", "not not 1": "in brackets", "not": "missing",
+		"1 + not 0": "in brackets", "not not 1": "in brackets", "not": "missing", "2*1/m": "write 1 / m",
 		"sum(1..1e12)": "steps", "erlang_b(1e15,1)": "steps", "sum(1..3000, sum(1..3000, #))": "steps",
 	} {
 		if _, err := compute(text); err == nil || !strings.Contains(err.Error(), want) {

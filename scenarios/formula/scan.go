@@ -54,7 +54,9 @@ func (f *Formula) scan() (string, error) {
 			return "", err
 		}
 		if length > 0 {
-			f.words[at] = w
+			if f.words[at] = w; w.kind != units.Plain {
+				f.quantities = append(f.quantities, w)
+			}
 			masked.WriteString(mask(w, rest, length))
 			at += length
 			continue
