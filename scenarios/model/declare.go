@@ -195,9 +195,10 @@ func (f *Flags) Autoscale(field *resource.Autoscale, name, meaning string) *Para
 // Classes declares --classes FILE, a table that gives the parameters need, share and service.
 // Settings such as need.2 then change its entries as they would those of the lists.
 func (f *Flags) Classes(meaning string) *Param {
-	return f.Func(classesParam, "FILE", meaning, func(_ *notation.Reader, text string) (notation.Value, error) {
+	f.classes = f.Func("classes", "FILE", meaning, func(_ *notation.Reader, text string) (notation.Value, error) {
 		return notation.Texts(text), nil
 	})
+	return f.classes
 }
 
 // Varying holds the parameters of a model whose load can change with time.

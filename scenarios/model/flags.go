@@ -11,11 +11,12 @@ import (
 
 // Flags bind named parameters to the fields of a struct, as package flag does.
 type Flags struct {
-	params []*Param
-	groups []group
-	offers func() []Offer
-	parts  []func(*Flags)
-	dotted func(r *notation.Reader, name, text string) (notation.Value, error)
+	params  []*Param
+	classes *Param // that of [Flags.Classes], or nil
+	groups  []group
+	offers  func() []Offer
+	parts   []func(*Flags)
+	dotted  func(r *notation.Reader, name, text string) (notation.Value, error)
 }
 
 // Params returns the parameters in the order of declaration.
@@ -128,25 +129,23 @@ func conflict(name, other string) error {
 	return among(name, "cannot be given with --"+other+"; keep one")
 }
 
-// classesParam names the file of [Flags.Classes].
-const classesParam = "classes"
-
 // readClasses returns the settings that a table of classes stands for, if the settings name one.
 func (f *Flags) readClasses(r *notation.Reader, settings []notation.Setting) (lists []notation.Setting, err error) {
 	texts := map[string]string{}
 	for _, s := range settings {
 		texts[s.Name] = s.Text
 	}
-	if _, given := texts[classesParam]; !given || f.Lookup(classesParam) == nil {
+	file, given := texts["classes"]
+	if !given || f.classes == nil {
 		return nil, nil
 	}
 	for _, other := range []string{"need", "share", "service", "trace"} {
 		if _, given := texts[other]; given {
-			return nil, conflict(classesParam, other)
+			return nil, conflict(f.classes.Name, other)
 		}
 	}
-	if lists, err = r.Classes(texts[classesParam]); err != nil {
-		return nil, &ParamError{Param: classesParam, Err: err}
+	if lists, err = r.Classes(file); err != nil {
+		return nil, &ParamError{Param: f.classes.Name, Err: err}
 	}
 	return lists, nil
 }

@@ -212,3 +212,12 @@ func TestAnErrorNamesTheFieldInGoAndTheFlagOnACommandLine(t *testing.T) {
 		}
 	}
 }
+
+func TestAParameterMayBeCalledClasses(t *testing.T) {
+	var classes int
+	f := new(Flags)
+	f.Int(&classes, "classes", "")
+	if _, err := f.Read(new(Reader), []Setting{{Name: "classes", Text: "3"}}); err != nil || classes != 3 {
+		t.Errorf("got %d, %v", classes, err)
+	}
+}
