@@ -6,31 +6,14 @@
 // and keep each other up to date (β).
 package usl
 
-import (
-	"math"
+import "math"
 
-	"github.com/sojourn-sim/sojourn/analytic"
-)
-
-// Law is one scalability curve. Its methods assume that [Law.Validate] passes
+// Law is one scalability curve. Its methods assume that the coefficients are in their ranges,
 // and that the concurrency is at least 1.
 type Law struct {
 	UnitThroughput float64 // γ, the throughput of one worker; positive
 	Contention     float64 // α, the share of the work that is serial; 0 to 1
 	Coherency      float64 // β, the cost of each pair of workers; 0 or more
-}
-
-// Validate reports a coefficient outside its range, wrapping [analytic.ErrInput].
-func (l Law) Validate() error {
-	switch {
-	case !(l.UnitThroughput > 0) || math.IsInf(l.UnitThroughput, 0):
-		return analytic.Invalid("the unit throughput is %g; it must be positive and finite", l.UnitThroughput)
-	case !(l.Contention >= 0 && l.Contention <= 1):
-		return analytic.Invalid("the contention is %g; it must be from 0 to 1", l.Contention)
-	case !(l.Coherency >= 0) || math.IsInf(l.Coherency, 0):
-		return analytic.Invalid("the coherency is %g; it must be 0 or more, and finite", l.Coherency)
-	}
-	return nil
 }
 
 // Speedup returns X(n)/X(1).

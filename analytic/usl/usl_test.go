@@ -1,12 +1,10 @@
 package usl_test
 
 import (
-	"errors"
 	"fmt"
 	"math"
 	"testing"
 
-	"github.com/sojourn-sim/sojourn/analytic"
 	"github.com/sojourn-sim/sojourn/analytic/usl"
 )
 
@@ -50,16 +48,5 @@ func TestAssignmentCostFormIsTheSameFamily(t *testing.T) {
 		if got, want := law.Throughput(n), n/(b*n*n+a*n+s); math.Abs(got/want-1) > 1e-13 {
 			t.Errorf("X(%g) = %g, want %g", n, got, want)
 		}
-	}
-}
-
-func TestValidate(t *testing.T) {
-	for _, law := range []usl.Law{{}, {math.Inf(1), 0, 0}, {1, -0.1, 0}, {1, 1.1, 0}, {1, math.NaN(), 0}, {1, 0, -1}} {
-		if err := law.Validate(); !errors.Is(err, analytic.ErrInput) {
-			t.Errorf("%v: got %v", law, err)
-		}
-	}
-	if err := (usl.Law{UnitThroughput: 1, Contention: 1}).Validate(); err != nil {
-		t.Error(err)
 	}
 }

@@ -37,7 +37,10 @@ func TestOnlyFiguresThatExistAreGiven(t *testing.T) {
 }
 
 func TestRefusals(t *testing.T) {
-	for _, p := range []usl.Params{{}, {Contention: 1.5}, {Coherency: -1}, {Concurrency: 0.5}} {
+	for _, p := range []usl.Params{
+		{}, {Contention: 1.5}, {Contention: -0.1}, {Contention: math.NaN()}, {Coherency: -1}, {Concurrency: 0.5},
+		{UnitThroughput: math.Inf(1), Contention: 1},
+	} {
 		if _, err := usl.New(p); !errors.Is(err, analytic.ErrInput) {
 			t.Errorf("%+v: got %v", p, err)
 		}
