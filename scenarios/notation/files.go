@@ -1,6 +1,7 @@
 package notation
 
 import (
+	"cmp"
 	"errors"
 	"iter"
 	"path/filepath"
@@ -63,15 +64,12 @@ func (r *Reader) Locate(name string) (string, error) {
 	if r.Dir != "" && name != "-" && !filepath.IsAbs(name) {
 		name = filepath.Join(r.Dir, name)
 	}
-	if slices.Contains(r.Inputs, name) {
-		return name, nil
-	}
-	if r.Files.Admit != nil {
+	if r.Files.Admit != nil && !slices.Contains(r.Inputs, name) {
 		if err := r.Files.Admit(name); err != nil {
 			return "", err
 		}
 	}
-	r.Inputs = append(r.Inputs, name)
+	r.Inputs = with(r.Inputs, name)
 	return name, nil
 }
 
@@ -80,11 +78,8 @@ var errNoFiles = errors.New("no reader of data files was supplied")
 // load reads the file that a value names.
 func load[T any](r *Reader, read func(path string) (T, error), name string) (none T, err error) {
 	path, err := r.Locate(name)
-	if err != nil {
-		return none, err
-	}
-	if read == nil {
-		return none, errNoFiles
+	if err != nil || read == nil {
+		return none, cmp.Or(err, errNoFiles)
 	}
 	return read(path)
 }

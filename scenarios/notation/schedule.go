@@ -101,14 +101,9 @@ func (r *Reader) SetAutoscale(a *resource.Autoscale, key, text string) (Value, e
 		a.ToZero = a.Min == 0
 	case "max":
 		a.Max, err = ParseInt(text)
-	case "target":
-		a.Target = x
-	case "every":
-		a.Every = x
-	case "startup":
-		a.Startup = x
-	case "cooldown":
-		a.Cooldown = x
+	default:
+		fields := map[string]*float64{"target": &a.Target, "every": &a.Every, "startup": &a.Startup, "cooldown": &a.Cooldown}
+		*fields[key] = x
 	}
 	if err != nil {
 		return Value{}, fmt.Errorf("%s: %w", key, err)

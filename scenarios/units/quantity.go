@@ -6,6 +6,7 @@ import (
 	"math"
 	"math/big"
 	"regexp"
+	"strconv"
 	"strings"
 	"sync"
 )
@@ -34,11 +35,13 @@ type Quantity struct {
 	Unit   Unit
 }
 
-// Scale returns what the suffix multiplies by.
+// Scale returns exactly what the suffix multiplies by.
 func (q Quantity) Scale() *big.Rat {
 	switch {
 	case q.Unit.Known():
-		return q.Unit.scale()
+		times, _ := new(big.Rat).SetString(strconv.FormatFloat(q.Unit.Times, 'f', -1, 64))
+		over, _ := new(big.Rat).SetString(strconv.FormatFloat(q.Unit.Over, 'f', -1, 64))
+		return times.Quo(times, over)
 	case q.Suffix == "%":
 		return big.NewRat(1, 100)
 	}
@@ -99,7 +102,7 @@ func Parse(text string, want Kind) (Quantity, error) {
 			q.Unit, ok = ParseUnit(suffix)
 		}
 		if !ok {
-			if q, ok = inParts(text); !ok {
+			if q, ok = ParseParts(text); !ok {
 				return q, unknownUnit(text, numerator, suffix, want)
 			}
 		}
@@ -111,18 +114,9 @@ func Parse(text string, want Kind) (Quantity, error) {
 	return q, nil
 }
 
-// Duration reads a time in two or more parts, the longest unit first, such as 1h30m
-// or "2 min 5 s". It returns seconds.
-func Duration(text string) (seconds float64, ok bool) {
-	q, ok := inParts(strings.TrimSpace(text))
-	if !ok {
-		return 0, false
-	}
-	return q.Float(), true
-}
-
-// inParts is Duration, counted in the last part's unit.
-func inParts(text string) (q Quantity, ok bool) {
+// ParseParts reads a time in two or more parts, the longest unit first, such as 1h30m
+// or "2 min 5 s". It is counted in the last part's unit.
+func ParseParts(text string) (q Quantity, ok bool) {
 	total, count := new(big.Rat), 0
 	for ; text != ""; count++ {
 		part := timePart().FindStringSubmatch(text)

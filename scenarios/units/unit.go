@@ -4,7 +4,6 @@
 package units
 
 import (
-	"math/big"
 	"strconv"
 	"strings"
 	"unicode"
@@ -51,13 +50,6 @@ func (u Unit) Count(x float64) float64 {
 // Format writes x, given in seconds or as a number a second, in the unit and to seven digits.
 func (u Unit) Format(x float64) string { return strconv.FormatFloat(u.Count(x), 'g', 7, 64) + u.Name }
 
-// scale returns Times/Over exactly.
-func (u Unit) scale() *big.Rat {
-	times, _ := new(big.Rat).SetString(strconv.FormatFloat(u.Times, 'f', -1, 64))
-	over, _ := new(big.Rat).SetString(strconv.FormatFloat(u.Over, 'f', -1, 64))
-	return times.Quo(times, over)
-}
-
 // TimeWord returns the unit of time that a lower-case word names. It leaves out the
 // lone m, which is minutes only where a time is known to be wanted.
 func TimeWord(word string) (Unit, bool) {
@@ -91,33 +83,42 @@ func timeWordOrM(word string) (Unit, bool) {
 	return TimeWord(strings.ToLower(word))
 }
 
+// counted matches the things that rates count, and the words for rates that take a prefix.
+const counted = `(?:op|operation|req|request|job|call|tx|txn|transaction|msg|message|` +
+	`batch|query|queries|event|item|row|record|packet|pkt|token|tok|rps|qps|tps|iops|pps)s?`
+
+// Headers come in any case, and nobody counts thousandths of a request, so a prefix m is a million.
 var (
-	countable = Pattern(`^(op|req|request|job|call|tx|txn|msg|batch|rps|qps|tps)s?$`)
-	period    = Pattern(`^(\d{1,9}(?:\.\d{1,9})?)?\s*(\pL+)$`)
-	perWord   = Pattern(`(?i) per `)
+	countable    = Pattern(`(?i)^` + counted + `$`)
+	prefixed     = Pattern(`(?i)^([kmg]) ?` + counted + `$`)
+	prefixedRate = Pattern(`(?i)^[kmg] ?(ops|rps|qps|tps|iops|pps)$`)
+	period       = Pattern(`^(\d{1,9}(?:\.\d{1,9})?)?\s*(\pL+)$`)
+	perWord      = Pattern(`(?i) per `)
 )
 
-// ParseUnit reads a unit by itself: ms, minutes, rps, req/s, per hour, k/s, /30min.
+// IsCountable reports whether a word names what a rate counts, as req and tokens do.
+func IsCountable(word string) bool { return countable().MatchString(word) }
+
+// ParseUnit reads a unit by itself: ms, minutes, rps, req/s, per hour, k/s, Mops, /30min.
 func ParseUnit(text string) (Unit, bool) {
 	text = strings.TrimSpace(text)
 	switch strings.ToLower(text) {
 	case "rps", "qps", "tps", "iops", "hz", "1/s":
 		return Unit{"/s", Rate, 1, 1}, true
-	case "krps", "kqps", "ktps", "kiops", "khz", "k rps", "k qps", "k tps":
+	case "khz":
 		return Unit{"k/s", Rate, 1e3, 1}, true
 	case "rpm", "qpm", "tpm":
 		return Unit{"/min", Rate, 1, 60}, true
 	}
-	things, per, isRate := strings.Cut(perWord().ReplaceAllString(" "+text, "/"), "/")
-	if !isRate {
-		return TimeWord(strings.ToLower(text))
+	if prefixedRate().MatchString(text) {
+		return rateUnit(text, "s")
 	}
+	things, per, isRate := strings.Cut(perWord().ReplaceAllString(" "+text, "/"), "/")
 	things, per = strings.TrimSpace(things), strings.TrimSpace(per)
-	if u, ok := TimeWord(strings.ToLower(things)); ok {
-		if !countable().MatchString(strings.ToLower(per)) {
-			return Unit{}, false
-		}
-		return u, true // ms/op
+	if u, ok := TimeWord(strings.ToLower(things)); !isRate || ok && IsCountable(per) {
+		return u, ok // ms, or ms/op
+	} else if ok {
+		return Unit{}, false
 	}
 	return rateUnit(things, per)
 }
@@ -140,7 +141,7 @@ func rateUnit(things, per string) (Unit, bool) {
 	return Unit{prefix + "/" + parts[1] + length.Name, Rate, factor * length.Over, count * length.Times}, true
 }
 
-// multiplier reads what stands before the slash of a rate: an optional k or M, then
+// multiplier reads what stands before the slash of a rate: an optional k, M or G, then
 // an optional noun. It refuses other words for large numbers, which it would
 // otherwise take for nouns and so drop.
 func multiplier(things string) (prefix string, factor float64, ok bool) {
@@ -148,13 +149,19 @@ func multiplier(things string) (prefix string, factor float64, ok bool) {
 		return "", 0, false
 	}
 	first, noun, twoWords := strings.Cut(things, " ")
+	joined := prefixed().FindStringSubmatch(things)
+	if joined != nil {
+		first = strings.ToUpper(joined[1])
+	}
 	switch lower := strings.ToLower(first); {
 	case strings.Contains(noun, " "):
 		return "", 0, false
-	case lower == "k", lower == "thousand", strings.HasPrefix(lower, "k") && countable().MatchString(lower[1:]):
+	case lower == "k", lower == "thousand":
 		return "k", 1e3, true
-	case first == "M", lower == "million", strings.HasPrefix(first, "M") && countable().MatchString(lower[1:]):
+	case first == "M", lower == "million":
 		return "M", 1e6, true
+	case joined != nil:
+		return "G", 1e9, true
 	case twoWords, otherMultiple().MatchString(lower):
 		return "", 0, false
 	}

@@ -15,6 +15,7 @@ func TestSpellings(t *testing.T) {
 			"300rps": 300, "300 req/s": 300, "1k/s": 1000, "1.5k req/s": 1500, "2M/s": 2e6, "360/hr": 0.1,
 			"300/minute": 5, "180/30min": 0.1, "180 calls per 30 min": 0.1, "6/m": 0.1, "1/4/ms": 250,
 			"1/4s": 0.25, "36 per hour": 0.01, "2kHz": 2000, "2 million/s": 2e6, "1/0.5h": 1.0 / 1800,
+			"3 ktokens/s": 3000, "2 Mpackets per min": 2e6 / 60, "2 Gops/s": 2e9, "5 kpps": 5000, "4 k rps": 4000, "7 keys/s": 7,
 		},
 		Plain: {"1/4": 0.25, "5%": 0.05, "1e3": 1000},
 	} {

@@ -13,30 +13,21 @@ import (
 // A load is what a test measured over some time: its concurrency, throughput and mean latency.
 type load [3]float64
 
-// ReadScaling reads throughput against concurrency, from tables, from Locust's history,
-// or from several load tests' logs.
-func ReadScaling(paths []string, options Options) (Data, error) {
-	return readCurves(paths, options, curveShape{concurrencyRole, throughputRole, 0})
-}
-
-// ReadLatency reads mean latency against throughput, from the same.
-func ReadLatency(paths []string, options Options) (Data, error) {
-	return readCurves(paths, options, curveShape{throughputRole, latencyRole, 1})
-}
-
-// ReadBatches reads the time of a batch against its size.
-func ReadBatches(paths []string, options Options) (Data, error) {
-	return readCurves(paths, options, curveShape{batchSizeRole, batchTimeRole, -1})
-}
-
-// A curveShape says which quantities a curve has.
-type curveShape struct {
+// A Curve says which quantities a file must hold.
+type Curve struct {
 	x, y   table.Role
 	inLoad int // the index of x in a load, where y follows it; -1 if a load test does not give them
 }
 
-// readCurves reads several files as one curve. A load test's log of requests is then one point.
-func readCurves(paths []string, options Options, shape curveShape) (Data, error) {
+// The curves: throughput against concurrency, mean latency against throughput, and the time of a batch against its size.
+var (
+	Scaling = Curve{concurrencyRole, throughputRole, 0}
+	Latency = Curve{throughputRole, latencyRole, 1}
+	Batches = Curve{batchSizeRole, batchTimeRole, -1}
+)
+
+// Read reads several files as one curve: tables, Locust's history, or load tests' logs, of which each is one point.
+func (shape Curve) Read(paths []string, options Options) (Data, error) {
 	read := func(f file) Data {
 		switch isLoadTest := shape.inLoad >= 0; {
 		case f.Chosen() > 0:
@@ -57,7 +48,7 @@ var percentileName = units.Pattern(`(?i)(^|[^a-z])p\d\d|\d%|\dth|median|percenti
 
 func isFraction(x float64) bool { return x != math.Trunc(x) }
 
-func (f file) readCurve(shape curveShape) (c Data) {
+func (f file) readCurve(shape Curve) (c Data) {
 	columns := f.Resolve(shape.x, shape.y)
 	x, y := columns[0], columns[1]
 	for f.Next() {
@@ -97,7 +88,7 @@ func (f file) readCurve(shape curveShape) (c Data) {
 
 // readPoint sums a test at one load up. Its concurrency is the mean number of requests
 // in flight, by Little's law.
-func (f file) readPoint(shape curveShape) Data {
+func (f file) readPoint(shape Curve) Data {
 	test := f.readRequests(f.Duration.As("duration", table.Time))
 	if test.requests > mostTimed {
 		f.Failf("%w: a test that is one point may have at most %d requests", analytic.ErrTooLarge, mostTimed)
@@ -139,7 +130,7 @@ const (
 	fewestSteps = 4
 )
 
-func (f file) readLocust(shape curveShape) Data {
+func (f file) readLocust(shape Curve) Data {
 	var columns []*table.Column
 	for _, name := range []string{"Timestamp", "User Count", "Total Request Count", "Total Failure Count", "Total Average Response Time"} {
 		c := f.Named(name).As("value", table.Plain).Decimals()

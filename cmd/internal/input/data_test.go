@@ -46,14 +46,14 @@ func TestPublicLoadTests(t *testing.T) {
 
 func TestPublicScaling(t *testing.T) {
 	for file, points := range map[string]int{"usl/specsdm91.csv": 7, "usl/raytracer.csv": 11, "loadtest/locust_stats_history.csv": 4} {
-		c, err := ReadScaling([]string{publicFile(t, file)}, Options{})
+		c, err := Scaling.Read([]string{publicFile(t, file)}, Options{})
 		must(t, err)
 		if len(c.At) != points {
 			t.Errorf("%s: %v against %v, want %d points", file, c.Values, c.At, points)
 		}
 	}
 	// Locust's own moving average settles between 38 and 42 a second at 50 users.
-	c, err := ReadScaling([]string{publicFile(t, "loadtest/locust_stats_history.csv")}, Options{KeepFailed: true})
+	c, err := Scaling.Read([]string{publicFile(t, "loadtest/locust_stats_history.csv")}, Options{KeepFailed: true})
 	must(t, err)
 	for i, users := range c.At {
 		if users == 50 && (c.Values[i] < 37 || c.Values[i] > 42) || slices.Max(c.At) != 50 {

@@ -82,32 +82,32 @@ func TestCurves(t *testing.T) {
 		text string
 		x, y float64
 	}{
-		{ReadScaling, text, 2, 400},
-		{ReadLatency, text, 400, 0.005},
-		{ReadLatency, "latency_us,req/min\n500,120\n", 2, 0.0005},
-		{ReadLatency, "load,latency\n0.5,2\n", 0.5, 2},
-		{ReadBatches, "time/ms,k\n5,8\n", 8, 0.005},
-		{ReadScaling, "User Count,Name,Requests/s,Failures/s\n2,/,1,0\n2,Aggregated,7,0\n", 2, 7},
-		{ReadScaling, "x,y\n2,7\n", 2, 7},
-		{ReadScaling, "X,N\n7,2\n", 2, 7},
-		{ReadLatency, "rps,latency_min,latency_ms_mean,latency_max\n2,1,5,9\n", 2, 0.005},
-		{ReadScaling, "Benutzer;Durchsatz\n2;1.234,5\n", 2, 1234.5},
+		{Scaling.Read, text, 2, 400},
+		{Latency.Read, text, 400, 0.005},
+		{Latency.Read, "latency_us,req/min\n500,120\n", 2, 0.0005},
+		{Latency.Read, "load,latency\n0.5,2\n", 0.5, 2},
+		{Batches.Read, "time/ms,k\n5,8\n", 8, 0.005},
+		{Scaling.Read, "User Count,Name,Requests/s,Failures/s\n2,/,1,0\n2,Aggregated,7,0\n", 2, 7},
+		{Scaling.Read, "x,y\n2,7\n", 2, 7},
+		{Scaling.Read, "X,N\n7,2\n", 2, 7},
+		{Latency.Read, "rps,latency_min,latency_ms_mean,latency_max\n2,1,5,9\n", 2, 0.005},
+		{Scaling.Read, "Benutzer;Durchsatz\n2;1.234,5\n", 2, 1234.5},
 	} {
 		got, err := c.read([]string{"-"}, stdin(c.text))
 		if err != nil || !slices.Equal(got.At, []float64{c.x}) || !slices.Equal(got.Values, []float64{c.y}) {
 			t.Errorf("%q: got %v against %v, %v; want %v against %v", c.text, got.Values, got.At, err, c.y, c.x)
 		}
 	}
-	_, err := ReadScaling([]string{"-"}, stdin("users,latency\n1,2\n"))
+	_, err := Scaling.Read([]string{"-"}, stdin("users,latency\n1,2\n"))
 	refused(t, err, "which column is the throughput")
-	_, err = ReadScaling([]string{"-"}, stdin("1.2k,1\n"))
+	_, err = Scaling.Read([]string{"-"}, stdin("1.2k,1\n"))
 	refused(t, err, `"1.2k" in column 1 is not a number`)
-	if swapped, err := ReadScaling([]string{"-"}, stdin("64.9,1\n")); err != nil || len(swapped.Source.Warnings) != 1 {
+	if swapped, err := Scaling.Read([]string{"-"}, stdin("64.9,1\n")); err != nil || len(swapped.Source.Warnings) != 1 {
 		t.Errorf("columns the other way round give %+v, %v", swapped, err)
 	}
-	_, err = ReadLatency([]string{"-"}, stdin("rps,latency\n100,2\n"))
+	_, err = Latency.Read([]string{"-"}, stdin("rps,latency\n100,2\n"))
 	refused(t, err, `column "latency" has none`)
-	_, err = ReadScaling([]string{"-"}, stdin(jmeterHeader+jmeterRows))
+	_, err = Scaling.Read([]string{"-"}, stdin(jmeterHeader+jmeterRows))
 	refused(t, err, "a row for each request")
 }
 
@@ -131,25 +131,25 @@ func history(steps []int) string {
 
 func TestLocustUsesDifferencesOfTotals(t *testing.T) {
 	text := history([]int{5, 10, 20, 40})
-	scaling, err := ReadScaling([]string{"-"}, stdin(text))
+	scaling, err := Scaling.Read([]string{"-"}, stdin(text))
 	must(t, err)
 	if !slices.Equal(scaling.At, []float64{5, 10, 20, 40}) || !slices.Equal(scaling.Values, []float64{9, 18, 36, 72}) {
 		t.Errorf("throughput %v at %v users", scaling.Values, scaling.At)
 	}
 	options := stdin(text)
 	options.KeepFailed = true
-	latency, err := ReadLatency([]string{"-"}, options)
+	latency, err := Latency.Read([]string{"-"}, options)
 	must(t, err)
 	for i, users := range scaling.At {
 		if latency.At[i] != 2*users || math.Abs(latency.Values[i]-users/1000) > 1e-12 {
 			t.Errorf("latency %v at throughput %v for %v users", latency.Values[i], latency.At[i], users)
 		}
 	}
-	inMilliseconds, err := ReadScaling([]string{"-"}, stdin(regexp.MustCompile(`(?m)^\d{10}`).ReplaceAllString(text, "${0}000")))
+	inMilliseconds, err := Scaling.Read([]string{"-"}, stdin(regexp.MustCompile(`(?m)^\d{10}`).ReplaceAllString(text, "${0}000")))
 	if err != nil || !slices.Equal(inMilliseconds.Values, scaling.Values) {
 		t.Errorf("timestamps in milliseconds give %v, %v", inMilliseconds.Values, err)
 	}
-	ramp, err := ReadScaling([]string{"-"}, stdin(history([]int{5, 10})))
+	ramp, err := Scaling.Read([]string{"-"}, stdin(history([]int{5, 10})))
 	must(t, err)
 	if !strings.Contains(ramp.Source.Warnings[0], "holds 2 steady loads") {
 		t.Errorf("warnings %q", ramp.Source.Warnings)
@@ -186,7 +186,7 @@ func FuzzReaders(f *testing.F) {
 				t.Fatalf("%d durations, but %q", len(d.Values), d.Source.Lines())
 			}
 		}
-		for _, read := range []func([]string, Options) (Data, error){ReadScaling, ReadLatency, ReadBatches} {
+		for _, read := range []func([]string, Options) (Data, error){Scaling.Read, Latency.Read, Batches.Read} {
 			if c, err := read([]string{"-"}, stdin(text)); err == nil {
 				if check(slices.Concat(c.At, c.Values)...); c.Source.Format == "table" && c.Source.Used != len(c.At) {
 					t.Fatalf("%d points, but %q", len(c.At), c.Source.Lines())

@@ -253,7 +253,7 @@ func TestMultiplesInAHeader(t *testing.T) {
 		"msgs/s": 2, "rps (thousands)": 2e3, "ops/s x1000": 2e3, "throughput (10^6 ops/s)": 2e6, "million ops/s": 2e6,
 		"throughput (million req/s)": 2e6,
 	} {
-		if c, err := ReadScaling([]string{"-"}, stdin("threads,"+header+"\n1,2\n")); err != nil || c.Values[0] != want {
+		if c, err := Scaling.Read([]string{"-"}, stdin("threads,"+header+"\n1,2\n")); err != nil || c.Values[0] != want {
 			t.Errorf("%s: got %v, %v", header, c.Values, err)
 		}
 	}
@@ -287,7 +287,7 @@ func TestSeveralFilesToOneFit(t *testing.T) {
 	if err != nil || d.Measured != 1000 || len(d.Source.Warnings) != 1 || !strings.HasPrefix(d.Source.Warnings[0], four) {
 		t.Errorf("%d durations, %q, %v", d.Measured, d.Source.Warnings, err)
 	}
-	c, err := ReadScaling([]string{one, four}, Options{})
+	c, err := Scaling.Read([]string{one, four}, Options{})
 	if err != nil || math.Abs(c.At[1]-4) > 1e-9 || math.Abs(c.Values[1]-400) > 1e-9 || math.Abs(c.Values[0]-100) > 1e-9 {
 		t.Errorf("throughput %v at %v, %v", c.Values, c.At, err)
 	}

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
 
 	"gonum.org/v1/gonum/floats"
@@ -74,24 +73,24 @@ func readClasses(f file) notation.Classes {
 	if need == nil || share == nil || service.As("service", table.Time) == nil {
 		f.Failf("a table of classes needs a header that names the columns need, share and service")
 	}
-	var needs, services, scaled []string
-	var shares []float64
+	var needs, shares []float64
+	var services []string
 	for f.Next() {
 		text := f.Text(service)
 		switch {
 		case !distributionText().MatchString(text):
-			text = exactly(f.classNumber(service)) + strings.TrimSpace(secondsAfter(service))
+			text = notation.Numbers(f.classNumber(service)).String() + strings.TrimSpace(secondsAfter(service))
 		case service.Unit().Known():
 			f.Failf("a distribution takes no unit from the header; name the column service, and write one like erlang:20ms:k=2")
 		case strings.Contains(text, ","):
 			f.Failf("%q has a comma; write a distribution with decimal points", text)
 		}
-		needs, services = append(needs, exactly(f.classNumber(need))), append(services, text)
+		needs, services = append(needs, f.classNumber(need)), append(services, text)
 		shares = keep(f, shares, f.classNumber(share), maxSettingRows)
 	}
 	total := floats.Sum(shares)
-	for _, part := range shares {
-		scaled = append(scaled, exactly(part/total))
+	for i := range shares {
+		shares[i] /= total
 	}
 	note := fmt.Sprintf("%s: %s, one for each class", f.Source.File, table.Count(len(shares), "row"))
 	if math.Abs(total-1) > roundedShares {
@@ -100,13 +99,11 @@ func readClasses(f file) notation.Classes {
 		note += fmt.Sprintf("; the shares sum to %.6g, and were scaled to 1", total)
 	}
 	return notation.Classes{Note: note, Settings: []notation.Setting{
-		{Name: "need", Text: strings.Join(needs, ",")},
-		{Name: "share", Text: strings.Join(scaled, ",")},
+		{Name: "need", Text: notation.Numbers(needs...).String()},
+		{Name: "share", Text: notation.Numbers(shares...).String()},
 		{Name: "service", Text: strings.Join(services, ",")},
 	}}
 }
-
-func exactly(x float64) string { return strconv.FormatFloat(x, 'g', -1, 64) }
 
 // classNumber reads a cell that is not below 0. As in a flag, it may be a fraction or a percentage.
 func (f file) classNumber(c *table.Column) float64 {

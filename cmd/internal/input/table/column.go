@@ -32,14 +32,13 @@ type Column struct {
 	whole bool   // it holds whole numbers, so a mark before three digits groups them
 	doubt bool   // "1.234" is not to be taken for a decimal without proof
 
-	dates       bool   // the head holds dates here
-	timesOfDay  bool   // it holds only such times as 09:30:00
-	datesOnly   bool   // it holds only dates without a time of day
-	ranges      bool   // it holds intervals such as 08:00 - 08:30
-	order       Mark   // the reading that its slashed dates take
-	onlyDay     string // the first of them, if there is no order
-	lastStamp   string
-	lastReading reading // of lastStamp
+	dates      bool   // the head holds dates here
+	timesOfDay bool   // it holds only such times as 09:30:00
+	datesOnly  bool   // it holds only dates without a time of day
+	ranges     bool   // it holds intervals such as 08:00 - 08:30
+	order      Mark   // the reading that its slashed dates take
+	onlyDay    string // the first of them, if there is no order
+	stamp      stamp
 	calendar
 
 	perItem  bool // it is a count, which the user turned into a time
@@ -147,7 +146,7 @@ func (t *Table) expect(c *Column, kind Kind) {
 	c.kind = kind
 	name := strings.Join(c.words, "")
 	if u, ok := units.TimeWord(strings.TrimPrefix(c.unit.Name, "/")); ok && (kind == Time || kind == Instant) &&
-		strings.HasSuffix(strings.ReplaceAll(strings.ToLower(c.Name), " ", ""), name+c.unit.Name) && !countable().MatchString(name) {
+		strings.HasSuffix(strings.ReplaceAll(strings.ToLower(c.Name), " ", ""), name+c.unit.Name) && !units.IsCountable(name) {
 		c.unit = u // "time/ms", as physicists label an axis
 	}
 	if !c.accepts(c.unit) {

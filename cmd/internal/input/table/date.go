@@ -3,6 +3,7 @@ package table
 import (
 	"cmp"
 	"math"
+	"math/bits"
 	"slices"
 	"strconv"
 	"strings"
@@ -19,8 +20,13 @@ var (
 	compact  = units.Pattern(`^(\d\d)(\d\d)(\d\d) +(\d\d?:\d\d:)`)           // as MariaDB writes it
 
 	dayForms = []string{
-		"2006-1-2", "2006/1/2", "2.1.2006", "2 Jan 2006", "2 January 2006", "2-Jan-2006", "2/Jan/2006", "Jan 2 2006", "January 2 2006",
+		time.DateOnly, "2006-1-2", "2006/1/2", "2.1.2006",
+		"2 Jan 2006", "2 January 2006", "2-Jan-2006", "2/Jan/2006", "Jan 2 2006", "January 2 2006",
 	}
+	dayFirst, monthFirst = []string{"2/1/2006", "2-1-2006"}, []string{"1/2/2006", "1-2-2006"}
+
+	spacedClockForms = []string{"15:04:05 -0700", "15:04:05 UTC", "3:04:05 PM", "3:04 PM"}
+
 	clockForms = []string{"15:04:05", "15:04:05Z07:00", "15:04:05Z0700", "15:04:05Z07", "15:04", "15:04Z07:00", "3:04:05PM", "3:04PM"}
 	midnight   = time.Date(0, 1, 1, 0, 0, 0, 0, time.UTC) // of the day on which time.Parse puts a time of day
 	clockSigns = strings.NewReplacer(" ", "", "UTC", "Z", "GMT", "Z")
@@ -48,7 +54,7 @@ func readDate(cell string) (reading, bool) {
 	at := func(forms ...string) float64 { return since(time.Unix(0, 0), day, forms...) + clock }
 	r := reading{unit: since1970}
 	if r.point = at(dayForms...); math.IsNaN(r.point) {
-		r.slashed, r.point, r.comma = day, at("2/1/2006", "2-1-2006"), at("1/2/2006", "1-2-2006")
+		r.slashed, r.point, r.comma = day, at(dayFirst...), at(monthFirst...)
 	} else {
 		r.comma = r.point
 	}
@@ -58,32 +64,49 @@ func readDate(cell string) (reading, bool) {
 	return r, r.isNumber()
 }
 
-// readStamp is the fast path, for the forms of date and time that programs write.
-func readStamp(cell string) (reading, bool) {
-	form, kind := "2006-01-02T15:04:05", noClock
-	switch last := len(cell) - 1; {
-	case len(cell) == len(time.DateOnly) && cell[4] == '-':
-		form, kind = time.DateOnly, dateOnly
-	case len(cell) >= len(time.TimeOnly) && len(cell) < len(form) && cell[2] == ':':
-		at, err := time.Parse(time.TimeOnly, cell)
-		return reading{point: at.Sub(midnight).Seconds(), unit: inSeconds, clock: threeParts}, err == nil
-	case len(cell) < len(form):
-		return reading{}, false
-	case cell[2] == '/' && cell[last-5] == ' ':
-		form = "02/Jan/2006:15:04:05 -0700"
-	case cell[2] == '/':
-		form = "02/Jan/2006:15:04:05"
-	case cell[3] == ' ':
-		form = time.ANSIC
-	case cell[4] != '-':
-		return reading{}, false
-	case cell[10] == ' ':
-		form = time.DateTime
-	case cell[last] == 'Z' || cell[last-5] == '+' || cell[last-5] == '-':
-		form = time.RFC3339
+// A stamp is the last date or time of day that a column has read. The next mostly has its form.
+type stamp struct {
+	reading
+	text, form string // the form is a layout of package time, or "" if none fits
+	misses     int    // cells that had another form
+}
+
+// readStamp is the fast path. It reports whether a cell has the form of the column's stamp, which it then becomes.
+func (c *Column) readStamp(cell string) bool {
+	s, start := &c.stamp, time.Unix(0, 0)
+	if s.form == "" || cell == s.text { // a busy log has many rows in a second
+		return s.form != ""
+	} else if s.isTimeOfDay() {
+		start = midnight
 	}
-	at, err := time.Parse(form, strings.TrimSuffix(cell, " UTC"))
-	return reading{point: float64(at.Unix()) + float64(at.Nanosecond())/1e9, unit: since1970, clock: kind}, err == nil
+	x := since(start, cell, s.form)
+	if math.IsNaN(x) || c.order == 0 && !strings.HasPrefix(cell, c.onlyDay) {
+		return false
+	}
+	s.text, s.point = cell, x
+	return true
+}
+
+// learnForm looks for the form of a cell that readStamp has missed. That takes long, so it does so ever more seldom.
+func (c *Column) learnForm(cell string, r reading) {
+	if r.unit.Kind != Instant && r.clock != threeParts || math.IsNaN(r.point) {
+		return
+	} else if c.stamp.misses++; bits.OnesCount(uint(c.stamp.misses)) > 1 {
+		return
+	}
+	forms, slashed := []string{time.TimeOnly, time.ANSIC}, dayFirst
+	if c.order == Comma {
+		slashed = monthFirst
+	}
+	for _, day := range slices.Concat(dayForms, slashed) {
+		forms = append(forms, day)
+		for _, clock := range slices.Concat(clockForms, spacedClockForms) {
+			forms = append(forms, day+"T"+clock, day+" "+clock, day+":"+clock)
+		}
+	}
+	if at := slices.IndexFunc(forms, func(form string) bool { return !math.IsNaN(since(midnight, cell, form)) }); at >= 0 {
+		c.stamp = stamp{r, cell, forms[at], c.stamp.misses}
+	}
 }
 
 // since returns the seconds from start to text, in the first form that fits, or NaN.
@@ -129,12 +152,12 @@ var clockPattern = units.Pattern(`(?i)^(?:(\d+)-)?(\d+):([0-5]\d)(?::([0-5]\d))?
 
 // readClock reads 01:30:00, Slurm's 2-01:30:00, 09:30 (as hours and minutes) and 9:30 PM.
 func readClock(cell string) (reading, bool) {
-	if !strings.Contains(cell, ":") || !clockPattern().MatchString(cell) {
+	parts := clockPattern().FindStringSubmatch(cell)
+	if parts == nil {
 		return reading{}, false
 	}
-	parts := clockPattern().FindStringSubmatch(cell)
 	number := func(text string) float64 {
-		x, _ := strconv.ParseFloat(strings.Replace(text, ",", ".", 1), 64) // 0 where the part is left out
+		x, _ := strconv.ParseFloat("0"+strings.Replace(text, ",", ".", 1), 64) // the part may be left out
 		return x
 	}
 	days, hours, minutes, secs, fraction, half := parts[1], number(parts[2]), parts[3], parts[4], parts[5], parts[6]

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/sojourn-sim/sojourn/analytic"
 )
@@ -51,6 +52,25 @@ func TestDatesThatAreRefused(t *testing.T) {
 	} {
 		if got, err := readDates(cells...); !errors.Is(err, analytic.ErrInput) || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %f, %v; want %s", cells, got, err, want)
+		}
+	}
+}
+
+// The fast path takes its form from the cells above, and must not change what a cell means.
+func TestDatesThatChangeTheirForm(t *testing.T) {
+	for _, forms := range [][]string{
+		{time.RFC3339, time.DateTime, "2006-01-02 15:04:05-07:00", "02.01.2006 15:04:05", time.ANSIC, "02/Jan/2006:15:04:05 -0700"},
+		{"1/2/2006 3:04:05 PM", "01-02-2006 15:04:05"},
+		{"2/1/2006 3:04:05 PM", "02-01-2006 15:04:05"},
+	} {
+		var cells []string
+		var want []float64
+		for i := range 600 {
+			at := time.Date(2024, 3, 3, 14, 5, 0, 0, time.UTC).Add(time.Duration(i) * 7 * time.Hour)
+			cells, want = append(cells, at.Format(forms[i/40%len(forms)])), append(want, float64(at.Unix()))
+		}
+		if got, err := readDates(cells...); err != nil || !slices.Equal(got, want) {
+			t.Errorf("%q: got %f, %v", forms, got, err)
 		}
 	}
 }

@@ -38,7 +38,7 @@ func FuzzNumber(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, cell string) {
 		want, err := strconv.ParseFloat(cell, 64)
-		if x, _, ok := readPlain(cell); ok && (err != nil || x != want) {
+		if x, mark, rest, ok := readPlain(cell); ok && rest == "" && mark != Comma && (err != nil || x != want) {
 			t.Fatalf("readPlain gives %v, strconv %v, %v", x, want, err)
 		}
 		if r, ok := read(cell); ok && err == nil && r.point != want {

@@ -81,10 +81,10 @@ const longestNumber = 400
 
 // read returns a cell's reading, and whether it has one.
 func read(cell string) (reading, bool) {
-	switch x, hasPoint, ok := readPlain(cell); {
-	case ok && !hasPoint:
+	switch x, mark, rest, ok := readPlain(cell); {
+	case ok && rest == "" && mark == 0:
 		return reading{point: x, comma: x}, true
-	case ok && (len(cell) < len("1.234") || cell[len(cell)-4] != '.'): // the point cannot group thousands
+	case ok && rest == "" && mark == Point && strings.IndexByte(cell, '.') != len(cell)-len(".234"): // it cannot group thousands
 		return reading{point: x, comma: math.NaN()}, true
 	case len(cell) > longestNumber || !strings.ContainsFunc(cell, unicode.IsDigit):
 		return reading{}, false
@@ -107,8 +107,11 @@ func read(cell string) (reading, bool) {
 			return r, true
 		}
 	}
-	x, ok := units.Duration(cell)
-	return reading{point: x, comma: x, unit: inSeconds}, ok && !math.IsInf(x, 0)
+	if q, ok := units.ParseParts(strings.TrimSpace(cell)); ok {
+		x := q.Float()
+		return reading{point: x, comma: x, unit: inSeconds}, true
+	}
+	return reading{}, false
 }
 
 // multiples are the suffixes with which Grafana shortens a number.
@@ -157,32 +160,29 @@ func parseUnder(digits, decimal, thousands string) float64 {
 	return x
 }
 
-// readPlain is the fast path, for a sign and at most 15 digits around one point.
-// Those digits and the power of ten are exact, so the quotient is rounded
-// correctly. Longer numbers of that form go to strconv.
-func readPlain(cell string) (x float64, hasPoint, ok bool) {
+// readPlain is the fast path, for a sign and at most 15 digits around one mark, which it takes for
+// the decimal one. Those digits and the power of ten are exact, so the quotient is rounded correctly.
+// Longer numbers, and those with an exponent, go to strconv.
+func readPlain(cell string) (x float64, mark Mark, rest string, ok bool) {
 	var mantissa uint64
-	digits, decimals, negative := 0, 0, len(cell) > 0 && cell[0] == '-'
-	for i := range len(cell) {
-		switch b := cell[i]; {
-		case isDigit(b):
+	digits, decimals := 0, 0
+	rest, negative := strings.CutPrefix(cell, "-")
+	for ; rest != ""; rest = rest[1:] {
+		if b := rest[0]; isDigit(b) {
 			mantissa = 10*mantissa + uint64(b-'0')
-			digits++
-			if hasPoint {
-				decimals++
-			}
-		case b == '.' && !hasPoint:
-			hasPoint = true
-		case i > 0 || !negative:
-			return 0, false, false
+			digits, decimals = digits+1, decimals+count(mark != 0)
+		} else if mark == 0 && (b == '.' || b == ',' && StartsWithDigit(rest[1:])) {
+			mark = Mark(b)
+		} else {
+			break
 		}
 	}
-	if digits > 15 {
+	if digits > 15 || digits > 0 && rest != "" && (rest[0] == 'e' || rest[0] == 'E') {
 		x, err := strconv.ParseFloat(cell, 64)
-		return x, hasPoint, err == nil
+		return x, mark, "", err == nil
 	}
 	if x = float64(mantissa) / math.Pow10(decimals); negative {
 		x = -x
 	}
-	return x, hasPoint, digits > 0
+	return x, mark, rest, digits > 0
 }

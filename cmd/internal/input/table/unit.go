@@ -1,7 +1,6 @@
 package table
 
 import (
-	"cmp"
 	"math"
 	"slices"
 	"strconv"
@@ -34,24 +33,13 @@ var (
 	since1970 = unit{Name: "s", Kind: Instant, Times: 1, Over: 1}
 )
 
-// prefixed matches the likes of Mops/s and kpps in any case, since headers come in any.
-// Nobody counts thousandths of a request, so m is a million.
-var prefixed = units.Pattern(`(?i)^([kmg]) ?(?:(ops|rps|qps|tps|iops|pps)|` + counted + `(/.+))$`)
-
 // parseUnit reads "ms", "req/s", "per minute", "Mops" and the like.
 // A byte of another code page is not read, but only one unit has such a byte before an s.
 func parseUnit(text string) (unit, bool) {
 	if text = strings.TrimSpace(text); text == "\ufffds" || text == "\ufffdsec" {
 		text = "µs"
 	}
-	m := prefixed().FindStringSubmatch(text)
-	if m == nil {
-		return units.ParseUnit(text)
-	}
-	u, ok := units.ParseUnit(cmp.Or(m[3], "/s"))
-	power := strings.Index("kmg", strings.ToLower(m[1]))
-	u.Name, u.Times = "kMG"[power:power+1]+u.Name, u.Times*math.Pow10(3+3*power)
-	return u, ok
+	return units.ParseUnit(text)
 }
 
 var scaleWords = units.Pattern(
@@ -69,11 +57,7 @@ func scaleIn(name string, u unit) float64 {
 	return math.Pow10(power + len(m[2]) + map[string]int{"thousand": 3, "million": 6, "billion": 9}[key(m[1])])
 }
 
-const counted = `(?:op|operation|req|request|job|call|tx|txn|transaction|msg|message|` +
-	`batch|query|queries|event|item|row|record|packet|pkt|token|tok)s?`
-
 var (
-	countable = units.Pattern(`^` + counted + `$`)
 	bracketed = units.Pattern(`[(\[]([^)\]]*)[)\]]`)
 	camelCase = units.Pattern(`(\p{Ll})(\p{Lu})`)
 )
@@ -112,7 +96,7 @@ func parseName(name string) (words []string, u unit) {
 	case words[last-1] == "per" && last >= 2 && u.Kind == Time:
 		// "requests/s" is a rate, and "time/s" a time. Column.expect tells which.
 		things := words[last-2]
-		if last >= 3 && len(words[last-3]) == 1 && countable().MatchString(things) {
+		if last >= 3 && len(words[last-3]) == 1 && units.IsCountable(things) {
 			things = words[last-3] + things // "kOps/s"
 		}
 		u, _ = parseUnit(things + "/" + words[last])

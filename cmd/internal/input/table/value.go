@@ -49,34 +49,35 @@ func (t *Table) value(c *Column) (x float64, ofDay bool) {
 	if c.Rewrite != nil {
 		cell = c.Rewrite(cell)
 	}
-	x, hasPoint, ok := readPlain(cell)
-	u := c.unit
-	if !ok || hasPoint && c.mark != Point {
-		r := t.readCell(c, cell)
-		if x, ofDay = r.point, r.isTimeOfDay(); math.IsNaN(x) {
-			return x, false
-		} else if !c.accepts(r.unit) {
-			return t.reject(c, "is a %s, where a %s is needed", kindNames[r.unit.Kind], kindNames[c.kind]), false
-		}
-		u, c.cellUnit, ok = cmp.Or(r.unit, u), cmp.Or(c.cellUnit, r.unit), !r.unit.Known()
+	var own unit
+	x, mark, rest, ok := readPlain(cell)
+	if ok = ok && (mark == 0 || mark == c.mark); ok && rest != "" {
+		own, ok = units.TimeWord(strings.TrimPrefix(rest, " "))
 	}
-	if ok { // the cell has no unit of its own
-		x *= cmp.Or(c.scale, 1)
-		c.bare = c.bare || x != 0 && !u.Known()
+	if !ok {
+		r := t.readCell(c, cell)
+		x, own, ofDay = r.point, r.unit, r.isTimeOfDay()
+	}
+	switch {
+	case math.IsNaN(x):
+		return x, false
+	case !c.accepts(own):
+		return t.reject(c, "is a %s, where a %s is needed", kindNames[own.Kind], kindNames[c.kind]), false
+	case own.Known():
+		x, c.cellUnit = own.Apply(x), cmp.Or(c.cellUnit, own)
+	default:
+		x, c.bare = c.unit.Apply(x*cmp.Or(c.scale, 1)), c.bare || x != 0 && !c.unit.Known()
 	}
 	if c.bare && c.cellUnit.Known() {
 		return t.reject(c, `mixes numbers with a unit and without one; give each its unit, or put it in the header`), false
 	}
-	return u.Apply(x), ofDay
+	return x, ofDay
 }
 
-// readCell reads a cell that is more than plain digits. Its value is the reading's point.
+// readCell reads a cell that is more than a plain number. Its value is the reading's point.
 func (t *Table) readCell(c *Column, cell string) reading {
-	if cell != "" && cell == c.lastStamp { // a busy log has many rows in a second
-		return c.lastReading
-	} else if r, ok := readStamp(cell); ok {
-		c.lastStamp, c.lastReading = cell, r
-		return r
+	if c.readStamp(cell) {
+		return c.stamp.reading
 	} else if isMissing(cell) {
 		return reading{point: math.NaN()}
 	}
@@ -96,6 +97,7 @@ func (t *Table) readCell(c *Column, cell string) reading {
 	default:
 		r.point = t.chooseMark(c, r, cell)
 	}
+	c.learnForm(cell, r)
 	return r
 }
 

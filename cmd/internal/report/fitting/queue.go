@@ -17,7 +17,7 @@ import (
 
 // Queue fits one server's service time to latencies.
 func Queue(q Request) (*Report, error) {
-	data, err := input.ReadLatency(q.Paths, q.Options)
+	data, err := input.Latency.Read(q.Paths, q.Options)
 	if err != nil {
 		return nil, err
 	}

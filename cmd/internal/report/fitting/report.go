@@ -119,7 +119,7 @@ type candidate struct {
 	Goodness goodness `json:"goodness"`
 }
 
-// A goodness holds measures of fit by name. One that does not exist is NaN.
+// A goodness holds measures of fit by name: those that exist.
 type goodness map[string]float64
 
 const (
@@ -128,27 +128,18 @@ const (
 )
 
 func goodnessOf(q fit.Quality) goodness {
-	return goodness{rSquared: q.RSquared, relativeError: q.RelativeError}
+	g := goodness{rSquared: q.RSquared, relativeError: q.RelativeError}
+	maps.DeleteFunc(g, func(_ string, x float64) bool { return !finite(x) })
+	return g
 }
 
 func (g goodness) names() []string { return slices.Sorted(maps.Keys(g)) }
-
-func (g goodness) existing() goodness {
-	existing := goodness{}
-	maps.Copy(existing, g)
-	maps.DeleteFunc(existing, func(_ string, x float64) bool { return !finite(x) })
-	return existing
-}
-
-func (g goodness) MarshalJSON() ([]byte, error) {
-	return json.Marshal(map[string]float64(g.existing()))
-}
 
 // report starts the report of a model's fit to some data.
 func (q Request) report(model, title string, data input.Data, warnings []string) *Report {
 	return &Report{
 		model: model, title: title, Confidence: q.Confidence, Seconds: data.Seconds, Points: max(len(data.At), data.Measured),
-		Input: data.Source, warnings: append(append([]string{}, data.Source.Warnings...), warnings...),
+		Goodness: goodness{}, Input: data.Source, warnings: append(append([]string{}, data.Source.Warnings...), warnings...),
 	}
 }
 

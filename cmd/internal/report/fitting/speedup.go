@@ -16,7 +16,7 @@ import (
 
 // Speedup fits the forms of speed-up to the times of batches.
 func Speedup(q Request) (*Report, error) {
-	data, err := input.ReadBatches(q.Paths, q.Options)
+	data, err := input.Batches.Read(q.Paths, q.Options)
 	if err != nil {
 		return nil, err
 	}

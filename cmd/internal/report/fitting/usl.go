@@ -20,7 +20,7 @@ func USL(q Request) (*Report, error) {
 	if err != nil {
 		return nil, err
 	}
-	data, err := input.ReadScaling(q.Paths, q.Options)
+	data, err := input.Scaling.Read(q.Paths, q.Options)
 	if err != nil {
 		return nil, err
 	}

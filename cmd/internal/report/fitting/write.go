@@ -85,7 +85,7 @@ func (r *Report) document() page.Page {
 		tables = append(tables, r.ranking())
 	} else if len(r.Goodness) > 0 {
 		var parts []string
-		for _, name := range r.Goodness.existing().names() {
+		for _, name := range r.Goodness.names() {
 			parts = append(parts, name+" "+r.Goodness.cell(name).Text)
 		}
 		notes = append(notes, fmt.Sprintf("Fit to %d points: %s", r.Points, strings.Join(parts, ", ")))
