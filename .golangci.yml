@@ -84,9 +84,8 @@ linters:
   exclusions:
     rules:
       - {path: sim/stream/source.go, linters: [staticcheck], text: SA1019}
-      # Sample files, tables of them, and the examples of --help keep their own lines.
+      # Sample files and tables of them keep their own lines.
       - {path: "(formats|input/logs|input/rates|network/file)_test\\.go", linters: [lll]}
-      - {source: "  sojourn optimize ", linters: [lll]}
 issues:
   max-issues-per-linter: 0
   max-same-issues: 0

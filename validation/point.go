@@ -184,13 +184,7 @@ func (p *Point) MetricNames() []string { return slices.Sorted(maps.Keys(MetricSe
 
 // MetricSet returns the names of all that was simulated or solved at any of the points.
 func MetricSet(points ...Point) map[string]bool {
-	most := 0
-	for _, p := range points {
-		for _, s := range p.Solutions {
-			most = max(most, len(s.Metrics))
-		}
-	}
-	names := make(map[string]bool, most)
+	names := map[string]bool{}
 	for _, p := range points {
 		if p.Simulation != nil {
 			for name := range p.Simulation.Metrics {

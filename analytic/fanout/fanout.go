@@ -7,6 +7,7 @@
 package fanout
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"sort"
@@ -46,10 +47,7 @@ func (q Query) Solve() (queue.Time, error) {
 	// stretched by N, so that a leaf's work is a plain draw.
 	n, paths := float64(q.Leaves), q.paths()
 	merging := q.Merge * float64(paths[0].children)
-	last := slowest{work: q.Work}
-	for _, p := range paths {
-		last.groups = append(last.groups, group{float64(p.leaves), n * q.Merge * float64(paths[0].children-p.children)})
-	}
+	last := slowest{q.Work, paths, n * q.Merge}
 	mean, m2 := last.solve()
 	mean, m2 = mean/n, m2/n/n
 	return queue.Time{
@@ -87,10 +85,7 @@ type path struct{ leaves, children int }
 // paths groups the leaves by path, the longest first. Only the last node of a
 // level can be short of children, so there is at most one group more than levels.
 func (q Query) paths() []path {
-	fanin := q.Fanin
-	if fanin == 0 {
-		fanin = q.Leaves
-	}
+	fanin := cmp.Or(q.Fanin, q.Leaves)
 	full, underLast := path{leaves: 1}, []path{{leaves: 1}}
 	for nodes := q.Leaves; ; {
 		children := (nodes-1)%fanin + 1
@@ -107,20 +102,21 @@ func (q Query) paths() []path {
 	}
 }
 
-// slowest is the largest of independent draws of work, each less its group's
-// slack. The first group has no slack, so the result is never negative.
+// slowest is the largest of independent draws of work, each less its path's
+// slack. The first path has no slack, so the result is never negative.
 type slowest struct {
-	work   Work
-	groups []group
+	work  Work
+	paths []path
+	merge float64
 }
 
-type group struct{ leaves, slack float64 }
+func (s *slowest) slack(p path) float64 { return s.merge * float64(s.paths[0].children-p.children) }
 
 // tail returns P(slowest > x).
 func (s *slowest) tail(x float64) float64 {
 	logAllDone := 0.0
-	for _, g := range s.groups {
-		logAllDone += g.leaves * math.Log1p(-s.work.Tail(x+g.slack))
+	for _, p := range s.paths {
+		logAllDone += float64(p.leaves) * math.Log1p(-s.work.Tail(x+s.slack(p)))
 	}
 	return -math.Expm1(logAllDone)
 }
@@ -143,9 +139,9 @@ func (s *slowest) sum(samples []float64) (mean, m2 float64) {
 		return float64(len(samples)-done) / float64(len(samples))
 	}
 	var jumps []float64
-	for _, g := range s.groups {
+	for _, p := range s.paths {
 		for _, x := range samples {
-			jumps = append(jumps, max(0, x-g.slack))
+			jumps = append(jumps, max(0, x-s.slack(p)))
 		}
 	}
 	slices.Sort(jumps)

@@ -8,23 +8,25 @@
 package fleet
 
 import (
+	"cmp"
 	"math"
+	"slices"
 
 	"github.com/sojourn-sim/sojourn/analytic"
 	"github.com/sojourn-sim/sojourn/analytic/queue"
 )
 
 // Policy is how the balancer picks a job's server.
-type Policy int
+type Policy string
 
 // The policies.
 const (
-	Random     Policy = iota
-	RoundRobin        // each server in turn
-	LeastBusy         // the fewest jobs
-	LeastWork         // the least unfinished work
-	Choices           // the fewest jobs among a random few
-	Central           // one shared queue
+	Random     Policy = "random"      // as is the zero Policy
+	RoundRobin Policy = "round-robin" // each server in turn
+	LeastBusy  Policy = "least-busy"  // the fewest jobs
+	LeastWork  Policy = "least-work"  // the least unfinished work
+	Choices    Policy = "choices"     // the fewest jobs among a random few
+	Central    Policy = "central"     // one shared queue
 )
 
 // Fleet is a balancer and its servers.
@@ -57,8 +59,8 @@ func (f Fleet) Check() error {
 	switch {
 	case f.Servers < 1 || f.Policy == Choices && f.Choices < 1:
 		return analytic.Invalid("a fleet needs at least 1 server, and at least 1 choice")
-	case f.Policy < Random || f.Policy > Central:
-		return analytic.Invalid("there is no policy %d", f.Policy)
+	case !slices.Contains([]Policy{"", Random, RoundRobin, LeastBusy, LeastWork, Choices, Central}, f.Policy):
+		return analytic.Invalid("there is no policy %q", f.Policy)
 	case !finite(f.ArrivalRate) || !finite(f.Service.Mean) || !(f.load() > 0) || !finite(f.Dispatch):
 		return analytic.Invalid("the arrival rate and the mean service time must be positive, the dispatch time 0 or more, " +
 			"and all finite")
@@ -78,9 +80,9 @@ func (f Fleet) dispatchTime() float64 {
 	return f.Dispatch * (1 + busy/(2*(1-busy)))
 }
 
-// result completes a Result from the times that a job spends past the dispatcher.
-func (f Fleet) result(servers queue.Result, maxServerJobs float64) Result {
-	r := Result{Result: servers, MaxServerJobs: maxServerJobs}
+// result completes a Result from the times that a job spends past the dispatcher. It passes on the error that came with them.
+func (f Fleet) result(servers queue.Result, err error) (Result, error) {
+	r := Result{Result: servers, MaxServerJobs: math.NaN()}
 	r.ServerJobs = f.ArrivalRate * r.Response.Mean / float64(f.Servers)
 	if f.Dispatch > 0 {
 		r.WaitProbability = 1
@@ -89,7 +91,7 @@ func (f Fleet) result(servers queue.Result, maxServerJobs float64) Result {
 	}
 	r.Throughput, r.Utilization = f.ArrivalRate, f.load()
 	r.Jobs, r.QueueLength = f.ArrivalRate*r.Response.Mean, f.ArrivalRate*r.Wait.Mean
-	return r
+	return r, err
 }
 
 // Exact solves a fleet without a dispatcher that reduces to one queue: M/G/1
@@ -108,62 +110,46 @@ func (f Fleet) Exact() (Result, error) {
 // gives without it. That is an approximation: it ignores that the dispatcher
 // evens out the arrivals.
 func (f Fleet) Decomposition() (Result, error) {
-	if err := f.Check(); err != nil {
+	each := f.ArrivalRate / float64(f.Servers)
+	random := cmp.Or(f.Policy, Random) == Random || f.Servers == 1 || f.Policy == Choices && f.Choices == 1
+	switch err := f.Check(); {
+	case err != nil:
 		return Result{}, err
-	}
-	var (
-		r       queue.Result
-		err     error
-		longest = math.NaN()
-		each    = f.ArrivalRate / float64(f.Servers)
-		random  = f.Policy == Random || f.Servers == 1 || f.Policy == Choices && f.Choices == 1
-	)
-	switch {
 	case random && f.Exponential:
-		r, err = queue.MMc{ArrivalRate: each, Service: f.Service.Mean, Servers: 1}.Solve()
-		longest = longestGeometric(f.load(), f.Servers)
+		r, err := f.result(queue.MMc{ArrivalRate: each, Service: f.Service.Mean, Servers: 1}.Solve())
+		r.MaxServerJobs = longestGeometric(f.load(), f.Servers)
+		return r, err
 	case random:
-		r, err = queue.MG1{ArrivalRate: each, Service: f.Service}.Solve()
+		return f.result(queue.MG1{ArrivalRate: each, Service: f.Service}.Solve())
 	case f.Policy == LeastBusy || f.Policy == Choices:
-		err = analytic.NotApplicable("a policy that counts jobs ties the servers' queues together, " +
+		return Result{}, analytic.NotApplicable("a policy that counts jobs ties the servers' queues together, " +
 			"so the fleet does not reduce to one queue")
 	case !f.Exponential:
-		err = analytic.NotApplicable("this policy needs exponential service to reduce to a solved queue")
+		return Result{}, analytic.NotApplicable("this policy needs exponential service to reduce to a solved queue")
 	case f.Policy == RoundRobin:
 		gaps := queue.GammaTransform(1/each, 1/float64(f.Servers))
-		r, err = queue.GMc{ArrivalRate: each, Interarrival: gaps, Service: f.Service.Mean, Servers: 1}.Solve()
-	default:
-		r, err = queue.MMc{ArrivalRate: f.ArrivalRate, Service: f.Service.Mean, Servers: f.Servers}.Solve()
+		return f.result(queue.GMc{ArrivalRate: each, Interarrival: gaps, Service: f.Service.Mean, Servers: 1}.Solve())
 	}
-	if err != nil {
-		return Result{}, err
-	}
-	return f.result(r, longest), nil
+	return f.result(queue.MMc{ArrivalRate: f.ArrivalRate, Service: f.Service.Mean, Servers: f.Servers}.Solve())
 }
 
 // AllenCunneen approximates the means for any service time of finite variance,
 // where the servers are one queue: E_N/G/1 under RoundRobin, and M/G/N under
 // Central and LeastWork. A dispatcher adds its M/D/1 time.
 func (f Fleet) AllenCunneen() (Result, error) {
-	if err := f.Check(); err != nil {
-		return Result{}, err
-	}
 	q := queue.GGc{ArrivalRate: f.ArrivalRate, Service: f.Service.Mean, Servers: f.Servers, ArrivalSCV: 1, ServiceSCV: 1}
 	if !f.Exponential {
 		q.ServiceSCV = max(0, f.Service.M2/f.Service.Mean/f.Service.Mean-1)
 	}
-	switch n := float64(f.Servers); f.Policy {
-	case RoundRobin:
+	switch err, n := f.Check(), float64(f.Servers); {
+	case err != nil:
+		return Result{}, err
+	case f.Policy == RoundRobin:
 		q.ArrivalRate, q.ArrivalSCV, q.Servers = f.ArrivalRate/n, 1/n, 1
-	case Central, LeastWork:
-	default:
+	case f.Policy != Central && f.Policy != LeastWork:
 		return Result{}, analytic.NotApplicable("Allen-Cunneen covers the round-robin, central and least-work policies")
 	}
-	r, err := q.AllenCunneen()
-	if err != nil {
-		return Result{}, err
-	}
-	return f.result(r, math.NaN()), nil
+	return f.result(q.AllenCunneen())
 }
 
 // sharedWait returns that in one queue for all servers, with exponential service. No policy waits less.

@@ -30,11 +30,10 @@ func (f Fleet) MeanField() (Result, error) {
 		longest += anyOf(f.Servers, share)
 		ahead = append(ahead, math.Pow(share, float64(f.Choices)))
 	}
-	return f.result(queue.Result{
-		Response:        services(ahead, f.Service.Mean),
-		Wait:            services(ahead[1:], f.Service.Mean),
-		WaitProbability: ahead[1],
-	}, longest), nil
+	response, wait := services(ahead, f.Service.Mean), services(ahead[1:], f.Service.Mean)
+	r, err := f.result(queue.Result{Response: response, Wait: wait, WaitProbability: ahead[1]}, nil)
+	r.MaxServerJobs = longest
+	return r, err
 }
 
 // fixedPoint returns the mean field's shares of servers with 1, 2, … jobs or more, while they are
@@ -81,7 +80,7 @@ func (f Fleet) RefinedMeanField(replacement bool) (Result, error) {
 		return field, err
 	}
 	shares := f.fixedPoint(1e-20 * f.load())
-	variances, err := f.variances(shares)
+	variance, err := f.variances(shares)
 	if err != nil {
 		return Result{}, err
 	}
@@ -90,7 +89,7 @@ func (f Fleet) RefinedMeanField(replacement bool) (Result, error) {
 	d, servers := float64(f.Choices), float64(f.Servers)
 	var term, waiting float64
 	for k, share := range shares {
-		curvature := math.Pow(share, d-2) * variances[k]
+		curvature := math.Pow(share, d-2) * variance(k)
 		if !replacement {
 			curvature -= math.Pow(share, d-1) * (1 - share)
 		}
@@ -106,13 +105,13 @@ func (f Fleet) RefinedMeanField(replacement bool) (Result, error) {
 		Response:        queue.Time{Mean: wait + f.Service.Mean, M2: unknown},
 		Wait:            queue.Time{Mean: wait, M2: unknown},
 		WaitProbability: unknown,
-	}, unknown), nil
+	}, nil)
 }
 
 // variances returns N times the variance of each share. Their covariances W solve
 // AW + WAᵀ + Q = 0, where A is the slope of the drift, which is tridiagonal, and Q is
 // diagonal and holds the rate at which each share jumps.
-func (f Fleet) variances(shares []float64) ([]float64, error) {
+func (f Fleet) variances(shares []float64) (func(k int) float64, error) {
 	n, d := len(shares), float64(f.Choices)
 	unknown := func(i, j int) int { return max(i, j)*(max(i, j)+1)/2 + min(i, j) } // W is symmetric
 	joining := func(k int) float64 { return f.load() * d * math.Pow(shares[k], d-1) }
@@ -139,9 +138,5 @@ func (f Fleet) variances(shares []float64) ([]float64, error) {
 	if err := covariances.SolveVec(equations, jumps); err != nil {
 		return nil, analytic.NotApplicable("the refined mean field needs a load further from 1")
 	}
-	variances := make([]float64, n)
-	for k := range variances {
-		variances[k] = covariances.AtVec(unknown(k, k))
-	}
-	return variances, nil
+	return func(k int) float64 { return covariances.AtVec(unknown(k, k)) }, nil
 }

@@ -65,7 +65,7 @@ func TestQNAWhereItIsExact(t *testing.T) {
 		want := expect.Must(queue.Priority{Preemptive: discipline == Preemptive, Classes: []queue.Class{
 			{ArrivalRate: 0.4, Service: queue.Moments{Mean: 1, M2: 2}},
 			{ArrivalRate: 0.2, Service: queue.Moments{Mean: 2, M2: 8}, Level: 1},
-		}}.MG1())
+		}}.MGc(1))
 		for r, class := range expect.Must(n.QNA(t.Context())).Classes {
 			expect.Near(t, "response time", class.ResponseTime, want[r].Response.Mean, 1e-9)
 		}

@@ -61,7 +61,7 @@ func TestPriorityKnownValues(t *testing.T) {
 		false: {0.02375, 0.04291666667, 0.09111111111},
 		true:  {0.01125, 0.03541666667, 0.1111111111},
 	} {
-		for i, r := range expect.Must(Priority{classes, preemptive}.MG1()) {
+		for i, r := range expect.Must(Priority{classes, preemptive}.MGc(1)) {
 			expect.Near(t, "response", r.Response.Mean, want[i], 1e-9)
 		}
 	}
@@ -72,13 +72,13 @@ func TestPriorityKnownValues(t *testing.T) {
 	}
 	hospital.Preemptive = true
 	for i, r := range expect.Must(hospital.MGc(1)) {
-		expect.Near(t, "wait on one server", r.Wait.Mean, expect.Must(hospital.MG1())[i].Wait.Mean, 1e-12)
+		expect.Near(t, "wait on one server", r.Wait.Mean, expect.Must(hospital.MGc(1))[i].Wait.Mean, 1e-12)
 	}
 }
 
 func TestBatchesAndBreakdowns(t *testing.T) {
 	geometric := Class{ArrivalRate: 0.2, Batch: Moments{Mean: 2.5, M2: 10}, Service: exponential(1)}
-	expect.Near(t, "batches", expect.Must(Priority{Classes: []Class{geometric}}.MG1())[0].Response.Mean, 5, 1e-12)
+	expect.Near(t, "batches", expect.Must(Priority{Classes: []Class{geometric}}.MGc(1))[0].Response.Mean, 5, 1e-12)
 	press := MG1{0.45, Moments{Mean: 1, M2: 1}}
 	expect.Near(t, "breakdowns", expect.Must(press.Breakdowns(4, Moments{Mean: 1, M2: 1.5})).Response.Mean, 2.396428571, 1e-9)
 }

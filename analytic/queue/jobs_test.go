@@ -26,7 +26,7 @@ func TestTheDistributionOfJobsHasTheKnownMean(t *testing.T) {
 		}
 	}
 	// In M/D/1, P(1) = (1 − ρ)(e^ρ − 1), and the mean is ρ + ρ²/(2(1 − ρ)).
-	p := queue.MG1{ArrivalRate: 0.8, Service: queue.Moments{Mean: 1}}.JobsDistribution([]float64{1}, []float64{1})
+	p := queue.MG1{ArrivalRate: 0.8, Service: queue.Moments{Mean: 1}}.JobsDistribution(queue.Sample(1))
 	if _, mean := moments(p); math.Abs(p[1]-0.2*math.Expm1(0.8)) > 1e-12 || math.Abs(mean-2.4) > 1e-4 {
 		t.Errorf("M/D/1 has P(1) = %g and the mean %g", p[1], mean)
 	}

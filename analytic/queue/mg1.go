@@ -162,14 +162,11 @@ func (q MG1) bySize(tail func(x float64) float64, part func(sizeClass) float64) 
 	return fromMeanWait(q.ArrivalRate, 1, mean, wait*mean), nil
 }
 
-type atom struct{ size, share float64 }
-
 // discretise turns the tail of a time of mean 1 into atoms, in rising order. It
 // halves each cell until moving its mass to the middle cannot matter, so it
 // finds jumps and narrow peaks wherever they are.
-func discretise(tail func(float64) float64) ([]atom, error) {
+func discretise(tail func(float64) float64) (atoms Atoms, err error) {
 	const maxAtoms = 5_000_000
-	var atoms []atom
 	var split func(lo, hi, above, beyond float64)
 	split = func(lo, hi, above, beyond float64) {
 		share, mid := above-beyond, (lo+hi)/2
@@ -189,10 +186,7 @@ func discretise(tail func(float64) float64) ([]atom, error) {
 		split(lo, hi, above, beyond)
 		above = beyond
 	}
-	mean := 0.0
-	for _, a := range atoms {
-		mean += a.share * a.size
-	}
+	mean := atoms.mean()
 	if !(math.Abs(mean-1) < 1e-5) {
 		return nil, analytic.NotApplicable("the tail of the service time sums to %.6g of its mean, "+
 			"so it is too heavy to integrate or is not that of this mean", mean)
@@ -203,26 +197,24 @@ func discretise(tail func(float64) float64) ([]atom, error) {
 	return atoms, nil
 }
 
-// maxEmbeddedStates bounds [MG1.JobsDistribution], whose work grows with its square.
-const maxEmbeddedStates = 3000
+// These bound [MG1.JobsDistribution], whose work grows with the square of the first, and with their product.
+const maxEmbeddedStates, maxServiceAtoms = 3000, 20_000
 
-// JobsDistribution returns the probability of each number of jobs in the system, from 0
-// up, under any order of service that neither preempts nor looks at sizes. The service
-// time takes the given values with the given probabilities. The list ends once less than
-// 1e-6 is left, or after 3000 values.
-func (q MG1) JobsDistribution(times, probabilities []float64) []float64 {
-	// more[k] is the chance of more than k arrivals during one service.
-	var more []float64
-	none := 0.0
-	for i, t := range times {
-		none += probabilities[i] * math.Exp(-q.ArrivalRate*t)
+// JobsDistribution returns the probability of each number of jobs in the system, from 0 up, under any order of
+// service that neither preempts nor looks at sizes. The list ends once less than 1e-6 is left, or after 3000
+// values. It is nil if the atoms of the service time are too many, or miss its mean, as with a very heavy tail.
+func (q MG1) JobsDistribution(service Atoms) []float64 {
+	if len(service) > maxServiceAtoms || !(math.Abs(service.mean()/q.Service.Mean-1) < 1e-7) {
+		return nil
 	}
+	var more []float64 // more[k] is the chance of more than k arrivals during one service
+	none, _ := service.Transform(q.ArrivalRate)
 	p := []float64{1 - q.ArrivalRate*q.Service.Mean}
 	for left := 1 - p[0]; left > 1e-6 && len(p) < maxEmbeddedStates; left -= p[len(p)-1] {
 		n, chance := len(p), 0.0
-		for i, t := range times {
+		for _, a := range service {
 			if n == 1 || more[n-2] > 1e-18 {
-				chance += probabilities[i] * mathext.GammaIncReg(float64(n), q.ArrivalRate*t)
+				chance += a.share * mathext.GammaIncReg(float64(n), q.ArrivalRate*a.size)
 			}
 		}
 		more = append(more, chance)

@@ -33,13 +33,10 @@ type Priority struct {
 	Preemptive bool // whether a better level interrupts service, which later resumes
 }
 
-// MG1 gives the exact means of each class on one server. The wait includes the time spent preempted.
-func (q Priority) MG1() ([]Result, error) { return q.MGc(1) }
-
-// MGc gives the means of each class by the approximation of Bondi and Buzen, which is exact
-// if jobs arrive one at a time and all have the same exponential service. Cobham's argument gives
+// MGc gives the means of each class by the approximation of Bondi and Buzen, which is exact on one server,
+// or if jobs arrive one at a time and all have the same exponential service. Cobham's argument gives
 // the waits on one server that is as fast as all of them. Each queue is then shortened by how much
-// less often several servers are all busy.
+// less often several servers are all busy. A wait includes the time spent preempted.
 func (q Priority) MGc(servers int) ([]Result, error) {
 	if err := q.check(servers); err != nil {
 		return nil, err

@@ -133,7 +133,7 @@ func TestGMcWithPoissonArrivals(t *testing.T) {
 			want := expect.Must(MMc{rate, 1, c, 0}.Solve()).Wait.Mean
 			for i, transform := range []Transform{
 				GammaTransform(1/rate, 1), HyperexpTransform(1/rate, 1),
-				QuantileTransform(func(p float64) float64 { return -math.Log1p(-p) / rate }),
+				Quadrature(func(p float64) float64 { return -math.Log1p(-p) / rate }, TransformStep).Transform,
 			} {
 				expect.Near(t, fmt.Sprint(c, load, i), expect.Must(GMc{rate, transform, 1, c}.Solve()).Wait.Mean, want, 1e-6)
 			}
@@ -159,7 +159,7 @@ func TestGMcMatchesTheChainOfErlangArrivals(t *testing.T) {
 }
 
 func TestTransforms(t *testing.T) {
-	regular := expect.Must(GMc{0.01, SampleTransform([]float64{100, 100}), 1, 1}.Solve())
+	regular := expect.Must(GMc{0.01, Sample(100, 100).Transform, 1, 1}.Solve())
 	expect.Near(t, "D/M/1", regular.WaitProbability, math.Exp(-100), 1e-12)
 	_, complement := ParetoTransform(2, 1.5)(1e-30)
 	expect.Near(t, "Pareto mean", complement/1e-30, 2, 1e-12)
@@ -199,7 +199,7 @@ func TestShortestFirstEqualsPriorities(t *testing.T) {
 	for _, preemptive := range []bool{false, true} {
 		levels := expect.Must(Priority{Preemptive: preemptive, Classes: []Class{
 			{ArrivalRate: 0.6, Service: Moments{Mean: 0.5, M2: 0.25}}, {ArrivalRate: 0.2, Service: Moments{Mean: 2.5, M2: 6.25}, Level: 1},
-		}}.MG1())
+		}}.MGc(1))
 		got := expect.Must(MG1{ArrivalRate: 0.8, Service: Moments{Mean: 1, M2: 1.75}}.ShortestFirst(tail, preemptive))
 		expect.Near(t, "jobs", got.Jobs, levels[0].Jobs+levels[1].Jobs, 1e-6)
 	}

@@ -106,7 +106,7 @@ func (s *system) start(r *sim.Replication) {
 
 func (p *replication) report() {
 	var times []*station.Times
-	var busy station.Sum
+	var busy collect.Merged
 	for _, l := range p.pipelines {
 		times, busy = append(times, &l.times), append(busy, &l.atServers.Busy)
 	}

@@ -8,16 +8,10 @@ import (
 	"github.com/sojourn-sim/sojourn/scenarios/model"
 )
 
-var policies = map[Policy]fleet.Policy{
-	Random: fleet.Random, RoundRobin: fleet.RoundRobin, LeastBusy: fleet.LeastBusy,
-	LeastWork: fleet.LeastWork, Choices: fleet.Choices, Central: fleet.Central,
-}
-
 func (p Params) theory() fleet.Fleet {
 	return fleet.Fleet{
-		Servers: p.Servers, ArrivalRate: p.ArrivalRate, Policy: policies[p.Policy], Choices: p.Choices,
-		Service:     theory.Moments(p.Service),
-		Exponential: p.Service.IsExponential(), Dispatch: p.dispatchTime(),
+		Servers: p.Servers, ArrivalRate: p.ArrivalRate, Policy: fleet.Policy(p.Policy), Choices: p.Choices,
+		Service: theory.Moments(p.Service), Exponential: p.Service.IsExponential(), Dispatch: p.dispatchTime(),
 	}
 }
 
@@ -26,11 +20,11 @@ func (p Params) methods() []model.Method {
 	exact := p.method("exact", model.Exact, f.Exact)
 	decomposition := p.method("decomposition", model.Approximation, f.Decomposition)
 	twoMoments := p.method("allen-cunneen", model.Approximation, f.AllenCunneen)
-	bound := model.Method{Name: "lower-bound", Kind: model.Bound, Lower: true,
-		Solve: func(context.Context, model.Query) (model.Solution, error) {
-			least, err := f.LeastResponseTime()
-			return model.Solution{Metrics: map[string]float64{"response_time": least}}, err
-		}}
+	bound := model.Formula("lower-bound", model.Bound, func() (map[string]float64, error) {
+		least, err := f.LeastResponseTime()
+		return map[string]float64{"response_time": least}, err
+	})
+	bound.Lower = true
 	if decomposition.Unfit == "" {
 		twoMoments.Unfit = "is for service times that no closer method covers"
 	}

@@ -100,7 +100,7 @@ func (c *cluster) start(r *sim.Replication) {
 		s.pool = c.newPool(r, func(j *policy.Job, wait float64) { s.complete(job{j.Number, j.Class, j.Size, wait}) })
 		s.levels = &s.pool.Levels
 	}
-	var jobs station.Sum
+	var jobs collect.Merged
 	for i := range s.present {
 		jobs = append(jobs, &s.present[i])
 	}

@@ -2,7 +2,6 @@ package occ
 
 import (
 	"github.com/sojourn-sim/sojourn/engine"
-	"github.com/sojourn-sim/sojourn/scenarios/internal/station"
 	"github.com/sojourn-sim/sojourn/scenarios/internal/store"
 	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/sim/collect"
@@ -41,7 +40,7 @@ func (p Params) start(r *sim.Replication) {
 	s.beginAgain = func(cpu int) { s.beginRun(cpu, s.same) }
 	s.executed, s.committed = s.endExecution, s.endCommit
 	s.validator = resource.NewStation(&r.Engine, resource.Config{Observer: &s.atValidator, Done: s.endValidation})
-	p.report(s.replication, &s.present, station.Sum{s.atDispatcher.QueueLength(), &s.queued, s.atValidator.QueueLength()},
+	p.report(s.replication, &s.present, collect.Merged{s.atDispatcher.QueueLength(), &s.queued, s.atValidator.QueueLength()},
 		&s.atValidator.Busy)
 	if !s.closed {
 		s.startArrivals(p)

@@ -74,7 +74,7 @@ func (p Params) start(r *sim.Replication) {
 	s := &simulation{times: new(station.Times), turnsAway: len(p.shares()) > 0}
 	s.gaps, s.sizes = r.Sampler("arrival", p.Interarrival), r.Sampler("service", p.Service)
 	if p.starves() && r.MayStarve() {
-		station.ReportStarved(r, s.times, &s.gauge)
+		station.ReportStarved(r, "", &s.gauge, s.times)
 	} else {
 		station.ReportTimes(r, "", s.times)
 	}

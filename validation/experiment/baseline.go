@@ -27,10 +27,8 @@ type Baseline struct {
 // Baseline returns the pairing for settings that each name a sweep and one of its values.
 func (p *Plan) Baseline(settings []notation.Setting) (*Baseline, error) {
 	b := &Baseline{plan: p, at: map[int]int{}}
-	var swept, labels []string
-	for _, s := range p.Spec.Sweeps {
-		swept = append(swept, s.Name)
-	}
+	swept := p.Varied()[len(p.table.varied()):]
+	var labels []string
 	for _, s := range settings {
 		axis := slices.Index(swept, s.Name)
 		switch _, twice := b.at[axis]; {
@@ -43,8 +41,7 @@ func (p *Plan) Baseline(settings []notation.Setting) (*Baseline, error) {
 		}
 		place := placeOf(strings.TrimSpace(s.Text), p.axes[axis])
 		if place < 0 {
-			return nil, model.Errorf("baseline", "%q is not a value of the sweep %s=%s",
-				s.Text, s.Name, p.Spec.Sweeps[axis].Text)
+			return nil, model.Errorf("baseline", "%q is not a value of the sweep %s=%s", s.Text, s.Name, p.Spec.Sweeps[axis].Text)
 		}
 		b.at[axis], labels = place, append(labels, s.Name+"="+p.axes[axis][place])
 		b.asRun = b.asRun || slices.Contains([]string{"jobs", "warmup", "replications", "precision", "precision-of", "budget"}, s.Name)
@@ -79,17 +76,9 @@ func (b *Baseline) Of(i int) int {
 	return i
 }
 
-// Sampled is a point, and what a comparison needs of its run. It survives JSON.
-type Sampled struct {
-	Point   validation.Point     `json:"point"`
-	Samples map[string][]float64 `json:"samples,omitempty"`
-	// Resolutions has [sim.Result.Resolution] of each figure that has samples.
-	Resolutions map[string]float64 `json:"resolutions,omitempty"`
-}
-
 // Sample takes the samples of a point that has just run, and compacts it.
-func Sample(point validation.Point) Sampled {
-	s := Sampled{Point: point}
+func Sample(point validation.Point) Outcome {
+	s := Outcome{Point: point}
 	if point.Simulation != nil {
 		s.Samples, s.Resolutions = map[string][]float64{}, map[string]float64{}
 		for name := range point.Simulation.Metrics {
@@ -110,7 +99,7 @@ func Sample(point validation.Point) Sampled {
 // each. One length for the whole sweep would spare that, but would charge every
 // point the price of the hardest. The point's own figures stay as they are.
 // The only error is the context's.
-func (b *Baseline) Compare(ctx context.Context, i int, own, base Sampled) (validation.Point, error) {
+func (b *Baseline) Compare(ctx context.Context, i int, own, base Outcome) (validation.Point, error) {
 	point := own.Point
 	point.Notes = append(slices.Clip(point.Notes), fmt.Sprintf("The baseline is %s.", b.label))
 	switch {
@@ -150,7 +139,7 @@ func solvedDifferences(own, base validation.Point) map[string]sim.Estimate {
 	return differences
 }
 
-func simulatedDifferences(own, base Sampled) map[string]sim.Estimate {
+func simulatedDifferences(own, base Outcome) map[string]sim.Estimate {
 	differences := map[string]sim.Estimate{}
 	constant := func(samples []float64) bool { return slices.Min(samples) == slices.Max(samples) }
 	for name, x := range own.Point.Simulation.Metrics {
@@ -188,8 +177,8 @@ type length struct {
 }
 
 // align returns runs of point i and its baseline that measured the same jobs: as many as the longer did, after the longer warm-up.
-func (b *Baseline) align(ctx context.Context, i int, own, base Sampled) (_, _ Sampled, err error) {
-	runs, cases, lengths := [2]Sampled{own, base}, [2]*Case{}, [2]length{}
+func (b *Baseline) align(ctx context.Context, i int, own, base Outcome) (_, _ Outcome, err error) {
+	runs, cases, lengths := [2]Outcome{own, base}, [2]*Case{}, [2]length{}
 	for k, index := range [2]int{i, b.Of(i)} {
 		if cases[k], err = b.plan.Case(index); err != nil {
 			return own, base, err

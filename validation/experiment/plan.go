@@ -56,7 +56,7 @@ type Plan struct {
 	samples *samples
 }
 
-// New expands a Spec. It does not read the points' values: [Plan.Validate] does.
+// New expands a Spec. It does not read the points' values: [Plan.Each] does.
 func New(spec Spec, env Env) (p *Plan, err error) {
 	if commands := []string{Simulate, Solve, Check}; !slices.Contains(commands, spec.Command) {
 		return nil, analytic.Invalid("there is no command %q%s", spec.Command, notation.Hint(spec.Command, commands))
@@ -128,14 +128,8 @@ func (p *Plan) Head() *validation.Report {
 	}
 }
 
-// Validate reads every point, so that bad input is refused before any work. It returns a report without points.
-func (p *Plan) Validate() (*validation.Report, error) {
-	report := p.Head()
-	return report, p.Each(context.Background(), func(c *Case) { c.Head(report) })
-}
-
-// Each reads every point in turn. It passes over one of a sweep that is well formed and has no answer,
-// which is marked when it is run.
+// Each reads every point in turn, so that bad input is refused before any work. It passes over
+// one of a sweep that is well formed and has no answer, which is marked when it is run.
 func (p *Plan) Each(ctx context.Context, visit func(*Case)) error {
 	for i := 0; i < p.points && ctx.Err() == nil; i++ {
 		p.env.Tell(i, "reading", 0, 0)

@@ -91,12 +91,13 @@ func (p *Plan) Point(ctx context.Context, i int, adjust func(*Case)) (point vali
 func (p *Plan) Attempt(ctx context.Context, i int, adjust func(*Case)) Outcome {
 	p.env.Tell(i, "working", 0, 0)
 	point, err := p.Point(ctx, i, adjust)
-	o := Outcome{Sampled{Point: point}, FailureOf(err), err}
+	o := Outcome{Point: point}
 	if p.Pairs != nil {
-		o.Sampled = Sample(point)
+		o = Sample(point)
 	} else if p.points > 1 {
 		o.Point.Compact()
 	}
+	o.Failure, o.err = FailureOf(err), err
 	return o
 }
 
@@ -114,7 +115,7 @@ func (p *Plan) Compare(ctx context.Context, i int, own Outcome, source Source) (
 			return own, err
 		}
 	}
-	if own.Point, err = p.Pairs.Compare(ctx, i, own.Sampled, base.Sampled); !isBaseline {
+	if own.Point, err = p.Pairs.Compare(ctx, i, own, base); !isBaseline {
 		own.Samples = nil
 	}
 	return own, err
@@ -145,8 +146,11 @@ func FailureOf(err error) Failure {
 
 // An Outcome is a point that has been run. It survives JSON.
 type Outcome struct {
-	Sampled
-	Failure Failure `json:"failure,omitempty"`
+	Point validation.Point `json:"point"`
+	// Samples and Resolutions are what a comparison with a baseline needs of the run: [sim.Result]'s, by figure.
+	Samples     map[string][]float64 `json:"samples,omitempty"`
+	Resolutions map[string]float64   `json:"resolutions,omitempty"`
+	Failure     Failure              `json:"failure,omitempty"`
 
 	err error
 }

@@ -52,7 +52,7 @@ func (o Options) plan(line, precision string, env experiment.Env) (*experiment.P
 	spec.Settings = append(append([]notation.Setting{{Name: "precision", Text: precision}}, o.Settings...), spec.Settings...)
 	plan, err := experiment.New(spec, env)
 	if err == nil {
-		_, err = plan.Validate()
+		err = plan.Each(context.Background(), func(*experiment.Case) {})
 	}
 	return plan, err
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/sojourn-sim/sojourn/analytic"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/validation"
 	"github.com/sojourn-sim/sojourn/validation/experiment"
@@ -23,6 +24,7 @@ const (
 // A candidate is one valid point of the plan, and the latest that is known of it.
 type candidate struct {
 	index int
+	value notation.Value // of the first --over
 	tried bool
 	point validation.Point
 	err   error // why it has no answer

@@ -25,17 +25,11 @@ func (o Objective) cost(e sim.Estimate) sim.Estimate {
 	return e
 }
 
-func (o Objective) flag() string {
-	if o.Maximize {
-		return "maximize"
-	}
-	return "minimize"
-}
-
 // A request is a Spec taken apart.
 type request struct {
 	sweep     experiment.Spec // of the candidates, with the requirements
 	objective Objective
+	flag      string // that gave the objective
 	method    string // "" for an exact one, or else simulation
 }
 
@@ -47,21 +41,21 @@ func (r *request) declare() *model.Flags {
 	flag := func(name, form, meaning string, read func(text string) error) *model.Param {
 		return experiment.Declare(f, name, form, meaning, func(text string) error { return read(strings.TrimSpace(text)) }).Repeats()
 	}
-	objective := func(maximize bool) func(string) error {
-		return func(name string) error {
+	objective := func(direction, meaning string) {
+		flag(direction, "FORMULA", meaning, func(name string) error {
 			if name == "" {
 				return errors.New("needs a metric, a parameter or a formula")
 			}
 			if r.objective.Name != "" {
 				return errors.New("there can be one objective; turn the other into a --require")
 			}
-			r.objective = Objective{strings.TrimPrefix(name, "--"), maximize}
+			r.flag, r.objective = direction, Objective{strings.TrimPrefix(name, "--"), direction == "maximize"}
 			return nil
-		}
+		})
 	}
 	flag("over", "NAME=VALUES", "the candidates: 1..20, 1..1.8:0.2 or a,b,c; repeat it for a grid", r.readOver).Required()
-	flag("maximize", "FORMULA", "the objective: a metric, the parameter of --over, or a formula of both", objective(true))
-	flag("minimize", "FORMULA", "the objective, in place of --maximize", objective(false))
+	objective("maximize", "the objective: a metric, the parameter of --over, or a formula of both")
+	objective("minimize", "the objective, in place of --maximize")
 	f.OneOf("maximize", "minimize")
 	flag("require", "'METRIC<=V'", "a limit that the answer must meet, with <=, <, >= or >; either side may be a formula; "+
 		"repeat it for more", func(text string) error {

@@ -78,13 +78,20 @@ func (s *search) result(best *candidate) *Result {
 		r.Counts[Invalid] = s.invalid
 		r.Notes = append(r.Notes, "The first invalid candidate: "+s.whyInvalid.Error()+".")
 	}
-	outcomes := s.outcomes(best)
-	for i, c := range s.candidates {
-		if r.Counts[outcomes[i]]++; !c.tried {
+	finalists := map[*candidate]bool{}
+	if best != nil {
+		for _, c := range s.rivals(best) {
+			finalists[c] = true
+		}
+	}
+	var unanswered, starved []*candidate // why the best may not be the best
+	for _, c := range s.candidates {
+		if !c.tried {
+			r.Counts[Untried]++
 			continue
 		}
-		r.Points, r.Outcomes = append(r.Points, c.point), append(r.Outcomes, outcomes[i])
-		switch outcomes[i] {
+		outcome := s.outcome(c, best, finalists)
+		switch r.add(c.point, outcome); outcome {
 		case Best:
 			r.Best = &c.point
 			for _, f := range c.look.Findings[len(r.Requirements):] {
@@ -95,75 +102,53 @@ func (s *search) result(best *candidate) *Result {
 			}
 		case Tie:
 			r.Ties = append(r.Ties, c.point)
-		}
-	}
-	r.Warnings = append(r.Warnings, s.warnings(outcomes)...)
-	return r
-}
-
-// outcomes gives each candidate's. The finalists share the chance of an error, so
-// that the true best is among the best and its ties at the user's confidence.
-func (s *search) outcomes(best *candidate) []Outcome {
-	finalists := map[*candidate]bool{}
-	if best != nil {
-		for _, c := range s.rivals(best) {
-			finalists[c] = true
-		}
-	}
-	outcomes, confidence := make([]Outcome, len(s.candidates)), goal.Shared(s.first.Goal.Confidence(), len(finalists))
-	for i, c := range s.candidates {
-		switch verdict := c.verdict(); {
-		case !c.tried:
-			outcomes[i] = Untried
-		case c == best:
-			outcomes[i] = Best
-		case validation.Unstable(c.err):
-			outcomes[i] = Unstable
-		case c.err != nil:
-			outcomes[i] = Unanswered
-		case verdict == validation.Misses:
-			outcomes[i] = Infeasible
-		case best == nil:
-			outcomes[i] = Undecided
-		case !finalists[c] || s.beats(best, c, confidence):
-			outcomes[i] = Worse
-		case verdict == validation.Undecided:
-			outcomes[i] = Undecided
-		default:
-			outcomes[i] = Tie
-			if d := s.difference(c, best, confidence); d.HasInterval() {
-				c.point.Differences = map[string]sim.Estimate{s.objective.Name: d}
-			}
-		}
-	}
-	return outcomes
-}
-
-// warnings say why the best may not be the best.
-func (s *search) warnings(outcomes []Outcome) (warnings []string) {
-	var unanswered, starved []*candidate
-	for i, c := range s.candidates {
-		switch o := outcomes[i]; {
-		case o == Unanswered:
+		case Unanswered:
 			unanswered = append(unanswered, c)
-		case (o == Best || o == Tie || o == Undecided) && c.run != nil && c.look.Last && !c.fixed():
+		}
+		if (outcome == Best || outcome == Tie || outcome == Undecided) && c.run != nil && c.look.Last && !c.fixed() {
 			starved = append(starved, c)
 		}
 	}
-	names := func(all []*candidate) string {
-		if len(all) == 1 {
-			return s.label(all[0].index)
-		}
-		return fmt.Sprintf("%s and %d more", s.label(all[0].index), len(all)-1)
-	}
 	if unanswered != nil {
-		warnings = append(warnings, fmt.Sprintf("passed over %s, for want of an answer: %v", names(unanswered), unanswered[0].err))
+		r.Warnings = append(r.Warnings, fmt.Sprintf("passed over %s, for want of an answer: %v", s.labels(unanswered), unanswered[0].err))
 	}
 	if starved != nil {
-		warnings = append(warnings, fmt.Sprintf("the budget of %.3g events a run, and %d times that in all, "+
-			"ended the runs of %s short of the precision; raise --budget or --precision", float64(s.budget), searchBudget, names(starved)))
+		r.Warnings = append(r.Warnings, fmt.Sprintf("the budget of %.3g events a run, and %d times that in all, "+
+			"ended the runs of %s short of the precision; raise --budget or --precision", float64(s.budget), searchBudget, s.labels(starved)))
 	}
-	return warnings
+	return r
+}
+
+// outcome returns that of a candidate that was tried, and gives a tie its difference from the best. The finalists
+// share the chance of an error, so that the true best is among the best and its ties at the user's confidence.
+func (s *search) outcome(c, best *candidate, finalists map[*candidate]bool) Outcome {
+	confidence := goal.Shared(s.first.Goal.Confidence(), len(finalists))
+	switch verdict := c.verdict(); {
+	case c == best:
+		return Best
+	case validation.Unstable(c.err):
+		return Unstable
+	case c.err != nil:
+		return Unanswered
+	case verdict == validation.Misses:
+		return Infeasible
+	case best != nil && (!finalists[c] || s.beats(best, c, confidence)):
+		return Worse
+	case verdict == validation.Undecided:
+		return Undecided
+	}
+	if d := s.difference(c, best, confidence); d.HasInterval() {
+		c.point.Differences = map[string]sim.Estimate{s.objective.Name: d}
+	}
+	return Tie
+}
+
+// labels names the first of some candidates, and counts the others.
+func (s *search) labels(all []*candidate) string {
+	if len(all) == 1 {
+		return s.label(all[0].index)
+	}
+	return fmt.Sprintf("%s and %d more", s.label(all[0].index), len(all)-1)
 }
 
 // runRows searches each row by itself. The result's points are the rows' best. A row
@@ -184,11 +169,11 @@ func runRows(ctx context.Context, searches []*search) (*Result, error) {
 		all.Jobs += s.jobs
 		if err != nil {
 			failure = cmp.Or(failure, fmt.Errorf("row %d: %w", row+1, err))
-			all.addRow(s.unanswered(err))
+			all.add(s.unanswered(err))
 			all.Warnings = append(all.Warnings, fmt.Sprintf("row %d: %v", row+1, err))
 			continue
 		}
-		all.addRow(*found.Best, Best)
+		all.add(*found.Best, Best)
 		if i := slices.Index(found.Outcomes, Undecided); i >= 0 {
 			found.Warnings = append(found.Warnings, "a candidate that may be better is undecided; longer runs may decide")
 		}
@@ -204,7 +189,7 @@ func runRows(ctx context.Context, searches []*search) (*Result, error) {
 	return all, nil
 }
 
-func (r *Result) addRow(p validation.Point, o Outcome) {
+func (r *Result) add(p validation.Point, o Outcome) {
 	r.Points, r.Outcomes = append(r.Points, p), append(r.Outcomes, o)
 	r.Counts[o]++
 }

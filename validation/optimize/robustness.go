@@ -113,13 +113,14 @@ func (s *search) span(b *experiment.Bootstrap, best *candidate) (*Span, error) {
 	if failure != nil {
 		return nil, failure
 	}
-	span := &Span{Measurements: b.Measurements, Confidence: b.Confidence}
-	var err error
-	span.Optimistic, err = s.paramsOf(ranked[optimistic])
-	if err == nil && conservative < len(ranked) {
-		span.Conservative, err = s.paramsOf(ranked[conservative])
+	params := func(i int) map[string]notation.Value {
+		return map[string]notation.Value{s.sweep.Sweeps[0].Name: ranked[i].value}
 	}
-	return span, err
+	span := &Span{Measurements: b.Measurements, Confidence: b.Confidence, Optimistic: params(optimistic)}
+	if conservative < len(ranked) {
+		span.Conservative = params(conservative)
+	}
+	return span, nil
 }
 
 // firstStep returns the least step below n from which holds is true, or n. It looks at the
@@ -130,14 +131,4 @@ func firstStep(n int, holds func(step int) bool) int {
 		from, to = to+1, 2*to+1
 	}
 	return from + sort.Search(min(to, n)-from, func(i int) bool { return holds(from + i) })
-}
-
-// paramsOf returns a candidate's values of --over.
-func (s *search) paramsOf(c *candidate) (map[string]notation.Value, error) {
-	one, err := s.plan.Case(c.index)
-	if err != nil {
-		return nil, err
-	}
-	over := s.sweep.Sweeps[0].Name
-	return map[string]notation.Value{over: one.Params[over]}, nil
 }

@@ -107,7 +107,7 @@ func (s *search) readCandidates(from, to int, visit func(*experiment.Case)) erro
 			s.floors[k] = min(s.floors[k], serviceAlone(one, l.Metric))
 		}
 		visit(one)
-		c := &candidate{index: i}
+		c := &candidate{index: i, value: one.Params[s.sweep.Sweeps[0].Name]}
 		if s.ofParameter() {
 			// Where a formula has no value, the candidate comes first, so that trying it shows why.
 			c.cost = goal.Exactly(math.Inf(-1))
@@ -138,18 +138,18 @@ func (s *search) read(i int) (*experiment.Case, error) {
 			x, ok = value.Dists[0].Mean(), true
 		}
 		if g.Objective = goal.Constant(name, x); !ok {
-			return nil, model.Errorf(s.objective.flag(), "%s is not a number; choose a metric as the objective", s.label(i))
+			return nil, model.Errorf(s.flag, "%s is not a number; choose a metric as the objective", s.label(i))
 		}
 		return one, nil
 	}
 	g.Objective, err = g.Parse(name)
 	switch isFlag := s.plan.Model.Flags().Lookup(name) != nil; {
 	case isFlag && (err != nil || given && !g.Objective.IsMetric()):
-		return nil, model.Errorf(s.objective.flag(), "%s is a parameter, not a metric; give its range as --over %[1]s=VALUES", name)
+		return nil, model.Errorf(s.flag, "%s is a parameter, not a metric; give its range as --over %[1]s=VALUES", name)
 	case err != nil:
-		return nil, model.Errorf(s.objective.flag(), "%w", err)
+		return nil, model.Errorf(s.flag, "%w", err)
 	case g.Objective.IsNumber:
-		return nil, model.Errorf(s.objective.flag(), "%s is the same for every candidate; name a metric or a parameter", name)
+		return nil, model.Errorf(s.flag, "%s is the same for every candidate; name a metric or a parameter", name)
 	}
 	one.Options.Run.Metrics = goal.Union(one.Options.Run.Metrics, g.Objective.Metrics)
 	return one, nil

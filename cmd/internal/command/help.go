@@ -3,6 +3,7 @@ package command
 import (
 	"cmp"
 	"fmt"
+	"go/doc/comment"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -33,16 +34,12 @@ func printUsage(cmd *cobra.Command, m *model.Model) error {
 			}
 		})
 	}
-	var names []string
-	for _, metric := range m.Metrics {
-		names = append(names, metric.Name)
-	}
-	if names != nil && all {
+	if len(m.Metrics) > 0 && all {
 		fmt.Fprintln(w, "\nMetrics:")
 		for _, metric := range m.Metrics {
 			row(metric.Name, metric.Meaning)
 		}
-	} else if names != nil {
+	} else if names := m.MetricNames(""); names != nil {
 		fmt.Fprintf(w, "\nMetrics, which --help-all explains:\n  %s\n", wrap(strings.Join(names, ", "), 2))
 	}
 	_, err := fmt.Fprintf(w, "\n%s\n", wrap("A number may be a fraction (1/15). Times and rates may carry units "+
@@ -54,21 +51,9 @@ func printUsage(cmd *cobra.Command, m *model.Model) error {
 
 // wrap breaks text that starts at a column into lines that end by column 100.
 func wrap(text string, indent int) string {
-	var out strings.Builder
-	column := indent
-	for i, word := range strings.Fields(text) {
-		switch {
-		case i == 0:
-		case column+len(word) >= 100:
-			out.WriteString("\n" + strings.Repeat(" ", indent))
-			column = indent
-		default:
-			out.WriteByte(' ')
-		}
-		out.WriteString(word)
-		column += len(word) + 1
-	}
-	return out.String()
+	printer := comment.Printer{TextPrefix: strings.Repeat(" ", indent), TextWidth: 99 - indent}
+	paragraph := &comment.Paragraph{Text: []comment.Text{comment.Plain(text)}}
+	return strings.TrimSpace(string(printer.Text(&comment.Doc{Content: []comment.Block{paragraph}})))
 }
 
 // rare is the annotation of a flag that only --help-all lists.

@@ -7,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 
 	"al.essio.dev/pkg/shellescape"
 	"github.com/spf13/cobra"
@@ -108,18 +107,18 @@ func (a *answering) sweep(cmd *cobra.Command, _ []string) error {
 	if result == nil {
 		return ended
 	}
+	return a.show(bar, report.NewView(a.model, result, a.spec.Metrics), plan, ended)
+}
+
+// show draws and prints an answer, which came from a plan or none. It returns the error that the command ends with.
+func (a *answering) show(bar *progress.Bar, view report.View, plan *experiment.Plan, ended error) error {
 	bar.Update("writing", 1, 1)
-	view := report.NewView(a.model, result, a.spec.Metrics)
-	drawing := plotting.Report{View: view, Command: a.spec.String()}
-	if !result.Partial {
-		drawing.Plan = plan
+	if view.Partial {
+		plan = nil // there is no time to solve between its points
 	}
-	unsaved := a.plot.save(drawing)
-	unprinted := view.Write(bar.Until(cmd.OutOrStdout()), bar.Until(cmd.ErrOrStderr()), *a.format)
-	if err := errors.Join(ended, unsaved, unprinted); err != nil {
-		return err
-	}
-	return view.Failure()
+	unsaved := a.plot.save(plotting.Report{View: view, Command: a.spec.String(), Plan: plan})
+	unprinted := view.Write(bar.Until(a.OutOrStdout()), bar.Until(a.ErrOrStderr()), *a.format)
+	return cmp.Or(errors.Join(ended, unsaved, unprinted), view.Failure())
 }
 
 // hintAtServers speaks up if --workers was likely taken for --servers. It changes no result, and so is no part of a report.
@@ -162,12 +161,13 @@ func runRecording(ctx context.Context, plan *experiment.Plan, file atomicfile.Fi
 	return result, cmp.Or(unwritten, ended)
 }
 
-const optimizeExamples = `  sojourn optimize queue --arrival-rate 300/s --service 20ms --over servers=1..100 --minimize servers --require 'response_time_p99<=250ms'
-  sojourn optimize queue --servers 8 --service 20ms --over arrival-rate=10/s..400/s --maximize arrival-rate --require 'response_time_p99<=250ms'
-  sojourn optimize batching --clients 300 --servers 4 --think 1 --batch-time linear:0.05:1 --over batch-size=1..300 --maximize throughput`
+const fewestServers = "  sojourn optimize queue --arrival-rate 300/s --service 20ms " +
+	"--over servers=1..50 --minimize servers --require 'wait_time_p99<=50ms'"
 
 func (l commandLine) optimize(cmd *cobra.Command) {
-	cmd.Example = optimizeExamples
+	cmd.Example = fewestServers + `
+  sojourn optimize queue --servers 8 --service 20ms --over load=0.1..0.95:0.01 --maximize load --require 'response_time_p99<=250ms'
+  sojourn optimize batching --clients 300 --servers 4 --think 1 --batch-time linear:0.05:1 --over batch-size=1..300 --maximize throughput`
 	l.perModel(experiment.Optimize, setUpSearch)(cmd)
 }
 
@@ -175,8 +175,7 @@ func (l commandLine) optimize(cmd *cobra.Command) {
 var notInASearch = []string{"distribution", "by-replication"}
 
 func setUpSearch(c *modelCommand) {
-	example, _, _ := strings.Cut(optimizeExamples, "\n")
-	c.Long += "\n\nOptimize judges each value of --over, and gives the best that meets every --require:\n\n" + example
+	c.Long += "\n\nOptimize judges each value of --over, and gives the best that meets every --require:\n\n" + fewestServers
 	addParams(c.Command, "", optimize.Flags(), &c.spec.Settings)
 	markRare(c.Command, "every", "jobs", "replications")
 	for _, name := range notInASearch {
@@ -193,12 +192,11 @@ func (a *answering) search(cmd *cobra.Command, _ []string) error {
 		return err
 	}
 	bar, env := progress.New(cmd.ErrOrStderr()), a.env()
+	defer bar.Done()
 	env.Progress = func(_ int, stage string, done, total int64) { bar.Update(stage, done, total) }
 	result, ended := optimize.Run(cmd.Context(), a.spec, env)
-	if bar.Done(); result == nil {
+	if result == nil {
 		return ended
 	}
-	search := report.NewSearch(a.model, result, a.spec.Metrics)
-	unsaved := a.plot.save(plotting.Report{View: search, Command: a.spec.String()})
-	return errors.Join(ended, unsaved, search.Write(cmd.OutOrStdout(), cmd.ErrOrStderr(), *a.format), search.Failure())
+	return a.show(bar, report.NewSearch(a.model, result, a.spec.Metrics), nil, ended)
 }

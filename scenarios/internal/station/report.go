@@ -12,16 +12,12 @@ import (
 // the run has a deadline) and throughput, after a prefix, for the jobs of all the
 // given Times together.
 func ReportTimes(r *sim.Replication, prefix string, times ...*Times) {
-	reportTimes(r, prefix, nil, times)
+	ReportStarved(r, prefix, nil, times...)
 }
 
 // ReportStarved is ReportTimes where a job can wait for longer than any run. The
-// means come from the areas under the numbers of jobs in a gauge.
-func ReportStarved(r *sim.Replication, t *Times, g *resource.Gauge) {
-	reportTimes(r, "", g, []*Times{t})
-}
-
-func reportTimes(r *sim.Replication, prefix string, areas *resource.Gauge, times []*Times) {
+// means come from the areas under the numbers of jobs in a gauge, unless that is nil.
+func ReportStarved(r *sim.Replication, prefix string, areas *resource.Gauge, times ...*Times) {
 	var waits, responses collect.Pool
 	for _, t := range times {
 		t.Response.Limit = r.Deadline()
@@ -132,23 +128,3 @@ type spreadByArea struct {
 }
 
 func (s spreadByArea) AddTo(h *collect.Histogram) { s.spread.AddTo(h) }
-
-// Sum is the collector of the sum of several time averages, such as one a class.
-type Sum []collect.Collector
-
-// Total implements [collect.Collector].
-func (s Sum) Total(now float64) (sum collect.Total) {
-	for _, c := range s {
-		t := c.Total(now)
-		t.Sum += sum.Sum
-		sum = t
-	}
-	return sum
-}
-
-// Reset implements [collect.Collector].
-func (s Sum) Reset(now float64) {
-	for _, c := range s {
-		c.Reset(now)
-	}
-}

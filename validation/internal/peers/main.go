@@ -94,20 +94,37 @@ func (b *bench) run(only string) (err error) {
 		return err
 	}
 	defer os.RemoveAll(b.folder) //nolint:errcheck // it is temporary
-	if only != "models" {
-		err = b.compare(only != "hold", only != "queue")
+	if err := b.build(only); err != nil {
+		return err
 	}
-	if err == nil && (only == "" || only == "models") {
-		err = b.models()
+	return b.compare(only)
+}
+
+// compare runs every program once a round, so that a slow spell of the machine falls on all alike.
+func (b *bench) compare(only string) error {
+	yardstick := b.driver("The yardstick", []string{"./yardstick"}, 2e7)
+	base := []work{{name: "The yardstick", truth: mm1Mean, variance: mm1Variance, programs: []*program{yardstick}}}
+	parts := map[string][]work{"queue": slices.Concat(base, b.queues()), "hold": slices.Concat(base, b.holds()), "models": b.models()}
+	parts[""] = slices.Concat(parts["queue"], b.holds(), b.models())
+	for round := range b.rounds {
+		fmt.Fprintf(os.Stderr, "round %d of %d\n", round+1, b.rounds)
+		for _, w := range parts[only] {
+			for _, p := range w.programs {
+				if err := b.measure(p); err != nil {
+					return err
+				}
+			}
+		}
 	}
-	return err
+	cost, _, _ := yardstick.cost()
+	return b.print(parts[only], cost)
 }
 
 // python is the system's, for which Debian's packages are installed.
 const python = "/usr/bin/python3"
 
-// build compiles the drivers. It names every package that is missing, not only the first.
-func (b *bench) build(all bool) error {
+// build makes the files that a part needs. It names every package that is missing, not only the first.
+func (b *bench) build(only string) error {
 	need := func(peer, debian string, command ...string) error {
 		if _, _, err := b.execute(command...); err != nil {
 			return fmt.Errorf("%s is missing or unusable; on Debian, run: apt-get install %s\n%w", peer, debian, err)
@@ -118,9 +135,11 @@ func (b *bench) build(all bool) error {
 		source := "drivers/" + driver + ".cc"
 		return need(peer, debian, "g++", "-std=c++17", "-O3", "-march=native", "-DNDEBUG", "-o", driver, source, "-l"+library)
 	}
-	err := errors.Join(os.CopyFS(b.folder, files),
-		compile("a C++ compiler", "g++", "yardstick", "m"), compile("ns-3", "libns3-dev", "ns3", "ns3-core"))
-	if all {
+	err := errors.Join(os.CopyFS(b.folder, files), writeNetworks(b.folder))
+	if only != "models" {
+		err = errors.Join(err, compile("a C++ compiler", "g++", "yardstick", "m"), compile("ns-3", "libns3-dev", "ns3", "ns3-core"))
+	}
+	if only == "" || only == "queue" {
 		err = errors.Join(err, compile("SystemC", "libsystemc-dev", "systemc", "systemc"), //nolint:misspell // a name
 			need("SimPy", "python3-simpy3", python, "-c", "import simpy; simpy.Environment"))
 	}

@@ -58,11 +58,11 @@ func TestCostsAreInYardsticksAndAnswersCanFail(t *testing.T) {
 	var out bytes.Buffer
 	b := bench{out: &out}
 	slow, fast := timed(10.05, 0.9, 1.5), timed(10.5, 0.8, 0.4)
-	works := []work{{name: "M/M/1", truth: 10, variance: 36_000, programs: []*program{slow, fast}, toPrecision: timed(10, 0.01, 0.03)}}
-	err := b.printCosts(works, 50)
-	b.printTimesToPrecision(works)
+	whole := timed(10, 0.01, 0.03)
+	whole.toPrecision = true
+	err := b.print([]work{{name: "M/M/1", truth: 10, variance: 36_000, programs: []*program{slow, fast, whole}}}, 50e-9)
 	for _, want := range []string{
-		"| 90.0 | 1.80 |", "| 40.0 | 0.80 |", "agrees: +1.2 standard errors", "differs: +11.8 standard errors",
+		"| 90.0 | 1.00 | 1.80 |", "| 40.0 | 0.44 | 0.80 |", "agrees: +1.2 standard errors", "differs: +11.8 standard errors",
 		"| 10000000 | 20 |", "| 13829760 | 1245 |",
 	} {
 		if !strings.Contains(out.String(), want) {
@@ -78,7 +78,7 @@ func TestAMissingPeerNamesItsPackage(t *testing.T) {
 	tools := t.TempDir()
 	t.Setenv("PATH", tools)
 	build := func() string {
-		err := (&bench{ctx: t.Context(), folder: t.TempDir()}).build(true)
+		err := (&bench{ctx: t.Context(), folder: t.TempDir()}).build("")
 		if err == nil {
 			t.Fatal("built without a compiler")
 		}

@@ -21,32 +21,15 @@ const (
 	multiserverFlags = "multiserver --servers 8 --need 1,2,4,8 --share 1/4,1/4,1/4,1/4 --service 1,1,1,1 --arrival-rate 1.28"
 )
 
-// compare runs the peers in turn with Sojourn, and prints their costs and their answers.
-func (b *bench) compare(queues, holds bool) error {
-	if err := b.build(queues); err != nil {
-		return err
-	}
-	yardstick := b.driver("The yardstick", []string{"./yardstick"}, 2e7)
-	works := []work{{name: "The yardstick", truth: mm1Mean, variance: mm1Variance, programs: []*program{yardstick}}}
-	if queues {
-		works = append(works, b.queues()...)
-	}
-	if holds {
-		works = append(works, b.holds()...)
-	}
-	var programs []*program
-	for _, w := range works {
-		programs = append(programs, w.programs...)
-		if w.toPrecision != nil {
-			programs = append(programs, w.toPrecision)
-		}
-	}
-	if err := b.inTurn(b.rounds, programs); err != nil {
-		return err
-	}
-	err := b.printCosts(works, yardstick.least(cpuPerJob))
-	b.printTimesToPrecision(works)
-	return err
+// count scales a run's length, and keeps it long enough to have a mean.
+func (b *bench) count(full float64) int64 { return int64(max(full*b.scale, min(full, 20_000))) }
+
+func (b *bench) driver(name string, command []string, jobs float64, more ...string) *program {
+	return &program{name: name, command: command, more: slices.Insert(more, 0, fmt.Sprint(b.count(jobs))), jobs: b.count(jobs)}
+}
+
+func (b *bench) simulation(name, flags string) *program {
+	return &program{name: name, command: slices.Insert(strings.Fields(flags+" --format json --seed"), 0, b.sojourn, "simulate")}
 }
 
 // own returns the command of one of the ownDrivers.
@@ -57,8 +40,9 @@ func own(driver string) []string {
 
 func (b *bench) queues() []work {
 	simPy := []string{python, "drivers/queue_simpy.py"}
-	mm1 := work{name: "M/M/1", truth: mm1Mean, variance: mm1Variance, toPrecision: b.toPrecision(mm1Flags)}
+	mm1 := work{name: "M/M/1", truth: mm1Mean, variance: mm1Variance}
 	mm1.programs = slices.Concat(b.kernels(mm1Flags, 12e7, 2e7), []*program{
+		b.toPrecision(mm1Flags),
 		b.fixedLength("Sojourn, default, two workers", mm1Flags+" --workers 2", 12e7),
 		b.fixedLength("Sojourn, events, two workers", mm1Flags+" --workers 2 --kernel events", 2e7),
 		b.driver("Sojourn, processes", own("processes"), 3e6, "1"),
@@ -86,7 +70,7 @@ func (b *bench) network(name, file string, truth, variance float64) work {
 	flags := "network --file networks/" + file + ".yaml"
 	w := work{name: name, truth: truth, variance: variance, programs: append(b.kernels(flags, 4e6, 2e6), b.otherPeers(file, 2e6)...)}
 	if truth > 0 {
-		w.toPrecision = b.toPrecision(flags)
+		w.programs = append(w.programs, b.toPrecision(flags))
 	}
 	return w
 }
@@ -113,7 +97,9 @@ func (b *bench) fixedLength(name, flags string, jobs float64) *program {
 }
 
 func (b *bench) toPrecision(flags string) *program {
-	return b.simulation("Sojourn, the whole command", flags+" --workers 1 --metrics response_time --precision 1%")
+	p := b.simulation("Sojourn, the whole command", flags+" --workers 1 --metrics response_time --precision 1%")
+	p.toPrecision = true
+	return p
 }
 
 // holds compares the bare engines. The answer is the mean time that an event is
@@ -178,31 +164,15 @@ func writeNetworks(folder string) error {
 	return nil
 }
 
-// models prints each model's speed and memory, at its usual size and ten times that.
-func (b *bench) models() error {
-	var programs []*program
+// models runs each model on one worker, at its usual size and ten times that.
+func (b *bench) models() (works []work) {
 	for _, m := range sizes {
 		length := fmt.Sprintf(" --workers 1 --replications 4 --warmup 0 --jobs %d", b.count(m.jobs/4))
 		if m.name == "makespan" {
 			length = fmt.Sprintf(" --workers 1 --replications %d", max(4, int(m.jobs*b.scale)))
 		}
-		programs = append(programs, b.simulation(m.name, m.flags(m.usual)+length), b.simulation(m.name, m.flags(10*m.usual)+length))
+		at := func(n int) *program { return b.simulation(fmt.Sprint(n, " ", m.of), m.flags(n)+length) }
+		works = append(works, work{name: m.name, programs: []*program{at(m.usual), at(10 * m.usual)}})
 	}
-	if err := writeNetworks(b.folder); err != nil {
-		return err
-	}
-	rounds := min(b.rounds, 3)
-	if err := b.inTurn(rounds, programs); err != nil {
-		return err
-	}
-	fmt.Fprintf(b.out, "Each model at its usual size → ten times that: one worker, the least of %d rounds.\n\n", rounds)
-	fmt.Fprintln(b.out, "| Model | Size | Nanoseconds a job | Growth | Peak memory, MB |\n|---|---|---|---|---|")
-	peak := func(p *program) float64 { return 1e-6 * p.least(func(s sample) float64 { return s.peak }) }
-	for i, m := range sizes {
-		usual, large := programs[2*i], programs[2*i+1]
-		before, after := usual.least(cpuPerJob), large.least(cpuPerJob)
-		fmt.Fprintf(b.out, "| %s | %d → %d %s | %.0f → %.0f | %.2f× | %.0f → %.0f |\n",
-			usual.name, m.usual, 10*m.usual, m.of, before, after, after/before, peak(usual), peak(large))
-	}
-	return nil
+	return works
 }
