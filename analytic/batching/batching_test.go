@@ -106,17 +106,13 @@ func TestPathEndsAtTheMeanField(t *testing.T) {
 		oneType(100, 4, 10, 1, 0), oneType(100, 40, 10, 1, 0), oneType(100, 4, 10, 1, 50), oneType(100, 40, 3, 0.5, 2),
 		twoTypes(100, 4), twoTypes(100, 20),
 	} {
-		path, err := batching.Path(t.Context(), s, []float64{0, 200})
-		if err != nil {
-			t.Fatal(err)
-		}
 		limit, _ := batching.MeanField(s)
-		expect.Near(t, "start", path[0], 100, 0)
-		expect.Near(t, fmt.Sprint(s), path[1], limit.ActiveClients, 1e-7)
+		expect.Near(t, "start", expect.Must(batching.Path(t.Context(), s, 0)), 100, 0)
+		expect.Near(t, fmt.Sprint(s), expect.Must(batching.Path(t.Context(), s, 200)), limit.ActiveClients, 1e-7)
 		expect.Near(t, "clients", limit.ActiveClients+limit.Jobs, 100, 1e-12)
 	}
-	path, _ := batching.Path(t.Context(), oneType(100, 40, 10, 1, 0), []float64{0.7})
-	expect.Near(t, "with servers to spare", path[0], 50+50*math.Exp(-1.4), 1e-8)
+	active := expect.Must(batching.Path(t.Context(), oneType(100, 40, 10, 1, 0), 0.7))
+	expect.Near(t, "with servers to spare", active, 50+50*math.Exp(-1.4), 1e-8)
 }
 
 func TestExactClosesOnTheMeanField(t *testing.T) {
@@ -161,6 +157,7 @@ func BenchmarkExact(b *testing.B) {
 	}{
 		{"instant/clients=1000000", oneType(1e6, 10000, 50, 0.5, 0)},
 		{"batcher/clients=1000", oneType(1000, 16, 37, 0.4, 5)},
+		{"batcher/clients=30000", oneType(30_000, 3000, 10, 1, 50)},
 		{"two-types/clients=300", twoTypes(300, 12)},
 	} {
 		b.Run(c.name, func(b *testing.B) {

@@ -44,9 +44,12 @@ func (b box) solve(ctx context.Context, visit func(at place, p float64)) (onEdge
 	}
 	var chain markov.Builder
 	var edge []int
-	guess := make([]float64, len(places))
+	// The law is nearly a product of those of the jobs, of those that are counted, and of the others.
+	guess, all, some, others := make([]float64, len(places)), []int32{}, []int32{}, []int32{}
 	for i, at := range places {
 		guess[i] = b.guess(at)
+		all, some = append(all, int32(at.jobs/b.each-b.least.jobs/b.each)), append(some, int32(at.some-b.least.some))
+		others = append(others, all[i]-some[i]+some[0])
 		b.moves(at, func(to place, rate float64) {
 			if b.holds(to) {
 				chain.Add(i, first[to.jobs-b.least.jobs]+b.mostOf(to.jobs)-to.some, rate)
@@ -55,7 +58,7 @@ func (b box) solve(ctx context.Context, visit func(at place, p float64)) (onEdge
 			}
 		})
 	}
-	law, err := chain.Stationary(ctx, markov.Options{Start: guess})
+	law, err := chain.Stationary(ctx, markov.Options{Start: guess, Axes: [][]int32{all, some, others}})
 	if err != nil {
 		return 0, err
 	}

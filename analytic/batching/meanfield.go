@@ -46,18 +46,15 @@ func (s System) meanField() Solution {
 // servers cannot be more than busy, and a client cannot cycle faster than it
 // thinks and is served. It holds for any distributions and any batcher rate.
 func Bound(s System) (float64, error) {
-	if err := s.validate(); err != nil {
-		return 0, err
-	}
 	inService, serverTime := s.timesPerJob()
-	return min(float64(s.Servers)/serverTime, float64(s.Clients)/(s.ThinkTime+inService)), nil
+	return min(float64(s.Servers)/serverTime, float64(s.Clients)/(s.ThinkTime+inService)), s.validate()
 }
 
-// Path returns the mean field's number of active clients at each of times,
-// which must not decrease, when all are active at time 0. Times are exponential.
-func Path(ctx context.Context, s System, times []float64) ([]float64, error) {
+// Path returns the mean field's number of active clients at a time, when all
+// are active at time 0. Times are exponential.
+func Path(ctx context.Context, s System, time float64) (float64, error) {
 	if err := s.validate(); err != nil {
-		return nil, err
+		return 0, err
 	}
 	// The state is the share of clients that are active, in the batcher, and
 	// past it with a job of each type.
@@ -78,12 +75,8 @@ func Path(ctx context.Context, s System, times []float64) ([]float64, error) {
 			slope[active] += served
 		}
 	}
-	start := make([]float64, firstType+len(s.Types))
-	start[active] = 1
-	states, err := ode.Path(ctx, drift, start, times)
-	var path []float64
-	for _, w := range states {
-		path = append(path, w[active]*float64(s.Clients))
-	}
-	return path, err
+	w := make([]float64, firstType+len(s.Types))
+	w[active] = 1
+	err := ode.Advance(ctx, drift, w, time)
+	return w[active] * float64(s.Clients), err
 }

@@ -16,7 +16,7 @@ func saturatedWithAllMixes(t *testing.T, system System) *Saturated {
 }
 
 func steadyWith(t *testing.T, s *Saturated, kept []*mix, rate float64) *steady {
-	return expect.Must(expect.Must(s.backlog(t.Context(), kept, rate, nil)).steady(t.Context()))
+	return expect.Must(expect.Must(s.backlog(t.Context(), kept, rate, func(int) {})).steady(t.Context()))
 }
 
 // Mixes are left out at thresholds from the harmless to the reckless. Whatever is confirmed must be right.
@@ -33,7 +33,7 @@ func TestWhatIsConfirmedEqualsTheWholeSolution(t *testing.T) {
 		s := saturatedWithAllMixes(t, system)
 		rate := []float64{0.01, 0.5, 0.95}[r.IntN(3)] * s.capacity
 		whole := steadyWith(t, s, s.tight, rate)
-		_, want, _ := whole.times(t.Context(), nil)
+		_, want, _ := whole.times(t.Context(), func(int) {})
 		for _, least := range []float64{1e-24, 1e-16, 1e-11, 1e-6} {
 			kept := slices.DeleteFunc(slices.Clone(s.tight), func(m *mix) bool { return s.law[m.tight] < least })
 			if len(kept) == len(s.tight) {
@@ -47,7 +47,7 @@ func TestWhatIsConfirmedEqualsTheWholeSolution(t *testing.T) {
 			confirmed++
 			name := fmt.Sprint(system, rate, least)
 			expect.Near(t, name+" decay", part.decay, whole.decay, 1e-9)
-			_, got, _ := part.times(t.Context(), nil)
+			_, got, _ := part.times(t.Context(), func(int) {})
 			for h := range want {
 				expect.Near(t, name+" wait", got[h].Wait.Mean, want[h].Wait.Mean, 1e-9)
 				expect.Near(t, name+" m2", got[h].Wait.M2, want[h].Wait.M2, 1e-9)

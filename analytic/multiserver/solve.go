@@ -110,7 +110,7 @@ func (s System) LimitingRate(ctx context.Context, arrivalRate float64) (float64,
 	if arrivalRate > 1e6*capacity {
 		return 0, analytic.NotApplicable("the limiting rate is found for up to a million times the capacity %.10g", capacity)
 	}
-	b, err := saturated.backlog(ctx, saturated.tight, arrivalRate*p.unit, nil)
+	b, err := saturated.backlog(ctx, saturated.tight, arrivalRate*p.unit, func(int) {})
 	if err != nil {
 		return 0, err
 	}

@@ -6,98 +6,64 @@ import (
 	"github.com/sojourn-sim/sojourn/analytic/internal/markov"
 )
 
-// colourCounts is a state of Method I: the red and green transactions that execute
-// (r1, g1) and that are at the validator (r2, g2). The others commit.
-type colourCounts struct {
-	r1, g1, r2, g2 uint8
-	marking
-}
+// counts are a state of a chain that keeps only numbers of transactions: those that execute, those at
+// the validator, and a number from 0 that says how many of them are red. The others commit.
+type counts struct{ executing, queued, colours int }
 
-// A marking is wide enough to make a state eight bytes, which a map looks up most quickly.
-type marking int32
-
-const (
-	// halfMarked is the instant between marking the queue and marking those that
-	// execute. Marking in two steps takes g1 + g2 transitions where one step takes
-	// g1·g2, and leaving these instants out of the averages gives the same law.
-	halfMarked marking = iota
-	marked
-)
-
-// method1States lists the states so that most flow runs forwards in the list.
-func method1States(k uint8) (states []colourCounts) {
-	for queued := range k + 1 {
-		for executing := range k - queued + 1 {
-			for step := range marked + 1 {
-				if step == halfMarked && queued+executing == k {
-					continue // the transaction that marks is in neither count
-				}
-				for g2 := range queued + 1 {
-					for g1 := range executing + 1 {
-						if s := (colourCounts{executing - g1, g1, queued - g2, g2, step}); s.r1+s.r2 < k {
-							states = append(states, s)
-						}
-					}
-				}
-			}
-		}
-	}
-	return states
-}
-
-// method1 solves the chain of colour counts, in which the validator serves a
-// transaction picked at random and not the one that has waited longest.
+// method1 solves the chain of the red and green transactions that execute (r1, g1) and that are at the
+// validator (r2, g2), which serves one picked at random and not the one that has waited longest.
 func method1(ctx context.Context, b Box, k int, progress Progress) (Solution, error) {
+	// A commit marks the queue, and then those that execute. That takes g1 + g2 transitions where one
+	// step takes g1·g2, and leaving the instants between out of the averages gives the same law.
+	const marked, halfMarked = 0, 1
+	at := func(r1, g1, r2, g2, step int) counts {
+		return counts{r1 + g1, r2 + g2, (step*(r2+g2+1)+g2)*(r1+g1+1) + g1}
+	}
+	colourings := func(executing, queued int) int {
+		steps := min(2, k-executing-queued+1) // the transaction that marks is in neither count
+		return steps * (queued + 1) * (executing + 1)
+	}
 	mu, marks := b.rates(), markings(k, b.Conflict)
-	return solveCounts(ctx, b, k, method1States(uint8(k)), progress, func(s colourCounts, move func(colourCounts, float64)) shares {
-		r1, g1, r2, g2 := s.r1, s.g1, s.r2, s.g2
-		if s.marking == halfMarked {
+	return solveCounts(ctx, b, k, progress, colourings, func(s counts, move func(counts, float64)) shares {
+		g1, rest := s.colours%(s.executing+1), s.colours/(s.executing+1)
+		g2, step := rest%(s.queued+1), rest/(s.queued+1)
+		r1, r2 := s.executing-g1, s.queued-g2
+		if step == halfMarked {
 			for m := range g1 + 1 {
-				move(colourCounts{r1 + m, g1 - m, r2, g2, marked}, mu.validate*marks[g1][m])
+				move(at(r1+m, g1-m, r2, g2, marked), mu.validate*marks[g1][m])
 			}
 			return shares{}
 		}
-		move(colourCounts{r1 - 1, g1, r2 + 1, g2, marked}, float64(r1)*mu.execute)
-		move(colourCounts{r1, g1 - 1, r2, g2 + 1, marked}, float64(g1)*mu.execute)
-		move(colourCounts{r1, g1 + 1, r2, g2, marked}, float64(uint8(k)-r1-g1-r2-g2)*mu.commit)
-		if r2+g2 == 0 {
+		move(at(r1-1, g1, r2+1, g2, marked), float64(r1)*mu.execute)
+		move(at(r1, g1-1, r2, g2+1, marked), float64(g1)*mu.execute)
+		move(at(r1, g1+1, r2, g2, marked), float64(k-s.executing-s.queued)*mu.commit)
+		if s.queued == 0 {
 			return shares{time: 1}
 		}
-		success := float64(g2) / float64(r2+g2)
-		move(colourCounts{r1, g1 + 1, r2 - 1, g2, marked}, mu.validate*(1-success))
+		success := float64(g2) / float64(s.queued)
+		move(at(r1, g1+1, r2-1, g2, marked), mu.validate*(1-success))
 		for m := range g2 {
-			move(colourCounts{r1, g1, r2 + m, g2 - 1 - m, halfMarked}, mu.validate*success*marks[g2-1][m])
+			move(at(r1, g1, r2+m, g2-1-m, halfMarked), mu.validate*success*marks[g2-1][m])
 		}
 		return shares{1, 1, success}
 	})
 }
 
-// pooledCounts is a state of Method III: the transactions that execute, those at the validator,
-// and how many of both are red.
-type pooledCounts struct{ executing, queued, red int }
-
 // method3 solves the chain in which a validation fails with the share of red transactions at both stations.
 func method3(ctx context.Context, b Box, k int, progress Progress) (Solution, error) {
-	var states []pooledCounts
-	for queued := range k + 1 {
-		for executing := range k - queued + 1 {
-			for red := range min(executing+queued+1, k) {
-				states = append(states, pooledCounts{executing, queued, red})
-			}
-		}
-	}
+	colourings := func(executing, queued int) int { return executing + queued + 1 }
 	mu, marks := b.rates(), markings(k, b.Conflict)
-	return solveCounts(ctx, b, k, states, progress, func(s pooledCounts, move func(pooledCounts, float64)) shares {
-		move(pooledCounts{s.executing - 1, s.queued + 1, s.red}, float64(s.executing)*mu.execute)
-		move(pooledCounts{s.executing + 1, s.queued, s.red}, float64(k-s.executing-s.queued)*mu.commit)
+	return solveCounts(ctx, b, k, progress, colourings, func(s counts, move func(counts, float64)) shares {
+		red, green := s.colours, s.executing+s.queued-s.colours
+		move(counts{s.executing - 1, s.queued + 1, red}, float64(s.executing)*mu.execute)
+		move(counts{s.executing + 1, s.queued, red}, float64(k-s.executing-s.queued)*mu.commit)
 		if s.queued == 0 {
 			return shares{time: 1}
 		}
-		green := s.executing + s.queued - s.red
-		success := float64(green) / float64(s.executing+s.queued)
-		move(pooledCounts{s.executing + 1, s.queued - 1, s.red - 1}, mu.validate*(1-success))
+		success := float64(green) / float64(red+green)
+		move(counts{s.executing + 1, s.queued - 1, red - 1}, mu.validate*(1-success))
 		for m := range green {
-			move(pooledCounts{s.executing, s.queued - 1, s.red + m}, mu.validate*success*marks[green-1][m])
+			move(counts{s.executing, s.queued - 1, red + m}, mu.validate*success*marks[green-1][m])
 		}
 		return shares{1, 1, success}
 	})
@@ -106,21 +72,37 @@ func method3(ctx context.Context, b Box, k int, progress Progress) (Solution, er
 // shares are how much of a state counts as time, as time of the validator, and as its time on runs that commit.
 type shares struct{ time, validating, succeeding float64 }
 
-// solveCounts solves a chain that keeps only numbers of transactions. describe gives a state's moves, of
-// which one at the rate 0 may lead to no state.
-func solveCounts[S comparable](ctx context.Context, b Box, k int, states []S, progress Progress,
-	describe func(s S, move func(to S, rate float64)) shares,
+// solveCounts solves the chain whose moves describe gives. One at the rate 0 may lead to no state. The
+// states in which all are red are never reached, and keep the numbering regular.
+func solveCounts(ctx context.Context, b Box, k int, progress Progress,
+	colourings func(executing, queued int) int, describe func(s counts, move func(to counts, rate float64)) shares,
 ) (Solution, error) {
-	index, each := make(map[S]int, len(states)), make([]shares, len(states))
-	for i, s := range states {
-		index[s] = i
-	}
-	var chain markov.Builder
-	for i, s := range states {
-		if i%4096 == 0 && ctx.Err() != nil {
-			return Solution{}, ctx.Err()
+	// Most flow runs forwards in this order, within which the colours count down.
+	var last [MaxMethod1 + 1][MaxMethod1 + 1]int
+	states := 0
+	for queued := range k + 1 {
+		for executing := range k - queued + 1 {
+			states += colourings(executing, queued)
+			last[executing][queued] = states - 1
 		}
-		each[i] = describe(s, func(to S, rate float64) { chain.Add(i, index[to], rate) })
+	}
+	number := func(s counts) int { return last[s.executing][s.queued] - s.colours }
+	var chain markov.Builder
+	var from counts
+	each, move := make([]shares, states), func(to counts, rate float64) {
+		if rate > 0 {
+			chain.Add(number(from), number(to), rate)
+		}
+	}
+	for from.queued = 0; from.queued <= k && ctx.Err() == nil; from.queued++ {
+		for from.executing = range k - from.queued + 1 {
+			for from.colours = range colourings(from.executing, from.queued) {
+				each[number(from)] = describe(from, move)
+			}
+		}
+	}
+	if err := ctx.Err(); err != nil {
+		return Solution{}, err
 	}
 	law, err := chain.Stationary(ctx, markov.Options{Tolerance: tolerance, Progress: progress})
 	var sum shares

@@ -144,9 +144,11 @@ func TestStabilityIsJudgedWithEveryCPUInUse(t *testing.T) {
 func TestStateCounts(t *testing.T) {
 	for k := 1; k <= 12; k++ {
 		listed := 0
-		for _, s := range method1States(uint8(k)) {
-			if s.marking == marked {
-				listed++
+		for r1 := range k {
+			for r2 := range k - r1 { // not all are red
+				for g1 := range k - r1 - r2 + 1 {
+					listed += k - r1 - r2 - g1 + 1 // the values of g2
+				}
 			}
 		}
 		expect.Near(t, "Method I, closed", ClosedStates(Method1, k), float64(listed), 0)

@@ -3,7 +3,6 @@ package parallel
 import (
 	"context"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -58,10 +57,9 @@ func (s System) tail(elsewhere float64) Tail {
 // maxPathJobs bounds the jobs at one server that Path follows.
 const maxPathJobs = 1 << 13
 
-// Path returns the mean field's law of the jobs at a server at each of times,
-// which must not decrease, when the system starts empty (the paper's Eq. 6).
-// Sizes are exponential, and the load may be 1 or more.
-func Path(ctx context.Context, s System, times []float64) ([]Tail, error) {
+// Path returns the mean field's law of the jobs at a server at some time after an
+// empty start (the paper's Eq. 6). Sizes are exponential, and the load may be 1 or more.
+func Path(ctx context.Context, s System, time float64) (Tail, error) {
 	if err := s.validate(); err != nil {
 		return nil, err
 	}
@@ -69,24 +67,16 @@ func Path(ctx context.Context, s System, times []float64) ([]Tail, error) {
 	// last one is never reached; all the shorter tries cost less than the last.
 	for length := 16; length <= maxPathJobs; length *= 2 {
 		// Jobs come to a server at λd and leave at no more than d, which bounds their mean from below.
-		if len(times) > 0 && float64(length) < (s.Load-1)*float64(s.Degree)*times[len(times)-1]/s.MeanSize {
+		if float64(length) < (s.Load-1)*float64(s.Degree)*time/s.MeanSize {
 			continue
 		}
-		states, err := ode.Path(ctx, s.drift, make([]float64, length), times)
-		if err != nil {
-			return nil, err
-		}
-		if slices.ContainsFunc(states, func(tail []float64) bool { return tail[length-1] > 1e-11 }) {
-			continue
-		}
-		path := make([]Tail, len(states))
-		for i, tail := range states {
+		tail := make(Tail, length)
+		if err := ode.Advance(ctx, s.drift, tail, time); err != nil || tail[length-1] <= 1e-11 {
 			for k, p := range tail {
 				tail[k] = min(1, max(0, p)) // rounding leaves specks outside
 			}
-			path[i] = tail
+			return tail, err
 		}
-		return path, nil
 	}
 	return nil, analytic.TooLarge("a server passes %d jobs on this path; ask for an earlier time or a lower load", maxPathJobs)
 }

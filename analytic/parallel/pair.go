@@ -53,22 +53,19 @@ func Pair(ctx context.Context, s System) (Solution, error) {
 }
 
 // PairPath is [Path] by the pair approximation.
-func PairPath(ctx context.Context, s System, times []float64) ([]Tail, error) {
-	path, err := Path(ctx, s, times)
-	if err != nil || s.Degree == 1 || len(path) == 0 {
-		return path, err
+func PairPath(ctx context.Context, s System, time float64) (Tail, error) {
+	field, err := Path(ctx, s, time)
+	if err != nil || s.Degree == 1 {
+		return field, err
 	}
-	// From an empty start the queues only grow, so the last law is the widest.
-	p, err := newPairs(s, path[len(path)-1].AtLeast)
+	p, err := newPairs(s, field.AtLeast) // from an empty start the queues only grow, so the last law is the widest
 	if err != nil {
 		return nil, err
 	}
-	states, err := ode.Path(ctx, p.drift, make([]float64, p.width*p.width), times)
-	for i, copies := range states {
-		p.observe(copies)
-		path[i] = p.tail()
-	}
-	return path, err
+	copies := make([]float64, p.width*p.width)
+	err = ode.Advance(ctx, p.drift, copies, time)
+	p.observe(copies)
+	return p.tail(), err
 }
 
 // pairs holds the equations of the pair approximation, for a mean size of 1.

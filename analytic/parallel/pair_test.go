@@ -24,12 +24,12 @@ func TestPairPathEndsAtTheFixedPoint(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		path, err := parallel.PairPath(t.Context(), s, []float64{30})
+		path, err := parallel.PairPath(t.Context(), s, 30)
 		if err != nil {
 			t.Fatal(err)
 		}
 		for k := 1; k <= 5; k++ {
-			if got, want := path[0].AtLeast(k), steady.AtLeast(k); math.Abs(got-want) > 1e-7 {
+			if got, want := path.AtLeast(k), steady.AtLeast(k); math.Abs(got-want) > 1e-7 {
 				t.Errorf("degree %d, %d jobs or more: %v on the path, %v in the steady state", degree, k, got, want)
 			}
 		}

@@ -79,22 +79,17 @@ func TestExactCases(t *testing.T) {
 func TestPathRisesToTheFixedPoint(t *testing.T) {
 	s := system(2, 0.9)
 	s.MeanSize = 2
-	path, err := parallel.Path(t.Context(), s, []float64{0, 20, 1000})
-	if err != nil {
-		t.Fatal(err)
-	}
-	expect.Near(t, "at the start", path[0].Mean(), 0, 0)
-	expect.Near(t, "after ten mean sizes", path[1].Mean(), 2.7279, 2e-5)
+	at := func(time float64) parallel.Tail { return expect.Must(parallel.Path(t.Context(), s, time)) }
+	end := at(1000)
+	expect.Near(t, "at the start", at(0).Mean(), 0, 0)
+	expect.Near(t, "after ten mean sizes", at(20).Mean(), 2.7279, 2e-5)
 	for k := range 12 {
-		expect.Near(t, fmt.Sprint("in the end, at least ", k), path[2].AtLeast(k), meanField(t, s).AtLeast(k), 1e-6)
+		expect.Near(t, fmt.Sprint("in the end, at least ", k), end.AtLeast(k), meanField(t, s).AtLeast(k), 1e-6)
 	}
 }
 
 // Once no server idles, copies pile up at the rate d(λ − 1).
 func TestPathUnderOverload(t *testing.T) {
-	path, err := parallel.Path(t.Context(), system(3, 2), []float64{30, 40})
-	if err != nil {
-		t.Fatal(err)
-	}
-	expect.Near(t, "growth", path[1].Mean()-path[0].Mean(), 30, 1e-6)
+	at := func(time float64) parallel.Tail { return expect.Must(parallel.Path(t.Context(), system(3, 2), time)) }
+	expect.Near(t, "growth", at(40).Mean()-at(30).Mean(), 30, 1e-6)
 }

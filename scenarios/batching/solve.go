@@ -15,11 +15,8 @@ func (s *system) methods() []model.Method {
 	}
 	if s.At > 0 {
 		path := func(ctx context.Context, _ model.Query) (model.Solution, error) {
-			active, err := theory.Path(ctx, means, []float64{s.At})
-			if err != nil {
-				return model.Solution{}, err
-			}
-			return model.Solution{Metrics: map[string]float64{"active_clients": active[0], "jobs": float64(s.Clients) - active[0]}}, nil
+			active, err := theory.Path(ctx, means, s.At)
+			return model.Solution{Metrics: map[string]float64{"active_clients": active, "jobs": float64(s.Clients) - active}}, err
 		}
 		return []model.Method{{Name: "mean-field", Kind: model.Approximation, Unfit: s.notMarkovian(), Solve: path}}
 	}

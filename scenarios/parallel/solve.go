@@ -66,14 +66,11 @@ func (p Params) steady(s theory.Solution, err error) (map[string]float64, error)
 }
 
 // path solves for the state at the time At.
-func (p Params) path(means theory.System, solve func(context.Context, theory.System, []float64) ([]theory.Tail, error),
+func (p Params) path(means theory.System, solve func(context.Context, theory.System, float64) (theory.Tail, error),
 ) func(context.Context, model.Query) (model.Solution, error) {
 	return func(ctx context.Context, _ model.Query) (model.Solution, error) {
-		path, err := solve(ctx, means, []float64{p.At})
-		if err != nil {
-			return model.Solution{}, err
-		}
-		return model.Solution{Metrics: p.occupancy(path[0].Mean(), path[0].AtLeast(1), path[0].AtLeast)}, nil
+		law, err := solve(ctx, means, p.At)
+		return model.Solution{Metrics: p.occupancy(law.Mean(), law.AtLeast(1), law.AtLeast)}, err
 	}
 }
 

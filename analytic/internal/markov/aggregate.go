@@ -12,6 +12,8 @@ const (
 	strong = 0.25
 	// directCost is the most work for each transition at which a lumped chain is eliminated.
 	directCost = 64
+	// relaxCost is the work of one level of a cycle, in sweeps.
+	relaxCost = 3
 	// none stands for no state, group or transition.
 	none = -1
 )
@@ -35,14 +37,22 @@ func (c *Chain) aggregate(x []float64) *aggregation {
 	group, within := c.pair(x, make([]float64, len(x)))
 	pairs := newAggregation(c, group, len(within), x)
 	pairOfPairs, within := pairs.coarse.pair(pairs.mass, within)
-	for i := range group {
-		group[i] = pairOfPairs[group[i]]
-	}
-	a := newAggregation(c, group, len(within), x)
+	a := newAggregation(pairs.coarse, pairOfPairs, len(within), pairs.mass)
+	a.fine, a.group, a.link = c, compose(pairs.group, a.group), compose(pairs.link, a.link)
 	if len(within) < c.States() && a.coarse.band().work > directCost*float64(len(a.coarse.from)) {
 		a.next = a.coarse.aggregate(a.mass)
 	}
 	return a
+}
+
+// compose overwrites each index of first with what second holds there.
+func compose(first, second []int32) []int32 {
+	for i, index := range first {
+		if index != none {
+			first[i] = second[index]
+		}
+	}
+	return first
 }
 
 // pair puts each state with a free one that feeds it strongly or, failing that, in the group
@@ -83,8 +93,7 @@ func (c *Chain) pair(x, inside []float64) (group []int32, within []float64) {
 }
 
 func newAggregation(c *Chain, group []int32, groups int, x []float64) *aggregation {
-	coarse := &Chain{start: make([]int, 1, groups+1), exit: make([]float64, groups)}
-	a := &aggregation{fine: c, coarse: coarse, group: group, link: slices.Repeat([]int32{none}, len(c.from))}
+	start, from, link := make([]int, groups+1), make([]int32, 0, len(c.from)/2), slices.Repeat([]int32{none}, len(c.from))
 	first, next := slices.Repeat([]int32{none}, groups), make([]int32, len(group)) // a list of each group's states
 	for i, g := range slices.Backward(group) {
 		first[g], next[i] = int32(i), first[g]
@@ -94,16 +103,17 @@ func newAggregation(c *Chain, group []int32, groups int, x []float64) *aggregati
 		for j := first[g]; j != none; j = next[j] {
 			for k := c.start[j]; k < c.start[j+1]; k++ {
 				if feeder := group[c.from[k]]; feeder != g {
-					if int(latest[feeder]) < coarse.start[g] {
-						latest[feeder], coarse.from = int32(len(coarse.from)), append(coarse.from, feeder)
+					if int(latest[feeder]) < start[g] {
+						latest[feeder], from = int32(len(from)), append(from, feeder)
 					}
-					a.link[k] = latest[feeder]
+					link[k] = latest[feeder]
 				}
 			}
 		}
-		coarse.start = append(coarse.start, len(coarse.from))
+		start[g+1] = len(from)
 	}
-	coarse.rate, a.mass, a.law = make([]float64, len(coarse.from)), make([]float64, groups), make([]float64, groups)
+	coarse := &Chain{start: start, from: from, rate: make([]float64, len(from)), exit: make([]float64, groups)}
+	a := &aggregation{fine: c, coarse: coarse, group: group, link: link, mass: make([]float64, groups), law: make([]float64, groups)}
 	a.lump(x)
 	return a
 }
@@ -130,7 +140,7 @@ func (a *aggregation) lump(x []float64) {
 // relax improves x by one W-cycle: it rescales each group so that the flows between groups
 // balance, and smooths the steps that this leaves.
 func (a *aggregation) relax(ctx context.Context, x []float64) (err error) {
-	if err := analytic.Spend(ctx, 3*a.fine.sweepWork()); err != nil {
+	if err := analytic.Spend(ctx, relaxCost*a.fine.sweepWork()); err != nil {
 		return err
 	}
 	a.fine.sweep(x, len(x)-1, -1)

@@ -41,8 +41,8 @@ func (b *Builder) Add(from, to int, rate float64) {
 	if from == to || rate == 0 {
 		return
 	}
-	if len(b.last) == chunkSize {
-		b.full, b.last = append(b.full, b.last), make([]transition, 0, chunkSize)
+	if len(b.last) == cap(b.last) {
+		b.full, b.last = append(b.full, b.last), make([]transition, 0, min(2*len(b.last)+16, chunkSize))
 	}
 	b.last = append(b.last, transition{int32(from), int32(to), rate})
 }

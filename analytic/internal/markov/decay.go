@@ -42,7 +42,7 @@ func Decay(ctx context.Context, start []float64, rates *mat.Dense, weights [][]f
 			}
 		}
 		if k > octave && k%octave == 0 {
-			rounds.tell(k / octave)
+			rounds(k / octave)
 			doubled := product(change, change, change)
 			doubled.Add(doubled, change)
 			step, change = 2*step, doubled

@@ -50,33 +50,19 @@ func flush(numbers []float64, least float64) {
 func cubed(a *mat.Dense) float64 { return math.Pow(float64(a.RawMatrix().Rows), 3) }
 
 // VecMul returns the row vector x·a.
-func VecMul(x []float64, a *mat.Dense) []float64 {
-	y := make([]float64, a.RawMatrix().Cols)
-	for i, w := range x {
-		if w != 0 {
-			floats.AddScaled(y, w, a.RawRowView(i))
-		}
-	}
-	return y
-}
+func VecMul(x []float64, a *mat.Dense) []float64 { return MulVec(a.T(), x) }
 
 // MulVec returns the column vector a·x.
-func MulVec(a *mat.Dense, x []float64) []float64 {
-	y := make([]float64, a.RawMatrix().Rows)
-	for i := range y {
-		y[i] = floats.Dot(a.RawRowView(i), x)
-	}
-	return y
+func MulVec(a mat.Matrix, x []float64) []float64 {
+	var y mat.VecDense
+	y.MulVec(a, mat.NewVecDense(len(x), x))
+	return y.RawVector().Data
 }
 
 // RowSums returns a·1.
-func RowSums(a *mat.Dense) []float64 {
-	y := make([]float64, a.RawMatrix().Rows)
-	for i := range y {
-		y[i] = floats.Sum(a.RawRowView(i))
-	}
-	return y
-}
+func RowSums(a *mat.Dense) []float64 { return MulVec(a, ones(a.RawMatrix().Cols)) }
+
+func ones(n int) []float64 { return slices.Repeat([]float64{1}, n) }
 
 // view returns rows i to k and columns j to l of a, sharing its storage.
 func view(a *mat.Dense, i, k, j, l int) *mat.Dense { return a.Slice(i, k, j, l).(*mat.Dense) }
@@ -138,7 +124,7 @@ func occupancySmall(rates *mat.Dense, leak []float64) {
 // tried on each square, for a fraction of its cost, and usually ends the work early.
 func SpectralRadius(a *mat.Dense) float64 {
 	a = mat.DenseCopyOf(a)
-	x := slices.Repeat([]float64{1}, a.RawMatrix().Rows)
+	x := ones(a.RawMatrix().Rows)
 	logRadius, previous := 0.0, 0.0
 	for weight := 1.0; weight > 1e-17; weight /= 2 {
 		norm := floats.Max(RowSums(a))

@@ -34,7 +34,8 @@ func TestMulAddMatchesGonum(t *testing.T) {
 
 func TestDecayFollowsRatesFarApart(t *testing.T) {
 	const fast, slow = 1e6, 1e-6
-	curves, err := Decay(t.Context(), []float64{1, 0}, mat.NewDense(2, 2, []float64{-fast, fast / 2, 0, -slow}), [][]float64{{1, 1}}, nil)
+	rates := mat.NewDense(2, 2, []float64{-fast, fast / 2, 0, -slow})
+	curves, err := Decay(t.Context(), []float64{1, 0}, rates, [][]float64{{1, 1}}, func(int) {})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -49,7 +50,7 @@ func TestDecayFollowsRatesFarApart(t *testing.T) {
 func TestSlabOfARandomWalk(t *testing.T) {
 	for _, up := range []float64{0.01, 0.4999, 0.8} {
 		p, q := mat.NewDense(1, 1, []float64{up}), mat.NewDense(1, 1, []float64{1 - up})
-		back, err := Slab{Rise: p, Fall: q, Sink: q, Lift: p}.Return(t.Context(), nil)
+		back, err := Slab{Rise: p, Fall: q, Sink: q, Lift: p}.Return(t.Context(), func(int) {})
 		if want := min(1, (1-up)/up); err != nil || math.Abs(back.At(0, 0)-want) > 1e-14 {
 			t.Errorf("up %g: got %v, %v, want %g", up, back, err, want)
 		}

@@ -18,14 +18,8 @@ type Slab struct {
 	Sink, Lift *mat.Dense // entered from above: out at the bottom, or back at the top
 }
 
-// Rounds is told the number of each round that a long solution begins. It may be nil.
+// Rounds is told the number of each round that a long solution begins.
 type Rounds func(round int)
-
-func (r Rounds) tell(round int) {
-	if r != nil {
-		r(round)
-	}
-}
 
 // Return gives Fall for an endless stack of the slab: the phase in which the
 // process first comes back down. Its rows sum to less than 1 if the process
@@ -36,7 +30,7 @@ func (r Rounds) tell(round int) {
 // a sixth of the work of logarithmic reduction on both sets of phases together.
 func (s Slab) Return(ctx context.Context, rounds Rounds) (*mat.Dense, error) {
 	for round := range 100 {
-		rounds.tell(round + 1)
+		rounds(round + 1)
 		if err := analytic.Spend(ctx, 10*cubed(s.Fall)); err != nil {
 			return nil, err
 		}

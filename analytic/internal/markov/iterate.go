@@ -1,6 +1,7 @@
 package markov
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -34,7 +35,8 @@ func (c *Chain) sweep(x []float64, first, direction int) {
 		if c.exit[j] == 0 {
 			continue
 		}
-		if x[j] = keep*x[j] + (1-keep)*c.inflow(j, x)/c.exit[j] + floor; x[j] > 1e100 {
+		// Only one product and one sum wait for the inflow, which waits for the state before.
+		if x[j] = (keep*x[j] + floor) + (1-keep)/c.exit[j]*c.inflow(j, x); x[j] > 1e100 {
 			floats.Scale(1/x[j], x)
 		}
 	}
@@ -43,27 +45,34 @@ func (c *Chain) sweep(x []float64, first, direction int) {
 
 // iterate improves a guess until it is the stationary law, and refuses if that takes more than some work.
 //
-// Sweeps alone are cheapest while they gain quickly. But a slow mode hardly changes in a sweep,
-// however wrong it is, so only an [aggregation] may accept the result. Even then a small
-// change is not a small error: with contraction ρ a step, the error is the change over 1 − ρ,
-// and the rule uses the slowest contraction seen.
+// Sweeps, and balances along any axes, are cheapest while they gain quickly. But a slow mode hardly
+// changes in those, however wrong it is, so only an [aggregation] by the flows may accept the result.
+// Even then a small change is not a small error: with contraction ρ a step, the error is the change
+// over 1 − ρ, and the rule uses the slowest contraction seen.
 func (c *Chain) iterate(ctx context.Context, opt Options, work float64) ([]float64, error) {
 	const (
-		longestStride   = 4    // in sweeps
+		longestStride   = 16   // in sweeps
 		quickGain       = 4    // the least factor by which a round of them should cut the change
 		aggregationCost = 16   // of a cycle, in sweeps
 		fresh           = 1e-6 // the first step of an aggregation that was made for nearly the right law
 	)
 	it := &iteration{x: c.guess(opt.Start), steps: mat.NewDense(cycle, c.States(), nil), progress: opt.Progress}
+	var axes []*aggregation
+	for _, places := range opt.Axes {
+		axes = append(axes, newAggregation(c, places, int(slices.Max(places))+1, it.x))
+	}
 	// Longer strides spread the slow modes apart, so that few of them describe the error and extrapolation removes it.
 	enough := max(roundoff, opt.Tolerance/300)
 	for stride, previous := 1.0, math.Inf(1); stride <= longestStride && previous > enough && work > 0; {
-		change, _, err := it.round(enough*stride, func() error {
+		change, _, err := it.round(enough*stride, func() (err error) {
 			for range int(stride) {
 				c.sweep(it.x, 0, 1)
+				for _, a := range axes {
+					err = cmp.Or(err, a.relax(ctx, it.x))
+				}
 			}
-			work -= stride * c.sweepWork()
-			return analytic.Spend(ctx, stride*c.sweepWork())
+			work -= stride * float64(1+relaxCost*len(axes)) * c.sweepWork()
+			return cmp.Or(err, analytic.Spend(ctx, stride*c.sweepWork()))
 		})
 		if err != nil {
 			return nil, err

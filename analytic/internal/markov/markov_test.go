@@ -171,7 +171,7 @@ func TestSlabOfErlangService(t *testing.T) {
 		floats.AddConst(load, leak)
 		Occupancy(stay, leak)
 		up.Scale(load, stay)
-		g := expect.Must(Slab{Rise: up, Fall: Mul(stay, ends), Sink: Mul(stay, ends), Lift: up}.Return(t.Context(), nil))
+		g := expect.Must(Slab{Rise: up, Fall: Mul(stay, ends), Sink: Mul(stay, ends), Lift: up}.Return(t.Context(), func(int) {}))
 		if back := floats.Min(RowSums(g)); (back > 1-1e-9) != (load < 1) {
 			t.Errorf("at the load %g, the chance to come back is %g", load, back)
 		} else if load < 1 {

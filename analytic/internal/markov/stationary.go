@@ -16,6 +16,9 @@ type Options struct {
 	Tolerance float64
 	// Start is a guess at the answer, in any scale; nil means uniform.
 	Start []float64
+	// Axes, for a chain on a lattice, each give every state's place in one direction, from 0 and without
+	// gaps. They let iteration cross the lattice in one step, however slow the drift along it.
+	Axes [][]int32
 	// Progress, if not nil, is told now and then the share of the work done.
 	Progress func(done float64)
 }
@@ -43,9 +46,9 @@ func (b *Builder) Stationary(ctx context.Context, opt Options) ([]float64, error
 // chain must have just one closed class.
 //
 // Elimination is exact however stiff the chain, and its cost is known
-// beforehand. So iteration gets a part of that cost as its budget, and
-// elimination takes over if it runs out. Iteration is quickest when most flow
-// runs from lower to higher state numbers.
+// beforehand. So iteration gets about as much time, in which it does twice the work
+// by our count, and elimination takes over if that runs out. Iteration is quickest
+// when most flow runs from lower to higher state numbers.
 func (c *Chain) Stationary(ctx context.Context, opt Options) ([]float64, error) {
 	root, ok := c.recurrent()
 	if !ok {
@@ -63,7 +66,7 @@ func (c *Chain) Stationary(ctx context.Context, opt Options) ([]float64, error) 
 	case direct.work > maxDirectWork || direct.size > maxDirectSize:
 		return c.iterate(ctx, opt, maxSweepWork)
 	case direct.work > cheapWork:
-		if law, err := c.iterate(ctx, opt, direct.work/2); !errors.Is(err, analytic.ErrNotApplicable) {
+		if law, err := c.iterate(ctx, opt, 2*direct.work); !errors.Is(err, analytic.ErrNotApplicable) {
 			return law, err
 		}
 		fallthrough

@@ -5,7 +5,6 @@ package ode
 import (
 	"context"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -15,7 +14,7 @@ import (
 // A Drift writes into slope the derivative at state y. It does not depend on time.
 type Drift func(slope, y []float64)
 
-// maxWork bounds steps × (components + overhead) in one call of Path: a few seconds.
+// maxWork bounds steps × (components + overhead) in one call of Advance: a few seconds.
 const maxWork = 1e8
 
 // The states are shares of a population, so one pair of tolerances suits all.
@@ -38,53 +37,40 @@ var (
 	errorWeights = [7]float64{71. / 57600, 0, -71. / 16695, 71. / 1920, -17253. / 339200, 22. / 525, -1. / 40}
 )
 
-// Path returns the state at each of times, which must not decrease, given the
-// state start at time 0. The step adapts, so kinks in the drift cost only a few
-// short steps. The method is explicit: the work grows as the last time
+// Advance moves the state y on by some time. The step adapts, so kinks in the drift
+// cost only a few short steps. The method is explicit: the work grows as the time
 // multiplied by the fastest rate, and past a limit the error is ErrTooLarge.
-func Path(ctx context.Context, drift Drift, start, times []float64) ([][]float64, error) {
-	previous := 0.0
-	for _, t := range times {
-		if !(t >= previous) || math.IsInf(t, 0) {
-			return nil, analytic.Invalid("the times of a path must be finite and rise from 0, but %g follows %g",
-				t, previous)
-		}
-		previous = t
+func Advance(ctx context.Context, drift Drift, y []float64, time float64) error {
+	if !(time >= 0) || math.IsInf(time, 0) {
+		return analytic.Invalid("the time of a path is %g; it must be finite, and 0 or more", time)
 	}
-	s := &stepper{drift: drift, y: slices.Clone(start), next: make([]float64, len(start))}
+	s := &stepper{drift: drift, y: y, next: make([]float64, len(y))}
 	for i := range s.slopes {
-		s.slopes[i] = make([]float64, len(start))
+		s.slopes[i] = make([]float64, len(y))
 	}
-	drift(s.slopes[0], s.y)
-	path := make([][]float64, len(times))
-	now, step, steps := 0.0, math.Inf(1), 0
-	pace := pace{limit: maxWork / (len(start) + 10)}
-	for i, until := range times {
-		for now < until {
-			steps++
-			if steps%256 == 1 && ctx.Err() != nil {
-				return nil, ctx.Err()
-			}
-			if steps > pace.limit || pace.hopeless(steps, now, previous) {
-				return nil, analytic.TooLarge("the path reached only time %.3g of %g in %d steps; "+
-					"ask for an earlier time, or for the steady state", now, previous, steps-1)
-			}
-			h := min(step, until-now)
-			excess := s.try(h)
-			if !(excess <= 1) {
-				step = h / 4
-				continue
-			}
-			s.y, s.next, s.slopes[0], s.slopes[6] = s.next, s.y, s.slopes[6], s.slopes[0]
-			if h == step {
-				now, step = now+h, h*min(5, 0.9*math.Pow(excess, -0.2))
-			} else {
-				now = until
-			}
+	drift(s.slopes[0], y)
+	pace := pace{limit: maxWork / (len(y) + 10)}
+	for now, step, steps := 0.0, math.Inf(1), 1; now < time; steps++ {
+		if steps%256 == 1 && ctx.Err() != nil {
+			return ctx.Err()
 		}
-		path[i] = slices.Clone(s.y)
+		if steps > pace.limit || pace.hopeless(steps, now, time) {
+			return analytic.TooLarge("the path reached only time %.3g of %g in %d steps; "+
+				"ask for an earlier time, or for the steady state", now, time, steps-1)
+		}
+		h := min(step, time-now)
+		excess := s.try(h)
+		if !(excess <= 1) {
+			step = h / 4
+			continue
+		}
+		copy(y, s.next)
+		if s.slopes[0], s.slopes[6] = s.slopes[6], s.slopes[0]; h < step {
+			break // it was cut short to end on time
+		}
+		now, step = now+h, h*min(5, 0.9*math.Pow(excess, -0.2))
 	}
-	return path, nil
+	return nil
 }
 
 // A pace watches how far each lap of a path's steps gets.
