@@ -78,3 +78,6 @@ func (s *separateRun) load(index int) *stored {
 	}
 	return r
 }
+
+// Replications returns how many a run of fixed length has.
+func (s *Simulation) Replications() int { return s.run.count() }

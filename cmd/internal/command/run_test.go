@@ -63,6 +63,7 @@ func TestSaveReplacesOnlyAStudy(t *testing.T) {
 	says(t, 2, line+"absent/s.yaml", "no folder absent")
 	says(t, 2, "simulate queue --service empirical:- --arrival-rate 0.5 --save new.yaml", "not a stream")
 	says(t, 2, "simulate queue --service 1 --arrival-rate x --save new.yaml", "--arrival-rate")
+	says(t, 2, line+"new.yaml --sheet caf\xe9", "UTF-8")
 	if stdout, _ := sojourn(t, 0, strings.Fields(line+"s.yaml")...); stdout != "" || read("data.csv") != times || len(glob("*")) != 2 {
 		t.Errorf("a dry run printed %q, and left %v", stdout, glob("*"))
 	}

@@ -70,7 +70,7 @@ func (e *Explorer) answerOnce(ctx context.Context, q question, send func(frame))
 		return
 	}
 	f.chooseOptions(ctx, &q)
-	f.work(ctx, q, func(at stage, r result, err error) { send(f.draw(q, at, r, err)) })
+	f.work(ctx, q, send)
 }
 
 // checkQuestion refuses what is wrong whatever the view.
@@ -88,11 +88,8 @@ func (f *form) checkQuestion(q question) error {
 	return report.CheckMetrics(f.Model, q.Metrics)
 }
 
-// A display is given each stage's result, or the error that came in its place.
-type display func(stage, result, error)
-
-// work runs a question's commands: theory, the rough runs, and the full one.
-func (f *form) work(ctx context.Context, q question, show display) {
+// work runs a question's commands, and sends the frames of theory, the rough runs, and the full one.
+func (f *form) work(ctx context.Context, q question, send func(frame)) {
 	commands, err := f.commands(q)
 	var cases []*experiment.Case
 	if err == nil {
@@ -102,33 +99,31 @@ func (f *form) work(ctx context.Context, q question, show display) {
 		if option := map[view]string{curve: "sweep", timeline: "every", distribution: "distribution"}[q.View]; option != "" {
 			err = blame(option, err) // the settings have passed without it
 		}
-		show(final, result{}, err)
+		send(f.draw(q, final, result{err: err}))
+		return
+	}
+	if slices.ContainsFunc(cases, hasNoSimulation) {
+		send(f.draw(q, final, f.run(ctx, commands, experiment.Solve)))
 		return
 	}
 	verb := experiment.Simulate
-	if onlySolved := slices.ContainsFunc(cases, hasNoSimulation); onlySolved || !slices.ContainsFunc(cases, hasNoMethod) {
-		solved, err := f.run(ctx, commands, experiment.Solve)
-		if onlySolved {
-			show(final, solved, err)
-			return
-		}
-		drawable := func(p *validation.Point) bool {
+	if !slices.ContainsFunc(cases, hasNoMethod) {
+		solved := f.run(ctx, commands, experiment.Solve)
+		if solved.any(func(p *validation.Point) bool {
 			return p.Solutions != nil && (q.View != distribution || p.Distributions != nil)
-		}
-		if err == nil && solved.view.Any(drawable) {
-			show(theory, solved, nil)
+		}) {
+			send(f.draw(q, theory, solved))
 		}
 		// Where one point is not solved, check would leave it without an answer. A run to a horizon has one under overload too.
 		toHorizon := values(commands[0].Settings).text(horizon) != ""
-		if err == nil && !solved.view.Any(func(p *validation.Point) bool { return p.Error != "" && (p.Stable || toHorizon) }) {
+		if solved.err == nil && !solved.any(func(p *validation.Point) bool { return p.Error != "" && (p.Stable || toHorizon) }) {
 			verb = experiment.Check
 		}
 	}
 	if n := len(cases) - 1; n >= 0 && !cases[n].Options.Fixed(cases[n].System) {
-		f.runRoughly(ctx, commands, verb, cases[n].Options.Run, show)
+		f.runRoughly(ctx, commands, verb, cases[n].Options.Run, func(r result) { send(f.draw(q, rough, r)) })
 	}
-	full, err := f.run(ctx, commands, verb)
-	show(final, full, err)
+	send(f.draw(q, final, f.run(ctx, commands, verb)))
 }
 
 // cases reads every point of some commands, but for those that are too unstable to build.
@@ -156,7 +151,7 @@ func hasNoMethod(c *experiment.Case) bool {
 }
 
 // runRoughly shows the short runs that come before one to a precision, however coarse that is.
-func (f *form) runRoughly(ctx context.Context, commands []experiment.Spec, verb string, asked sim.Options, show display) {
+func (f *form) runRoughly(ctx context.Context, commands []experiment.Spec, verb string, asked sim.Options, show func(result)) {
 	for _, r := range roughRuns {
 		shorter := slices.Clone(commands)
 		for i, spec := range commands {
@@ -167,9 +162,8 @@ func (f *form) runRoughly(ctx context.Context, commands []experiment.Spec, verb 
 			shorter[i].Settings = settings
 		}
 		// Only the full run may say that there is no answer: this one may have been too short.
-		estimated, err := f.run(ctx, shorter, verb)
-		if err == nil && estimated.view.Any(func(p *validation.Point) bool { return p.Simulation != nil && !p.Unsettled() }) {
-			show(rough, estimated, nil)
+		if estimated := f.run(ctx, shorter, verb); estimated.any(func(p *validation.Point) bool { return p.Simulation != nil && !p.Unsettled() }) {
+			show(estimated)
 			if r.precision <= asked.Precision { // the next would be no more precise
 				return
 			}

@@ -136,32 +136,32 @@ func (f *form) read(verb string, settings values) (*experiment.Case, error) {
 	return plan.Case(0)
 }
 
-// A result is some commands, and what they gave.
+// A result is some commands, and what they gave or the error that came in its place.
 type result struct {
 	commands []experiment.Spec
 	reports  []*validation.Report
 	view     report.View // of the reports as one
+	err      error
 }
 
+func (r result) any(has func(*validation.Point) bool) bool { return r.err == nil && r.view.Any(has) }
+
 // run runs the commands with a verb. An unstable setting is no error, but a point that says so.
-func (f *form) run(ctx context.Context, commands []experiment.Spec, verb string) (r result, err error) {
-	for _, spec := range commands {
-		r.commands = append(r.commands, withVerb(spec, verb))
-	}
+func (f *form) run(ctx context.Context, commands []experiment.Spec, verb string) (r result) {
 	r.reports = make([]*validation.Report, len(commands))
-	for i, spec := range r.commands {
-		if r.reports[i], err = f.runOne(ctx, spec); err != nil {
-			return r, err
+	for i, spec := range commands {
+		if r.commands = append(r.commands, withVerb(spec, verb)); r.err == nil {
+			r.reports[i], r.err = f.runOne(ctx, r.commands[i])
 		}
 	}
 	all := r.reports[0]
-	if len(r.reports) > 1 {
-		if all, err = join(r.reports[0], r.reports[1]); err != nil {
-			return r, err
-		}
+	if r.err == nil && len(r.reports) > 1 {
+		all, r.err = join(r.reports[0], r.reports[1])
 	}
-	r.view = report.NewView(f.Model, all, commands[0].Metrics)
-	return r, nil
+	if r.err == nil {
+		r.view = report.NewView(f.Model, all, commands[0].Metrics)
+	}
+	return r
 }
 
 func (f *form) runOne(ctx context.Context, spec experiment.Spec) (*validation.Report, error) {

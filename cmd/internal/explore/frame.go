@@ -89,9 +89,9 @@ func failed(q question, err error) frame {
 	return f
 }
 
-// draw returns the frame of a result, or of the error that came in its place.
-func (f *form) draw(q question, at stage, r result, err error) frame {
-	out := frame{Stage: at, Chosen: q}
+// draw returns the frame of a result.
+func (f *form) draw(q question, at stage, r result) frame {
+	out, err := frame{Stage: at, Chosen: q}, r.err
 	if err == nil {
 		err = f.drawResult(&out, r)
 	}

@@ -1,12 +1,12 @@
 package explore
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	"crypto/subtle"
 	"embed"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"io"
 	"io/fs"
@@ -16,7 +16,7 @@ import (
 	"runtime"
 	"strconv"
 	"strings"
-	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/sojourn-sim/sojourn/cmd/internal/report/page"
@@ -35,17 +35,14 @@ const (
 		"connect-src 'self'; img-src data:; font-src data:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
 )
 
-var errReplaced = errors.New("a newer question came")
-
 // A Server serves an Explorer's page to this machine alone.
 type Server struct {
 	explorer    *Explorer
 	listener    net.Listener
 	host, token string
 
-	working chan struct{} // holds a value for each question that is being worked on
-	mutex   sync.Mutex
-	cancel  context.CancelCauseFunc // of the newest question
+	working chan struct{}                      // holds a value for each question that is being worked on
+	newest  atomic.Pointer[context.CancelFunc] // ends the newest question
 }
 
 // Listen opens a port of 127.0.0.1, or any free one for 0.
@@ -57,7 +54,7 @@ func (e *Explorer) Listen(port int) (*Server, error) {
 	return &Server{
 		explorer: e, listener: listener, token: rand.Text(),
 		host:    strings.TrimSuffix(listener.Addr().String(), ":80"), // as browsers write it
-		working: make(chan struct{}, maxWorking), cancel: func(error) {},
+		working: make(chan struct{}, maxWorking),
 	}, nil
 }
 
@@ -74,10 +71,7 @@ func (s *Server) Serve(ctx context.Context) error {
 	}
 	defer context.AfterFunc(ctx, func() { _ = server.Close() })()
 	err := server.Serve(s.listener)
-	if ctx.Err() != nil {
-		return ctx.Err()
-	}
-	return err
+	return cmp.Or(ctx.Err(), err)
 }
 
 // guard passes on only what the page itself asks for, without the token in its path. The
@@ -119,14 +113,16 @@ func (s *Server) routes() http.Handler {
 func (s *Server) answer(w http.ResponseWriter, r *http.Request) {
 	var q question
 	body, err := io.ReadAll(http.MaxBytesReader(w, r.Body, maxQuestion))
-	if err == nil {
-		err = json.Unmarshal(body, &q)
-	}
-	if err != nil {
+	if err := cmp.Or(err, json.Unmarshal(body, &q)); err != nil {
 		http.Error(w, "The question cannot be read: "+err.Error(), http.StatusBadRequest)
 		return
 	}
-	ctx, stop := context.WithTimeout(s.newest(r.Context()), s.explorer.TimeLimit)
+	ctx, replace := context.WithCancel(r.Context())
+	defer replace()
+	if before := s.newest.Swap(&replace); before != nil {
+		(*before)()
+	}
+	ctx, stop := context.WithTimeout(ctx, s.explorer.TimeLimit)
 	defer stop()
 	w.Header().Set("Content-Type", "application/x-ndjson")
 	out, lines := http.NewResponseController(w), json.NewEncoder(w)
@@ -138,24 +134,10 @@ func (s *Server) answer(w http.ResponseWriter, r *http.Request) {
 		select {
 		case f = <-frames:
 		case <-ctx.Done():
-			f.Stage = replaced
-			if errors.Is(ctx.Err(), context.DeadlineExceeded) {
-				f.Stage = outOfTime
-			} else if !errors.Is(context.Cause(ctx), errReplaced) {
-				return
-			}
+			f.Stage = map[error]stage{context.DeadlineExceeded: outOfTime, context.Canceled: replaced}[ctx.Err()]
 		}
-		last = lines.Encode(f) != nil || f.Stage == final || f.Stage == outOfTime || f.Stage == replaced
+		last = r.Context().Err() != nil || lines.Encode(f) != nil || f.Stage == final || f.Stage == outOfTime || f.Stage == replaced
 	}
-}
-
-// newest cancels the question before, and returns the context of the new one.
-func (s *Server) newest(parent context.Context) (ctx context.Context) {
-	s.mutex.Lock()
-	defer s.mutex.Unlock()
-	s.cancel(errReplaced)
-	ctx, s.cancel = context.WithCancelCause(parent)
-	return ctx
 }
 
 // work answers a question when there is room for it. A panic ends that answer, and not the page.

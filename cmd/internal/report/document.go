@@ -33,11 +33,15 @@ func Remarks(notes, warnings []string) (blocks []page.Block) {
 	return blocks
 }
 
-// WriteDocument writes a document in a format for people. Folds are opened, and what
+// WriteDocument writes a document without sections in a format for people. Folds are opened, and what
 // only a browser can show is left out: charts, links and badges.
 func WriteDocument(w io.Writer, f Format, d page.Page) error {
 	p := printer{out: bufio.NewWriter(w), style: styleOf(f)}
-	p.section(d)
+	if d.Title != "" {
+		p.startPart()
+		fmt.Fprintf(p.out, p.title, p.escape(d.Title))
+	}
+	p.blocks(d.Blocks)
 	return p.out.Flush()
 }
 
@@ -62,17 +66,6 @@ func (p *printer) say(text string) {
 	}
 	p.inRemarks = true
 	fmt.Fprintf(p.out, p.remark, p.escape(text))
-}
-
-func (p *printer) section(s page.Section) {
-	if s.Title != "" {
-		p.startPart()
-		fmt.Fprintf(p.out, p.title, p.escape(s.Title))
-	}
-	p.blocks(s.Blocks)
-	for _, inner := range s.Sections {
-		p.section(inner)
-	}
 }
 
 func (p *printer) blocks(blocks []page.Block) {

@@ -31,9 +31,10 @@ type Prepared struct {
 	Points int                // a search counts as one
 	Inputs []Input
 	Paths  []string // where the input files were found
+	// Portable names the input files in a message as the study names them.
+	Portable *strings.Replacer
 
-	hashed   map[string]fs.FileInfo // by path, each of them as it was then
-	portable *strings.Replacer
+	hashed map[string]fs.FileInfo // by path, each of them as it was then
 }
 
 // An Input is a file that a study reads.
@@ -142,7 +143,7 @@ func (p *Prepared) hashInputs(ctx context.Context) (err error) {
 	}
 	slices.SortFunc(p.Inputs, func(a, b Input) int { return strings.Compare(a.Name, b.Name) })
 	// The files of a point that could not be read are not known, but most lie in the study's folder.
-	p.portable = strings.NewReplacer(append(renamings, p.Dir+string(filepath.Separator), "")...)
+	p.Portable = strings.NewReplacer(append(renamings, p.Dir+string(filepath.Separator), "")...)
 	return nil
 }
 
@@ -156,13 +157,4 @@ func (p *Prepared) Unchanged(paths []string) error {
 		}
 	}
 	return nil
-}
-
-// Portable returns messages with the input files named as the study names them, so that results do not depend on where it lies.
-func (p *Prepared) Portable(messages ...string) []string {
-	messages = slices.Clone(messages)
-	for i, message := range messages {
-		messages[i] = p.portable.Replace(message)
-	}
-	return messages
 }

@@ -16,6 +16,7 @@ import (
 	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/scenarios/yamlfile"
 	"github.com/sojourn-sim/sojourn/validation/experiment"
+	"github.com/sojourn-sim/sojourn/validation/optimize"
 )
 
 // Read reads a study file and checks its keys. [Study.Prepare] checks the values.
@@ -76,7 +77,10 @@ func (s *Study) keys(m *model.Model) map[string][]string {
 	for _, p := range style.Params() {
 		known["plot"] = append(known["plot"], strings.TrimPrefix(p.Name, plotPrefix))
 	}
-	declared := map[string]*model.Flags{"params": m.Flags(), "run": experiment.Controls(s.Command), "search": s.searchFlags()}
+	declared := map[string]*model.Flags{"params": m.Flags(), "run": experiment.Controls(s.Command)}
+	if s.Command == experiment.Optimize {
+		declared["search"] = optimize.Flags()
+	}
 	for section, flags := range declared {
 		for _, p := range flags.Params() {
 			known[section] = append(known[section], p.Name)

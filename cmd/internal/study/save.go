@@ -2,13 +2,13 @@ package study
 
 import (
 	"bytes"
-	"fmt"
 	"path/filepath"
 	"slices"
 
 	"go.yaml.in/yaml/v4"
 
 	"github.com/sojourn-sim/sojourn/cmd/internal/report/atomicfile"
+	"github.com/sojourn-sim/sojourn/scenarios/model"
 	"github.com/sojourn-sim/sojourn/scenarios/yamlfile"
 )
 
@@ -28,6 +28,8 @@ func (p *Prepared) Save(file atomicfile.File) error {
 	data, err := p.WithoutWorkers().YAML(dir)
 	if err != nil {
 		return err
+	} else if !Kind.Matches(data) { // YAML writes such bytes under a tag, which a study may not have
+		return model.Errorf("save", "a study is text in UTF-8, and a value or the name of a folder here is not")
 	}
 	return file.Write(atomicfile.Bytes(data))
 }
@@ -101,10 +103,7 @@ func (s *Study) YAML(dir string) ([]byte, error) {
 	if bytes.ContainsRune(data, '\u00a0') { // unescaped, the reader takes it for a space
 		data, err = yaml.Dump(root, yaml.WithIndent(2), yaml.WithLineWidth(-1), yaml.WithUnicode(false))
 	}
-	if err != nil {
-		return nil, fmt.Errorf("the study cannot be written as YAML: %w", err)
-	}
-	return data, nil
+	return data, err
 }
 
 // scalar returns a node that reads back as the same text, quoted only if it must be.

@@ -83,17 +83,9 @@ func without(entries []notation.Setting, name string) []notation.Setting {
 func New(spec experiment.Spec) *Study {
 	s := &Study{Command: spec.Command, Model: spec.Model, Sweep: spec.Sweeps, Baseline: spec.Baseline, Metrics: spec.Metrics}
 	run, rest := experiment.Split(experiment.Controls(s.Command), spec.Settings)
-	search, params := experiment.Split(s.searchFlags(), rest)
+	search, params := experiment.Split(optimize.Flags(), rest)
 	s.Run, s.Search, s.Params = put(nil, run...), put(nil, search...), put(nil, params...)
 	return s
-}
-
-// searchFlags returns the keys of search.
-func (s *Study) searchFlags() *model.Flags {
-	if s.Command == experiment.Optimize {
-		return optimize.Flags()
-	}
-	return new(model.Flags)
 }
 
 // Spec returns the command, without its flags for data files.

@@ -90,6 +90,9 @@ func (f *frame) draw(l *legend, left float64) float64 {
 	return f.centred(f.x.titleLines(a.width()), axisTitle, centre.x, bottom+2) + 3
 }
 
+// axisWidth is that of the axes' lines.
+const axisWidth = 0.8
+
 // drawAxes draws the grid, the axes and their ticks, and returns the bottom
 // of the X axis's tick labels.
 func (f *frame) drawAxes() float64 {
@@ -123,7 +126,7 @@ func (f *frame) drawAxes() float64 {
 	if f.Heat == nil {
 		f.paint(pen{colour: gridInk, width: 0.6}, grid...)
 	}
-	f.paint(pen{colour: ink, width: 0.8}, axes...)
+	f.paint(pen{colour: ink, width: axisWidth}, axes...)
 	return bottom
 }
 

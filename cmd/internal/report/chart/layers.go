@@ -23,34 +23,28 @@ func (n *node) reach() float64 { return n.width/2 + n.clearance }
 // layersOf gives each box a layer, so that arrows lead to later layers but for those
 // that close a loop. Boxes get the even layers, which leaves the odd ones for labels.
 func layersOf(d figure.Diagram) []int {
-	next := make([][]int, len(d.Boxes))
-	for _, a := range d.Arrows {
-		next[a.From] = append(next[a.From], a.To)
-	}
 	var finished []int // by a depth-first search; reversed, this is the order of flow
-	seen := make([]bool, len(d.Boxes))
+	seen, layers := make([]bool, len(d.Boxes)), make([]int, len(d.Boxes))
 	var visit func(box int)
 	visit = func(box int) {
 		if seen[box] {
 			return
 		}
 		seen[box] = true
-		for _, to := range next[box] {
-			visit(to)
+		for _, a := range d.Arrows {
+			if a.From == box {
+				visit(a.To)
+			}
 		}
 		finished = append(finished, box)
 	}
 	for box := range d.Boxes {
 		visit(box)
 	}
-
-	layers := make([]int, len(d.Boxes))
-	placed := make([]bool, len(d.Boxes))
-	for _, box := range slices.Backward(finished) {
-		placed[box] = true
-		for _, to := range next[box] {
-			if !placed[to] {
-				layers[to] = max(layers[to], layers[box]+2)
+	for i, box := range slices.Backward(finished) {
+		for _, a := range d.Arrows {
+			if a.From == box && slices.Contains(finished[:i], a.To) {
+				layers[a.To] = max(layers[a.To], layers[box]+2)
 			}
 		}
 	}

@@ -97,9 +97,8 @@ func (f *frame) placeCaptions() {
 		text, best, least := smallText.fit(c.text, 0.48*f.area.width()), label{}, math.MaxInt
 		for _, l := range c.places {
 			l.text, l.style, l.colour = text, smallText, softInk
-			b, within := l.bounds(), f.area.grown(1)
-			if least == 0 || !within.contains(point{b.left, b.top}) || !within.contains(point{b.right, b.bottom}) ||
-				slices.ContainsFunc(taken, b.overlaps) {
+			b := l.bounds()
+			if least == 0 || b.within(f.area) != b || slices.ContainsFunc(taken, b.overlaps) {
 				continue
 			}
 			if covered := f.inkIn(b.grown(2.5)); covered < least {
@@ -110,7 +109,7 @@ func (f *frame) placeCaptions() {
 			continue
 		}
 		if least > 0 {
-			f.paint(pen{colour: backingInk}, best.bounds().grown(1.5).corners())
+			f.paint(pen{colour: backingInk}, best.bounds().grown(1.5).within(f.area.grown(-axisWidth/2)).corners())
 		}
 		f.write(best)
 		taken = append(taken, best.bounds().grown(1))

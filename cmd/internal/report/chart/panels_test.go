@@ -120,6 +120,28 @@ func TestALabelAvoidsLinesOrElseCoversThem(t *testing.T) {
 	}
 }
 
+func TestACaptionsBackingLeavesTheAxesWhole(t *testing.T) {
+	p := figure.Panel{Marks: []figure.Mark{{Kind: figure.Horizontal, Y: 30, Label: "limit"}}}
+	for y := range 60 {
+		p.Series = append(p.Series, figure.Series{Points: []figure.Point{{X: 0, Y: float64(y)}, {X: 1, Y: float64(y)}}})
+	}
+	backings := 0
+	for height := 15.0; height < 60; height += 0.5 {
+		f := newFrames(new(scene), []figure.Panel{p}, grid{1, 100, height})[0]
+		f.area = box{0, 0, 100, height}
+		f.draw(newLegend(figure.Figure{Panels: []figure.Panel{p}}), 0)
+		if last := f.shapes[len(f.shapes)-1]; last.colour == backingInk {
+			backings++
+			if slices.ContainsFunc(last.paths[0], func(p point) bool { return !f.area.grown(-axisWidth / 2).contains(p) }) {
+				t.Errorf("in a panel %g high the backing is %v", height, last.paths[0])
+			}
+		}
+	}
+	if backings == 0 {
+		t.Error("no caption has a backing")
+	}
+}
+
 func TestALineIsCutWhereItLeavesThePanel(t *testing.T) {
 	f := frame{area: box{0, 0, 10, 10}}
 	got := f.clip([]point{{-5, 5}, {5, 5}, {5, 15}, {7, 15}, {7, 5}})

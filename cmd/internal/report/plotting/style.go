@@ -20,13 +20,15 @@ import (
 
 // A Style is what an author changes in a chart. The zero Style changes nothing.
 type Style struct {
-	title *string
-	size  figure.Size
-	axes  []func(name string, axis *figure.Axis) // each changes axis x, y or both
+	title  *string
+	size   figure.Size
+	log    string            // the names of the axes that are logarithmic, or "none"
+	labels map[string]string // by axis
 }
 
 // Declare declares the settings of a style.
 func (s *Style) Declare(f *model.Flags) {
+	s.labels = map[string]string{}
 	experiment.Declare(f, "plot-title", "TEXT", "the chart's title; '' for none", func(text string) error {
 		s.title = &text
 		return nil
@@ -55,28 +57,18 @@ func (s *Style) readSize(text string) error {
 }
 
 func (s *Style) readLog(text string) error {
-	names := strings.ToLower(strings.ReplaceAll(text, " ", ""))
-	if !slices.Contains([]string{"x", "y", "x,y", "y,x", "none"}, names) {
+	if s.log = strings.ToLower(strings.ReplaceAll(text, " ", "")); !slices.Contains([]string{"x", "y", "x,y", "y,x", "none"}, s.log) {
 		return fmt.Errorf("must be x, y, x,y or none, not %q", text)
 	}
-	s.axes = append(s.axes, func(name string, axis *figure.Axis) {
-		if log := strings.Contains(names, name) && axis.Categories == nil; log != axis.Log {
-			axis.Log, axis.Min, axis.Max = log, 0, 0 // its range was for the other scale
-		}
-	})
 	return nil
 }
 
 func (s *Style) readLabel(text string) error {
-	named, label, ok := strings.Cut(text, "=")
-	if !ok || named != "x" && named != "y" {
+	name, label, ok := strings.Cut(text, "=")
+	if !ok || name != "x" && name != "y" {
 		return fmt.Errorf("must be x=TEXT or y=TEXT, not %q", text)
 	}
-	s.axes = append(s.axes, func(name string, axis *figure.Axis) {
-		if name == named {
-			axis.Label = label
-		}
-	})
+	s.labels[name] = label
 	return nil
 }
 
@@ -104,9 +96,13 @@ func (s Style) Page(d Drawing) page.Page {
 
 func (s Style) changeAxes(panels []figure.Panel) {
 	for i := range panels {
-		for _, change := range s.axes {
-			change("x", &panels[i].X)
-			change("y", &panels[i].Y)
+		for name, axis := range map[string]*figure.Axis{"x": &panels[i].X, "y": &panels[i].Y} {
+			if log := strings.Contains(s.log, name) && axis.Categories == nil; s.log != "" && log != axis.Log {
+				axis.Log, axis.Min, axis.Max = log, 0, 0 // its range was for the other scale
+			}
+			if label, given := s.labels[name]; given {
+				axis.Label = label
+			}
 		}
 	}
 }

@@ -47,21 +47,18 @@ type Folder struct {
 	Record Record
 	// Program is the running one, which stamps the pieces that it stores.
 	Program Program
-	// Unlocked says that the file system has no locks.
-	Unlocked bool
 
-	locks []*flock.Flock
-	role  *os.File // holds the point that this process has in hand
+	held []io.Closer // its locks, and the file below
+	role *os.File    // holds the point that this process has in hand
 }
 
 // Open reads an existing folder's record. It takes no lock and changes nothing.
 func Open(place atomicfile.Folder) (*Folder, error) {
-	dir := place.Dir
-	record, err := readRecord(dir)
+	record, err := readRecord(place.Dir)
 	switch {
 	case errors.Is(err, fs.ErrNotExist), errors.Is(err, syscall.ENOTDIR):
 		return nil, analytic.Invalid("%s is not a result folder: it has no %s; \"sojourn run STUDY.yaml --out DIR\" makes one",
-			dir, recordFile)
+			place.Dir, recordFile)
 	case errors.Is(err, errDamaged):
 		return nil, analytic.Invalid("%w; \"sojourn run STUDY.yaml --out DIR\" mends it", err)
 	case err != nil:
@@ -152,13 +149,10 @@ func (f *Folder) Enter(role Role) error {
 
 // Close releases the locks.
 func (f *Folder) Close() {
-	if f.role != nil {
-		_ = f.role.Close() // it holds only a hint
+	for _, file := range f.held {
+		_ = file.Close() // the end of the process would release it too
 	}
-	for _, lock := range f.locks {
-		_ = lock.Close() // the end of the process would release it too
-	}
-	f.locks, f.role = nil, nil
+	f.held = nil
 }
 
 // A Role is what a process does in a folder. No two have the same role at once, and
@@ -192,7 +186,7 @@ func (f *Folder) lock(role Role) error {
 		return err
 	}
 	all, own := f.lockFile("folder"), f.lockFile(string(role))
-	f.locks = append(f.locks, all, own)
+	f.held = append(f.held, all, own)
 	try := all.TryRLock
 	if role == Whole {
 		try = all.TryLock
@@ -203,7 +197,7 @@ func (f *Folder) lock(role Role) error {
 	}
 	switch {
 	case lockless(err):
-		f.Unlocked = true
+		fmt.Fprintf(f.Notices, "warning: the file system of %s has no locks, so a second run there would not be refused\n", f.Dir)
 	case err != nil:
 		return err
 	case !free:
@@ -212,6 +206,7 @@ func (f *Folder) lock(role Role) error {
 		f.Sweep()
 	}
 	f.role, err = os.OpenFile(f.Path(locksDir, string(role)+".point"), os.O_CREATE|os.O_RDWR, 0o666)
+	f.held = append(f.held, f.role)
 	return err
 }
 

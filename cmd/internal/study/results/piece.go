@@ -2,13 +2,15 @@ package results
 
 import (
 	"bytes"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io/fs"
 	"os"
-	"path/filepath"
 	"strconv"
+	"strings"
+
+	"github.com/go-json-experiment/json"
+	jsonv1 "github.com/go-json-experiment/json/v1"
 
 	"github.com/sojourn-sim/sojourn/validation"
 	"github.com/sojourn-sim/sojourn/validation/experiment"
@@ -56,16 +58,18 @@ func (f *Folder) HasPiece(point int) (sound, damaged bool) {
 // Load returns a point's piece, or nil if it has no sound one.
 func (f *Folder) Load(point int) *Piece {
 	piece := new(Piece)
-	if body, _ := f.read(point); json.Unmarshal(body, piece) != nil {
+	if body, _ := f.read(point); jsonv1.Unmarshal(body, piece) != nil {
 		return nil
 	}
 	return piece
 }
 
-// Save stores a point's piece, and drops its replications.
-func (f *Folder) Save(point int, piece Piece) error {
+// Save stores a point's piece, and drops its replications. Its messages are made portable, so that the
+// results do not depend on where the study lies.
+func (f *Folder) Save(point int, piece Piece, portable *strings.Replacer) error {
 	piece.Program = f.Program
-	body, err := json.Marshal(piece)
+	texts := json.MarshalFunc(func(text string) ([]byte, error) { return jsonv1.Marshal(portable.Replace(text)) })
+	body, err := json.Marshal(piece, jsonv1.DefaultOptionsV1(), json.WithMarshalers(texts))
 	if err != nil {
 		return err
 	}
@@ -80,16 +84,9 @@ func (f *Folder) Save(point int, piece Piece) error {
 
 // Count returns how many pieces there are, sound or not. It reads no file, so it is
 // cheap enough for a progress bar on a shared file system.
-func (f *Folder) Count() (n int) {
-	for first := 0; first < f.Record.Points; first += piecesPerDir {
-		entries, _ := os.ReadDir(filepath.Dir(f.pointPath(first))) // it may not be made yet
-		for _, e := range entries {
-			if filepath.Ext(e.Name()) == ".piece" {
-				n++
-			}
-		}
-	}
-	return n
+func (f *Folder) Count() int {
+	pieces, _ := fs.Glob(os.DirFS(f.Path(piecesDir)), "*/*.piece") // the pattern is sound
+	return len(pieces)
 }
 
 // Complete reports whether every point has a sound piece. It reads none until all are there.

@@ -53,7 +53,7 @@ type Record struct {
 func NewRecord(p *study.Prepared) Record {
 	r := Record{
 		Format: Format, Study: p.WithoutWorkers(), Inputs: p.Inputs, Program: thisProgram(),
-		Points: p.Points, TimeUnit: p.Head.TimeUnit, RateUnit: p.Head.RateUnit, Shown: p.Head.Shown, Sought: p.Metrics,
+		Points: p.Points, TimeUnit: p.Head.TimeUnit, RateUnit: p.Head.RateUnit, Shown: p.Head.Shown,
 	}
 	if len(p.Head.Swept) > len(p.Sweep) {
 		r.Swept = p.Head.Swept

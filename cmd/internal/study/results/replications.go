@@ -25,11 +25,10 @@ const (
 	frameBytes = 8 + sha256.Size
 )
 
-// Replications keeps the finished replications of one point. It is a sim.Archive.
+// Replications keeps the finished replications of one point, for a sim.Archive.
 type Replications struct {
 	folder *Folder
 	point  int
-	wants  func(replication int) bool
 	stored map[int]place // when it was opened; memory holds no data
 
 	mu      sync.Mutex
@@ -44,10 +43,9 @@ type place struct {
 	offset, length int
 }
 
-// Replications finds a point's sound replications. Of the others, those that wants
-// accepts are to be run. The caller must Flush it.
-func (f *Folder) Replications(point int, wants func(replication int) bool) *Replications {
-	r := &Replications{folder: f, point: point, wants: wants, stored: map[int]place{}}
+// Replications finds a point's sound replications. A caller that saves any must Flush it.
+func (f *Folder) Replications(point int) *Replications {
+	r := &Replications{folder: f, point: point, stored: map[int]place{}}
 	files, _ := os.ReadDir(f.pointPath(point)) // what cannot be read is run again
 	for _, file := range files {
 		path, offset := filepath.Join(f.pointPath(point), file.Name()), 0
@@ -55,7 +53,7 @@ func (f *Folder) Replications(point int, wants func(replication int) bool) *Repl
 		for len(data)-offset >= frameBytes { // up to the first that is damaged
 			frame := data[offset:]
 			replication, end := int(binary.BigEndian.Uint32(frame)), frameBytes+int(binary.BigEndian.Uint32(frame[4:]))
-			if end < frameBytes || end > len(frame) || !r.isSound(replication, frame[:end]) {
+			if end < frameBytes || end > len(frame) || !bytes.HasPrefix(frame, r.header(replication, frame[frameBytes:end])) {
 				break
 			}
 			r.stored[replication], offset = place{path, offset, end}, offset+end
@@ -64,16 +62,14 @@ func (f *Folder) Replications(point int, wants func(replication int) bool) *Repl
 	return r
 }
 
-// checksum covers the program too, so the replications of one point are never of two builds.
-func (r *Replications) checksum(replication int, data []byte) []byte {
+// header returns what stands before a replication's data. The checksum covers the program too, so the
+// replications of one point are never of two builds.
+func (r *Replications) header(replication int, data []byte) []byte {
 	hash := sha256.New()
 	fmt.Fprintf(hash, "%s %d %d %v\n", r.folder.Record.ID, r.point, replication, r.folder.Program)
 	hash.Write(data)
-	return hash.Sum(nil)
-}
-
-func (r *Replications) isSound(replication int, frame []byte) bool {
-	return bytes.Equal(frame[8:frameBytes], r.checksum(replication, frame[frameBytes:]))
+	number := binary.BigEndian.AppendUint32(nil, uint32(replication))
+	return hash.Sum(binary.BigEndian.AppendUint32(number, uint32(len(data))))
 }
 
 // Has reports whether a replication is stored.
@@ -88,26 +84,21 @@ func (r *Replications) Load(replication int) []byte {
 	}
 	defer f.Close() //nolint:errcheck // nothing was written
 	frame := make([]byte, at.length)
-	if _, err := f.ReadAt(frame, int64(at.offset)); err != nil || !r.isSound(replication, frame) {
+	if _, err := f.ReadAt(frame, int64(at.offset)); err != nil || !bytes.HasPrefix(frame, r.header(replication, frame[frameBytes:])) {
 		return nil
 	}
 	return frame[frameBytes:]
 }
 
-// Wants says whether to run a replication that is not stored.
-func (r *Replications) Wants(replication int) bool { return r.wants(replication) }
-
 // Save stores a replication soon. Its error may be that of an earlier one.
 func (r *Replications) Save(replication int, data []byte) error {
-	sum := r.checksum(replication, data)
+	header := r.header(replication, data)
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if r.pending == nil {
 		r.timer = time.AfterFunc(patience, func() { _ = r.Flush(true) }) // the next Save has the error
 	}
-	r.pending = binary.BigEndian.AppendUint32(r.pending, uint32(replication))
-	r.pending = binary.BigEndian.AppendUint32(r.pending, uint32(len(data)))
-	r.pending = append(append(r.pending, sum...), data...)
+	r.pending = append(append(r.pending, header...), data...)
 	if len(r.pending) > maxPending {
 		r.flush()
 	}

@@ -11,7 +11,6 @@ import (
 	"github.com/sojourn-sim/sojourn/cmd/internal/report/progress"
 	"github.com/sojourn-sim/sojourn/cmd/internal/study/results"
 	"github.com/sojourn-sim/sojourn/sim"
-	"github.com/sojourn-sim/sojourn/validation"
 	"github.com/sojourn-sim/sojourn/validation/experiment"
 	"github.com/sojourn-sim/sojourn/validation/optimize"
 )
@@ -93,17 +92,17 @@ func (s *Invocation) point(ctx context.Context, i int) (experiment.Outcome, erro
 	if err != nil {
 		return own, err
 	}
-	return own, s.folder.Save(i, results.Piece{Outcome: own})
+	return own, s.folder.Save(i, results.Piece{Outcome: own}, s.study.Portable)
 }
 
 // attempt runs a unit, and keeps its replications on the way. The error is for what another
 // try could mend, such as a full disk, and for replications that were left to others.
 func (s *Invocation) attempt(ctx context.Context, u unit) (experiment.Outcome, error) {
-	archive := s.folder.Replications(u.point, u.has)
+	archive := s.folder.Replications(u.point)
 	var paths []string
 	outcome := s.study.Plan.Attempt(ctx, u.point, func(c *experiment.Case) {
 		if paths = c.Reader.Inputs; fixed(c) {
-			c.Options.Run.Archive = archive
+			c.Options.Run.Archive = share{archive, u}
 		}
 	})
 	changed := s.study.Unchanged(paths)
@@ -114,13 +113,7 @@ func (s *Invocation) attempt(ctx context.Context, u unit) (experiment.Outcome, e
 	if err := outcome.Err(); ofDisk(err) || errors.Is(err, sim.ErrIncomplete) {
 		return outcome, err
 	}
-	s.makePortable(&outcome.Point)
 	return outcome, nil
-}
-
-// makePortable takes the place of the study out of a point's messages.
-func (s *Invocation) makePortable(p *validation.Point) {
-	p.Error, p.Notes, p.Warnings = s.study.Portable(p.Error)[0], s.study.Portable(p.Notes...), s.study.Portable(p.Warnings...)
 }
 
 // search runs a study of optimize, which is one piece.
@@ -133,17 +126,7 @@ func (s *Invocation) search(ctx context.Context) error {
 	}
 	piece := results.Piece{Search: result}
 	if piece.Failure = experiment.FailureOf(failure); failure != nil {
-		piece.Point.Error = s.study.Portable(failure.Error())[0]
-		return s.folder.Save(0, piece)
+		piece.Point.Error = failure.Error()
 	}
-	for _, points := range [][]validation.Point{result.Points, result.Ties} {
-		for i := range points {
-			s.makePortable(&points[i])
-		}
-	}
-	if result.Best != nil { // a table of points has a best in each row instead
-		s.makePortable(result.Best)
-	}
-	result.Notes, result.Warnings = s.study.Portable(result.Notes...), s.study.Portable(result.Warnings...)
-	return s.folder.Save(0, piece)
+	return s.folder.Save(0, piece, s.study.Portable)
 }

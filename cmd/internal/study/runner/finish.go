@@ -17,14 +17,6 @@ import (
 	"github.com/sojourn-sim/sojourn/validation/experiment"
 )
 
-// shown returns the metrics that the flag names, or else the study.
-func (s *Invocation) shown() []string {
-	if s.Metrics != nil {
-		return s.Metrics
-	}
-	return s.folder.Record.Study.Metrics
-}
-
 // printPartial prints the points that are done. It writes no file: a results.json is
 // always of a whole study.
 func (s *Invocation) printPartial() error {
@@ -32,7 +24,7 @@ func (s *Invocation) printPartial() error {
 	if result == nil {
 		return err
 	}
-	return report.NewSearch(s.model, result, s.shown()).Write(s.Stdout, s.Stderr, s.Format)
+	return report.NewSearch(s.model, result, s.Metrics).Write(s.Stdout, s.Stderr, s.Format)
 }
 
 // finish writes and prints the results of a folder that has every piece.
@@ -44,7 +36,7 @@ func (s *Invocation) finish(ctx context.Context) error {
 	} else if result.Partial {
 		return errors.New("a piece was damaged or removed while the study ran; the same command redoes it")
 	}
-	view := report.NewSearch(s.model, result, s.shown())
+	view := report.NewSearch(s.model, result, s.Metrics)
 	if err := s.writeFiles(view); err != nil {
 		return kept(err)
 	}

@@ -31,7 +31,7 @@ type Invocation struct {
 	Models         model.Catalogue
 	Stdout, Stderr io.Writer
 	Format         report.Format
-	Metrics        []string // to show, in place of the study's
+	Metrics        []string // to show; the study's if nil
 	MixVersions    bool
 	Guard          *atomicfile.Guard
 
@@ -103,6 +103,10 @@ func (s *Invocation) findModel(given *study.Study) (err error) {
 	if s.model, err = s.Models.Find(given.Model); err != nil {
 		return err
 	}
+	if s.Metrics == nil {
+		s.Metrics = given.Metrics
+		return nil
+	}
 	return report.CheckMetrics(s.model, s.Metrics)
 }
 
@@ -130,16 +134,11 @@ func (s *Invocation) reopen(ctx context.Context) error {
 // as opens the result folder of the study that was prepared, and works there in a role.
 func (s *Invocation) as(role results.Role, dir string, work func() error) (err error) {
 	record := results.NewRecord(s.study)
-	if s.Metrics != nil {
-		record.Sought = s.Metrics
-	}
+	record.Sought = s.Metrics
 	s.folder, err = results.Begin(s.place(dir), record, role)
 	defer s.folder.Close()
 	if err != nil {
 		return err
-	}
-	if s.folder.Unlocked {
-		s.sayf("warning: the file system of %s has no locks, so a second run there would not be refused", dir)
 	}
 	return work()
 }

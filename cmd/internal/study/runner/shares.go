@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"math"
-	"sync/atomic"
 
 	"github.com/sojourn-sim/sojourn/cmd/internal/study"
 	"github.com/sojourn-sim/sojourn/cmd/internal/study/results"
@@ -22,7 +21,13 @@ type unit struct {
 	replications int
 }
 
-func (u unit) has(replication int) bool { return u.parts <= 1 || replication%u.parts == u.part }
+// A share is the sim.Archive of a unit.
+type share struct {
+	*results.Replications
+	unit
+}
+
+func (s share) Wants(replication int) bool { return s.parts <= 1 || replication%s.parts == s.part }
 
 // divide shares a study among n shards. It depends on the study and n alone, so the
 // shards agree on it without a word between them.
@@ -96,27 +101,16 @@ func fixed(c *experiment.Case) bool {
 	return c.Command != experiment.Solve && m.Start != nil && m.Ending != sim.Replay && c.Options.Fixed(c.System)
 }
 
-// replications returns how many a fixed case has. Only the simulator knows an
-// automatic count, so it is given a run whose every replication is declined.
+// replications returns how many a fixed case has, or 0 if it cannot start.
 func replications(plan *experiment.Plan, point int) int {
-	c, err := plan.Case(point)
+	c, _ := plan.Case(point) // it has a weight
+	run, err := sim.Start(context.Background(), c.System.Simulation, c.Options.Run)
 	if err != nil {
 		return 0
 	}
-	run, counter := c.Options.Run, new(decliner)
-	if run.Replications > 0 {
-		return run.Replications
-	}
-	run.Warmup, run.Archive, run.Progress = sim.NoWarmup, counter, nil
-	_, _ = sim.Run(context.Background(), c.System.Simulation, run) // after any other error the count is 0
-	return int(counter.asked.Load())
+	defer run.Close()
+	return run.Replications()
 }
-
-type decliner struct{ asked atomic.Int64 }
-
-func (*decliner) Load(int) []byte        { return nil }
-func (*decliner) Save(int, []byte) error { return nil }
-func (d *decliner) Wants(int) bool       { d.asked.Add(1); return false }
 
 // A survey is what a folder lacks.
 type survey struct {
@@ -140,7 +134,7 @@ func look(f *results.Folder, shares ...[]unit) survey {
 					s.damaged++
 				}
 				if !sound && u.parts > 1 {
-					archives[u.point] = f.Replications(u.point, nil)
+					archives[u.point] = f.Replications(u.point)
 				}
 			}
 			if !done[u.point] && !u.storedIn(archives[u.point]) {
