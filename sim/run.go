@@ -67,7 +67,7 @@ func (r *run) throughput() float64 {
 func (r *run) sample() *estimate.Sample {
 	s := &estimate.Sample{
 		Metrics: r.metrics, Inputs: r.inputs, Replications: r.replications, Scale: r.model.Scale, Controlled: r.controlled,
-		Queues: r.steady() && !r.model.Independent, Sequential: r.sequential, NoThreshold: r.model.NoThreshold,
+		Queues: r.steady() && !r.model.Independent, NoThreshold: r.model.NoThreshold,
 		LeftOut: map[int]estimate.Reason{},
 	}
 	sections := slices.DeleteFunc(slices.Clone(r.sections), func(s estimate.Section) bool { return s.Totals == nil }) // never reached

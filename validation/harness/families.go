@@ -10,29 +10,30 @@ import (
 
 // A family is systems that have an exact method, with the awkward corners made likely.
 type family struct {
-	name     string
-	draw     func(draws) (command, file string) // a model and its flags, and a network's file
-	controls func(draws) string                 // the flags of the run
+	name      string
+	quantiles bool                               // some of its systems have exact ones
+	draw      func(draws) (command, file string) // a model and its flags, and a network's file
+	controls  func(draws) string                 // the flags of the run
 }
 
 var families = []family{
-	{"one-server", oneServer, toPrecision},
-	{"heavy-tails", heavyTails, toPrecision},
-	{"many-servers", manyServers, toPrecision},
-	{"limits", limits, toPrecision},
-	{"patience", patience, toPrecision},
-	{"fixed-length", func(d draws) (string, string) {
+	{"one-server", true, oneServer, toPrecision},
+	{"heavy-tails", false, heavyTails, toPrecision},
+	{"many-servers", true, manyServers, toPrecision},
+	{"limits", true, limits, toPrecision},
+	{"patience", true, patience, toPrecision},
+	{"fixed-length", true, func(d draws) (string, string) {
 		return pick(d, oneServer, heavyTails, manyServers, limits, patience)(d)
 	}, fixedLength},
-	{"windows", windows, func(d draws) string {
+	{"windows", false, windows, func(d draws) string {
 		return pick(d, "", "", " --replications 8", " --replications 32", " --replications 200")
 	}},
-	{"open-networks", openNetwork, toPrecision},
-	{"closed-networks", closedNetwork, toPrecision},
-	{"features", features, toPrecision},
-	{"policies", policies, toPrecision},
-	{"corners", corner, func(draws) string { return " --budget 2e8" }},
-	{"other-models", otherModels, toPrecision},
+	{"open-networks", false, openNetwork, toPrecision},
+	{"closed-networks", false, closedNetwork, toPrecision},
+	{"features", true, features, toPrecision},
+	{"policies", true, policies, toPrecision},
+	{"corners", true, corner, func(draws) string { return " --budget 2e8" }},
+	{"other-models", true, otherModels, toPrecision},
 }
 
 // draws are the random choices that make a system.

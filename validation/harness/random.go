@@ -43,8 +43,12 @@ func CalibrateRandom(ctx context.Context, names []string, n int, o Options) (all
 		if len(names) > 0 && !slices.Contains(names, f.name) {
 			continue
 		}
-		runs, err := o.repeat(ctx, f.name, n, first.Options.Run.Workers, func(ctx context.Context, i int) (outcome, error) {
-			return o.runRandom(ctx, f, draws{stream.New(first.Options.Run.Seed, i, f.name)}, i, folder)
+		total := n
+		if f.quantiles {
+			total += n / 3
+		}
+		runs, err := o.repeat(ctx, f.name, total, first.Options.Run.Workers, func(ctx context.Context, i int) (outcome, error) {
+			return o.runRandom(ctx, f, draws{stream.New(first.Options.Run.Seed, i, f.name)}, i, i >= n, folder)
 		})
 		if err != nil {
 			return markTooLow(all), err
@@ -85,11 +89,11 @@ func (f observation) kind() string {
 	return mean
 }
 
-// runRandom draws systems of a family until one is stable and has an exact answer, and runs that. Every
-// fourth whose p99.9 is known names it, as a user who wants it does.
-func (o Options) runRandom(ctx context.Context, f family, d draws, i int, folder string) (outcome, error) {
+// runRandom draws systems of a family until one is stable and has an exact answer, and runs that. For the
+// tail, the p99.9 must be known too, and is named, as a user who wants it does.
+func (o Options) runRandom(ctx context.Context, f family, d draws, i int, tail bool, folder string) (outcome, error) {
 	const far = "response_time_p999"
-	for range 100 {
+	for range 1000 {
 		line, file := f.draw(d)
 		line += f.controls(d)
 		command := line
@@ -105,7 +109,9 @@ func (o Options) runRandom(ctx context.Context, f family, d draws, i int, folder
 		} else if err != nil {
 			return outcome{}, fmt.Errorf("%s: %w", command, err)
 		}
-		if s.command = command; s.truth[0][far] > 0 && i%4 == 0 {
+		if s.command = command; tail && s.truth[0][far] == 0 {
+			continue
+		} else if tail {
 			s.Options.Run.Metrics, s.command = append(s.Options.Run.Metrics, far), command+" --metrics "+far
 		}
 		return s.observe(ctx, i)

@@ -60,7 +60,8 @@ func (s *Sample) correct(plain Ratio, explained []float64) Correction {
 	if !s.NoThreshold {
 		c.unseen = max(c.unseen, Excursions(mean, before))
 	}
-	if threshold.LeastGain*math.Hypot(after, c.unseen) < before && value > 0 {
+	// What some sections never saw is a rare event, which the plain interval allows for.
+	if math.Hypot(after, c.unseen) < before && value > 0 && slices.Min(plain.Sums) > 0 {
 		wide := Mean(plain, Terms{Confidence: threshold.SanityConfidence})
 		c.Used = wide.Low <= value && value <= wide.High
 		c.Inconsistent = !c.Used
@@ -80,5 +81,5 @@ func Excursions(mean, stderr float64) float64 {
 		return 0
 	}
 	v := min(stderr*stderr/(mean*mean), 1/math.E)
-	return -threshold.Excursions * math.Abs(mean) * v * math.Log(v)
+	return -math.Abs(mean) * v * math.Log(v)
 }

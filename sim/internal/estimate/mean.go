@@ -15,14 +15,9 @@ import (
 // Terms are what an interval depends on besides the data.
 type Terms struct {
 	Confidence float64
-	// Widen is the share by which the standard error is raised.
-	Widen float64
 	// Unseen is a standard error that the sections do not show.
 	Unseen float64
-	// Least is a floor for the standard error of a few sections, which may be alike by chance.
-	Least float64
-	// Burst is how far one burst of rare events would move the estimate. It is allowed
-	// for where sections saw nothing.
+	// Burst is how far one burst of rare events would move an estimate whose sections saw none.
 	Burst float64
 }
 
@@ -39,35 +34,38 @@ func student(confidence float64, sections int) float64 {
 	return t.(float64)
 }
 
-// Mean returns a Student-t interval, lengthened in three ways that all fade as a run
-// grows: on the side to which the sections are skewed, upwards as on a log scale, and
-// by one more burst where sections saw nothing.
+// Mean returns a Student-t interval, lengthened in two ways that fade as a run grows: on the side to which
+// the sections are skewed, and upwards by one more burst than the run met.
 func Mean(r Ratio, t Terms) Estimate {
 	value, sections := r.Value(), r.observed()
 	if sections < 2 || math.IsNaN(value) || math.IsInf(value, 0) {
 		return Bare(value)
 	}
-	few := sections < threshold.EnoughSections
 	stderr, below, above := willink(student(t.Confidence, sections), r.Samples())
-	if few {
-		stderr = max(stderr, t.Least)
-	}
-	stderr = math.Hypot(stderr, t.Unseen) * (1 + t.Widen)
+	stderr = math.Hypot(stderr, t.Unseen)
 	e := Estimate{value, value - below*stderr, value + above*stderr}
 	if slices.Min(r.Sums) < 0 {
 		return e
 	}
-	e.Low = max(0, e.Low)
-	if value > 0 && !few {
-		e.High = max(e.High, value*math.Exp(min(2, above*stderr/value)))
+	// A sum of equal bursts has the variance of one times the value. The largest are larger than
+	// that, but none moves it by more than its error.
+	burst := t.Burst * max(0, 1-float64(floats.Count(positive, r.Sums))/float64(sections))
+	if value > 0 {
+		burst = max(burst, stderr*min(1, threshold.LargeBurst*stderr/value))
 	}
-	quiet := max(0, 1-float64(floats.Count(positive, r.Sums))/float64(sections))
-	if burst := t.Burst * quiet * quiet; burst > 0 && !math.IsInf(burst+stderr, 0) {
-		// This is Fay and Feuer's upper limit for a sum of rare events of unequal weight.
-		signal := (value + burst) / math.Hypot(stderr, burst)
-		e.High = max(e.High, (value+burst)*gammaQuantile(signal*signal, distuv.UnitNormal.Quantile((1+t.Confidence)/2)))
-	}
+	e.Low, e.High = max(0, e.Low), e.High+fayFeuer(value, stderr, burst, t.Confidence)
 	return e
+}
+
+// fayFeuer returns how far Fay and Feuer's upper limit lies above the normal one. Theirs is that of a gamma
+// distribution, here by Wilson and Hilferty's approximation, for a sum of rare events with one more burst.
+func fayFeuer(value, stderr, burst, confidence float64) float64 {
+	if !(burst > 0) {
+		return 0
+	}
+	z, spread := distuv.UnitNormal.Quantile((1+confidence)/2), math.Hypot(stderr, burst)/(value+burst)/3
+	root := 1 + spread*(z-spread)
+	return max(0, (value+burst)*root*root*root-value-z*stderr)
 }
 
 // Proportion is Mean for a value from 0 to 1, whose rare side may be either.

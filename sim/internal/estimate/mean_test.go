@@ -31,14 +31,14 @@ func misses(n int, terms Terms, truth float64, draw func(*stream.Stream) float64
 }
 
 func TestFewSectionsGetStudentsInterval(t *testing.T) {
-	e := Mean(Ratio{Sums: []float64{1, 2, 3, 4, 5}, Weights: []float64{1, 1, 1, 1, 1}}, plain)
+	e := Mean(Ratio{Sums: []float64{-2, -1, 0, 1, 2}, Weights: []float64{1, 1, 1, 1, 1}}, plain)
 	half := 2.776445105 * math.Sqrt(0.5)
-	if e.Value != 3 || math.Abs(e.High-3-half) > 1e-8 || math.Abs(3-e.Low-half) > 1e-8 {
+	if e.Value != 0 || math.Abs(e.High-half) > 1e-8 || math.Abs(e.Low+half) > 1e-8 {
 		t.Errorf("%+v", e)
 	}
 }
 
-// Far from 0, the log scale adds nothing. Student's interval misses 7% on the long side.
+// Far from 0, the unseen burst adds nothing. Student's interval misses 7% on the long side.
 func TestWillinkCoversTheLongSide(t *testing.T) {
 	for _, sign := range []float64{1, -1} {
 		low, high := misses(32, plain, 1000+sign, func(s *stream.Stream) float64 { return 1000 + sign*s.Exponential() })
@@ -49,7 +49,7 @@ func TestWillinkCoversTheLongSide(t *testing.T) {
 }
 
 // A sample that lacks the large values has a small mean, a smaller spread and little skew.
-func TestLogScaleCoversASpreadThatGrowsWithTheValue(t *testing.T) {
+func TestOneMoreBurstCoversASpreadThatGrowsWithTheValue(t *testing.T) {
 	low, _ := misses(8, plain, 1, func(s *stream.Stream) float64 { return s.Exponential() })
 	if low > 0.037 {
 		t.Errorf("%.3f of the intervals are too low", low)
@@ -98,8 +98,8 @@ func TestQuantileCoversATailMadeOfBursts(t *testing.T) {
 	const trials, runs, length = 200, 16, 50
 	s, truth, missed := stream.New(1, 0, "values"), math.Log(100), 0
 	for range trials {
-		sections := make([]*collect.Histogram, 8)
-		for i := range sections {
+		var d distribution
+		for range 8 {
 			var tally collect.Tally
 			for range runs {
 				x := 1 + s.Exponential()
@@ -107,15 +107,37 @@ func TestQuantileCoversATailMadeOfBursts(t *testing.T) {
 					tally.Add(x)
 				}
 			}
-			sections[i] = new(collect.Histogram)
-			tally.AddTo(sections[i])
+			d.add(histogram(&tally))
 		}
-		e, _ := pool(sections).quantile(0.99, Terms{Confidence: 0.95, Burst: 1.0 / (8 * runs)})
+		e, _ := d.quantile(0.99, 0.95)
 		if e.Low > 1+truth || e.High < 1+truth {
 			missed++
 		}
 	}
 	if missed > trials/20 {
 		t.Errorf("%d of %d intervals miss", missed, trials)
+	}
+}
+
+func histogram(t *collect.Tally) *collect.Histogram {
+	h := new(collect.Histogram)
+	t.AddTo(h)
+	return h
+}
+
+// In each section of 1,000 jobs about so many wait, and the others do not.
+func TestAQuantileIsOneValueOnlyBeyondDoubt(t *testing.T) {
+	for waiting, exact := range map[int]bool{85: false, 20: true} {
+		var d distribution
+		for i := range 16 {
+			var waits collect.Tally
+			for job := range 1000 {
+				waits.Add(float64(max(0, waiting+i%2*20-10-job)))
+			}
+			d.add(histogram(&waits))
+		}
+		if e, _ := d.quantile(0.905, 0.95); e.Value != 0 || (e.High == 0) != exact {
+			t.Errorf("if %d wait: %v", waiting, e)
+		}
 	}
 }

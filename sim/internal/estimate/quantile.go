@@ -13,21 +13,17 @@ type distribution struct {
 	all      collect.Histogram
 }
 
-func pool(sections []*collect.Histogram) *distribution {
-	d := &distribution{sections: sections}
-	for _, h := range sections {
-		d.all.Merge(h)
-	}
-	return d
+func (d *distribution) add(section *collect.Histogram) {
+	d.sections = append(d.sections, section)
+	d.all.Merge(section)
 }
 
 // quantile estimates a quantile from the histogram of all sections together, since the quantiles
 // of short sections are biased. It also returns independent values with that mean.
 //
 // The interval is Woodruff's: that of the share of values beyond the quantile, read back through
-// the histogram, and rounded out to the edges of its buckets. Those values come in bursts, so the share
-// is taken to have a gamma distribution. With too few bursts there is no upper end.
-func (d *distribution) quantile(p float64, t Terms) (Estimate, []float64) {
+// the histogram, and rounded out to the edges of its buckets.
+func (d *distribution) quantile(p, confidence float64) (Estimate, []float64) {
 	value, edge, _ := d.all.Quantile(p)
 	exceeding := d.exceeding(value)
 	sections := exceeding.observed()
@@ -36,32 +32,23 @@ func (d *distribution) quantile(p float64, t Terms) (Estimate, []float64) {
 	}
 	// A run that has missed the longest bursts has a low estimate and a small spread. The body
 	// of the distribution shows their size more surely.
-	tail := min(p, 1-p)
 	body, _, _ := d.all.Quantile(max(min(p, 0.5), 1-threshold.BodyShare*(1-p)))
 	burst := max(burstOf(exceeding), burstOf(d.exceeding(body)), 1/float64(d.all.Count))
-	if exceeding.Value() == 0 {
-		burst = max(burst, t.Burst)
-	}
-	bursts := tail / (1 - tail) / burst
-	z := (1 + t.Widen) * student(t.Confidence, sections)
-	fewer, more := tail*gammaQuantile(bursts, -z), tail*max(1, gammaQuantile(bursts, z))
-	from, to := 1-more, 1-fewer
-	if p < 0.5 {
-		from, to = fewer, more
-	}
-	lower, low, _ := d.all.Quantile(from)
-	upper, _, high := d.all.Quantile(to)
-	least := threshold.LeastBursts
-	if t.Widen > 0 {
-		least = threshold.LeastBurstsToStop
-	}
-	if bursts < least*z*z { // the largest value may be below the quantile
-		high = math.Inf(1)
-	}
-
+	margin := student(confidence, sections) * math.Sqrt(p*(1-p)*burst)
+	lower, low, _ := d.all.Quantile(p - margin)
+	upper, top, high := d.all.Quantile(p + margin)
 	values, share := exceeding.Samples(), exceeding.Value()
 	for s := range values {
-		values[s] = value + (values[s]-share)*(upper-lower)/(to-from)
+		values[s] = value + (values[s]-share)*(upper-lower)/(2*margin)
+	}
+
+	if low == top { // many values are alike, as the waits of 0 are, and an interval of one value must not miss
+		margin *= threshold.Certainty
+		_, low, _ = d.all.Quantile(p - margin)
+		_, _, high = d.all.Quantile(p + margin)
+	}
+	if margin > threshold.WidestMargin*min(p, 1-p) { // so few bursts lie beyond it that the largest value may be too low
+		high = math.Inf(1)
 	}
 	return Estimate{value, min(low, value), max(high, value)}, values
 }
@@ -74,12 +61,6 @@ func burstOf(r Ratio) float64 {
 		return 0
 	}
 	return stderr * stderr / (share * (1 - share))
-}
-
-// gammaQuantile is Wilson and Hilferty's approximation, for a mean of 1 and a normal score z.
-func gammaQuantile(shape, z float64) float64 {
-	root := max(0, 1-1/(9*shape)+z/(3*math.Sqrt(shape)))
-	return root * root * root
 }
 
 // exceeding returns the share of the values that are above x.

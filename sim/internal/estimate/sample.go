@@ -2,6 +2,7 @@ package estimate
 
 import (
 	"math"
+	"slices"
 
 	"github.com/sojourn-sim/sojourn/sim/collect"
 	"github.com/sojourn-sim/sojourn/sim/internal/threshold"
@@ -18,7 +19,6 @@ type Sample struct {
 	Replications int
 	Scale        float64        // the jobs in service
 	Queues       bool           // it is a steady state in which jobs affect one another
-	Sequential   bool           // the intervals have decided when to stop
 	NoThreshold  bool           // the system behaves at any backlog as at those that the run met
 	Controlled   []int          // the metrics in the sections' batches
 	LeftOut      map[int]Reason // the metrics that have no figures
@@ -43,11 +43,7 @@ func (s *Sample) Ratio(metric int, square bool) Ratio {
 
 // Terms returns those of an interval on a share.
 func (s *Sample) Terms(confidence float64) Terms {
-	t := Terms{Confidence: confidence, Burst: s.burstShare()}
-	if s.Sequential { // stopping once an interval looks narrow favours runs whose variance came out low
-		t.Widen = 1 / float64(max(1, len(s.Sections)-1))
-	}
-	return t
+	return Terms{Confidence: confidence, Burst: s.burstShare()}
 }
 
 // Estimate estimates a figure, and says what it lacks.
@@ -68,7 +64,7 @@ func (s *Sample) Estimate(f Figure, confidence float64) (e Estimate, lacks Reaso
 	switch {
 	case math.IsNaN(e.Value) || math.IsInf(e.Value, 0):
 		return Estimate{}, Unobserved
-	case tail <= 2 || f.Square && s.missed() >= 1:
+	case f.Square && s.missed() >= 1, tail <= 2 && (!f.Square || s.Inputs.Heaviest.IsZero()):
 		return Bare(e.Value), InfiniteVariance
 	case f.Quantile > 0 && math.IsInf(e.High, 1):
 		return e, FewBursts
@@ -92,83 +88,76 @@ func (s *Sample) Values(f Figure, confidence float64) []float64 {
 
 // moment estimates a mean or a second moment.
 func (s *Sample) moment(f Figure, confidence float64) Estimate {
-	m, ratio, t := s.Metrics[f.Metric], s.Ratio(f.Metric, f.Square), s.Terms(confidence)
 	if c := s.Correction(f.Metric); f.IsMean() && c.Used {
-		return Mean(c.ratio, Terms{Confidence: confidence, Widen: t.Widen, Unseen: c.unseen})
+		return Mean(c.ratio, Terms{Confidence: confidence, Unseen: c.unseen})
 	}
-	if !m.OverTime() {
+	m, ratio := s.Metrics[f.Metric], s.Ratio(f.Metric, f.Square)
+	t := Terms{confidence, s.leastError(m, ratio), s.burstShare()}
+	if !m.OverTime() { // a burst is at least one observation
 		t.Burst = max(t.Burst, 1/ratio.Weight())
+	} else if s.Queues && Periodic(ratio.Weights, s.Sections[0].Jobs) { // all replications end at the same point of a wave of jobs
+		t.Unseen = max(t.Unseen, ratio.Value()*(s.Scale+1)*float64(s.Replications)/s.jobs()/2)
 	}
-	t.Least, t.Unseen = s.leastErrors(m, ratio)
-	if m.Kind == Share {
-		e := s.allowForWaves(m, ratio, Proportion(ratio, t))
-		e.High = min(1, e.High)
-		return e
+	switch m.Kind {
+	case Share:
+		return Proportion(ratio, t)
+	case Rate: // each job of a burst is an event
+		t.Burst = max(1, t.Burst*s.jobs()) / ratio.Weight()
+		return Mean(ratio, t)
 	}
 	t.Burst *= s.typical(m.Kind, f.Square)
 	e := Mean(ratio, t)
 	if f.Square { // a second moment lacks the share of a long tail that the run has missed, and a mean's spread does
 		e.High /= 1 - s.missed()
-	} else if m.Kind != Rate {
+	} else {
 		e.High += (e.High - e.Value) * s.missed()
-	}
-	return s.allowForWaves(m, ratio, e)
-}
-
-// leastErrors returns the standard errors that hold in a random system, however alike its sections are: what
-// independent jobs would give, and for a time, which never varies if no job happened to wait, what a few jobs make.
-func (s *Sample) leastErrors(m Metric, ratio Ratio) (independent, fewJobs float64) {
-	value, jobs := ratio.Value(), s.jobs()
-	if !m.OverTime() {
-		jobs = max(jobs, ratio.Weight())
-	}
-	_, stderr := MeanAndError(ratio.Samples())
-	independent = threshold.LeastSpread * value / math.Sqrt(jobs)
-	switch alike := stderr <= 1e-12*value; {
-	case !s.Inputs.Random, alike && m.Kind == Count && m.OverTime(): // time averages are never equal by chance
-		return 0, 0
-	case alike && m.Kind == Rate && !s.Queues && len(s.Sections) < 2*threshold.EnoughSections: // but a window's small counts are
-		return 0, independent
-	case m.Kind == Share:
-		return math.Sqrt(unit(value) * unit(1-value) / jobs), 0
-	case m.Kind == Time:
-		fewJobs = threshold.UnseenJobs * value / jobs
-	}
-	if m.Kind == Time && !s.Queues { // it may be the sum of many jobs' times
-		return 0, fewJobs
-	}
-	return independent, fewJobs
-}
-
-// allowForWaves widens a time average by one wave of jobs, if they finish in waves. All
-// replications then end at the same point of one, and share an error that their spread hides.
-func (s *Sample) allowForWaves(m Metric, ratio Ratio, e Estimate) Estimate {
-	if s.Queues && m.OverTime() && Periodic(ratio.Weights, s.Sections[0].Jobs) {
-		wave := (s.Scale + 1) * float64(s.Replications) / s.jobs()
-		e.Low, e.High = min(e.Low, e.Value*max(0, 1-wave)), max(e.High, e.Value*(1+wave))
 	}
 	return e
 }
 
-func (s *Sample) quantile(f Figure, confidence float64) (Estimate, []float64) {
-	t, values := s.Terms(confidence), s.Ratio(f.Metric, false)
-	mean, square := values.Value(), s.Ratio(f.Metric, true).Value()
-	if square <= mean*mean*(1+1e-12) { // all values are equal, which a few in a random system may be by chance
-		e := Mean(values, Terms{Confidence: confidence})
-		if s.Inputs.Random && e.Low <= e.High && 1-f.Quantile < -math.Log(1-confidence)*max(t.Burst, 1/values.Weight()) {
-			e.High = math.Inf(1)
-		}
-		return e, values.Samples()
+// leastError returns a standard error that the sections may not show, since they can be alike.
+func (s *Sample) leastError(m Metric, ratio Ratio) float64 {
+	value, jobs := ratio.Value(), s.jobs()
+	if !m.OverTime() {
+		jobs = max(jobs, ratio.Weight())
 	}
-	if s.pooled == nil || s.pooledMetric != f.Metric {
-		histograms := make([]*collect.Histogram, len(s.Sections))
-		for i := range histograms {
-			histograms[i] = s.Histogram(i, f.Metric)
-		}
-		s.pooled, s.pooledMetric = pool(histograms), f.Metric
+	samples := ratio.Samples()
+	switch few := s.Queues && len(samples) < threshold.EnoughSections; {
+	case !s.Inputs.Random:
+		return 0
+	case few && m.Kind == Share: // they may agree by chance more closely than independent jobs would
+		return math.Sqrt(unit(value) * unit(1-value) / jobs)
+	case few && slices.Max(samples)-slices.Min(samples) > 1e-12*value: // unless they are a constant population
+		return threshold.LeastSpread * value / math.Sqrt(jobs)
+	case m.Kind == Time: // no job happened to wait
+		return threshold.UnseenJobs * value / jobs
+	case m.Kind == Rate: // small counts may be equal
+		return 1 / ratio.Weight()
 	}
-	return s.pooled.quantile(f.Quantile, t)
+	return 0
 }
+
+func (s *Sample) quantile(f Figure, confidence float64) (Estimate, []float64) {
+	if s.pooled == nil || s.pooledMetric != f.Metric {
+		s.pooled, s.pooledMetric = new(distribution), f.Metric
+		for i := range s.Sections {
+			s.pooled.add(s.Histogram(i, f.Metric))
+		}
+	}
+	e, values := s.pooled.quantile(f.Quantile, confidence)
+	times := s.Ratio(f.Metric, false)
+	if mean := times.Value(); constant(mean, s.Ratio(f.Metric, true).Value()) { // which is known more exactly than its bucket
+		exact := Mean(times, Terms{Confidence: confidence})
+		if s.Inputs.Random && math.IsInf(e.High, 1) { // a few may be equal by chance
+			exact.High = e.High
+		}
+		return exact, times.Samples()
+	}
+	return e, values
+}
+
+// constant reports whether all values are equal, or there are none, given their mean and second moment.
+func constant(mean, square float64) bool { return !(square > mean*mean*(1+1e-12)) }
 
 func (s *Sample) jobs() float64 { return float64(max(1, Jobs(s.Sections))) }
 

@@ -44,16 +44,6 @@ func TestAnUnseenEventMayComeInBurstsAsLongAsTheMemory(t *testing.T) {
 	}
 }
 
-func TestSequentialStoppingWidensAnInterval(t *testing.T) {
-	fixed, stopped := sampled(dist.Exponential(1), 1), sampled(dist.Exponential(1), 1)
-	stopped.Sequential = true
-	a, _ := fixed.Estimate(Figure{}, 0.95)
-	b, _ := stopped.Estimate(Figure{}, 0.95)
-	if got := (b.Value - b.Low) / (a.Value - a.Low); math.Abs(got-32.0/31) > 1e-9 {
-		t.Errorf("by %g", got)
-	}
-}
-
 func TestALongTailLengthensAMeanAndASecondMomentMore(t *testing.T) {
 	told, blind := sampled(dist.Lognormal(1, 10), 1), sampled(dist.Lognormal(1, 10), 1)
 	blind.Inputs = Inputs{Random: true}
@@ -69,7 +59,7 @@ func TestAFewEqualSectionsDoNotGiveANarrowInterval(t *testing.T) {
 	equal := func(m Metric, sections int, total collect.Total) Estimate {
 		m.Tail = math.Inf(1)
 		section := Section{Jobs: 1000, Totals: []collect.Total{total}}
-		s := Sample{Metrics: []Metric{m}, Sections: slices.Repeat([]Section{section}, sections), Inputs: Inputs{Random: true}}
+		s := Sample{Metrics: []Metric{m}, Sections: slices.Repeat([]Section{section}, sections), Inputs: Inputs{Random: true}, Queues: sections < 8}
 		e, _ := s.Estimate(Figure{}, 0.95)
 		return e
 	}
@@ -101,26 +91,24 @@ func TestATimeThatNeverVariedIsExactOnlyIfNothingIsRandom(t *testing.T) {
 
 // The top 1% is spread evenly, by luck, while the body shows that the jobs of a section share their fate.
 func TestTheBodyShowsBurstsThatTheTailHasMissed(t *testing.T) {
-	sections := make([]*collect.Histogram, 8)
-	for i := range sections {
+	var d distribution
+	for i := range 8 {
 		var times collect.Tally
 		for job := range 1000 {
 			times.Add(map[bool]float64{true: 100 + float64(job), false: 1 + float64(i) + float64(job)/1000}[job < 20])
 		}
-		sections[i] = new(collect.Histogram)
-		times.AddTo(sections[i])
+		d.add(histogram(&times))
 	}
-	if e, _ := pool(sections).quantile(0.99, Terms{Confidence: 0.95}); !math.IsInf(e.High, 1) {
+	if e, _ := d.quantile(0.99, 0.95); !math.IsInf(e.High, 1) {
 		t.Errorf("%v", e)
 	}
 }
 
-func TestARunThatChoseItsLengthNeedsMoreBurstsForAQuantile(t *testing.T) {
+func TestAQuantileNeedsAFewBurstsBeyondIt(t *testing.T) {
 	s := sampled(dist.Exponential(1), 1)
-	for sequential, want := range map[bool]Reason{false: 0, true: FewBursts} {
-		s.Sequential = sequential
-		if e, why := s.Estimate(Figure{Quantile: 1 - 5.0/32_000}, 0.95); why != want {
-			t.Errorf("sequential is %v: %v, with the reason %d", sequential, e, why)
+	for beyond, want := range map[float64]Reason{5: 0, 1.5: FewBursts} {
+		if e, why := s.Estimate(Figure{Quantile: 1 - beyond/32_000}, 0.95); why != want {
+			t.Errorf("with %g jobs beyond it: %v, and the reason %d", beyond, e, why)
 		}
 	}
 }

@@ -87,7 +87,7 @@ func Own(f Figure, t collect.Total, histogram func() *collect.Histogram) float64
 	switch {
 	case f.Square:
 		return square
-	case f.Quantile == 0 || !(square > mean*mean*(1+1e-12)): // all values are equal, or there are none
+	case f.Quantile == 0 || constant(mean, square):
 		return mean
 	}
 	value, _, _ := histogram().Quantile(f.Quantile)

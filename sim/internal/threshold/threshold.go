@@ -24,7 +24,7 @@ const (
 	// Correlation is the lag-1 correlation of batch means below which a run has settled. It is
 	// reached when a batch spans 0.8 relaxation times, and so the warm-up 13 or more.
 	Correlation = 0.6
-	// DriftAlarm is the chance that a steady mean is taken to have moved since the last doubling. A
+	// DriftAlarm is the chance that a steady mean is taken to move from one half to the other. A
 	// test of that, or of a backlog's growth, needs FewestSections.
 	DriftAlarm, FewestSections = 0.002, 4
 	// Negligible is the relative change below which a metric counts as constant.
@@ -37,11 +37,9 @@ const (
 
 // Stopping.
 const (
-	// Aim is the share of the wanted half-width that the next round plans for. A run that
-	// creeps up on its goal stops on a lucky dip of the variance.
-	Aim = 0.93
-	// MostGrowth limits a round, because a short run's variance is a poor guide.
-	MostGrowth = 4
+	// A round lengthens a run by a factor from LeastGrowth to MostGrowth. One that creeps up on its goal
+	// stops on a lucky dip of the variance, and a short run's variance is a poor guide to a long step.
+	LeastGrowth, MostGrowth = 1.25, 4
 	// OtherFigures and Windows are how many times less precise than the headline those may be.
 	OtherFigures, Windows = 3, 5
 	// A run to a precision meets EnoughMeetings times each rare part that could move its headline
@@ -53,19 +51,20 @@ const (
 
 // Intervals.
 const (
-	// LeastSpread is the coefficient of variation that jobs are supposed to have if there are too few sections to tell.
-	LeastSpread = 0.5
-	// BurstLength is how many correlation times a burst of rare events is supposed to last.
+	// LargeBurst is how many times the average one the burst is that a run may have missed.
+	LargeBurst = 6
+	// BurstLength is how many correlation times a burst is supposed to last, if sections saw none.
 	BurstLength = 2
-	// UnseenJobs is by how many jobs' worth a mean time in a random system is always uncertain.
-	UnseenJobs = 4
+	// A mean in a random system is uncertain by UnseenJobs jobs' worth. If there are too few sections to
+	// tell, jobs are supposed to have a coefficient of variation of LeastSpread.
+	UnseenJobs, LeastSpread = 4, 0.5
 	// Waves is how much more closely than random jobs would the sections of a periodic system agree.
 	Waves = 0.1
 	// The bursts beyond a quantile are also measured on the BodyShare times as many values beyond a lower one.
 	BodyShare = 8
-	// A quantile needs LeastBursts times t² beyond it. With fewer, a run may meet none. One that
-	// decides its own length would stop while its bursts happened to be small, and needs more.
-	LeastBursts, LeastBurstsToStop = 0.75, 1.25
+	// A quantile has an upper end while the margin of the share beyond it is at most WidestMargin times
+	// that share, which takes about two bursts. The margin is Certainty times as wide if it holds a single value.
+	WidestMargin, Certainty = 1.4, 3
 )
 
 // Control variates.
@@ -76,12 +75,8 @@ const (
 	// Folds is the number of groups of sections, each corrected by a fit to the others. A
 	// section needs ControlJobs.
 	Folds, ControlJobs = 8, 256
-	// LeastGain is the factor by which they must cut a standard error.
-	LeastGain = 1.5
 	// SanityConfidence is that at which a corrected mean must lie in the plain interval.
 	SanityConfidence = 1 - 1e-7
-	// Excursions scales the error from the backlogs that a run never reached.
-	Excursions = 1
 )
 
 // Overload.

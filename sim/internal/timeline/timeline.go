@@ -75,8 +75,7 @@ func (t *Timeline) Len() int {
 // also returns the window's end, arrivals and completeness, over all replications.
 func (t *Timeline) Sample(window int, whole *estimate.Sample) (*estimate.Sample, Window) {
 	s := &estimate.Sample{
-		Metrics: t.Metrics, Inputs: whole.Inputs, Replications: whole.Replications, Scale: whole.Scale, Sequential: whole.Sequential,
-		LeftOut: map[int]estimate.Reason{},
+		Metrics: t.Metrics, Inputs: whole.Inputs, Replications: whole.Replications, Scale: whole.Scale, LeftOut: map[int]estimate.Reason{},
 	}
 	var all Window
 	var parts []*Window
