@@ -109,7 +109,7 @@ func (s *Simulation) Close() {
 // Figures returns the names of the standard figures of every metric that the model reports.
 func (s *Simulation) Figures() []string { return s.run.metrics.names() }
 
-// Estimable says why no run, however long, gives a figure an interval. The error is an
+// Estimable says why no run, however long, makes a figure precise. The error is an
 // [UnknownMetricError], or wraps [ErrHeavyTail].
 func (s *Simulation) Estimable(figure string) error {
 	f, ok := s.run.metrics.find(figure)

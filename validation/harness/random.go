@@ -17,7 +17,8 @@ import (
 )
 
 // CalibrateRandom draws n systems from each of the named families, or from all, and runs each once,
-// by default at 5% precision. It gives the coverage of each kind of figure in each family. If ctx
+// by default at 5% precision. It gives the coverage of each kind of figure in each family. Few systems
+// may have exact quantiles and second moments, so for those it draws a third as many again that do. If ctx
 // ends it returns the finished families with its error.
 func CalibrateRandom(ctx context.Context, names []string, n int, o Options) (all []Coverage, err error) {
 	var known []string
@@ -54,7 +55,11 @@ func CalibrateRandom(ctx context.Context, names []string, n int, o Options) (all
 			return markTooLow(all), err
 		}
 		for _, kind := range []string{mean, quantile, farQuantile, secondMoment, rare} {
-			if c := cover(runs, func(f observation) bool { return f.kind() == kind }); c.Seeds > 0 {
+			counted := runs
+			if kind == mean || kind == rare {
+				counted = runs[:n]
+			}
+			if c := cover(counted, func(f observation) bool { return f.kind() == kind }); c.Seeds > 0 {
 				c.Case, c.Metric = f.name, kind
 				all = append(all, c)
 			}

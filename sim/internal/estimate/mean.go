@@ -41,17 +41,15 @@ func Mean(r Ratio, t Terms) Estimate {
 	if sections < 2 || math.IsNaN(value) || math.IsInf(value, 0) {
 		return Bare(value)
 	}
-	stderr, below, above := willink(student(t.Confidence, sections), r.Samples())
-	stderr = math.Hypot(stderr, t.Unseen)
+	seen, below, above := willink(student(t.Confidence, sections), r.Samples())
+	stderr := math.Hypot(seen, t.Unseen)
 	e := Estimate{value, value - below*stderr, value + above*stderr}
 	if slices.Min(r.Sums) < 0 {
 		return e
 	}
-	// A sum of equal bursts has the variance of one times the value. The largest are larger than
-	// that, but none moves it by more than its error.
 	burst := t.Burst * max(0, 1-float64(floats.Count(positive, r.Sums))/float64(sections))
-	if value > 0 {
-		burst = max(burst, stderr*min(1, threshold.LargeBurst*stderr/value))
+	if value > 0 { // the variance of a sum of bursts, over the sum, is the size of an average one
+		burst = max(burst, seen*min(threshold.LargeBurst*seen/value, threshold.LargestBurst))
 	}
 	e.Low, e.High = max(0, e.Low), e.High+fayFeuer(value, stderr, burst, t.Confidence)
 	return e

@@ -64,7 +64,7 @@ func (s *Sample) Estimate(f Figure, confidence float64) (e Estimate, lacks Reaso
 	switch {
 	case math.IsNaN(e.Value) || math.IsInf(e.Value, 0):
 		return Estimate{}, Unobserved
-	case f.Square && s.missed() >= 1, tail <= 2 && (!f.Square || s.Inputs.Heaviest.IsZero()):
+	case f.Square && s.missed() >= 1, tail <= 2 && (!f.Square || s.Inputs.Heaviest.IsZero()): // a known tail bounds what a square misses
 		return Bare(e.Value), InfiniteVariance
 	case f.Quantile > 0 && math.IsInf(e.High, 1):
 		return e, FewBursts
@@ -107,10 +107,10 @@ func (s *Sample) moment(f Figure, confidence float64) Estimate {
 	}
 	t.Burst *= s.typical(m.Kind, f.Square)
 	e := Mean(ratio, t)
-	if f.Square { // a second moment lacks the share of a long tail that the run has missed, and a mean's spread does
-		e.High /= 1 - s.missed()
+	if missed := s.missed(); f.Square { // a second moment lacks the share of a long tail that the run has missed, and a mean's spread does
+		e.High = e.Value + math.Hypot(e.High-e.Value, e.High*missed/(1-missed))
 	} else {
-		e.High += (e.High - e.Value) * s.missed()
+		e.High += (e.High - e.Value) * missed
 	}
 	return e
 }

@@ -51,8 +51,8 @@ const (
 
 // Intervals.
 const (
-	// LargeBurst is how many times the average one the burst is that a run may have missed.
-	LargeBurst = 6
+	// A run may have missed a burst of LargeBurst times the average one, but at most of LargestBurst standard errors.
+	LargeBurst, LargestBurst = 8, 2
 	// BurstLength is how many correlation times a burst is supposed to last, if sections saw none.
 	BurstLength = 2
 	// A mean in a random system is uncertain by UnseenJobs jobs' worth. If there are too few sections to
