@@ -90,8 +90,8 @@ const counted = `(?:op|operation|req|request|job|call|tx|txn|transaction|msg|mes
 // Headers come in any case, and nobody counts thousandths of a request, so a prefix m is a million.
 var (
 	countable    = Pattern(`(?i)^` + counted + `$`)
-	prefixed     = Pattern(`(?i)^([kmg]) ?` + counted + `$`)
-	prefixedRate = Pattern(`(?i)^[kmg] ?(ops|rps|qps|tps|iops|pps)$`)
+	prefixed     = Pattern(`(?i)^([kmg])(?:ilo|ega|iga)? ?` + counted + `$`)
+	prefixedRate = Pattern(`(?i)^[kmg](ilo|ega|iga)? ?(ops|rps|qps|tps|iops|pps)$`)
 	period       = Pattern(`^(\d{1,9}(?:\.\d{1,9})?)?\s*(\pL+)$`)
 	perWord      = Pattern(`(?i) per `)
 )

@@ -203,3 +203,51 @@ func FuzzReaders(f *testing.F) {
 		}
 	})
 }
+
+func TestAHeadersUnitKeepsItsPrefix(t *testing.T) {
+	for header, want := range map[string]float64{
+		"durationMilliSeconds": 5e-3, "Duration (Micro Seconds)": 5e-6, "durationNanoSec": 5e-9, "Duration uS": 5e-6, "latency nS": 5e-9,
+		"latency_milli_sec_total": 5e-3, "time_n_seconds": 5, "node_2_ms": 5e-3, "duration (1 s)": 5,
+	} {
+		if d, err := readDurations("-", stdin(header+"\n5\n")); err != nil || !d.Seconds || d.Values[0] != want {
+			t.Errorf("%s: got %v, %v; want %g", header, d.Values, err, want)
+		}
+	}
+	for header, want := range map[string]float64{
+		"kTPS": 5e3, "throughput_k_rps": 5e3, "kilo_requests_per_sec": 5e3, "Mega Ops/s": 5e6, "throughput (1/min)": 5.0 / 60,
+		"thousands of requests per second": 5e3, "throughput (x1000 req/s)": 5e3,
+	} {
+		if d, err := Scaling.Read([]string{"-"}, stdin("users,"+header+"\n1,5\n")); err != nil || d.Values[0] != want {
+			t.Errorf("%s: got %v, %v; want %g", header, d.Values, err, want)
+		}
+	}
+}
+
+func TestAFactorInAHeadersUnitIsRefused(t *testing.T) {
+	for _, unit := range []string{"(100 ns)", "(1/100 s)", "[0.1 s]", "(x1000 ms)", "(1e-3 s)", "in 100 ms", "(tenths of seconds)"} {
+		_, err := readDurations("-", stdin("duration "+unit+"\n5\n"))
+		refused(t, err, "has a factor in its unit")
+	}
+	for _, header := range []string{"throughput (100 req/s)", "throughput (1000/s)", "throughput (1000s req/s)", "node_m_rps"} {
+		_, err := Scaling.Read([]string{"-"}, stdin("users,"+header+"\n1,5\n"))
+		refused(t, err, "has a factor in its unit")
+	}
+	if d, err := readDurations("-", flagged(t, "duration (100 ns)\n5\n", "--columns", "1:100ns")); err != nil || d.Values[0] != 5e-7 {
+		t.Errorf("got %v, %v", d.Values, err)
+	}
+}
+
+func TestDurationsAmongDates(t *testing.T) {
+	for _, text := range []string{
+		"start,end\n20250330015900,20250330020100\n", "duration\n0 days 00:02:00.000000\n", "2025-03-30 01:59:00 00:02:00\n",
+	} {
+		if d, err := readDurations("-", stdin(text)); err != nil || !d.Seconds || d.Values[0] != 120 {
+			t.Errorf("%q: got %v, %v", text, d.Values, err)
+		}
+	}
+	// Dates that cannot be read must not leave a time of day to be taken for the duration.
+	for _, row := range []string{"3/1/24 9:00:00,3/1/24 9:02:00", "2025-03-30 01:57:00 CET,2025-03-30 01:59:00 CET"} {
+		_, err := readDurations("-", stdin("start,end\n"+row+"\n"))
+		refused(t, err, "cannot tell which column")
+	}
+}

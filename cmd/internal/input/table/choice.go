@@ -89,6 +89,7 @@ func (t *Table) parseTerm(text string) *Column {
 	}
 	if said.unit.Known() || said.Tally != "" {
 		c.unit, c.Tally, c.perItem, c.Origin = said.unit, said.Tally, said.perItem, ByUser
+		c.unitInDoubt = false
 	}
 	return c
 }

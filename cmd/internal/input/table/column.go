@@ -27,6 +27,8 @@ type Column struct {
 	kind  Kind     // what the caller expects
 	gaps  bool     // the head holds empty cells here
 
+	unitInDoubt bool // the header has a factor before it
+
 	mark  Mark
 	proof string // why mark is what it is, for a message
 	whole bool   // it holds whole numbers, so a mark before three digits groups them
@@ -151,6 +153,8 @@ func (t *Table) expect(c *Column, kind Kind) {
 	}
 	if !c.accepts(c.unit) {
 		t.Failf("%s is in %s, which is a unit of %s, not of a %s", c, c.unit.Name, kindNames[c.unit.Kind], kindNames[kind])
+	} else if c.unitInDoubt {
+		t.Failf("%s has a factor in its unit; give the unit after a colon in --columns, as in %s:ms, %[2]s:100ns or %[2]s:k/s", c, c.Flag())
 	}
 }
 

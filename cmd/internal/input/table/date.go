@@ -2,6 +2,7 @@ package table
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"math/bits"
 	"slices"
@@ -148,9 +149,9 @@ const (
 	dateOnly             // a date without a time of day
 )
 
-var clockPattern = units.Pattern(`(?i)^(?:(\d+)-)?(\d+):([0-5]\d)(?::([0-5]\d))?([.,]\d+)? ?(am|pm)?$`)
+var clockPattern = units.Pattern(`(?i)^(?:(\d+)(?:-| days?,? ))?(\d+):([0-5]\d)(?::([0-5]\d))?([.,]\d+)? ?(am|pm)?$`)
 
-// readClock reads 01:30:00, Slurm's 2-01:30:00, 09:30 (as hours and minutes) and 9:30 PM.
+// readClock reads 01:30:00, Slurm's 2-01:30:00, pandas's 2 days 01:30:00, 09:30 (as hours and minutes) and 9:30 PM.
 func readClock(cell string) (reading, bool) {
 	parts := clockPattern().FindStringSubmatch(cell)
 	if parts == nil {
@@ -277,12 +278,17 @@ func Epoch(x float64) string {
 	return ""
 }
 
+var runTogether = units.Pattern(`^(\d{4})(\d\d)(\d\d)(\d\d)(\d\d)(\d\d)`)
+
 // AsStamp says that a column holds dates or times of a clock. Numbers that count from 1970
-// get the unit that their size gives away.
+// get the unit that their size gives away, and those such as 20240301100000 are dates.
 func (t *Table) AsStamp(c *Column) *Column {
 	return c.update(func() {
 		if c.kind = Instant; c.parts == nil && !c.dates {
 			c.Assume(Epoch(t.Typical(c)))
+			if _, err := time.Parse("20060102150405", fmt.Sprintf("%.0f", t.Typical(c))); err == nil && !c.unit.Known() {
+				c.dates, c.Rewrite = true, func(cell string) string { return runTogether().ReplaceAllString(cell, "$1-$2-$3 $4:$5:$6") }
+			}
 		}
 	})
 }

@@ -44,6 +44,7 @@ func newColumns(header, units []string, numeric []bool) (columns []*Column) {
 		c := &Column{Name: name, index: i, Numeric: i < len(numeric) && numeric[i]}
 		c.ReadAs(name)
 		c.scale = scaleIn(name, c.unit)
+		c.unitInDoubt = c.unit.Known() && c.scale == 0 && hasFactor(name)
 		if stem, ok := strings.CutSuffix(key(name), "min"); ok && c.unit.Kind == Time &&
 			slices.ContainsFunc(header, func(name string) bool { return key(name) == stem+"max" }) {
 			c.words, c.unit = append(c.words, "min"), unit{} // the least, not minutes

@@ -3,6 +3,8 @@ package table
 import (
 	"slices"
 	"strings"
+
+	"github.com/sojourn-sim/sojourn/scenarios/units"
 )
 
 // A Role is a column that the caller wants. Its names are in lower case, with spaces between words;
@@ -206,12 +208,15 @@ func (t *Table) byName(roles []Role, found []*Column) {
 	}
 }
 
+var endsInDate = units.Pattern(`(^|[^\d.])\d{1,4}[-/.]\w{1,3}[-/.]\d{2,4}$`)
+
 func (t *Table) suits(c *Column, role Role) bool {
 	if role.Kind == Instant || !c.IsClock() {
 		return c.Numeric
 	}
-	// 09:30:00 may be a duration, but hardly when it follows a date.
-	followsDate := c.index > 0 && t.Columns[c.index-1].datesOnly
+	// 09:30:00 may be a duration, but hardly when it follows a date, even one that cannot be read.
+	before := t.At(c.index)
+	followsDate := before != nil && before.datesOnly || slices.ContainsFunc(t.HeadText(before), endsInDate().MatchString)
 	return c.Numeric && !c.dates && role.Kind == Time && (!followsDate || c.Mentions(notTimeOfDay))
 }
 

@@ -60,6 +60,8 @@ func scaleIn(name string, u unit) float64 {
 var (
 	bracketed = units.Pattern(`[(\[]([^)\]]*)[)\]]`)
 	camelCase = units.Pattern(`(\p{Ll})(\p{Lu})`)
+	// partedPrefix matches a part of a second in two words, as MilliSeconds and uS have it.
+	partedPrefix = units.Pattern(`(^|[^\pL\d:])(?:(milli|micro|nano|[muµμ])[ _-](?:s|secs?|seconds?)|(n) s)($|[^\pL\d])`)
 )
 
 // parseName splits a column's name into lower-case words and a unit, which may
@@ -74,13 +76,14 @@ func parseName(name string) (words []string, u unit) {
 		return " "
 	})
 	name = strings.ToLower(camelCase().ReplaceAllString(name, "$1 $2"))
+	name = partedPrefix().ReplaceAllString(name, "${1}${2}${3}s${4}")
 	words = strings.FieldsFunc(strings.ReplaceAll(name, "/", " per "), isPunctuation)
 	last := len(words) - 1
 	if last < 0 || u.Known() {
 		return words, u
 	}
 	if at := slices.IndexFunc(words[:last], func(w string) bool {
-		return w == "ms" || w == "usec" || w == "ns" || w == "seconds"
+		return isOneOf(w, "ms", "usec", "ns", "seconds", "millis", "micros", "nanos")
 	}); at > 0 && words[at-1] != "per" {
 		u, _ = units.TimeWord(words[at]) // "latency_ms_mean"
 		return slices.Delete(words, at, at+1), u
@@ -95,21 +98,35 @@ func parseName(name string) (words []string, u unit) {
 		return words, u
 	case words[last-1] == "per" && last >= 2 && u.Kind == Time:
 		// "requests/s" is a rate, and "time/s" a time. Column.expect tells which.
-		things := words[last-2]
-		if last >= 3 && len(words[last-3]) == 1 && units.IsCountable(things) {
-			things = words[last-3] + things // "kOps/s"
-		}
-		u, _ = parseUnit(things + "/" + words[last])
-		if !u.Known() {
-			u, _ = parseUnit("/" + words[last])
-		}
-		return words[:last-1], u
+		return words[:last-1], rateAtEnd(words[:last-1], "/"+words[last])
 	case words[last-1] == "in" && last >= 2:
 		return words[:last-1], u
 	case u.Kind == Rate:
-		return words, u // "rps" also says what the column is
+		return words, rateAtEnd(words, "") // "rps" also says what the column is
 	}
 	return words[:last], u
+}
+
+// rateAtEnd returns the unit that the last two words make with a period, as in "k ops/s", or else that of fewer.
+func rateAtEnd(words []string, period string) (u unit) {
+	for from := max(0, len(words)-2); from <= len(words) && !u.Known(); from++ {
+		u, _ = parseUnit(strings.Join(words[from:], " ") + period)
+	}
+	return u
+}
+
+var (
+	numberOfUnits = units.Pattern(`(?i)(?:[(\[]|\bin )[x×* ]*([\d.,/^e-]*\d)(?:s | ?)([\pL/ ]+)[)\]]?$`)
+	shareOfUnit   = units.Pattern(`(?i)(ten|hundred|thousand|million)(th)?s.of|half.hours|(centi|deci).sec|(^|[ _(])[mg][ _][rqt]ps`)
+)
+
+// hasFactor reports a name such as "duration (100 ns)", whose factor may be part of the unit, or a remark.
+func hasFactor(name string) bool {
+	if m := numberOfUnits().FindStringSubmatch(name); m != nil && m[1] != "1" {
+		_, isUnit := parseUnit(m[2])
+		return isUnit
+	}
+	return shareOfUnit().MatchString(name)
 }
 
 // key is a name without its case, spaces and punctuation.
