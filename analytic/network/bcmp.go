@@ -5,6 +5,8 @@ import (
 	"context"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/sojourn-sim/sojourn/analytic"
 )
 
@@ -42,8 +44,8 @@ func (n Network) BCMP(ctx context.Context) (Solution, error) {
 		return Solution{}, err
 	}
 	return d.solution(throughputs, func(center int, s *Stage) visitTime {
-		stretches := d.centers[center].stretches
-		unit := stretches[min(d.place[s.Class], len(stretches)-1)]
+		unitTimes := d.centers[center].unitTimes
+		unit := unitTimes[min(d.place[s.Class], len(unitTimes)-1)]
 		return visitTime{unit.serving * s.Service.Mean, unit.waiting * s.Service.Mean}
 	})
 }
@@ -56,6 +58,8 @@ type demands struct {
 	populations []int     // by place
 	delays      []float64 // by place: the time of a cycle spent where no other job matters
 	centers     []*center
+	// Of the centers: those that no client comes to, the others that have one steady server, and the rest.
+	open, single, general []*center
 }
 
 // A center is a station at which jobs hold up one another. Its figures are those of one copy.
@@ -65,8 +69,8 @@ type center struct {
 	openLoad float64   // the service that open classes need in a unit of time
 	levels   int       // the number of jobs from which its rate stays the same
 	rates    []float64 // of work with 1 to levels jobs; if nil, that of the busy servers
-	// stretches are the times of a visit whose mean service is 1: by place if clients come, and last for the open classes.
-	stretches []visitTime
+	// unitTimes are the times of a visit whose mean service is 1: by place if clients come, and last for the open classes.
+	unitTimes []visitTime
 }
 
 // demands adds up the work of each class, unless the network has been refused. It refuses an
@@ -85,8 +89,8 @@ func (n Network) demands(refusal error) (d *demands, err error) {
 			d.populations, d.delays = append(d.populations, c.Population), append(d.delays, c.Think.Mean)
 		}
 	}
-	for i := range d.Stations {
-		if err := d.addStation(&d.Stations[i]); err != nil {
+	for _, s := range d.Stations {
+		if err := d.addStation(s); err != nil {
 			return nil, err
 		}
 	}
@@ -111,8 +115,15 @@ func (d *demands) addStation(s *station) error {
 			d.delays[d.place[r]] += work
 		}
 	}
-	if !isCenter {
+	switch {
+	case !isCenter:
 		return nil
+	case floats.Sum(c.demand) == 0:
+		d.open = append(d.open, c)
+	case s.Servers == 1 && s.Speed == nil:
+		d.single = append(d.single, c)
+	default:
+		d.general = append(d.general, c)
 	}
 	if d.centers = append(d.centers, c); s.Speed != nil {
 		return c.tabulate()

@@ -87,7 +87,7 @@ func (s *Stage) readsState() bool { return s.Chance != nil || s.Balancer != nil 
 // A model is a valid network, with what the solvers ask of each station worked out.
 type model struct {
 	Classes  []Class
-	Stations []station
+	Stations []*station
 	Stages   []Stage
 }
 
@@ -102,19 +102,26 @@ type station struct {
 	open, takesTime, impatient, notExponential, infiniteVariance bool
 	// Whether they differ in their mean service, and in their priority if it goes by that.
 	unequal, levelled bool
+
+	// The rest is its part in the Markov chain.
+	number, first int  // in the network, and of its first place
+	turn          int  // among a state's counters, under RoundRobin
+	shares        bool // whether FirstFree can pick it, so that its jobs wait in the line at nowhere
+	symmetric     bool // whether its copies can trade places
 }
 
 func (n Network) model() *model {
-	m := &model{n.Classes, make([]station, len(n.Stations)), n.Stages}
+	m := &model{Classes: n.Classes, Stages: n.Stages}
+	for _, s := range n.Stations {
+		m.Stations = append(m.Stations, &station{Station: s})
+	}
 	for k := range n.Stages {
 		if i := n.Stages[k].Station; i != Junction {
 			m.Stations[i].stages = append(m.Stations[i].stages, k)
 		}
 	}
 	countedAt, inStep := make([]*station, len(n.Classes)), n.clientsInStep()
-	for i := range m.Stations {
-		s := &m.Stations[i]
-		s.Station = n.Stations[i]
+	for _, s := range m.Stations {
 		s.Discipline, s.Balance, s.Copies = cmp.Or(s.Discipline, FCFS), cmp.Or(s.Balance, AtRandom), max(1, s.Copies)
 		if s.Discipline == Delay {
 			s.Servers = math.MaxInt
@@ -188,7 +195,7 @@ func (n Network) covered(ofClass func(Class) string, ofStation func(*station) st
 		}
 	}
 	for _, s := range n.model().Stations {
-		if why := ofStation(&s); why != "" && len(s.stages) > 0 {
+		if why := ofStation(s); why != "" && len(s.stages) > 0 {
 			return analytic.NotApplicable("station %s %s%s", s.Name, why, so)
 		}
 	}

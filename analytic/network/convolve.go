@@ -29,16 +29,15 @@ func (c *center) rate(jobs int) float64 {
 
 // checkSize refuses a convolution that is past the limits.
 func (d *demands) checkSize() error {
-	_, single, general := d.kinds()
 	mixes, passes, clients := 1.0, 0.0, 0.0
 	for _, population := range d.populations {
 		mixes, clients = mixes*float64(population+1), clients+float64(population)
 	}
-	for _, c := range single {
+	for _, c := range d.single {
 		passes += float64(c.Copies + 1)
 	}
-	joins := math.Ceil(math.Log2(float64(len(general)))) + float64(min(1, len(single)))
-	for _, c := range general {
+	joins := math.Ceil(math.Log2(float64(len(d.general)))) + float64(min(1, len(d.single)))
+	for _, c := range d.general {
 		passes += 3 + float64(c.levels)*(float64(c.Copies)*(joins+1)-1+math.Ceil(min(c.openLoad, 1)))
 	}
 	terms, most := mixes*float64(len(d.populations)+1)*passes, maxTerms
@@ -56,47 +55,31 @@ func (d *demands) checkSize() error {
 	return nil
 }
 
-// kinds returns the centers that no client comes to, the others that have one steady server, and the rest.
-func (d *demands) kinds() (open, single, general []*center) {
-	for _, c := range d.centers {
-		switch {
-		case !slices.ContainsFunc(c.demand, func(demand float64) bool { return demand > 0 }):
-			open = append(open, c)
-		case c.Servers == 1 && c.rates == nil:
-			single = append(single, c)
-		default:
-			general = append(general, c)
-		}
-	}
-	return open, single, general
-}
-
-// convolve finds the stretches of the centers by Buzen's convolution, and returns the throughput of
+// convolve finds the unit times of the centers by Buzen's convolution, and returns the throughput of
 // each closed class. An arriving client sees the network without itself.
 func (d *demands) convolve(ctx context.Context) (throughputs []float64, err error) {
 	for p, population := range d.populations {
 		throughputs = append(throughputs, float64(population)/d.delays[p]) // unless there is a center
 	}
-	open, single, general := d.kinds()
-	for _, c := range open { // each is a queue on its own
+	for _, c := range d.open { // each is a queue on its own
 		if c.rates == nil {
-			c.stretches = []visitTime{{1, queue.ErlangC(c.Servers, c.openLoad) / (float64(c.Servers) - c.openLoad)}}
+			c.unitTimes = []visitTime{{1, queue.ErlangC(c.Servers, c.openLoad) / (float64(c.Servers) - c.openLoad)}}
 		} else {
 			newLattice().solve(ctx, c, series{wide.Of(1)}, nil)
 		}
 	}
-	if err := cmp.Or(ctx.Err(), d.checkSize()); err != nil || len(open) == len(d.centers) {
+	if err := cmp.Or(ctx.Err(), d.checkSize()); err != nil || len(d.open) == len(d.centers) {
 		return throughputs, err
 	}
 	l := newLattice(d.populations...)
 	g := l.delay(d.delays)
-	l.join(ctx, g, single...)
-	if len(general) > 0 {
-		l.withoutEach(ctx, general, slices.Clone(g), throughputs)
+	l.join(ctx, g, d.single...)
+	if len(d.general) > 0 {
+		l.withoutEach(ctx, d.general, slices.Clone(g), throughputs)
 	}
-	if len(single) > 0 {
-		l.join(ctx, g, general...)
-		l.solveSingles(ctx, single, g, throughputs)
+	if len(d.single) > 0 {
+		l.join(ctx, g, d.general...)
+		l.solveSingles(ctx, d.single, g, throughputs)
 	}
 	return throughputs, ctx.Err()
 }
@@ -118,7 +101,7 @@ func (l lattice) solveSingles(ctx context.Context, centers []*center, g series, 
 					found += demand * twice[all-stride-l.strides[q]].Over(g[all-stride])
 				}
 			}
-			c.stretches = append(c.stretches, visitTime{1, found})
+			c.unitTimes = append(c.unitTimes, visitTime{1, found})
 		}
 	}
 }
@@ -140,7 +123,7 @@ func (l lattice) withoutEach(ctx context.Context, centers []*center, g series, t
 	l.withoutEach(ctx, second, g, throughputs)
 }
 
-// solve finds the stretches at a center from rest, the series of the network without one copy of it.
+// solve finds the unit times at a center from rest, the series of the network without one copy of it.
 func (l lattice) solve(ctx context.Context, c *center, rest series, throughputs []float64) {
 	own, mix := l.delay(c.demand), make([]int, len(l.populations))
 	weights := [...]series{
@@ -159,7 +142,7 @@ func (l lattice) solve(ctx context.Context, c *center, rest series, throughputs 
 		}
 		constant, serving, waiting := wide.Dot(weights[0], byClients), wide.Dot(weights[1], byClients), wide.Dot(weights[2], byClients)
 		constants = append(constants, constant)
-		c.stretches = append(c.stretches, visitTime{serving.Over(constant), waiting.Over(constant)})
+		c.unitTimes = append(c.unitTimes, visitTime{serving.Over(constant), waiting.Over(constant)})
 	}
 	for p := range l.strides {
 		throughputs[p] = constants[p].Over(constants[len(l.strides)])

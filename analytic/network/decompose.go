@@ -202,7 +202,7 @@ func (d *decomposition) spread(stations map[int]float64, stage int, weight float
 // node merges the stages of a station. It joins a job's consecutive visits into one stay, as
 // their arrivals are far from a renewal stream, and the mean number of jobs is the same.
 func (d *decomposition) node(station int) node {
-	at, next := node{station: &d.Stations[station], repeats: 1, entries: 1}, map[int]float64{}
+	at, next := node{station: d.Stations[station], repeats: 1, entries: 1}, map[int]float64{}
 	var total, work, squares, direct float64
 	for _, k := range at.stages {
 		s, rate := &d.Stages[k], d.rate(k)

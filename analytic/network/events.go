@@ -44,7 +44,7 @@ func (c *chain) explore() {
 }
 
 func (c *chain) exploreLine(at int) {
-	p, s, pace := &c.from.places[at], c.siteAt[at], c.share(c.from, at)
+	p, s, pace := &c.from.places[at], c.stationAt[at], c.share(c.from, at)
 	if s.Speed != nil && len(p.line) > 0 {
 		pace *= c.must(s.factor(s.Speed, p.jobs+c.sharedAt(c.from, s)))
 	}
@@ -63,7 +63,7 @@ func (c *chain) exploreLine(at int) {
 // exploreBreakdowns takes the servers that have a job one by one, as the places of their jobs in the order differ.
 func (c *chain) exploreBreakdowns(at int) {
 	before, after := &c.from.places[at], &c.places[at]
-	if s, idle := c.siteAt[at], c.working(c.from, at); s.breaks() {
+	if s, idle := c.stationAt[at], c.working(c.from, at); s.breaks() {
 		for i, g := range before.line {
 			for nth := 0; nth < g.count && g.status == serving && s.Discipline != PS; nth++ { // under PS no job has a server of its own
 				idle--
@@ -81,7 +81,7 @@ func (c *chain) exploreBreakdowns(at int) {
 		})
 	}
 	for i, g := range before.blocked {
-		held := c.siteAt[g.from]
+		held := c.stationAt[g.from]
 		lasts, to := held.Every.Mean, blockedBroken
 		if g.status == blockedBroken {
 			lasts, to = held.Repair.Mean, blocked

@@ -42,16 +42,17 @@ func (n Network) Linearizer(ctx context.Context) (Solution, error) {
 	if size := (len(d.centers) + 1) * len(n.Classes) * len(n.Classes); size > maxCorrections {
 		return Solution{}, analytic.TooLarge("stations × classes² is %d, and the limit is %d", size, maxCorrections)
 	}
-	whole, err := newLinearizer(d).solve(ctx)
+	l := newLinearizer(d)
+	shares, err := l.solve(ctx)
 	if err != nil {
 		return Solution{}, err
 	}
 	throughputs := make([]float64, len(n.Classes))
 	for r, c := range n.Classes {
-		throughputs[r] = whole.shares[r][len(d.centers)] * float64(c.Population)
+		throughputs[r] = shares[r][len(d.centers)] * float64(c.Population)
 	}
 	return d.solution(throughputs, func(center int, s *Stage) visitTime {
-		wait := whole.waits[s.Class][center]
+		wait := l.uses[s.Class][center].wait
 		if n.Stations[s.Station].Discipline == PS {
 			wait *= s.Service.Mean
 		}
@@ -64,7 +65,7 @@ type linearizer struct {
 	uses [][]use // by class and center
 	// corrections[r] is how the shares change when a client of class r leaves, and
 	// corrected[r] what that adds to the crowd at each center.
-	corrections [][][]float64
+	corrections []estimate
 	corrected   [][]crowd
 }
 
@@ -73,6 +74,7 @@ type use struct {
 	demand, service float64 // of all its visits, and of one
 	residual        float64 // half the summed second moments of its visits
 	waits           float64 // how many times it has the center's wait
+	wait            float64 // that of a visit or, under PS, of a unit of service, by the latest estimate
 }
 
 // A crowd is what a job finds at a center.
@@ -86,14 +88,9 @@ func (c *crowd) add(u *use, waiting, throughput float64) {
 	c.residual += throughput * u.residual
 }
 
-// An estimate describes the network at one population.
-type estimate struct {
-	// shares are by class and center: the jobs waiting at one copy, for each client. The
-	// last column is the throughput for each client.
-	shares [][]float64
-	// waits are by class and center: that of a visit or, under PS, of a unit of service.
-	waits [][]float64
-}
+// An estimate describes the network at one population, by shares for each class and center: the jobs
+// waiting at one copy, for each client. The last column is the throughput for each client.
+type estimate [][]float64
 
 func table[T any](rows, columns int) [][]T {
 	t := make([][]T, rows)
@@ -106,7 +103,7 @@ func table[T any](rows, columns int) [][]T {
 func newLinearizer(d *demands) *linearizer {
 	centers, classes := len(d.centers), len(d.Classes)
 	l := &linearizer{demands: d, uses: table[use](classes, centers), corrected: table[crowd](classes, centers)}
-	l.corrections = slices.Repeat([][][]float64{table[float64](classes, centers+1)}, classes)
+	l.corrections = slices.Repeat([]estimate{table[float64](classes, centers+1)}, classes)
 	for i, c := range d.centers {
 		for _, k := range c.stages {
 			u, visits := &l.uses[d.Stages[k].Class][i], d.visits[k]/float64(c.Copies)
@@ -128,19 +125,19 @@ func newLinearizer(d *demands) *linearizer {
 func (l *linearizer) solve(ctx context.Context) (estimate, error) {
 	whole, err := l.settle(ctx, none, table[float64](len(l.Classes), len(l.centers)+1))
 	for pass := 0; pass < 3 && err == nil; pass++ {
-		corrections, corrected := make([][][]float64, len(l.Classes)), make([][]crowd, len(l.Classes))
+		corrections, corrected := make([]estimate, len(l.Classes)), make([][]crowd, len(l.Classes))
 		for r := range l.Classes {
-			fewer, err := l.settle(ctx, r, whole.shares)
+			fewer, err := l.settle(ctx, r, whole)
 			if err != nil {
-				return estimate{}, err
+				return nil, err
 			}
-			for s, row := range fewer.shares {
-				floats.Sub(row, whole.shares[s])
+			for s, row := range fewer {
+				floats.Sub(row, whole[s])
 			}
-			corrections[r], corrected[r] = fewer.shares, l.crowds(r, fewer.shares)
+			corrections[r], corrected[r] = fewer, l.crowds(r, fewer)
 		}
 		l.corrections, l.corrected = corrections, corrected
-		whole, err = l.settle(ctx, none, whole.shares)
+		whole, err = l.settle(ctx, none, whole)
 	}
 	return whole, err
 }
@@ -154,7 +151,7 @@ func (l *linearizer) clients(class, absent int) float64 {
 }
 
 // crowds returns what all clients but one of the class absent put at each center.
-func (l *linearizer) crowds(absent int, shares [][]float64) []crowd {
+func (l *linearizer) crowds(absent int, shares estimate) []crowd {
 	crowds := make([]crowd, len(l.centers))
 	for r, row := range shares {
 		clients := l.clients(r, absent)
@@ -166,27 +163,27 @@ func (l *linearizer) crowds(absent int, shares [][]float64) []crowd {
 }
 
 // settle iterates the equations of mean value analysis, without one client of the class absent.
-func (l *linearizer) settle(ctx context.Context, absent int, start [][]float64) (estimate, error) {
+func (l *linearizer) settle(ctx context.Context, absent int, start estimate) (estimate, error) {
 	last := len(l.centers)
-	e := estimate{table[float64](len(start), last+1), table[float64](len(start), last)}
+	e := table[float64](len(start), last+1)
 	for r := range start {
-		copy(e.shares[r], start[r])
+		copy(e[r], start[r])
 	}
 	step, before := 1.0, math.Inf(1)
 	for round := range maxRounds {
 		if err := analytic.Spend(ctx, float64(40*last*len(start))); err != nil {
-			return estimate{}, err
+			return nil, err
 		}
-		change, crowds := 0.0, l.crowds(absent, e.shares)
-		for r, shares := range e.shares {
+		change, crowds := 0.0, l.crowds(absent, e)
+		for r, shares := range e {
 			clients := l.clients(r, absent)
 			if clients == 0 {
 				continue
 			}
-			cycle := l.cycle(r, absent, crowds, shares, e.waits[r])
+			cycle := l.cycle(r, absent, crowds, shares)
 			faster := step * (1/cycle - shares[last])
 			for i := range crowds {
-				gap := e.waits[r][i]*l.uses[r][i].waits/cycle - shares[i]
+				gap := l.uses[r][i].wait*l.uses[r][i].waits/cycle - shares[i]
 				shares[i] += step * gap
 				crowds[i].add(&l.uses[r][i], clients*step*gap, clients*faster)
 				change = max(change, math.Abs(gap))
@@ -204,11 +201,11 @@ func (l *linearizer) settle(ctx context.Context, absent int, start [][]float64) 
 			before = change
 		}
 	}
-	return estimate{}, analytic.NotApplicable("the estimates of linearizer do not settle")
+	return nil, analytic.NotApplicable("the estimates of linearizer do not settle")
 }
 
 // cycle finds the waits of a class from the crowds, and returns the time of its clients' cycle.
-func (l *linearizer) cycle(class, absent int, crowds []crowd, shares, waits []float64) float64 {
+func (l *linearizer) cycle(class, absent int, crowds []crowd, shares []float64) float64 {
 	cycle, last := l.delays[class], len(crowds)
 	for i, c := range l.centers {
 		u, found := &l.uses[class][i], crowds[i]
@@ -224,14 +221,14 @@ func (l *linearizer) cycle(class, absent int, crowds []crowd, shares, waits []fl
 		}
 		switch allBusy := allBusy(c.Servers, max(0, found.busy)); {
 		case c.Discipline == PS:
-			waits[i] = max(0, found.queued) + allBusy
+			u.wait = max(0, found.queued) + allBusy
 		case allBusy > 0:
-			waits[i] = max(0, found.queuedWork) + allBusy*max(0, found.residual)/found.busy
+			u.wait = max(0, found.queuedWork) + allBusy*max(0, found.residual)/found.busy
 		default:
-			waits[i] = max(0, found.queuedWork)
+			u.wait = max(0, found.queuedWork)
 		}
-		waits[i] /= float64(c.Servers)
-		cycle += float64(c.Copies) * (u.demand + waits[i]*u.waits)
+		u.wait /= float64(c.Servers)
+		cycle += float64(c.Copies) * (u.demand + u.wait*u.waits)
 	}
 	return cycle
 }

@@ -107,7 +107,7 @@ func (c *chain) build() error {
 		c.from.decode(c.states.key(c.number))
 		var stuck []string
 		for _, at := range c.deadlocked(c.from) {
-			stuck = append(stuck, c.siteAt[at].Name)
+			stuck = append(stuck, c.stationAt[at].Name)
 		}
 		if stuck != nil {
 			return analytic.Refuse(analytic.ErrUnstable,
@@ -172,7 +172,7 @@ func (c *chain) countJobs(solution Solution) {
 			}
 			stage.Serving += jobs * share
 			stage.Waiting += jobs * (1 - share)
-			if c.siteAt[at].Batching.Max > 0 {
+			if c.stationAt[at].Batching.Max > 0 {
 				stage.Riding += jobs - c.weight*float64(min(1, g.leads))
 			}
 		}

@@ -30,7 +30,7 @@ func (n Network) Markovian() error {
 		return analytic.TooLarge("the network has more than the limit of %d stations, with each copy counted", maxPlaces)
 	}
 	r := newRules(n)
-	for _, s := range r.sites {
+	for _, s := range r.Stations {
 		if why := r.deniesChain(s); why != "" {
 			return analytic.NotApplicable("%s %s", cmp.Or(when(s.Aside, "a delay"), "station "+s.Name), why)
 		}
@@ -49,7 +49,7 @@ func (n Network) Markovian() error {
 	return nil
 }
 
-func (r *rules) deniesChain(s *site) string {
+func (r *rules) deniesChain(s *station) string {
 	batches := s.Batching.Max > 0
 	why := cmp.Or(
 		when(s.Discipline == PS && r.canHold(s), "is ps, so a blocked job has no server to hold there"),
@@ -83,7 +83,7 @@ func (n Network) States(enough int) float64 {
 	r := newRules(n)
 	c := &counter{rules: r, enough: float64(enough), here: make([]int, len(r.Stages)), last: slices.Repeat([]int{none}, len(r.Classes))}
 	factor := 1.0
-	for _, s := range r.sites {
+	for _, s := range r.Stations {
 		stages := slices.DeleteFunc(slices.Clone(s.stages), func(k int) bool { return r.instant[k] })
 		c.stages, c.splits = append(c.stages, stages), append(c.splits, splits(s))
 		for _, k := range stages {
@@ -135,7 +135,7 @@ func (c *counter) place(station, nth, jobs int, ways float64) {
 		c.place(station+1, 0, 0, ways*c.arrangements(station, jobs))
 		return
 	}
-	s, stage := c.sites[station], c.stages[station][nth]
+	s, stage := c.Stations[station], c.stages[station][nth]
 	class, least, most := c.Stages[stage].Class, 0, math.MaxInt
 	if s.Limit > 0 {
 		most = int(min(float64(s.Limit)*float64(s.Copies), 1e15)) - jobs
@@ -156,7 +156,7 @@ func (c *counter) place(station, nth, jobs int, ways float64) {
 
 // arrangements returns the ways in which the jobs given to a station can be ordered there.
 func (c *counter) arrangements(station, jobs int) float64 {
-	s, stages, ways := c.sites[station], c.stages[station], 1.0
+	s, stages, ways := c.Stations[station], c.stages[station], 1.0
 	if jobs < len(c.splits[station]) {
 		ways = max(1, c.splits[station][jobs])
 	}
@@ -180,7 +180,7 @@ func (c *counter) arrangements(station, jobs int) float64 {
 
 // splits returns, for small numbers of jobs, the ways to share them among a station's
 // copies, if those are not told apart.
-func splits(s *site) []float64 {
+func splits(s *station) []float64 {
 	const size = 2000
 	if s.Copies == 1 {
 		return nil

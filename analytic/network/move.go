@@ -147,7 +147,7 @@ func (m *move) send(stage, from, after int) bool {
 	if s := &m.Stages[stage]; s.waitsAtAll() {
 		m.admit(stage, nowhere)
 		for _, route := range s.Next {
-			m.serve(m.sites[m.Stages[route.To].Station].first)
+			m.serve(m.Stations[m.Stages[route.To].Station].first)
 		}
 		return true
 	}
@@ -155,11 +155,11 @@ func (m *move) send(stage, from, after int) bool {
 	switch {
 	case !m.full(m.state, at):
 		m.admit(stage, at)
-	case !m.siteAt[at].Blocks || from == none:
+	case !m.stationAt[at].Blocks || from == none:
 		m.drop(stage)
 		return false
 	case from == nowhere && !m.Classes[m.Stages[stage].Class].closed():
-		m.err = analytic.NotApplicable("open jobs can wait at no station for room at %s, so their number has no bound", m.siteAt[at].Name)
+		m.err = analytic.NotApplicable("open jobs can wait at no station for room at %s, so their number has no bound", m.stationAt[at].Name)
 	default:
 		m.add(at, group{stage: stage, status: blocked, count: 1, from: from, after: after})
 	}
@@ -194,11 +194,11 @@ func (m *move) leave(at, stage int) (pending int) {
 	case m.instant[next]:
 		m.refill(at)
 		return next
-	case m.Stages[next].Station == m.siteAt[at].number: // it keeps its place
+	case m.Stages[next].Station == m.stationAt[at].number: // it keeps its place
 		m.serve(at)
 		m.admit(next, at)
 		return none
-	case m.siteAt[at].Aside:
+	case m.stationAt[at].Aside:
 		from, after = nowhere, 0
 	}
 	goesOn := m.send(next, from, after)
@@ -246,7 +246,7 @@ func (m *move) refill(at int) {
 
 func (m *move) admit(stage, at int) {
 	line := at
-	if m.siteAt[at].shares {
+	if m.stationAt[at].shares {
 		line = nowhere
 	}
 	m.add(line, group{stage: stage, status: waiting, count: 1})

@@ -42,7 +42,7 @@ func (m *move) pickRoute(stage int) int {
 
 // counts is the [Counts] of the present state.
 func (m *move) counts(station int) (jobs, waiting int) {
-	s := m.sites[station]
+	s := m.Stations[station]
 	jobs = m.sharedAt(m.state, s)
 	waiting = jobs
 	for at := s.first; at < s.first+s.Copies; at++ {
@@ -71,7 +71,7 @@ func (m *move) onward(stage int) int {
 
 // pickCopy returns the place that a job for a stage is sent to.
 func (m *move) pickCopy(stage int) int {
-	s := m.sites[m.Stages[stage].Station]
+	s := m.Stations[m.Stages[stage].Station]
 	if s.Copies == 1 {
 		return s.first
 	}

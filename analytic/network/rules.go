@@ -8,8 +8,7 @@ import (
 // rules is a network, with what the Markov chain asks of it again and again.
 type rules struct {
 	*model
-	sites        []*site // by station
-	siteAt       []*site // by place
+	stationAt    []*station // by place
 	exits        []float64
 	levels       []int  // the priority of each stage, where that counts
 	instant      []bool // marks the stages that take no time and hold no job
@@ -18,27 +17,18 @@ type rules struct {
 	turnOf       map[*Balancer]int // among a state's counters
 }
 
-// A site is a station in the chain.
-type site struct {
-	*station
-	number, first int  // in the network, and of its first place
-	turn          int  // among a state's counters, under RoundRobin
-	shares        bool // whether FirstFree can pick it, so that its jobs wait in the line at nowhere
-	anonymous     bool // whether its copies can trade places
-}
-
 func newRules(n Network) *rules {
 	r := &rules{model: n.model(), turnOf: map[*Balancer]int{}, counterCount: len(n.Classes)}
 	r.blocking = slices.ContainsFunc(n.Stations, func(s Station) bool { return s.Blocks && s.Limit > 0 })
-	r.siteAt = []*site{nowhere: {station: &station{}}}
-	for i := range r.Stations {
-		s := &site{station: &r.Stations[i], number: i, first: len(r.siteAt), turn: r.counterCount}
+	r.stationAt = []*station{nowhere: {}}
+	for i, s := range r.Stations {
+		s.number, s.first, s.turn = i, len(r.stationAt), r.counterCount
 		if s.Balance == RoundRobin {
 			r.counterCount++
 		}
 		// A blocked job names the place that it holds, so those places must stay where they are.
-		s.anonymous = s.Copies > 1 && s.Balance != RoundRobin && !r.canHold(s)
-		r.sites, r.siteAt = append(r.sites, s), append(r.siteAt, slices.Repeat([]*site{s}, s.Copies)...)
+		s.symmetric = s.Copies > 1 && s.Balance != RoundRobin && !r.canHold(s)
+		r.stationAt = append(r.stationAt, slices.Repeat([]*station{s}, s.Copies)...)
 	}
 	for k, s := range n.Stages {
 		r.exits, r.instant, r.levels = append(r.exits, s.exit()), append(r.instant, s.Service.Mean == 0), append(r.levels, 0)
@@ -49,14 +39,14 @@ func newRules(n Network) *rules {
 			r.turnOf[s.Balancer], r.counterCount = r.counterCount, r.counterCount+1
 		}
 		for i := 0; i < len(s.Next) && s.waitsAtAll(); i++ {
-			r.sites[n.Stages[s.Next[i].To].Station].shares = true
+			r.Stations[n.Stages[s.Next[i].To].Station].shares = true
 		}
 	}
 	return r
 }
 
 // canHold reports whether a job can be blocked on a server of the station.
-func (r *rules) canHold(s *site) bool {
+func (r *rules) canHold(s *station) bool {
 	seen := map[int]bool{}
 	var leadsToBlocking func(stage int) bool
 	leadsToBlocking = func(stage int) bool {
@@ -96,9 +86,9 @@ func (r *rules) stageAt(stage, station int) int {
 }
 
 // sharedAt returns the jobs in the shared line that wait for a station.
-func (r *rules) sharedAt(s *state, station *site) (jobs int) {
+func (r *rules) sharedAt(s *state, at *station) (jobs int) {
 	for _, g := range s.places[nowhere].line {
-		if r.stageAt(g.stage, station.number) != none {
+		if r.stageAt(g.stage, at.number) != none {
 			jobs += g.count
 		}
 	}
@@ -106,24 +96,24 @@ func (r *rules) sharedAt(s *state, station *site) (jobs int) {
 }
 
 func (r *rules) newState() *state {
-	return &state{make([]int, r.counterCount), make([]place, len(r.siteAt))}
+	return &state{make([]int, r.counterCount), make([]place, len(r.stationAt))}
 }
 
 // working returns the servers of a place that can serve.
 func (r *rules) working(s *state, at int) int {
-	return r.siteAt[at].Servers - s.places[at].broken - s.places[at].held
+	return r.stationAt[at].Servers - s.places[at].broken - s.places[at].held
 }
 
 // share returns the part of a server that each job in service gets.
 func (r *rules) share(s *state, at int) float64 {
-	if r.siteAt[at].Discipline != PS {
+	if r.stationAt[at].Discipline != PS {
 		return 1
 	}
 	return min(1, float64(r.working(s, at))/float64(max(1, s.places[at].serving)))
 }
 
 func (r *rules) full(s *state, at int) bool {
-	limit := r.siteAt[at].Limit
+	limit := r.stationAt[at].Limit
 	return limit > 0 && s.places[at].jobs >= limit
 }
 
@@ -132,19 +122,19 @@ func (r *rules) full(s *state, at int) bool {
 func (r *rules) normalise(s *state) {
 	for at := range s.places {
 		p := &s.places[at]
-		if len(p.line) > 1 && at != nowhere && r.siteAt[at].Batching.Max == 0 {
-			r.order(p.line, r.siteAt[at])
+		if len(p.line) > 1 && at != nowhere && r.stationAt[at].Batching.Max == 0 {
+			r.order(p.line, r.stationAt[at])
 		}
 		p.line, p.blocked = join(p.line), join(p.blocked)
 	}
-	for _, station := range r.sites {
-		if station.anonymous {
+	for _, station := range r.Stations {
+		if station.symmetric {
 			slices.SortFunc(s.places[station.first:][:station.Copies], comparePlaces)
 		}
 	}
 }
 
-func (r *rules) order(line []group, s *site) {
+func (r *rules) order(line []group, s *station) {
 	unordered := s.servesAll() || s.Discipline == Random
 	interrupts := s.Discipline == Preemptive || s.breaks() // so a job in service may go back to its place
 	slices.SortStableFunc(line, func(a, b group) int {
@@ -158,7 +148,7 @@ func (r *rules) order(line []group, s *site) {
 // deadlocked returns the places at which jobs wait for room that can never come.
 func (r *rules) deadlocked(s *state) (stuck []int) {
 	for at, p := range s.places {
-		movesOn := len(p.line) > 0 && p.held < r.siteAt[at].Servers || slices.ContainsFunc(p.line, r.impatient)
+		movesOn := len(p.line) > 0 && p.held < r.stationAt[at].Servers || slices.ContainsFunc(p.line, r.impatient)
 		if len(p.blocked) > 0 && !movesOn {
 			stuck = append(stuck, at)
 		}

@@ -2,7 +2,7 @@ package network
 
 // serve starts every job that can start at a place.
 func (m *move) serve(at int) {
-	p, s, working := &m.places[at], m.siteAt[at], m.working(m.state, at)
+	p, s, working := &m.places[at], m.stationAt[at], m.working(m.state, at)
 	switch {
 	case s.shares:
 		m.serveShared(at)
@@ -38,14 +38,14 @@ func (m *move) serveShared(at int) {
 		var line []group
 		var indices []int
 		for i, g := range shared.line {
-			if g.stage = m.stageAt(g.stage, m.siteAt[at].number); g.stage != none {
+			if g.stage = m.stageAt(g.stage, m.stationAt[at].number); g.stage != none {
 				line, indices = append(line, g), append(indices, i)
 			}
 		}
 		if line == nil {
 			return
 		}
-		next := m.nextInLine(line, m.siteAt[at].Discipline)
+		next := m.nextInLine(line, m.stationAt[at].Discipline)
 		if junction := shared.remove(indices[next]); junction != line[next].stage {
 			m.mark(completed, junction)
 		}
@@ -55,7 +55,7 @@ func (m *move) serveShared(at int) {
 
 // formBatches starts every batch that can start.
 func (m *move) formBatches() {
-	for at, s := range m.siteAt {
+	for at, s := range m.stationAt {
 		p, busy := &m.places[at], 0
 		for i, left := 0, 0; s.Batching.Max > 0 && i < len(p.line); i++ {
 			g := &p.line[i]

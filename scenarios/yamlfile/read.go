@@ -51,25 +51,16 @@ func Parse(name string, data []byte) (*Node, error) {
 	if len(data) > maxBytes {
 		return nil, whole.Errorf("%w: the file is larger than the limit of %d MiB", analytic.ErrTooLarge, maxBytes>>20)
 	}
-	text, _, err := transform.Bytes(unicode.BOMOverride(unicode.UTF8.NewDecoder()), data)
-	if err != nil {
-		return nil, &Error{whole, err}
-	}
+	text, _, _ := transform.Bytes(unicode.BOMOverride(unicode.UTF8.NewDecoder()), data) // it replaces what it cannot read
 	// Text from a web page is laid out with no-break spaces, which YAML would take for part of a name.
 	text = bytes.ReplaceAll(text, []byte("\u00a0"), []byte(" "))
-	loader, err := yaml.NewLoader(bytes.NewReader(text))
-	if err != nil {
-		return nil, &Error{whole, err}
+	var documents []yaml.Node
+	if err := yaml.Load(text, &documents, yaml.WithAllDocuments()); err != nil {
+		return nil, syntaxError(name, text, err)
 	}
 	var root *Node
 	b := builder{file: name, anchors: map[*yaml.Node]*Node{}}
-	for {
-		var document yaml.Node
-		if err := loader.Load(&document); errors.Is(err, io.EOF) {
-			break
-		} else if err != nil {
-			return nil, syntaxError(name, text, err)
-		}
+	for _, document := range documents {
 		switch node, err := b.build(&document, 0); {
 		case err != nil:
 			return nil, err
@@ -119,7 +110,7 @@ func tooDeep(at Position) error {
 	return at.Errorf("%w: the nesting is deeper than the limit of %d levels", analytic.ErrTooLarge, maxDepth)
 }
 
-// build returns a node that is inside so many others.
+// build returns a node that is inside depth others.
 func (b *builder) build(src *yaml.Node, depth int) (node *Node, err error) {
 	node = &Node{Position: Position{b.file, src.Line}}
 	switch anchor := b.anchors[src.Alias]; {

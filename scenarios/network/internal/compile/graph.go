@@ -4,7 +4,6 @@ package compile
 
 import (
 	"errors"
-	"slices"
 
 	"github.com/sojourn-sim/sojourn/analytic"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
@@ -37,10 +36,11 @@ type Graph struct {
 
 	parts  map[string]part // by name
 	names  map[Kind][]string
-	steps  int     // checked so far
-	copies int     // of the stations checked so far
-	forks  bool    // a job can be in several places at once
-	nested [][]int // for each pool, those that steps hold directly inside a hold of it
+	steps  int         // checked so far
+	copies int         // of the stations checked so far
+	forks  bool        // a job can be in several places at once
+	nested [][]int     // for each pool, those that steps hold directly inside a hold of it
+	times  []dist.Dist // that a task can draw from
 	visits map[traffic][]float64
 }
 
@@ -168,26 +168,7 @@ func (g *Graph) Entry(class int) (station int, ok bool) {
 
 // EachTime calls visit for every distribution that a task can draw from.
 func (g *Graph) EachTime(visit func(dist.Dist)) {
-	given := func(times ...dist.Dist) {
-		for _, d := range slices.DeleteFunc(times, dist.Dist.IsZero) {
-			visit(d)
-		}
+	for _, d := range g.times {
+		visit(d)
 	}
-	g.EachRouting(func(_ StationClass, r *Routing) { given(r.Service, r.Patience) })
-	for _, s := range g.Stations {
-		given(s.Breakdown.Every, s.Breakdown.Repair)
-	}
-	for _, p := range g.Pools {
-		given(p.Timeout)
-	}
-	g.EachStep(func(s spec.Step) {
-		switch s := s.(type) {
-		case *spec.Visit:
-			given(s.Service)
-		case *spec.Pause:
-			given(s.Time)
-		case *spec.Try:
-			given(s.Timeout, s.Backoff)
-		}
-	})
 }

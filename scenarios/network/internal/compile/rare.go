@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sojourn-sim/sojourn/scenarios/network/internal/spec"
 	"github.com/sojourn-sim/sojourn/sim/resource"
 )
 
@@ -14,31 +13,15 @@ const mostBacklog = 50_000
 // FeedsItsLoad reports whether a backlog can add to the load or take from the capacity, so that it may never drain.
 func (g *Graph) FeedsItsLoad() bool {
 	slowsDown := func(s *Station) bool { return s.CrowdedPace < s.BestPace && (g.AnyOpen || g.LeavesWork) }
-	feeds := g.Retries && g.Loses || g.Population > 0 && g.LeavesWork || len(g.Chances) > 0 || slices.ContainsFunc(g.Stations, slowsDown)
-	g.EachStep(func(step spec.Step) { // less of a hedge is cancelled as the queues grow
-		switch s := step.(type) {
-		case *spec.Fork:
-			feeds = feeds || s.Cancel && s.Join < len(s.Branches)
-		case *spec.Visit:
-			feeds = feeds || s.Replicas > 1
-		}
-	})
-	return feeds
+	return g.Retries && g.Loses || g.Population > 0 && g.LeavesWork || len(g.Chances) > 0 || slices.ContainsFunc(g.Stations, slowsDown) ||
+		g.hedges // less of a hedge is cancelled as the queues grow
 }
 
 // LargeBacklog returns a number of jobs with which every timeout and every hedge would fire, several times over.
 func (g *Graph) LargeBacklog() float64 {
-	visits, wait := g.JobRate(), 0.0
+	visits := g.JobRate()
 	g.EachRouting(func(_ StationClass, r *Routing) { visits = max(visits, r.Rate) })
-	g.EachStep(func(step spec.Step) {
-		switch s := step.(type) {
-		case *spec.Try:
-			wait = max(wait, float64(s.Attempts)*s.Timeout.Mean())
-		case *spec.Pause:
-			wait = max(wait, s.Time.Mean())
-		}
-	})
-	return min(mostBacklog, 300+3*visits*wait)
+	return min(mostBacklog, 300+3*visits*g.longestWait)
 }
 
 // JobRate returns about how many jobs begin in a unit of time.
@@ -64,15 +47,8 @@ func (g *Graph) MayDeadlock() bool {
 
 // LosesOnlyAtLimits reports whether a job is lost if, and only if, it finds a station full.
 func (g *Graph) LosesOnlyAtLimits() bool {
-	only := !g.HasChildren && !slices.ContainsFunc(g.Stations, func(s *Station) bool { return s.Impatient }) &&
-		!slices.ContainsFunc(g.Pools, func(p *Pool) bool { return p.Loses() })
-	g.EachStep(func(step spec.Step) {
-		switch step.(type) {
-		case *spec.Fail, *spec.Throttle:
-			only = false
-		}
-	})
-	return only
+	return !g.HasChildren && !g.rejects && !slices.ContainsFunc(g.Stations, func(s *Station) bool { return s.Impatient }) &&
+		!slices.ContainsFunc(g.Pools, (*Pool).Loses)
 }
 
 // Unsplittable names something whose state splitting cannot restore, or whose future it cannot draw again. It is "" if there is none.

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/sojourn-sim/sojourn/scenarios/network/internal/spec"
+	"github.com/sojourn-sim/sojourn/sim/dist"
 	"github.com/sojourn-sim/sojourn/sim/resource"
 )
 
@@ -27,6 +28,10 @@ type Traits struct {
 	Withdraws    bool // some visit can be withdrawn
 	LeavesWork   bool // some work can go on after its job has left it
 	HoldsInCycle bool // nested holds take pools in orders that can deadlock
+
+	hedges      bool    // some step cancels what is slower than the first to finish
+	rejects     bool    // some step is a fail or a throttle
+	longestWait float64 // of a delay, or for all the timeouts of a try
 }
 
 // findTraits finds those that the checks have not met on their way.
@@ -40,6 +45,7 @@ func (g *Graph) findTraits() {
 	g.EachRouting(func(at StationClass, r *Routing) {
 		s := g.Stations[at.Station]
 		s.Impatient = s.Impatient || !r.Patience.IsZero()
+		g.addTimes(r.Service, r.Patience)
 		for _, to := range r.Routes {
 			s.Feeds = append(s.Feeds, to.Station)
 		}
@@ -49,6 +55,10 @@ func (g *Graph) findTraits() {
 		g.Varies = g.Varies || s.Varies()
 		g.AnyBlocks = g.AnyBlocks || s.Blocks()
 		s.Feeds = union(s.Feeds)
+		g.addTimes(s.Breakdown.Every, s.Breakdown.Repair)
+	}
+	for _, p := range g.Pools {
+		g.addTimes(p.Timeout)
 	}
 	g.Varies = g.Varies || g.Scheduled
 	g.EachStep(g.addTraitsOf)
@@ -62,13 +72,30 @@ func (g *Graph) addTraitsOf(step spec.Step) {
 	if spec.NameOf(step) != "" {
 		g.NamedSteps = append(g.NamedSteps, step)
 	}
-	try, isTry := step.(*spec.Try)
-	_, isFork := step.(*spec.Fork)
 	stops, cancels := g.stopsWaiting(step)
-	g.HasChildren = g.HasChildren || isTry || isFork || stops
-	g.Retries = g.Retries || isTry && try.Attempts > 1
 	g.Withdraws = g.Withdraws || stops && cancels
 	g.LeavesWork = g.LeavesWork || stops && !cancels
+	switch s := step.(type) {
+	case *spec.Visit:
+		g.addTimes(s.Service)
+		g.HasChildren, g.hedges = g.HasChildren || s.Replicas > 1, g.hedges || s.Replicas > 1
+	case *spec.Fork:
+		g.HasChildren, g.hedges = true, g.hedges || s.Cancel && s.Join < len(s.Branches)
+	case *spec.Try:
+		g.addTimes(s.Timeout, s.Backoff)
+		g.HasChildren, g.Retries = true, g.Retries || s.Attempts > 1
+		g.longestWait = max(g.longestWait, float64(s.Attempts)*s.Timeout.Mean())
+	case *spec.Pause:
+		g.addTimes(s.Time)
+		g.longestWait = max(g.longestWait, s.Time.Mean())
+	case *spec.Fail, *spec.Throttle:
+		g.rejects = true
+	}
+}
+
+// addTimes notes those of some distributions that are given.
+func (g *Graph) addTimes(times ...dist.Dist) {
+	g.times = append(g.times, slices.DeleteFunc(times, dist.Dist.IsZero)...)
 }
 
 // stopsWaiting reports whether a step can end before all that it started has, and whether it then withdraws the rest.

@@ -11,7 +11,7 @@ import (
 	"strings"
 	"sync"
 
-	"golang.org/x/text/encoding/ianaindex"
+	"golang.org/x/net/html/charset"
 
 	"github.com/sojourn-sim/sojourn/analytic"
 	"github.com/sojourn-sim/sojourn/scenarios/network/internal/bail"
@@ -22,7 +22,6 @@ const (
 	maxBytes    = 64 << 20
 	maxElements = 1_500_000
 	maxDepth    = 100
-	maxHeaders  = 10_000 // that are kept to be shared
 )
 
 // lastRead is the file that was read last. A sweep converts it again for each point.
@@ -41,99 +40,61 @@ func readXML(path string) *element {
 	bail.On(err)
 	lastRead.Lock()
 	defer lastRead.Unlock()
-	if last := lastRead.info; os.SameFile(info, last) && info.Size() == last.Size() && info.ModTime().Equal(last.ModTime()) {
-		return lastRead.root
+	if last := lastRead.info; !os.SameFile(info, last) || info.Size() != last.Size() || !info.ModTime().Equal(last.ModTime()) {
+		lastRead.root, lastRead.info = parse(file), info
 	}
-	p := &parser{input: io.LimitedReader{R: file, N: maxBytes + 1}, headers: map[string]*header{}}
-	p.Decoder = xml.NewDecoder(&p.input)
-	p.CharsetReader = func(name string, input io.Reader) (io.Reader, error) {
-		encoding, err := ianaindex.IANA.Encoding(name)
-		if err != nil || encoding == nil {
-			return nil, errors.New("that encoding is not known")
+	return lastRead.root
+}
+
+// parse reads up to the end of the first element.
+func parse(file io.Reader) *element {
+	input := &io.LimitedReader{R: file, N: maxBytes + 1}
+	decoder := xml.NewDecoder(input)
+	decoder.CharsetReader = charset.NewReaderLabel
+	var text []byte // since the last tag
+	whatIf := false // whether each sample is the result of a step, and not a stage on the way to one
+	for open, elements := []*element{{}}, 0; ; {
+		token, err := decoder.Token()
+		switch {
+		case input.N == 0 || elements > maxElements || len(open) > maxDepth:
+			bail.On(fmt.Errorf("%w: the file has more than the limit of %d MiB, %d elements or %d levels",
+				analytic.ErrTooLarge, maxBytes>>20, maxElements, maxDepth))
+		case errors.Is(err, io.EOF):
+			bail.On(errors.New("not a JMT model: it holds no XML"))
+		case err != nil:
+			bail.On(fmt.Errorf("not a JMT model: %w", err))
 		}
-		return encoding.NewDecoder().Reader(input), nil
-	}
-	for {
-		if start, ok := p.next(0).(xml.StartElement); ok {
-			lastRead.root, lastRead.info = p.element(start, 1), info
-			return lastRead.root
-		}
-	}
-}
-
-type parser struct {
-	*xml.Decoder
-	input    io.LimitedReader
-	elements int
-	headers  map[string]*header // by their text. A large file repeats a few hundred, so its elements share them.
-	whatIf   bool               // whether each sample is the result of a step, and not a stage on the way to one
-}
-
-func (p *parser) next(depth int) xml.Token {
-	token, err := p.Token()
-	switch {
-	case p.input.N == 0 || p.elements > maxElements || depth >= maxDepth:
-		bail.On(fmt.Errorf("%w: the file has more than the limit of %d MiB, %d elements or %d levels",
-			analytic.ErrTooLarge, maxBytes>>20, maxElements, maxDepth))
-	case errors.Is(err, io.EOF):
-		bail.On(errors.New("not a JMT model: it holds no XML"))
-	case err != nil:
-		bail.On(fmt.Errorf("not a JMT model: %w", err))
-	}
-	return token
-}
-
-// element reads up to the end of an element that has started.
-func (p *parser) element(start xml.StartElement, depth int) *element {
-	e, text := &element{header: p.header(start)}, []byte(nil)
-	p.whatIf = p.whatIf || e.tag == "parametric" && e.attr("enabled") == "true"
-	for {
-		switch token := p.next(depth).(type) {
+		inner := open[len(open)-1]
+		switch token := token.(type) {
 		case xml.CharData:
 			text = append(text, token...)
 		case xml.StartElement:
-			if token.Name.Local == "sample" && !p.whatIf && e.children != nil { // it replaces the one before
-				e.children, p.elements = e.children[:len(e.children)-1], p.elements-1
+			e := &element{tag: token.Name.Local, attrs: token.Attr}
+			whatIf = whatIf || e.tag == "parametric" && e.attr("enabled") == "true"
+			if e.tag == "sample" && !whatIf && inner.children != nil { // it replaces the one before
+				inner.children, elements = inner.children[:len(inner.children)-1], elements-1
 			}
-			p.elements++
-			e.children, text = append(e.children, p.element(token, depth+1)), text[:0]
+			inner.children, open, elements, text = append(inner.children, e), append(open, e), elements+1, text[:0]
 		case xml.EndElement:
-			e.text = string(text)
-			return e
+			inner.text, text = string(text), text[:0]
+			if open = open[:len(open)-1]; len(open) == 1 {
+				return inner
+			}
 		}
 	}
-}
-
-func (p *parser) header(start xml.StartElement) *header {
-	if len(p.headers) == maxHeaders { // no two samples are alike
-		clear(p.headers)
-	}
-	key := append(make([]byte, 0, 256), start.Name.Local...)
-	for _, a := range start.Attr {
-		key = append(key, "\x00"+a.Name.Local+"="+a.Value...)
-	}
-	if p.headers[string(key)] == nil {
-		p.headers[string(key)] = &header{start.Name.Local, start.Attr}
-	}
-	return p.headers[string(key)]
-}
-
-// A header is what a start tag says.
-type header struct {
-	tag   string
-	attrs []xml.Attr
 }
 
 // An element is one of XML.
 type element struct {
-	*header
+	tag      string
+	attrs    []xml.Attr
 	children []*element
 	text     string // after its last child
 }
 
 // absent stands for an element that is not there, so that a path through missing
 // elements ends in one fault and not in a check at each step.
-var absent = &element{header: &header{}}
+var absent = new(element)
 
 func (e *element) attr(name string) string {
 	if i := slices.IndexFunc(e.attrs, func(a xml.Attr) bool { return a.Name.Local == name }); i >= 0 {
