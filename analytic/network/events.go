@@ -38,13 +38,15 @@ func (c *chain) explore() {
 		}
 	}
 	for at := range c.from.places {
-		c.exploreLine(at)
-		c.exploreBreakdowns(at)
+		if twins := float64(c.twins(c.from, at)); twins > 0 {
+			c.exploreLine(at, twins)
+			c.exploreBreakdowns(at, twins)
+		}
 	}
 }
 
-func (c *chain) exploreLine(at int) {
-	p, s, pace := &c.from.places[at], c.stationAt[at], c.share(c.from, at)
+func (c *chain) exploreLine(at int, twins float64) {
+	p, s, pace := &c.from.places[at], c.stationAt[at], twins*c.share(c.from, at)
 	if s.Speed != nil && len(p.line) > 0 {
 		pace *= c.must(s.factor(s.Speed, p.jobs+c.sharedAt(c.from, s)))
 	}
@@ -55,27 +57,31 @@ func (c *chain) exploreLine(at int) {
 		case g.status == serving && s.Batching.Max == 0:
 			c.happen(float64(g.count)*pace/stage.Service.Mean, func() { c.goOn(c.leave(at, c.places[at].remove(i))) })
 		case c.impatient(g):
-			c.happen(float64(g.count)/stage.Patience.Mean, func() { c.abandon(at, i) })
+			c.happen(twins*float64(g.count)/stage.Patience.Mean, func() { c.abandon(at, i) })
 		}
 	}
 }
 
-// exploreBreakdowns takes the servers that have a job one by one, as the places of their jobs in the order differ.
-func (c *chain) exploreBreakdowns(at int) {
+// exploreBreakdowns takes the servers that have a job one by one, unless the places of their jobs in the order are alike.
+func (c *chain) exploreBreakdowns(at int, twins float64) {
 	before, after := &c.from.places[at], &c.places[at]
 	if s, idle := c.stationAt[at], c.working(c.from, at); s.breaks() {
 		for i, g := range before.line {
-			for nth := 0; nth < g.count && g.status == serving && s.Discipline != PS; nth++ { // under PS no job has a server of its own
-				idle--
-				c.happen(1/s.Every.Mean, func() {
+			alike := 1
+			if s.unordered() {
+				alike = g.count
+			}
+			for nth := 0; nth < g.count && g.status == serving && s.Discipline != PS; nth += alike { // under PS no job has its own server
+				idle -= alike
+				c.happen(twins*float64(alike)/s.Every.Mean, func() {
 					after.broken++
 					c.interrupt(at, i, nth)
 					c.serve(at)
 				})
 			}
 		}
-		c.happen(float64(idle)/s.Every.Mean, func() { after.broken++ })
-		c.happen(float64(before.broken)/s.Repair.Mean, func() {
+		c.happen(twins*float64(idle)/s.Every.Mean, func() { after.broken++ })
+		c.happen(twins*float64(before.broken)/s.Repair.Mean, func() {
 			after.broken--
 			c.serve(at)
 		})
@@ -87,7 +93,7 @@ func (c *chain) exploreBreakdowns(at int) {
 			lasts, to = held.Repair.Mean, blocked
 		}
 		for nth := 0; nth < g.count && held.breaks(); nth++ {
-			c.happen(1/lasts, func() { after.blocked = shift(after.blocked, i, nth, to) })
+			c.happen(twins/lasts, func() { after.blocked = shift(after.blocked, i, nth, to) })
 		}
 	}
 }

@@ -160,7 +160,7 @@ func (c *counter) arrangements(station, jobs int) float64 {
 	if jobs < len(c.splits[station]) {
 		ways = max(1, c.splits[station][jobs])
 	}
-	if len(stages) < 2 || s.servesAll() || s.Discipline == Random {
+	if len(stages) < 2 || s.unordered() {
 		return ways
 	}
 	logFactorial := func(n int) float64 {

@@ -234,3 +234,21 @@ func BenchmarkMarkov(b *testing.B) {
 		})
 	}
 }
+
+// The same stations as a list, or with a stage that is never reached, have chains that tell more states apart.
+func TestCopiesAndJobsThatAreAlikeAreLumped(t *testing.T) {
+	s := Station{Servers: 2, Limit: 3, Every: exponential(4), Repair: exponential(1)}
+	list := branching(arrivals(3), Stage{Balancer: &Balancer{TwoChoices}}, []Station{s, s, s}, 1, 1, 1)
+	list.Stages = append(list.Stages, list.Stages[1])
+	s.Copies, s.Balance = 3, TwoChoices
+	want := expect.Must(list.Markov(t.Context(), nil)).Classes[0]
+	got := expect.Must(line([]Class{arrivals(3)}, []Station{s}, []float64{1}).Markov(t.Context(), nil)).Classes[0]
+	expect.Near(t, "jobs", got.Jobs, want.Jobs, 1e-8)
+	expect.Near(t, "losses", got.Lost, want.Lost, 1e-8)
+
+	s = Station{Servers: 30, Limit: 40, Every: exponential(4), Repair: exponential(1)}
+	c := newChain(t.Context(), line([]Class{arrivals(20)}, []Station{s}, []float64{1}), func(string, int64, int64) {})
+	if err := c.build(); err != nil || c.states.len() != 31*41 {
+		t.Errorf("30 servers that break down gave %d states: %v", c.states.len(), err)
+	}
+}

@@ -30,7 +30,7 @@ func (m *move) pickRoute(stage int) int {
 		return m.balance(s.Balancer.Balance, len(s.Next), m.turnOf[s.Balancer], func(option int) int {
 			jobs, _ := m.counts(m.Stages[s.Next[option].To].Station)
 			return jobs
-		})
+		}, func(int) int { return 1 })
 	}
 	return m.choose(len(s.Next)+1, func(option int) float64 {
 		if option == len(s.Next) {
@@ -75,11 +75,12 @@ func (m *move) pickCopy(stage int) int {
 	if s.Copies == 1 {
 		return s.first
 	}
-	return s.first + m.balance(s.Balance, s.Copies, s.turn, func(option int) int { return m.places[s.first+option].jobs })
+	jobs := func(option int) int { return m.places[s.first+option].jobs }
+	return s.first + m.balance(s.Balance, s.Copies, s.turn, jobs, func(option int) int { return m.twins(m.state, s.first+option) })
 }
 
-// balance returns one of some options, given the jobs at each, and the turn of round-robin among them.
-func (m *move) balance(policy Balance, options, turn int, jobs func(option int) int) int {
+// balance returns one of some options, given the turn of round-robin among them, the jobs at each, and how many it stands for.
+func (m *move) balance(policy Balance, options, turn int, jobs, twins func(option int) int) int {
 	if policy == RoundRobin {
 		taken := m.counters[turn]
 		m.counters[turn] = (taken + 1) % options
@@ -87,7 +88,8 @@ func (m *move) balance(policy Balance, options, turn int, jobs func(option int) 
 	}
 	return m.choose(options, func(option int) float64 {
 		var emptier, equal, fuller float64
-		for i := 0; i < options && policy != AtRandom; i++ {
+		count := float64(twins(option))
+		for i := 0; i < options && policy != AtRandom && count > 0; i++ {
 			switch difference := jobs(i) - jobs(option); {
 			case difference < 0:
 				emptier++
@@ -99,10 +101,10 @@ func (m *move) balance(policy Balance, options, turn int, jobs func(option int) 
 		}
 		switch {
 		case policy == TwoChoices: // the pairs that it wins
-			return fuller + equal/2
+			return count * (fuller + equal/2)
 		case policy == LeastBusy && emptier > 0:
 			return 0
 		}
-		return 1
+		return count
 	})
 }

@@ -134,11 +134,30 @@ func (r *rules) normalise(s *state) {
 	}
 }
 
+// twins returns the number of copies from a place on that could trade places with it, itself included. The first
+// of them stands for all, so for the others it returns 0.
+func (r *rules) twins(s *state, at int) (count int) {
+	isTwin := func(other int) bool {
+		return other < len(s.places) && r.stationAt[other] == r.stationAt[at] && comparePlaces(s.places[at], s.places[other]) == 0
+	}
+	if !r.stationAt[at].symmetric {
+		return 1
+	}
+	for !isTwin(at-1) && isTwin(at+count) {
+		count++
+	}
+	return count
+}
+
+// unordered reports whether the order of the jobs in the station's line makes no difference.
+func (s *station) unordered() bool {
+	return s.servesAll() || s.Discipline == Random || len(s.stages) == 1 && !s.impatient
+}
+
 func (r *rules) order(line []group, s *station) {
-	unordered := s.servesAll() || s.Discipline == Random
 	interrupts := s.Discipline == Preemptive || s.breaks() // so a job in service may go back to its place
 	slices.SortStableFunc(line, func(a, b group) int {
-		if unordered || !interrupts && (a.status == serving || b.status == serving) {
+		if s.unordered() || !interrupts && (a.status == serving || b.status == serving) {
 			return compareGroups(a, b)
 		}
 		return cmp.Compare(r.levels[a.stage], r.levels[b.stage])
