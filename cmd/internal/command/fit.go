@@ -86,7 +86,7 @@ func (f fit) setUp(cmd *cobra.Command) {
 	if f.predict != "" {
 		cmd.Flags().StringArrayVar(&q.Predict, "predict", nil, f.predict)
 	}
-	input.AddFlags(cmd.Flags())
+	cmd.Flags().AddFlagSet(q.Options.Flags())
 	confidence := cmd.Flags().String("confidence", "95%", "`LEVEL` of every interval")
 	format, plot := addFormat(cmd), addPlot(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
@@ -96,7 +96,7 @@ func (f fit) setUp(cmd *cobra.Command) {
 		if q.Confidence, err = notation.ParseNumber(*confidence); err != nil || q.Confidence < 0.5 || q.Confidence > 0.999999 {
 			return model.Errorf("confidence", "%q is not a level from 50%% to 99.9999%%; write one like 95%% or 0.95", *confidence)
 		}
-		q.Paths, q.Options = args, input.ReadFlags(cmd.Flags(), cmd.InOrStdin())
+		q.Paths, q.Options.Stdin = args, cmd.InOrStdin()
 		guard := newGuard(cmd)
 		for _, path := range args {
 			err = cmp.Or(err, guard.Read(path))

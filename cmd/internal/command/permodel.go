@@ -24,12 +24,14 @@ type modelCommand struct {
 	*cobra.Command
 	model *model.Model
 	spec  experiment.Spec // which the flags of the model and of run control fill
+	data  input.Options
 	guard *atomicfile.Guard
 }
 
 // env returns where the command's points are read and run.
 func (c *modelCommand) env() experiment.Env {
-	files := input.Files(c.Context(), input.ReadFlags(c.Flags(), c.InOrStdin()))
+	c.data.Stdin = c.InOrStdin()
+	files := input.Files(c.Context(), c.data)
 	files.Admit = c.guard.Read
 	return experiment.Env{Models: model.Catalogue{c.model}, Decide: true, Files: files}
 }
@@ -70,8 +72,7 @@ func (c *modelCommand) addSpec() {
 		"set one part: a class's entry, as in need.2=3, or a station's, as in cpu.servers=2", &c.spec.Settings)
 	set.Annotations, set.Hidden = map[string][]string{group: {modelGroup}, rare: {"true"}}, !params.HasParts()
 
-	data := new(pflag.FlagSet)
-	input.AddFlags(data)
+	data := c.data.Flags()
 	c.Flags().AddFlagSet(data)
 	data.VisitAll(func(f *pflag.Flag) { markRare(c.Command, f.Name) })
 

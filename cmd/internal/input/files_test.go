@@ -10,28 +10,22 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/spf13/pflag"
-
 	"github.com/sojourn-sim/sojourn/analytic"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
 	"github.com/sojourn-sim/sojourn/scenarios/notation"
 )
 
 func files(ctx context.Context, t *testing.T, stdin io.Reader, args ...string) notation.Files {
-	flags := new(pflag.FlagSet)
-	AddFlags(flags)
-	if err := flags.Parse(args); err != nil {
-		t.Fatal(err)
-	}
-	return Files(ctx, ReadFlags(flags, stdin))
+	options := flagged(t, "", args...)
+	options.Stdin = stdin
+	return Files(ctx, options)
 }
 
 // flagged returns the options of a command line that reads text from standard input.
 func flagged(t *testing.T, text string, args ...string) Options {
-	flags := new(pflag.FlagSet)
-	AddFlags(flags)
-	must(t, flags.Parse(args))
-	return ReadFlags(flags, strings.NewReader(text))
+	options := stdin(text)
+	must(t, options.Flags().Parse(args))
+	return options
 }
 
 func TestStandardInputServesEveryPoint(t *testing.T) {

@@ -44,16 +44,9 @@ type Input struct {
 	SHA256 string `json:"sha256"`
 }
 
-// dataFlags returns the flags that say how to read data files, which are the keys of data.
-func dataFlags() *pflag.FlagSet {
-	flags := new(pflag.FlagSet)
-	input.AddFlags(flags)
-	return flags
-}
-
 // TakeData copies from a command line the flags that say how to read data files.
 func (s *Study) TakeData(given *pflag.FlagSet) {
-	dataFlags().VisitAll(func(f *pflag.Flag) {
+	new(input.Options).Flags().VisitAll(func(f *pflag.Flag) {
 		if !given.Changed(f.Name) {
 			return
 		}
@@ -68,7 +61,8 @@ func (s *Study) TakeData(given *pflag.FlagSet) {
 
 // files returns the readers of the study's data files.
 func (s *Study) files(ctx context.Context, admit func(path string) error) (notation.Files, error) {
-	flags := dataFlags()
+	var options input.Options
+	flags := options.Flags()
 	for _, e := range s.Data {
 		if err := flags.Set(e.Name, e.Text); err != nil {
 			if invalid, ok := errors.AsType[*pflag.InvalidValueError](err); ok {
@@ -77,7 +71,7 @@ func (s *Study) files(ctx context.Context, admit func(path string) error) (notat
 			return notation.Files{}, model.Errorf(e.Name, "%w", err)
 		}
 	}
-	files := input.Files(ctx, input.ReadFlags(flags, nil))
+	files := input.Files(ctx, options)
 	files.Admit = func(path string) error {
 		if info, err := os.Stat(path); path == "-" || err == nil && !info.Mode().IsRegular() && !info.IsDir() {
 			return analytic.Invalid("a study reads its input again when it resumes, so %q must be a file, not a stream", path)

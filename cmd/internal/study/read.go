@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/sojourn-sim/sojourn/analytic"
+	"github.com/sojourn-sim/sojourn/cmd/internal/input"
 	"github.com/sojourn-sim/sojourn/cmd/internal/report/plotting"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
 	"github.com/sojourn-sim/sojourn/scenarios/notation"
@@ -86,7 +87,7 @@ func (s *Study) keys(m *model.Model) map[string][]string {
 			known[section] = append(known[section], p.Name)
 		}
 	}
-	dataFlags().VisitAll(func(f *pflag.Flag) { known["data"] = append(known["data"], f.Name) })
+	new(input.Options).Flags().VisitAll(func(f *pflag.Flag) { known["data"] = append(known["data"], f.Name) })
 	known["sweep"] = slices.Concat(known["params"], known["run"])
 	known["baseline"] = known["sweep"]
 	return known

@@ -157,10 +157,22 @@ type condition struct {
 	met       bool   // by some row
 }
 
+// Conditions returns those of Where, of which a flag cuts one at each comma in its value.
+func (o Options) Conditions() (whole []string) {
+	for _, part := range o.Where {
+		if last := len(whole) - 1; last >= 0 && !strings.Contains(part, "=") {
+			whole[last] += "," + part
+		} else {
+			whole = append(whole, part)
+		}
+	}
+	return whole
+}
+
 // readConditions reads each COLUMN=VALUE and COLUMN!=VALUE. A row must meet the
 // conditions on every column, and may have any of the values given for one.
 func (t *Table) readConditions() {
-	for _, text := range t.options.Where {
+	for _, text := range t.options.Conditions() {
 		name, value, ok := strings.Cut(text, "=")
 		if !ok {
 			t.Failf("--where %s must have the form COLUMN=VALUE or COLUMN!=VALUE", Quote(text))
