@@ -42,7 +42,7 @@ func (s *Saturated) steadyState(ctx context.Context, arrivalRate float64, progre
 // likely returns the tight mixes that are not unlikely, either when the queue is long or when it is empty.
 func (s *Saturated) likely(arrivalRate float64) (kept []*mix) {
 	whenEmpty := s.poissonWeights(arrivalRate, s.tight)
-	least, whole := unlikely*s.leastShare(), floats.Sum(whenEmpty)
+	least, whole := unlikely*s.leastShare, floats.Sum(whenEmpty)
 	for i, m := range s.tight {
 		if s.law[i] > least || whenEmpty[i] > least*whole {
 			kept = append(kept, m)
@@ -51,13 +51,6 @@ func (s *Saturated) likely(arrivalRate float64) (kept []*mix) {
 	return kept
 }
 
-func (p *pool) leastShare() float64 {
-	least := 1.0
-	for _, c := range p.classes {
-		least = min(least, c.Share)
-	}
-	return least
-}
 
 // truncationHolds reports whether a solution on some of the tight mixes holds for the whole system.
 //
@@ -76,7 +69,7 @@ func (s *Saturated) truncationHolds(st *steady) bool {
 			escapeRate += st.noQueue[m.number] * st.arrivalRate
 		}
 	}
-	return escapeRate/(decay*decay*decay) <= harmless*s.leastShare()*floats.Sum(st.aged[2])
+	return escapeRate/(decay*decay*decay) <= harmless*s.leastShare*floats.Sum(st.aged[2])
 }
 
 // decaysFaster reports whether the tail of the wait falls faster than exp(−θt), with all the

@@ -46,6 +46,8 @@ type pool struct {
 	classes []stage
 	place   []int   // of each class in the System
 	unit    float64 // the overall mean service time
+	leastShare float64
+	work    float64 // the mean of a job's need times its service time
 }
 
 // A stage is a class, or one exponential stage of its service. Only a first stage has a
@@ -67,7 +69,7 @@ func (s System) pool(stages []int) (*pool, error) {
 	if s.Servers < 1 || s.Servers > math.MaxInt64/2 {
 		return nil, analytic.Invalid("there are %d servers, and there must be from 1 to 2^62", s.Servers)
 	}
-	p, total := &pool{servers: s.Servers}, 0.0
+	p, total := &pool{servers: s.Servers, leastShare: 1}, 0.0
 	for i, c := range s.Classes {
 		switch {
 		case c.Share == 0:
@@ -94,7 +96,8 @@ func (s System) pool(stages []int) (*pool, error) {
 		for j := range min(stages[i], MaxClasses+1) {
 			p.classes = append(p.classes, stage{Class{c.Need, 0, c.Service / p.unit / float64(stages[i])}, share, j == stages[i]-1})
 		}
-		p.classes[first].Share = share
+		p.classes[first].Share, p.leastShare = share, min(p.leastShare, share)
+		p.work += share * float64(c.Need) * c.Service / p.unit
 	}
 	return p, checkCount("classes and stages of service", len(p.classes), MaxClasses)
 }
@@ -120,10 +123,3 @@ func (p *pool) blockedShare(free int64) (share float64) {
 	return share
 }
 
-// work returns the mean of a job's need times its service time.
-func (p *pool) work() (sum float64) {
-	for _, c := range p.classes {
-		sum += c.visits * float64(c.Need) * c.Service
-	}
-	return sum
-}

@@ -54,7 +54,7 @@ func (p *pool) saturate(ctx context.Context, below int64) (s *Saturated, err err
 		return nil, err
 	}
 	s = &Saturated{space: p.space(below)}
-	bound := float64(s.servers) / s.work()
+	bound := float64(s.servers) / s.work
 	if s.chain, err = s.saturatedChain(bound, 1); err != nil {
 		return nil, err
 	}

@@ -67,7 +67,7 @@ func (s System) SolveWithProgress(ctx context.Context, arrivalRate float64, prog
 		Times:        all,
 		Classes:      slices.Repeat([]Times{{Wait: unknown, Response: unknown, WaitProbability: math.NaN()}}, len(s.Classes)),
 		Capacity:     saturated.Capacity(),
-		Utilization:  rate * p.work() / float64(p.servers),
+		Utilization:  rate * p.work / float64(p.servers),
 		Jobs:         arrivalRate * all.Response.Mean,
 		QueueLength:  arrivalRate * all.Wait.Mean,
 		OneWaiting:   floats.Sum(markov.VecMul(st.atAgeZero, st.overAges(rate))),

@@ -2,7 +2,6 @@ package multiserver
 
 import (
 	"context"
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -117,11 +116,8 @@ func (st *steady) times(ctx context.Context, rounds markov.Rounds) (all Times, c
 
 func (p *pool) time(moments []float64, tail markov.Curve) queue.Time {
 	return queue.Time{Mean: moments[1], M2: moments[2], Tail: func(t float64) float64 {
-		switch {
-		case t < 0:
+		if t < 0 {
 			return 1
-		case math.IsNaN(t):
-			return t
 		}
 		return min(1, tail.At(t/p.unit))
 	}}

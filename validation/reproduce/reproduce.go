@@ -61,6 +61,18 @@ const (
 	Mismatch   = lab.Mismatch   // a test fails, and nothing explains it
 )
 
+// Count returns how many findings of the results have each verdict, which may be 0. Many findings
+// may come of one error, which they name as their Erratum.
+func Count(results ...Result) map[Verdict]int {
+	counts := map[Verdict]int{Reproduced: 0, Depends: 0, Differs: 0, Agrees: 0, Undecided: 0, Mismatch: 0}
+	for _, r := range results {
+		for _, f := range r.Findings {
+			counts[f.Verdict]++
+		}
+	}
+	return counts
+}
+
 // Run makes the items and returns their results in the same order. If some fail,
 // or ctx ends, it returns the results of the others with the error.
 func Run(ctx context.Context, items []Item, o Options) ([]Result, error) {

@@ -28,7 +28,7 @@ func (r Run) warnings() (warnings []string) {
 	if r.partial() {
 		warnings = append(warnings, fmt.Sprintf("partial result: %d of %d items were made", len(r.Results), len(r.Items)))
 	}
-	if r.Quick && count(r.Results...)[reproduce.Undecided] > 0 {
+	if r.Quick && reproduce.Count(r.Results...)[reproduce.Undecided] > 0 {
 		warnings = append(warnings, "a quick run is too short to decide everything; leave out --quick")
 	}
 	return warnings
@@ -38,7 +38,7 @@ func (r Run) warnings() (warnings []string) {
 func (r Run) Failure() error {
 	var failed []string
 	for _, result := range r.Results {
-		if count(result)[reproduce.Mismatch] > 0 {
+		if reproduce.Count(result)[reproduce.Mismatch] > 0 {
 			failed = append(failed, result.ID)
 		}
 	}
@@ -90,7 +90,7 @@ func (r Run) Write(w io.Writer, format report.Format) error {
 	}
 	switch {
 	case format == report.JSON:
-		return report.WriteJSON(w, reportJSON{schema, "reproduce", &r.Seed, r.Quick, r.partial(), count(items...), scores, errata, items})
+		return report.WriteJSON(w, reportJSON{schema, "reproduce", &r.Seed, r.Quick, r.partial(), reproduce.Count(items...), scores, errata, items})
 	case format == report.CSV:
 		return report.WriteCSV(w, r.findings())
 	case len(r.Items) == 1:

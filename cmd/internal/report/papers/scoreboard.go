@@ -37,7 +37,7 @@ type erratum struct {
 func tally(results ...reproduce.Result) (scores []score, errata []erratum) {
 	groups := []reproduce.Group{reproduce.PrintedNumbers, reproduce.ClaimsAtSource, reproduce.ClaimsAtOurs, reproduce.CrossChecks}
 	for _, group := range groups {
-		scores = append(scores, score{Group: group, Verdicts: count()})
+		scores = append(scores, score{Group: group, Verdicts: reproduce.Count()})
 	}
 	for _, r := range results {
 		for _, f := range r.Findings {
@@ -57,24 +57,11 @@ func tally(results ...reproduce.Result) (scores []score, errata []erratum) {
 	return slices.DeleteFunc(scores, func(s score) bool { return s.Findings == 0 }), errata
 }
 
-// count returns how many findings of the results have each verdict.
-func count(results ...reproduce.Result) map[reproduce.Verdict]int {
-	counts := map[reproduce.Verdict]int{}
-	for _, v := range verdicts {
-		counts[v] = 0
-	}
-	for _, r := range results {
-		for _, f := range r.Findings {
-			counts[f.Verdict]++
-		}
-	}
-	return counts
-}
 
 // itemScore takes the groups of an item together.
 func itemScore(result reproduce.Result) score {
 	_, errata := tally(result)
-	return score{Verdicts: count(result), Errata: len(errata)}
+	return score{Verdicts: reproduce.Count(result), Errata: len(errata)}
 }
 
 // shown returns what a scoreboard shows of one verdict: its findings, but for "differs" the errata behind them.

@@ -155,7 +155,7 @@ func decide(drafts []*Draft, whole criterion) []Finding {
 		if d.span != nil {
 			f.Verdict, f.Range = d.span.decide(each)
 		} else {
-			f.Verdict = d.test.decide(each).verdict(d.ifTrue)
+			f.Verdict = [...]Verdict{holds: d.ifTrue, open: Undecided, refuted: Mismatch}[d.test.decide(each)]
 		}
 		if f.Verdict != Differs {
 			f.Erratum = ""

@@ -36,10 +36,6 @@ const (
 	refuted
 )
 
-func (o outcome) verdict(ifTrue Verdict) Verdict {
-	return [...]Verdict{holds: ifTrue, open: Undecided, refuted: Mismatch}[o]
-}
-
 // All joins tests.
 func All(tests ...Test) Test { return slices.Concat(tests...) }
 
@@ -83,8 +79,7 @@ func Within(v, reference Value, share float64) Test {
 }
 
 // noisy counts the comparisons that chance could refute.
-func (t Test) noisy() int {
-	n := 0
+func (t Test) noisy() (n int) {
 	for _, c := range t {
 		if !c.noise.none() && !c.negated {
 			n++
@@ -132,9 +127,7 @@ func (c comparison) decide(by criterion) outcome {
 		return open
 	case outside(level(by.risk)):
 		return refuted
-	case low >= c.low && high <= c.high:
-		return holds
-	case c.presumed && c.preciseEnough(by):
+	case low >= c.low && high <= c.high, c.presumed && c.preciseEnough(by):
 		return holds
 	}
 	return open

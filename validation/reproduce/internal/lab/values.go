@@ -38,9 +38,6 @@ func (vs Values) Between(low, high float64) Test {
 	return Each(vs, func(v Value) Test { return Between(v, low, high) })
 }
 
-// Zero tests that every value is 0.
-func (vs Values) Zero() Test { return vs.Pairs(Equal, make(Values, len(vs))) }
-
 // With combines each value with the one in the same place of others, as by [Value.Minus].
 func (vs Values) With(f func(a, b Value) Value, others Values) Values {
 	combined := make(Values, len(vs))

@@ -37,11 +37,9 @@ func fig1(l *lab.Lab) {
 		alone.Simulated(queue).Pairs(lab.Equal, alone.Solved("bound", queue)),
 		shared.Simulated(queue).Pairs(lab.AtMost, shared.Solved("bound", queue)))).
 		Shown("We tested all %d points. At λ = 0.9 the bound is 9, and d = 1 gives %v.", len(checked), byDegree(0.9)[0])
-	idleErrors := checked.Values(func(p lab.Point) lab.Value {
-		return p.Simulated("idle_probability").Minus(lab.Exact(1 - p.Param("load")))
-	})
-	l.Claim("A server is idle with probability 1 − λ, whatever d is.", idleErrors.Zero()).
-		Shown("The largest difference is %v.", idleErrors.Largest())
+	idle, spare := checked.Simulated("idle_probability"), lab.Map(checked.Params("load"), lab.Exact(1).Minus)
+	l.Claim("A server is idle with probability 1 − λ, whatever d is.", idle.Pairs(lab.Equal, spare)).
+		Shown("The largest difference is %v.", idle.With(lab.Value.Minus, spare).Largest())
 	heavyTraffic(l)
 }
 
