@@ -21,32 +21,48 @@ func (f Transform) at(s complex128, mean float64) complex128 {
 
 func exponential(s complex128, mean float64) complex128 { return 1 / (1 + s*complex(mean, 0)) }
 
-// boxTime returns the transform of the time in the box, given the kinds of run and their shares.
+// A law is the distribution of a time that is made of runs.
+type law struct {
+	transform Transform
+	// grain is a run's variance over its mean. Where that is small, the tail falls in a step for each run.
+	grain float64
+}
+
+// boxTime returns the law of the time in the box, given the kinds of run, the longest first, and their shares.
 //
 // Runs are independent, and repeat until one succeeds. A long run is the likelier to fail,
 // so those that fail and the one that succeeds each have their own transform.
-func (b Box) boxTime(runs []run, shares []float64) Transform {
-	return func(s complex128) complex128 {
-		var queueing, succeeding complex128
-		validate := exponential(s, b.Validate)
+func (b Box) boxTime(runs []run, shares []float64) law {
+	anyRun := func(s complex128) complex128 {
+		queueing, validate := complex128(0), exponential(s, b.Validate)
 		for i, r := range runs {
 			queueing += complex(shares[i], 0) * r.ahead.generating(validate)
+		}
+		return b.Shapes.Execute.at(s, b.Execute) * queueing * validate
+	}
+	transform := func(s complex128) complex128 {
+		var succeeding complex128
+		for i, r := range runs {
 			for _, x := range r.risks {
 				succeeding += complex(shares[i], 0) * r.survives(b, x, s)
 			}
 		}
-		failing := b.Shapes.Execute.at(s, b.Execute)*queueing*validate - succeeding
+		failing := anyRun(s) - succeeding
 		return succeeding / (1 - failing*b.Shapes.Backoff.at(s, b.Backoff)) * b.Shapes.Commit.at(s, b.Commit)
 	}
+	// The mean and the variance are near the differences of the transform's logarithm.
+	h := 1 / (b.Execute + b.Validate*float64(runs[0].ahead.least+len(runs[0].ahead.chances)))
+	once, twice := math.Log(real(anyRun(complex(h, 0)))), math.Log(real(anyRun(complex(2*h, 0))))
+	return law{transform, max(0, (2*once-twice)/(once*h))}
 }
 
-// responseTime returns the transform of the time in the open system, given Method II's closed
+// responseTime returns the law of the time in the open system, given Method II's closed
 // systems of 1 to N.
 //
 // The dispatcher, and the CPUs once all are held, delay a transaction as M/M/1 does. Each run is
 // then that of one of the closed systems, in the shares that the aggregation gives their runs. To keep
 // one system for all of a transaction's runs would make its tail far too long.
-func (o Open) responseTime(closed []Solution) Transform {
+func (o Open) responseTime(closed []Solution) law {
 	const mostKinds, negligible = 12, 1e-5
 	finds := o.present(closed)
 	weights, waits := finds[:o.CPUs], finds[o.CPUs]
@@ -68,31 +84,36 @@ func (o Open) responseTime(closed []Solution) Transform {
 	}
 	floats.Scale(1/floats.Sum(shares), shares)
 	box, wait := o.boxTime(runs, shares), 1/(closed[o.CPUs-1].Throughput-o.ArrivalRate)
-	return func(s complex128) complex128 {
+	return law{func(s complex128) complex128 {
 		forCPU := 1 + complex(waits, 0)*(exponential(s, wait)-1)
-		return exponential(s, o.Dispatch/(1-o.ArrivalRate*o.Dispatch)) * forCPU * box(s)
-	}
+		return exponential(s, o.Dispatch/(1-o.ArrivalRate*o.Dispatch)) * forCPU * box.transform(s)
+	}, box.grain}
 }
 
-// tail returns P(X > t) to about 10⁻⁷, by Hosono's inversion: the midpoint rule on the Bromwich
+// tail returns P(X > t), to about 10⁻⁷ if it is smooth, by Hosono's inversion: the midpoint rule on the Bromwich
 // integral, whose alternating series is summed by Euler's binomial averaging.
-func (f Transform) tail(t float64) float64 {
-	const damping, plain, averaged, noise = 9.2, 12, 11, 1e-7
+//
+// That holds only past the frequencies of the tail's steps, so sharper ones take more terms.
+// A step that is sharper than the most terms can follow is blurred over 0.4% of t.
+func (l law) tail(t float64) float64 {
+	const damping, fewest, most, averaged, noise = 9.2, 12, 750, 11, 1e-7
 	if !(t > 0) {
 		return 1
 	}
+	width := max(math.Sqrt(l.grain/t), 3.0/most) // of a step, as a share of t
+	plain, blur := max(fewest, int(3/width)), complex(max(0, width*width-l.grain/t)/2, 0)
 	var partial, sum float64
 	weight := math.Ldexp(1, -averaged)
 	for k := range plain + averaged + 1 {
 		z := complex(damping, (float64(k)+0.5)*math.Pi)
-		partial -= float64(1-2*(k%2)) * imag((1-f(z/complex(t, 0)))/z)
+		partial -= float64(1-2*(k%2)) * imag((1-l.transform(z/complex(t, 0)))/z*cmplx.Exp(blur*z*z))
 		if j := k - plain; j >= 0 {
 			sum += weight * partial
 			weight *= float64(averaged-j) / float64(j+1)
 		}
 	}
 	if p := math.Exp(damping) * sum; p > noise {
-		return min(p, 1)
+		return min(math.Round(p*1e10)/1e10, 1) // a search for a quantile would chase the noise in further digits
 	}
 	return 0
 }

@@ -3,6 +3,7 @@ package occ
 import (
 	"fmt"
 	"math"
+	"math/cmplx"
 	"testing"
 
 	"github.com/sojourn-sim/sojourn/analytic/internal/expect"
@@ -14,6 +15,39 @@ func TestOneTransactionTakesThreeExponentialTimes(t *testing.T) {
 		if got, want := tail(x), math.Exp(-x)*(1+x+x*x/2); math.Abs(got-want) > 2e-7 {
 			t.Errorf("P(T > %g) is %g, want %g", x, got, want)
 		}
+	}
+}
+
+// Behind a long queue every run takes nearly the same time, so the tail falls in steps.
+func TestATailOfSteps(t *testing.T) {
+	s := expect.Must(SolveClosed(t.Context(), Closed{box(1, 0.2, 1.0/15, 1e-4), 3000}, Method2, nil))
+	run := s.ResponseTime * s.SuccessProbability
+	for failures := range 7 {
+		want := math.Pow(1-s.SuccessProbability, float64(failures))
+		expect.Near(t, "between two steps", s.Tail((float64(failures)+0.5)*run), want, 1e-3)
+	}
+	tail := expect.Must(SolveClosed(t.Context(), Closed{box(1, 0.2, 1.0/15, 0.01), 93}, Method2, nil)).Tail
+	for x := 20.0; x < 250; x += 2 {
+		if !(tail(x+2) < tail(x)) {
+			t.Errorf("the tail rises from %g at %g to %g", tail(x), x, tail(x+2))
+		}
+	}
+}
+
+// Alone in the box, a transaction takes its constant execution time and two exponential ones.
+func TestATailOfOneSharpStep(t *testing.T) {
+	alone := func(execute float64) func(float64) float64 {
+		b := box(execute, 1, 1, 0)
+		b.Shapes.Execute = func(s complex128) complex128 { return cmplx.Exp(-s * complex(execute, 0)) }
+		return expect.Must(SolveClosed(t.Context(), Closed{b, 1}, Method2, nil)).Tail
+	}
+	for _, x := range []float64{2, 5, 9} {
+		if got, want := alone(100)(100+x), math.Exp(-x)*(1+x); !(math.Abs(got-want) < 0.02*want+1e-4) {
+			t.Errorf("%g past the step the tail is %g, want %g", x, got, want)
+		}
+	}
+	if tail := alone(1e6); tail(0.98e6) < 0.9999 || tail(1.02e6) > 1e-4 {
+		t.Errorf("around a step too sharp to follow, the tail is %g and %g", tail(0.98e6), tail(1.02e6))
 	}
 }
 
