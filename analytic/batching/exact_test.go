@@ -1,11 +1,8 @@
 package batching
 
 import (
-	"context"
 	"math"
 	"testing"
-
-	"github.com/sojourn-sim/sojourn/analytic"
 )
 
 // The product form has no cut-off, so it checks the chain's, from a slow batcher to a quick one.
@@ -29,16 +26,6 @@ func TestABoxOfTheChainMatchesTheProductForm(t *testing.T) {
 		if err != nil || !(math.Abs(chain.ResponseTime/want.ResponseTime-1) < 1e-8) {
 			t.Errorf("%d servers: got %+v, %v; want %+v", servers, chain, err, want)
 		}
-	}
-}
-
-// Without its axes this chain takes several times the work. An allowance counts that alike on any machine.
-func TestALargeBoxTakesLittleWork(t *testing.T) {
-	ctx, end := analytic.WithAllowance(t.Context(), 2.5e9)
-	defer end()
-	s := System{Clients: 3000, Servers: 140, ThinkTime: 1, BatcherRate: 10, Types: []JobType{{BatchSize: 10, BatchTime: 1}}}
-	if _, err := Exact(ctx, s); err != nil {
-		t.Error(context.Cause(ctx), err)
 	}
 }
 

@@ -51,7 +51,6 @@ func (s *Saturated) likely(arrivalRate float64) (kept []*mix) {
 	return kept
 }
 
-
 // truncationHolds reports whether a solution on some of the tight mixes holds for the whole system.
 //
 // The mixes left out must hardly ever be reached, and must not hold the queue up for long

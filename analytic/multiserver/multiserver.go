@@ -42,12 +42,12 @@ type Class struct {
 // A pool is a checked System. Its classes have shares, run from the largest need
 // to the smallest, and measure time in overall mean service times.
 type pool struct {
-	servers int64
-	classes []stage
-	place   []int   // of each class in the System
-	unit    float64 // the overall mean service time
+	servers    int64
+	classes    []stage
+	place      []int   // of each class in the System
+	unit       float64 // the overall mean service time
 	leastShare float64
-	work    float64 // the mean of a job's need times its service time
+	work       float64 // the mean of a job's need times its service time
 }
 
 // A stage is a class, or one exponential stage of its service. Only a first stage has a
@@ -122,4 +122,3 @@ func (p *pool) blockedShare(free int64) (share float64) {
 	}
 	return share
 }
-

@@ -79,6 +79,8 @@ func (c *Chain) pair(x, inside []float64) (group []int32, within []float64) {
 			}
 		}
 		switch {
+		case most == 0 && j > 0: // nothing leads here, so it has no mass and would never find a pair
+			group[j] = group[j-1]
 		case most < strong*inside[j]:
 			group[j], within = int32(len(within)), append(within, inside[j])
 		case mostFree < strong*most:

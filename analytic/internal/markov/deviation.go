@@ -1,22 +1,10 @@
 package markov
 
 import (
-	"cmp"
 	"context"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-
-	"github.com/sojourn-sim/sojourn/analytic"
-)
-
-const (
-	// maxBasis is the most vectors that the iteration keeps of each kind, and maxBasisSize the most numbers.
-	maxBasis, maxBasisSize = 200, 4e7
-	// maxDeviationWork is where it gives up, in multiply-adds.
-	maxDeviationWork = 1e11
-	// deviationTolerance is the residual at which it stops, relative to the first.
-	deviationTolerance = 1e-11
 )
 
 // Deviation compares two starts of the chain. Given the difference of their laws, which
@@ -46,53 +34,26 @@ func (c *Chain) Deviation(ctx context.Context, difference []float64) ([]float64,
 	return x, nil
 }
 
-// iterateDeviation is restarted GMRES, in the form that has the residuals as its basis and so needs
-// no rotations. It is preconditioned by a Gauss-Seidel sweep in each direction.
+// iterateDeviation is Deviation for a chain that is too wide to eliminate. Whatever leaks at a likely
+// state waits for a mean time of 1, and then starts again. The stationary law of that chain is in
+// proportion to the times before a leak.
 func (c *Chain) iterateDeviation(ctx context.Context, difference []float64) ([]float64, error) {
-	n := c.States()
-	// correction returns what two sweeps would add to x.
-	correction := func(x, source []float64) []float64 {
-		y := slices.Clone(x)
-		for i := range 2 * n {
-			if j := min(i, 2*n-1-i); c.exit[j] > 0 {
-				// Half a step, or a periodic chain could undo in one sweep what the other did.
-				y[j] = (y[j] + (c.inflow(j, y)+source[j])/c.exit[j]) / 2
+	x, likely, leaked := make([]float64, c.States()), floats.MaxIdx(difference), c.States()
+	for _, sign := range []float64{+1, -1} {
+		var b Builder
+		b.Add(likely, leaked, c.exit[likely])
+		for j := range x {
+			b.Add(leaked, j, max(0, sign*difference[j]))
+			from, rate := c.into(j)
+			for k, i := range from {
+				b.Add(int(i), j, rate[k])
 			}
 		}
-		return floats.SubTo(y, y, x)
+		law, err := b.Stationary(ctx, Options{Tolerance: 1e-13}) // the two laws largely cancel
+		if err != nil {
+			return nil, err
+		}
+		floats.AddScaled(x, sign/law[leaked], law[:leaked])
 	}
-	x, noSource, size := make([]float64, n), make([]float64, n), min(maxBasis, n, max(20, maxBasisSize/n))
-	cycleWork := float64(size) * float64(2*sweepCost*len(c.from)+n*size)
-	enough := deviationTolerance * floats.Norm(correction(x, difference), 2)
-	for cycle := 0; cycle < 1000 && float64(cycle)*cycleWork < maxDeviationWork && ctx.Err() == nil; cycle++ {
-		residual := correction(x, difference)
-		if floats.Norm(residual, 2) <= max(enough, 1e-14*floats.Norm(x, 2), 1e-14) {
-			return x, nil
-		}
-		// Each residual is tried as a step. Its effect on the residual, less the overlaps with those before, is at right angles to them.
-		var steps, effects, overlaps [][]float64
-		var weights []float64
-		for len(steps) < size && floats.Norm(residual, 2) > enough/2 {
-			step, effect, overlap := slices.Clone(residual), correction(residual, noSource), make([]float64, len(steps))
-			for i, earlier := range effects {
-				overlap[i] = floats.Dot(effect, earlier)
-				floats.AddScaled(effect, -overlap[i], earlier)
-			}
-			length := floats.Norm(effect, 2)
-			if length < 1e-13*floats.Norm(step, 2) { // only the stationary law is left
-				break
-			}
-			floats.Scale(1/length, effect)
-			weight := -floats.Dot(residual, effect)
-			floats.AddScaled(residual, weight, effect)
-			steps, effects = append(steps, step), append(effects, effect)
-			overlaps, weights = append(overlaps, append(overlap, length)), append(weights, weight)
-		}
-		for k, step := range slices.Backward(steps) {
-			weight := weights[k] / overlaps[k][k]
-			floats.AddScaled(weights[:k], -weight, overlaps[k][:k])
-			floats.AddScaled(x, weight, step)
-		}
-	}
-	return nil, cmp.Or(ctx.Err(), analytic.NotApplicable("the chain of %d states mixes too slowly to compare two starts", n))
+	return x, nil
 }

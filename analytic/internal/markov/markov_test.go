@@ -117,6 +117,19 @@ func TestIterationOnACycleAgainstTheSweep(t *testing.T) {
 	expect.Near(t, "ratio", got[0]/got[6], 7, 1e-9)
 }
 
+// States that nothing leads to must be lumped too, or no level would be smaller than the one before.
+func TestAggregationShrinksPastStatesNeverEntered(t *testing.T) {
+	var b Builder
+	const n = 1000
+	for i := range n {
+		b.Add(i, (i+1)%n, 1)
+		b.Add(n+i, i, 1e-9)
+	}
+	if groups := expect.Must(b.Build()).aggregate(ones(2 * n)).coarse.States(); groups > n/2 {
+		t.Errorf("%d states make %d groups", 2*n, groups)
+	}
+}
+
 func TestTransientStatesAndClosedClasses(t *testing.T) {
 	var b Builder
 	b.Add(0, 2, 1)

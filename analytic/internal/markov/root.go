@@ -60,11 +60,18 @@ func Quantile(tail func(float64) float64, p, scale float64) float64 {
 	case p == 1:
 		return math.Inf(1)
 	}
+	// The logarithm of most tails is nearly straight, so few of their costly values are needed.
+	above := func(t float64) float64 {
+		if x := math.Log(max(tail(t), 0) / (1 - p)); !(math.Abs(x) < 1e-14) {
+			return x
+		}
+		return 0
+	}
 	lo, hi := 0.0, max(scale, 1e-300)
-	for tail(hi) > 1-p && hi < math.MaxFloat64/2 {
+	for above(hi) > 0 && hi < math.MaxFloat64/2 {
 		lo, hi = hi, 2*hi
 	}
-	t, err := Root(func(t float64) float64 { return tail(t) - (1 - p) }, lo, hi)
+	t, err := Root(above, lo, hi)
 	if err != nil {
 		return math.NaN()
 	}
