@@ -57,7 +57,6 @@ func tally(results ...reproduce.Result) (scores []score, errata []erratum) {
 	return slices.DeleteFunc(scores, func(s score) bool { return s.Findings == 0 }), errata
 }
 
-
 // itemScore takes the groups of an item together.
 func itemScore(result reproduce.Result) score {
 	_, errata := tally(result)
