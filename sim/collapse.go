@@ -3,6 +3,7 @@ package sim
 import (
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 )
 
@@ -34,20 +35,23 @@ func (p *plan) countCollapses(err error) error {
 		return err
 	}
 	span := 2 * first.seen
-	found := make([]*collapse, p.count())
+	times := slices.Repeat([]float64{math.NaN()}, p.count())
 	p.closeAll()
 	p.recorder = nil
-	failure := each(p.Workers, len(found), func(i int) (err error) {
-		found[i], err = p.collapseWithin(i, span)
+	failure := each(p.Workers, len(times), func(i int) error {
+		r, err := p.start(i)
+		if r != nil {
+			defer r.close()
+		}
+		for more := true; more && err == nil; {
+			more, err = r.step(span, slice)
+		}
+		if c, ok := errors.AsType[*collapse](err); ok {
+			times[i], err = c.since, nil
+		}
 		return err
 	})
-	var times []float64
-	for _, c := range found {
-		if c != nil {
-			times = append(times, c.since)
-		}
-	}
-	if failure != nil || len(times) == 0 {
+	if times = slices.DeleteFunc(times, math.IsNaN); failure != nil || len(times) == 0 {
 		return err
 	}
 	slices.Sort(times)
@@ -56,20 +60,6 @@ func (p *plan) countCollapses(err error) error {
 		when = fmt.Sprintf("at times from %.4g to %.4g (median %.4g)", times[0], last, times[len(times)/2])
 	}
 	return fmt.Errorf("%w: %d of %d replications collapsed in runs of length %.4g, %s: %s; give %s to follow it over time",
-		ErrUnstable, len(times), len(found), span, when, first.reason, p.spell(OptionHorizon))
+		ErrUnstable, len(times), p.count(), span, when, first.reason, p.spell(OptionHorizon))
 }
 
-// collapseWithin runs a new replication for a span of time, and returns its collapse, if any.
-func (p *plan) collapseWithin(index int, span float64) (*collapse, error) {
-	r, err := p.start(index)
-	if r != nil {
-		defer r.close()
-	}
-	for more := true; more && err == nil; {
-		more, err = r.step(span, slice)
-	}
-	if c, ok := errors.AsType[*collapse](err); ok {
-		return c, nil
-	}
-	return nil, err
-}

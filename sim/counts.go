@@ -84,7 +84,7 @@ func (r *Result) Counts(metric string, most int) (shares []CountShare) {
 		return nil // the metric is sampled, or is no whole number
 	}
 	share := func(sums []float64) Estimate {
-		return Estimate(estimate.Proportion(estimate.Ratio{Sums: sums, Weights: times}, d.Terms(r.Confidence)))
+		return Estimate(d.Share(estimate.Ratio{Sums: sums, Weights: times}, r.Confidence))
 	}
 	least, next := values[0], len(values)-1
 	step := (values[next]-least)/most + 1
@@ -99,7 +99,7 @@ func (r *Result) Counts(metric string, most int) (shares []CountShare) {
 		for k, s := range d.Sections {
 			exactly[k] = s.Censuses[i][n]
 		}
-		shares = append(shares, CountShare{n, share(exactly), share(slices.Clone(above))})
+		shares = append(shares, CountShare{n, share(exactly), share(above)})
 	}
 	slices.Reverse(shares)
 	return shares

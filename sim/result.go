@@ -89,15 +89,10 @@ func (r *Result) At(name string, confidence float64) (Estimate, bool) {
 
 // Quantile returns any quantile of a metric that is a distribution.
 func (r *Result) Quantile(metric string, p float64) (Estimate, bool) {
-	e, ok := r.QuantileAt(metric, p, r.Confidence)
-	return e.twoSided(), ok
+	e, ok := r.At(Figure{Metric: metric, Quantile: p}.String(), r.Confidence)
+	return e.twoSided(), ok && p > 0 && r.sample != nil
 }
 
-// QuantileAt is Quantile at another confidence. Its upper end may be +Inf, as that of [Result.At].
-func (r *Result) QuantileAt(metric string, p, confidence float64) (Estimate, bool) {
-	e, ok := r.At(Figure{Metric: metric, Quantile: p}.String(), confidence)
-	return e, ok && p > 0 && r.sample != nil
-}
 
 // twoSided drops an interval that has only one end.
 func (e Estimate) twoSided() Estimate {

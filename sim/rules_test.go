@@ -1,8 +1,10 @@
 package sim
 
 import (
+	"errors"
 	"testing"
 
+	"github.com/sojourn-sim/sojourn/sim/collect"
 	"github.com/sojourn-sim/sojourn/sim/dist"
 )
 
@@ -54,5 +56,28 @@ func TestARateAllowsForJobsThatEndInWaves(t *testing.T) {
 	r := mustRun(t, inWaves(7, 1), Options{Jobs: 100, Warmup: 7})
 	if covers(t, r, "throughput", 7); r.Metrics["throughput"].Value == 7 {
 		t.Error("the run is a whole number of waves, and so tests nothing")
+	}
+}
+
+func TestAHugeSystemFirstMeasuresForLessThanItsWarmup(t *testing.T) {
+	m := timing(dist.Exponential(1))
+	m.Scale = 2000
+	if r := mustRun(t, m, Options{Precision: 0.5}); r.Replications != 8 || r.Jobs != 8*r.Warmup*3/2 {
+		t.Errorf("%d jobs in %d replications, after a warm-up of %d", r.Jobs, r.Replications, r.Warmup)
+	}
+}
+
+func TestAHorizonThatWouldOverflowIsRefusedEarly(t *testing.T) {
+	var jobs int64
+	flood := ticking(func(r *Replication) func() {
+		r.Report("jobs", new(collect.Level))
+		return func() {
+			jobs++
+			r.Arrive()
+			r.Arrive()
+		}
+	})
+	if _, err := Run(t.Context(), flood, Options{Horizon: 1e8, Workers: 1}); !errors.Is(err, ErrTooLarge) || jobs > 3e6 {
+		t.Errorf("after %d jobs: %v", jobs, err)
 	}
 }

@@ -171,3 +171,18 @@ func TestTooManyWindowsAreRefused(t *testing.T) {
 
 // same compares results to the last bit, in a way that lets a missing interval equal itself.
 func same[T any](a, b T) bool { return fmt.Sprintf("%#v", a) == fmt.Sprintf("%#v", b) }
+
+func TestARunWaitsForItsWindows(t *testing.T) {
+	m, o := stays(dist.Exponential(1), exponentialStays), sim.Options{Horizon: 100, Every: 1, Precision: 0.05}
+	for _, w := range runTimeline(t, m, o).Timeline {
+		if e := w.Metrics["response_time"]; !(e.HalfWidth() <= 5*o.Precision*e.Value) {
+			t.Fatalf("the window from %g has %v", w.Start, e)
+		}
+	}
+	o.Every, o.Precision, o.Metrics = 50, 0.5, []string{"response_time_p999"}
+	for _, w := range runTimeline(t, m, o).Timeline {
+		if !w.Metrics["response_time_p999"].HasInterval() {
+			t.Errorf("the window from %g has no interval for a quantile that was named", w.Start)
+		}
+	}
+}

@@ -41,9 +41,9 @@ func (s *Sample) Ratio(metric int, square bool) Ratio {
 	return r
 }
 
-// Terms returns those of an interval on a share.
-func (s *Sample) Terms(confidence float64) Terms {
-	return Terms{Confidence: confidence, Burst: s.burstShare()}
+// Share estimates a share of the run's time that is no metric.
+func (s *Sample) Share(r Ratio, confidence float64) Estimate {
+	return Proportion(r, Terms{Confidence: confidence, Burst: s.burstShare()})
 }
 
 // Estimate estimates a figure, and says what it lacks.
@@ -64,7 +64,7 @@ func (s *Sample) Estimate(f Figure, confidence float64) (e Estimate, lacks Reaso
 	switch {
 	case math.IsNaN(e.Value) || math.IsInf(e.Value, 0):
 		return Estimate{}, Unobserved
-	case f.Square && s.missed() >= 1, tail <= 2 && (!f.Square || s.Inputs.Heaviest.IsZero()): // a known tail bounds what a square misses
+	case f.Square && s.missed() >= 1, tail <= 2 && (!f.Square || s.Inputs.Heaviest.IsZero()): // an input's tail bounds a square's error
 		return Bare(e.Value), InfiniteVariance
 	case f.Quantile > 0 && math.IsInf(e.High, 1):
 		return e, FewBursts
@@ -107,8 +107,9 @@ func (s *Sample) moment(f Figure, confidence float64) Estimate {
 	}
 	t.Burst *= s.typical(m.Kind, f.Square)
 	e := Mean(ratio, t)
-	if missed := s.missed(); f.Square { // a second moment lacks the share of a long tail that the run has missed, and a mean's spread does
-		e.High = e.Value + math.Hypot(e.High-e.Value, e.High*missed/(1-missed))
+	// A second moment lacks the share of a long tail that the run has missed, and a mean's spread does.
+	if missed := s.missed(); f.Square {
+		e.High = e.Value + math.Hypot(e.High-e.Value, e.Value*missed/(1-missed))
 	} else {
 		e.High += (e.High - e.Value) * missed
 	}

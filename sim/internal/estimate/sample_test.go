@@ -47,7 +47,7 @@ func TestAnUnseenEventMayComeInBurstsAsLongAsTheMemory(t *testing.T) {
 func TestALongTailLengthensAMeanAndASecondMomentMore(t *testing.T) {
 	told, blind := sampled(dist.Lognormal(1, 10), 1), sampled(dist.Lognormal(1, 10), 1)
 	blind.Inputs = Inputs{Random: true}
-	for f, least := range map[Figure]float64{{}: 1.5, {Square: true}: 3} {
+	for f, least := range map[Figure]float64{{}: 1.5, {Square: true}: 2.5} {
 		a, _ := blind.Estimate(f, 0.95)
 		if b, _ := told.Estimate(f, 0.95); b.High-b.Value < least*(a.High-a.Value) || b.Low != a.Low {
 			t.Errorf("%v for %v", b, a)
@@ -109,6 +109,50 @@ func TestAQuantileNeedsAFewBurstsBeyondIt(t *testing.T) {
 	for beyond, want := range map[float64]Reason{5: 0, 1.5: FewBursts} {
 		if e, why := s.Estimate(Figure{Quantile: 1 - beyond/32_000}, 0.95); why != want {
 			t.Errorf("with %g jobs beyond it: %v, and the reason %d", beyond, e, why)
+		}
+	}
+}
+
+func TestARateThatSawNothingGetsThePoissonLimit(t *testing.T) {
+	for _, jobs := range []int64{0, 50} { // that left meanwhile
+		section := Section{Jobs: jobs, Totals: []collect.Total{{Weight: 2}}}
+		rate := Metric{Kind: Rate, Ratio: collect.PerTime, Tail: math.Inf(1)}
+		s := Sample{Metrics: []Metric{rate}, Sections: slices.Repeat([]Section{section}, 20), Inputs: Inputs{Random: true}}
+		if e, _ := s.Estimate(Figure{}, 0.95); e.High*40 < -math.Log(0.025) || e.High*40 > 6 {
+			t.Errorf("with %d jobs: %v", jobs, e)
+		}
+	}
+}
+
+// The square of a Pareto time of shape 3.5 has a mean, and no variance.
+func TestASecondMomentOfInfiniteVarianceNeedsAKnownTail(t *testing.T) {
+	d := dist.Pareto(1, 3.5)
+	s := sampled(d, 1)
+	s.Metrics[0].Tail = 3.5
+	if e, why := s.Estimate(Figure{Square: true}, 0.95); why != 0 || e.Low > d.Moment(2) || e.High < d.Moment(2) {
+		t.Errorf("%v, with the reason %d", e, why)
+	}
+	s.Inputs = Inputs{Random: true}
+	if e, why := s.Estimate(Figure{Square: true}, 0.95); why != InfiniteVariance {
+		t.Errorf("with no input to tell: %v", e)
+	}
+}
+
+func TestControlsCorrectAMeanOnlyIfThatNarrowsItAndAllSectionsSawIt(t *testing.T) {
+	s := sampled(dist.Exponential(1), 1)
+	times := s.Ratio(0, false)
+	rare := Ratio{slices.Concat([]float64{0}, times.Sums[1:]), times.Weights}
+	for name, c := range map[string]struct {
+		plain     Ratio
+		explained float64 // the share of each section's luck
+		want      bool
+	}{"helpful": {times, 0.5, true}, "harmful": {times, -0.5, false}, "a rare event": {rare, 0.5, false}} {
+		var explained []float64
+		for _, sum := range c.plain.Sums {
+			explained = append(explained, c.explained*(sum-1000*c.plain.Value()))
+		}
+		if got := s.correct(c.plain, explained); got.Used != c.want {
+			t.Errorf("%s: used is %v", name, got.Used)
 		}
 	}
 }

@@ -110,3 +110,12 @@ func TestALoneBacklogMustDoubleMoreOften(t *testing.T) {
 		}
 	}
 }
+
+func TestASmallBacklogMayDoubleAsASystemFills(t *testing.T) {
+	var g Growth
+	for size := 100.0; size < 5000; size *= 2 {
+		if g = g.Next([]float64{size, size, size, size}, OrdinaryBacklog(1000, 1)); g.Streak > 0 {
+			t.Errorf("%g jobs on 1,000 servers look like overload", size)
+		}
+	}
+}

@@ -152,7 +152,7 @@ func (v evidence) metric(name string, confidence float64) (sim.Estimate, bool) {
 				e = Exactly(x)
 			}
 		case v.point.Simulation != nil:
-			if simulated, ok := v.point.Simulation.QuantileAt(f.Metric, level, confidence); ok {
+			if simulated, ok := v.point.Simulation.At(sim.Figure{Metric: f.Metric, Quantile: level}.String(), confidence); ok {
 				e = v.trusted(name, simulated, ok)
 			}
 		}
