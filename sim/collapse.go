@@ -62,4 +62,3 @@ func (p *plan) countCollapses(err error) error {
 	return fmt.Errorf("%w: %d of %d replications collapsed in runs of length %.4g, %s: %s; give %s to follow it over time",
 		ErrUnstable, len(times), p.count(), span, when, first.reason, p.spell(OptionHorizon))
 }
-

@@ -93,7 +93,6 @@ func (r *Result) Quantile(metric string, p float64) (Estimate, bool) {
 	return e.twoSided(), ok && p > 0 && r.sample != nil
 }
 
-
 // twoSided drops an interval that has only one end.
 func (e Estimate) twoSided() Estimate {
 	if math.IsInf(e.High, 1) {

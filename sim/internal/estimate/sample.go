@@ -61,10 +61,12 @@ func (s *Sample) Estimate(f Figure, confidence float64) (e Estimate, lacks Reaso
 	default:
 		e = s.moment(f, confidence)
 	}
+	// An input's power tail bounds what a second moment misses, if that tail is what makes its variance infinite.
+	bounded := f.Square && s.Metrics[f.Metric].Tail >= s.Inputs.Tail()-1
 	switch {
 	case math.IsNaN(e.Value) || math.IsInf(e.Value, 0):
 		return Estimate{}, Unobserved
-	case f.Square && s.missed() >= 1, tail <= 2 && (!f.Square || s.Inputs.Heaviest.IsZero()): // an input's tail bounds a square's error
+	case f.Square && s.missed() >= 1, tail <= 2 && !bounded:
 		return Bare(e.Value), InfiniteVariance
 	case f.Quantile > 0 && math.IsInf(e.High, 1):
 		return e, FewBursts

@@ -13,9 +13,9 @@ func Replications(size float64) int {
 	return n
 }
 
-// Lengthen is the sequential stopping rule of Skart (Tafazzoli and Wilson, 2011), with longer steps. It returns the
-// factor by which to lengthen a run whose half-width is shortfall times the one wanted, and whose budget leaves
-// room for another factor. At 1 the run is over.
+// Lengthen is the sequential stopping rule, geometric as in Skart. It returns the factor by which to lengthen a run
+// whose half-width is shortfall times the one wanted, and whose budget leaves room for another factor.
+// At 1 the run is over.
 func Lengthen(shortfall, room float64) float64 {
 	if shortfall <= 1 || room < threshold.LeastGrowth {
 		return 1
