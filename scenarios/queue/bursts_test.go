@@ -10,11 +10,11 @@ import (
 )
 
 // jobsUnderBursts solves MMPP/M/1 with a service rate of 1, by Neuts's matrix-geometric method.
-func jobsUnderBursts(b dist.Bursts) float64 {
-	toBurst, toCalm := 1/b.CalmLength, 1/b.BurstLength
-	up := mat.NewDiagDense(2, []float64{b.CalmRate, b.BurstRate})
+func jobsUnderBursts(calmRate, burstRate, calmLength, burstLength float64) float64 {
+	toBurst, toCalm := 1/calmLength, 1/burstLength
+	up := mat.NewDiagDense(2, []float64{calmRate, burstRate})
 	var stay, r, square mat.Dense
-	_ = stay.Inverse(mat.NewDense(2, 2, []float64{b.CalmRate + toBurst + 1, -toBurst, -toCalm, b.BurstRate + toCalm + 1}))
+	_ = stay.Inverse(mat.NewDense(2, 2, []float64{calmRate + toBurst + 1, -toBurst, -toCalm, burstRate + toCalm + 1}))
 	r.CloneFrom(mat.NewDense(2, 2, nil))
 	for range 5000 {
 		square.Mul(&r, &r)
@@ -37,8 +37,7 @@ func TestBurstsAgreeWithTheirMarkovChain(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	bursts, _ := gaps.Bursts()
-	want := jobsUnderBursts(bursts) * gaps.Mean()
+	want := jobsUnderBursts(0.5/1.9, 5/1.9, 45, 5) * gaps.Mean()
 	for _, eventsOnly := range []bool{false, true} {
 		r, err := sim.Run(t.Context(), s.Simulation, sim.Options{Seed: 1, Precision: 0.08, Confidence: 0.999, EventsOnly: eventsOnly})
 		if err != nil {

@@ -14,7 +14,7 @@ import (
 // bursts of the given mean length. The mean is that of all gaps.
 //
 // Its gaps depend on one another. Moment, SCV, Survival and Quantile describe one gap,
-// which is not enough to solve a queue: see [Dist.Bursts]. Draw from it with a
+// which is not enough to solve a queue. Draw from it with a
 // [Sampler], which remembers whether a burst is on.
 func MMPP(mean, ratio, share, burst float64) Dist {
 	d := Dist{name: "mmpp", mean: mean, law: exponential{}}
@@ -35,20 +35,10 @@ func MMPP(mean, ratio, share, burst float64) Dist {
 	return d
 }
 
-// Bursts describe arrivals that switch between two Poisson rates.
-type Bursts struct {
-	CalmRate, BurstRate     float64
-	CalmLength, BurstLength float64 // the means of exponential stays
-}
-
-// Bursts returns the two states of an [MMPP]. For any other distribution, whose draws
-// are independent, ok is false.
-func (d Dist) Bursts() (b Bursts, ok bool) {
-	m, ok := d.law.(mmpp)
-	if !ok {
-		return b, false
-	}
-	return Bursts{m.rate[calm] / d.mean, m.rate[bursting] / d.mean, m.stay[calm] * d.mean, m.stay[bursting] * d.mean}, true
+// DrawsInACycle returns the mean number of gaps of an [MMPP] from the start of one burst to the next. It is 0 for any other distribution.
+func (d Dist) DrawsInACycle() float64 {
+	m, _ := d.law.(mmpp)
+	return m.stay[calm] + m.stay[bursting]
 }
 
 // A correlatedLaw is one whose draws depend on those before. Its other methods describe a single draw.

@@ -8,6 +8,7 @@ import (
 	"sort"
 
 	"github.com/montanaflynn/stats"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/sojourn-sim/sojourn/sim/stream"
 )
@@ -45,11 +46,7 @@ func (d Dist) Values() []float64 {
 	if !ok {
 		return nil
 	}
-	values := slices.Clone(e.sorted)
-	for i := range values {
-		values[i] *= d.mean / e.mean
-	}
-	return values
+	return floats.ScaleTo(make([]float64, len(e.sorted)), d.mean/e.mean, e.sorted)
 }
 
 type empirical struct {

@@ -11,7 +11,7 @@ import (
 // over their mean is known in closed form (Heffes and Lucantoni, 1986).
 func TestMMPPCountsHaveTheirDispersion(t *testing.T) {
 	d := MMPP(0.5, 10, 0.1, 20)
-	b, _ := d.Bursts()
+	const calmRate, calmLength = 2 / 1.9, 180.0 // for a mean rate of 2, and a tenth of the time in bursts
 	const window, windows = 400.0, 4000
 	gaps := NewSampler(d, stream.New(1, 0, "arrival"))
 	counts := make([]float64, windows)
@@ -23,8 +23,8 @@ func TestMMPPCountsHaveTheirDispersion(t *testing.T) {
 		mean += n / windows
 		square += n * n / windows
 	}
-	switching := 1/b.BurstLength + 1/b.CalmLength
-	rateVariance := 0.1 * 0.9 * (b.BurstRate - b.CalmRate) * (b.BurstRate - b.CalmRate)
+	switching := 1.0/20 + 1/calmLength
+	rateVariance := 0.1 * 0.9 * (9 * calmRate) * (9 * calmRate)
 	want := 1 + 2*rateVariance*d.Mean()/switching*(1+math.Expm1(-switching*window)/(switching*window))
 	got := (square - mean*mean) / mean
 	if math.Abs(mean*d.Mean()/window-1) > 0.03 || math.Abs(got/want-1) > 0.15 || want < 20*d.SCV() {

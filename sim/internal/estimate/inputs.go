@@ -29,12 +29,8 @@ func (in *Inputs) Include(d dist.Dist) {
 		return
 	}
 	in.Random, in.Correlated = true, in.Correlated || d.IsCorrelated()
-	in.SCV = max(in.SCV, d.SCV())
-	if b, ok := d.Bursts(); ok {
-		// A run must see many bursts, as it must see many of a variable time's long draws.
-		drawsInACycle := (b.CalmLength + b.BurstLength) / d.Mean()
-		in.SCV = max(in.SCV, drawsInACycle/4)
-	}
+	// A run must see many bursts, as it must see many of a variable time's long draws.
+	in.SCV = max(in.SCV, d.SCV(), d.DrawsInACycle()/4)
 	if d.TailIndex() < in.Tail() {
 		in.Heaviest = d
 	}

@@ -51,7 +51,6 @@ func expKernel(w *writer) {
 		w.store(w.mul(w.exp(x), scale), here)
 	})
 	w.Store(n, w.ReturnIndex(0))
-	w.end()
 }
 
 func logKernel(w *writer) {
@@ -64,7 +63,6 @@ func logKernel(w *writer) {
 		w.store(w.log(x), here)
 	})
 	w.Store(n, w.ReturnIndex(0))
-	w.end()
 }
 
 func gammaKernel(w *writer) {
@@ -82,5 +80,4 @@ func gammaKernel(w *writer) {
 		w.store(w.add(w.mul(fit, d), exponential), exponential)
 	})
 	w.Store(n, w.ReturnIndex(0))
-	w.end()
 }

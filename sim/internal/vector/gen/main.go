@@ -7,11 +7,11 @@
 package main
 
 import (
-	"fmt"
+	"log"
 	"os"
-	"path/filepath"
 
 	"github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/pass"
 	"github.com/mmcloughlin/avo/printer"
 )
@@ -28,20 +28,21 @@ func main() {
 	for path, kernels := range outputs {
 		text, err := assemble(kernels)
 		if err == nil {
-			err = os.WriteFile(filepath.FromSlash(path), text, 0o644)
+			err = os.WriteFile(path, text, 0o644)
 		}
 		if err != nil {
-			fmt.Fprintf(os.Stderr, "%s: %v\n", path, err)
-			os.Exit(1)
+			log.Fatalf("%s: %v", path, err)
 		}
 	}
 }
 
 // assemble returns the text of a file of kernels.
 func assemble(kernels []func(*writer)) ([]byte, error) {
-	w := newWriter(build.NewContext())
+	w := &writer{build.NewContext(), map[uint64]operand.Mem{}}
 	for _, kernel := range kernels {
 		kernel(w)
+		w.VZEROUPPER()
+		w.RET()
 	}
 	file, err := w.Result()
 	if err != nil {

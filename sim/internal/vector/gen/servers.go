@@ -37,7 +37,6 @@ func oneServerKernel(w *writer) {
 	w.VMOVSD(arrival, address(w.Return("arrival")))
 	w.VMOVSD(start, address(w.Return("start")))
 	w.VMOVSD(end, address(w.Return("end")))
-	w.end()
 }
 
 // serversKernel keeps in registers the sorted times at which up to so many servers are free.
@@ -57,13 +56,12 @@ func serversKernel(servers int) func(*writer) {
 			w.VMOVSD(low(wait[0]), waits.Idx(i, 8))
 			w.VMOVSD(low(w.add(wait, size)[0]), responses.Idx(i, 8))
 			end := w.add(start, size)
-			w.VMINPD(w.permute(free[0], allSecond), end[0], first[0])
+			w.VMINPD(w.apply(w.VPERMPD, free[:1], value{allSecond})[0], end[0], first[0])
 			w.replaceFirst(free, end)
 		})
 		w.store(free, memory(freeAt, len(free)))
 		w.VMOVSD(low(arrival[0]), address(w.Return("arrival")))
 		w.VMOVSD(low(start[0]), address(w.Return("start")))
-		w.end()
 	}
 }
 
@@ -90,12 +88,6 @@ func (w *writer) replaceFirst(sorted, later value) {
 		}
 		joined := w.YMM()
 		w.VBLENDPD(operand.U8(1), following, register, joined)
-		w.VMINPD(w.permute(joined, rotated), w.max(value{register}, later)[0], register)
+		w.VMINPD(w.apply(w.VPERMPD, value{joined}, value{rotated})[0], w.max(value{register}, later)[0], register)
 	}
-}
-
-func (w *writer) permute(register operand.Op, order operand.U8) operand.Op {
-	result := w.YMM()
-	w.VPERMPD(order, register, result)
-	return result
 }

@@ -16,7 +16,6 @@ func momentsKernel(w *writer) {
 	})
 	w.VMOVSD(w.total(sum), address(w.Return("sum")))
 	w.VMOVSD(w.total(squares), address(w.Return("squares")))
-	w.end()
 }
 
 func dotKernel(w *writer) {
@@ -28,7 +27,6 @@ func dotKernel(w *writer) {
 		w.update(w.VADDPD, sum, w.mul(d, memory(ys.Idx(i, 8), wide)))
 	})
 	w.VMOVSD(w.total(sum), address(w.ReturnIndex(0)))
-	w.end()
 }
 
 const (
@@ -80,5 +78,4 @@ func tallyKernel(w *writer) {
 	}
 	w.Store(n, w.Return("n"))
 	w.Store(count, w.Return("over"))
-	w.end()
 }

@@ -26,8 +26,6 @@ type writer struct {
 	constants map[uint64]operand.Mem
 }
 
-func newWriter(c *build.Context) *writer { return &writer{c, map[uint64]operand.Mem{}} }
-
 // A value is a few registers that get the same operations. Their instructions are
 // interleaved, so that one's latency hides behind the others. A value of one operand
 // stands for any number, and a value in memory may only be a second argument.
@@ -43,13 +41,27 @@ func plain(op func(b, a, result operand.Op)) instruction {
 	return func(o ...operand.Op) { op(o[0], o[1], o[2]) }
 }
 
-func (w *writer) apply(op instruction, a, b value) value {
-	result := make(value, len(a))
-	for i := range a {
-		result[i] = w.YMM()
-		op(b.at(i), a[i], result[i])
+// fresh returns a value in n new registers, each of which set gives its content.
+func (w *writer) fresh(n int, set func(i int, register operand.Op)) value {
+	v := make(value, n)
+	for i := range v {
+		v[i] = w.YMM()
+		set(i, v[i])
 	}
-	return result
+	return v
+}
+
+func (w *writer) apply(op instruction, a, b value) value {
+	return w.fresh(len(a), func(i int, result operand.Op) { op(b.at(i), a[i], result) })
+}
+
+// fold joins a value's registers into one, in order.
+func fold(join func(a, b value) value, v value) operand.Op {
+	all := v[:1]
+	for _, next := range v[1:] {
+		all = join(all, value{next})
+	}
+	return all[0]
 }
 
 // update is apply with the result in a.
@@ -87,11 +99,10 @@ func (w *writer) compare(a value, predicate operand.U8, b value) value {
 
 // horner returns c[0] + x·c[1] + x²·c[2] + ...
 func (w *writer) horner(x value, c ...float64) value {
-	sum := w.add(w.mul(x, w.number(c[len(c)-1])), w.number(c[len(c)-2]))
-	for i := len(c) - 3; i >= 0; i-- {
-		sum = w.add(w.mul(sum, x), w.number(c[i]))
+	if len(c) == 2 {
+		return w.add(w.mul(x, w.number(c[1])), w.number(c[0]))
 	}
-	return sum
+	return w.add(w.mul(w.horner(x, c[1:]...), x), w.number(c[0]))
 }
 
 // number returns a constant in memory.
@@ -114,12 +125,7 @@ func (w *writer) table(name string, words ...uint64) operand.Mem {
 }
 
 func (w *writer) zeros(registers int) value {
-	v := make(value, registers)
-	for i := range v {
-		v[i] = w.YMM()
-		w.VPXOR(v[i], v[i], v[i])
-	}
-	return v
+	return w.fresh(registers, func(_ int, r operand.Op) { w.VPXOR(r, r, r) })
 }
 
 // memory returns the value that so many registers would load from an address.
@@ -132,12 +138,7 @@ func memory(at operand.Mem, registers int) value {
 }
 
 func (w *writer) load(from value) value {
-	v := make(value, len(from))
-	for i := range v {
-		v[i] = w.YMM()
-		w.VMOVUPD(from[i], v[i])
-	}
-	return v
+	return w.fresh(len(from), func(i int, r operand.Op) { w.VMOVUPD(from[i], r) })
 }
 
 func (w *writer) store(v, to value) {
@@ -148,9 +149,7 @@ func (w *writer) store(v, to value) {
 
 // broadcast returns the number at an address, in every lane.
 func (w *writer) broadcast(from operand.Op) value {
-	v := w.YMM()
-	w.VBROADCASTSD(from, v)
-	return value{v}
+	return w.fresh(1, func(_ int, r operand.Op) { w.VBROADCASTSD(from, r) })
 }
 
 // low returns the first half of a register.
@@ -158,13 +157,9 @@ func low(register operand.Op) reg.Register { return register.(reg.VecVirtual).As
 
 // total returns the sum of a value: its registers in order, and then lanes (0 + 2) + (1 + 3).
 func (w *writer) total(v value) reg.Register {
-	sum := v[:1]
-	for _, next := range v[1:] {
-		sum = w.add(sum, value{next})
-	}
-	pair, second := w.XMM(), w.XMM()
-	w.VEXTRACTF128(operand.U8(1), sum[0], pair)
-	w.VADDPD(pair, low(sum[0]), pair)
+	sum, pair, second := fold(w.add, v), w.XMM(), w.XMM()
+	w.VEXTRACTF128(operand.U8(1), sum, pair)
+	w.VADDPD(pair, low(sum), pair)
 	w.VUNPCKHPD(pair, pair, second)
 	w.VADDSD(second, pair, pair)
 	return pair
@@ -178,11 +173,6 @@ func (w *writer) begin(name, signature string) {
 	w.Function(name)
 	w.Attributes(attr.NOSPLIT)
 	w.SignatureExpr(signature)
-}
-
-func (w *writer) end() {
-	w.VZEROUPPER()
-	w.RET()
 }
 
 // address returns where an argument or a result lies.
@@ -225,11 +215,8 @@ func (w *writer) loop(slice string, step int, body func(i reg.Register)) reg.Reg
 
 // stopUnless leaves the loop unless a comparison holds in every lane.
 func (w *writer) stopUnless(holds value) {
-	all, signs := holds[:1], w.GP32()
-	for _, next := range holds[1:] {
-		all = w.and(all, value{next})
-	}
-	w.VMOVMSKPD(all[0], signs)
+	signs := w.GP32()
+	w.VMOVMSKPD(fold(w.and, holds), signs)
 	w.CMPL(signs, operand.U8(1<<lanes-1))
 	w.JNE(done)
 }
