@@ -35,11 +35,12 @@ const (
 // A solver moves a state on through time.
 type solver struct {
 	Queue
-	most    int // jobs: the limit, or more than there can be
-	stretch Stretch
-	start   float64 // of the stretch
-	now     float64
-	work    float64
+	impatience float64 // the rate at which a waiting job leaves
+	most       int     // jobs: the limit, or more than there can be
+	stretch    Stretch
+	start      float64 // of the stretch
+	now        float64
+	work       float64
 
 	// law[e·width+n] is the probability of n jobs, with e more in service than there are servers.
 	law    []float64
@@ -59,11 +60,7 @@ func (s *solver) advance(ctx context.Context, w *Window, until float64) error {
 	case len(s.law) > maxStates:
 		return analytic.TooLarge("more than %d states are likely at once; simulate", maxStates)
 	}
-	length := min(s.length, until-s.now)
-	moved, factor := s.step(length)
-	if !moved || length == s.length {
-		s.length = length * factor
-	}
+	length, moved := s.step(until)
 	if moved {
 		means := s.table[0][copy(s.law, s.table[0]):]
 		w.JobTime += length * (means[meanBusy] + means[meanWaiting])
@@ -125,14 +122,29 @@ func (s *solver) resize(height, width int) {
 	s.law, s.width = law, width
 }
 
-// step tries to move the state on by some time within the present stretch. It reports whether it
-// did, and the factor by which the next try should be longer.
+// step tries to move on towards a time within the present stretch. Where the probabilities change so
+// fast that an implicit step would be short, as when servers have just gone, uniformization is quicker.
+func (s *solver) step(until float64) (length float64, moved bool) {
+	s.resize(len(s.law)/s.width, s.width+s.margin)
+	if fastest := s.fastest(until); s.length*fastest < seriesJumps/3 {
+		length, s.length = min(seriesJumps/fastest, until-s.now), 1.5*s.length // in time, the other way is tried again
+		s.uniformize(length, fastest)
+		return length, !s.spills(s.table[0])
+	}
+	length = min(s.length, until-s.now)
+	moved, factor := s.extrapolate(length)
+	if !moved || length == s.length {
+		s.length = length * factor
+	}
+	return length, moved
+}
+
+// extrapolate tries a step of some length. It reports whether that succeeded, and the factor by which the next try should be longer.
 //
 // It takes 1, 2, 3, … implicit Euler substeps, and extrapolates to infinitely many. Unlike
 // uniformization, that is held back only by how fast the probabilities change, and not by
 // how fast jobs come and go: a settled hour is one step.
-func (s *solver) step(length float64) (moved bool, factor float64) {
-	s.resize(len(s.law)/s.width, s.width+s.margin)
+func (s *solver) extrapolate(length float64) (moved bool, factor float64) {
 	size := len(s.law)
 	for order := 1; order <= maxOrder; order++ {
 		next := slices.Grow(s.table[order-1][:0], size+totals)[:size+totals]
@@ -148,7 +160,6 @@ func (s *solver) step(length float64) (moved bool, factor float64) {
 		floats.Scale(1/float64(order), next[size:])
 		s.work += float64(order * size)
 		if order == 1 && s.spills(next) {
-			s.margin = min(2*s.margin, 2*s.width)
 			return false, 0.7
 		}
 		for lower := order - 1; lower >= 1; lower-- { // Aitken and Neville's scheme
@@ -168,10 +179,11 @@ func (s *solver) step(length float64) (moved bool, factor float64) {
 	return false, 0.1
 }
 
-// spills reports whether a law has reached the last state, other than at the limit.
+// spills reports whether a law has reached the last state, other than at the limit. It then widens the margin.
 func (s *solver) spills(law []float64) bool {
 	for last := s.width - 1; last < len(s.law) && s.width <= s.most; last += s.width {
 		if law[last] > spill {
+			s.margin = min(2*s.margin, 2*s.width)
 			return true
 		}
 	}
@@ -202,10 +214,7 @@ type equation struct {
 // that loses jobs only to the row below, so it is a tridiagonal system, which needs no subtraction.
 func (s *solver) factor(length, rate float64) {
 	s.equations = slices.Grow(s.equations[:0], len(s.law))[:len(s.law)]
-	arrive, serve, abandon := length*rate, length/s.Service, 0.0
-	if s.Patience > 0 {
-		abandon = length / s.Patience
-	}
+	arrive, serve, abandon := length*rate, length/s.Service, length*s.impatience
 	for excess := range len(s.law) / s.width {
 		row, kept := s.equations[excess*s.width:][:s.width], 0.0
 		for n := s.fewest(excess); n < len(row); n++ {

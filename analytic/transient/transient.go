@@ -94,6 +94,9 @@ func (q Queue) follow(ctx context.Context, end, horizon float64, progress func(f
 		return err
 	}
 	s := &solver{Queue: q, most: cmp.Or(min(q.Limit, 1<<30), 1<<30), law: []float64{1}, width: 1, margin: leastMargin, length: q.Service}
+	if q.Patience > 0 {
+		s.impatience = 1 / q.Patience
+	}
 	w := Window{End: end}
 	for stretch := range q.Stretches {
 		for s.begin(stretch); s.now < stretch.End || s.now >= w.End; {

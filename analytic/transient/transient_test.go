@@ -78,3 +78,14 @@ func TestTooMuchWorkIsRefusedAtOnce(t *testing.T) {
 		t.Error(err)
 	}
 }
+
+func TestALargeCutInServersIsLittleWork(t *testing.T) {
+	ctx, stop := analytic.WithAllowance(t.Context(), 8e7)
+	defer stop()
+	stretches := []transient.Stretch{{End: 10, Rate: 90, Servers: 120}, {End: forever, Rate: 90, Servers: 70}}
+	w, err := transient.Queue{Service: 1, Stretches: slices.Values(stretches)}.Solve(ctx, []float64{20}, nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	expect.Near(t, "jobs served or present", w[0].BusyTime+w[0].JobsAtEnd, 90*20, 1e-8)
+}
