@@ -38,23 +38,23 @@ func (q Impatient) Solve() (Result, error) {
 	o := offeredWait{q, drain, 1 / (q.ArrivalRate + drain + 1/q.Patience)}
 	full, free := erlangB(q.Servers, q.ArrivalRate*q.Service)
 	logFree := min(math.Log(free)-math.Log(full), 2000) // the states with a free server; beyond that, no wait shows in a float64
-	all := func(logWeight func(x float64) float64) float64 { return o.served(logWeight, 0, math.Inf(1)) }
+	waits, staying := o.served(even), o.served(func(x float64) float64 { return x / q.Service })
 
 	// An arrival starts at once, starts later, abandons or is dropped.
-	outcomes := []float64{logFree, all(even), o.abandoned(), o.dropped()}
+	outcomes := []float64{logFree, waits.log(), o.abandoned(), o.dropped()}
 	logArrivals, logServed := floats.LogSumExp(outcomes), floats.LogSumExp(outcomes[:2])
 	ofServed := func(logWeight float64) float64 { return math.Exp(logWeight - logServed) }
 	ofArrivals := func(logWeight float64) float64 { return math.Exp(logWeight - logArrivals) }
 
-	waitTail := func(t float64) float64 { return ofServed(o.served(even, t, math.Inf(1))) }
 	r := fromWait(q.ArrivalRate*ofArrivals(logServed), q.Servers, exponential(q.Service), Time{
-		Mean: ofServed(all(math.Log)),
-		M2:   ofServed(all(func(x float64) float64 { return 2 * math.Log(x) })),
-		Tail: tailOf(waitTail),
+		Mean: ofServed(o.served(math.Log).log()),
+		M2:   ofServed(o.served(func(x float64) float64 { return 2 * math.Log(x) }).log()),
+		Tail: tailOf(func(t float64) float64 { return ofServed(waits.logPart(t, math.Inf(1), logServed)) }),
 	})
 	r.Response.Tail = tailOf(func(t float64) float64 {
-		inService := o.served(func(x float64) float64 { return (x - t) / q.Service }, 0, t)
-		return ofServed(logFree-t/q.Service) + ofServed(inService) + waitTail(t)
+		outlasts := -t / q.Service // the service alone does, which sets the scale
+		inService, waiting := staying.logPart(0, t, logServed)+outlasts, waits.logPart(t, math.Inf(1), logServed+outlasts)
+		return ofServed(logFree+outlasts) + ofServed(inService) + ofServed(waiting)
 	})
 	r.WaitProbability = ofServed(outcomes[1])
 	r.AbandonProbability, r.LossProbability = ofArrivals(outcomes[2]), ofArrivals(outcomes[3])
@@ -115,13 +115,13 @@ func (o offeredWait) admitted(x float64) float64 {
 	return math.Log(o.drain) - o.drain*x + logPartialExp(o.stayers(x), o.room())
 }
 
-// served integrates a concave weight over the jobs that start after a wait from lo to hi.
-func (o offeredWait) served(logWeight func(x float64) float64, lo, hi float64) float64 {
-	impatience := 1 / o.Patience
+// served integrates a concave weight over the waits of the jobs that start.
+func (o offeredWait) served(logWeight func(x float64) float64) *integral {
+	impatience, longest := 1/o.Patience, math.Inf(1)
 	if o.Constant {
-		impatience, hi = 0, min(hi, o.Patience)
+		impatience, longest = 0, o.Patience
 	}
-	return logIntegral(func(x float64) float64 { return o.admitted(x) - impatience*x + logWeight(x) }, lo, hi, o.scale)
+	return integrate(func(x float64) float64 { return o.admitted(x) - impatience*x + logWeight(x) }, 0, longest, o.scale)
 }
 
 func (o offeredWait) abandoned() float64 {
@@ -129,7 +129,7 @@ func (o offeredWait) abandoned() float64 {
 		return o.admitted(o.Patience) - math.Log(o.drain)
 	}
 	gone := func(x float64) float64 { return o.admitted(x) + math.Log(-math.Expm1(-x/o.Patience)) }
-	return logIntegral(gone, 0, math.Inf(1), o.scale)
+	return integrate(gone, 0, math.Inf(1), o.scale).log()
 }
 
 func (o offeredWait) dropped() float64 {
@@ -140,9 +140,9 @@ func (o offeredWait) dropped() float64 {
 	full := func(x float64) float64 { return math.Log(o.drain) - o.drain*x + logTerm(o.stayers(x), room) }
 	if o.Constant {
 		beyond := full(o.Patience) - math.Log(o.drain)
-		return floats.LogSumExp([]float64{logIntegral(full, 0, o.Patience, o.scale), beyond})
+		return floats.LogSumExp([]float64{integrate(full, 0, o.Patience, o.scale).log(), beyond})
 	}
-	return logIntegral(full, 0, math.Inf(1), o.scale)
+	return integrate(full, 0, math.Inf(1), o.scale).log()
 }
 
 // logTerm returns the logarithm of y^j / j!.

@@ -23,7 +23,7 @@ func TestImpatientKnownValues(t *testing.T) {
 		expect.Near(t, "loss", r.LossProbability, c.loss, 1e-8)
 		expect.Near(t, "service level", r.ServiceLevel(c.deadline), c.level, 1e-8)
 		expect.Near(t, "jobs", r.Jobs, c.jobs, 1e-8)
-		area := logIntegral(func(x float64) float64 { return math.Log(r.Response.Tail(x)) }, 0, math.Inf(1), c.response)
+		area := integrate(func(x float64) float64 { return math.Log(r.Response.Tail(x)) }, 0, math.Inf(1), c.response).log()
 		expect.Near(t, "area under the tail", math.Exp(area), c.response, 1e-7)
 	}
 }
@@ -105,5 +105,20 @@ func TestForksAndReplicas(t *testing.T) {
 	expect.Near(t, "both", both, 3.5625, 1e-12)
 	for replicas, want := range map[int]float64{1: 1 / 0.4, 2: 1.006944444, 4: 1 / 1.6} {
 		expect.Near(t, "replicas", expect.Must(Redundant{2.4, 1, 4, replicas}.ResponseTime()), want, 1e-9)
+	}
+}
+
+// The parts run from most of the area to far less than the cells reach.
+func TestEachPartOfAnIntegralKeepsItsDigits(t *testing.T) {
+	calls := 0
+	decay := integrate(func(x float64) float64 { calls++; return -x }, 0, math.Inf(1), 0.1)
+	whole := calls
+	expect.Near(t, "a part", decay.logPart(3, math.Inf(1), 0), -3, 1e-12)
+	if part := calls - whole; part > whole/20 {
+		t.Errorf("a part took %d calls, and the whole %d", part, whole)
+	}
+	for _, from := range []float64{0.01, 20, 21, 44, 300} {
+		expect.Near(t, "the far part", decay.logPart(from, math.Inf(1), -1000), -from, 1e-10)
+		expect.Near(t, "the near part", math.Exp(decay.logPart(0, from, -1000)), -math.Expm1(-from), 1e-12)
 	}
 }

@@ -33,7 +33,7 @@ func (t Timeout) RunningOn(queue Result) (Timed, error) {
 	}
 	scale := min(t.Mean, queue.Response.Mean) / 64
 	area := func(logWeight func(x float64) float64, end float64) float64 {
-		return math.Exp(logIntegral(func(x float64) float64 { return math.Log(tail(x)) + logWeight(x) }, 0, end, scale))
+		return math.Exp(integrate(func(x float64) float64 { return math.Log(tail(x)) + logWeight(x) }, 0, end, scale).log())
 	}
 	// stay is the mean time until an answer or the timeout, and lateStay the part of that
 	// mean which comes from the clients that time out.
@@ -81,14 +81,15 @@ func (t Timeout) Cancelling(q MMc) (Timed, error) {
 func (t Timeout) cancelOne(q MMc) Timed {
 	growth := q.ArrivalRate - 1/q.Service
 	scale := min(t.Mean, 1/math.Abs(growth)) / 4
-	logMoment := func(order, from float64) float64 {
-		return logIntegral(func(x float64) float64 { return growth*x + logPower(x, order) }, from, t.Mean, scale)
+	moment := func(order float64) *integral {
+		return integrate(func(x float64) float64 { return growth*x + logPower(x, order) }, 0, t.Mean, scale)
 	}
-	logMass := logMoment(0, 0)
+	mass := moment(0)
+	logMass := mass.log()
 	response := Time{
-		Mean: math.Exp(logMoment(1, 0) - logMass),
-		M2:   math.Exp(logMoment(2, 0) - logMass),
-		Tail: tailOf(func(x float64) float64 { return math.Exp(logMoment(0, x) - logMass) }),
+		Mean: math.Exp(moment(1).log() - logMass),
+		M2:   math.Exp(moment(2).log() - logMass),
+		Tail: tailOf(func(x float64) float64 { return math.Exp(mass.logPart(x, t.Mean, math.Inf(-1)) - logMass) }),
 	}
 	busy := 1 / (1 + math.Exp(-logMass)/q.ArrivalRate)
 	successes := busy / q.Service
