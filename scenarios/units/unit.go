@@ -168,7 +168,7 @@ func multiplier(things string) (prefix string, factor float64, ok bool) {
 	return "", 1, true
 }
 
-var otherMultiple = Pattern(`^([mgbte]|[kmg]i|mm|mn|mil|mio|bn|(hundred|thousand|million|billion|dozen)s?)$`)
+var otherMultiple = Pattern(`^([mgbte]|[kmg]i|mm|mn|mil|mio|bn|kilo|mega|giga|(hundred|thousand|[mb]illion|dozen|lakh|crore)s?)$`)
 
 // Round rounds to a number of significant decimal digits.
 func Round(x float64, digits int) float64 {

@@ -215,7 +215,7 @@ func TestAHeadersUnitKeepsItsPrefix(t *testing.T) {
 	}
 	for header, want := range map[string]float64{
 		"kTPS": 5e3, "throughput_k_rps": 5e3, "kilo_requests_per_sec": 5e3, "Mega Ops/s": 5e6, "throughput (1/min)": 5.0 / 60,
-		"thousands of requests per second": 5e3, "throughput (x1000 req/s)": 5e3,
+		"thousands of requests per second": 5e3, "throughput (x1000 req/s)": 5e3, "req_per_10s": 0.5,
 	} {
 		if d, err := Scaling.Read([]string{"-"}, stdin("users,"+header+"\n1,5\n")); err != nil || d.Values[0] != want {
 			t.Errorf("%s: got %v, %v; want %g", header, d.Values, err, want)

@@ -73,6 +73,8 @@ func unitOfQuery(query string) string {
 	return ""
 }
 
+var numberedPeriod = units.Pattern(`(?i)(per|/)[ _]*\d+[ _]?\pL+$`)
+
 func (r *rateReader) findColumns() {
 	for _, c := range r.Columns {
 		if anyQuery().MatchString(c.Name) {
@@ -101,6 +103,12 @@ func (r *rateReader) findColumns() {
 	}
 	first := r.Typical(r.time)
 	r.step = evenStep(r.Head(r.time))
+	// calls_per_15min are counts, unless the rows are further apart or closer than that.
+	name, steps := numberedPeriod().ReplaceAllString(r.value.Name, ""), r.value.Unit().Apply(r.time.Unit().Apply(r.step))
+	isTimed := r.step > 0 && (r.time.IsClock() || r.time.HasUnit())
+	if name != r.value.Name && strings.ContainsAny(r.value.Unit().Name, "123456789") && (!isTimed || math.Abs(steps-1) < 0.001) {
+		r.value.ReadAs(name)
+	}
 	r.dated = r.time.Unit().Apply(first) > datesFrom && (r.time.IsClock() || r.time.HasUnit())
 	r.monitored = r.Series != nil || r.dated && r.time.Name == "Time"
 	if !r.time.IsClock() && !r.time.HasUnit() && first > 36526 && first < 73051 && r.step > 0 && r.step <= 1 {

@@ -41,6 +41,9 @@ var schedules = map[string][]float64{
 	"Interval,Calls\n08:00 - 08:30,3600\n23:00-00:00,3600\n":                                                         {0, 2, 1800, 0, 54000, 1, 57600, 0},
 	"start,calls\n08:00,\n08:30,3600\n":                                                                              {0, 0, 1800, 2, 3600, 0},
 	"start (d),calls\n45761.25,43200\n45761.5,21600\n":                                                               {0, 2, 21600, 1, 43200, 0},
+	"time,calls_per_15min\n09:00,900\n10:00,1800\n":                                                                  {0, 1, 3600, 2},
+	"time,calls per 15 min\n09:00,900\n09:15,1800\n":                                                                 {0, 1, 900, 2, 1800, 0},
+	"slot,calls/15min\n0,9\n1,18\n":                                                                                  {0, 9, 1, 18, 2, 0},
 	"Timestamp,User Count,Name,Requests/s,Total Request Count\n1740992400,1,Aggregated,0,0\n1740992401,1,/,1,3\n1740992401,1,Aggregated,1,9\n": {
 		0, 9, 1, 0,
 	},

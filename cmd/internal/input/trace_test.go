@@ -94,6 +94,7 @@ func TestJobTables(t *testing.T) {
 		"arrival,duration\n5,1\n2,2\n5,3\n2,0\n": {{2, 2, 1, 0, 3}, {2, 0, 1, 0, 5}, {5, 1, 1, 0, 2}, {5, 3, 1, 0, 4}},
 		"submit (min);run time (ms);cores;requested time " +
 			"(h)\n1,5;250;2;\n2;500;1;1\n": {{90, 0.25, 2, 0, 2}, {120, 0.5, 1, 3600, 3}},
+		"day,time,duration_s\nMon,23:59,1\n,23:59:30,1\nTue,00:01,1\n": {{86340, 1, 1, 0, 2}, {86370, 1, 1, 0, 3}, {86460, 1, 1, 0, 4}},
 		"timestamp,duration_ms\n1700000000500,20\n1700000000000,10\n": {{0,
 			0.01, 1, 0, 3}, {0.5, 0.02, 1, 0, 2}},
 		"Submit|Elapsed|NCPUS|Timelimit\n2024-03-01T10:00:00|1-00:00:10|8|UNLIMITED\n2024-03-01T10:01:00|00:02:00|1|01:00:00\n": {{0,
@@ -107,12 +108,15 @@ func TestJobTables(t *testing.T) {
 		t.Errorf("nothing is said of a missing need: %v", err)
 	}
 	for text, says := range map[string]string{
-		"arrival,duration\n0,1\n1,-2\n":             ":3: the duration in column \"duration\" is -2",
-		"arrival,duration (ms)\n1,1\n":              `only one of column "arrival" and column "duration (ms)" has a unit`,
-		"interarrival,duration\n1,1\n":              "which column is the arrival",
-		"arrival,duration,need\n0,1,0\n":            "no row can be used: need of 0 (1)",
-		"; MaxProcs: 4\n1 2 3\n":                    "has 18 fields, but these rows have 3",
-		"1 0 5 1 4 -1 -1 8 2" + swfTail + "2 1 5 1": ":2: this row",
+		"arrival,duration\n0,1\n1,-2\n":               ":3: the duration in column \"duration\" is -2",
+		"arrival,duration (ms)\n1,1\n":                `only one of column "arrival" and column "duration (ms)" has a unit`,
+		"time,duration_s\n59:59.5,1\n00:01.0,1\n":     ":3: \"00:01.0\" in column \"time\" has lost its hour",
+		"day,time,duration_s\n1,09:00,1\n2,09:30,1\n": "is on another day than the row above",
+		"time,duration,unit\n0,5,ms\n1,2,s\n":         "gives the rows different units",
+		"interarrival,duration\n1,1\n":                "which column is the arrival",
+		"arrival,duration,need\n0,1,0\n":              "no row can be used: need of 0 (1)",
+		"; MaxProcs: 4\n1 2 3\n":                      "has 18 fields, but these rows have 3",
+		"1 0 5 1 4 -1 -1 8 2" + swfTail + "2 1 5 1":   ":2: this row",
 	} {
 		_, _, err := drain("-", stdin(text))
 		refused(t, err, says)

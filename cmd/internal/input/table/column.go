@@ -151,11 +151,24 @@ func (t *Table) expect(c *Column, kind Kind) {
 		strings.HasSuffix(strings.ReplaceAll(strings.ToLower(c.Name), " ", ""), name+c.unit.Name) && !units.IsCountable(name) {
 		c.unit = u // "time/ms", as physicists label an axis
 	}
-	if !c.accepts(c.unit) {
-		t.Failf("%s is in %s, which is a unit of %s, not of a %s", c, c.unit.Name, kindNames[c.unit.Kind], kindNames[kind])
-	} else if c.unitInDoubt {
+	switch unitColumn := t.Named("unit", "units", "time unit"); {
+	case c.unitInDoubt:
 		t.Failf("%s has a factor in its unit; give the unit after a colon in --columns, as in %s:ms, %[2]s:100ns or %[2]s:k/s", c, c.Flag())
+	case !c.accepts(c.unit):
+		t.Failf("%s is in %s, which is a unit of %s, not of a %s", c, c.unit.Name, kindNames[c.unit.Kind], kindNames[kind])
+	case kind != Instant && !c.unit.Known() && severalUnits(t.HeadText(unitColumn), kind):
+		t.Failf("%s gives the rows different units; choose one with --where, or write each after its number", unitColumn)
 	}
+}
+
+func severalUnits(cells []string, kind Kind) bool {
+	seen := map[unit]bool{}
+	for _, cell := range cells {
+		if u, ok := parseUnit(cell); ok && u.Kind == kind {
+			seen[u] = true
+		}
+	}
+	return len(seen) > 1
 }
 
 func (c *Column) accepts(u unit) bool {

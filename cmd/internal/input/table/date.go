@@ -147,6 +147,7 @@ const (
 	threeParts           // 09:30:00, a time of day or a duration
 	twoParts             // 09:30, which as a duration may be hours or minutes
 	dateOnly             // a date without a time of day
+	noHours              // 09:30.5
 )
 
 var clockPattern = units.Pattern(`(?i)^(?:(\d+)(?:-| days?,? ))?(\d+):([0-5]\d)(?::([0-5]\d))?([.,]\d+)? ?(am|pm)?$`)
@@ -172,7 +173,7 @@ func readClock(cell string) (reading, bool) {
 	form := noClock
 	switch {
 	case secs == "" && fraction != "": // 01:30.5 can only be minutes and seconds
-		x = 60*hours + number(minutes+fraction)
+		x, form = 60*hours+number(minutes+fraction), noHours
 	case secs == "" && half == "" && days == "":
 		form = twoParts
 	case days == "" && hours < 24:
@@ -223,6 +224,8 @@ type calendar struct {
 	started   bool
 	last      float64 // the time of day in the row before
 	days      float64
+	dayNames  *Column // one that says the day, but not as a date, or nil
+	dayName   string  // its cell in the row before
 }
 
 // onItsDay adds to a time of day the days that have passed since the first row. Rows
@@ -237,9 +240,20 @@ func (t *Table) onItsDay(c *Column, x float64) float64 {
 	case step < -hour:
 		return t.reject(c, "is over an hour before the row above, so either a midnight has passed or the rows are out of order; "+
 			"add a column of dates, or sort the rows")
+	case t.Text(c.dayNames) != c.dayName && t.Text(c.dayNames) != "":
+		return t.reject(c, "is on another day than the row above, but %s holds no dates; write them as 2024-03-01", c.dayNames)
 	}
-	c.started, c.last = true, x
+	c.started, c.last, c.dayName = true, x, cmp.Or(t.Text(c.dayNames), c.dayName)
 	return x + day*c.days
+}
+
+// inItsHour refuses stamps such as 59:58.1 that start again, as those do which a spreadsheet has cut short.
+func (t *Table) inItsHour(c *Column, x float64) float64 {
+	if c.last < hour && x < c.last-hour/2 {
+		return t.reject(c, "has lost its hour, as a time does that a spreadsheet shows as mm:ss.0; save it as 2024-03-01 10:00:00.000")
+	}
+	c.last = x
+	return x
 }
 
 // joinDate completes a column of dates with that of their times of day, or the
@@ -250,6 +264,9 @@ func (t *Table) joinDate(c *Column, taken []*Column) *Column {
 			c.datesOnly && c.Origin != ByUser && other.timesOfDay && !slices.Contains(taken, other) && !other.Mentions(notTimeOfDay)
 	})
 	if len(partners) == 0 {
+		if names := t.Named("date", "day", "weekday"); names != nil && !names.IsClock() {
+			c.dayNames = names
+		}
 		return c
 	}
 	at := slices.IndexFunc(partners, func(other *Column) bool { return other.index == c.index+count(c.datesOnly)-count(c.timesOfDay) })

@@ -88,6 +88,11 @@ func parseName(name string) (words []string, u unit) {
 		u, _ = units.TimeWord(words[at]) // "latency_ms_mean"
 		return slices.Delete(words, at, at+1), u
 	}
+	if per := slices.Index(words[:last], "per"); per > 0 && isDigit(words[per+1][0]) { // "calls per 15 min"
+		if u = rateAtEnd(words[:per], "/"+strings.Join(words[per+1:], " ")); u.Known() {
+			return words[:per], u
+		}
+	}
 	u, _ = parseUnit(words[last])
 	switch {
 	case !u.Known() || last == 0:

@@ -92,6 +92,8 @@ func (t *Table) readCell(c *Column, cell string) reading {
 		r.point = t.reject(c, "is not a number%s", CorrectIt)
 	case r.clock == twoParts && c.kind == Time:
 		r.point = t.twoPartDuration(c, r.point)
+	case r.clock == noHours && c.kind == Instant:
+		r.point = t.inItsHour(c, r.point)
 	case r.slashed != "":
 		r.point = t.chooseDate(c, r)
 	default:
