@@ -113,6 +113,7 @@ func TestJobTables(t *testing.T) {
 		"time,duration_s\n59:59.5,1\n00:01.0,1\n":     ":3: \"00:01.0\" in column \"time\" has lost its hour",
 		"day,time,duration_s\n1,09:00,1\n2,09:30,1\n": "is on another day than the row above",
 		"time,duration,unit\n0,5,ms\n1,2,s\n":         "gives the rows different units",
+		"timestamp\n2025-03-13 09:00:00\n":            "which column is the duration",
 		"interarrival,duration\n1,1\n":                "which column is the arrival",
 		"arrival,duration,need\n0,1,0\n":              "no row can be used: need of 0 (1)",
 		"; MaxProcs: 4\n1 2 3\n":                      "has 18 fields, but these rows have 3",

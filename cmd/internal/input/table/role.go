@@ -237,7 +237,7 @@ func (t *Table) byOrder(roles []Role, found []*Column) {
 		needed := t.Header == nil && len(t.Columns) == required(roles)
 		return !isIndex && !slices.Contains(found, c) && (t.suits(c, first) || needed)
 	})
-	if first.Kind == Instant && len(free) > required(roles) && free[0].datesOnly && free[1].timesOfDay {
+	if first.Kind == Instant && len(free) > 1 && free[0].datesOnly && free[1].timesOfDay {
 		free = slices.Delete(free, 1, 2) // it will be joined to its date
 	}
 	for k, i := range open {
