@@ -96,7 +96,9 @@ type station struct {
 	Station
 	stages  []int
 	clients int // of the closed classes that come to it
-	inStep  int // those of them that come and go with nothing left to chance
+	// Of those, the ones that never leave it, and the ones that come and go with nothing left to chance.
+	// With either, a network may never forget how it started.
+	resident, inStep int
 
 	// Whether any of its stages is so.
 	open, takesTime, impatient, notExponential, infiniteVariance bool
@@ -120,7 +122,8 @@ func (n Network) model() *model {
 			m.Stations[i].stages = append(m.Stations[i].stages, k)
 		}
 	}
-	countedAt, inStep := make([]*station, len(n.Classes)), n.clientsInStep()
+	countedAt := make([]*station, len(n.Classes))
+	roams, byChance := n.movement()
 	for _, s := range m.Stations {
 		s.Discipline, s.Balance, s.Copies = cmp.Or(s.Discipline, FCFS), cmp.Or(s.Balance, AtRandom), max(1, s.Copies)
 		if s.Discipline == Delay {
@@ -128,9 +131,13 @@ func (n Network) model() *model {
 		}
 		for _, k := range s.stages {
 			stage, first := &n.Stages[k], &n.Stages[s.stages[0]]
-			if countedAt[stage.Class] != s {
-				countedAt[stage.Class] = s
-				s.clients, s.inStep = s.clients+n.Classes[stage.Class].Population, s.inStep+inStep[stage.Class]
+			if clients := n.Classes[stage.Class].Population; countedAt[stage.Class] != s {
+				countedAt[stage.Class], s.clients = s, s.clients+clients
+				if !roams[stage.Class] {
+					s.resident += clients
+				} else if !byChance[stage.Class] {
+					s.inStep += clients
+				}
 			}
 			s.open = s.open || !n.Classes[stage.Class].closed()
 			s.takesTime = s.takesTime || stage.Service.Mean > 0
@@ -144,25 +151,20 @@ func (n Network) model() *model {
 	return m
 }
 
-// clientsInStep returns the population of each class that moves from place to place by constant times
-// and fixed routes, and 0 for any other. Such clients never forget how they started.
-func (n Network) clientsInStep() []int {
-	clients, byChance, firstAt := make([]int, len(n.Classes)), make([]bool, len(n.Classes)), map[int]int{}
+// movement reports of each class whether it spends time in more than one place, thinking included, and whether
+// any of its times or routes is left to chance.
+func (n Network) movement() (roams, byChance []bool) {
+	roams, byChance = make([]bool, len(n.Classes)), make([]bool, len(n.Classes))
+	lastAt := map[int]int{}
 	for k := range n.Stages {
 		s, c := &n.Stages[k], &n.Classes[n.Stages[k].Class]
 		byChance[s.Class] = byChance[s.Class] || c.Think.varies() || s.Service.varies() || len(s.Next) > 0 && s.Next[0].Probability < 1 ||
 			s.Service.Mean > 0 && n.Stations[s.Station].Copies > 1
-		switch first, known := firstAt[s.Class]; {
-		case byChance[s.Class]:
-			clients[s.Class] = 0
-		case s.Service.Mean == 0:
-		case c.Think.Mean > 0 || known && first != s.Station:
-			clients[s.Class] = c.Population
-		default:
-			firstAt[s.Class] = s.Station
+		if last, known := lastAt[s.Class]; s.Service.Mean > 0 {
+			roams[s.Class], lastAt[s.Class] = roams[s.Class] || c.Think.Mean > 0 || known && last != s.Station, s.Station
 		}
 	}
-	return clients
+	return roams, byChance
 }
 
 // servesAll reports whether every job at the station is in service.
@@ -222,7 +224,11 @@ func (s *station) chainOnly() string {
 
 // prefers says how a station serves some visits before others, if it does.
 func (s *station) prefers() string {
-	return cmp.Or(when(s.Discipline == SRPT, "schedules by size (srpt)"), when(s.levelled, "serves by priority"))
+	buries := s.Discipline == LCFS && s.resident > s.Servers && s.Copies == 1 && len(s.stages) > 1
+	return cmp.Or(
+		when(s.Discipline == SRPT, "schedules by size (srpt)"),
+		when(s.levelled, "serves by priority"),
+		when(buries, "is lcfs, and has a line that never empties"))
 }
 
 // treatsUnlike says how a station's queue is more to some visits than to others, if it is.

@@ -132,3 +132,14 @@ func TestClientsInStepHaveNoProductForm(t *testing.T) {
 		}
 	}
 }
+
+// Two clients that never leave take turns at the server, so a job below them would wait for ever. The product form
+// counts such states, though no job ever gets there. With two servers the line empties.
+func TestAnLCFSLineThatNeverEmptiesHasNoProductForm(t *testing.T) {
+	n := line([]Class{{Population: 2}, clients(3, 3)}, []Station{{Discipline: LCFS, Servers: 1}}, []float64{0.3}, []float64{0.3})
+	if !errors.Is(n.ProductForm(), analytic.ErrNotApplicable) || !errors.Is(n.Linearizable(), analytic.ErrNotApplicable) {
+		t.Errorf("got %v and %v", n.ProductForm(), n.Linearizable())
+	}
+	n.Stations[0].Servers = 2
+	same(t, expect.Must(n.Markov(t.Context(), nil)), expect.Must(n.BCMP(t.Context())), 1e-9)
+}

@@ -325,6 +325,7 @@ func TestAMethodNamesTheFeatureThatItLacks(t *testing.T) {
 		{"population: 100000\nthink: 1\n" + line("patience: 1"), "markov", "limit of 2000000 states"},
 		{open + "steps: [{hold: p, steps: [a]}]\npools: {p: 1}\nstations: {a: {service: 1}}", "exact markov qna", "hold"},
 		{open + "steps: [{try: [a], timeout: 'det:1', attempts: 2}]\nstations: {a: {service: 1}}", "exact", "one attempt"},
+		{open + "steps: [{try: [a], timeout: 3}]\nstations: {a: {service: 1, limit: 2, when-full: block}}", "exact", "does not block"},
 	} {
 		p, err := network.Read(write(t, c.text))
 		if err != nil {

@@ -68,9 +68,10 @@ func (r *routing) soleVisit(class int, steps []spec.Step) (at *compile.Station, 
 }
 
 // isMc reports whether a sole visit is to copies of an ordinary station with some discipline and
-// exponential service, without patience and breakdowns.
+// exponential service, without patience, breakdowns and blocking.
 func isMc(at *compile.Station, service dist.Dist, discipline resource.Discipline) bool {
-	return at != nil && ordinary(at) && !at.Impatient && !at.Breaks() && at.Discipline == discipline && service.IsExponential()
+	return at != nil && ordinary(at) && !at.Impatient && !at.Breaks() && !at.Blocks() &&
+		at.Discipline == discipline && service.IsExponential()
 }
 
 // isMM1 reports whether a sole visit is to copies of M/M/1.
@@ -157,7 +158,7 @@ func (r *routing) timeoutFormula(t *spec.Try) solver {
 	need(t.Attempts == 1 && t.Breaker.Failures == 0 && !t.Timeout.IsZero() && (t.Timeout.IsConstant() || t.Timeout.IsExponential()),
 		"covers try only with one attempt, no breaker, and a constant or exponential timeout")
 	need(isMc(at, service, resource.FCFS) && at.Copies == 1,
-		"covers a timeout only around one visit to an fcfs station with exponential service")
+		"covers a timeout only around one visit to an fcfs station with exponential service, which does not block")
 	q, timeout := r.queueAt(at, service), queue.Timeout{Mean: t.Timeout.Mean(), Constant: t.Timeout.IsConstant()}
 	need(!t.Cancel || q.Interarrival.IsExponential(), "needs Poisson arrivals when a timeout cancels")
 	need(!t.Cancel || !timeout.Constant || q.Servers == 1 && q.Limit == 0, "needs one server and no limit when a constant timeout cancels")
