@@ -78,14 +78,21 @@ func (q Queue) Solve(ctx context.Context, ends []float64, progress func(time flo
 // Periodic returns one period of the steady state, for stretches that repeat.
 func (q Queue) Periodic(ctx context.Context, period float64) (last Window, err error) {
 	var cycles, lastChange float64
+	var overload error
 	err = q.follow(ctx, period, 2*period, nil, func(w Window) (next float64, more bool) {
 		// The changes shrink geometrically, which gives the sum of all that are to come.
 		change := math.Abs(w.JobTime - last.JobTime)
 		settled := change <= 1e-13*w.JobTime || change*change < 1e-10*w.JobTime*(lastChange-change)
+		// Once the servers do the same in each period, a queue that still grows will do so for ever.
+		growth, moreServed := w.JobsAtEnd-last.JobsAtEnd, math.Abs(w.BusyTime-last.BusyTime)/q.Service
+		if q.Limit == 0 && q.Patience == 0 && w.WaitingTime > w.BusyTime && growth > max(1e-4*w.Arrivals, 1e6*moreServed) {
+			overload = analytic.Overloaded("the arrival rate %.7g is not below the capacity %.5g",
+				analytic.Rate(w.Arrivals/period), analytic.Rate(w.BusyTime/q.Service/period))
+		}
 		last, lastChange, cycles = w, change, cycles+1
-		return (cycles + 1) * period, cycles <= 2 || !settled
+		return (cycles + 1) * period, overload == nil && (cycles <= 2 || !settled)
 	})
-	return last, err
+	return last, cmp.Or(err, overload)
 }
 
 // follow moves on from empty to a first end, and at least to the horizon. It hands each window to done, which gives the next end.

@@ -89,3 +89,16 @@ func TestALargeCutInServersIsLittleWork(t *testing.T) {
 	}
 	expect.Near(t, "jobs served or present", w[0].BusyTime+w[0].JobsAtEnd, 90*20, 1e-8)
 }
+
+// Three servers work for 5 in every 10, and each then finishes its job: they serve at most 1.8 in a unit of time.
+func TestServersThatComeAndGoHaveACapacity(t *testing.T) {
+	for rate, want := range map[float64]error{1.55: nil, 2.2: analytic.ErrUnstable} {
+		_, err := transient.Queue{Service: 1, Stretches: func(yield func(transient.Stretch) bool) {
+			for i := 1; yield(transient.Stretch{End: 5 * float64(i), Rate: rate, Servers: 3 * (i % 2)}); i++ {
+			}
+		}}.Periodic(t.Context(), 10)
+		if !errors.Is(err, want) {
+			t.Errorf("at the rate %g: %v", rate, err)
+		}
+	}
+}
