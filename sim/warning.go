@@ -59,7 +59,7 @@ func (r *Result) warn(cause Cause, figures []string, format string, args ...any)
 // lacks says what each reason means for the figures that have it.
 var lacks = map[estimate.Reason]Warning{
 	estimate.InfiniteVariance: {HeavyTail, nil,
-		"the tail is so heavy that these have infinite variance: they get no interval, and tend to read low"},
+		"the tail is so heavy that these have infinite variance: they get no interval, and a time tends to read low"},
 	estimate.FewBursts:  {TooShort, nil, "too few independent jobs lie beyond these quantiles for an interval, and they tend to read low"},
 	estimate.Infinite:   {HeavyTail, nil, "the tail is so heavy that these are infinite, and left out; use the quantiles"},
 	estimate.Unobserved: {Unobserved, nil, "the run has no finite observation of these, so they are left out"},

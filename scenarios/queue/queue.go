@@ -116,13 +116,13 @@ func build(p Params) (*model.System, error) {
 	} else {
 		p.ArrivalRate = 1 / p.Interarrival.Mean()
 	}
-	busy := p.ArrivalRate * p.Service.Mean()
+	busy, servers := p.ArrivalRate*p.Service.Mean(), max(1, p.mostServers())
+	tail := station.Tail(p.Service.TailIndex(), p.Discipline, servers, busy/float64(servers), p.sheds())
 	s := &model.System{
 		Simulation: sim.Model{
 			Start: p.start, NoThreshold: p.Servers == 1 && !p.sheds() && !p.serversVary(),
 			Scale: min(busy, float64(p.mostServers())) + p.keptByPatience(),
-			Tail: station.Tail(p.Service.TailIndex(), p.Discipline, max(1, p.mostServers()),
-				busy/float64(max(1, p.mostServers())), p.sheds()),
+			Tail:  station.WithGaps(tail, p.Interarrival.TailIndex()),
 		},
 		Methods:   p.methods(),
 		Stability: p.stability,

@@ -42,3 +42,22 @@ func Tail(order float64, d resource.Discipline, servers int, load float64, limit
 		return math.Inf(1)
 	}
 }
+
+// WithGaps adds to a Tail, which may be nil, that the times between arrivals have moments only below an order. A long
+// gap keeps no job waiting, but every average over time feels it.
+func WithGaps(tail func(metric string) float64, order float64) func(metric string) float64 {
+	if math.IsInf(order, 1) {
+		return tail
+	}
+	return func(metric string) float64 {
+		own := math.Inf(1)
+		if tail != nil {
+			own = tail(metric)
+		}
+		switch model.ParseMetricName(metric).Metric {
+		case "throughput", "utilization", "jobs", "queue_length", "servers":
+			return min(own, order)
+		}
+		return own
+	}
+}

@@ -79,6 +79,17 @@ const MaxWithQuantiles = 32
 // Tail gives the order from which a metric's moments are infinite. Where a step can stop waiting
 // for the long times, the moments may well exist, but averages converge slowly.
 func Tail(g *compile.Graph) func(metric string) float64 {
+	gaps := light
+	for _, c := range g.Classes {
+		gaps = min(gaps, tailIndex(c.Interarrival))
+	}
+	if len(g.Classes) > 1 { // a metric may be of other jobs
+		gaps = max(gaps, 3)
+	}
+	return station.WithGaps(tailOfTimes(g), gaps)
+}
+
+func tailOfTimes(g *compile.Graph) func(metric string) float64 {
 	heavy := false
 	g.EachTime(func(d dist.Dist) { heavy = heavy || tailIndex(d) < light })
 	if !heavy {
