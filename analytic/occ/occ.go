@@ -35,7 +35,11 @@ type Size struct {
 
 // Shapes are the transforms of a box's times, each nil if the time is exponential. Only Method II
 // takes others. Its network has product form, so of these only Execute affects a mean.
-type Shapes struct{ Execute, Commit, Backoff Transform }
+type Shapes struct {
+	Execute, Commit, Backoff Transform
+	// Spread is the coefficient of variation of Execute's narrowest peak. Too low a figure costs only time.
+	Spread float64
+}
 
 // Closed is a box that replaces each committed transaction at once.
 type Closed struct {

@@ -33,27 +33,24 @@ type law struct {
 // Runs are independent, and repeat until one succeeds. A long run is the likelier to fail,
 // so those that fail and the one that succeeds each have their own transform.
 func (b Box) boxTime(runs []run, shares []float64) law {
-	anyRun := func(s complex128) complex128 {
-		queueing, validate := complex128(0), exponential(s, b.Validate)
+	transform := func(s complex128) complex128 {
+		var queueing, succeeding complex128
+		validate := exponential(s, b.Validate)
 		for i, r := range runs {
 			queueing += complex(shares[i], 0) * r.ahead.generating(validate)
-		}
-		return b.Shapes.Execute.at(s, b.Execute) * queueing * validate
-	}
-	transform := func(s complex128) complex128 {
-		var succeeding complex128
-		for i, r := range runs {
 			for _, x := range r.risks {
 				succeeding += complex(shares[i], 0) * r.survives(b, x, s)
 			}
 		}
-		failing := anyRun(s) - succeeding
+		failing := b.Shapes.Execute.at(s, b.Execute)*queueing*validate - succeeding
 		return succeeding / (1 - failing*b.Shapes.Backoff.at(s, b.Backoff)) * b.Shapes.Commit.at(s, b.Commit)
 	}
-	// The mean and the variance are near the differences of the transform's logarithm.
-	h := 1 / (b.Execute + b.Validate*float64(runs[0].ahead.least+len(runs[0].ahead.chances)))
-	once, twice := math.Log(real(anyRun(complex(h, 0)))), math.Log(real(anyRun(complex(2*h, 0))))
-	return law{transform, max(0, (2*once-twice)/(once*h))}
+	ahead, spread := runs[0].ahead, b.Execute
+	if b.Shapes.Execute != nil {
+		spread *= b.Shapes.Spread
+	}
+	validating := b.Validate * float64(ahead.least+len(ahead.chances)-floats.MaxIdx(ahead.chances)) // most often
+	return law{transform, (spread*spread + validating*b.Validate) / (b.Execute + validating)}
 }
 
 // responseTime returns the law of the time in the open system, given Method II's closed

@@ -3,6 +3,7 @@ package occ
 import (
 	"errors"
 	"math"
+	"slices"
 	"strings"
 	"testing"
 
@@ -11,6 +12,7 @@ import (
 	"github.com/sojourn-sim/sojourn/scenarios/model"
 	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/sim"
+	"github.com/sojourn-sim/sojourn/sim/dist"
 )
 
 const (
@@ -206,6 +208,19 @@ var typical = map[string]string{
 func TestNoAllocationInSteadyState(t *testing.T) {
 	for _, flags := range typical {
 		trial.Steady(t, build(t, flags))
+	}
+}
+
+// A few measured values have a large variance, and still make a tail of sharp steps.
+func TestMethod2FollowsTheTailOfAFewValues(t *testing.T) {
+	execute := dist.Empirical("", append(slices.Repeat([]float64{1}, 19), 4))
+	box := Box{Execute: execute, Validate: dist.Exponential(0.02), Commit: dist.Exponential(0.01), Conflict: 0.05}
+	box.Backoff = dist.Deterministic(0)
+	s, err := Params{Box: box, CPUs: 6}.solve(t.Context(), "method2", model.Query{Progress: func(string, int64, int64) {}})
+	for x := 1.5; x < 13; x++ {
+		if err != nil || !(s.Tail(x+1) > 0 && s.Tail(x+1) < s.Tail(x)) {
+			t.Fatalf("the tail goes from %g at %g to %g; %v", s.Tail(x), x, s.Tail(x+1), err)
+		}
 	}
 }
 

@@ -62,8 +62,22 @@ func (p Params) unfit(method solver.Method) string {
 func (b Box) solvable() solver.Box {
 	return solver.Box{
 		Execute: b.Execute.Mean(), Validate: b.Validate.Mean(), Commit: b.Commit.Mean(), Conflict: b.Conflict, Backoff: b.Backoff.Mean(),
-		Sizes: b.sizes, Shapes: solver.Shapes{Execute: transform(b.Execute), Commit: transform(b.Commit), Backoff: transform(b.Backoff)},
+		Sizes: b.sizes,
+		Shapes: solver.Shapes{
+			Execute: transform(b.Execute), Commit: transform(b.Commit), Backoff: transform(b.Backoff), Spread: spread(b.Execute),
+		},
 	}
+}
+
+// spread finds the narrowest eighth of a law, which for a normal one is a third of its standard deviation wide.
+func spread(d dist.Dist) float64 {
+	least := 1.0
+	for p := 0.01; p < 0.87; p += 1.0 / 16 {
+		if high := d.Quantile(p + 1.0/8); high > 0 {
+			least = min(least, 3*(1-d.Quantile(p)/high))
+		}
+	}
+	return least
 }
 
 // transform is exact on the real axis, where the means are found. Off it, where the tail is, a time that is

@@ -28,13 +28,16 @@ func byDefinition(p Params, seed uint64, horizon float64) map[string]float64 {
 	sizes := dist.NewSampler(p.Service, stream.New(seed, 0, "service"))
 	servers := deck.New(p.Servers, stream.New(seed, 0, "servers"))
 	var jobs []*job
+	queue, heads := make([]float64, p.Servers), make([]*job, p.Servers)
+	equal, shortest := p.Sharing == Equal, p.Sharing == Shortest
 	followed := p.Load < 1 // under an overload, some may never end
 	var done, sum, squares, crowded, unfinished float64
 	for now, arrival := 0.0, gaps.Next(); now < horizon || followed && len(jobs) > 0 && jobs[0].arrived < horizon; {
-		queue, heads := make([]float64, p.Servers), make([]*job, p.Servers)
+		clear(queue)
+		clear(heads)
 		for _, j := range jobs {
 			for _, s := range j.servers {
-				if queue[s]++; heads[s] == nil || p.Sharing == Shortest && j.work < heads[s].work {
+				if queue[s]++; heads[s] == nil || shortest && j.work < heads[s].work {
 					heads[s] = j
 				}
 			}
@@ -46,14 +49,10 @@ func byDefinition(p Params, seed uint64, horizon float64) map[string]float64 {
 		for i, j := range jobs {
 			j.rate = 0
 			for _, s := range j.servers {
-				j.rate += 1 / queue[s]
-			}
-			if p.Sharing != Equal {
-				j.rate = 0
-				for _, s := range j.servers {
-					if heads[s] == j {
-						j.rate++
-					}
+				if equal {
+					j.rate += 1 / queue[s]
+				} else if heads[s] == j {
+					j.rate++
 				}
 			}
 			if end := now + j.work/j.rate; end < next {
@@ -63,7 +62,7 @@ func byDefinition(p Params, seed uint64, horizon float64) map[string]float64 {
 		// The ranks last until a job has just passed a slower one at one of its servers.
 		for _, j := range jobs {
 			for _, s := range j.servers {
-				if h := heads[s]; p.Sharing == Shortest && j.rate > h.rate {
+				if h := heads[s]; shortest && j.rate > h.rate {
 					if passed := now + (j.work-h.work+1e-11*p.Service.Mean())/(j.rate-h.rate); passed < next {
 						next, first = passed, -1
 					}
