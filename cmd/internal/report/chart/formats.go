@@ -18,7 +18,7 @@ import (
 )
 
 func writeSVG(w io.Writer, s *scene) error {
-	texts := map[*typeface]string{regular: " ", bold: " "}
+	texts := map[*typeface]string{}
 	for _, l := range s.labels {
 		texts[l.style.face] += l.text
 	}

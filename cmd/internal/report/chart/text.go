@@ -213,10 +213,10 @@ func (t *typeface) fontFace(ttf []byte) string {
 
 // subset returns the CSS rule for a file with only the letters of a text.
 func (t *typeface) subset(text string) string {
-	var letters []rune
+	letters, seen := []rune{' '}, make([]bool, 1<<16) // the font has none beyond those
 	for _, r := range text {
-		if i, known := slices.BinarySearch(letters, r); !known {
-			letters = slices.Insert(letters, i, r)
+		if int(r) < len(seen) && !seen[r] {
+			letters, seen[r] = append(letters, r), true
 		}
 	}
 	return t.fontFace(fpdf.UTF8CutFont(bytes.Clone(t.ttf), string(letters))) // fpdf writes into the font that it is given
