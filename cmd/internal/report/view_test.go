@@ -90,6 +90,15 @@ func TestCSVHasARowForEachMetricAndMethod(t *testing.T) {
 	}
 }
 
+func TestAllMetricsIncludeThoseThatOnlyWindowsHave(t *testing.T) {
+	v := viewOf(t, "simulate queue --service 1 --load 0.5 --horizon 20 --every 10 --replications 2", "all")
+	for _, format := range []Format{Text, CSV} {
+		if v.Has(sim.ArrivalRate) || !strings.Contains(textOf(t, v, format), sim.ArrivalRate) {
+			t.Errorf("the whole run has %s, or %s lacks it", sim.ArrivalRate, format)
+		}
+	}
+}
+
 func TestABoundSaysOnWhichSideTheTruthLies(t *testing.T) {
 	v := viewOf(t, "solve queue --service 1 --load 0.5")
 	for lower, want := range map[bool]string{true: "≥ 2", false: "≤ 2"} {

@@ -148,31 +148,25 @@ func (s *scene) drawArrow(a figure.Arrow, from box, route []*node) {
 	}
 }
 
-// curveAlong returns a curve that leaves and meets each node upright, unless it is a mere point.
-func curveAlong(route []*node, down point) (path []point) {
-	last := len(route) - 1
-	entries, exits := make([]point, len(route)), make([]point, len(route))
-	for i, n := range route {
-		at := point{n.box().left, n.at.y}
-		if i == 0 || i == last {
-			at.x = n.port(route[max(1, i-1)])
+// curveAlong returns a path that crosses each layer upright, and curves between them. It ends where the arrow's head starts.
+func curveAlong(route []*node, down point) []point {
+	first, last := route[0], route[len(route)-1]
+	at := point{first.port(route[1]), first.at.y}
+	path, from := []point{at.moved(down, first.height/2)}, at.moved(down, first.layerHeight/2)
+	for i, n := range route[1:] {
+		at = point{n.box().left, n.at.y}
+		to := at.moved(down, -n.layerHeight/2)
+		if n == last {
+			at.x = n.port(route[i])
+			to = at.moved(down, -n.layerHeight/2-headLength)
+		} else if n.layerHeight == 0 { // a layer without labels has nothing to steer round
+			continue
 		}
-		entries[i], exits[i] = at.moved(down, -n.height/2), at.moved(down, n.height/2)
-	}
-	entries[last] = entries[last].moved(down, -headLength)
-	slope := func(i int) float64 {
-		if route[i].height > 0 {
-			return 0
-		}
-		return (entries[i+1].x - exits[i-1].x) / (entries[i+1].y - exits[i-1].y)
-	}
-	for i := range last {
-		from, to := exits[i], entries[i+1]
-		for step := range 13 { // along a cubic Hermite curve
+		for step := range 13 {
 			t := float64(step) / 12
-			bend := (to.y - from.y) * t * (1 - t) * ((1-t)*slope(i) - t*slope(i+1))
-			path = append(path, point{from.x + (to.x-from.x)*t*t*(3-2*t) + bend, from.towards(to, t).y})
+			path = append(path, point{from.towards(to, t*t*(3-2*t)).x, from.towards(to, t).y})
 		}
+		from = at.moved(down, n.layerHeight/2)
 	}
-	return path
+	return append(path, at.moved(down, -last.height/2-headLength))
 }

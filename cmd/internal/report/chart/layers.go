@@ -12,6 +12,7 @@ import (
 type node struct {
 	layer         int
 	width, height float64
+	layerHeight   float64 // that of the tallest node in its layer
 	clearance     float64 // to keep free on each side
 	at            point   // its centre
 	neighbours    []*node
@@ -89,11 +90,8 @@ func placeNodes(nodes []*node) (width, height float64) {
 			tallest = max(tallest, n.height)
 		}
 		for _, n := range layer {
-			n.at = point{n.at.x - left, height + tallest/2}
+			n.at, n.layerHeight = point{n.at.x - left, height + tallest/2}, tallest
 			width = max(width, n.at.x+n.reach())
-			if n.layer%2 == 1 || n.height == 0 { // an arrow passes the boxes and labels of a layer upright
-				n.height = tallest
-			}
 		}
 		height += tallest + gap
 	}
