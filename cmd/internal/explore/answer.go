@@ -27,7 +27,6 @@ func (e *Explorer) answer(ctx context.Context, q question, send func(frame)) {
 	if q.View == "" {
 		q = e.first
 	}
-	q.Metrics = append([]string(nil), q.Metrics...) // an empty list too stands for the main ones
 	for edited := true; edited && ctx.Err() == nil; {
 		edited = false
 		before := e.stamp()

@@ -44,7 +44,8 @@ func NewView(m *model.Model, r *validation.Report, chosen []string) View {
 
 // NewSearch is [NewView] for the result of a search.
 func NewSearch(m *model.Model, r *optimize.Result, chosen []string) View {
-	v := View{Result: r, Chosen: chosen, model: m, flags: m.Flags()}
+	v := View{Result: r, model: m, flags: m.Flags()}
+	v.Chosen = append(v.Chosen, chosen...) // which leaves it nil for an empty list
 	v.rate, _ = units.ParseUnit(r.RateUnit)
 	for _, name := range r.Swept {
 		v.swept = append(v.swept, v.ParamScale(name))

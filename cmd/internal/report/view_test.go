@@ -99,6 +99,13 @@ func TestAllMetricsIncludeThoseThatOnlyWindowsHave(t *testing.T) {
 	}
 }
 
+func TestAnEmptyChoiceOfMetricsIsTheUsualOne(t *testing.T) {
+	const line = "solve queue --service 1 --load 0.5"
+	if got := textOf(t, viewOf(t, line, []string{}...), Text); got != textOf(t, viewOf(t, line), Text) {
+		t.Error(got)
+	}
+}
+
 func TestABoundSaysOnWhichSideTheTruthLies(t *testing.T) {
 	v := viewOf(t, "solve queue --service 1 --load 0.5")
 	for lower, want := range map[bool]string{true: "≥ 2", false: "≤ 2"} {
