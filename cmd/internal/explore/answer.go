@@ -161,7 +161,8 @@ func (f *form) runRoughly(ctx context.Context, commands []experiment.Spec, verb 
 			shorter[i].Settings = settings
 		}
 		// Only the full run may say that there is no answer: this one may have been too short.
-		if estimated := f.run(ctx, shorter, verb); estimated.any(func(p *validation.Point) bool { return p.Simulation != nil && !p.Unsettled() }) {
+		estimated := f.run(ctx, shorter, verb)
+		if estimated.any(func(p *validation.Point) bool { return p.Simulation != nil && !p.Unsettled() }) {
 			show(estimated)
 			if r.precision <= asked.Precision { // the next would be no more precise
 				return

@@ -32,7 +32,8 @@ func svgElement(s *scene, styles string) string {
 	var b strings.Builder
 	fmt.Fprintf(&b, `<svg xmlns="http://www.w3.org/2000/svg" class="sojourn" width="%gpt" height="%gpt" viewBox="0 0 %g %g" role="img"`,
 		short(s.zoom*s.width), short(s.zoom*s.height), short(s.width), short(s.height))
-	fmt.Fprintf(&b, ` font-family="%s,Liberation Sans,Arial,Helvetica,sans-serif" font-size="%g" style="--points: %.0f"`, family, smallText.size, s.width)
+	fmt.Fprintf(&b, ` font-family="%s,Liberation Sans,Arial,Helvetica,sans-serif" font-size="%g"`, family, smallText.size)
+	fmt.Fprintf(&b, ` style="--points: %.0f"`, s.width)
 	fmt.Fprintf(&b, ` text-rendering="geometricPrecision" stroke-linejoin="round"><title>%s</title>`+"\n", html.EscapeString(s.title))
 	fmt.Fprintf(&b, `<rect width="100%%" height="100%%"%s/>`+"\n", inkAs("fill", paper))
 	for _, sh := range s.shapes {
