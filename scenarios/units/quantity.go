@@ -11,16 +11,10 @@ import (
 	"sync"
 )
 
-const decimal = `[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,3})?`
-
 // longest is the most bytes of a quantity, which keeps exact arithmetic on it quick.
 const longest = 200
 
-var (
-	// A quantity is a decimal or a fraction, and then whatever follows as its unit.
-	quantityPattern = Pattern(`^(` + decimal + `)(?:\s*/\s*(` + decimal + `))?\s*(.*)$`)
-	timePart        = Pattern(`^(\d+(?:\.\d+)?)\s*(\pL+)\s*`)
-)
+var timePart = Pattern(`^(\d+(?:\.\d+)?)\s*([A-Za-zµμ]+)\s*`)
 
 // Pattern compiles an expression when it is first used, and not when every command starts.
 func Pattern(expression string) func() *regexp.Regexp {
@@ -35,17 +29,22 @@ type Quantity struct {
 	Unit   Unit
 }
 
-// Scale returns exactly what the suffix multiplies by.
-func (q Quantity) Scale() *big.Rat {
+// factors returns what the suffix multiplies and divides by. The first is a whole number.
+func (q Quantity) factors() (times, over float64) {
 	switch {
 	case q.Unit.Known():
-		times, _ := new(big.Rat).SetString(strconv.FormatFloat(q.Unit.Times, 'f', -1, 64))
-		over, _ := new(big.Rat).SetString(strconv.FormatFloat(q.Unit.Over, 'f', -1, 64))
-		return times.Quo(times, over)
+		return q.Unit.Times, q.Unit.Over
 	case q.Suffix == "%":
-		return big.NewRat(1, 100)
+		return 1, 100
 	}
-	return big.NewRat(1, 1)
+	return 1, 1
+}
+
+// Scale returns exactly what the suffix multiplies by.
+func (q Quantity) Scale() *big.Rat {
+	times, over := q.factors()
+	by, _ := new(big.Rat).SetString(strconv.FormatFloat(over, 'f', -1, 64))
+	return by.Quo(new(big.Rat).SetFloat64(times), by)
 }
 
 // Exact returns the value: in seconds, or as a number a second, if it has a unit.
@@ -53,19 +52,37 @@ func (q Quantity) Exact() *big.Rat { return new(big.Rat).Mul(q.Amount, q.Scale()
 
 // Float returns the float nearest to Exact.
 func (q Quantity) Float() float64 {
+	times, over := q.factors()
+	top, _ := q.Amount.Num().Float64()
+	bottom, _ := q.Amount.Denom().Float64()
+	if top, bottom = top*times, bottom*over; over == math.Trunc(over) && max(math.Abs(top), bottom) < 1<<53 {
+		return top / bottom // both are exact
+	}
 	x, _ := q.Exact().Float64()
 	return x
 }
 
 // IsNumeric reports whether text starts with a number.
-func IsNumeric(text string) bool { return split(text) != nil }
+func IsNumeric(text string) bool {
+	number, _ := cutDecimal(text)
+	return number != ""
+}
 
-// split returns the matches of quantityPattern. A command that has only plain decimals never compiles it.
-func split(text string) []string {
-	if digits := strings.Replace(text, ".", "", 1); digits != "" && strings.Trim(digits, "0123456789") == "" {
-		return []string{text, text, "", ""}
+// cutDecimal takes a number such as -1.5e3 off the start of a text, with the spaces after it.
+func cutDecimal(text string) (number, rest string) {
+	const digits = "0123456789"
+	unsigned := func(text string) string { return text[min(1, len(text)-len(strings.TrimLeft(text, "+-"))):] }
+	rest = strings.TrimLeft(strings.TrimPrefix(strings.TrimLeft(unsigned(text), digits), "."), digits)
+	if !strings.ContainsAny(text[:len(text)-len(rest)], digits) {
+		return "", text
 	}
-	return quantityPattern().FindStringSubmatch(text)
+	if strings.HasPrefix(rest, "e") || strings.HasPrefix(rest, "E") {
+		exponent := unsigned(rest[1:])
+		if length := len(exponent) - len(strings.TrimLeft(exponent, digits)); length > 0 {
+			rest = exponent[min(length, 3):] // a longer one would take long to work out exactly
+		}
+	}
+	return text[:len(text)-len(rest)], strings.TrimSpace(rest)
 }
 
 // Parse reads a decimal, a fraction or a percentage, with a unit or without.
@@ -75,27 +92,27 @@ func split(text string) []string {
 // errors. The result may still be of another kind.
 func Parse(text string, want Kind) (Quantity, error) {
 	text = strings.TrimSpace(text)
-	parts := split(text)
+	numerator, suffix := cutDecimal(text)
 	switch {
 	case text == "":
 		return Quantity{}, errors.New("a number is missing")
 	case strings.Contains(text, ","):
 		return Quantity{}, fmt.Errorf("%q %w", text, ErrComma)
-	case parts == nil || len(text) > longest:
+	case numerator == "" || len(text) > longest:
 		return Quantity{}, fmt.Errorf("%.200q is not a finite number; write one like 0.4, 1e-3 or 1/15", text)
 	}
-	numerator, divisor, suffix := parts[1], parts[2], parts[3]
-	if _, isTime := timeWordOrM(suffix); isTime && divisor != "" && want == Rate {
-		divisor, suffix = "", "/"+divisor+suffix
-	}
-	q := Quantity{Amount: new(big.Rat), Suffix: suffix}
+	q := Quantity{Amount: new(big.Rat)}
 	q.Amount.SetString(numerator)
-	if by, ok := new(big.Rat).SetString(divisor); ok {
+	after, hasSlash := strings.CutPrefix(suffix, "/")
+	divisor, rest := cutDecimal(strings.TrimSpace(after))
+	if _, isPeriod := timeWordOrM(rest); hasSlash && divisor != "" && (!isPeriod || want != Rate) {
+		by, _ := new(big.Rat).SetString(divisor)
 		if by.Sign() == 0 {
 			return q, fmt.Errorf("%q divides by zero", text)
 		}
-		q.Amount.Quo(q.Amount, by)
+		q.Amount, suffix = q.Amount.Quo(q.Amount, by), rest
 	}
+	q.Suffix = suffix
 	if suffix != "" && suffix != "%" {
 		var ok bool
 		if q.Unit, ok = timeWordOrM(suffix); !ok {

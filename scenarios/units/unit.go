@@ -4,6 +4,7 @@
 package units
 
 import (
+	"cmp"
 	"strconv"
 	"strings"
 	"unicode"
@@ -83,26 +84,43 @@ func timeWordOrM(word string) (Unit, bool) {
 	return TimeWord(strings.ToLower(word))
 }
 
-// counted matches the things that rates count, and the words for rates that take a prefix.
-const counted = `(?:op|operation|req|request|job|call|tx|txn|transaction|msg|message|` +
-	`batch|query|queries|event|item|row|record|packet|pkt|token|tok|rps|qps|tps|iops|pps)s?`
-
-// Headers come in any case, and nobody counts thousandths of a request, so a prefix m is a million.
-var (
-	countable    = Pattern(`(?i)^` + counted + `$`)
-	prefixed     = Pattern(`(?i)^([kmg])(?:ilo|ega|iga)? ?` + counted + `$`)
-	prefixedRate = Pattern(`(?i)^[kmg](ilo|ega|iga)? ?(ops|rps|qps|tps|iops|pps)$`)
-	period       = Pattern(`^(\d{1,9}(?:\.\d{1,9})?)?\s*(\pL+)$`)
-	perWord      = Pattern(`(?i) per `)
+// Most commands read a unit, so these are lists of words: compiling patterns would take longer than many a run.
+const (
+	// counted are the things that rates count, and the words for rates that take a prefix.
+	counted = " op operation req request job call tx txn transaction msg message batch query queries " +
+		"event item row record packet pkt token tok rps qps tps iops pps "
+	otherMultiples = " m g b t e ki mi gi mm mn mil mio bn kilo mega giga hundred hundreds thousands millions billion billions " +
+		"dozen dozens lakh lakhs crore crores "
 )
 
 // IsCountable reports whether a word names what a rate counts, as req and tokens do.
-func IsCountable(word string) bool { return countable().MatchString(word) }
+func IsCountable(word string) bool {
+	word = strings.ToLower(word)
+	return isIn(counted, word) || isIn(counted, strings.TrimSuffix(word, "s"))
+}
+
+func isIn(list, word string) bool {
+	return !strings.Contains(word, " ") && strings.Contains(list, " "+word+" ")
+}
+
+// prefixOf returns k, M or G for the likes of kreq and "mega ops", or else "". Headers come in any
+// case, and nobody counts thousandths of a request, so m is a million.
+func prefixOf(things string) string {
+	for i, prefix := range []string{"k", "m", "g", "kilo", "mega", "giga"} {
+		if noun, ok := strings.CutPrefix(strings.ToLower(things), prefix); ok && IsCountable(strings.TrimPrefix(noun, " ")) {
+			return []string{"k", "M", "G"}[i%3]
+		}
+	}
+	return ""
+}
+
+var perWord = strings.NewReplacer(" per ", "/", " Per ", "/", " PER ", "/")
 
 // ParseUnit reads a unit by itself: ms, minutes, rps, req/s, per hour, k/s, Mops, /30min.
 func ParseUnit(text string) (Unit, bool) {
 	text = strings.TrimSpace(text)
-	switch strings.ToLower(text) {
+	lower := strings.ToLower(text)
+	switch lower {
 	case "rps", "qps", "tps", "iops", "hz", "1/s":
 		return Unit{"/s", Rate, 1, 1}, true
 	case "khz":
@@ -110,10 +128,10 @@ func ParseUnit(text string) (Unit, bool) {
 	case "rpm", "qpm", "tpm":
 		return Unit{"/min", Rate, 1, 60}, true
 	}
-	if prefixedRate().MatchString(text) {
+	if strings.HasSuffix(lower, "ps") && prefixOf(text) != "" {
 		return rateUnit(text, "s")
 	}
-	things, per, isRate := strings.Cut(perWord().ReplaceAllString(" "+text, "/"), "/")
+	things, per, isRate := strings.Cut(perWord.Replace(" "+text), "/")
 	things, per = strings.TrimSpace(things), strings.TrimSpace(per)
 	if u, ok := TimeWord(strings.ToLower(things)); !isRate || ok && IsCountable(per) {
 		return u, ok // ms, or ms/op
@@ -125,50 +143,34 @@ func ParseUnit(text string) (Unit, bool) {
 
 // rateUnit returns the unit of so many things in a period, such as "k req" in "30min".
 func rateUnit(things, per string) (Unit, bool) {
-	prefix, factor, ok := multiplier(things)
-	parts := period().FindStringSubmatch(per)
-	if !ok || parts == nil {
+	prefix, isPrefix := multiplier(things)
+	number, word := cutDecimal(per)
+	length, isTime := timeWordOrM(word)
+	count, _ := strconv.ParseFloat(cmp.Or(number, "1"), 64) // it is a number, if perhaps too large
+	if !isPrefix || !isTime || count < 1e-9 || count > 1e10 {
 		return Unit{}, false
 	}
-	length, ok := timeWordOrM(parts[2])
-	count := 1.0
-	if parts[1] != "" {
-		count, _ = strconv.ParseFloat(parts[1], 64) // the pattern is that of a number
-	}
-	if !ok || count == 0 {
-		return Unit{}, false
-	}
-	return Unit{prefix + "/" + parts[1] + length.Name, Rate, factor * length.Over, count * length.Times}, true
+	factor := map[string]float64{"": 1, "k": 1e3, "M": 1e6, "G": 1e9}[prefix]
+	return Unit{prefix + "/" + number + length.Name, Rate, factor * length.Over, count * length.Times}, true
 }
 
 // multiplier reads what stands before the slash of a rate: an optional k, M or G, then
 // an optional noun. It refuses other words for large numbers, which it would
 // otherwise take for nouns and so drop.
-func multiplier(things string) (prefix string, factor float64, ok bool) {
-	if strings.ContainsFunc(things, func(r rune) bool { return !unicode.IsLetter(r) && r != '#' && r != ' ' }) {
-		return "", 0, false
-	}
+func multiplier(things string) (prefix string, ok bool) {
+	isOther := func(r rune) bool { return !unicode.IsLetter(r) && r != '#' && r != ' ' }
 	first, noun, twoWords := strings.Cut(things, " ")
-	joined := prefixed().FindStringSubmatch(things)
-	if joined != nil {
-		first = strings.ToUpper(joined[1])
-	}
 	switch lower := strings.ToLower(first); {
-	case strings.Contains(noun, " "):
-		return "", 0, false
+	case strings.ContainsFunc(things, isOther), strings.Contains(noun, " "):
+		return "", false
 	case lower == "k", lower == "thousand":
-		return "k", 1e3, true
+		return "k", true
 	case first == "M", lower == "million":
-		return "M", 1e6, true
-	case joined != nil:
-		return "G", 1e9, true
-	case twoWords, otherMultiple().MatchString(lower):
-		return "", 0, false
+		return "M", true
 	}
-	return "", 1, true
+	prefix = prefixOf(things)
+	return prefix, prefix != "" || !twoWords && !isIn(otherMultiples, strings.ToLower(first))
 }
-
-var otherMultiple = Pattern(`^([mgbte]|[kmg]i|mm|mn|mil|mio|bn|kilo|mega|giga|(hundred|thousand|[mb]illion|dozen|lakh|crore)s?)$`)
 
 // Round rounds to a number of significant decimal digits.
 func Round(x float64, digits int) float64 {

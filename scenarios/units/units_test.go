@@ -56,3 +56,17 @@ func TestFormatUsesTheUnitTyped(t *testing.T) {
 		}
 	}
 }
+
+func TestFloatIsTheNearestToExact(t *testing.T) {
+	for _, number := range []string{"0.1", "-12.345678", "1/3", "9007199254740993", "0.30000000000000004", "7e-22", "123456789.123"} {
+		for _, suffix := range []string{"", "%", "ns", "wk", "k/ms", " per 0.7s", " per 1.1h"} {
+			q, err := Parse(number+suffix, Time)
+			if err != nil {
+				t.Fatal(err)
+			}
+			if want, _ := q.Exact().Float64(); q.Float() != want {
+				t.Errorf("%s%s: got %v, want %v", number, suffix, q.Float(), want)
+			}
+		}
+	}
+}
