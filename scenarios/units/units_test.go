@@ -34,7 +34,9 @@ func TestSpellings(t *testing.T) {
 }
 
 func TestDoubtfulSpellingsAreRefused(t *testing.T) {
-	for _, text := range []string{"2M", "1m/s", "1G/s", "3kilo/s", "2 billion/s", "30m1h", "1h30", "5/0min", "5/month", "3 ms/s", "-1h30m"} {
+	for _, text := range []string{
+		"2M", "1m/s", "1G/s", "3kilo/s", "2 billion/s", "30m1h", "1h30", "5/0min", "5/month", "3 ms/s", "-1h30m",
+	} {
 		for _, want := range []Kind{Time, Rate} {
 			if q, err := Parse(text, want); err == nil {
 				t.Errorf("%s is read as %g", text, q.Float())
