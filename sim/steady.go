@@ -16,9 +16,10 @@ type steadyRun struct {
 	*run
 	live []*Replication
 
-	warm    bool  // the warm-up is over
-	spent   bool  // a replication has used its share of the budget
-	checked int64 // the length at which the growth was last checked
+	warm    bool             // the warm-up is over
+	spent   bool             // a replication has used its share of the budget
+	earlier []estimate.Batch // of all metrics, from before the last doubling
+	checked int64            // the length at which the growth was last checked
 }
 
 // firstRound takes at most half the most replications if the run waits only for means that control
@@ -106,11 +107,8 @@ func (s *steadyRun) onAll(stage string, length int64, goOn func(*Replication, ad
 // findWarmup doubles the replications' length until the later half of each has forgotten the start. If
 // it leaves off before that, it keeps the latest half as what was measured.
 func (s *steadyRun) findWarmup(most int64) error {
-	if s.checked == 0 {
-		if err := s.discard(s.leastWarmup); err != nil {
-			return err
-		}
-		if err := s.watchGrowth(s.leastWarmup); err != nil {
+	if s.earlier == nil { // a stretch comes before the least warm-up, so that there is one to compare with
+		if err := s.discard(s.leastWarmup / 2); err != nil {
 			return err
 		}
 	}
@@ -119,8 +117,8 @@ func (s *steadyRun) findWarmup(most int64) error {
 		all[i] = i
 	}
 	rows := (threshold.FewestSections-1)/len(s.live) + 1 // of batches, in each replication
-	for s.warmup == 0 || !s.warm && !s.spent && s.warmup < most {
-		s.warmup, s.sections = s.checked, nil
+	for s.earlier == nil || !s.warm && !s.spent && s.warmup < max(most, s.leastWarmup) {
+		s.warmup, s.sections = max(s.leastWarmup/2, s.checked), nil
 		if s.periodic() { // each batch went on to the end of a period
 			s.warmup = max(s.warmup, s.jobs/int64(len(s.live)))
 		}
@@ -153,12 +151,12 @@ func (s *steadyRun) findWarmup(most int64) error {
 // The headline and the named figures must settle. The run waits for the others only so
 // long, and then leaves out those that have not.
 func (s *steadyRun) judge(batches []estimate.Batch, jobs int64) {
-	named := s.named()
+	earlier, named := s.earlier, s.named()
 	settled := func(metric, tests int) bool { // an infinite variance leaves no correlation to measure
-		return s.metrics[metric].Tail <= 2 || runlength.Means(batches, metric).Settled(jobs, tests)
+		return s.metrics[metric].Tail <= 2 || runlength.Means(batches, metric).Settled(runlength.Means(earlier, metric), jobs, tests)
 	}
-	s.drifting = nil
-	s.unsettled = s.spent || s.growth.Streak > 0 || !s.outlastsParts() ||
+	s.earlier, s.drifting = batches, nil
+	s.unsettled = earlier == nil || s.spent || s.growth.Streak > 0 || !s.outlastsParts() ||
 		slices.ContainsFunc(named, func(f estimate.Figure) bool { return !settled(f.Metric, len(named)) })
 	for i := 0; i < len(s.metrics) && !s.unsettled; i++ {
 		if !settled(i, len(s.metrics)) {

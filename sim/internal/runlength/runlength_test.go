@@ -2,7 +2,6 @@ package runlength
 
 import (
 	"math"
-	"slices"
 	"testing"
 
 	"github.com/sojourn-sim/sojourn/sim/dist"
@@ -24,29 +23,25 @@ func noisy(purpose string, level, correlation float64) BatchMeans {
 }
 
 func TestSettled(t *testing.T) {
-	rising := noisy("now", 10, 0)
-	for _, batches := range rising {
-		for i := range batches {
-			batches[i] += float64(i) / 4
-		}
-	}
+	earlier := noisy("earlier", 10, 0)
 	for name, c := range map[string]struct {
 		now  BatchMeans
 		want bool
 	}{
 		"independent batches": {noisy("now", 10, 0), true},
 		"a long memory":       {noisy("now", 10, 0.9), false},
-		// Too slow to show as a correlation, as when a large system fills.
-		"a drift": {rising, false},
+		// Too slow to show within the window, as when a system fills by a little each time.
+		"a drift": {noisy("now", 11, 0), false},
 	} {
-		if got := c.now.Settled(1000, 1); got != c.want {
+		if got := c.now.Settled(earlier, 1000, 1); got != c.want {
 			t.Errorf("%s: settled is %v", name, got)
 		}
 	}
 }
 
 func TestWavesAreNoDrift(t *testing.T) {
-	if waves := slices.Repeat(BatchMeans{{1, 1, 2, 1, 1, 2, 1, 2}}, 4); !waves.Settled(1000, 1) {
+	waves := func(high float64) BatchMeans { return BatchMeans{{1, high}, {1, high}, {1, high}, {1, high}} }
+	if !Drifts(waves(3).means(), waves(2).means(), 1) || !waves(2).Settled(waves(3), 1000, 1) {
 		t.Error("replications that all cut a cycle at one point count as drifting")
 	}
 }

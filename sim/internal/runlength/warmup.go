@@ -38,29 +38,22 @@ func Means(batches []estimate.Batch, metric int) BatchMeans {
 	return slices.Collect(slices.Chunk(means, threshold.Batches))
 }
 
-// Settled reports whether a metric has forgotten the start, given the jobs in a section. It is one among
-// so many tests, all of which must pass.
-func (b BatchMeans) Settled(jobs int64, tests int) bool {
-	const half = threshold.Batches / 2
-	var earlier, later []float64
-	for _, batches := range b {
-		if x, y := mean(batches[:half]), mean(batches[half:]); !math.IsNaN(x + y) {
-			earlier, later = append(earlier, x), append(later, y)
-		}
-	}
-	// A periodic system's means differ by where they cut a cycle.
-	return b.uncorrelated(tests) && (estimate.Periodic(later, jobs/2) || !Drifts(earlier, later, tests))
+// Settled reports whether a metric has forgotten the start, given its batch means from before the
+// run last doubled, and the jobs in a section. It is one among so many tests, all of which must pass.
+func (b BatchMeans) Settled(earlier BatchMeans, jobs int64, tests int) bool {
+	// The halves of one stretch would not show a fleet that fills slowly. A periodic system's means differ by where they cut a cycle.
+	return b.uncorrelated(tests) && (estimate.Periodic(b.means(), jobs) || !Drifts(earlier.means(), b.means(), tests))
 }
 
 // uncorrelated is Fishman's test that neighbouring batch means are nearly independent. They are
 // compared with the mean of all sections, so that a common trend and a replication that is
 // stuck far from the others both count as memory.
 func (b BatchMeans) uncorrelated(tests int) bool {
-	level := mean(slices.Concat(b...))
+	mean, _ := stats.Mean(b.means())
 	var cross, square, pairs float64
 	for _, batches := range b {
 		for i := 1; i < len(batches); i++ {
-			x, y := batches[i-1]/level-1, batches[i]/level-1
+			x, y := batches[i-1]/mean-1, batches[i]/mean-1
 			if math.IsNaN(x + y) {
 				continue
 			}
@@ -77,19 +70,24 @@ func (b BatchMeans) uncorrelated(tests int) bool {
 
 // Drifts is a paired t-test that the sections' values have changed.
 func Drifts(then, now []float64, tests int) bool {
-	if len(now) < threshold.FewestSections {
+	if len(now) < threshold.FewestSections || len(now) != len(then) {
 		return false
 	}
+	level, _ := stats.Mean(now)
 	change, stderr := estimate.MeanAndError(floats.SubTo(make([]float64, len(now)), now, then))
-	if !(math.Abs(change) > threshold.Negligible*math.Abs(mean(now))) {
+	if !(math.Abs(change) > threshold.Negligible*math.Abs(level)) {
 		return false
 	}
 	chance := 2 * distuv.StudentsT{Sigma: 1, Nu: float64(len(now) - 1)}.Survival(math.Abs(change)/stderr)
 	return stderr == 0 || chance < threshold.DriftAlarm/float64(tests)
 }
 
-// mean is that of the batches that have observations, or NaN.
-func mean(batches []float64) float64 {
-	m, _ := stats.Mean(slices.DeleteFunc(slices.Clone(batches), math.IsNaN))
-	return m
+// means returns each section's mean.
+func (b BatchMeans) means() (means []float64) {
+	for _, batches := range b {
+		if mean, err := stats.Mean(slices.DeleteFunc(slices.Clone(batches), math.IsNaN)); err == nil {
+			means = append(means, mean)
+		}
+	}
+	return means
 }

@@ -24,7 +24,7 @@ const (
 	// Correlation is the lag-1 correlation of batch means below which a run has settled. It is
 	// reached when a batch spans 0.8 relaxation times, and so the warm-up 13 or more.
 	Correlation = 0.6
-	// DriftAlarm is the chance that a steady mean is taken to move from one half to the other. A
+	// DriftAlarm is the chance that a steady mean is taken to have moved since the last doubling. A
 	// test of that, or of a backlog's growth, needs FewestSections.
 	DriftAlarm, FewestSections = 0.002, 4
 	// Negligible is the relative change below which a metric counts as constant.
