@@ -124,8 +124,8 @@ func (g Graph) peel() (coreOf []int32, core int, densest Density) {
 //
 // By duality the makespan is the largest jobs(S)/|S| over sets S of servers.
 // Given a density T that some set attains, a maximum flow either schedules all
-// jobs within T or leaves some servers cut off from all room. They are denser, and
-// hold every densest set. So each round works on a smaller graph, and a few rounds
+// jobs within T or leaves a cut whose source side is denser, and which holds
+// every densest set. So each round works on a smaller graph, and a few rounds
 // suffice (Dinkelbach's iteration), where bisection would take some forty and
 // end on a rounded answer.
 //
@@ -144,10 +144,7 @@ func (g Graph) Solve(stop func() bool) (makespan Density, core int, ok bool) {
 		if !net.maximize(stop) {
 			return Density{}, 0, false
 		}
-		if slices.Min(net.room) >= 0 { // all the work fits
-			break
-		}
-		g = g.induced(func(s int32) bool { return !net.isOpen[s] })
+		g = g.induced(net.reached)
 	}
 	return best, core, true
 }
