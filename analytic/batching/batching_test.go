@@ -74,6 +74,11 @@ func TestIndependentClients(t *testing.T) {
 	for _, batchTime := range []float64{1e-25, 0.3, 1e25} {
 		expect.Near(t, "instant", exact(t, oneType(5000, 5000, 1, batchTime, 0)).ResponseTime, batchTime, 1e-12)
 	}
+	for _, times := range [][2]float64{{1e-14, 1e14}, {1e14, 1e-14}} { // the throughput rests on states that are all but never seen
+		s := oneType(200, 200, 1, 1, 0)
+		s.Types = []batching.JobType{{Share: 0.5, BatchSize: 1, BatchTime: times[0]}, {Share: 0.5, BatchSize: 1, BatchTime: times[1]}}
+		expect.Near(t, "two types", exact(t, s).ResponseTime, (times[0]+times[1])/2, 1e-10)
+	}
 	for _, rate := range []float64{0.01, 1, 1e3, 1e12} {
 		expect.Near(t, "with a batcher", exact(t, oneType(60, 60, 1, 0.3, rate)).ResponseTime, 0.3+1/rate, 1e-10)
 	}

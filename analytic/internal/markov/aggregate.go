@@ -145,7 +145,7 @@ func (a *aggregation) relax(ctx context.Context, x []float64) (err error) {
 	if err := analytic.Spend(ctx, relaxCost*a.fine.sweepWork()); err != nil {
 		return err
 	}
-	a.fine.sweep(x, len(x)-1, -1)
+	a.fine.sweep(x, len(x)-1, -1, damping)
 	a.lump(x)
 	if a.next == nil {
 		a.law, err = a.coarse.band().solve(ctx, func(float64) {})
@@ -161,6 +161,6 @@ func (a *aggregation) relax(ctx context.Context, x []float64) (err error) {
 	for i, g := range a.group {
 		x[i] = max(x[i]/a.mass[g]*a.law[g], floor)
 	}
-	a.fine.sweep(x, 0, 1)
+	a.fine.sweep(x, 0, 1, damping)
 	return nil
 }

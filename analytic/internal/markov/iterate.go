@@ -13,9 +13,9 @@ import (
 )
 
 const (
-	// keep is the share of its old value that a state keeps in a sweep. Plain
+	// damping is the share of its old value that a state keeps in a sweep. Plain
 	// Gauss-Seidel can cycle for ever on a periodic chain; this cannot.
-	keep = 0.05
+	damping = 0.05
 	// cycle is the number of steps between extrapolations.
 	cycle = 8
 	// roundoff is a change in one step that is all rounding error.
@@ -29,8 +29,8 @@ const (
 
 func (c *Chain) sweepWork() float64 { return sweepCost * float64(len(c.from)+4*c.States()) }
 
-// sweep makes one Gauss-Seidel pass over x from one end, and normalises it.
-func (c *Chain) sweep(x []float64, first, direction int) {
+// sweep makes one Gauss-Seidel pass over x from one end, in which a state keeps a share of its value, and normalises x.
+func (c *Chain) sweep(x []float64, first, direction int, keep float64) {
 	for j := first; j >= 0 && j < len(x); j += direction {
 		if c.exit[j] == 0 {
 			continue
@@ -66,7 +66,7 @@ func (c *Chain) iterate(ctx context.Context, opt Options, work float64) ([]float
 	for stride, previous := 1.0, math.Inf(1); stride <= longestStride && previous > enough && work > 0; {
 		change, _, err := it.round(enough*stride, func() (err error) {
 			for range int(stride) {
-				c.sweep(it.x, 0, 1)
+				c.sweep(it.x, 0, 1, damping)
 				for _, a := range axes {
 					err = cmp.Or(err, a.relax(ctx, it.x))
 				}
@@ -89,6 +89,9 @@ func (c *Chain) iterate(ctx context.Context, opt Options, work float64) ([]float
 			return nil, err
 		}
 		if change <= enough && floats.Norm(it.steps.RawRowView(0), 1) < fresh {
+			// The tolerance says little of a state that is rare because it is quickly left. These give it its digits.
+			c.sweep(it.x, len(it.x)-1, -1, 0)
+			c.sweep(it.x, 0, 1, 0)
 			opt.Progress(1)
 			flush(it.x, 1e30*floor) // what may be the floor alone
 			return it.x, nil

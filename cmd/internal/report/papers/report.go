@@ -90,7 +90,8 @@ func (r Run) Write(w io.Writer, format report.Format) error {
 	}
 	switch {
 	case format == report.JSON:
-		return report.WriteJSON(w, reportJSON{schema, "reproduce", &r.Seed, r.Quick, r.partial(), reproduce.Count(items...), scores, errata, items})
+		totals := reproduce.Count(items...)
+		return report.WriteJSON(w, reportJSON{schema, "reproduce", &r.Seed, r.Quick, r.partial(), totals, scores, errata, items})
 	case format == report.CSV:
 		return report.WriteCSV(w, r.findings())
 	case len(r.Items) == 1:
