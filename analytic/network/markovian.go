@@ -20,6 +20,8 @@ func (n Network) Markovian() error {
 			return analytic.NotApplicable("needs Poisson arrivals")
 		case !c.Think.memoryless():
 			return analytic.NotApplicable("needs exponential think times")
+		case c.Population > maxTransitions: // each is put in its place by one
+			return analytic.TooLarge("the population is %d, and the limit is %d", c.Population, maxTransitions)
 		}
 	}
 	places := 0
@@ -81,12 +83,15 @@ func (n Network) States(enough int) float64 {
 		return 0
 	}
 	r := newRules(n)
-	c := &counter{rules: r, enough: float64(enough), here: make([]int, len(r.Stages)), last: slices.Repeat([]int{none}, len(r.Classes))}
+	c := &counter{rules: r, enough: float64(enough), inLevel: make([]*int, len(r.Stages)), last: slices.Repeat([]int{none}, len(r.Classes))}
 	factor := 1.0
 	for _, s := range r.Stations {
-		stages := slices.DeleteFunc(slices.Clone(s.stages), func(k int) bool { return r.instant[k] })
-		c.stages, c.splits = append(c.stages, stages), append(c.splits, splits(s))
-		for _, k := range stages {
+		s.stages = slices.DeleteFunc(s.stages, func(k int) bool { return r.instant[k] })
+		c.splits = append(c.splits, splits(s))
+		byLevel := map[int]*int{}
+		for _, k := range s.stages {
+			byLevel[r.levels[k]] = cmp.Or(byLevel[r.levels[k]], new(int))
+			c.inLevel[k] = byLevel[r.levels[k]]
 			if class := r.Stages[k].Class; r.Classes[class].closed() && r.Classes[class].Think.Mean == 0 {
 				c.last[class] = k
 			}
@@ -94,14 +99,11 @@ func (n Network) States(enough int) float64 {
 		if s.breaks() {
 			factor *= float64(s.Servers*s.Copies + 1)
 		}
-		if s.Balance == RoundRobin && len(stages) > 0 {
-			factor *= float64(s.Copies)
-		}
 	}
 	for _, class := range r.Classes {
 		c.left = append(c.left, class.Population)
 	}
-	c.place(0, 0, 0, factor)
+	c.place(0, 0, 0, factor, 0)
 	return c.total
 }
 
@@ -109,13 +111,12 @@ func (n Network) States(enough int) float64 {
 // states. It leaves out the finer points, such as which jobs are blocked, and so the
 // chain has at least about as many states.
 type counter struct {
-	*rules
-	left   []int   // by class: the clients not yet placed
-	last   []int   // by class: the stage that must take the rest of its clients, or none
-	stages [][]int // by station: those that hold jobs
-	splits [][]float64
-	here   []int // by stage
-	steps  int
+	*rules         // whose stations have only the stages that hold jobs
+	left    []int  // by class: the clients not yet placed
+	last    []int  // by class: the stage that must take the rest of its clients, or none
+	inLevel []*int // by stage: the jobs placed so far at its station with its priority
+	splits  [][]float64
+	steps   int
 
 	total, enough float64
 }
@@ -123,24 +124,31 @@ type counter struct {
 // maxCountingSteps is where a count gives up, and returns what it has.
 const maxCountingSteps = 30_000_000
 
-// place gives jobs to the nth stage of a station and to all later ones. The station
-// has some jobs already, and those before it can be arranged in so many ways.
-func (c *counter) place(station, nth, jobs int, ways float64) {
-	c.steps++
-	switch {
-	case station == len(c.Stations):
+// place gives jobs to the nth stage of a station and to all later ones. The stations before can be arranged in
+// some number of ways. This one has some jobs already, and logOrders is the logarithm of the number of their orders.
+func (c *counter) place(station, nth, jobs int, ways, logOrders float64) {
+	if c.steps++; station == len(c.Stations) {
 		c.total += ways
 		return
-	case nth == len(c.stages[station]):
-		c.place(station+1, 0, 0, ways*c.arrangements(station, jobs))
+	}
+	s := c.Stations[station]
+	if nth == len(s.stages) {
+		if jobs < len(c.splits[station]) {
+			ways *= max(1, c.splits[station][jobs])
+		}
+		if logOrders > 0 { // the order of the jobs in service does not count, nor does that of the copies
+			logOrders -= float64(s.Copies)*logFactorial(min(s.Servers, jobs)) + logFactorial(s.Copies)
+			ways *= max(1, math.Round(math.Exp(logOrders)))
+		}
+		c.place(station+1, 0, 0, ways, 0)
 		return
 	}
-	s, stage := c.Stations[station], c.stages[station][nth]
+	stage := s.stages[nth]
 	class, least, most := c.Stages[stage].Class, 0, math.MaxInt
 	if s.Limit > 0 {
 		most = int(min(float64(s.Limit)*float64(s.Copies), 1e15)) - jobs
 	}
-	clients := c.left[class]
+	clients, before := c.left[class], *c.inLevel[stage]
 	if c.Classes[class].closed() {
 		most = min(most, clients)
 	}
@@ -148,51 +156,43 @@ func (c *counter) place(station, nth, jobs int, ways float64) {
 		least = most
 	}
 	for k := least; k <= most && c.total <= c.enough && c.steps < maxCountingSteps; k++ {
-		c.here[stage], c.left[class] = k, clients-k
-		c.place(station, nth+1, jobs+k, ways)
+		logMixes := 0.0 // of these jobs among those before
+		if before > 0 && !s.unordered() {
+			logMixes = logFactorial(before+k) - logFactorial(before) - logFactorial(k)
+		}
+		c.left[class], *c.inLevel[stage] = clients-k, before+k
+		c.place(station, nth+1, jobs+k, ways, logOrders+logMixes)
 	}
-	c.left[class] = clients
+	c.left[class], *c.inLevel[stage] = clients, before
 }
 
-// arrangements returns the ways in which the jobs given to a station can be ordered there.
-func (c *counter) arrangements(station, jobs int) float64 {
-	s, stages, ways := c.Stations[station], c.stages[station], 1.0
-	if jobs < len(c.splits[station]) {
-		ways = max(1, c.splits[station][jobs])
-	}
-	if len(stages) < 2 || s.unordered() {
-		return ways
-	}
-	logFactorial := func(n int) float64 {
-		log, _ := math.Lgamma(float64(n + 1))
-		return log
-	}
-	logOrders, inLevel := 0.0, map[int]int{}
-	for _, k := range stages {
-		before := inLevel[c.levels[k]]
-		inLevel[c.levels[k]] += c.here[k]
-		logOrders += logFactorial(before+c.here[k]) - logFactorial(before) - logFactorial(c.here[k])
-	}
-	// The order of the jobs in service does not count, nor does that of the copies.
-	logOrders -= float64(s.Copies)*logFactorial(min(s.Servers, jobs)) + logFactorial(s.Copies)
-	return ways * max(1, math.Round(math.Exp(logOrders)))
+func logFactorial(n int) float64 {
+	log, _ := math.Lgamma(float64(n + 1))
+	return log
 }
 
-// splits returns, for small numbers of jobs, the ways to share them among a station's
-// copies, if those are not told apart.
+// splits returns, for small numbers of jobs, the ways to share them among a station's copies. If those
+// are not told apart, they are the coefficients of Gauss's binomial, which is built a factor at a time.
 func splits(s *station) []float64 {
 	const size = 2000
 	if s.Copies == 1 {
 		return nil
 	}
-	ways := make([]float64, size)
+	ways, most := make([]float64, size), cmp.Or(s.Limit, size) // at one copy
+	if s.Balance == LeastBusy && !s.open {
+		most = min(most, (s.clients+s.Copies-1)/s.Copies)
+	}
 	ways[0] = 1
-	for i := 1; i <= min(s.Copies, size); i++ { // Gauss's binomial coefficient, a factor at a time
-		for n := size - 1; s.Limit > 0 && n >= s.Limit+i; n-- {
-			ways[n] -= ways[n-s.Limit-i]
+	for factor := range min(s.Copies, size) {
+		step := 1
+		if s.symmetric {
+			step += factor
 		}
-		for n := i; n < size; n++ {
-			ways[n] += ways[n-i]
+		for n := size - 1; n-step >= most; n-- {
+			ways[n] -= ways[n-most-step]
+		}
+		for n := step; n < size; n++ {
+			ways[n] += ways[n-step]
 		}
 	}
 	return ways

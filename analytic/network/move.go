@@ -159,7 +159,8 @@ func (m *move) send(stage, from, after int) bool {
 		m.drop(stage)
 		return false
 	case from == nowhere && !m.Classes[m.Stages[stage].Class].closed():
-		m.err = analytic.NotApplicable("open jobs can wait at no station for room at %s, so their number has no bound", m.stationAt[at].Name)
+		m.err = analytic.NotApplicable("open jobs can wait at no station for room at %s, so their number has no bound",
+			m.stationAt[at].Name)
 	default:
 		m.add(at, group{stage: stage, status: blocked, count: 1, from: from, after: after})
 	}

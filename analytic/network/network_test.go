@@ -85,8 +85,14 @@ func TestMarkovEqualsBCMP(t *testing.T) {
 
 func TestTheCountIsNoMoreThanTheStates(t *testing.T) {
 	random := rand.New(rand.NewPCG(2, 1))
+	var networks []Network
 	for range 30 {
-		n := randomProductForm(random, 2, 2, 2)
+		networks = append(networks, randomProductForm(random, 2, 2, 2))
+	}
+	for _, balance := range []Balance{AtRandom, RoundRobin, LeastBusy} {
+		networks = append(networks, line([]Class{clients(7, 1)}, []Station{{Servers: 1, Copies: 4, Balance: balance}}, []float64{1}))
+	}
+	for _, n := range networks {
 		c := newChain(t.Context(), n, func(string, int64, int64) {})
 		expect.Must(c, c.build())
 		if count := n.States(MaxStates); count > float64(c.states.len()) || count < float64(c.states.len())/20 {
@@ -173,7 +179,11 @@ func TestMarkovRefuses(t *testing.T) {
 		"deadlock":  {loop, analytic.ErrUnstable},
 		"unbounded": {line([]Class{arrivals(0.5)}, two, means), analytic.ErrNotApplicable},
 		"orders":    {line([]Class{clients(15, 1), clients(15, 1)}, two, means, means), analytic.ErrTooLarge},
-		"clients":   {line([]Class{clients(1e6, 1)}, two, means), analytic.ErrTooLarge},
+		"copies": {line([]Class{arrivals(1)}, []Station{{Servers: 1, Limit: 1, Copies: 700, Balance: RoundRobin}}, means[:1]),
+			analytic.ErrTooLarge},
+		"stages": {line(slices.Repeat([]Class{arrivals(1)}, 500), []Station{{Servers: 1, Limit: 1e9}},
+			slices.Repeat([][]float64{{1}}, 500)...), analytic.ErrTooLarge},
+		"clients": {line([]Class{clients(1e6, 1)}, two, means), analytic.ErrTooLarge},
 	} {
 		if _, err := c.Markov(t.Context(), nil); !errors.Is(err, c.want) {
 			t.Errorf("%s: got %v, want %v", name, err, c.want)
