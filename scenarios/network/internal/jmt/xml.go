@@ -11,7 +11,7 @@ import (
 	"strings"
 	"sync"
 
-	"golang.org/x/net/html/charset"
+	"golang.org/x/text/encoding/ianaindex"
 
 	"github.com/sojourn-sim/sojourn/analytic"
 	"github.com/sojourn-sim/sojourn/scenarios/network/internal/bail"
@@ -50,7 +50,13 @@ func readXML(path string) *element {
 func parse(file io.Reader) *element {
 	input := &io.LimitedReader{R: file, N: maxBytes + 1}
 	decoder := xml.NewDecoder(input)
-	decoder.CharsetReader = charset.NewReaderLabel
+	decoder.CharsetReader = func(name string, input io.Reader) (io.Reader, error) {
+		encoding, err := ianaindex.IANA.Encoding(name)
+		if err != nil || encoding == nil {
+			return nil, errors.New("that encoding is not known")
+		}
+		return encoding.NewDecoder().Reader(input), nil
+	}
 	var text []byte // since the last tag
 	whatIf := false // whether each sample is the result of a step, and not a stage on the way to one
 	for open, elements := []*element{{}}, 0; ; {
