@@ -12,6 +12,9 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"runtime"
+	"runtime/debug"
+	"runtime/metrics"
 	"slices"
 	"syscall"
 	"time"
@@ -31,14 +34,22 @@ func Main(models ...*model.Model) {
 		fmt.Fprintln(os.Stderr, "sojourn:", err)
 		os.Exit(2)
 	}
-	time.AfterFunc(100*time.Millisecond, func() { ballast = make([]byte, 16<<20) })
+	if os.Getenv("GOGC") == "" {
+		spareCollections(0)
+	}
 	ctx := interruptible()
 	os.Exit(command.Execute(ctx, all, os.Args[1:], command.Streams{In: os.Stdin, Out: os.Stdout, Err: os.Stderr}))
 }
 
-// ballast keeps a heap of a few megabytes from being collected hundreds of times a second. Its pages
-// are never touched. Making it sets off a collection, so a command that is over at once does without.
-var ballast []byte //nolint:unused // it is only held
+// spareCollections lets the heap grow by at least 20 MB from one collection to the next, given what is live. A
+// heap of a few megabytes would otherwise be collected hundreds of times a second.
+func spareCollections(live uint64) {
+	debug.SetGCPercent(max(100, int(100*(20<<20)/max(live, 4<<20))))
+	runtime.AddCleanup(new(*byte), func(sample []metrics.Sample) { // after the next collection
+		metrics.Read(sample)
+		spareCollections(sample[0].Value.Uint64())
+	}, []metrics.Sample{{Name: "/gc/heap/live:bytes"}})
+}
 
 // grace is how long a command has after Ctrl-C to store its work and print what it has.
 const grace = 700 * time.Millisecond
