@@ -196,7 +196,7 @@ func (s *separateRun) passHorizon(r *Replication, out *stored, whole *estimate.S
 // addUpTo finishes replications until there are n, and adds them to the sections in order.
 func (s *separateRun) addUpTo(n int, finish func(*Replication, *stored) error) error {
 	if s.wave == nil { // more workers need more in hand to stay busy, and few stay in the cache
-		s.wave = make([]stored, min(8*s.Workers*s.Workers, 1024))
+		s.wave = make([]stored, min(1+16*s.Workers*(s.Workers-1), 1024))
 	}
 	for from := s.replications; from < n; from += len(s.wave) {
 		wave := s.wave[:min(len(s.wave), n-from)]

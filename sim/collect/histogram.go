@@ -2,6 +2,7 @@ package collect
 
 import (
 	"math"
+	"slices"
 
 	"github.com/sojourn-sim/sojourn/sim/internal/vector"
 )
@@ -17,20 +18,29 @@ type Histogram struct {
 // MostLoose is how many values can wait to be counted.
 const MostLoose = 256
 
-// makeRoom grows the range so that a tally can count xs, and as a rule many more like them.
-func (h *Histogram) makeRoom(xs []float64) {
+// usualOctaves is how far below the greatest of its first values a tally has buckets.
+const usualOctaves = 7
+
+// makeRoom grows the range to hold those of xs that are within some octaves of the greatest, and as a rule many more like them.
+func (h *Histogram) makeRoom(xs []float64, octaves int) {
 	least, most := math.MaxInt, 0
 	for _, x := range xs {
 		if bucket := vector.Bucket(x); bucket >= vector.Tiny {
 			least, most = min(least, bucket), max(most, bucket)
 		}
 	}
-	switch {
+	switch least = max(least-2*vector.Octave, most-octaves*vector.Octave); {
 	case most == 0 && h.Buckets == nil: // they are counted in no bucket, but the tally needs some
 		h.Buckets = make([]int64, vector.LeastBuckets)
 	case most > 0 && (least < h.First || most >= h.First+len(h.Buckets)):
-		below := min(max(most-least, 4*vector.Octave), 12*vector.Octave) // values that are far apart will soon come nearer to 0
-		h.cover(least-below, most+3*vector.Octave)
+		h.cover(least, most+4*vector.Octave)
+	}
+}
+
+// addLoose adds values that are already counted.
+func (h *Histogram) addLoose(xs []float64) {
+	if h.Loose = append(h.Loose, xs...); len(h.Loose) > MostLoose {
+		h.tighten()
 	}
 }
 
@@ -39,7 +49,7 @@ func (h *Histogram) tighten() {
 	if len(h.Loose) == 0 {
 		return
 	}
-	h.makeRoom(h.Loose)
+	h.makeRoom(h.Loose, math.MaxInt16)
 	for _, x := range h.Loose {
 		if bucket := vector.Bucket(x); bucket >= vector.Tiny {
 			h.Buckets[bucket-h.First]++
@@ -64,9 +74,7 @@ func (h *Histogram) cover(from, to int) {
 // Merge adds other's values to h.
 func (h *Histogram) Merge(other *Histogram) {
 	h.Count += other.Count
-	if h.Loose = append(h.Loose, other.Loose...); len(h.Loose) > MostLoose {
-		h.tighten()
-	}
+	h.addLoose(other.Loose)
 	first, buckets := other.First, other.Buckets
 	for len(buckets) > 0 && buckets[0] == 0 {
 		first, buckets = first+1, buckets[1:]
@@ -74,7 +82,11 @@ func (h *Histogram) Merge(other *Histogram) {
 	for len(buckets) > 0 && buckets[len(buckets)-1] == 0 {
 		buckets = buckets[:len(buckets)-1]
 	}
-	if len(buckets) > 0 {
+	switch {
+	case len(buckets) == 0:
+	case h.First == 0:
+		h.First, h.Buckets = first, slices.Clone(buckets)
+	default:
 		h.cover(first, first+len(buckets))
 		into := h.Buckets[first-h.First:][:len(buckets)]
 		for i, n := range buckets {

@@ -53,8 +53,15 @@ func (t *Tally) count(xs []float64) {
 	h.Count += int64(len(xs))
 	for len(xs) > 0 {
 		xs = t.sums.Add(xs, t.Limit, h.First, h.Buckets)
-		if len(xs) > 0 {
-			h.makeRoom(xs)
+		switch {
+		case len(xs) == 0:
+		case vector.Bucket(xs[0]) >= h.First || h.Buckets == nil:
+			h.makeRoom(xs, usualOctaves)
+		default: // the few values that are far below the others would take most of the buckets
+			var its [1]int64
+			t.sums.Add(xs[:1], t.Limit, vector.Bucket(xs[0]), its[:])
+			h.addLoose(xs[:1])
+			xs = xs[1:]
 		}
 	}
 }
@@ -81,6 +88,7 @@ func totalOf(xs []float64) (t Total) {
 func (t *Tally) Reset(float64) {
 	if t.histogram.Count > 0 {
 		clear(t.histogram.Buckets)
+		t.histogram.Loose = t.histogram.Loose[:0]
 	}
 	t.held, t.sums, t.histogram.Count, t.lost = 0, vector.Tally{}, 0, 0
 }

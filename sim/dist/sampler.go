@@ -8,6 +8,7 @@ const blockSize = 128
 // takes the indirect call out of each draw; the stream must have no other user.
 type Sampler struct {
 	next   uint
+	length uint // of the latest block
 	dist   Dist
 	stream *stream.Stream
 	phase  phase // of correlated draws
@@ -37,8 +38,9 @@ func (s *Sampler) Fill(dst []float64) {
 
 //go:noinline
 func (s *Sampler) refill() {
-	s.draw(s.block[:])
-	s.next = 0
+	s.length = min(2*s.length+8, blockSize) // a short replication needs few
+	s.next = blockSize - s.length
+	s.draw(s.block[s.next:])
 }
 
 func (s *Sampler) draw(dst []float64) {

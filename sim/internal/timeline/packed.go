@@ -18,7 +18,10 @@ type packed struct {
 }
 
 func (p *packed) add(h *collect.Histogram) {
-	p.Chunks = binary.AppendUvarint(p.Chunks, uint64(h.Count))
+	for _, x := range h.Loose {
+		p.addOne(x)
+	}
+	p.Chunks = binary.AppendUvarint(p.Chunks, uint64(h.Count)-uint64(len(h.Loose)))
 	last := 0
 	for i, n := range h.Buckets {
 		if n > 0 {
