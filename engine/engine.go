@@ -66,7 +66,8 @@ type Engine struct {
 	heap  heap
 	table table
 
-	timers timers
+	timers  Tournament
+	onTimer Handler
 }
 
 // Now returns the current time.
@@ -74,7 +75,7 @@ func (e *Engine) Now() float64 { return e.now }
 
 // Pending returns the number of events that are yet to fire.
 func (e *Engine) Pending() int {
-	pending := e.heap.len() - e.heap.stale + e.timers.pending()
+	pending := e.heap.len() - e.heap.stale + e.timers.finite()
 	for range e.table.all {
 		pending++
 	}
@@ -112,7 +113,7 @@ const absolute = -1
 func (e *Engine) schedule(t, delay float64, phase Phase, h Handler, arg int) Event {
 	// Floats from 0 up order as their bits do. The bits of NaN and of negative ones are past those of infinity.
 	time := math.Float64bits(t)
-	if time < math.Float64bits(e.now) || time >= infinity || uint(e.free-1) >= uint(len(e.slots)) || e.sequence == lastSequence {
+	if !(t >= e.now) || time >= infinity || uint(e.free-1) >= uint(len(e.slots)) || e.sequence == lastSequence {
 		return e.scheduleRarely(t, delay, phase, h, arg)
 	}
 	e.sequence += 1 << slotBits
@@ -197,7 +198,7 @@ func (e *Engine) Cancel(ev Event) bool {
 		return false
 	}
 	i := int(ev.key & slotMask)
-	e.release(i)
+	e.slots[i].key, e.slots[i].arg, e.free = 0, e.free, i+1
 	switch {
 	case e.ties != nil && e.ties.marks[i].due:
 		e.due--
@@ -210,10 +211,4 @@ func (e *Engine) Cancel(ev Event) bool {
 		}
 	}
 	return true
-}
-
-func (e *Engine) release(i int) {
-	s := &e.slots[i]
-	s.key, s.arg = 0, e.free
-	e.free = i + 1
 }

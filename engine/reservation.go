@@ -21,7 +21,7 @@ func (e *Engine) Reserve(delay float64) Reservation {
 
 // Confirm schedules h(arg) as AfterIn would have, when the reservation was made. Confirm each at most once.
 func (e *Engine) Confirm(r Reservation, phase Phase, h Handler, arg int) {
-	if !e.makeRoom(max(r.time, e.now)) {
+	if r.time = max(r.time, e.now); !e.makeRoom(r.time) {
 		return
 	}
 	key := e.occupy(r.sequence, h, arg)

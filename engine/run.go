@@ -57,16 +57,16 @@ func (e *Engine) Advance(until float64, limit int64) error {
 	return e.err
 }
 
-// moveTo sets the clock to the time of an event. A timer may have been some roundings ahead of it.
+// moveTo sets the clock to the time of an event.
 func (e *Engine) moveTo(x entry) {
-	e.now, e.residue = math.Float64frombits(max(x.time, math.Float64bits(e.now))), e.slots[x.key&slotMask].residue
+	e.now, e.residue = math.Float64frombits(x.time), e.slots[x.key&slotMask].residue
 }
 
 // vacate empties the slot of an event that is to fire, and returns what to call.
 func (e *Engine) vacate(key uint64) (h Handler, arg int) {
-	i := int(key & slotMask)
-	h, arg = e.slots[i].handler, e.slots[i].arg
-	e.release(i)
+	s := &e.slots[key&slotMask]
+	h, arg = s.handler, s.arg
+	s.key, s.arg, e.free = 0, e.free, int(key&slotMask)+1
 	e.fired++
 	return h, arg
 }
@@ -75,7 +75,7 @@ func (e *Engine) vacate(key uint64) (h Handler, arg int) {
 func (e *Engine) fireTable() (drained bool) {
 	for t := &e.table; e.fired < e.pause; {
 		rank := t.least
-		if ^e.timers.soonest < rank {
+		if ^e.timers.winner|placeMask < rank { // so a timer never takes the clock past an event
 			if e.fireTimers() {
 				return true
 			}
@@ -107,7 +107,7 @@ func (e *Engine) fireHeap() (drained bool) {
 		if len(q.entries) > 0 {
 			x = q.entries[0]
 		}
-		if ^e.timers.soonest < x.time {
+		if ^e.timers.winner < x.time {
 			if e.fireTimers() {
 				return true
 			}

@@ -83,8 +83,7 @@ func (e *Engine) Save(s *Snapshot) {
 	Keep(s, e)
 	KeepElements(s, e.slots)
 	KeepElements(s, e.heap.entries)
-	KeepElements(s, e.timers.players)
-	KeepElements(s, e.timers.times)
+	KeepElements(s, e.timers.ranks)
 	if e.ties != nil {
 		Keep(s, e.ties)
 		KeepElements(s, e.ties.marks)

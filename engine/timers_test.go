@@ -18,6 +18,7 @@ func TestTimersAndEventsFireInOneOrder(t *testing.T) {
 			e.OrderTies()
 		}
 		random, due := rand.New(rand.NewPCG(1, 2)), make([]float64, c.timers+c.events)
+		var timers *Tournament
 		check := func(i int) {
 			for _, other := range due {
 				if math.Abs(due[i]-e.Now()) > 1e-12 || other < due[i] {
@@ -29,13 +30,14 @@ func TestTimersAndEventsFireInOneOrder(t *testing.T) {
 		hasten := func() {
 			i, time := random.IntN(c.timers), e.Now()+3*random.Float64()
 			due[i] = min(due[i], time)
-			e.SetTimer(i, due[i])
+			timers.Lower(i, due[i])
 		}
-		e.UseTimers(c.timers, func(i int) {
+		timers = e.UseTimers(c.timers, func(i int) {
+			e.Reach(due[i])
 			if check(i); random.IntN(3) == 0 {
 				due[i] = math.Inf(1)
 			}
-			e.SetTimer(i, due[i])
+			timers.Set(i, due[i])
 			hasten()
 		})
 		var event Handler
@@ -47,7 +49,7 @@ func TestTimersAndEventsFireInOneOrder(t *testing.T) {
 		}
 		for i := range due {
 			if due[i] = random.Float64(); i < c.timers {
-				e.SetTimer(i, due[i])
+				timers.Set(i, due[i])
 			} else {
 				e.At(due[i], event, i)
 			}
@@ -69,19 +71,23 @@ func TestTimersAndEventsFireInOneOrder(t *testing.T) {
 func TestSkipToStopsAtWhateverComesFirst(t *testing.T) {
 	var e Engine
 	var got []float64
+	var timers *Tournament
+	due := [...]float64{1, 2.5}
 	note := func(int) { got = append(got, -e.Now()) }
-	e.UseTimers(2, func(timer int) {
-		if timer == 1 {
+	timers = e.UseTimers(2, func(timer int) {
+		e.Reach(due[timer])
+		if timers.Set(timer, math.Inf(1)); timer == 1 {
 			note(0)
 			return
 		}
 		for got = append(got, e.Now()); e.SkipTo(e.Now() + 1); {
 			got = append(got, e.Now())
 		}
-		e.SetTimer(0, e.Now()+1)
+		due[0] = e.Now() + 1
+		timers.Set(0, due[0])
 	})
-	e.SetTimer(0, 1)
-	e.SetTimer(1, 2.5)
+	timers.Set(0, due[0])
+	timers.Set(1, due[1])
 	e.At(4.5, note, 0)
 	if err := e.Advance(6.5, math.MaxInt64); err != nil || !slices.Equal(got, []float64{1, 2, -2.5, 3, 4, -4.5, 5, 6}) {
 		t.Errorf("the order is %v, %v", got, err)

@@ -78,18 +78,21 @@ func (m Merged) Reset(now float64) {
 
 // A Mean averages observations.
 type Mean struct {
-	sum, weight float64
+	sum   float64
+	count int64
 	byWindow
 }
 
 // Add records one observation.
-func (m *Mean) Add(x float64) { m.sum, m.weight = m.sum+x, m.weight+1 }
+func (m *Mean) Add(x float64) { m.sum, m.count = m.sum+x, m.count+1 }
 
 // Total implements [Collector].
-func (m *Mean) Total(float64) Total { return Total{Kind: Average, Sum: m.sum, Weight: m.weight} }
+func (m *Mean) Total(float64) Total {
+	return Total{Kind: Average, Sum: m.sum, Weight: float64(m.count)}
+}
 
 // Reset implements [Collector].
-func (m *Mean) Reset(float64) { m.sum, m.weight = 0, 0 }
+func (m *Mean) Reset(float64) { m.sum, m.count = 0, 0 }
 
 // A Proportion is the share of trials that are hits.
 type Proportion struct {

@@ -75,9 +75,10 @@ type Branch struct{ ways []Way }
 
 // A Way is one outcome of a Branch.
 type Way struct {
-	work          *backlogs
-	chance, count float64
-	sums          backlogs // of the work when it was taken
+	work   *backlogs
+	chance float64
+	count  int64
+	sums   backlogs // of the work when it was taken
 }
 
 // Branch adds a series of choices whose outcomes have the given chances.
@@ -118,7 +119,7 @@ func (b *Branch) appendTerms(terms []float64, n int) []float64 {
 	for i, w := range b.ways {
 		if i > 0 {
 			floats.AddScaled(w.sums[:], -w.chance, all.sums[:])
-			terms = append(append(terms, w.count-w.chance*all.count), w.sums[:n]...)
+			terms = append(append(terms, float64(w.count)-w.chance*float64(all.count)), w.sums[:n]...)
 		}
 		b.ways[i] = Way{work: w.work, chance: w.chance}
 	}

@@ -30,7 +30,14 @@ func (l lognormal) quantile(p float64) float64 {
 }
 
 func (l lognormal) draw(s *stream.Stream, mean float64) float64 {
-	return mean * quickExp(float64(l)*(s.Normal()-float64(l)/2))
+	u := s.Uint64()
+	z, ok := stream.QuickNormal(u)
+	if !ok {
+		z = s.FinishNormal(u)
+	}
+	slope := float64(l) * (expSteps / math.Ln2)
+	power, rest := splitExp(slope*z - slope*float64(l)/2)
+	return mean * power * rest
 }
 
 func (l lognormal) fill(s *stream.Stream, dst []float64, mean float64) {
@@ -38,20 +45,21 @@ func (l lognormal) fill(s *stream.Stream, dst []float64, mean float64) {
 	vector.ExpAll(dst, float64(l), -float64(l*l)/2, mean)
 }
 
-// quickExp is math.Exp to 14 digits, for the x that a draw can have, and much quicker.
-// With x = k·ln 2/256 + r, it is a power of two from a table times the Taylor series at r.
-func quickExp(x float64) float64 {
-	const rounder = 3 << 51 // adding it leaves a whole number in the last bits
-	rounded := x*(256/math.Ln2) + rounder
-	k, r := math.Float64bits(rounded), x-(rounded-rounder)*(math.Ln2/256)
-	power := math.Float64frombits(powersOfTwo[k%256] + k>>8<<52)
-	return power + power*(r+r*r*(0.5+r*(1.0/6+r*(1.0/24))))
+// splitExp returns two factors of 2^(x/expSteps): one from a table, and the Taylor series of the rest. Their product
+// is right to 14 digits for the x that a draw can have, and comes much sooner than math.Exp's.
+func splitExp(x float64) (power, rest float64) {
+	const rounder, a = 3 << 51, math.Ln2 / expSteps // adding the first leaves a whole number in the last bits
+	rounded := x + rounder
+	k, r := math.Float64bits(rounded), x-(rounded-rounder)
+	return math.Float64frombits(powersOfTwo[k%expSteps] + k/expSteps<<52), (1 + a*r) + r*r*(a*a/2+a*a*a/6*r)
 }
 
-// powersOfTwo holds the bits of 2^(i/256).
-var powersOfTwo = func() (bits [256]uint64) {
+const expSteps = 512
+
+// powersOfTwo holds the bits of 2^(i/expSteps).
+var powersOfTwo = func() (bits [expSteps]uint64) {
 	for i := range bits {
-		bits[i] = math.Float64bits(math.Exp2(float64(i) / 256))
+		bits[i] = math.Float64bits(math.Exp2(float64(i) / expSteps))
 	}
 	return bits
 }()

@@ -17,34 +17,35 @@ func bell(x float64) float64 { return math.Exp(-x * x / 2) }
 // signed returns the 54 bits of a draw that its layer leaves free, as a number from -2^53 to 2^53.
 func signed(u uint64) int64 { return int64(u) >> 10 }
 
-// holds reports whether a signed draw lies under the layer above, on either side.
-func (l *layer) holds(j int64) bool { return uint64(j+l.inner) < uint64(2*l.inner) }
-
 // Normal returns a standard normal number.
 func (s *Stream) Normal() float64 {
 	u := s.pcg.Uint64()
-	l, j := &normalZiggurat[u%layers], signed(u)
-	if l.holds(j) {
-		return float64(j) * l.step
+	if x, ok := QuickNormal(u); ok {
+		return x
 	}
-	return s.normalEdge(u)
+	return s.FinishNormal(u)
+}
+
+// QuickNormal is to Normal as [QuickExponential] is to Exponential.
+func QuickNormal(u uint64) (x float64, ok bool) {
+	l, j := &normalZiggurat[u%layers], signed(u)
+	return float64(j) * l.step, uint64(j+l.inner) < uint64(2*l.inner) // it lies under the layer above, on either side
 }
 
 // FillNormal fills dst as repeated calls of Normal would.
 func (s *Stream) FillNormal(dst []float64) {
 	for i := range dst {
 		u := s.pcg.Uint64()
-		l, j := &normalZiggurat[u%layers], signed(u)
-		if l.holds(j) {
-			dst[i] = float64(j) * l.step
-		} else {
-			dst[i] = s.normalEdge(u)
+		x, ok := QuickNormal(u)
+		if !ok {
+			x = s.FinishNormal(u)
 		}
+		dst[i] = x
 	}
 }
 
-// normalEdge finishes a draw that fell in a tail or at a layer's edge.
-func (s *Stream) normalEdge(u uint64) float64 {
+// FinishNormal finishes a draw that fell in a tail or at a layer's edge.
+func (s *Stream) FinishNormal(u uint64) float64 {
 	i := u % layers
 	x := float64(signed(u)) * normalZiggurat[i].step
 	if i == 0 {

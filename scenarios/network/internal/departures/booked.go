@@ -62,9 +62,10 @@ func (q *Booked) Insert(job int, end float64) (first float64) {
 // Forget takes out all the jobs, which still keep their servers until they leave.
 func (q *Booked) Forget() { q.first = q.next }
 
-// Remove takes out the first job, and returns it with the time at which the next leaves.
-func (q *Booked) Remove() (job int, next float64) {
+// Remove takes out the first job, and returns it with the times at which it and the next leave.
+func (q *Booked) Remove() (job int, end, next float64) {
 	ring, mask := q.ring, uint(len(q.ring)-1)
+	d := ring[q.first&mask]
 	q.first++
-	return ring[(q.first-1)&mask].job, ring[q.first&mask].time
+	return d.job, d.time, ring[q.first&mask].time
 }

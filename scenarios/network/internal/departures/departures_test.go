@@ -15,8 +15,8 @@ func TestBookedJobsStartWhenAServerIsFreeAndLeaveInOrder(t *testing.T) {
 		now, first := 0.0, math.Inf(1)
 		for job := range 2000 {
 			for now += random.ExpFloat64(); first < now; {
-				left, next := q.Remove()
-				if ends[left] != first || next < first {
+				left, end, next := q.Remove()
+				if ends[left] != first || end != first || next < first {
 					t.Fatalf("%d servers: job %d leaves at %v, and not at %v", servers, left, first, ends[left])
 				}
 				first = next
@@ -33,7 +33,7 @@ func TestBookedJobsStartWhenAServerIsFreeAndLeaveInOrder(t *testing.T) {
 // The model takes each step's service from the work that every job has left.
 func TestSharedJobsLeaveWhenTheirWorkIsDone(t *testing.T) {
 	const servers = 3
-	random, q := rand.New(rand.NewPCG(1, 2)), NewShared(servers)
+	random, q := rand.New(rand.NewPCG(1, 2)), NewShared(servers, 0)
 	left, size, began, lags := map[int]float64{}, map[int]float64{}, map[int]float64{}, map[int]float64{}
 	now, arrival := 0.0, 1.0
 	for job := 0; job < 2000; {
@@ -47,7 +47,7 @@ func TestSharedJobsLeaveWhenTheirWorkIsDone(t *testing.T) {
 			job, arrival = job+1, now+random.ExpFloat64()
 			continue
 		}
-		done, lag := q.Remove(now)
+		done, lag := q.Remove()
 		if wait := now - began[done] - size[done]; math.Abs(left[done]) > 1e-9 || math.Abs(lag-lags[done]-wait) > 1e-9 {
 			t.Fatalf("job %d leaves with %v to do, and has lost %v of %v", done, left[done], lag-lags[done], wait)
 		}

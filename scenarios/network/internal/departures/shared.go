@@ -6,31 +6,34 @@ import "math"
 // their work, and a job leaves when that has gained its size.
 type Shared struct {
 	// Due is when the first job leaves, unless another comes before then.
-	Due float64
+	Due   float64
+	Timer int
 
 	servers               int
 	heap                  []departure // by virtual time
 	virtual, lag, updated float64
-	slowdown              float64 // the jobs for each server, or 1 if they are fewer
+	share                 float64 // of a server, for each job
 }
 
 // NewShared returns servers that have no jobs.
-func NewShared(servers int) Shared { return Shared{Due: math.Inf(1), servers: servers, slowdown: 1} }
+func NewShared(servers, timer int) *Shared {
+	return &Shared{Due: math.Inf(1), Timer: timer, servers: servers, share: 1}
+}
 
 // Lag returns the time that a job would have lost to sharing by now, had it been there from time 0.
 func (q *Shared) Lag(now float64) float64 {
-	elapsed := now - q.updated
-	return q.lag + (elapsed - elapsed/q.slowdown)
+	return q.lag + (now-q.updated)*(1-q.share)
 }
 
 func (q *Shared) advance(now float64) {
-	q.virtual, q.lag, q.updated = q.virtual+(now-q.updated)/q.slowdown, q.Lag(now), now
+	q.virtual, q.lag, q.updated = q.virtual+(now-q.updated)*q.share, q.Lag(now), now
 }
 
 func (q *Shared) repace() {
-	q.slowdown, q.Due = float64(max(len(q.heap), q.servers))/float64(q.servers), math.Inf(1)
+	sharers, servers := float64(max(len(q.heap), q.servers)), float64(q.servers)
+	q.share, q.Due = servers/sharers, math.Inf(1)
 	if len(q.heap) > 0 {
-		q.Due = q.updated + math.Abs(q.heap[0].time-q.virtual)*q.slowdown // it is below 0 only by rounding
+		q.Due = q.updated + math.Abs(q.heap[0].time-q.virtual)*(sharers/servers) // it is below 0 only by rounding
 	}
 }
 
@@ -44,8 +47,8 @@ func (q *Shared) Add(now float64, job int, size float64) (lag float64) {
 }
 
 // Remove takes out the first job when it is due, and returns it with the Lag.
-func (q *Shared) Remove(now float64) (job int, lag float64) {
-	q.advance(now)
+func (q *Shared) Remove() (job int, lag float64) {
+	q.advance(q.Due)
 	heap, n, hole := q.heap, len(q.heap)-1, 0
 	job = heap[0].job
 	for child := 1; child < n; child = 2*hole + 1 { // the hole sinks to a leaf, with no branch on the times

@@ -39,6 +39,10 @@ func (s *simulation) book(t *task, q *departures.Booked, r *routing, service *dr
 		} else {
 			size = service.Draw(&t.random)
 		}
+		next := r.only
+		if next == nil {
+			next = r.routeFor(t.random.Uint64())
+		}
 		start := later(arrival, q.Free)
 		wait, end := start-arrival, start+size
 		q.Free, waited, t.elapsed = end, waited+wait, t.elapsed+(wait+size)
@@ -62,11 +66,8 @@ func (s *simulation) book(t *task, q *departures.Booked, r *routing, service *dr
 			plain.Add(wait + size)
 		}
 
-		next := r.only
-		if next == nil {
-			if next = r.routeFor(t.random.Uint64()); r.actsAtOnce && next.control != nil {
-				next.control.Add()
-			}
+		if next.whenDrawn != nil {
+			next.whenDrawn.Add()
 		}
 		if next.chained {
 			r, arrival = next.to, end
@@ -79,9 +80,9 @@ func (s *simulation) book(t *task, q *departures.Booked, r *routing, service *dr
 		case next.leavesEarly:
 			t.source.endEarly(t, q, end)
 		case q.Servers == 1 && q.HasRoom():
-			s.engine.SetTimer(q.Timer, q.Append(t.id, end))
+			s.timers.Lower(q.Timer, q.Append(t.id, end))
 		case q.Servers > 0:
-			s.engine.SetTimer(q.Timer, q.Insert(t.id, end))
+			s.timers.Lower(q.Timer, q.Insert(t.id, end))
 		default: // a delay, which is always free
 			q.Free = 0
 			s.engine.At(end, s.onDelayEnd, t.id)
@@ -105,12 +106,13 @@ func (s *simulation) timerHandler() engine.Handler {
 			s.handlers[timer]()
 			return
 		}
-		id, next := queue.Remove()
+		id, end, next := queue.Remove()
 		t := s.tasks[id]
-		s.engine.SetTimer(timer, next)
+		s.engine.Reach(end)
+		s.timers.Set(timer, next)
 		if route := t.visit.route; route.rebooks { // the usual case, in line
-			if route.control != nil && !route.from.actsAtOnce {
-				route.control.Add()
+			if route.whenTaken != nil {
+				route.whenTaken.Add()
 			}
 			s.book(t, route.to.queue, route.to, route.to.service)
 		} else {
@@ -129,8 +131,8 @@ func (s *simulation) addTimer(queue *departures.Booked, handler func()) int {
 func (s *simulation) endBooking(t *task) {
 	route := t.visit.route
 	r := route.from
-	if route.control != nil && !r.actsAtOnce {
-		route.control.Add()
+	if route.whenTaken != nil {
+		route.whenTaken.Add()
 	}
 	if s.LeavesWork {
 		r.node.recordWork(t, t.bookings[0].busy)

@@ -1,6 +1,8 @@
 package simulate
 
 import (
+	"slices"
+
 	"github.com/sojourn-sim/sojourn/scenarios/network/internal/draw"
 	"github.com/sojourn-sim/sojourn/sim/control"
 	"github.com/sojourn-sim/sojourn/sim/resource"
@@ -43,7 +45,7 @@ func (s *simulation) followDraws() {
 		}
 	}
 	all := s.run.Control(len(followed))
-	if all == nil {
+	if s.controlled = all != nil; !s.controlled {
 		return
 	}
 	series := 0
@@ -61,16 +63,26 @@ func (s *simulation) followDraws() {
 			followTime(r.service)
 			if free := len(r.routes) - 1; free > 0 && series+free <= mostSeries { // the last way follows from the others
 				series += free
-				branch := all.Branch(r.Chances)
-				for i := range r.routes {
-					r.routes[i].control = branch.Way(i)
-				}
+				r.followRoutes(all.Branch(r.chances))
 			}
 		}
 	}
 	for k, at := range followed {
 		for _, r := range at.visited {
 			r.backlog, r.perServer = &all.Backlog[k], 1/float64(at.def.MostServers()*at.def.Copies)
+		}
+	}
+}
+
+// followRoutes gives each route its control. Nothing depends on a route until the visit ends, and the control is
+// told then, unless some route is chained or leaves early.
+func (r *routing) followRoutes(branch *control.Branch) {
+	actsAtOnce := slices.ContainsFunc(r.routes, route.actsAtOnce)
+	for i := range r.routes {
+		if actsAtOnce {
+			r.routes[i].whenDrawn = branch.Way(i)
+		} else {
+			r.routes[i].whenTaken = branch.Way(i)
 		}
 	}
 }

@@ -1,7 +1,6 @@
 package simulate
 
 import (
-	"math"
 	"slices"
 
 	"github.com/sojourn-sim/sojourn/scenarios/network/internal/balancer"
@@ -61,9 +60,9 @@ type instance struct {
 	number  int
 	present int // the jobs that count towards the limit, where the node keeps count
 
-	queue   departures.Booked // if the node is booked
-	shared  *sharing          // if it is timed
-	station *resource.Station // if it is neither
+	queue   departures.Booked  // if the node is booked
+	shared  *departures.Shared // if it is timed
+	station *resource.Station  // if it is neither
 
 	room    *resource.Pool // a unit for each job present, where jobs wait for room
 	members []*task        // the jobs present, in a network that has blocking
@@ -109,8 +108,7 @@ func (at *node) buildCopies() {
 		p.node, p.number = at, i
 		switch {
 		case at.timed:
-			p.shared = &sharing{Shared: departures.NewShared(def.Servers), timerDue: math.Inf(1)}
-			p.shared.timer = at.addTimer(nil, p.onSharedTimer)
+			p.shared = departures.NewShared(def.Servers, at.addTimer(nil, p.sharedFinisher()))
 		case !at.booked:
 			p.station = &stations[i]
 		case def.Discipline != resource.Delay:

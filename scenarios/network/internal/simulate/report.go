@@ -83,7 +83,7 @@ func visitsOf(routings []*routing) (f visitFigures) {
 		f.Include(&r.meter)
 	}
 	s := routings[0].node.simulation
-	f.served = s.average(routings, func(u *usage) float64 { return u.served })
+	f.served = s.average(routings, func(u *usage) float64 { return float64(u.served) })
 	f.present = s.average(routings, func(u *usage) float64 { return u.waiting + u.busy + u.blocked })
 	f.waiting = s.average(routings, func(u *usage) float64 { return u.waiting })
 	f.busy = s.average(routings, func(u *usage) float64 { return u.busy })

@@ -8,6 +8,7 @@ import (
 	"github.com/sojourn-sim/sojourn/scenarios/network/internal/plan"
 	"github.com/sojourn-sim/sojourn/sim/collect"
 	"github.com/sojourn-sim/sojourn/sim/control"
+	"github.com/sojourn-sim/sojourn/sim/dist"
 )
 
 // A routing is the service, the patience and the routes of one class at one node.
@@ -18,36 +19,43 @@ type routing struct {
 	number, class, priority int
 	service, patience       *draw.Time
 
-	routes []route // the last may be the way out
-	only   *route  // nil if there are several
-	// actsAtOnce says that some route is chained or leaves early. A control must then hear of each as it is
-	// drawn. Otherwise nothing depends on the route until the visit ends, and it is told then.
-	actsAtOnce bool
+	routes  []route // the last may be the way out
+	chances []float64
+	only    *route // nil if there are several, which a choice then draws from
+	choice  *dist.Choice
+	// guide gives the route of all draws that begin with the same bits, or nil where they differ. It spares most a search.
+	guide *[1 << (64 - guideShift)]*route
 
 	backlog   *float64 // of the node; see control.go
 	perServer float64  // the share of a size that adds to that
 
 	ended, underWay usage
 	meter           meter.Visits
-	draw.Route
 }
+
+// guideShift leaves the first bits of a draw.
+const guideShift = 56
 
 // A route is one way on from a station, or the way out.
 type route struct {
-	from, to    *routing     // to is nil for the way out
-	chained     bool         // the visit there is booked with this one
-	leavesEarly bool         // it is the way out, and a job is counted out as its visit is booked
-	direct      bool         // it leads from a station that keeps no count to another, of one copy
-	rebooks     bool         // and both are booked, and no work is left behind
-	control     *control.Way // or nil
+	from, to    *routing // to is nil for the way out
+	chained     bool     // the visit there is booked with this one
+	leavesEarly bool     // it is the way out, and a job is counted out as its visit is booked
+	direct      bool     // it leads from a station that keeps no count to another, of one copy
+	rebooks     bool     // and both are booked, and no work is left behind
+
+	whenDrawn, whenTaken *control.Way // it has at most one
 }
+
+// actsAtOnce reports whether a route is followed as it is drawn, and not at the end of the visit.
+func (way route) actsAtOnce() bool { return way.chained || way.leavesEarly }
 
 func (s *simulation) buildRoutings() {
 	unfollowed := new(float64) // the backlog that no control reads
 	s.EachRouting(func(where compile.StationClass, def *compile.Routing) {
 		at := s.nodes[where.Station]
 		r := &routing{
-			Route: draw.NewRoute(def), node: at, first: &at.copies[0], queue: &at.copies[0].queue,
+			node: at, first: &at.copies[0], queue: &at.copies[0].queue,
 			number: len(s.routings), class: where.Class, priority: s.Classes[where.Class].Priority,
 			service: draw.NewTime(def.Service), patience: draw.NewTime(def.Patience), backlog: unfollowed,
 		}
@@ -68,15 +76,26 @@ func (r *routing) connect(def *compile.Routing, runsAhead bool) {
 		way := route{from: r, to: next.routings[to.Class], chained: next.booked && next.def.Chained}
 		way.direct = !at.keeps && next.isDirect()
 		way.rebooks = way.direct && at.booked && next.booked && !at.LeavesWork
-		r.routes, r.actsAtOnce = append(r.routes, way), r.actsAtOnce || way.chained
+		r.routes, r.chances = append(r.routes, way), append(r.chances, to.Probability)
 	}
 	if def.Exit > 0 {
 		// The jobs at several servers share one list of departures, so there all must leave early or none.
 		early := runsAhead && at.booked && !at.keeps && (at.def.Servers == 1 || len(at.def.Feeds) == 0)
-		r.routes, r.actsAtOnce = append(r.routes, route{from: r, leavesEarly: early}), r.actsAtOnce || early
+		r.routes, r.chances = append(r.routes, route{from: r, leavesEarly: early}), append(r.chances, def.Exit)
 	}
+	r.prepareChoice()
+}
+
+func (r *routing) prepareChoice() {
 	if len(r.routes) == 1 {
 		r.only = &r.routes[0]
+		return
+	}
+	r.choice, r.guide = dist.NewChoice(r.chances, nil), new([1 << (64 - guideShift)]*route)
+	for i := range uint64(len(r.guide)) {
+		if way := r.choice.Pick(i << guideShift); way == r.choice.Pick((i+1)<<guideShift-1) {
+			r.guide[i] = &r.routes[way]
+		}
 	}
 }
 
@@ -106,9 +125,8 @@ func (r *routing) drawRoute(t *task) *route { return r.routeFor(t.random.Uint64(
 
 // routeFor returns the route that 64 random bits choose.
 func (r *routing) routeFor(random uint64) *route {
-	i := int(r.Guide[random>>draw.GuideShift])
-	if i < 0 {
-		i = r.Pick(random)
+	if way := r.guide[random>>guideShift]; way != nil {
+		return way
 	}
-	return &r.routes[i]
+	return &r.routes[r.choice.Pick(random)]
 }

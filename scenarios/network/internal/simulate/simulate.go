@@ -30,6 +30,7 @@ type simulation struct {
 	*compile.Graph
 	run      *sim.Replication
 	engine   *engine.Engine
+	timers   *engine.Tournament
 	deadline float64
 
 	sources  []*source            // of each class
@@ -53,8 +54,9 @@ type simulation struct {
 	abandoned int     // those of them that nobody waits for
 	ready     []readyTask
 	// arriving says that the present event is itself an arrival, and so may make others at once.
-	arriving bool
-	splits   bool // see rare.go
+	arriving   bool
+	splits     bool // see rare.go
+	controlled bool // see control.go
 	// atStake counts the units whose holders have yet to get others. A deadlock of pools needs many of those.
 	atStake    int
 	outerUnits int // held around the step that is being compiled
@@ -106,7 +108,7 @@ func startAs(g *compile.Graph, r *sim.Replication, splits bool) *simulation {
 		s.sources = append(s.sources, s.newSource(class))
 	}
 	if !r.EventsOnly() {
-		s.engine.UseTimers(len(s.queues), s.timerHandler())
+		s.timers = s.engine.UseTimers(len(s.queues), s.timerHandler())
 	}
 	for _, def := range g.Pools {
 		s.pools = append(s.pools, s.newPool(def))

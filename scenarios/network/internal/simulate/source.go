@@ -2,6 +2,7 @@ package simulate
 
 import (
 	"math"
+	"slices"
 
 	"github.com/sojourn-sim/sojourn/engine"
 	"github.com/sojourn-sim/sojourn/scenarios/network/internal/compile"
@@ -23,6 +24,8 @@ type source struct {
 	gaps    *dist.Sampler // of those; nil if clients do not think
 	timed   bool          // arrivals come singly, by a timer of the engine and not as events
 	timer   int           // the number of that
+	due     float64       // and its time
+	skips   bool          // its jobs seldom need an event, so it goes on for as long as its arrivals are the next
 	closed  bool
 	batches *stream.Stream // of their sizes
 	keys    *stream.Stream // of the jobs' own streams
@@ -46,7 +49,7 @@ func (s *simulation) newSource(number int) *source {
 	switch {
 	case c.Open():
 		from.gaps, from.gap = s.run.Sampler("arrival"+of, c.Interarrival), draw.NewTime(c.Interarrival)
-		from.timer = s.addTimer(nil, from.arriveSingly)
+		from.timer = s.addTimer(nil, from.timedArriver())
 		from.timed = !s.run.EventsOnly() && !compile.CanTie(c.Interarrival) && c.Batch.Single()
 	case c.Think.Mean() > 0:
 		from.gaps, from.gap = s.run.Sampler("think"+of, c.Think), draw.NewTime(c.Think)
@@ -58,6 +61,7 @@ func (s *simulation) newSource(number int) *source {
 func (from *source) start() {
 	if i, ok := from.Entry(from.number); ok && from.nodes[i].booked && from.nodes[i].isDirect() && from.NamedSteps == nil {
 		from.entry = from.nodes[i].routings[from.number]
+		from.skips = !slices.ContainsFunc(from.entry.routes, func(way route) bool { return !way.actsAtOnce() })
 	}
 	if from.class.Open() {
 		from.expect(from.gaps.Next())
@@ -81,8 +85,8 @@ func (from *source) think() {
 // expect schedules the next job.
 func (from *source) expect(gap float64) {
 	s := from.simulation
-	if due := s.engine.Now() + gap; from.timed && due <= math.MaxFloat64 {
-		s.engine.SetTimer(from.timer, due)
+	if from.due = s.engine.Now() + gap; from.timed && from.due <= math.MaxFloat64 {
+		s.timers.Set(from.timer, from.due)
 		return
 	}
 	event := s.engine.AfterIn(engine.Arrival, gap, from.arrival, 0)
@@ -109,26 +113,40 @@ func (from *source) arrive(int) {
 	}
 }
 
-// arriveSingly is arrive for a source that is timed, and has no batches. It goes on for as long as its arrivals are the next events.
-func (from *source) arriveSingly() {
+// timedArriver returns arrive for a source that is timed, and has no batches.
+//
+//go:noinline
+func (from *source) timedArriver() func() {
 	s := from.simulation
-	for {
-		t := s.newTask(from.keys.Key())
-		from.enter(t)
-		if r := from.entry; r != nil {
-			t.visit.then = s.succeed
-			s.book(t, r.queue, r, r.service)
-		} else {
-			s.arriving = true
-			s.proceed(t, from.first)
-		}
+	return func() {
+		s.engine.Reach(from.due)
 		gap := from.gaps.Next()
-		if input := from.gap.Input; input != nil {
-			input.Add(gap)
-		}
-		if !s.engine.SkipTo(s.engine.Now() + gap) {
+		if from.skips {
+			s.timers.Set(from.timer, math.Inf(1))
+		} else {
 			from.expect(gap)
-			return
+		}
+		for {
+			t := s.newTask(from.keys.Key())
+			from.enter(t)
+			if r := from.entry; r != nil {
+				t.visit.then = s.succeed
+				s.book(t, r.queue, r, r.service)
+			} else {
+				s.arriving = true
+				s.proceed(t, from.first)
+			}
+			if input := from.gap.Input; input != nil {
+				input.Add(gap)
+			}
+			if !from.skips {
+				return
+			}
+			if !s.engine.SkipTo(s.engine.Now() + gap) {
+				from.expect(gap)
+				return
+			}
+			gap = from.gaps.Next()
 		}
 	}
 }

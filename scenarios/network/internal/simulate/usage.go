@@ -12,7 +12,7 @@ import (
 
 // A usage adds up visits, from time 0.
 type usage struct {
-	served                 float64
+	served                 int
 	waiting, busy, blocked float64 // the times
 }
 
@@ -123,7 +123,7 @@ func (t *task) addUnderWay(now float64) {
 			wait, busy := b.progress(now)
 			u := &t.source.routings[b.routing].underWay
 			u.add(wait-b.wait, busy-b.busy, wait-b.wait+(busy-b.busy))
-			u.served -= float64(count(now < b.began+b.wait+b.busy))
+			u.served -= count(now < b.began+b.wait+b.busy)
 			t.source.waiting += wait - b.wait
 		}
 	case forRoom:

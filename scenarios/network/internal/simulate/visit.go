@@ -153,7 +153,9 @@ func (p *instance) request(t *task) {
 	}
 	size := service.Draw(&t.random)
 	v.began = at.engine.Now()
-	r.addWork(v.began, size, service.Input)
+	if at.controlled {
+		r.addWork(v.began, size, service.Input)
+	}
 	if at.plain { // the usual case, in line
 		v.at, v.routing, v.drawn, v.route = p, r, service, r.choose(t)
 		if at.timed {
@@ -220,8 +222,8 @@ func (at *node) onServed(id int, wait, response float64) {
 		s.proceed(t, v.then)
 		return
 	}
-	if v.route.control != nil { // nothing so far has depended on the route
-		v.route.control.Add()
+	if v.route.whenTaken != nil {
+		v.route.whenTaken.Add()
 	}
 	s.follow(t, v.route)
 }
