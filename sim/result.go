@@ -118,7 +118,7 @@ func (r *Result) Resolution(name string) float64 {
 	if !ok || !r.sample.Inputs.Random {
 		return 0
 	}
-	return estimate.Excursions(estimate.MeanAndError(r.sample.Plain().Values(f, r.Confidence)))
+	return estimate.UnseenBurst(estimate.MeanAndError(r.sample.Plain().Values(f, r.Confidence)))
 }
 
 // Doubts reports whether a figure's interval may be too narrow to refute anything: the run did not

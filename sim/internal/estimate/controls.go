@@ -55,10 +55,10 @@ func (s *Sample) correct(plain Ratio, explained []float64) Correction {
 	mean, before := MeanAndError(plain.Samples())
 	value, after := MeanAndError(c.ratio.Samples())
 
-	// The controls can explain all that a run saw, but not what it did not see.
+	// The controls can explain all that a run saw, but would take a queue with a far limit for one with none.
 	c.unseen = threshold.UnseenJobs * mean / s.jobs()
 	if !s.NoThreshold {
-		c.unseen = max(c.unseen, Excursions(mean, before))
+		c.unseen = max(c.unseen, UnseenBurst(mean, before))
 	}
 	// What some sections never saw is a rare event, which the plain interval allows for.
 	if math.Hypot(after, c.unseen) < before && value > 0 && slices.Min(plain.Sums) > 0 {
@@ -67,19 +67,4 @@ func (s *Sample) correct(plain Ratio, explained []float64) Correction {
 		c.Inconsistent = !c.Used
 	}
 	return c
-}
-
-// Excursions returns how much of a mean, whose plain estimate has the given standard error, may
-// rest on backlogs so high that the run never reached them. Control variates and common random
-// numbers both cancel the noise that would show this: the first take a queue with a far limit for
-// one with none, and under the second two such queues never part.
-//
-// A run whose mean has the relative variance v spans about 1/v excursions of the backlog, of which
-// the highest reaches ln(1/v) times the mean. One more like it would move the mean by v·ln(1/v).
-func Excursions(mean, stderr float64) float64 {
-	if !(stderr > 0) || mean == 0 {
-		return 0
-	}
-	v := min(stderr*stderr/(mean*mean), 1/math.E)
-	return -math.Abs(mean) * v * math.Log(v)
 }

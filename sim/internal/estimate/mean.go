@@ -47,12 +47,19 @@ func Mean(r Ratio, t Terms) Estimate {
 	if slices.Min(r.Sums) < 0 {
 		return e
 	}
-	burst := t.Burst * max(0, 1-float64(floats.Count(positive, r.Sums))/float64(sections))
-	if value > 0 { // the variance of a sum of bursts, over the sum, is the size of an average one
-		burst = max(burst, seen*min(threshold.LargeBurst*seen/value, threshold.LargestBurst))
-	}
+	quiet := 1 - float64(floats.Count(positive, r.Sums))/float64(sections)
+	burst := max(UnseenBurst(value, seen), quiet*t.Burst)
 	e.Low, e.High = max(0, e.Low), e.High+fayFeuer(value, stderr, burst, t.Confidence)
 	return e
+}
+
+// UnseenBurst returns how far one large burst, or excursion of the backlog, would move a plain mean with a
+// standard error. The variance of a sum of bursts, over the sum, is the size of an average one.
+func UnseenBurst(mean, stderr float64) float64 {
+	if mean == 0 || !(stderr > 0) {
+		return 0
+	}
+	return stderr * min(threshold.LargeBurst*stderr/math.Abs(mean), threshold.LargestBurst)
 }
 
 // fayFeuer returns how far Fay and Feuer's upper limit lies above the normal one. Theirs is that of a gamma
