@@ -21,11 +21,7 @@ func Check(ctx context.Context, s *model.System, o Options) (Point, error) {
 	if err == nil {
 		err = run.startBesideTheory(ctx)
 	}
-	defer run.Close()
-	if err != nil {
-		return run.point(nil, err)
-	}
-	p, err := run.runOn(ctx)
+	p, err := run.finish(ctx, err)
 	if p.Simulation != nil && (err == nil || run.refinements > 0) {
 		p.judgeAll(o)
 	}

@@ -51,11 +51,7 @@ func (o Options) EndsByItself(s *model.System) bool {
 // even with an error: one that is not Stable, or what an interrupted run had found.
 func Simulate(ctx context.Context, s *model.System, o Options) (Point, error) {
 	run, err := Start(ctx, s, o)
-	if err != nil {
-		return run.point(nil, err)
-	}
-	defer run.Close()
-	return run.runOn(ctx)
+	return run.finish(ctx, err)
 }
 
 // A Simulation is a system's run, which can be extended.
@@ -101,9 +97,14 @@ func Start(ctx context.Context, s *model.System, o Options) (*Simulation, error)
 	return run, run.start(ctx, proven)
 }
 
-// runOn runs as the options say, and then for as long as their Growth or a verdict asks, and the budget allows.
-func (s *Simulation) runOn(ctx context.Context) (Point, error) {
+// finish runs as the options say, and then for as long as their Growth or a verdict asks, and the budget
+// allows. It takes the error of the start, and closes the simulation.
+func (s *Simulation) finish(ctx context.Context, unstarted error) (Point, error) {
 	const mostGrowth = 4 // a short run is a poor guide to what more is needed
+	defer s.Close()
+	if unstarted != nil {
+		return s.point(nil, unstarted)
+	}
 	o := s.options
 	p, err := s.Run(ctx)
 	for look := 1; err == nil && !o.Fixed(s.system); look++ {

@@ -31,14 +31,11 @@ func (a *Arrivals) Gap(draw float64) float64 {
 		gap, draw = math.Round((draw-rest)/a.perCycle)*period, rest
 	}
 	for {
-		rate := c.At(a.now)
-		left := c.End - a.now
-		if math.IsInf(left, 1) && rate == 0 {
-			return never
-		}
-		expected := math.Inf(1)
+		rate, left, expected := c.At(a.now), c.End-a.now, math.Inf(1)
 		if !math.IsInf(left, 1) {
 			expected = (rate + c.At(c.End)) / 2 * left
+		} else if rate == 0 {
+			return never
 		}
 		if draw < expected {
 			step := timeToReach(draw, rate, c.Slope)

@@ -126,23 +126,19 @@ func (s Schedule) Mean() float64 {
 	}
 }
 
-// A Piece is a stretch of a schedule over which its value is a straight line.
-type Piece struct {
+// A Cursor is on a piece of a schedule over which its value is a straight line, and can move on to the next.
+type Cursor struct {
 	Start, End float64 // End is +Inf for the last piece of a schedule that does not repeat
 	Value      float64 // at Start
 	Slope      float64
-}
 
-// At returns the value at a time within the piece.
-func (p Piece) At(time float64) float64 { return max(0, p.Value+p.Slope*(time-p.Start)) }
-
-// A Cursor is one piece of a schedule, and can move on to the next.
-type Cursor struct {
-	Piece
 	schedule Schedule
 	point    int // at which the piece starts, or -1 before the first
 	cycle    int64
 }
+
+// At returns the value at a time within the piece.
+func (c *Cursor) At(time float64) float64 { return max(0, c.Value+c.Slope*(time-c.Start)) }
 
 // Cursor returns a cursor on the piece that starts at time 0. The schedule's Err must be nil.
 func (s Schedule) Cursor() Cursor {
@@ -165,7 +161,7 @@ func (c *Cursor) Next() {
 	}
 
 	origin := float64(c.cycle) * period
-	c.Piece = Piece{Start: c.End}
+	c.Start, c.Value, c.Slope = c.End, 0, 0
 	if c.point >= 0 {
 		c.Value = points[c.point].Value
 	}

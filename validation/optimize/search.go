@@ -143,8 +143,8 @@ func (s *search) read(i int) (*experiment.Case, error) {
 		return one, nil
 	}
 	g.Objective, err = g.Parse(name)
-	switch isFlag := s.plan.Model.Flags().Lookup(name) != nil; {
-	case isFlag && (err != nil || given && !g.Objective.IsMetric()):
+	switch {
+	case (err != nil || given && !g.Objective.IsMetric()) && s.plan.Model.Flags().Lookup(name) != nil:
 		return nil, model.Errorf(s.flag, "%s is a parameter, not a metric; give its range as --over %[1]s=VALUES", name)
 	case err != nil:
 		return nil, model.Errorf(s.flag, "%w", err)

@@ -196,9 +196,9 @@ func split(text string) (validation.Requirement, error) {
 
 // ParseValue reads what a metric, a parameter or a formula is compared with. A number beside a lone name is in that name's unit.
 func (g *Goal) ParseValue(of, text string) (Expression, error) {
-	unit, isLone := g.Model.Flags().UnitOf(of)
-	if g.Model.CheckMetric(of) == nil {
-		unit, isLone = g.Model.UnitOf(of), true
+	unit, isLone := g.Model.UnitOf(of), g.Model.CheckMetric(of) == nil
+	if !isLone {
+		unit, isLone = g.Model.Flags().UnitOf(of)
 	}
 	_, err := units.Parse(text, units.Plain)
 	if isNumber := err == nil || errors.Is(err, units.ErrComma) && !strings.ContainsAny(text, "(["); !isLone || !isNumber {
