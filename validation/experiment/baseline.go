@@ -102,18 +102,23 @@ func Sample(point validation.Point) Outcome {
 func (b *Baseline) Compare(ctx context.Context, i int, own, base Outcome) (validation.Point, error) {
 	point := own.Point
 	point.Notes = append(slices.Clip(point.Notes), fmt.Sprintf("The baseline is %s.", b.label))
+	lacks := func(why string) {
+		point.Warnings = append(slices.Clip(point.Warnings), "no difference is given, because "+why)
+	}
 	switch {
 	case b.Of(i) == i || point.Error != "":
 	case base.Point.Error != "":
-		point.Warnings = append(slices.Clip(point.Warnings), "no difference is given, because the baseline has no answer")
+		lacks("the baseline has no answer")
 	case point.Simulation == nil:
-		point.Differences = solvedDifferences(point, base.Point)
+		if point.Differences = solvedDifferences(point, base.Point); len(point.Differences) == 0 {
+			lacks("no one method solves both this point and the baseline")
+		}
 	default:
 		own, base, err := b.align(ctx, i, own, base)
 		if ctx.Err() != nil {
 			return point, ctx.Err()
 		} else if err != nil {
-			point.Warnings = append(slices.Clip(point.Warnings), "no difference is given, because the paired run failed: "+err.Error())
+			lacks("the paired run failed: " + err.Error())
 		} else {
 			point.Differences = simulatedDifferences(own, base)
 		}

@@ -116,3 +116,10 @@ func TestALonePointIsReadOnce(t *testing.T) {
 		t.Errorf("a point that was never read gave %+v: %v", r, err)
 	}
 }
+
+func TestPointsWithoutACommonMethodSayWhyTheyHaveNoDifference(t *testing.T) {
+	r := mustRun(t, "solve queue --service 1 --load 0.5 --sweep method=exact,allen-cunneen --baseline method=exact", Env{})
+	if len(r.Points[0].Warnings) != 0 || len(r.Points[1].Warnings) != 1 {
+		t.Errorf("the warnings are %q and %q", r.Points[0].Warnings, r.Points[1].Warnings)
+	}
+}

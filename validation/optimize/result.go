@@ -113,8 +113,8 @@ func (s *search) result(best *candidate) *Result {
 		r.Warnings = append(r.Warnings, fmt.Sprintf("passed over %s, for want of an answer: %v", s.labels(unanswered), unanswered[0].err))
 	}
 	if starved != nil {
-		r.Warnings = append(r.Warnings, fmt.Sprintf("the budget of %.3g events a run, and %d times that in all, "+
-			"ended the runs of %s short of the precision; raise --budget or --precision", float64(s.budget), searchBudget, s.labels(starved)))
+		r.Warnings = append(r.Warnings, fmt.Sprintf("the budget of %.3g events a run, and %d times that in all, ended the runs "+
+			"of %s short of the precision; raise --budget or --precision", float64(s.budget), searchBudget, s.labels(starved)))
 	}
 	return r
 }

@@ -166,7 +166,7 @@ const fewestServers = "  sojourn optimize queue --arrival-rate 300/s --service 2
 
 func (l commandLine) optimize(cmd *cobra.Command) {
 	cmd.Example = fewestServers + `
-  sojourn optimize queue --servers 8 --service 20ms --over load=0.1..0.95:0.01 --maximize load --require 'response_time_p99<=250ms'
+  sojourn optimize queue --servers 8 --service 20ms --over load=0.1..0.99:0.01 --maximize load --require 'response_time_p99<=250ms'
   sojourn optimize batching --clients 300 --servers 4 --think 1 --batch-time linear:0.05:1 --over batch-size=1..300 --maximize throughput`
 	l.perModel(experiment.Optimize, setUpSearch)(cmd)
 }
