@@ -139,3 +139,14 @@ func TestEachRunWeighsTheSame(t *testing.T) {
 		t.Errorf("%+v", c)
 	}
 }
+
+func TestMoreSystemsAreDrawnForTheTailsAlone(t *testing.T) {
+	coverage, err := CalibrateRandom(t.Context(), []string{"patience"}, 3, Options{})
+	seeds := map[string]int{}
+	for _, c := range coverage {
+		seeds[c.Metric] = c.Seeds
+	}
+	if err != nil || seeds[mean] != 3 || seeds[quantile] != 4 || seeds[farQuantile] == 0 {
+		t.Errorf("%v, %v", seeds, err)
+	}
+}

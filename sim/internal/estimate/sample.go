@@ -159,8 +159,8 @@ func (s *Sample) quantile(f Figure, confidence float64) (Estimate, []float64) {
 	return e, values
 }
 
-// constant reports whether all values are equal, or there are none, given their mean and second moment.
-func constant(mean, square float64) bool { return !(square > mean*mean*(1+1e-12)) }
+// constant reports whether all values are equal, given their mean and their second moment, which is NaN if it is unknown.
+func constant(mean, square float64) bool { return square <= mean*mean*(1+1e-12) }
 
 func (s *Sample) jobs() float64 { return float64(max(1, Jobs(s.Sections))) }
 

@@ -156,3 +156,15 @@ func TestControlsCorrectAMeanOnlyIfThatNarrowsItAndAllSectionsSawIt(t *testing.T
 		}
 	}
 }
+
+func TestAQuantileNeedsNoSecondMoment(t *testing.T) {
+	s, median := sampled(dist.Exponential(1), 1), Figure{Quantile: 0.5}
+	for _, section := range s.Sections {
+		section.Totals[0].Squares = math.NaN()
+	}
+	e, _ := s.Estimate(median, 0.95)
+	own := Own(median, s.Sections[0].Totals[0], func() *collect.Histogram { return s.Histogram(0, 0) })
+	if math.Abs(e.Value-math.Ln2) > 0.02 || math.Abs(own-math.Ln2) > 0.1 {
+		t.Errorf("%v, and %g in one replication", e, own)
+	}
+}

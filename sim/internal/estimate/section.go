@@ -87,7 +87,7 @@ func Own(f Figure, t collect.Total, histogram func() *collect.Histogram) float64
 	switch {
 	case f.Square:
 		return square
-	case f.Quantile == 0 || constant(mean, square):
+	case f.Quantile == 0 || t.Weight == 0 || constant(mean, square):
 		return mean
 	}
 	value, _, _ := histogram().Quantile(f.Quantile)
