@@ -12,9 +12,9 @@ import (
 // reach and to find the faults on the way.
 type pathFinder struct {
 	*Graph
-	origin    *Class // whose steps are being followed
-	restless  bool   // its clients start again as soon as a job ends
-	takesTime bool   // anything so far does
+	origin      *Class // whose steps are being followed
+	neverThinks bool   // its clients start again as soon as a job ends
+	takesTime   bool   // anything so far does
 }
 
 // reachable holds the classes that a job may have between two steps, and its last stations.
@@ -44,7 +44,7 @@ func (g *Graph) checkPaths() {
 	g.openRings()
 	e := &pathFinder{Graph: g}
 	for class, c := range g.Classes {
-		e.origin, e.restless = c, c.Closed() && c.Think.Mean() == 0
+		e.origin, e.neverThinks = c, c.Closed() && c.Think.Mean() == 0
 		after := e.list(c.Steps, reachable{classes: []int{class}, instant: true})
 		if c.Ring {
 			e.list(c.Steps, after)
@@ -127,7 +127,7 @@ const forEver = "would start again at once, for ever; give its class a think tim
 // canFail notes a step that can fail a job, perhaps at the instant of its start.
 func (e *pathFinder) canFail(instant bool, cause string) {
 	e.origin.CanFail = true
-	refuse(instant && e.restless, spec.Prefix(e.origin.Name)+"population", "a client can fail in no time at %s, and "+forEver, cause)
+	refuse(instant && e.neverThinks, spec.Prefix(e.origin.Name)+"population", "a client can fail in no time at %s, and "+forEver, cause)
 }
 
 func (e *pathFinder) visit(v *spec.Visit, before reachable) (after reachable) {
@@ -162,7 +162,7 @@ func (e *pathFinder) stopAt(at StationClass) {
 	if r.ring != nil {
 		refuse(r.ring != e.origin, r.setting, "is in a loop with no way out, which only the clients of class %s may go round", r.ring.Name)
 	}
-	if e.restless {
+	if e.neverThinks {
 		refuse(drops, s.Name+".limit",
 			"a closed network's client that is dropped here "+forEver+", or let the station block with when-full: block")
 		refuse(impatient && r.Patience.Mean() == 0, s.Name+".patience", "a client that leaves here at once "+forEver)

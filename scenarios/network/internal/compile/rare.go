@@ -63,7 +63,7 @@ func (g *Graph) Unsplittable() string {
 			return "the order by size at " + s.Name
 		}
 	}
-	if slices.ContainsFunc(g.Classes, func(c *Class) bool { return c.Open() && c.Interarrival.IsCorrelated() }) {
+	if g.Bursty {
 		return "arrivals that come in bursts"
 	}
 	return ""

@@ -17,6 +17,7 @@ type Traits struct {
 	NeverTies    bool // its fixed times cannot make two events coincide
 	LongestChain int  // no visit has more chained to it
 	Scheduled    bool // it has a schedule
+	Bursty       bool // some arrivals are correlated
 	Varies       bool // its load or its number of servers changes with time
 
 	Loses        bool // some job can be lost
@@ -40,6 +41,7 @@ func (g *Graph) findTraits() {
 		_, byEntry := g.Entry(class)
 		g.HasSteps = g.HasSteps || !byEntry && c.Steps != nil
 		g.Scheduled = g.Scheduled || !c.ArrivalSchedule.IsZero()
+		g.Bursty = g.Bursty || c.Interarrival.IsCorrelated()
 		g.Loses = g.Loses || c.CanFail
 	}
 	g.EachRouting(func(at StationClass, r *Routing) {

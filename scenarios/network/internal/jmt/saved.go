@@ -220,7 +220,7 @@ func (s *sim) metric(measure *element) string {
 	}
 	_, comes := n.visitors[cl]
 	if len(n.visitors) == 0 || cl != nil && !comes || metric == "wait_time" && n.serves() != "Server" ||
-		n.unlike && metric != "throughput" && metric != "utilization" {
+		n.countsDiffer && metric != "throughput" && metric != "utilization" {
 		return ""
 	}
 	return s.stationName(n) + "." + prefix + metric

@@ -57,11 +57,11 @@ type node struct {
 	links                  []*node
 	region                 *region
 	// visitors are the classes that come to a station, with the next of each, which may be nil.
-	visitors map[*class]*yaml.Node
-	limit    int     // that a region sets
-	senders  []*node // that jobs come straight from
-	balancer *node
-	unlike   bool // JMT counts its jobs in another way
+	visitors     map[*class]*yaml.Node
+	limit        int     // that a region sets
+	senders      []*node // that jobs come straight from
+	balancer     *node
+	countsDiffer bool // JMT counts its jobs in another way
 }
 
 // serves returns the kind of the node's service.

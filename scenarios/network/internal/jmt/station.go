@@ -194,7 +194,7 @@ func (s *sim) limit(n *node, classes []*class, discipline string) (limit int, bl
 	n.refuse(rule != blockAfterService, "has the drop rule %q", rule)
 	n.refuse(n.serves() != "Server" || discipline == "preemptive" || discipline == "srpt",
 		"blocks when it is full, which JMT follows only where a job keeps a server of its own")
-	if n.unlike = true; s.behindRouter(n) && discipline == "fcfs" {
+	if n.countsDiffer = true; s.behindRouter(n) && discipline == "fcfs" {
 		s.note("Station %s has no limit, as the router before it queues whatever it blocks. Its jobs include that queue.", s.stationName(n))
 		return 0, false
 	}
@@ -224,7 +224,7 @@ func (s *sim) behindRouter(n *node) bool {
 func (s *sim) checkBlocking(n *node) {
 	s.note("A blocked job counts at the station that it has left, where JMT counts it at the one that is full.")
 	for _, from := range n.senders {
-		from.unlike = true
+		from.countsDiffer = true
 		n.refuse(from.kind == source, "blocks a source")
 		n.refuse(from.kind != station || from.region != n.region || from.loadDependent() || s.has[balancer],
 			"blocks %s, in a model where jobs then wait at no station or are routed by the state", from.part)

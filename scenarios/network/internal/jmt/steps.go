@@ -181,7 +181,7 @@ func (s *sim) visitByLoad(at state) list {
 		servers = n.count(n.service.named("maxJobs").value(), "servers")
 	}
 	pool := s.name("pool", fmt.Sprintf("load%d", slices.Index(s.nodes, n)+1))
-	n.unlike = true
+	n.countsDiffer = true
 	s.note("The jobs at %s are those of the pool %s, as their number sets its service time.", s.stationName(n), pool)
 	s.serve(at, nil)
 	var choose func(bands []band) list

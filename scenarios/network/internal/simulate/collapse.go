@@ -41,18 +41,14 @@ func (s *simulation) newHealth() health {
 		return h
 	}
 	h.watched, h.maxOutage = s.Loses, math.Inf(1)
-	retries, scv := s.Retries, 0.0
+	steadyRetries, scv := s.Retries && !s.Varies && !s.Bursty, 0.0
 	s.EachTime(func(d dist.Dist) { scv = max(scv, min(d.SCV(), 1000)) })
-	steadyLoad := !s.Varies
-	for _, c := range s.Classes {
-		steadyLoad = steadyLoad && (!c.Open() || !c.Interarrival.IsCorrelated())
-	}
 	ordinary := 20_000 + 200*scv + 8*plan.Scale(s.Graph)
-	if !retries || !steadyLoad {
+	if !steadyRetries {
 		ordinary *= 10
 	}
 	h.mostAbandoned = int(min(ordinary, maxTasks))
-	if retries && steadyLoad {
+	if steadyRetries {
 		h.maxOutage = 0
 		for _, at := range s.Stations {
 			if repair := at.Breakdown.Repair; at.Breaks() && repair.Mean() > 0 {

@@ -65,7 +65,7 @@ func Methods(g *compile.Graph) []model.Method {
 
 	answered := exact.Unfit == "" && (g.Population == 0 || !errors.Is(r.Size(), analytic.ErrTooLarge))
 	markov.NamedOnly, linearizer.NamedOnly = answered, answered
-	if slices.ContainsFunc(g.Classes, func(c *compile.Class) bool { return c.Open() && c.Interarrival.IsCorrelated() }) {
+	if g.Bursty {
 		qna.Unfit = theory.NeedsRenewal
 	}
 	if markov.Unfit == "" && !answered {
