@@ -94,7 +94,7 @@ func (s *Sample) moment(f Figure, confidence float64) Estimate {
 		return Mean(c.ratio, Terms{Confidence: confidence, Unseen: c.unseen})
 	}
 	m, ratio := s.Metrics[f.Metric], s.Ratio(f.Metric, f.Square)
-	t := Terms{confidence, s.leastError(m, ratio), s.burstShare()}
+	t := Terms{confidence, s.leastError(m, f.Square, ratio), s.burstShare()}
 	if !m.OverTime() { // a burst is at least one observation
 		t.Burst = max(t.Burst, 1/ratio.Weight())
 	} else if s.Queues && Periodic(ratio.Weights, s.Sections[0].Jobs) { // all replications end at the same point of a wave of jobs
@@ -119,7 +119,7 @@ func (s *Sample) moment(f Figure, confidence float64) Estimate {
 }
 
 // leastError returns a standard error that the sections may not show, since they can be alike.
-func (s *Sample) leastError(m Metric, ratio Ratio) float64 {
+func (s *Sample) leastError(m Metric, square bool, ratio Ratio) float64 {
 	value, jobs := ratio.Value(), s.jobs()
 	if !m.OverTime() {
 		jobs = max(jobs, ratio.Weight())
@@ -130,6 +130,8 @@ func (s *Sample) leastError(m Metric, ratio Ratio) float64 {
 		return 0
 	case few && m.Kind == Share: // they may agree by chance more closely than independent jobs would
 		return math.Sqrt(unit(value) * unit(1-value) / jobs)
+	case few && square:
+		return threshold.LeastSpreadOfSquares * value / math.Sqrt(jobs)
 	case few && slices.Max(samples)-slices.Min(samples) > 1e-12*value: // unless they are a constant population
 		return threshold.LeastSpread * value / math.Sqrt(jobs)
 	case m.Kind == Time: // no job happened to wait

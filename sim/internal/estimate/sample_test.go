@@ -168,3 +168,12 @@ func TestAQuantileNeedsNoSecondMoment(t *testing.T) {
 		t.Errorf("%v, and %g in one replication", e, own)
 	}
 }
+
+// The squares of exponential times have a coefficient of variation of √5.
+func TestAFewSectionsThatAgreeOnASecondMomentMayDoSoByChance(t *testing.T) {
+	s := sampled(dist.Exponential(1), 1)
+	s.Sections, s.Queues = slices.Repeat(s.Sections[:1], 4), true
+	if e, _ := s.Estimate(Figure{Square: true}, 0.95); e.High/e.Value-1 < 2*math.Sqrt(5.0/4000) {
+		t.Errorf("%v", e)
+	}
+}

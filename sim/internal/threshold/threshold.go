@@ -56,8 +56,8 @@ const (
 	// BurstLength is how many correlation times a burst is supposed to last, if sections saw none.
 	BurstLength = 2
 	// A mean in a random system is uncertain by UnseenJobs jobs' worth. If there are too few sections to
-	// tell, jobs are supposed to have a coefficient of variation of LeastSpread.
-	UnseenJobs, LeastSpread = 4, 0.5
+	// tell, jobs are supposed to have a coefficient of variation of LeastSpread, and their squares one of LeastSpreadOfSquares.
+	UnseenJobs, LeastSpread, LeastSpreadOfSquares = 4, 0.5, 2
 	// Waves is how much more closely than random jobs would the sections of a periodic system agree.
 	Waves = 0.1
 	// The bursts beyond a quantile are also measured on the BodyShare times as many values beyond a lower one.
