@@ -9,6 +9,7 @@ import (
 	"github.com/sojourn-sim/sojourn/scenarios/model"
 	"github.com/sojourn-sim/sojourn/scenarios/network/internal/compile"
 	"github.com/sojourn-sim/sojourn/scenarios/network/internal/spec"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/sim/resource"
 )
 
@@ -35,7 +36,8 @@ func topology(g *compile.Graph) model.Topology {
 		source := model.Place{Name: cmp.Or(c.Name, "arrivals"), Measured: c.Name != ""}
 		key, end := "end", model.Place{Name: "done"}
 		if c.Closed() {
-			source.Name, source.Notes, source.Delay = cmp.Or(c.Name, "clients"), []string{counted(c.Population, "client")}, c.Think.Mean()
+			source.Name, source.Delay = cmp.Or(c.Name, "clients"), c.Think.Mean()
+			source.Notes = []string{notation.Count(c.Population, "client")}
 			key = "class " + c.Name
 		}
 		if c.Steps != nil {
@@ -52,13 +54,6 @@ func topology(g *compile.Graph) model.Topology {
 	return d.Topology
 }
 
-func counted(n int, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", n, noun)
-}
-
 // place returns the index of a place, which it adds if its key is new.
 func (d *diagram) place(key string, p model.Place) int {
 	if _, known := d.places[key]; !known {
@@ -70,7 +65,7 @@ func (d *diagram) place(key string, p model.Place) int {
 
 func (d *diagram) station(index int) int {
 	s := d.Stations[index]
-	servers := counted(s.Servers, "server")
+	servers := notation.Count(s.Servers, "server")
 	if s.Varies() {
 		servers = "servers vary"
 	}
@@ -87,7 +82,7 @@ func (d *diagram) station(index int) int {
 		notes = append(notes, "the busiest copy gets "+cmp.Or(chanceOf(slices.Max(s.Shares)), "all"))
 	}
 	if s.Limit > 0 {
-		notes = append(notes, "room for "+counted(s.Limit, "job"))
+		notes = append(notes, "room for "+notation.Count(s.Limit, "job"))
 	}
 	if s.Batch.Max > 0 {
 		notes = append(notes, fmt.Sprint("batches of up to ", s.Batch.Max))
@@ -106,7 +101,7 @@ func (d *diagram) pool(hold *spec.Hold) (held tip) {
 		notes = append(notes, fmt.Sprintf("%d may wait", *pool.Limit))
 	}
 	if hold.Units > 1 {
-		held.label = counted(hold.Units, "unit")
+		held.label = notation.Count(hold.Units, "unit")
 	}
 	held.place = d.place("pool "+pool.Name, model.Place{Name: pool.Name, Notes: notes, Measured: true})
 	return held

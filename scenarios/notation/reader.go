@@ -169,6 +169,14 @@ func Suggest(word string, known []string) (nearest string, ok bool) {
 	return nearest, nearest != ""
 }
 
+// Count writes a number of things, such as "1 row" or "2 rows".
+func Count(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return fmt.Sprintf("%d %s", n, noun)
+}
+
 // And joins a list as a sentence does.
 func And[T ~string](list []T) (text string) {
 	for i, item := range list {

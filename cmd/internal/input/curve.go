@@ -7,6 +7,7 @@ import (
 	"github.com/sojourn-sim/sojourn/analytic"
 	"github.com/sojourn-sim/sojourn/cmd/internal/input/format"
 	"github.com/sojourn-sim/sojourn/cmd/internal/input/table"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/scenarios/units"
 )
 
@@ -173,12 +174,12 @@ func (f file) readLocust(shape Curve) Data {
 			f.SkipAt(row.line, "not at a steady load, or before the first response")
 		}
 	}
-	f.Notef("made %s from differences of the running totals, over about %d s at one load", table.Count(len(c.At), "point"), spanSeconds)
+	f.Notef("made %s from differences of the running totals, over about %d s at one load", notation.Count(len(c.At), "point"), spanSeconds)
 	if len(c.At) == 0 {
 		f.FailEmpty("")
 	} else if loads < fewestSteps {
 		f.Warnf("the test holds %s, so the fit leans on its ramp, from row to row, where the system had not settled; "+
-			"hold each of %d or more user counts for a minute", table.Count(loads, "steady load"), fewestSteps)
+			"hold each of %d or more user counts for a minute", notation.Count(loads, "steady load"), fewestSteps)
 	}
 	if failures > 0.05*requests {
 		f.Warnf("%.0f of %.0f requests failed, so the test may not show a healthy system; --keep-failed counts them", failures, requests)

@@ -6,6 +6,7 @@ import (
 
 	"github.com/sojourn-sim/sojourn/analytic"
 	"github.com/sojourn-sim/sojourn/cmd/internal/input/table"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 )
 
 // maxDurations is the most durations that one file may hold.
@@ -84,7 +85,7 @@ func (f file) readRequests(duration *table.Column) (s sample) {
 	case slices.Max(s.values) == 0:
 		f.Failf("every duration is 0; measure with a finer clock")
 	case failures > 0 && f.options.KeepFailed:
-		f.Notef("kept %s", table.Count(failures, failedRequest))
+		f.Notef("kept %s", notation.Count(failures, failedRequest))
 	case f.Failed != nil && failures == 0:
 		f.Notef("no row is that of a failed request")
 	}

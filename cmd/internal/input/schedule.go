@@ -130,9 +130,9 @@ func (r *rateReader) describe(last schedule.Point, series, gaps int) {
 		r.Notef("added up %d series; a rate without a unit is a number a second, as rate() gives it", series)
 	}
 	if gaps > 0 && (r.monitored || r.hasBlanks) {
-		r.Warnf("the file has no samples in %s, and nothing was taken to arrive there", table.Count(gaps, "gap"))
+		r.Warnf("the file has no samples in %s, and nothing was taken to arrive there", notation.Count(gaps, "gap"))
 	} else if gaps > 0 {
-		r.Notef("nothing arrives in %s between the intervals", table.Count(gaps, "gap"))
+		r.Notef("nothing arrives in %s between the intervals", notation.Count(gaps, "gap"))
 	}
 	count, unit := last.Time, ""
 	for i, name := range []string{"s", "min", "h"} {

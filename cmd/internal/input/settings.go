@@ -92,7 +92,7 @@ func readClasses(f file) notation.Classes {
 	for i := range shares {
 		shares[i] /= total
 	}
-	note := fmt.Sprintf("%s: %s, one for each class", f.Source.File, table.Count(len(shares), "row"))
+	note := fmt.Sprintf("%s: %s, one for each class", f.Source.File, notation.Count(len(shares), "row"))
 	if math.Abs(total-1) > roundedShares {
 		f.Failf("the shares sum to %.6g, and must sum to 1", total)
 	} else if math.Abs(total-1) > 1e-9 {

@@ -7,6 +7,7 @@ import (
 	"github.com/sojourn-sim/sojourn/analytic"
 	"github.com/sojourn-sim/sojourn/cmd/internal/input/table"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/sim/stream"
 )
 
@@ -225,10 +226,10 @@ func (t *trace) seconds() bool { return cmp.Or(t.Duration, t.Stamp).HasUnit() }
 func (t *trace) notes() []string {
 	lines := t.Describe(t.Stamp, t.Duration, t.Need, t.Estimate).Lines()
 	if n := t.Stamp.Midnights; n > 0 {
-		lines = append(lines, t.Stamp.String()+" has times of day, and was taken to cross midnight "+table.Count(n, "time"))
+		lines = append(lines, t.Stamp.String()+" has times of day, and was taken to cross midnight "+notation.Count(n, "time"))
 	}
 	if t.moved > 0 {
-		lines = append(lines, "put the jobs in order of arrival: "+table.Count(t.moved, "row")+" came after a later job")
+		lines = append(lines, "put the jobs in order of arrival: "+notation.Count(t.moved, "row")+" came after a later job")
 	}
 	for _, warning := range t.Warnings {
 		lines = append(lines, "warning: "+warning)

@@ -135,11 +135,3 @@ func count(n int64) string {
 	}
 	return strconv.FormatInt(n, 10)
 }
-
-// Plural writes a count of things, such as "1 point" or "2 points".
-func Plural(n int, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return fmt.Sprintf("%d %s", n, noun)
-}

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/sojourn-sim/sojourn/cmd/internal/input/table"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/scenarios/units"
 )
 
@@ -132,7 +133,7 @@ func (f *File) w3c() bool {
 			words = appendWords(words[:0], line)
 		}
 		if len(words) != len(names) {
-			return "", fmt.Errorf("this row has %s where #Fields names %d", table.Count(len(words), "field"), len(names))
+			return "", fmt.Errorf("this row has %s where #Fields names %d", notation.Count(len(words), "field"), len(names))
 		}
 		for i, name := range names {
 			row.Set(name, unquote(words[i]))

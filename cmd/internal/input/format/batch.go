@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/sojourn-sim/sojourn/cmd/internal/input/table"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/scenarios/units"
 )
 
@@ -139,7 +140,7 @@ func (f *File) sacctLines() bool {
 		if isComment(line) && (len(cells) < len(names) || !slices.Contains(sacctText, names[0])) {
 			return "comment", nil
 		} else if len(cells) != len(names) && !rejoin(cells, names) {
-			return "", fmt.Errorf("this row has %s where sacct's header has %d", table.Count(len(cells), "cell"), len(names))
+			return "", fmt.Errorf("this row has %s where sacct's header has %d", notation.Count(len(cells), "cell"), len(names))
 		}
 		row.SetAll(names, cells)
 		return "", nil

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 )
 
 // Chosen returns the number of columns that the user named.
@@ -14,7 +16,7 @@ func (t *Table) Chosen() int { return len(t.options.Columns) }
 
 func (t *Table) byChoice(roles []Role, found []*Column) {
 	if t.Chosen() < required(roles) || t.Chosen() > len(roles) {
-		t.Failf("--columns gives %s, but must give %s", Count(t.Chosen(), "column"), usage(roles))
+		t.Failf("--columns gives %s, but must give %s", notation.Count(t.Chosen(), "column"), usage(roles))
 		return
 	}
 	for i, choice := range t.options.Columns {

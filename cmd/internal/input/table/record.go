@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"io"
 	"strings"
+
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 )
 
 // A Cutter sets the fields of a line, in a file that has no separator to be guessed, such as JSON
@@ -80,7 +82,7 @@ func (t *Table) Cut(format string, cut Cutter) bool {
 		t.fail(head.rowStart, err)
 	}
 	if len(t.sample) == 0 {
-		t.FailAt(1, "the first %s of this file (%s) hold no row of data", Count(head.number, "line"), t.Format)
+		t.FailAt(1, "the first %s of this file (%s) hold no row of data", notation.Count(head.number, "line"), t.Format)
 		return false
 	}
 	t.IsRecords, t.separator, t.Header, t.top = true, ',', record.names, t.sample[0].line // as with commas, 1.234 is a decimal

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/scenarios/units"
 )
 
@@ -275,7 +276,7 @@ func usage(roles []Role) string {
 
 func (t *Table) inventory() string {
 	if t.Header == nil {
-		return Count(len(t.Columns), "column") + " and no header"
+		return notation.Count(len(t.Columns), "column") + " and no header"
 	}
 	return quoteSome(t.Header)
 }

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 )
 
 // PlainFormat is the Format of a table that no known tool wrote.
@@ -114,28 +116,20 @@ func (s Source) Lines() []string {
 	if s.Format != PlainFormat {
 		s.File += " (" + s.Format + ")"
 	}
-	lines := []string{fmt.Sprintf("%s: used %d of %s: %s", s.File, s.Used, Count(s.Rows, "row"), strings.Join(uses, ", "))}
+	lines := []string{fmt.Sprintf("%s: used %d of %s: %s", s.File, s.Used, notation.Count(s.Rows, "row"), strings.Join(uses, ", "))}
 	if s.Titles > 0 {
-		lines = append(lines, "passed over "+Count(s.Titles, "title row")+" above the table")
+		lines = append(lines, "passed over "+notation.Count(s.Titles, "title row")+" above the table")
 	}
 	for _, skip := range s.Skipped {
 		where := "line"
 		if skip.Rows > 1 {
 			where = "first on line"
 		}
-		lines = append(lines, fmt.Sprintf("left out %s: %s (%s %d)", Count(skip.Rows, "row"), skip.Reason, where, skip.FirstLine))
+		lines = append(lines, fmt.Sprintf("left out %s: %s (%s %d)", notation.Count(skip.Rows, "row"), skip.Reason, where, skip.FirstLine))
 	}
 	lines = append(lines, s.Notes...)
 	for _, other := range s.Others {
 		lines = append(lines, other.Lines()...)
 	}
 	return lines
-}
-
-// Count returns "1 row" or "2 rows".
-func Count(n int, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return fmt.Sprintf("%d %s", n, noun)
 }

@@ -19,6 +19,7 @@ import (
 	"strings"
 
 	"github.com/sojourn-sim/sojourn/analytic"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 )
 
 // Options are what the user said of a file. The zero value asks for the defaults.
@@ -126,10 +127,10 @@ func (t *Table) dataRow(rows *splitter) (reason string, err error) {
 	switch have, want := len(t.cells), len(t.Columns); {
 	case have > want && len(trimEmpty(t.cells)) > want:
 		err = fmt.Errorf("this row has %d cells where the table has %s; put quotes around a number or text that holds the separator",
-			have, Count(want, "column"))
+			have, notation.Count(want, "column"))
 	case have < want && slices.ContainsFunc(t.Columns[have:], func(c *Column) bool { return c.Numeric && !c.gaps }):
 		err = fmt.Errorf("this row (%s) has %s where the table has %d columns%s",
-			Quote(strings.Join(t.cells, string(t.separator))), Count(have, "cell"), want, CorrectIt)
+			Quote(strings.Join(t.cells, string(t.separator))), notation.Count(have, "cell"), want, CorrectIt)
 	}
 	return "", err
 }

@@ -9,7 +9,6 @@ import (
 
 	"github.com/sojourn-sim/sojourn/analytic/fit"
 	"github.com/sojourn-sim/sojourn/cmd/internal/input"
-	"github.com/sojourn-sim/sojourn/cmd/internal/input/table"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
 	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/validation/figure"
@@ -43,7 +42,7 @@ func Queue(q Request) (*Report, error) {
 		}
 	}
 	if overloaded := len(at) - len(r.Predictions); overloaded > 0 {
-		r.warnf("left out %s at or past the capacity, where the queue is unstable", table.Count(overloaded, "prediction"))
+		r.warnf("left out %s at or past the capacity, where the queue is unstable", notation.Count(overloaded, "prediction"))
 	}
 	if len(rest.At) > 0 && slices.Max(rest.At) > f.Capacity.Value {
 		r.warnf("a point that was not fitted has a throughput above this capacity, so the system can do more than the model says")
@@ -102,7 +101,7 @@ func splitAt(load string, data input.Data) (used, rest input.Data, err error) {
 	}
 	used.Source.Notes = append(used.Source.Notes,
 		fmt.Sprintf("fitted the %s below a throughput of %.6g, and not the other %d",
-			table.Count(len(used.At), "point"), limit, len(rest.At)))
+			notation.Count(len(used.At), "point"), limit, len(rest.At)))
 	return used, rest, nil
 }
 

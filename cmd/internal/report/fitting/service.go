@@ -13,8 +13,8 @@ import (
 
 	"github.com/sojourn-sim/sojourn/analytic/fit"
 	"github.com/sojourn-sim/sojourn/cmd/internal/input"
-	"github.com/sojourn-sim/sojourn/cmd/internal/input/table"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/validation/figure"
 )
 
@@ -28,7 +28,7 @@ func Service(q Request) (*Report, error) {
 	if err != nil {
 		return nil, about(data, err)
 	}
-	r := q.report("service", "Distribution of "+table.Count(data.Measured, "duration"), data, f.Warnings)
+	r := q.report("service", "Distribution of "+notation.Count(data.Measured, "duration"), data, f.Warnings)
 	r.add("mean", model.Time, f.Mean, "the mean duration")
 	if finite(f.SCV.Value) {
 		r.add("scv", model.Plain, f.SCV, "variance over squared mean; 1 if exponential")

@@ -72,7 +72,7 @@ func (r Run) page() page.Page {
 func errataSection(errata []erratum) page.Section {
 	s := page.Section{ID: "errata", Title: "Errata"}
 	for _, e := range errata {
-		why := page.Paragraph(fmt.Sprintf("%s It shows in %s of %s.", e.Why, report.Plural(e.Findings, "finding"), notation.And(e.Items)))
+		why := page.Paragraph(fmt.Sprintf("%s It shows in %s of %s.", e.Why, notation.Count(e.Findings, "finding"), notation.And(e.Items)))
 		s.Add(page.Finding{Badge: page.Badge{Text: e.Paper, Tone: page.Notable}, Statement: e.Name + ".", Blocks: []page.Block{why}})
 	}
 	return s

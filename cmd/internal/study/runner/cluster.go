@@ -10,12 +10,12 @@ import (
 	"slices"
 	"time"
 
-	"github.com/sojourn-sim/sojourn/cmd/internal/report"
 	"github.com/sojourn-sim/sojourn/cmd/internal/report/atomicfile"
 	"github.com/sojourn-sim/sojourn/cmd/internal/report/progress"
 	"github.com/sojourn-sim/sojourn/cmd/internal/study"
 	"github.com/sojourn-sim/sojourn/cmd/internal/study/slurm"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 )
 
 // DefaultTasks is well below the 1000 indices that Slurm allows unless told otherwise.
@@ -175,7 +175,7 @@ func (s *Invocation) submit(ctx context.Context, c Cluster, b *submission, shard
 			return slurm.WithTasksAdvice(ctx, err, shards[len(shards)-1])
 		}
 		s.sayf("submitted job array %s: %s (shards %s of %d)",
-			job.ID, report.Plural(len(shards), "task"), slurm.Ranges(shards), b.Shards)
+			job.ID, notation.Count(len(shards), "task"), slurm.Ranges(shards), b.Shards)
 		b.Arrays = append(b.Arrays, job)
 		if old := b.Merge; old.ID != "" { // it would start too soon
 			b.Merge = slurm.Job{}
@@ -246,7 +246,7 @@ type watch struct {
 
 // show says what is new in the queue.
 func (w *watch) show(ctx context.Context, queued slurm.Tasks, merge slurm.Job) {
-	status := fmt.Sprintf("%d of %s done; jobs: %v", w.folder.Count(), report.Plural(w.folder.Record.Points, "point"), queued)
+	status := fmt.Sprintf("%d of %s done; jobs: %v", w.folder.Count(), notation.Count(w.folder.Record.Points, "point"), queued)
 	if status != w.status && !progress.OnTerminal(w.Stderr) {
 		w.sayf("%s", status)
 	}

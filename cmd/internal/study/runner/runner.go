@@ -70,7 +70,7 @@ func (s *Invocation) Run(ctx context.Context, path string, r Request) error {
 	case err != nil:
 		return err
 	case r.DryRun:
-		s.sayf("the study is well formed, and has %s", report.Plural(s.study.Points, "point"))
+		s.sayf("the study is well formed, and has %s", notation.Count(s.study.Points, "point"))
 		return nil
 	case r.Slurm:
 		return s.as(results.Submit, out, func() error { return s.onSlurm(ctx, r.Cluster) })
@@ -158,10 +158,10 @@ func (s *Invocation) checkProgram() error {
 func (s *Invocation) survey(shards int) survey {
 	survey := look(s.folder, divide(s.study, shards)...)
 	if survey.damaged > 0 {
-		s.sayf("%s damaged, and will be redone", report.Plural(survey.damaged, "piece"))
+		s.sayf("%s damaged, and will be redone", notation.Count(survey.damaged, "piece"))
 	}
 	if points := s.study.Points; len(survey.missing) < points {
-		s.sayf("%d of %s already done", points-len(survey.missing), report.Plural(points, "point"))
+		s.sayf("%d of %s already done", points-len(survey.missing), notation.Count(points, "point"))
 	}
 	return survey
 }
@@ -234,7 +234,7 @@ func (s *Invocation) merge(ctx context.Context) error {
 // missing returns the error that names what has still to be run, and how.
 func (s *Invocation) missing(found survey, shards int) error {
 	f, dir := s.folder, shellescape.Quote(s.folder.Dir)
-	lack := fmt.Sprintf("%s lacks %d of its %s", f.Dir, len(found.missing), report.Plural(f.Record.Points, "point"))
+	lack := fmt.Sprintf("%s lacks %d of its %s", f.Dir, len(found.missing), notation.Count(f.Record.Points, "point"))
 	if found.damaged > 0 {
 		lack += fmt.Sprintf(" (%d damaged)", found.damaged)
 	}
