@@ -29,7 +29,7 @@ func (h *Histogram) makeRoom(xs []float64, octaves int) {
 			least, most = min(least, bucket), max(most, bucket)
 		}
 	}
-	switch least = max(least-2*vector.Octave, most-octaves*vector.Octave); {
+	switch least = max(least-6*vector.Octave, most-octaves*vector.Octave); {
 	case most == 0 && h.Buckets == nil: // they are counted in no bucket, but the tally needs some
 		h.Buckets = make([]int64, vector.LeastBuckets)
 	case most > 0 && (least < h.First || most >= h.First+len(h.Buckets)):

@@ -17,6 +17,7 @@ type Control struct {
 
 	work     *backlogs // the start of Backlog, padded with zeros
 	before   backlogs  // work when the totals were last taken
+	terms    int       // how many those were
 	inputs   []*Input
 	branches []*Branch
 	states   []state
@@ -138,7 +139,8 @@ func (c *Control) State(value func() float64) { c.states = append(c.states, stat
 
 // Take returns the terms since it was last called. Each has a mean of 0: those of the
 // draws always, and the changes in the backlogs and their products in steady state.
-func (c *Control) Take() (terms []float64) {
+func (c *Control) Take() []float64 {
+	terms := make([]float64, 0, c.terms)
 	if c.workload != nil {
 		c.workload.flush()
 	}
@@ -162,5 +164,6 @@ func (c *Control) Take() (terms []float64) {
 		terms = append(terms, now-s.before)
 		c.states[i].before = now
 	}
+	c.terms = len(terms)
 	return terms
 }

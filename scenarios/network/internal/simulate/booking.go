@@ -74,11 +74,13 @@ func (s *simulation) book(t *task, q *departures.Booked, r *routing, service *dr
 			q, service = r.queue, r.service
 			continue
 		}
-		t.state, t.booked, t.visit.route = isBooked, n+1, next
 		t.wait, t.source.waited = t.wait+waited, t.source.waited+waited
-		switch {
-		case next.leavesEarly:
+		if next.leavesEarly {
 			t.source.endEarly(t, q, end)
+			return
+		}
+		t.state, t.booked, t.visit.route = isBooked, n+1, next
+		switch {
 		case q.Servers == 1 && q.HasRoom():
 			s.timers.Lower(q.Timer, q.Append(t.id, end))
 		case q.Servers > 0:

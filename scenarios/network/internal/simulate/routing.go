@@ -34,7 +34,7 @@ type routing struct {
 }
 
 // guideShift leaves the first bits of a draw.
-const guideShift = 56
+const guideShift = 57
 
 // A route is one way on from a station, or the way out.
 type route struct {
