@@ -33,21 +33,24 @@ func (d *distribution) quantile(p, confidence float64) (Estimate, []float64) {
 	// A run that has missed the longest bursts has a low estimate and a small spread. The body
 	// of the distribution shows their size more surely.
 	body, _, _ := d.all.Quantile(max(min(p, 0.5), 1-threshold.BodyShare*(1-p)))
-	burst := max(burstOf(exceeding), burstOf(d.exceeding(body)), 1/float64(d.all.Count))
-	margin := student(confidence, sections) * math.Sqrt(p*(1-p)*burst)
-	lower, low, _ := d.all.Quantile(p - margin)
-	upper, top, high := d.all.Quantile(p + margin)
+	margin := func(r Ratio) float64 {
+		return student(confidence, sections) * math.Sqrt(p*(1-p)*max(burstOf(r), 1/float64(d.all.Count)))
+	}
+	below := margin(exceeding)
+	above := max(below, margin(d.exceeding(body)))
+	lower, low, _ := d.all.Quantile(p - below)
+	upper, top, high := d.all.Quantile(p + above)
 	values, share := exceeding.Samples(), exceeding.Value()
 	for s := range values {
-		values[s] = value + (values[s]-share)*(upper-lower)/(2*margin)
+		values[s] = value + (values[s]-share)*(upper-lower)/(below+above)
 	}
 
 	if low == top { // many values are alike, as the waits of 0 are, and an interval of one value must not miss
-		margin *= threshold.Certainty
-		_, low, _ = d.all.Quantile(p - margin)
-		_, _, high = d.all.Quantile(p + margin)
+		above *= threshold.Certainty
+		_, low, _ = d.all.Quantile(p - threshold.Certainty*below)
+		_, _, high = d.all.Quantile(p + above)
 	}
-	if margin > threshold.WidestMargin*min(p, 1-p) { // so few bursts lie beyond it that the largest value may be too low
+	if above > threshold.WidestMargin*min(p, 1-p) { // so few bursts lie beyond it that the largest value may be too low
 		high = math.Inf(1)
 	}
 	return Estimate{value, min(low, value), max(high, value)}, values
