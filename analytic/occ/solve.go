@@ -33,7 +33,7 @@ func SolveClosed(ctx context.Context, system Closed, method Method, progress Pro
 	}
 	s := closed[system.Population-1]
 	if method == Method2 {
-		s.Tail = system.boxTime([]run{system.runAmong(closed[:system.Population-1])}, []float64{1}).tail
+		s.Tail = system.boxTime([]run{system.runAmong(closed[:system.Population-1])}, []float64{1}).tail()
 	}
 	return s, nil
 }
@@ -88,7 +88,7 @@ func SolveOpen(ctx context.Context, system Open, method Method, progress Progres
 	s.SuccessProbability = min(1, rate*system.Validate/s.ValidatorUtilization)
 	s.Throughput, s.Capacity = rate, capacity
 	if method == Method2 {
-		s.Tail = system.responseTime(given).tail
+		s.Tail = system.responseTime(given).tail()
 	}
 	return s, nil
 }

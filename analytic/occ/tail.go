@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/cmplx"
 	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/floats"
 )
@@ -87,32 +88,71 @@ func (o Open) responseTime(closed []Solution) law {
 	}, box.grain}
 }
 
-// tail returns P(X > t), to about 10⁻⁷ if it is smooth, by Hosono's inversion: the midpoint rule on the Bromwich
-// integral, whose alternating series is summed by Euler's binomial averaging.
-//
-// That holds only past the frequencies of the tail's steps, so sharper ones take more terms.
-// A step that is sharper than the most terms can follow is blurred over 0.4% of t.
-func (l law) tail(t float64) float64 {
-	const damping, fewest, most, averaged, noise = 9.2, 12, 750, 11, 1e-7
-	if !(t > 0) {
-		return 1
+// tail returns the function P(X > t), to about 10⁻⁷ if it is smooth. The transform is costly, and a search for quantiles
+// asks for many times, so those in one octave share a series. Octaves are counted from the grain, to be the same in any unit.
+func (l law) tail() func(t float64) float64 {
+	const noise = 1e-7
+	var mu sync.Mutex
+	known := map[int]series{}
+	return func(t float64) float64 {
+		if !(t > 0) {
+			return 1
+		}
+		share, octave := math.Frexp(t / l.grain)
+		mu.Lock()
+		defer mu.Unlock()
+		if known[octave].terms == nil {
+			known[octave] = l.series(math.Ldexp(l.grain, octave))
+		}
+		if p := known[octave].at(share); p > noise {
+			return min(math.Round(p*1e10)/1e10, 1) // a search for a quantile would chase the noise in further digits
+		}
+		return 0
 	}
-	width := max(math.Sqrt(l.grain/t), 3.0/most) // of a step, as a share of t
-	plain, blur := max(fewest, int(3/width)), complex(max(0, width*width-l.grain/t)/2, 0)
-	var partial, sum float64
-	weight := math.Ldexp(1, -averaged)
-	for k := range plain + averaged + 1 {
+}
+
+// A series gives a tail in the later half of a span of time, as in Hosono's inversion: it is the midpoint rule
+// on the Bromwich integral, and what follows its first terms is summed by Euler's transformation.
+type series struct {
+	terms       []complex128
+	differences []complex128 // the term after those, and its forward differences of each order
+}
+
+// damping is the real part of the line of integration, times the span.
+const damping = 9.2
+
+// series takes more terms for a tail with sharper steps, since Euler's transformation holds only past their
+// frequencies. A step that is sharper than the most terms can follow is blurred over 0.2% of the span.
+func (l law) series(span float64) series {
+	const fewest, most, orders = 16, 1500, 12
+	sharpest := l.grain / 2 / span // the variance of a step, over the square of the span
+	width := max(math.Sqrt(sharpest), 3.0/most)
+	plain, blur := max(fewest, int(3/width)), complex(max(0, width*width-sharpest)/2, 0)
+	terms := make([]complex128, plain+orders)
+	for k := range terms {
 		z := complex(damping, (float64(k)+0.5)*math.Pi)
-		partial -= float64(1-2*(k%2)) * imag((1-l.transform(z/complex(t, 0)))/z*cmplx.Exp(blur*z*z))
-		if j := k - plain; j >= 0 {
-			sum += weight * partial
-			weight *= float64(averaged-j) / float64(j+1)
+		terms[k] = (1 - l.transform(z/complex(span, 0))) / z * cmplx.Exp(blur*z*z)
+	}
+	for first := plain; first < len(terms); first++ {
+		for k := len(terms) - 1; k > first; k-- {
+			terms[k] -= terms[k-1]
 		}
 	}
-	if p := math.Exp(damping) * sum; p > noise {
-		return min(math.Round(p*1e10)/1e10, 1) // a search for a quantile would chase the noise in further digits
+	return series{terms[:plain], terms[plain:]}
+}
+
+// at returns the tail at a share of the span, from a half to 1.
+func (s series) at(share float64) float64 {
+	var sum complex128
+	w := cmplx.Rect(1, math.Pi*share)
+	geometric := 1 / (1 - w)
+	for _, difference := range slices.Backward(s.differences) {
+		sum = (sum*w + difference) * geometric
 	}
-	return 0
+	for _, term := range slices.Backward(s.terms) {
+		sum = sum*w + term
+	}
+	return real(sum * cmplx.Exp(complex(damping*share, math.Pi/2*share)))
 }
 
 // generating returns E[z^I].

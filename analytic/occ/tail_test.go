@@ -131,3 +131,16 @@ func TestConflictAgainstEveryPairOfSets(t *testing.T) {
 		}
 	}
 }
+
+func TestNearbyTimesShareTheirTransforms(t *testing.T) {
+	calls := 0
+	tail := law{func(s complex128) complex128 { calls++; return exponential(s, 1) }, 1}.tail()
+	for x := 0.5; x < 8; x += 1.0 / 64 {
+		if got, want := tail(x), math.Exp(-x); !(math.Abs(got-want) < 1e-8) {
+			t.Errorf("P(T > %g) is %g, want %g", x, got, want)
+		}
+	}
+	if calls > 4*30 {
+		t.Errorf("four octaves took %d values of the transform", calls)
+	}
+}
