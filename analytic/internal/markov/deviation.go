@@ -2,6 +2,7 @@ package markov
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -39,6 +40,10 @@ func (c *Chain) Deviation(ctx context.Context, difference []float64) ([]float64,
 // proportion to the times before a leak.
 func (c *Chain) iterateDeviation(ctx context.Context, difference []float64) ([]float64, error) {
 	x, likely, leaked := make([]float64, c.States()), floats.MaxIdx(difference), c.States()
+	law := make([]float64, leaked+1) // a guess: the chain is mostly where it starts, and then as under the other sign
+	for j, d := range difference {
+		law[j] = math.Abs(d)
+	}
 	for _, sign := range []float64{+1, -1} {
 		var b Builder
 		b.Add(likely, leaked, c.exit[likely])
@@ -49,8 +54,8 @@ func (c *Chain) iterateDeviation(ctx context.Context, difference []float64) ([]f
 				b.Add(int(i), j, rate[k])
 			}
 		}
-		law, err := b.Stationary(ctx, Options{Tolerance: 1e-13}) // the two laws largely cancel
-		if err != nil {
+		var err error
+		if law, err = b.Stationary(ctx, Options{Tolerance: 1e-13, Start: law}); err != nil { // the two laws largely cancel
 			return nil, err
 		}
 		floats.AddScaled(x, sign/law[leaked], law[:leaked])

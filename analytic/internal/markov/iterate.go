@@ -13,7 +13,7 @@ import (
 )
 
 const (
-	// damping is the share of its old value that a state keeps in a sweep. Plain
+	// damping is the share of its old value that a state keeps in the sweeps of an aggregation. Plain
 	// Gauss-Seidel can cycle for ever on a periodic chain; this cannot.
 	damping = 0.05
 	// cycle is the number of steps between extrapolations.
@@ -62,17 +62,19 @@ func (c *Chain) iterate(ctx context.Context, opt Options, work float64) ([]float
 		axes = append(axes, newAggregation(c, places, int(slices.Max(places))+1, it.x))
 	}
 	// Longer strides spread the slow modes apart, so that few of them describe the error and extrapolation removes it.
-	enough := max(roundoff, opt.Tolerance/300)
+	enough, sweeps := max(roundoff, opt.Tolerance/300), 1+len(axes)
 	for stride, previous := 1.0, math.Inf(1); stride <= longestStride && previous > enough && work > 0; {
 		change, _, err := it.round(enough*stride, func() (err error) {
 			for range int(stride) {
-				c.sweep(it.x, 0, 1, damping)
 				for _, a := range axes {
 					err = cmp.Or(err, a.relax(ctx, it.x))
 				}
+				for range sweeps { // undamped, since damping would stop all but a trace of the mass on a path of hundreds of states
+					c.sweep(it.x, 0, 1, 0)
+				}
 			}
-			work -= stride * float64(1+relaxCost*len(axes)) * c.sweepWork()
-			return cmp.Or(err, analytic.Spend(ctx, stride*c.sweepWork()))
+			work -= stride * float64(sweeps+relaxCost*len(axes)) * c.sweepWork()
+			return cmp.Or(err, analytic.Spend(ctx, stride*float64(sweeps)*c.sweepWork()))
 		})
 		if err != nil {
 			return nil, err
