@@ -82,7 +82,7 @@ func (s *simulation) orphan(t *task) {
 func (s *simulation) withdraw(t *task) {
 	s.stopTimer(t)
 	if t.state == forChildren && t.joiner.breaker != nil {
-		t.joiner.breaker.forget(t.openings)
+		t.joiner.breaker.Forget(t.openings)
 	}
 	for t.awaiting != nil {
 		s.withdraw(t.awaiting)

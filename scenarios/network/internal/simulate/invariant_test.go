@@ -217,7 +217,7 @@ func checkEmpty(t *testing.T, seed int, s *simulation) {
 		expect("the use of a pool", float64(p.units.InUse()+p.units.Waiting()+len(p.holders)), 0)
 	}
 	for _, r := range s.retries {
-		expect("the number of probes under way", float64(count(r.breaker.probing)), 0)
+		expect("the number of probes under way", float64(count(r.breaker.Probing)), 0)
 	}
 	waiting := s.rooms.QueueLength().Total(now).Sum + s.countedTwice.Total(now).Sum
 	for _, at := range s.nodes {

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/sojourn-sim/sojourn/engine"
+	"github.com/sojourn-sim/sojourn/scenarios/network/internal/breaker"
 	"github.com/sojourn-sim/sojourn/scenarios/network/internal/compile"
 	"github.com/sojourn-sim/sojourn/scenarios/network/internal/draw"
 	"github.com/sojourn-sim/sojourn/scenarios/network/internal/spec"
@@ -24,7 +25,7 @@ type retry struct {
 	again      action
 	joiner     joiner
 	tokens     float64 // of the budget; each retry takes one
-	breaker    breaker
+	breaker    breaker.Breaker
 	attempts   collect.Mean
 }
 
@@ -40,7 +41,7 @@ func (s *simulation) compileTry(step *spec.Try, next action) action {
 		s.run.ReportAs(step.Name+".attempts", sim.Count, &r.attempts)
 	}
 	if r.breaker.Breaker = step.Breaker; step.Name != "" && step.Breaker.Failures > 0 {
-		s.run.ReportAs(step.Name+".open", sim.Share, collect.Share(&r.breaker.open, 1))
+		s.run.ReportAs(step.Name+".open", sim.Share, collect.Share(&r.breaker.IsOpen, 1))
 	}
 	r.body, r.again = s.compile(step.Steps, s.succeed), r.attempt
 	r.joiner = joiner{cancels: step.Cancel, childEnded: r.childEnded, breaker: &r.breaker}
@@ -55,7 +56,7 @@ func (r *retry) begin(t *task) action {
 
 // attempt starts a child and its timeout, unless the breaker is open.
 func (r *retry) attempt(t *task) action {
-	if !r.breaker.admits(r.engine) {
+	if !r.breaker.Admits(r.engine) {
 		t.outcome = sim.Failed
 		r.finish(t, r.fail)
 		return nil
@@ -63,7 +64,7 @@ func (r *retry) attempt(t *task) action {
 	if budget := r.step.Budget; budget != nil && t.attempts == 0 {
 		r.tokens = min(bucketSize, r.tokens+*budget)
 	}
-	t.attempts, t.openings = t.attempts+1, r.breaker.openings
+	t.attempts, t.openings = t.attempts+1, r.breaker.Openings
 	r.await(t, &r.joiner)
 	r.spawn(t, t.childKey, r.body)
 	switch {
@@ -79,7 +80,7 @@ func (r *retry) attempt(t *task) action {
 
 func (r *retry) childEnded(t, child *task, succeeded bool) {
 	r.stopTimer(t)
-	r.breaker.count(r.engine.Now(), t.openings, succeeded)
+	r.breaker.Count(r.engine.Now(), t.openings, succeeded)
 	if !succeeded {
 		t.elapsed += child.elapsed
 		t.outcome = child.outcome
@@ -99,7 +100,7 @@ func (r *retry) timeOut(id int) {
 	t.elapsed += t.countdown.length
 	t.outcome = sim.Failed
 	s.arriving = false
-	r.breaker.count(s.engine.Now(), t.openings, false)
+	r.breaker.Count(s.engine.Now(), t.openings, false)
 	s.dismiss(t)
 	r.tryAgain(t)
 	s.runReady()

@@ -2,6 +2,7 @@ package simulate
 
 import (
 	"github.com/sojourn-sim/sojourn/engine"
+	"github.com/sojourn-sim/sojourn/scenarios/network/internal/breaker"
 	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/sim/resource"
 	"github.com/sojourn-sim/sojourn/sim/stream"
@@ -89,7 +90,7 @@ type joiner struct {
 	cancels bool // the children that it stops waiting for are withdrawn
 	// childEnded is told of the end of a child that the parent was waiting for.
 	childEnded func(parent, child *task, succeeded bool)
-	breaker    *breaker // of a try
+	breaker    *breaker.Breaker // of a try
 }
 
 // newTask returns an unused task, which draws from the stream of a key.
