@@ -10,7 +10,7 @@ import (
 )
 
 // Times holds the waits and response times of completed jobs. Each of its two
-// histograms takes about 60 KB in each replication, so a model with hundreds of
+// histograms takes up to 60 KB in each replication, so a model with hundreds of
 // parts should give them a collect.Mean instead.
 type Times struct {
 	Wait, Response collect.Tally

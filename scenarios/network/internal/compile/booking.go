@@ -18,13 +18,11 @@ const (
 )
 
 // findBooked finds the stations that serve in order of arrival or share their servers, and that no visit leaves early or late.
-// Times that can tie are left to the engine, which knows their order.
 func (g *Graph) findBooked() {
 	for _, s := range g.Stations {
 		simple := s.Discipline == resource.Delay || s.Discipline == resource.FCFS || s.Discipline == resource.PS
-		ties := slices.ContainsFunc(s.Routings, func(r Routing) bool { return r.Reached && CanTie(r.Service) })
 		policy := s.Watched || s.SharesLine || s.HasSpeed() || s.Batch.Max > 0 || s.Shares != nil
-		s.Booked = simple && !ties && !policy && !g.AnyBlocks && !s.Impatient && !s.Breaks() && !s.Varies()
+		s.Booked = simple && !policy && !g.AnyBlocks && !s.Impatient && !s.Breaks() && !s.Varies()
 	}
 	var withdrawn []int
 	g.EachStep(func(step spec.Step) {
@@ -50,6 +48,27 @@ func (g *Graph) findBooked() {
 			}
 		}
 	}
+	for g.findChained(); g.leaveTiesToTheEngine(); {
+		g.findChained()
+	}
+}
+
+// leaveTiesToTheEngine takes the booking from stations whose ends can tie with other events, as the engine knows their
+// order. It reports whether it took any. Where all jobs come at random and only follow routes, nothing sees
+// the end of a visit that leads out or to a chained one.
+func (g *Graph) leaveTiesToTheEngine() (took bool) {
+	lattice := slices.ContainsFunc(g.Classes, func(c *Class) bool { return c.Closed() || CanTie(c.Interarrival) })
+	for _, s := range g.Stations {
+		serves := func(is func(dist.Dist) bool) bool {
+			return slices.ContainsFunc(s.Routings, func(r Routing) bool { return r.Reached && is(r.Service) })
+		}
+		seen := lattice || g.HasSteps || g.Varies || !s.isOneQueue() ||
+			slices.ContainsFunc(s.Feeds, func(next int) bool { return !g.Stations[next].Chained })
+		if s.Booked && serves(CanTie) && (seen || serves(dist.Dist.IsExponential)) { // an exponential draw's path looks for no tie
+			s.Booked, took = false, true
+		}
+	}
+	return took
 }
 
 // CanTie reports whether a time can give one value twice, or often one that the clock rounds to 0.

@@ -75,3 +75,18 @@ func TestWhichStationsAreBookedAndChained(t *testing.T) {
 		}
 	}
 }
+
+func TestAFixedTimeIsBookedOnlyWhereNothingSeesItsEnd(t *testing.T) {
+	for text, want := range map[string]bool{
+		"arrival-rate: 0.1\nentry: a\nstations: {a: {service: 'det:1', next: b}, b: {service: 'det:1'}}":           true,
+		"interarrival: det:2\nentry: a\nstations: {a: {service: 'det:1', next: b}, b: {service: 'det:1'}}":         false,
+		"population: 2\nentry: a\nstations: {a: {service: 'det:1', next: b}, b: {service: 'det:1'}}":               false,
+		"arrival-rate: 0.1\nentry: a\nstations: {a: {service: 'det:1', next: b}, b: {service: 'det:1', limit: 1}}": false,
+		"arrival-rate: 0.1\nentry: a\nstations: {a: {service: 'det:1', next: {a: 0.5, b: 0.5}}, b: {service: 1}}":  false,
+		"arrival-rate: 0.1\nsteps: [a, b]\nstations: {a: {service: 'det:1'}, b: {service: 1}}":                     false,
+	} {
+		if got := compiled(t, text).Stations[0].Booked; got != want {
+			t.Errorf("%s\nbooked is %v", text, got)
+		}
+	}
+}

@@ -66,7 +66,6 @@ func (g *Graph) findTraits() {
 	g.EachStep(g.addTraitsOf)
 	g.HoldsInCycle = hasCycle(g.nested)
 	g.findBooked()
-	g.findChained()
 	g.NeverTies = g.neverTies()
 }
 

@@ -36,8 +36,8 @@ func (s *simulation) book(t *task, q *departures.Booked, r *routing, service *dr
 				x = t.random.FinishExponential(u)
 			}
 			size = service.Mean * x
-		} else {
-			size = service.Draw(&t.random)
+		} else if size = service.Draw(&t.random); math.Abs(q.Free-arrival) < s.engine.Slack() {
+			q.Free = arrival // the server is freed at this instant
 		}
 		next := r.only
 		if next == nil {

@@ -167,3 +167,41 @@ func overTime(metric string) bool {
 	averages := []string{"throughput", "jobs", "utilization", "queue_length", "abandoned_work"}
 	return slices.Contains(averages, model.ParseMetricName(metric).Metric)
 }
+
+// fixedTree draws an open network whose stations each have one feed. Most times are fixed, and often add up to one another.
+func (m *maker) fixedTree() spec.Params {
+	p := spec.Params{Classes: []spec.Class{{Name: "open", ArrivalRate: 0.7, Entry: "0"}}}
+	for i := range 6 {
+		mean := 0.37 * float64(1+m.upTo(2))
+		services := []dist.Dist{dist.Exponential(mean), dist.Empirical("", []float64{0, 0.37, mean}), dist.Deterministic(mean)}
+		s := spec.Station{Name: fmt.Sprint(i), Service: services[min(2, m.upTo(4))], Next: map[string]float64{}}
+		if m.upTo(7) == 0 {
+			s.Servers = 2
+		}
+		if i > 0 {
+			p.Stations[max(0, i-1-m.upTo(1))].Next[s.Name] = 0.5
+		}
+		p.Stations = append(p.Stations, s)
+	}
+	return p
+}
+
+func TestChainsOfFixedTimesEqualEventsJobForJob(t *testing.T) {
+	fixed := 0
+	for seed := range seeds(30, 1000) {
+		g, err := compile.New(rapid.Custom(func(t *rapid.T) spec.Params { return (&maker{T: t}).fixedTree() }).Example(seed))
+		if err != nil {
+			t.Fatal(err)
+		}
+		o := shortRun(3 * seed) // to a horizon, as a number of jobs could end between two events of one instant
+		got := runWith(t, Model(g).Start, o)
+		o.EventsOnly = true
+		expectSame(t, seed, g, got, runWith(t, Model(g).Start, o))
+		for _, s := range g.Stations {
+			fixed += count(s.Booked && s.Service.Repeats())
+		}
+	}
+	if fixed < 60 {
+		t.Errorf("only %d stations with fixed times were booked", fixed)
+	}
+}
