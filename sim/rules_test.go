@@ -81,3 +81,11 @@ func TestAHorizonThatWouldOverflowIsRefusedEarly(t *testing.T) {
 		t.Errorf("after %d jobs: %v", jobs, err)
 	}
 }
+
+func TestIndependentJobsFirstRunForLess(t *testing.T) {
+	m := timing(dist.Exponential(1))
+	m.Independent = true
+	if r := mustRun(t, m, Options{Precision: 0.5}); r.Jobs != 4096 {
+		t.Errorf("%d jobs", r.Jobs)
+	}
+}

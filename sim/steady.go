@@ -49,6 +49,9 @@ func (s *steadyRun) warmUp(most int64) error {
 		return err
 	}
 	first := max(s.Warmup, s.leastWarmup)
+	if s.model.Independent { // jobs that never meet show their spread sooner, and each may be costly
+		first /= 4
+	}
 	if s.Warmup == 0 {
 		// A calm stretch passes the test sooner, so the one that passed is not measured, unless no other will be.
 		if err := s.findWarmup(most); err != nil || !s.warm {

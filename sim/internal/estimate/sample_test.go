@@ -59,7 +59,8 @@ func TestAFewEqualSectionsDoNotGiveANarrowInterval(t *testing.T) {
 	equal := func(m Metric, sections int, total collect.Total) Estimate {
 		m.Tail = math.Inf(1)
 		section := Section{Jobs: 1000, Totals: []collect.Total{total}}
-		s := Sample{Metrics: []Metric{m}, Sections: slices.Repeat([]Section{section}, sections), Inputs: Inputs{Random: true}, Queues: sections < 8}
+		s := Sample{Metrics: []Metric{m}, Sections: slices.Repeat([]Section{section}, sections), Inputs: Inputs{Random: true}}
+		s.Queues = sections < 8
 		e, _ := s.Estimate(Figure{}, 0.95)
 		return e
 	}
