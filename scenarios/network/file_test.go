@@ -73,6 +73,7 @@ func TestFaultsAreGivenWithTheirLine(t *testing.T) {
 		closed + "  a: {service: 1, limit: 2}":                                                          "4: a.limit: a closed network",
 		open + "  a: {service: .nan}":                                                                   "4: a.service: ",
 		open + "  a: {service: 1,5}":                                                                    "4: \"5\" stands alone after a comma",
+		open + "  a:\n    service: 1\n    speed: 1,5":                                                   "6: a.speed: this may be one",
 		open + "  a: {service:1}":                                                                       "4: \"service:1\" has no value",
 		open + "  a: {service: 20ms}":                                                                   "4: a.service: the mean of exp: --service 20ms has a unit",
 		open + "  a: {service: 0}":                                                                      "3: stations: none takes any time",

@@ -95,6 +95,8 @@ func (f *File) set(setting string, param *model.Param, text string) (notation.Va
 // textOf returns a declared setting as the command line has it: a map as 0s=8,30s=6, and a list as 1,2,4.
 func (p *part) textOf(field yamlfile.Field, setting string) string {
 	if kind := field.Value.Kind; kind != yamlfile.Map && kind != yamlfile.List || !slices.Contains(p.lists, field.Key) {
+		refuse(field.Key == "speed" && strings.Trim(field.Value.Text, "0123456789") == ",", field.Position,
+			"%s: this may be one number or two; write a decimal as 1.5, and a list as [1, 5]", setting)
 		return scalar(field, setting)
 	}
 	var entries []string
