@@ -55,11 +55,11 @@ func (u Unit) Format(x float64) string { return strconv.FormatFloat(u.Count(x), 
 // lone m, which is minutes only where a time is known to be wanted.
 func TimeWord(word string) (Unit, bool) {
 	switch word {
-	case "ns", "nsec", "nsecs", "nanos", "nanosecond", "nanoseconds":
+	case "ns", "nsec", "nsecs", "nanos", "nanosec", "nanosecond", "nanoseconds":
 		return Unit{"ns", Time, 1, 1e9}, true
-	case "us", "µs", "μs", "usec", "usecs", "µsec", "μsec", "micros", "microsecond", "microseconds":
+	case "us", "µs", "μs", "usec", "usecs", "µsec", "μsec", "micros", "microsec", "microsecond", "microseconds":
 		return Unit{"µs", Time, 1, 1e6}, true
-	case "ms", "msec", "msecs", "millis", "millisecond", "milliseconds":
+	case "ms", "msec", "msecs", "millis", "millisec", "millisecond", "milliseconds":
 		return Unit{"ms", Time, 1, 1e3}, true
 	case "s", "sec", "secs", "second", "seconds":
 		return Unit{"s", Time, 1, 1}, true

@@ -37,7 +37,7 @@ func init() {
 		"Traefik":   {"access log", common, `::1 - - [START]` + get + `7 "web" "http://a" MILLIms`},
 		"ingress":   {"ingress-nginx", common, `::1 - - [END]` + get + `90 SEC [web-80] [] 10.0.0.1:80 5 0.100 200 f00`},
 		"ALB":       {"AWS ALB", iso, `h2 END app/a/1 [::1]:9 10.0.0.1:80 0.001 SEC 0.000 200 200 1 2 "GET / HTTP/2.0" "x" - -`},
-		"ELB":       {"AWS ELB", iso, `END lb 10.0.0.2:9 10.0.0.1:80 0.001 SEC 0.000 200 200 1 2 "GET / HTTP/1.1" "x" - -`},
+		"ELB":       {"AWS ELB", iso, `START lb 10.0.0.2:9 10.0.0.1:80 0.001 SEC 0.000 200 200 1 2 "GET / HTTP/1.1" "x" - -`},
 		"Envoy":     {"Envoy", iso, `[START] "GET / HTTP/1.1" 200 - 0 90 MILLI 7 "-" "x" "id" "a" "10.0.0.1:80"`},
 		"Istio":     {"Envoy", iso, `[START] "GET / HTTP/1.1" 200 - via_upstream - "-" 0 90 MILLI 7 "-" "x" "id" "a" "10.0.0.1:80"`},
 		"old Istio": {"Envoy", iso, `[START] "GET / HTTP/1.1" 200 - "-" "-" 0 90 MILLI 7 "-" "x" "id" "a" "10.0.0.1:80"`},
@@ -50,6 +50,15 @@ func init() {
 			`generated 4 bytes in MICRO micros via sendfile() (HTTP/1.1 200) 2 headers in 7 bytes (1 switches on core 0)`},
 		"PostgreSQL": {"PostgreSQL", spaced, "END CET [7] a@b LOG:  duration: 0.020 ms  bind <unnamed>: SELECT 1\n" +
 			"END CET [7] a@b LOG:  duration: MILLI.000 ms  execute <unnamed>: SELECT a,\n\tb FROM t"},
+		"PostgreSQL's csvlog": {"PostgreSQL", spaced, `END UTC,"a","b",7,LOG,00000,"duration: MILLI.000 ms",,,"psql","client backend"`},
+		"PostgreSQL's plans": {"PostgreSQL", spaced, "END UTC [7] LOG:  duration: 9.000 ms  plan:\n" +
+			"END UTC [7] LOG:  duration: MILLI.000 ms"},
+		"no response": {"access log", common, `::1 - - [END]` + get + "SEC\n" +
+			`::1 - - [END] "GET /a HTTP/1.1" 499 0 "-" "x" 30.000`},
+		"WebSocket": {"access log", common, `::1 - - [END]` + get + "SEC\n" +
+			`::1 - - [END] "GET /a HTTP/1.1" 101 0 "-" "x" 900.000`},
+		"nginx's JSON by time": {"JSON Lines", iso, `{"time":"END","status":"200","body_bytes_sent":"5","request_time":"SEC"}` + "\n" +
+			`{"time":"END","status":"502","body_bytes_sent":"0","request_time":"0.001"}`},
 		"MySQL":         {"MySQL", iso, "# Time: END\n# User@Host: a[a] @ []\n# Query_time: SEC  Lock_time: 0.1 Rows_sent: 1\nSELECT 1;"},
 		"MariaDB":       {"MySQL", "060102 15:04:05.000", "# Time: END\n# Query_time: SEC  Lock_time: 0.1  Rows_sent: 1\nSELECT 1;"},
 		"LTSV":          {"LTSV", common, "host:::1\ttime:[END]\treq:GET / HTTP/1.1\tstatus:200\treqtime:SEC\tapptime:0.100"},

@@ -86,7 +86,7 @@ func (t *trace) findColumns() {
 	if t.Need == nil && (t.RunTimes || t.Format == table.PlainFormat && len(t.Columns) > 2) {
 		t.Notef(`no column gives the "need", so each job takes one server`)
 	}
-	if t.Duration == nil || t.Duration.HasUnit() || t.Duration.IsClock() {
+	if t.Duration == nil || t.Duration.HasUnit() || t.Duration.IsClock() || t.HeadHas(t.Duration, "smh:") { // as 5ms has
 		t.AsStamp(t.Stamp)
 	} else if unit := table.Epoch(t.Typical(t.Stamp)); unit != "" && !t.Stamp.IsClock() && !t.Stamp.HasUnit() && !t.Duration.IsDerived() {
 		t.Failf("%s counts %s since 1970, and %s has no unit; give it in the header, or as in --columns %s,%s:%[2]s",
@@ -169,11 +169,10 @@ func (t *trace) readJob() {
 // checkUnits refuses a log that has units for some of its times.
 func (t *trace) checkUnits() {
 	for _, c := range []*table.Column{t.Stamp, t.Estimate} {
-		if c == nil || t.Duration == nil || !c.HasNumbers() || !t.Duration.HasNumbers() || c.HasUnit() == t.Duration.HasUnit() {
-			continue
+		if c != nil && t.Duration != nil && c.HasNumbers() && t.Duration.HasNumbers() && c.HasUnit() != t.Duration.HasUnit() {
+			t.Failf(`only one of %s and %s has a unit; give the other's after a colon in --columns, or in the header, `+
+				`as in "time (s)", or "time (d)" for a spreadsheet's day numbers`, c, t.Duration)
 		}
-		t.Failf(`only one of %s and %s has a unit; give the other's after a colon in --columns, or in the header, `+
-			`as in "time (s)", or "time (d)" for a spreadsheet's day numbers`, c, t.Duration)
 	}
 }
 

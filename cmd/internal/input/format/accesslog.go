@@ -54,14 +54,11 @@ var labelled = units.Pattern(`^[A-Za-z_][\w.-]*:[^\t ][^\t]*(\t[A-Za-z_][\w.-]*:
 
 // keyedLog knows a web server's log in LTSV or JSON, by the names of nginx and of ltsv.org.
 func (f *File) keyedLog() bool {
-	stamp := f.Named("time_iso8601", "time_local")
-	if f.Format == "LTSV" && f.Named("reqtime", "reqtime_microsec", "request_time") != nil {
-		stamp = f.Named("time", "time_iso8601", "time_local")
-		f.Named("reqtime_microsec").Assume("us")
-	} else if stamp == nil || !f.IsRecords || !f.has("request_time") {
-		return false
-	}
-	return f.takeRequestTime(stamp, f.Filter(func(c *table.Column) bool { return strings.Contains(c.Name, "time") && c != stamp }))
+	isNginx := f.has("request_time") && f.Named("time_iso8601", "time_local", "body_bytes_sent", "upstream_response_time") != nil
+	isLTSV := f.Format == "LTSV" && f.Named("reqtime", "reqtime_microsec", "request_time") != nil
+	stamp := f.Named("time_iso8601", "time_local", "time", "timestamp")
+	isTime := func(c *table.Column) bool { return strings.Contains(c.Name, "time") && c != stamp }
+	return (isNginx && f.IsRecords || isLTSV) && f.takeRequestTime(stamp, f.Filter(isTime))
 }
 
 var threeDecimals = units.Pattern(`^(-(, | : ))*\d{1,8}\.\d{3}($|, | : )`)
@@ -150,7 +147,7 @@ func (f *File) w3c() bool {
 		f.NoDuration = "this log has no field time-taken; add it to the fields that the server logs"
 	case f.has("TimeTakenMS") || f.signature(microsoft().MatchString) >= 0:
 		f.Duration.Assume("ms")
-	case f.headHas(f.Duration, "."):
+	case f.HeadHas(f.Duration, "."):
 		f.Duration.Assume("s")
 	default:
 		f.Duration, f.NoDuration = nil, "the log does not say whether time-taken is in seconds or, as IIS has it, in milliseconds; "+

@@ -174,7 +174,7 @@ func (f *File) sacct() bool {
 	duration, start := f.Named("ElapsedRaw", "Elapsed"), f.Named("Start")
 	f.RunTimes, f.Estimate = true, f.Named("Timelimit", "TimelimitRaw").Assume("min")
 	for _, c := range []*table.Column{duration, f.Named("Suspended"), f.Estimate} {
-		if f.headHas(c, ":") {
+		if f.HeadHas(c, ":") {
 			c.Assume("min").Rewrite = completeTime // [DD-[HH:]]MM:SS
 		}
 	}

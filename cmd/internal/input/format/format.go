@@ -84,19 +84,19 @@ func (f *File) refuseRow(message string, applies func() bool) {
 	})
 }
 
-// headHas reports whether a cell of the head holds a sign in c.
-func (f *File) headHas(c *table.Column, sign string) bool {
-	return strings.Contains(strings.Join(f.HeadText(c), ""), sign)
+// HeadHas reports whether a cell of the head holds one of some characters in c.
+func (f *File) HeadHas(c *table.Column, characters string) bool {
+	return strings.ContainsAny(strings.Join(f.HeadText(c), ""), characters)
 }
 
-// failsFrom reports an HTTP status of least or above, of 0 (no response), or of words in
-// place of one. An empty cell says nothing.
+// failsFrom reports an HTTP status of least or above, words in place of one, or no response: 0, nginx's
+// 444 and 499, or 460 of AWS. An empty cell says nothing.
 func (f *File) failsFrom(status *table.Column, least float64) bool {
 	if status == nil || f.Is(status, "200") || f.IsMissing(status) {
 		return false
 	}
 	code, err := strconv.ParseFloat(f.Text(status), 64)
-	return err != nil || code < 100 || code >= least
+	return err != nil || code < 100 || code >= least || code == 444 || code == 460 || code == 499
 }
 
 // clientFailed judges a request of a load test. That asks for what should be there, so any error is a failure.
@@ -107,6 +107,7 @@ func (f *File) serverFailed(status *table.Column) func() bool {
 	if status == nil {
 		return nil
 	}
+	f.Exclude("WebSocket or the like, with status 101", func() bool { return f.Text(status) == "101" && !f.Selects(status) })
 	return func() bool { return f.failsFrom(status, 500) }
 }
 

@@ -20,23 +20,22 @@ type log struct {
 }
 
 const (
-	loadBalancer = `$end $elb $client $target ${request_processing_time:s} ${duration:s} ${response_processing_time:s} ` +
+	loadBalancer = `$elb $client $target ${request_processing_time:s} ${duration:s} ${response_processing_time:s} ` +
 		`$status $target_status $received_bytes $sent_bytes "$request" $_`
 	envoyStart = `[$start] "$request" $status $flags `
 	envoyEnd   = `$received $sent ${duration:ms} ${upstream_time:ms} "$_`
 	haproxy    = `$_ [$start] $frontend $backend/$server `
 	uwsgi      = `${_}[pid: $_] $host ($user) {$_} [$start] $method $path => generated $bytes bytes in `
 	gatling    = "$group\t$name\t${start:ms}\t${end:ms}\t$result\t$_"
-	postgres   = `${_}duration: ${duration:ms} ms $kind $_`
+	postgres   = `${_}duration: ${duration:ms} ms$_ $kind $_` // csvlog has a quote after "ms"
 
-	targetNote = "the duration is target_processing_time"
-	slowNote   = "such a log holds only the statements that took longer than the server's threshold; set that to 0 to sample them all"
+	slowNote = "such a log holds only the statements that took longer than the server's threshold; set that to 0 to sample them all"
 )
 
 // logs are tried in order. Each follows the default of its program's own manual.
 var logs = []log{
-	{name: "AWS ALB", pattern: `$type ` + loadBalancer, note: targetNote},
-	{name: "AWS ELB", pattern: loadBalancer, note: "the duration is backend_processing_time"},
+	{name: "AWS ALB", pattern: `$type $end ` + loadBalancer, note: "the duration is target_processing_time"},
+	{name: "AWS ELB", pattern: `$start ` + loadBalancer, note: "the duration is backend_processing_time"},
 	{name: "Envoy", pattern: envoyStart + envoyEnd},
 	{name: "Envoy", pattern: envoyStart + `$details $termination "$failure" ` + envoyEnd}, // as Istio sets it
 	{name: "Envoy", pattern: envoyStart + `"$dynamic_metadata" "$failure" ` + envoyEnd},   // and did up to 1.8
@@ -79,7 +78,8 @@ func okOrKO(f *File) {
 // statements leaves out PostgreSQL's further lines about one statement.
 func statements(f *File) {
 	kind, further := f.Named("kind"), []string{"parse", "bind"}
-	if slices.ContainsFunc(f.HeadText(kind), func(word string) bool { return word == "statement:" || word == "execute" }) {
+	parts := slices.DeleteFunc(f.HeadText(kind), func(word string) bool { return word != "plan:" && !slices.Contains(further, word) })
+	if len(parts) < len(f.HeadText(f.Duration)) { // statements have lines of their own
 		further = append(further, "plan:")
 	}
 	f.Exclude("parsing, binding or plan of a statement", func() bool { return f.Is(kind, further...) && !f.Selects(kind) })
