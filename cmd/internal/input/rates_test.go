@@ -47,6 +47,16 @@ var schedules = map[string][]float64{
 	"Timestamp,User Count,Name,Requests/s,Total Request Count\n1740992400,1,Aggregated,0,0\n1740992401,1,/,1,3\n1740992401,1,Aggregated,1,9\n": {
 		0, 9, 1, 0,
 	},
+
+	"time,calls\n0930,1800\n1000,3600\n":                       {0, 1, 1800, 2, 3600, 0},
+	"time,calls\n23:00,3600\n24:00,7200\n01:00,3600\n":         {0, 1, 3600, 2, 7200, 1, 10800, 0},
+	"time (m:ss),rps\n00:00,1\n00:30,2\n":                      {0, 1, 30, 2},
+	"half hour,calls\n09:00,1800\n09:30,3600\n":                {0, 1, 1800, 2, 3600, 0},
+	"Hour of day,calls\n0,3600\n1,7200\n":                      {0, 1, 3600, 2, 7200, 0},
+	"hour,calls\n2,3600\n1,7200\n0,3600\n":                     {0, 1, 3600, 2, 7200, 1, 10800, 0},
+	"date,hour,calls\n2025-03-03,23,3600\n2025-03-04,0,7200\n": {0, 1, 3600, 2, 7200, 0},
+
+	"date,hour,calls\n2025-03-03,2025-03-03 23,3600\n2025-03-04,2025-03-04 00,7200\n": {0, 1, 3600, 2, 7200, 0},
 }
 
 // chart writes Grafana's export of one series, with a sample each 10 s.
@@ -97,6 +107,12 @@ func TestSchedules(t *testing.T) {
 		"time,calls\n09:00,5\n":                           "how long its interval is",
 		"start,calls\n45761.25,5\n45761.5,7\n":            "day numbers",
 		"Date,Time,calls\n2025-03-03,09:00,5\n,09:30,7\n": ":3: this row has a value but no time",
+		"hour,calls\n22,5\n23,7\n0,6\n1,4\n":              ":4: the times start again",
+		"hour,calls\n11,5\n12,7\n1,6\n":                   ":4: the times start again",
+		"hour,calls\n900,5\n1000,7\n":                     "may hold times of day",
+		"half_hour,calls\n1,5\n2,7\n":                     "has a factor in its unit",
+		"time,rate\n09:00,950 p/s\n10:00,1.2 kp/s\n":      "mixes units",
+		"time,rate\n09:00,950 MB/s\n10:00,1.2 GB/s\n":     "mixes units",
 		"time,rate\n0,-5\n":                               "below 0",
 		logs["ab"].text:                                   "--trace",
 		`{"data":{"resultType":"vector"}}`:                "query_range",

@@ -106,14 +106,14 @@ var arrivalRole = table.Role{
 	Name: "arrival", Kind: table.Instant, Names: []string{arrivalWords},
 	Vague: "timestamp, time, t, ts, at, start, start time, started, started at, start timestamp, begin, offset, date, " +
 		"datetime, time local, time iso8601, created, created at, epoch",
-	Unlike: []string{latencyWords, endWords, "inter, interarrival, gap, rate, id, wait"},
+	Unlike: []string{latencyWords, endWords, "inter, interarrival, iat, gap, between, since last, since previous, delay, rate, id, wait"},
 }
 
 var rateRoles = []table.Role{
 	{
 		Name: "time", Kind: table.Instant,
 		Names:  []string{"time, timestamp, start, start time, interval, interval start, period, from, datetime, time of day"},
-		Vague:  "date, t, ts, at, offset, hour, minute, second, day, slot, bucket",
+		Vague:  "date, t, ts, at, offset, hour, hour of day, minute, second, day, slot, bucket",
 		Unlike: []string{latencyWords, endWords, workWords, "wait, length, mean, avg, average, rate"},
 	},
 	{

@@ -20,8 +20,13 @@ type change struct {
 func (r *rateReader) addUp(all []series) (points []schedule.Point) {
 	changes := make([]change, 0, r.Rows+len(all))
 	end := math.Inf(-1)
+	byTime := func(a, b rateSample) int { return cmp.Compare(a.time, b.time) }
 	for _, s := range all {
-		slices.SortStableFunc(s.samples, func(a, b rateSample) int { return cmp.Compare(a.time, b.time) })
+		at := slices.IndexFunc(s.samples, func(next rateSample) bool { return next.time < s.samples[0].time })
+		if at > 0 && len(s.samples) > 2 && !r.dated && slices.IsSortedFunc(slices.Concat(s.samples[at:], s.samples[:at]), byTime) {
+			r.FailAt(s.samples[at].line, "the times start again, as hours do at midnight; count on, as in 23, 24, 25, or sort the rows")
+		}
+		slices.SortStableFunc(s.samples, byTime)
 		end = max(end, s.samples[len(s.samples)-1].time)
 	}
 	for i, s := range all {

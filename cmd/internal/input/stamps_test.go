@@ -82,3 +82,45 @@ func TestArrivalsNeedNoDurations(t *testing.T) {
 		}
 	}
 }
+
+func TestStampsAsPeopleWriteThem(t *testing.T) {
+	for text, gap := range map[string]float64{
+		"arrival,duration\n0955,1s\n1005,1s":                         600,
+		"arrival,duration\n235950,1s\n000010,1s":                     20,
+		"arrival,duration\n20250131,1s\n20250201,1s":                 86400,
+		"arrival,duration\n2025013123,1s\n2025020100,1s":             3600,
+		"arrival,duration\n202503010955,1s\n202503011005,1s":         600,
+		"arrival,duration\n20250301095959.5,1s\n20250301100001,1s":   1.5,
+		"arrival,duration\n1740992400,1s\n1740992500,1s":             100,
+		"date,time,duration\n2025-01-31,2359,1s\n2025-02-02,0000,1s": 86460,
+		"start,end\n0955,0958\n1005,1010":                            600,
+		"arrival (mm:ss),duration\n00:50,1s\n01:10,1s":               20,
+		"minute,duration\n00:50,1s\n01:10,1s":                        1200,
+		"minute_of_day,duration\n500,1s\n520,1s":                     1200,
+		"arrival_millisec,duration\n0,1s\n500,1s":                    0.5,
+		"arrival (s),duration\n0955,1s\n1005,1s":                     50,
+		"arrival,duration\n955,1\n975,1\n1105,1":                     20,
+		"arrival,duration\n0,1\n15,1\n120,1":                         15,
+		"start,end\n22:00,06:00\n23:00,00:30":                        3600,
+	} {
+		if jobs, _, err := drain("-", stdin(text)); err != nil || jobs[1].Arrival-jobs[0].Arrival != gap {
+			t.Errorf("%q: got %v, %v; want a gap of %v", text, jobs, err, gap)
+		}
+	}
+	const unpadded = "arrival,duration\n930,5\n955,20\n1005,7"
+	for text, says := range map[string]string{
+		unpadded:                           "may hold times of day",
+		"arrival,duration\n0955,5\n1005,7": "has a unit",
+		"arrival,duration\n202503010955,5\n202503011005,7": "has a unit",
+		"start,end\n11:58,12:03\n12:56,1:02":               `:3: "1:02" in column "end" is before`,
+		"arrival,duration (hh:mm:ss)\n09:00,01:30":         "is ambiguous",
+		"time between arrivals,service\n3,2\n1,4":          "cannot tell which column is the arrival",
+		"IAT,service\n3,2\n1,4":                            "cannot tell which column is the arrival",
+	} {
+		_, _, err := drain("-", stdin(text))
+		refused(t, err, says)
+	}
+	if jobs, _, err := drain("-", with(unpadded, "arrival", "duration")); err != nil || jobs[2].Arrival != 1005 {
+		t.Errorf("named in --columns, plain numbers give %v, %v", jobs, err)
+	}
+}

@@ -152,10 +152,12 @@ func (t *Table) expect(c *Column, kind Kind) {
 		c.unit = u // "time/ms", as physicists label an axis
 	}
 	switch unitColumn := t.Named("unit", "units", "time unit"); {
-	case c.unitInDoubt:
+	case c.unitInDoubt && (kind != Instant || !c.IsClock()):
 		t.Failf("%s has a factor in its unit; give the unit after a colon in --columns, as in %s:ms, %[2]s:100ns or %[2]s:k/s", c, c.Flag())
 	case !c.accepts(c.unit):
 		t.Failf("%s is in %s, which is a unit of %s, not of a %s", c, c.unit.Name, kindNames[c.unit.Kind], kindNames[kind])
+	case kind == Rate && len(slices.Compact(sizeUnit().FindAllString(strings.Join(t.HeadText(c), " "), -1))) > 1:
+		t.Failf("%s mixes units such as MB/s and GB/s; write all its numbers in one", c)
 	case kind != Instant && !c.unit.Known() && severalUnits(t.HeadText(unitColumn), kind):
 		t.Failf("%s gives the rows different units; choose one with --where, or write each after its number", unitColumn)
 	}

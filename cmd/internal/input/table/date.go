@@ -19,6 +19,7 @@ var (
 	weekday  = units.Pattern(`^(Mon|Tue|Wed|Thu|Fri|Sat|Sun)[a-z]*,? +`)
 	yearLast = units.Pattern(`^([A-Z][a-z]{2}) +(\d\d?) ([\d:.]+) (\d{4})$`) // as C's ctime writes it
 	compact  = units.Pattern(`^(\d\d)(\d\d)(\d\d) +(\d\d?:\d\d:)`)           // as MariaDB writes it
+	unparted = units.Pattern(`^(?:(19[7-9]\d|20\d\d)(\d\d)(\d\d))?(\d\d)?(\d\d)?(\d\d)?`)
 
 	dayForms = []string{
 		time.DateOnly, "2006-1-2", "2006/1/2", "2.1.2006",
@@ -28,7 +29,7 @@ var (
 
 	spacedClockForms = []string{"15:04:05 -0700", "15:04:05 UTC", "3:04:05 PM", "3:04 PM"}
 
-	clockForms = []string{"15:04:05", "15:04:05Z07:00", "15:04:05Z0700", "15:04:05Z07", "15:04", "15:04Z07:00", "3:04:05PM", "3:04PM"}
+	clockForms = []string{"15:04:05", "15:04:05Z07:00", "15:04:05Z0700", "15:04:05Z07", "15:04", "15:04Z07:00", "3:04:05PM", "3:04PM", "15"}
 	midnight   = time.Date(0, 1, 1, 0, 0, 0, 0, time.UTC) // of the day on which time.Parse puts a time of day
 	clockSigns = strings.NewReplacer(" ", "", "UTC", "Z", "GMT", "Z")
 )
@@ -176,7 +177,7 @@ func readClock(cell string) (reading, bool) {
 		x, form = 60*hours+number(minutes+fraction), noHours
 	case secs == "" && half == "" && days == "":
 		form = twoParts
-	case days == "" && hours < 24:
+	case days == "" && x <= day:
 		form = threeParts
 	}
 	return reading{point: x, comma: x, unit: inSeconds, clock: form}, !math.IsInf(x, 0)
@@ -207,15 +208,16 @@ func (t *Table) Length(c *Column) float64 {
 	return r.length
 }
 
-// twoPartDuration reads a duration such as 05:30 by its column's unit, which is that
-// of the first part.
-func (t *Table) twoPartDuration(c *Column, asHours float64) float64 {
-	if name := strings.ToLower(c.Name); c.unit.Name == "min" || strings.Contains(name, "m:ss") {
-		return asHours / 60
-	} else if c.unit.Name == "h" || strings.Contains(name, "h:mm") {
-		return asHours
+// twoPartTime reads a time such as 05:30 by its column's header. A duration's unit is that of
+// the first part. A stamp is a time of day, even in a column called "minute".
+func (t *Table) twoPartTime(c *Column, r reading) (float64, clockForm) {
+	switch name := strings.ReplaceAll(strings.ToLower(c.Name), "h:mm:ss", ""); {
+	case strings.Contains(name, "m:ss") || c.kind == Time && c.unit.Name == "min":
+		return r.point / 60, noClock
+	case strings.Contains(name, "h:mm") || c.kind != Time || c.unit.Name == "h":
+		return r.point, twoParts
 	}
-	return t.reject(c, `is ambiguous: hours and minutes, or minutes and seconds; add "(h:mm)" or "(m:ss)" to the header`)
+	return t.reject(c, `is ambiguous: hours and minutes, or minutes and seconds; add "(h:mm)" or "(m:ss)" to the header`), noClock
 }
 
 // A calendar follows a column of times of day from one day to the next.
@@ -260,7 +262,7 @@ func (t *Table) inItsHour(c *Column, x float64) float64 {
 // reverse. Columns in use for something else have no part in it.
 func (t *Table) joinDate(c *Column, taken []*Column) *Column {
 	partners := t.Filter(func(other *Column) bool {
-		return c.timesOfDay && other.datesOnly ||
+		return (c.timesOfDay || !c.dates && c.IsCalled("hour, hr, hour of day")) && other.datesOnly ||
 			c.datesOnly && c.Origin != ByUser && other.timesOfDay && !slices.Contains(taken, other) && !other.Mentions(notTimeOfDay)
 	})
 	if len(partners) == 0 {
@@ -269,12 +271,12 @@ func (t *Table) joinDate(c *Column, taken []*Column) *Column {
 		}
 		return c
 	}
-	at := slices.IndexFunc(partners, func(other *Column) bool { return other.index == c.index+count(c.datesOnly)-count(c.timesOfDay) })
+	at := slices.IndexFunc(partners, func(other *Column) bool { return other.index == c.index+count(c.datesOnly)-count(!c.datesOnly) })
 	if at < 0 && len(partners) > 1 {
 		t.Failf("%s and %s could both go with %s; join the right one in --columns, as in Date+Time", partners[0], partners[1], c)
 	}
 	date, clock := c, partners[max(0, at)]
-	if c.timesOfDay {
+	if !c.datesOnly {
 		date, clock = clock, date
 	}
 	joined := Sum(t.AsStamp(date), t.AsStamp(clock))
@@ -295,17 +297,42 @@ func Epoch(x float64) string {
 	return ""
 }
 
-var runTogether = units.Pattern(`^(\d{4})(\d\d)(\d\d)(\d\d)(\d\d)(\d\d)`)
+// punctuate writes 202403011000 as 2024-03-01 10:00, and 0930 as 09:30.
+func punctuate(cell string) string {
+	return strings.Trim(unparted().ReplaceAllString(cell, "$1-$2-$3 $4:$5:$6"), "-: ")
+}
+
+// findRunTogether knows stamps that are written in digits alone. Those with neither a date nor a leading
+// zero, such as 930 and 1005, may be plain numbers, but these would hardly run on without ever ending in 60 to 99.
+func (t *Table) findRunTogether(c *Column) {
+	cells, values := t.HeadText(c), t.Head(c)
+	isOther := func(cell string) bool {
+		r, _ := read(punctuate(fmt.Sprintf("%04s", cell)))
+		return r.unit.Kind != Instant && (!r.isTimeOfDay() || r.point > day)
+	}
+	switch {
+	case c.parts != nil || c.IsClock() || c.unit.Known() && !c.IsCalled("hour") || slices.ContainsFunc(cells, isOther):
+	case slices.ContainsFunc(cells, func(cell string) bool { return len(cell) >= 8 || len(cell) >= 4 && cell[0] == '0' }):
+		for _, r := range t.sample {
+			if cell, number := r.at(c.index); number != nil {
+				*number, _ = read(punctuate(cell))
+			}
+		}
+		c.Rewrite, c.unit = punctuate, unit{}
+		t.survey(c)
+	case c.Origin > ByUser && slices.ContainsFunc(values, func(x float64) bool { return math.Mod(x, 50) != 0 || c.unit.Known() }) &&
+		(values[0] >= 600 || len(values) >= 24) && slices.Max(values)-slices.Min(values) >= 60:
+		t.Failf("%s may hold times of day, such as 930 for 09:30; write them so, or name it in --columns if it holds plain numbers", c)
+	}
+}
 
 // AsStamp says that a column holds dates or times of a clock. Numbers that count from 1970
-// get the unit that their size gives away, and those such as 20240301100000 are dates.
+// get the unit that their size gives away.
 func (t *Table) AsStamp(c *Column) *Column {
 	return c.update(func() {
+		t.findRunTogether(c)
 		if c.kind = Instant; c.parts == nil && !c.dates {
 			c.Assume(Epoch(t.Typical(c)))
-			if _, err := time.Parse("20060102150405", fmt.Sprintf("%.0f", t.Typical(c))); err == nil && !c.unit.Known() {
-				c.dates, c.Rewrite = true, func(cell string) string { return runTogether().ReplaceAllString(cell, "$1-$2-$3 $4:$5:$6") }
-			}
 		}
 	})
 }

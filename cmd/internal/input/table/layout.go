@@ -283,7 +283,7 @@ func (l *layout) survey(c *Column) {
 			continue
 		}
 		numbers++
-		clocks += count(number.isTimeOfDay() && number.point < day)
+		clocks += count(number.isTimeOfDay() && number.point <= day)
 		days += count(number.clock == dateOnly)
 		c.dates = c.dates || number.unit.Kind == Instant
 		c.ranges = c.ranges || number.length > 0

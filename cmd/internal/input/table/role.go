@@ -170,6 +170,7 @@ func (t *Table) Find(role Role, taken *Column) *Column {
 // assign gives a column its role, and joins a date to its time of day.
 func (t *Table) assign(c *Column, role Role, taken []*Column) *Column {
 	if role.Kind == Instant {
+		t.findRunTogether(c)
 		c = t.joinDate(c, taken)
 	}
 	c.Role = role.Name

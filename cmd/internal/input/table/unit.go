@@ -104,6 +104,9 @@ func parseName(name string) (words []string, u unit) {
 	case words[last-1] == "per" && last >= 2 && u.Kind == Time:
 		// "requests/s" is a rate, and "time/s" a time. Column.expect tells which.
 		return words[:last-1], rateAtEnd(words[:last-1], "/"+words[last])
+	case isOneOf(words[last-1], "of", "the") && isOneOf(words[last], "hour", "day", "week"): // "hour of day" counts hours
+		u, _ = units.TimeWord(words[0])
+		return words, u
 	case words[last-1] == "in" && last >= 2:
 		return words[:last-1], u
 	case u.Kind == Rate:
@@ -121,8 +124,9 @@ func rateAtEnd(words []string, period string) (u unit) {
 }
 
 var (
+	sizeUnit      = units.Pattern(`[kKMGTm]?i?[Bbp](it)?/`) // bytes, bits or packets, whose prefix a Unit does not keep
 	numberOfUnits = units.Pattern(`(?i)(?:[(\[]|\bin )[x×* ]*([\d.,/^e-]*\d)(?:s | ?)([\pL/ ]+)[)\]]?$`)
-	shareOfUnit   = units.Pattern(`(?i)(ten|hundred|thousand|million)(th)?s.of|half.hours|(centi|deci).sec|(^|[ _(])[mg][ _][rqt]ps`)
+	shareOfUnit   = units.Pattern(`(?i)(ten|hundred|thousand|million)t?h?s.of|(half|quarter).?h|(centi|deci).sec|(^|[ _(])[mg][ _][rqt]ps`)
 )
 
 // hasFactor reports a name such as "duration (100 ns)", whose factor may be part of the unit, or a remark.

@@ -90,8 +90,8 @@ func (t *Table) readCell(c *Column, cell string) reading {
 		r.point = t.reject(c, "is not a number, or a date such as 2024-03-01 10:00:00%s", CorrectIt)
 	case !ok || r.multiple && c.kind != Rate || r.length > 0 && c.kind != Instant:
 		r.point = t.reject(c, "is not a number%s", CorrectIt)
-	case r.clock == twoParts && c.kind == Time:
-		r.point = t.twoPartDuration(c, r.point)
+	case r.clock == twoParts:
+		r.point, r.clock = t.twoPartTime(c, r)
 	case r.clock == noHours && c.kind == Instant:
 		r.point = t.inItsHour(c, r.point)
 	case r.slashed != "":
@@ -145,6 +145,8 @@ func (t *Table) derived(c *Column) float64 {
 		return x + y
 	case aOfDay != bOfDay && (a.dates || b.dates):
 		t.Failf("only one of %s and %s has a date; join the other to its date, as in Date+Time", a, b)
+	case aOfDay && bOfDay && x < y && x >= hour && y < 13*hour:
+		return t.reject(a, "is before %s, on a clock of 12 hours or on the next day; add AM and PM, or the dates", b)
 	case aOfDay && bOfDay && x < y:
 		return x - y + day // it ended after midnight
 	case a.HasUnit() && y > 1e8 && x < 1e10:
