@@ -23,12 +23,11 @@ const serverBits = 20
 
 // A simulation is one replication of the fleet.
 type simulation struct {
-	run         *sim.Replication
-	gaps, sizes *dist.Sampler
-	arrival     engine.Handler
-	workload    *control.Workload
-	unfinished  station.Unfinished
-	blind       *blindControl // in place of those, if the policy never looks at the servers
+	run        *sim.Replication
+	sizes      *dist.Sampler
+	workload   *control.Workload
+	unfinished station.Unfinished
+	blind      *blindControl // in place of those, if the policy never looks at the servers
 
 	dispatcher   *resource.Station // nil if dispatching takes no time
 	dispatchTime float64
@@ -51,12 +50,12 @@ func (p Params) start(r *sim.Replication) {
 		return
 	}
 	s := &simulation{run: r, dispatchTime: p.dispatchTime()}
-	gaps := varying.OrPoisson(p.scheduled, p.ArrivalRate)
-	s.gaps, s.sizes = r.Sampler("arrival", gaps), r.Sampler("service", p.Service)
+	gaps := r.Sampler("arrival", varying.OrPoisson(p.scheduled, p.ArrivalRate))
+	s.sizes = r.Sampler("service", p.Service)
 	if p.blind() {
 		s.blind = p.newBlindControl(r)
 	} else {
-		s.workload, s.unfinished.Busy = r.Workload(gaps, p.Service), &s.gauge.Busy
+		s.workload, s.unfinished.Busy = r.Workload(gaps.Dist(), p.Service), &s.gauge.Busy
 	}
 	station.ReportTimes(r, "", &s.times)
 	station.ReportGauge(r, "", &s.gauge, p.Servers)
@@ -77,8 +76,8 @@ func (p Params) start(r *sim.Replication) {
 		s.onward = s.forward
 		station.ReportGauge(r, "dispatcher.", &s.dispatching, 1)
 	}
-	s.choose, s.arrival = p.balancer(r, s.ranking), s.arrive
-	r.Engine.AfterIn(engine.Arrival, s.gaps.Next(), s.arrival, 0)
+	s.choose = p.balancer(r, s.ranking)
+	station.Arrivals(&r.Engine, gaps, s.arrive)
 }
 
 // balancer returns the policy's choice of a server. None scans the fleet.
@@ -109,8 +108,7 @@ func (p Params) balancer(r *sim.Replication, ranking *balance.Ranking) func(size
 	return func(float64) int { return 0 }
 }
 
-func (s *simulation) arrive(int) {
-	s.run.Engine.AfterIn(engine.Arrival, s.gaps.Next(), s.arrival, 0)
+func (s *simulation) arrive() {
 	job, size := s.run.Enter(""), s.sizes.Next()
 	if s.workload != nil {
 		s.workload.Arrive(s.unfinished.At(s.run.Engine.Now()), size)

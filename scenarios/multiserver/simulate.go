@@ -70,10 +70,9 @@ func (s *source) addHigher(arrival, wait, response float64) {
 type eventRun struct {
 	*cluster
 	source
-	run      *sim.Replication
-	onArrive engine.Handler
-	present  []collect.Level // by class
-	served   []bool          // whether a job of the class has completed
+	run     *sim.Replication
+	present []collect.Level // by class
+	served  []bool          // whether a job of the class has completed
 
 	// FCFS has no pool, whose calls to a scheduler would add a third to its time. It keeps its jobs here.
 	pool    *policy.Cluster
@@ -95,7 +94,7 @@ type job struct {
 
 func (c *cluster) start(r *sim.Replication) {
 	s := &eventRun{cluster: c, source: c.newSource(r), run: r, levels: new(policy.Levels), free: c.servers}
-	s.present, s.served, s.onArrive, s.onEnd = make([]collect.Level, len(c.classes)), make([]bool, len(c.classes)), s.arrive, s.end
+	s.present, s.served, s.onEnd = make([]collect.Level, len(c.classes)), make([]bool, len(c.classes)), s.end
 	if c.policy != FCFS {
 		s.pool = c.newPool(r, func(j *policy.Job, wait float64) { s.complete(job{j.Number, j.Class, j.Size, wait}) })
 		s.levels = &s.pool.Levels
@@ -107,14 +106,13 @@ func (c *cluster) start(r *sim.Replication) {
 	c.reportLevels(r, s.levels, jobs)
 	c.reportClasses(r, s.source, func(class int) collect.Collector { return jobs[class] })
 	s.control, s.unfinished.Busy = c.newControl(r, 1), &s.levels.Busy
-	r.Engine.AfterIn(engine.Arrival, s.gaps.Next(), s.onArrive, 0)
+	station.Arrivals(&r.Engine, s.gaps, s.arrive)
 }
 
-func (s *eventRun) arrive(int) {
+func (s *eventRun) arrive() {
 	now, i := s.run.Engine.Now(), s.choice.Next()
 	class := &s.classes[i]
 	j := job{s.run.Enter(class.name), i, s.sizes[i].Next(), now}
-	s.run.Engine.AfterIn(engine.Arrival, s.gaps.Next(), s.onArrive, 0)
 	if s.control != nil {
 		s.control.arrive(now-s.lastArrival, s.unfinished.At(now), i, j.size)
 		s.unfinished.Add(float64(class.need) * j.size)

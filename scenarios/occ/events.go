@@ -2,6 +2,7 @@ package occ
 
 import (
 	"github.com/sojourn-sim/sojourn/engine"
+	"github.com/sojourn-sim/sojourn/scenarios/internal/station"
 	"github.com/sojourn-sim/sojourn/scenarios/internal/store"
 	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/sim/collect"
@@ -60,13 +61,10 @@ func (s *eventRun) startArrivals(p Params) {
 		dispatcher := resource.NewStation(&r.Engine, resource.Config{Observer: &s.atDispatcher, Done: s.seekCPU})
 		enter = func(job int) { dispatcher.Arrive(job, times.Next()) }
 	}
-	var arrive engine.Handler
-	arrive = func(int) {
-		r.Engine.AfterIn(engine.Arrival, gaps.Next(), arrive, 0)
+	station.Arrivals(&r.Engine, gaps, func() {
 		s.present.Add(r.Engine.Now(), 1)
 		enter(r.Enter(""))
-	}
-	r.Engine.AfterIn(engine.Arrival, gaps.Next(), arrive, 0)
+	})
 }
 
 func (s *eventRun) seekCPU(job int, wait, spent float64) {

@@ -1,7 +1,6 @@
 package queue
 
 import (
-	"github.com/sojourn-sim/sojourn/engine"
 	"github.com/sojourn-sim/sojourn/scenarios/internal/station"
 	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/sim/collect"
@@ -24,11 +23,10 @@ type simulation struct {
 	// turnsAway says whether the queue has any of the shares below to report.
 	turnsAway bool
 
-	gaps, sizes *dist.Sampler
-	arrival     engine.Handler
-	workload    *control.Workload // nil if the run uses no control
-	unfinished  station.Unfinished
-	meanSize    float64
+	sizes      *dist.Sampler
+	workload   *control.Workload // nil if the run uses no control
+	unfinished station.Unfinished
+	meanSize   float64
 
 	gauge                   resource.Gauge
 	times                   *station.Times
@@ -72,7 +70,8 @@ func (s *simulation) build(p Params, r *sim.Replication, done func(job int, wait
 
 func (p Params) start(r *sim.Replication) {
 	s := &simulation{times: new(station.Times), turnsAway: len(p.shares()) > 0}
-	s.gaps, s.sizes = r.Sampler("arrival", p.Interarrival), r.Sampler("service", p.Service)
+	gaps := r.Sampler("arrival", p.Interarrival)
+	s.sizes = r.Sampler("service", p.Service)
 	if p.starves() && r.MayStarve() {
 		station.ReportStarved(r, "", &s.gauge, s.times)
 	} else {
@@ -85,17 +84,14 @@ func (p Params) start(r *sim.Replication) {
 	s.build(p, r, done)
 	s.workload, s.meanSize = r.Workload(p.Interarrival, p.Service), p.Service.Mean()
 	s.unfinished.Busy = &s.gauge.Busy
-	s.arrival = s.arriver()
-	r.Engine.AfterIn(engine.Arrival, s.gaps.Next(), s.arrival, 0)
+	station.Arrivals(&r.Engine, gaps, s.arriver())
 }
 
 // arriver returns the handler of an arrival; a method value would cost a second call.
-// It schedules the next arrival last. Where that falls among the other events is a coin
-// toss, and the processor finishes the work before it while it finds out.
 //
 //go:noinline
-func (s *simulation) arriver() engine.Handler {
-	return func(int) {
+func (s *simulation) arriver() func() {
+	return func() {
 		job, size := s.run.Enter(""), s.sizes.Next()
 		switch {
 		case s.workload == nil:
@@ -112,7 +108,6 @@ func (s *simulation) arriver() engine.Handler {
 		} else {
 			s.servers.Arrive(job, size)
 		}
-		s.run.Engine.AfterIn(engine.Arrival, s.gaps.Next(), s.arrival, 0)
 	}
 }
 

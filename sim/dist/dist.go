@@ -152,6 +152,11 @@ func (d Dist) Repeats() bool {
 	return listed || d.IsConstant() || d.SCV() == 0
 }
 
+// CanTie reports whether d repeats, or often gives a time that a clock rounds to 0. The zero Dist does neither.
+func (d Dist) CanTie() bool {
+	return !d.IsZero() && (d.Repeats() || d.SCV() > 2 && d.Survival(1e-11*d.Mean()) < 0.99)
+}
+
 // A speller is a law that has more to say than a mean and one shape.
 type speller interface {
 	spell(mean float64, time func(float64) string) string

@@ -20,6 +20,9 @@ func NewSampler(d Dist, s *stream.Stream) *Sampler {
 	return &Sampler{next: blockSize, dist: d, stream: s}
 }
 
+// Dist returns what the sampler draws from.
+func (s *Sampler) Dist() Dist { return s.dist }
+
 // Next returns the next value.
 func (s *Sampler) Next() float64 {
 	if s.next == blockSize {

@@ -26,7 +26,7 @@ func (g *Graph) findBooked() {
 	}
 	var withdrawn []int
 	g.EachStep(func(step spec.Step) {
-		if v, ok := step.(*spec.Visit); ok && CanTie(v.Service) {
+		if v, ok := step.(*spec.Visit); ok && v.Service.CanTie() {
 			g.Stations[g.Number(v.Station)].Booked = false
 		}
 		if stops, cancels := g.stopsWaiting(step); stops && cancels {
@@ -57,23 +57,18 @@ func (g *Graph) findBooked() {
 // order. It reports whether it took any. Where all jobs come at random and only follow routes, nothing sees
 // the end of a visit that leads out or to a chained one.
 func (g *Graph) leaveTiesToTheEngine() (took bool) {
-	lattice := slices.ContainsFunc(g.Classes, func(c *Class) bool { return c.Closed() || CanTie(c.Interarrival) })
+	lattice := slices.ContainsFunc(g.Classes, func(c *Class) bool { return c.Closed() || c.Interarrival.CanTie() })
 	for _, s := range g.Stations {
 		serves := func(is func(dist.Dist) bool) bool {
 			return slices.ContainsFunc(s.Routings, func(r Routing) bool { return r.Reached && is(r.Service) })
 		}
 		seen := lattice || g.HasSteps || g.Varies || !s.isOneQueue() ||
 			slices.ContainsFunc(s.Feeds, func(next int) bool { return !g.Stations[next].Chained })
-		if s.Booked && serves(CanTie) && (seen || serves(dist.Dist.IsExponential)) { // an exponential draw's path looks for no tie
+		if s.Booked && serves(dist.Dist.CanTie) && (seen || serves(dist.Dist.IsExponential)) { // an exponential draw's path looks for no tie
 			s.Booked, took = false, true
 		}
 	}
 	return took
-}
-
-// CanTie reports whether a time can give one value twice, or often one that the clock rounds to 0.
-func CanTie(d dist.Dist) bool {
-	return !d.IsZero() && (d.Repeats() || d.SCV() > 2 && d.Survival(1e-11*d.Mean()) < 0.99)
 }
 
 // findChained finds the booked stations that have one feed, which is a single booked server.

@@ -50,7 +50,7 @@ func (s *simulation) newSource(number int) *source {
 	case c.Open():
 		from.gaps, from.gap = s.run.Sampler("arrival"+of, c.Interarrival), draw.NewTime(c.Interarrival)
 		from.timer = s.addTimer(nil, from.timedArriver())
-		from.timed = !s.run.EventsOnly() && !compile.CanTie(c.Interarrival) && c.Batch.Single()
+		from.timed = !s.run.EventsOnly() && !c.Interarrival.CanTie() && c.Batch.Single()
 	case c.Think.Mean() > 0:
 		from.gaps, from.gap = s.run.Sampler("think"+of, c.Think), draw.NewTime(c.Think)
 	}
