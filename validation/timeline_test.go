@@ -121,3 +121,22 @@ func TestCheckRefutesAWrongWindow(t *testing.T) {
 		t.Errorf("a spike that is 2 late: before it %s, and in it %s", before.Verdict, during.Verdict)
 	}
 }
+
+// A queue's length is the difference of two areas, whose rounding must not pass for jobs that wait.
+func TestAWindowInWhichNoJobWaitsHasNoQueue(t *testing.T) {
+	p := queue.Params{ArrivalRate: 20, Service: dist.Exponential(1)}
+	p.ServerSchedule = steps(0, 0, 1, 100)
+	system, err := queue.New(p)
+	if err != nil {
+		t.Fatal(err)
+	}
+	run, err := sim.Run(t.Context(), system.Simulation, sim.Options{Seed: 1, Replications: 32, Horizon: 10, Every: 2})
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, w := range run.Timeline[1:] {
+		if e := w.Metrics["queue_length"]; e.Value != 0 {
+			t.Errorf("from time %v the queue is %v", w.Start, e)
+		}
+	}
+}

@@ -32,6 +32,15 @@ func (l *Level) Reset(now float64) {
 // servers it is the work done.
 func (l *Level) Area(now float64) float64 { return l.before + l.area + l.value*(now-l.last) }
 
+// Excess returns by how much one area exceeds another, or 0 if rounding would explain that.
+func Excess(area, other float64) float64 {
+	const rounding = 1e-11
+	if area-other <= rounding*area {
+		return 0
+	}
+	return area - other
+}
+
 // A Rate is an amount per unit of time, such as throughput.
 type Rate struct{ amount, start float64 }
 

@@ -82,7 +82,7 @@ type queueLength struct{ *Gauge }
 
 func (g queueLength) Total(now float64) collect.Total {
 	t := g.Jobs.Total(now)
-	t.Sum = max(0, t.Sum-g.Busy.Total(now).Sum-g.Held.Total(now).Sum-g.Surplus.Total(now).Sum)
+	t.Sum = collect.Excess(t.Sum, g.Busy.Total(now).Sum+g.Held.Total(now).Sum+g.Surplus.Total(now).Sum)
 	return t
 }
 

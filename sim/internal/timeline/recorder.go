@@ -101,7 +101,7 @@ func (r *Recorder) Close(end float64, entered int) {
 	r.entered, r.left = append(r.entered, entered), append(r.left, 0)
 	for _, i := range r.overTime {
 		total := r.collectors[i].Total(end)
-		w.Totals[i] = collect.Total{Sum: max(0, total.Sum-r.before[i].Sum), Weight: total.Weight - r.before[i].Weight}
+		w.Totals[i] = collect.Total{Sum: collect.Excess(total.Sum, r.before[i].Sum), Weight: total.Weight - r.before[i].Weight}
 		r.before[i] = total
 	}
 }
