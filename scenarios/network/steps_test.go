@@ -53,6 +53,10 @@ func TestStepsAgreeWithTheory(t *testing.T) {
 			"arrival-rate: 1\nsteps: [{visit: a, replicas: 2}]\nstations: {a: {service: 1, copies: 2}}",
 			figures{"response_time": 1, "a.jobs": 2},
 		},
+		"a job that comes back keeps the copy that won": { // no job, a race, one job and two are as likely as 2, 1, 2 and 2
+			"arrival-rate: 1\nsteps: [{visit: a, replicas: 2}]\nstations: {a: {service: 1, copies: 2, limit: 1, next: {a: 0.5}}}",
+			figures{"loss_probability": 3.0 / 7, "a.jobs": 8.0 / 7},
+		},
 		"each step goes through the balancer": { // two clients, on two copies at random, are a closed product form
 			"population: 2\nsteps: [{repeat: 5, steps: [a]}]\nstations: {a: {service: 1, copies: 2}}",
 			figures{"response_time": 7.5, "a.utilization": 2.0 / 3},

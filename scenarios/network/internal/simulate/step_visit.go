@@ -56,7 +56,12 @@ func (at *node) compileReplicas(replicas int, service *draw.Time, next action) a
 			s.dismiss(t)
 			t.addTimesOf(child)
 			t.visit.then = next
-			s.wake(t, t.take(at.routings[t.class].choose(t)))
+			route := at.routings[t.class].choose(t)
+			move := t.take(route)
+			if route.to != nil && route.to.node == at { // it keeps the copy that won
+				move = child.visit.replica.admit
+			}
+			s.wake(t, move)
 		case t.awaiting == nil:
 			t.addTimesOf(child)
 			s.wake(t, s.fail)
