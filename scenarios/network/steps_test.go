@@ -138,6 +138,17 @@ func TestRunsThatHaveNoSteadyStateSayWhy(t *testing.T) {
 	}
 }
 
+// Work that nobody waits for is no job, but its pile must be seen before it fills the memory.
+func TestAPileOfAbandonedWorkIsFoundEarly(t *testing.T) {
+	const hedged = "population: 2\nsteps: [{fork: [[fast], [slow]], join: 1}]\nstations: {fast: {service: 1}, slow: {service: 9"
+	for _, text := range []string{hedged + "}}", hedged + ", autoscale: {max: 2, target: 60%, every: 100}}}"} {
+		_, err := sim.Run(t.Context(), open(t, text, "").Simulation, sim.Options{Seed: 1, Replications: 8, Budget: 4e6})
+		if !errors.Is(err, sim.ErrUnstable) || !strings.Contains(err.Error(), "station slow") {
+			t.Errorf("%s:\n got %v\nwant an overload of station slow", text, err)
+		}
+	}
+}
+
 func TestOnlyASureOverloadIsCalledUnstable(t *testing.T) {
 	const load = "arrival-rate: 2\nstations: {db: {service: 1"
 	for text, want := range map[string]string{

@@ -24,7 +24,7 @@ func (s *simulation) spawn(parent *task, key stream.Key, first action) *task {
 	s.wake(child, first)
 	s.children++
 	if child.orphan {
-		s.abandoned++
+		s.countAbandoned()
 	}
 	if s.children > maxTasks || s.abandoned > s.health.mostAbandoned {
 		s.runAway()
@@ -46,6 +46,9 @@ func (s *simulation) countOut(child *task) {
 	s.children--
 	if child.orphan {
 		s.abandoned--
+		if s.health.inBacklog {
+			s.run.Abandon()
+		}
 	}
 }
 
@@ -69,12 +72,20 @@ func (s *simulation) orphan(t *task) {
 		return
 	}
 	t.orphan = true
-	s.abandoned++
+	s.countAbandoned()
 	if t.state == atStation || t.state == isBooked {
 		_, t.visit.usefulWork = t.progress(s.engine.Now())
 	}
 	for child := t.awaiting; child != nil; child = child.older {
 		s.orphan(child)
+	}
+}
+
+// countAbandoned counts one more task that nobody waits for.
+func (s *simulation) countAbandoned() {
+	s.abandoned++
+	if s.health.inBacklog {
+		s.run.Arrive()
 	}
 }
 

@@ -25,6 +25,7 @@ const (
 // health is what a replication that seeks a steady state knows of a collapse.
 type health struct {
 	watched       bool
+	inBacklog     bool    // abandoned tasks count in the run's backlog, whose growth shows long before mostAbandoned
 	mostAbandoned int     // tasks, beyond which they are taken to grow without end
 	maxOutage     float64 // an outage or a burst may make jobs fail for this long
 
@@ -40,16 +41,16 @@ func (s *simulation) newHealth() health {
 	if !s.run.MayOverload() {
 		return h
 	}
-	h.watched, h.maxOutage = s.Loses, math.Inf(1)
-	steadyRetries, scv := s.Retries && !s.Varies && !s.Bursty, 0.0
+	h.watched, h.inBacklog, h.maxOutage = s.Loses, true, math.Inf(1)
+	steady, scv := !s.Varies && !s.Bursty, 0.0
 	s.EachTime(func(d dist.Dist) { scv = max(scv, min(d.SCV(), 1000)) })
 	ordinary := 20_000 + 200*scv + 8*plan.Scale(s.Graph)
-	if !steadyRetries {
-		ordinary *= 10
+	if comesBack := s.Retries || s.Population > 0; !steady || !comesBack {
+		ordinary *= 6 // still below the backlog that the run calls overload at once
 	}
 	h.mostAbandoned = int(min(ordinary, maxTasks))
-	if steadyRetries {
-		h.maxOutage = 0
+	if steady && s.Retries { // the growth is then reported as a collapse
+		h.inBacklog, h.maxOutage = false, 0
 		for _, at := range s.Stations {
 			if repair := at.Breakdown.Repair; at.Breaks() && repair.Mean() > 0 {
 				h.maxOutage = max(h.maxOutage, 2*repair.Quantile(1-1e-6))
