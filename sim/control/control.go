@@ -1,8 +1,6 @@
 // Package control gathers the control variates of a replication. A model gets its own from package sim.
 package control
 
-import "gonum.org/v1/gonum/floats"
-
 // A Control follows a model's random draws and the backlog that each one met. They
 // give control variates, which take most of the noise out of a mean, so that the same
 // precision needs far fewer jobs. docs/background/statistics.md gives the method.
@@ -115,12 +113,16 @@ func (b *Branch) appendTerms(terms []float64, n int) []float64 {
 	var all Way
 	for _, w := range b.ways {
 		all.count += w.count
-		floats.Add(all.sums[:], w.sums[:])
+		for k, sum := range w.sums {
+			all.sums[k] += sum
+		}
 	}
 	for i, w := range b.ways {
 		if i > 0 {
-			floats.AddScaled(w.sums[:], -w.chance, all.sums[:])
-			terms = append(append(terms, float64(w.count)-w.chance*float64(all.count)), w.sums[:n]...)
+			terms = append(terms, float64(w.count)-w.chance*float64(all.count))
+			for k, sum := range w.sums[:n] {
+				terms = append(terms, sum-w.chance*all.sums[k])
+			}
 		}
 		b.ways[i] = Way{work: w.work, chance: w.chance}
 	}

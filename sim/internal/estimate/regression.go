@@ -3,6 +3,8 @@ package estimate
 import (
 	"math"
 
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/lapack/lapack64"
 	"gonum.org/v1/gonum/mat"
@@ -37,18 +39,19 @@ func adjustments(sections []Section, means []float64) *mat.Dense {
 		others := &own[fold] // their normal equations, with a right-hand side for each metric
 		others.ScaleSym(-1, others)
 		others.AddSym(others, all)
-		coefficients := mat.NewDense(width, width, others.RawSymmetric().Data).Slice(0, regressors, regressors, width).(*mat.Dense)
+		sides := mat.NewDense(width, width, others.RawSymmetric().Data).Slice(0, regressors, regressors, width)
 		cholesky, ok := lapack64.Potrf(others.SliceSym(0, regressors).(*mat.SymDense).RawSymmetric())
 		if !ok {
 			return nil
 		}
-		lapack64.Potrs(cholesky, coefficients.RawMatrix())
-		for s := start(fold); s < start(fold+1); s++ {
-			controls, sums := make([]float64, regressors), mat.NewVecDense(len(means), nil)
+		for s := start(fold); s < start(fold+1); s++ { // the sections are fewer than the metrics, so it solves for their controls
+			controls, sums := mat.NewVecDense(regressors, nil), mat.NewVecDense(len(means), nil)
 			for row := s * batches; row < (s+1)*batches; row++ {
-				floats.Add(controls[1:], table.RawRowView(row)[1:regressors]) // the intercept is no control
+				floats.Add(controls.RawVector().Data[1:], table.RawRowView(row)[1:regressors]) // the intercept is no control
 			}
-			sums.MulVec(coefficients.T(), mat.NewVecDense(regressors, controls))
+			blas64.Trsv(blas.Trans, cholesky, controls.RawVector())
+			blas64.Trsv(blas.NoTrans, cholesky, controls.RawVector())
+			sums.MulVec(sides.T(), controls)
 			explained.SetCol(s, floats.MulTo(sums.RawVector().Data, sums.RawVector().Data, scales[regressors:]))
 		}
 	}
