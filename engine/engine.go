@@ -113,7 +113,7 @@ const absolute = -1
 func (e *Engine) schedule(t, delay float64, phase Phase, h Handler, arg int) Event {
 	// Floats from 0 up order as their bits do. The bits of NaN and of negative ones are past those of infinity.
 	time := math.Float64bits(t)
-	if !(t >= e.now) || time >= infinity || uint(e.free-1) >= uint(len(e.slots)) || e.sequence == lastSequence {
+	if time < math.Float64bits(e.now) || time >= infinity || uint(e.free-1) >= uint(len(e.slots)) || e.sequence == lastSequence {
 		return e.scheduleRarely(t, delay, phase, h, arg)
 	}
 	e.sequence += 1 << slotBits
@@ -198,7 +198,7 @@ func (e *Engine) Cancel(ev Event) bool {
 		return false
 	}
 	i := int(ev.key & slotMask)
-	e.slots[i].key, e.slots[i].arg, e.free = 0, e.free, i+1
+	e.release(i)
 	switch {
 	case e.ties != nil && e.ties.marks[i].due:
 		e.due--
@@ -211,4 +211,10 @@ func (e *Engine) Cancel(ev Event) bool {
 		}
 	}
 	return true
+}
+
+func (e *Engine) release(i int) {
+	s := &e.slots[i]
+	s.key, s.arg = 0, e.free
+	e.free = i + 1
 }

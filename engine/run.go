@@ -64,9 +64,9 @@ func (e *Engine) moveTo(x entry) {
 
 // vacate empties the slot of an event that is to fire, and returns what to call.
 func (e *Engine) vacate(key uint64) (h Handler, arg int) {
-	s := &e.slots[key&slotMask]
-	h, arg = s.handler, s.arg
-	s.key, s.arg, e.free = 0, e.free, int(key&slotMask)+1
+	i := int(key & slotMask)
+	h, arg = e.slots[i].handler, e.slots[i].arg
+	e.release(i)
 	e.fired++
 	return h, arg
 }

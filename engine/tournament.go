@@ -6,7 +6,7 @@ import (
 	"slices"
 )
 
-// A Tournament knows which of its players, numbered from 0, has the least time. It takes no branch
+// A Tournament knows which of its players, numbered from 0, has the least time. It plays without a branch
 // on the times, where a heap would guess wrongly once or twice at each change.
 //
 // Eight play in a match. A player's rank is the bits of its time, rounded up to leave room for
@@ -54,7 +54,7 @@ func (t *Tournament) Lower(player int, time float64) {
 	for player += t.first; player >= 16; player >>= 3 {
 		t.ranks[player] = min(t.ranks[player], rank)
 	}
-	if t.final[player&7] = min(t.final[player&7], rank); ^rank > t.winner {
+	if t.final[player&7] = min(t.final[player&7], rank); ^rank > t.winner { // seldom, so the processor need not wait for the time
 		t.winner = ^rank
 	}
 }

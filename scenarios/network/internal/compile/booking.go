@@ -57,14 +57,15 @@ func (g *Graph) findBooked() {
 // order. It reports whether it took any. Where all jobs come at random and only follow routes, nothing sees
 // the end of a visit that leads out or to a chained one.
 func (g *Graph) leaveTiesToTheEngine() (took bool) {
-	lattice := slices.ContainsFunc(g.Classes, func(c *Class) bool { return c.Closed() || c.Interarrival.CanTie() })
+	onLattice := slices.ContainsFunc(g.Classes, func(c *Class) bool { return c.Closed() || c.Interarrival.CanTie() })
 	for _, s := range g.Stations {
 		serves := func(is func(dist.Dist) bool) bool {
 			return slices.ContainsFunc(s.Routings, func(r Routing) bool { return r.Reached && is(r.Service) })
 		}
-		seen := lattice || g.HasSteps || g.Varies || !s.isOneQueue() ||
+		seen := onLattice || g.HasSteps || g.Varies || !s.isOneQueue() ||
 			slices.ContainsFunc(s.Feeds, func(next int) bool { return !g.Stations[next].Chained })
-		if s.Booked && serves(dist.Dist.CanTie) && (seen || serves(dist.Dist.IsExponential)) { // an exponential draw's path looks for no tie
+		// The booking of an exponential time does not look for a tie with the job before.
+		if s.Booked && serves(dist.Dist.CanTie) && (seen || serves(dist.Dist.IsExponential)) {
 			s.Booked, took = false, true
 		}
 	}

@@ -21,9 +21,7 @@ func NewShared(servers, timer int) *Shared {
 }
 
 // Lag returns the time that a job would have lost to sharing by now, had it been there from time 0.
-func (q *Shared) Lag(now float64) float64 {
-	return q.lag + (now-q.updated)*(1-q.share)
-}
+func (q *Shared) Lag(now float64) float64 { return q.lag + (now-q.updated)*(1-q.share) }
 
 func (q *Shared) advance(now float64) {
 	q.virtual, q.lag, q.updated = q.virtual+(now-q.updated)*q.share, q.Lag(now), now
