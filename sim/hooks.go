@@ -3,6 +3,7 @@ package sim
 import (
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/sojourn-sim/sojourn/engine"
@@ -130,6 +131,17 @@ func (h *Hooks) MayStarve() (steady bool) {
 // exist. A model that then sees a part of it starve should fail with [ErrUnstable].
 func (h *Hooks) MayOverload() bool {
 	return h.plan.steady() && !h.plan.model.Stable && !h.plan.fromEmpty()
+}
+
+// Stagger is for a model whose jobs may leave in waves of up to so many, such as clients that keep their order through
+// several visits. Replications of one length would all cut a wave at the same point, and agree on a wrong rate.
+// So each warms up for a different part of a wave longer.
+func (h *Hooks) Stagger(wave int) {
+	if h.plan.steady() && h.plan.Warmup != NoWarmup {
+		_, part := math.Modf(float64(h.index) * math.Phi) // any number of replications are spread evenly
+		extra := int64(part * float64(wave))
+		h.arrived, h.departed = h.arrived-extra, h.departed-extra
+	}
 }
 
 // EventsOnly reports whether each change of state must be an event of its own, because

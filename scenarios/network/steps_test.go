@@ -138,6 +138,14 @@ func TestRunsThatHaveNoSteadyStateSayWhy(t *testing.T) {
 	}
 }
 
+// Clients that keep their order end their jobs in waves, which a run of any length cuts somewhere.
+func TestThroughputOfJobsThatLeaveInWaves(t *testing.T) {
+	for _, clients := range []string{"7", "10", "30"} {
+		s := open(t, "population: "+clients+"\nsteps: [{repeat: 4, steps: [a]}]\nstations: {a: {service: 1}}", "")
+		trial.Covers(t, clients, trial.Run(t, s, sim.Options{Seed: 1}), figures{"throughput": 0.25})
+	}
+}
+
 // Work that nobody waits for is no job, but its pile must be seen before it fills the memory.
 func TestAPileOfAbandonedWorkIsFoundEarly(t *testing.T) {
 	const hedged = "population: 2\nsteps: [{fork: [[fast], [slow]], join: 1}]\nstations: {fast: {service: 1}, slow: {service: 9"

@@ -117,6 +117,9 @@ func startAs(g *compile.Graph, r *sim.Replication, splits bool) *simulation {
 	s.followDraws()
 	r.SetOldestFunc(s.oldest)
 	r.SetBottleneckFunc(s.fullest)
+	if g.HasSteps || g.HasClasses { // a job may then make a fixed number of visits to one station
+		r.Stagger(g.Population)
+	}
 	for class, source := range s.sources {
 		source.first = s.compile(g.Classes[class].Steps, source.last())
 		source.start()
