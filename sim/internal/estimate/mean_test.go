@@ -141,3 +141,21 @@ func TestAQuantileIsOneValueOnlyBeyondDoubt(t *testing.T) {
 		}
 	}
 }
+
+// The sections agree on their exponential tail, and differ a little in their body: the tail has room for 1,000 such bursts.
+func TestALongRunTrustsItsOwnTail(t *testing.T) {
+	var d distribution
+	for i := range 8 {
+		var times collect.Tally
+		for job := range 100_000 {
+			if job > 1000 && job < 96_000 {
+				job += 460*(i%2) - 230
+			}
+			times.Add(-math.Log(1 - float64(job)/100_000))
+		}
+		d.add(histogram(&times))
+	}
+	if e, _ := d.quantile(0.99, 0.95); e.High < math.Log(100) || e.High > 4.67 { // the body alone would give 4.68
+		t.Errorf("%v", e)
+	}
+}

@@ -31,13 +31,14 @@ func (d *distribution) quantile(p, confidence float64) (Estimate, []float64) {
 		return Bare(edge), nil
 	}
 	// A run that has missed the longest bursts has a low estimate and a small spread. The body
-	// of the distribution shows their size more surely.
+	// of the distribution shows their size more surely, until the tail has room for many.
 	body, _, _ := d.all.Quantile(max(min(p, 0.5), 1-threshold.BodyShare*(1-p)))
 	margin := func(r Ratio) float64 {
 		return student(confidence, sections) * math.Sqrt(p*(1-p)*max(burstOf(r), 1/float64(d.all.Count)))
 	}
-	below := margin(exceeding)
-	above := max(below, margin(d.exceeding(body)))
+	below, ofBody := margin(exceeding), d.exceeding(body)
+	doubt := min(1, threshold.ManyBursts*burstOf(ofBody)/min(p, 1-p))
+	above := below + doubt*max(0, margin(ofBody)-below)
 	lower, low, _ := d.all.Quantile(p - below)
 	upper, top, high := d.all.Quantile(p + above)
 	values, share := exceeding.Samples(), exceeding.Value()

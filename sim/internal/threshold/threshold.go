@@ -61,7 +61,8 @@ const (
 	// Waves is how much more closely than random jobs would the sections of a periodic system agree.
 	Waves = 0.1
 	// The bursts beyond a quantile are also measured on the BodyShare times as many values beyond a lower one.
-	BodyShare = 8
+	// That measure fades once the tail has room for ManyBursts.
+	BodyShare, ManyBursts = 8, 200
 	// A quantile has an upper end while the margin of the share beyond it is at most WidestMargin times
 	// that share, which takes about two bursts. The margin is Certainty times as wide if it holds a single value.
 	WidestMargin, Certainty = 1.4, 3
