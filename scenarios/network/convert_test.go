@@ -288,6 +288,18 @@ func TestJMVAVisitsBelowOne(t *testing.T) {
 	}
 }
 
+func TestMisspeltJMVANamesAreRefused(t *testing.T) {
+	for meant, change := range map[string][2]string{
+		"servers": {"<listation", `<listation server="2"`}, "refStation": {"refStation", "refstation"},
+		"ReferenceStation": {"ReferenceStation", "ReferenceStations"}, "": {"<listation", `<listation id="7"`},
+	} {
+		_, err := network.Convert(saveAs(t, "model.jmva", strings.ReplaceAll(twoClients, change[0], change[1])))
+		if meant == "" && err != nil || meant != "" && (err == nil || !strings.Contains(err.Error(), `did you mean "`+meant+`"`)) {
+			t.Errorf("%s gave %v", change[1], err)
+		}
+	}
+}
+
 // Times that halve with the second job are two servers.
 func TestJMVATimesByLoadAreSpeeds(t *testing.T) {
 	solve := func(from, to string) float64 {

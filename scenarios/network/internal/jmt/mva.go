@@ -1,12 +1,14 @@
 package jmt
 
 import (
+	"encoding/xml"
 	"slices"
 	"strconv"
 	"strings"
 
 	"go.yaml.in/yaml/v4"
 
+	"github.com/sojourn-sim/sojourn/scenarios/notation"
 	"github.com/sojourn-sim/sojourn/scenarios/units"
 )
 
@@ -26,6 +28,7 @@ type mvaStation struct {
 func (c *converter) convertMVA(root *element) {
 	region, parameters, whatIf := root.child("blockingRegion"), root.child("parameters"), root.child("whatIf")
 	partOf("region", region).refuse(region != absent, "is a finite-capacity region, which needs routes; save the model from JSIM")
+	checkSpelling(parameters, whatIf)
 	var stations []*mvaStation
 	for _, e := range parameters.child("stations").children {
 		stations = append(stations, c.readMVAStation(e))
@@ -58,6 +61,20 @@ func (c *converter) convertMVA(root *element) {
 		if c.addStep(analysisPart.amount(value, "value")) {
 			c.readMVAResults(root.with("iteration", strconv.Itoa(step)), stations)
 		}
+	}
+}
+
+var mvaNames = strings.Fields(`parameters classes closedclass openclass stations delaystation listation ldstation ReferenceStation Class
+	servicetimes servicetime visits visit name number population rate priority servers customerclass refStation className stationName`)
+
+// checkSpelling refuses an element or an attribute that nearly has one of JMVA's names, since a default would take its place.
+func checkSpelling(elements ...*element) {
+	for _, e := range elements {
+		for _, a := range append([]xml.Attr{{Name: xml.Name{Local: e.tag}}}, e.attrs...) {
+			near, isNear := notation.Suggest(a.Name.Local, mvaNames)
+			malformed(isNear && near != a.Name.Local, "JMVA has no %.40q, in <%.40s>; did you mean %q?", a.Name.Local, e.tag, near)
+		}
+		checkSpelling(e.children...)
 	}
 }
 
