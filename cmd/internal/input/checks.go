@@ -87,6 +87,12 @@ func (f file) refuseIntervals() {
 	}
 }
 
+// risesAndFalls reports values that often move either way by much of their spread, as those of a clock do not.
+func risesAndFalls(values []float64) bool {
+	steps, spread := differences(values), quantile(values, 0.75)-quantile(values, 0.25)
+	return len(values) > 4 && min(quantile(steps, 0.75), -quantile(steps, 0.25)) > spread/8 && !areDates(values)
+}
+
 // differences returns the step from each value to the next.
 func differences(values []float64) []float64 {
 	steps := make([]float64, 0, len(values))

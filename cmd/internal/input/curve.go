@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/sojourn-sim/sojourn/analytic"
 	"github.com/sojourn-sim/sojourn/cmd/internal/input/format"
 	"github.com/sojourn-sim/sojourn/cmd/internal/input/table"
@@ -104,10 +106,7 @@ func (f file) readPoint(shape Curve) Data {
 	if tick, _ := test.timing.tick(); tick > length/10 {
 		f.Warnf("the test lasted %.3g s and its stamps count in steps of %g s, so its throughput is rough; run it for longer", length, tick)
 	}
-	point := load{total / length, float64(len(test.values)) / length}
-	for _, x := range test.values {
-		point[2] += x / float64(len(test.values))
-	}
+	point := load{total / length, float64(len(test.values)) / length, stat.Mean(test.values, nil)}
 	f.Notef("made one point of it: %.3g requests in flight on average, %.4g a second, each taking %.4g s", point[0], point[1], point[2])
 	return Data{At: []float64{point[shape.inLoad]}, Values: []float64{point[shape.inLoad+1]}, Seconds: true, Source: f.Describe(f.Duration)}
 }

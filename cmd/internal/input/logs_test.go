@@ -84,6 +84,7 @@ func TestPatterns(t *testing.T) {
 		`LogFormat "` + apache + ` %{ms}T" timed`:             lines(common, `::1 - - [START]`+get+`MILLI`),
 		`%{end:%Y-%m-%d %H:%M:%S}t.%{end:msec_frac}t %U%q %D`: lines(spaced, `END /a?b MICRO`),
 		`$end INFO $path took ${duration:ms}ms $_`:            lines(spaced, "END WARN slow\nEND  INFO /a took MILLIms"),
+		`%t %s %>s %D`:    lines(common, `[START] 500 200 MICRO`+"\n"+`[START] 200 500 9`),
 		`$start $end`:     lines(spaced, "START END"),
 		`$start done: $*`: lines(iso, `START done: path="/a b" duration=MILLIms`),
 	} {
@@ -128,6 +129,20 @@ func TestALogsUnitAndFieldAreNotGuessed(t *testing.T) {
 	d, err := readDurations("-", with(lines(common, `::1 - - [END]`+get+`urt="0.100, SEC : -"`), "urt"))
 	if err != nil || !slices.Equal(d.Values, []float64{0.35, 1.1}) {
 		t.Errorf("a list of upstream times gives %v, %v", d.Values, err)
+	}
+}
+
+func TestPostgreSQLChangesItsClock(t *testing.T) {
+	for _, stamps := range [][2]string{
+		{"01:59:58 CET", "03:00:01 CEST"}, {"02:59:58 CEST", "02:00:01 CET"}, {"01:59:58.5 EDT", "01:00:01.5 EST"},
+		{"00:59:58 GMT", "02:00:01 BST"}, {"02:59:58 AEDT", "02:00:01 AEST"}, {"01:59:58 -04", "03:00:01 -03"},
+	} {
+		for _, rest := range []string{" [7] LOG:  duration: 1.000 ms\n", `,"a",7,LOG,00000,"duration: 1.000 ms",,` + "\n"} {
+			jobs, _, err := drain("-", stdin("2025-03-30 "+stamps[0]+rest+"2025-03-30 "+stamps[1]+rest))
+			if err != nil || jobs[1].Arrival-jobs[0].Arrival != 3 {
+				t.Errorf("%q: got %v, %v", stamps, jobs, err)
+			}
+		}
 	}
 }
 

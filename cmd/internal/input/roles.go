@@ -95,6 +95,7 @@ func endLessStart(t *table.Table) *table.Column {
 	if ends, starts := t.Head(end), t.Head(start); quantile(ends, 0.5) < quantile(starts, 0.5) && !end.IsClock() {
 		return nil
 	}
+	start.Origin = cmp.Or(start.Origin, table.ByName)
 	duration := t.Between(start, end)
 	if duration.Origin = table.ByName; !start.Mentions(startWords) {
 		duration.Origin = table.ByVagueName

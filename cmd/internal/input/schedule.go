@@ -40,7 +40,7 @@ func (r *rateReader) addUp(all []series) (points []schedule.Point) {
 			s.samples = increases(s.samples)
 		}
 		r.value.Role = map[table.Tally]string{"": "rate", table.PerRow: "count", table.Running: "running count"}[tally]
-		changes = append(changes, r.intervalRates(i, s.samples, tally != "", end)...)
+		changes = append(changes, r.intervalRates(i, s.samples, tally, end)...)
 	}
 	if len(changes) < 2 && (r.value.Role != "rate" || len(changes) == 0) {
 		r.Failf("one count does not show how long its interval is; give a second row")
@@ -91,12 +91,12 @@ func increases(readings []rateSample) (counts []rateSample) {
 // intervalRates gives each row's rate, or spreads its count over its interval. Where such rows,
 // or a monitor's samples, are evenly spaced but for gaps, there is no rate in the gaps.
 // A rate that has no end of its own goes on, if it is from the end of the file.
-func (r *rateReader) intervalRates(series int, samples []rateSample, areCounts bool, end float64) []change {
+func (r *rateReader) intervalRates(series int, samples []rateSample, tally table.Tally, end float64) []change {
 	times, changes := make([]float64, len(samples)), make([]change, 0, len(samples)+1)
 	for i, s := range samples {
 		times[i] = s.time
 	}
-	steps, usual := differences(times), 0.0
+	steps, usual, areCounts := differences(times), 0.0, tally != ""
 	if r.monitored {
 		usual = cmp.Or(quantile(steps, 0.25), r.step)
 	} else if areCounts {
@@ -107,9 +107,11 @@ func (r *rateReader) intervalRates(series int, samples []rateSample, areCounts b
 		if i < len(steps) {
 			step = steps[i]
 		}
-		switch {
+		switch short := 300 - math.Mod(length, 300); {
 		case length > 1.001*step:
 			r.FailAt(s.line, "this interval ends after the next one starts")
+		case r.time.IsClock() && tally != table.Running && (short == 60 || short == 1) && math.Mod(s.time, 300) == 0 && length != r.step:
+			length = min(length+short, step) // 08:00-08:29 includes its last minute, and 08:29:59 its last second
 		case length > 0:
 		case !areCounts && s.time == end || step < 1.5*usual || usual == 0 && i < len(steps):
 			length = step

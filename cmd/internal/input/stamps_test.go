@@ -101,25 +101,46 @@ func TestStampsAsPeopleWriteThem(t *testing.T) {
 		"arrival (s),duration\n0955,1s\n1005,1s":                     50,
 		"arrival,duration\n955,1\n975,1\n1105,1":                     20,
 		"arrival,duration\n0,1\n15,1\n120,1":                         15,
+		"arrival,duration\n6.5,1\n7.25,1":                            0.75,
+		"arrival,duration\n6.5,1\n7.5,1\n8.1,1":                      1,
+		"arrival,duration\n9.50,1\n10.00,1\n10.61,1":                 0.5,
+		"day,arrival,duration\n2,1575,1\n1,10,1\n1,50,1\n2,1450,1":   40,
+		"day,arrival,duration\nMon,1,1\nMon,2,1\nTue,2,1\nMon,9,1":   1,
 		"start,end\n22:00,06:00\n23:00,00:30":                        3600,
 	} {
 		if jobs, _, err := drain("-", stdin(text)); err != nil || jobs[1].Arrival-jobs[0].Arrival != gap {
 			t.Errorf("%q: got %v, %v; want a gap of %v", text, jobs, err, gap)
 		}
 	}
+	const byDay = "day,arrival,duration\n1,10,1\n1,50,1\n2,5,1\n2,40,1"
 	const unpadded = "arrival,duration\n930,5\n955,20\n1005,7"
 	for text, says := range map[string]string{
 		unpadded:                           "may hold times of day",
 		"arrival,duration\n0955,5\n1005,7": "has a unit",
-		"arrival,duration\n202503010955,5\n202503011005,7": "has a unit",
-		"start,end\n11:58,12:03\n12:56,1:02":               `:3: "1:02" in column "end" is before`,
-		"arrival,duration (hh:mm:ss)\n09:00,01:30":         "is ambiguous",
-		"time between arrivals,service\n3,2\n1,4":          "cannot tell which column is the arrival",
-		"IAT,service\n3,2\n1,4":                            "cannot tell which column is the arrival",
+		"arrival,duration\n202503010955,5\n202503011005,7":                      "has a unit",
+		"start,end\n11:58,12:03\n12:56,1:02":                                    `:3: "1:02" in column "end" is before`,
+		"arrival,duration (hh:mm:ss)\n09:00,01:30":                              "is ambiguous",
+		"time between arrivals,service\n3,2\n1,4":                               "cannot tell which column is the arrival",
+		"arrival,duration\n9.30,5\n9.45,20\n10.05,7":                            "9.30 for 09:30",
+		"start;end\n9,30;9,50\n9,55;10,10":                                      "9.30 for 09:30",
+		byDay:                                                                   `:5: "40" in column "arrival" is among the times`,
+		"date,arrival,duration\n2025-03-01,0,1\n2025-03-01,9,1\n2025-03-02,4,1": "start again with each value",
+		"3\n1\n4\n1\n5\n9\n2\n6":                                                "as gaps or durations do",
+		"IAT,service\n3,2\n1,4":                                                 "cannot tell which column is the arrival",
 	} {
 		_, _, err := drain("-", stdin(text))
 		refused(t, err, says)
 	}
+	joined := with(byDay, "day:d+arrival:min", "duration:min")
+	if jobs, _, err := drain("-", joined); err != nil || jobs[2].Arrival-jobs[0].Arrival != 1435*60 {
+		t.Errorf("added to their days, the times give %v, %v", jobs, err)
+	}
+	for _, options := range []Options{stdin("1\n3\n2\n5\n7\n6\n9\n11\n10\n13\n15\n14\n17\n19\n18\n21"), with("3\n1\n4\n1\n5\n9\n2", "1")} {
+		_, err := openTrace("-", options, true)
+		must(t, err)
+	}
+	_, err := readDurations("-", stdin("start,end\n9.30,9.50\n9.55,10.10"))
+	refused(t, err, "9.30 for 09:30")
 	if jobs, _, err := drain("-", with(unpadded, "arrival", "duration")); err != nil || jobs[2].Arrival != 1005 {
 		t.Errorf("named in --columns, plain numbers give %v, %v", jobs, err)
 	}

@@ -64,6 +64,9 @@ func (t *trace) findColumns() {
 		t.Failf("this is a table of percentiles, not a log of jobs; draw from it with --service empirical:FILE")
 	case t.Chosen() == 0 && t.NoDuration != "" && (!t.arrivalsOnly || t.Stamp == nil):
 		t.Failf("%s", t.NoDuration)
+	case t.Chosen() == 0 && t.Header == nil && len(t.Columns) == 1 && risesAndFalls(t.Head(t.At(1))) && !t.At(1).IsClock():
+		t.Failf("these numbers rise and fall, as gaps or durations do, and are hardly arrival times; add the gaps up, " +
+			"draw from them with --interarrival empirical:FILE, or pass --columns 1 if they are times out of order")
 	case t.Chosen() > 0 || t.Stamp == nil || t.Duration == nil && !t.arrivalsOnly:
 		t.refuseIntervals()
 		found := t.Resolve(roles...)

@@ -27,7 +27,7 @@ const (
 	haproxy    = `$_ [$start] $frontend $backend/$server `
 	uwsgi      = `${_}[pid: $_] $host ($user) {$_} [$start] $method $path => generated $bytes bytes in `
 	gatling    = "$group\t$name\t${start:ms}\t${end:ms}\t$result\t$_"
-	postgres   = `${_}duration: ${duration:ms} ms$_ $kind $_` // csvlog has a quote after "ms"
+	postgres   = `${prefix}duration: ${duration:ms} ms$_ $kind $_` // csvlog has a quote after "ms"
 
 	slowNote = "such a log holds only the statements that took longer than the server's threshold; set that to 0 to sample them all"
 )
@@ -75,8 +75,18 @@ func okOrKO(f *File) {
 	f.Failed = func() bool { return !f.Is(result, "OK") }
 }
 
-// statements leaves out PostgreSQL's further lines about one statement.
+var offsetOrSummer = units.Pattern(`^(?:([-+]\d{2,4})|[A-Z]{1,2}DT|[CEMW]EST|BST)\b`)
+
+// statements follows PostgreSQL's clock, and leaves out its further lines about one statement.
 func statements(f *File) {
+	if prefix := f.Named("prefix"); f.Stamp != nil && f.Stamp.IsClock() {
+		f.Stamp.Rewrite = func(cell string) string {
+			if m := offsetOrSummer().FindStringSubmatch(f.Text(prefix)); m != nil {
+				return cell + cmp.Or(m[1], "+01") // a zone's name does not give its offset, but only the gaps matter
+			}
+			return cell
+		}
+	}
 	kind, further := f.Named("kind"), []string{"parse", "bind"}
 	parts := slices.DeleteFunc(f.HeadText(kind), func(word string) bool { return word != "plan:" && !slices.Contains(further, word) })
 	if len(parts) < len(f.HeadText(f.Duration)) { // statements have lines of their own
@@ -183,6 +193,8 @@ func translate(text string) (pattern string, isApache bool) {
 	}
 	return apacheField().ReplaceAllStringFunc(text, func(field string) string {
 		switch m := apacheField().FindStringSubmatch(field); {
+		case m[2] == "s" && !strings.Contains(field, ">") && strings.Contains(text, "%>s"):
+			return "${_}" // the status before an internal redirect
 		case m[2] != "":
 			return cmp.Or(apacheFields[m[1]+m[2]], "${_}")
 		case strings.HasPrefix(field, "%{end:"):

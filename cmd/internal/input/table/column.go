@@ -154,6 +154,8 @@ func (t *Table) expect(c *Column, kind Kind) {
 	switch unitColumn := t.Named("unit", "units", "time unit"); {
 	case c.unitInDoubt && (kind != Instant || !c.IsClock()):
 		t.Failf("%s has a factor in its unit; give the unit after a colon in --columns, as in %s:ms, %[2]s:100ns or %[2]s:k/s", c, c.Flag())
+	case kind == Rate && c.scale == 0 && !c.unit.Known() && vagueFactor().MatchString(c.Name):
+		t.Failf(`%s may have a factor; write it as in "(thousands)" or "(10^2)", or take it out of the header`, c)
 	case !c.accepts(c.unit):
 		t.Failf("%s is in %s, which is a unit of %s, not of a %s", c, c.unit.Name, kindNames[c.unit.Kind], kindNames[kind])
 	case kind == Rate && len(slices.Compact(sizeUnit().FindAllString(strings.Join(t.HeadText(c), " "), -1))) > 1:

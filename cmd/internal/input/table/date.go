@@ -19,6 +19,7 @@ var (
 	weekday  = units.Pattern(`^(Mon|Tue|Wed|Thu|Fri|Sat|Sun)[a-z]*,? +`)
 	yearLast = units.Pattern(`^([A-Z][a-z]{2}) +(\d\d?) ([\d:.]+) (\d{4})$`) // as C's ctime writes it
 	compact  = units.Pattern(`^(\d\d)(\d\d)(\d\d) +(\d\d?:\d\d:)`)           // as MariaDB writes it
+	dotted   = units.Pattern(`^( ([01]?\d|2[0-4])([.,][0-5]\d?)?)+$`)        // a column of 9.30, or a spreadsheet's 9.3
 	unparted = units.Pattern(`^(?:(19[7-9]\d|20\d\d)(\d\d)(\d\d))?(\d\d)?(\d\d)?(\d\d)?`)
 
 	dayForms = []string{
@@ -205,6 +206,10 @@ func (t *Table) Length(c *Column) float64 {
 		return 0
 	}
 	r, _ := read(t.Text(c))
+	if start := math.Mod(r.point, day); start < 13*hour && start+r.length >= day+hour && !strings.HasSuffix(key(t.Text(c)), "m") &&
+		(r.length <= 13*hour || !strings.Contains(strings.ReplaceAll(t.Text(c), " ", ""), "-0")) { // 10:00-02:00 is a long day
+		return t.reject(c, "ends before it starts, on a clock of 12 hours or on the next day; add AM and PM, or count to 24")
+	}
 	return r.length
 }
 
@@ -222,12 +227,13 @@ func (t *Table) twoPartTime(c *Column, r reading) (float64, clockForm) {
 
 // A calendar follows a column of times of day from one day to the next.
 type calendar struct {
-	Midnights int // how often it has crossed one so far
-	started   bool
-	last      float64 // the time of day in the row before
-	days      float64
-	dayNames  *Column // one that says the day, but not as a date, or nil
-	dayName   string  // its cell in the row before
+	Midnights        int // how often it has crossed one so far
+	started          bool
+	last             float64 // the time of day in the row before
+	days             float64
+	dayNames         *Column                       // one that says the day, and is not joined to this one, or nil
+	dayName          string                        // its cell in the row before
+	today, yesterday struct{ first, last float64 } // the times of the rows with that cell, and of those above them
 }
 
 // onItsDay adds to a time of day the days that have passed since the first row. Rows
@@ -249,6 +255,19 @@ func (t *Table) onItsDay(c *Column, x float64) float64 {
 	return x + day*c.days
 }
 
+// acrossDays refuses plain times that start again with each day, so that two days overlap.
+func (t *Table) acrossDays(c *Column, x float64) float64 {
+	if name := t.Text(c.dayNames); name != "" && name != c.dayName {
+		c.dayName, c.yesterday, c.today.first, c.today.last = name, c.today, x, x
+	}
+	c.today.first, c.today.last = min(c.today.first, x), max(c.today.last, x)
+	if c.today.first < c.yesterday.last && c.today.last > c.yesterday.first {
+		return t.reject(c, "is among the times of the day above, so they start again with each value of %s; count on from the first day, "+
+			"choose one with --where, or add the two in --columns, as in %s:d+%s:UNIT", c.dayNames, c.dayNames.Flag(), c.Flag())
+	}
+	return x
+}
+
 // inItsHour refuses stamps such as 59:58.1 that start again, as those do which a spreadsheet has cut short.
 func (t *Table) inItsHour(c *Column, x float64) float64 {
 	if c.last < hour && x < c.last-hour/2 {
@@ -266,7 +285,7 @@ func (t *Table) joinDate(c *Column, taken []*Column) *Column {
 			c.datesOnly && c.Origin != ByUser && other.timesOfDay && !slices.Contains(taken, other) && !other.Mentions(notTimeOfDay)
 	})
 	if len(partners) == 0 {
-		if names := t.Named("date", "day", "weekday"); names != nil && !names.IsClock() {
+		if names := t.Named("date", "day", "weekday"); names != nil && (!names.IsClock() || !c.IsClock()) && Epoch(t.Typical(c)) == "" {
 			c.dayNames = names
 		}
 		return c
@@ -303,7 +322,7 @@ func punctuate(cell string) string {
 }
 
 // findRunTogether knows stamps that are written in digits alone. Those with neither a date nor a leading
-// zero, such as 930 and 1005, may be plain numbers, but these would hardly run on without ever ending in 60 to 99.
+// zero, such as 930 and 9.30, may be plain numbers, but these would hardly run on without ever ending in 60 to 99.
 func (t *Table) findRunTogether(c *Column) {
 	cells, values := t.HeadText(c), t.Head(c)
 	isOther := func(cell string) bool {
@@ -311,7 +330,12 @@ func (t *Table) findRunTogether(c *Column) {
 		return r.unit.Kind != Instant && (!r.isTimeOfDay() || r.point > day)
 	}
 	switch {
-	case c.parts != nil || c.IsClock() || c.unit.Known() && !c.IsCalled("hour") || slices.ContainsFunc(cells, isOther):
+	case c.parts != nil || c.IsClock() || c.unit.Known() && !c.IsCalled("hour"):
+	case c.Origin > ByUser && slices.ContainsFunc(values, func(x float64) bool { return math.Mod(x, 0.25) > 0 }) && // not just quarters
+		(len(values) >= 24 || values[0] >= 6 && (len(values) >= 6 || strings.IndexAny(cells[0], ".,") == len(cells[0])-len(".30"))) &&
+		dotted().MatchString(" "+strings.Join(cells, " ")):
+		t.Failf("%s may hold times of day, such as 9.30 for 09:30; write them so, or name it in --columns if it holds plain numbers", c)
+	case slices.ContainsFunc(cells, isOther):
 	case slices.ContainsFunc(cells, func(cell string) bool { return len(cell) >= 8 || len(cell) >= 4 && cell[0] == '0' }):
 		for _, r := range t.sample {
 			if cell, number := r.at(c.index); number != nil {

@@ -43,7 +43,8 @@ func parseUnit(text string) (unit, bool) {
 }
 
 var scaleWords = units.Pattern(
-	`(?i)(?:^|[^\pL\d])(?:(thousand|million|billion)s?|[x×*] ?1(000|000000)|(?:[x×*] ?)?(?:10\^|1e)(\d))(?:$|[^\pL\d])`)
+	`(?i)(?:^|[^\pL\d])(?:(thousand|million|billion)s?|[x×*] ?1(000|000000)|(?:[x×*] ?)?(?:10\^|1e)(\d))(?:$|[^\pL\d])` +
+		`|(?:[(\[]|\bin )(?:1,?(000)['’]?s|['’]?(000)s?)(?:$|[)\]])`)
 
 // scaleIn returns the factor that a column's name gives in words or figures, as in
 // "ops/s (millions)" and "rps x1000", or 0 if it gives none.
@@ -53,8 +54,8 @@ func scaleIn(name string, u unit) float64 {
 	if m == nil || u.Kind == Time || m[1] != "" && (u.Known() && u.Name[0] != '/' || strings.Contains(key(name), key("per"+m[1]))) {
 		return 0
 	}
-	power, _ := strconv.Atoi(m[3]) // of these three, only one is not 0
-	return math.Pow10(power + len(m[2]) + map[string]int{"thousand": 3, "million": 6, "billion": 9}[key(m[1])])
+	power, _ := strconv.Atoi(m[3]) // of these, only one is not 0
+	return math.Pow10(power + len(m[2]+m[4]+m[5]) + map[string]int{"thousand": 3, "million": 6, "billion": 9}[key(m[1])])
 }
 
 var (
@@ -126,6 +127,7 @@ func rateAtEnd(words []string, period string) (u unit) {
 var (
 	sizeUnit      = units.Pattern(`[kKMGTm]?i?[Bbp](it)?/`) // bytes, bits or packets, whose prefix a Unit does not keep
 	numberOfUnits = units.Pattern(`(?i)(?:[(\[]|\bin )[x×* ]*([\d.,/^e-]*\d)(?:s | ?)([\pL/ ]+)[)\]]?$`)
+	vagueFactor   = units.Pattern(` [(\[](in )?([kKM]|mn|[Hh]undreds|[x×] ?1[0,]+|1[0,]*00s)[)\]]`)
 	shareOfUnit   = units.Pattern(`(?i)(ten|hundred|thousand|million)t?h?s.of|(half|quarter).?h|(centi|deci).sec|(^|[ _(])[mg][ _][rqt]ps`)
 )
 

@@ -22,6 +22,8 @@ func (t *Table) Number(c *Column) float64 {
 		return t.reject(c, "is too large for a number")
 	case ofDay && c.kind == Instant && c.timesOfDay && !math.IsNaN(x):
 		return t.onItsDay(c, x)
+	case c.dayNames != nil && !c.IsClock() && !math.IsNaN(x):
+		return t.acrossDays(c, x)
 	}
 	return x
 }
