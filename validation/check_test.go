@@ -133,3 +133,15 @@ func TestQuantilesFollowFromATailWithSteps(t *testing.T) {
 		}
 	}
 }
+
+func TestAJudgementIsFoundByItsMethodAndMetric(t *testing.T) {
+	p := Point{Checks: []Judgement{
+		{Method: "exact", Metric: "a"}, {Method: "exact", Metric: "c"}, {Method: "bound", Metric: "b"}, {Method: "bound", Metric: "c"},
+		{Method: "bound", Metric: "a", Window: new(0.0)}, {Method: "exact", Metric: "b", Window: new(0.0)},
+	}}
+	for i, j := range p.Checks {
+		if got := p.Judgement(j.Method, j.Metric); j.Window == nil && got != &p.Checks[i] || j.Window != nil && got != nil {
+			t.Errorf("%s by %s has the judgement %v", j.Metric, j.Method, got)
+		}
+	}
+}

@@ -8,6 +8,7 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"sort"
 
 	"github.com/sojourn-sim/sojourn/analytic"
 	"github.com/sojourn-sim/sojourn/scenarios/model"
@@ -25,7 +26,8 @@ type Point struct {
 	Bottleneck string      `json:"bottleneck,omitempty"`
 	Simulation *sim.Result `json:"simulation,omitempty"`
 	Solutions  []Solution  `json:"solutions,omitempty"`
-	Checks     []Judgement `json:"checks,omitempty"`
+	// Checks come a method at a time, each sorted by metric. Those of windows follow those of the whole run.
+	Checks []Judgement `json:"checks,omitempty"`
 	// Tolerance is the error allowed an approximation, if one was given.
 	Tolerance float64 `json:"tolerance,omitempty"`
 	// Distributions are the whole laws that were asked for.
@@ -123,12 +125,16 @@ func (p *Point) Solution(method string) *Solution {
 	return nil
 }
 
-// Judgement returns the judgement of a method's metric, or nil.
+// Judgement returns the judgement of a method's metric, or nil. It bisects, since a large network has tens of thousands.
 func (p *Point) Judgement(method, metric string) *Judgement {
-	if i := slices.IndexFunc(p.Checks, func(j Judgement) bool {
-		return j.Method == method && j.Metric == metric && j.Window == nil
-	}); i >= 0 {
-		return &p.Checks[i]
+	for rest := p.Checks; len(rest) > 0 && rest[0].Window == nil; {
+		own := rest[:sort.Search(len(rest), func(i int) bool { return rest[i].Method != rest[0].Method || rest[i].Window != nil })]
+		if rest = rest[len(own):]; own[0].Method != method {
+			continue
+		}
+		if i, found := slices.BinarySearchFunc(own, metric, func(j Judgement, name string) int { return cmp.Compare(j.Metric, name) }); found {
+			return &own[i]
+		}
 	}
 	return nil
 }
