@@ -129,10 +129,8 @@ func (p *Point) Solution(method string) *Solution {
 func (p *Point) Judgement(method, metric string) *Judgement {
 	for rest := p.Checks; len(rest) > 0 && rest[0].Window == nil; {
 		own := rest[:sort.Search(len(rest), func(i int) bool { return rest[i].Method != rest[0].Method || rest[i].Window != nil })]
-		if rest = rest[len(own):]; own[0].Method != method {
-			continue
-		}
-		if i, found := slices.BinarySearchFunc(own, metric, func(j Judgement, name string) int { return cmp.Compare(j.Metric, name) }); found {
+		i, found := sort.Find(len(own), func(i int) int { return cmp.Compare(metric, own[i].Metric) })
+		if rest = rest[len(own):]; found && own[i].Method == method {
 			return &own[i]
 		}
 	}

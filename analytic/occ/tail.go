@@ -93,7 +93,7 @@ func (o Open) responseTime(closed []Solution) law {
 func (l law) tail() func(t float64) float64 {
 	const noise = 1e-7
 	var mu sync.Mutex
-	known := map[int]series{}
+	known := map[int]func(share float64) float64{}
 	return func(t float64) float64 {
 		if !(t > 0) {
 			return 1
@@ -101,30 +101,23 @@ func (l law) tail() func(t float64) float64 {
 		share, octave := math.Frexp(t / l.grain)
 		mu.Lock()
 		defer mu.Unlock()
-		if known[octave].terms == nil {
+		if known[octave] == nil {
 			known[octave] = l.series(math.Ldexp(l.grain, octave))
 		}
-		if p := known[octave].at(share); p > noise {
+		if p := known[octave](share); p > noise {
 			return min(math.Round(p*1e10)/1e10, 1) // a search for a quantile would chase the noise in further digits
 		}
 		return 0
 	}
 }
 
-// A series gives a tail in the later half of a span of time, as in Hosono's inversion: it is the midpoint rule
-// on the Bromwich integral, and what follows its first terms is summed by Euler's transformation.
-type series struct {
-	terms       []complex128
-	differences []complex128 // the term after those, and its forward differences of each order
-}
-
-// damping is the real part of the line of integration, times the span.
-const damping = 9.2
-
-// series takes more terms for a tail with sharper steps, since Euler's transformation holds only past their
-// frequencies. A step that is sharper than the most terms can follow is blurred over 0.2% of the span.
-func (l law) series(span float64) series {
-	const fewest, most, orders = 16, 1500, 12
+// series returns the tail at any share of a span of time, from a half to 1. As in Hosono's inversion, it is the midpoint
+// rule on the Bromwich integral, and what follows its plain terms is summed by Euler's transformation.
+//
+// That holds only past the frequencies of the tail's steps, so sharper ones take more terms.
+// A step that is sharper than the most terms can follow is blurred over 0.2% of the span.
+func (l law) series(span float64) func(share float64) float64 {
+	const damping, fewest, most, orders = 9.2, 16, 1500, 12
 	sharpest := l.grain / 2 / span // the variance of a step, over the square of the span
 	width := max(math.Sqrt(sharpest), 3.0/most)
 	plain, blur := max(fewest, int(3/width)), complex(max(0, width*width-sharpest)/2, 0)
@@ -133,26 +126,20 @@ func (l law) series(span float64) series {
 		z := complex(damping, (float64(k)+0.5)*math.Pi)
 		terms[k] = (1 - l.transform(z/complex(span, 0))) / z * cmplx.Exp(blur*z*z)
 	}
-	for first := plain; first < len(terms); first++ {
+	for first := plain; first < len(terms); first++ { // the others become forward differences of each order
 		for k := len(terms) - 1; k > first; k-- {
 			terms[k] -= terms[k-1]
 		}
 	}
-	return series{terms[:plain], terms[plain:]}
-}
-
-// at returns the tail at a share of the span, from a half to 1.
-func (s series) at(share float64) float64 {
-	var sum complex128
-	w := cmplx.Rect(1, math.Pi*share)
-	geometric := 1 / (1 - w)
-	for _, difference := range slices.Backward(s.differences) {
-		sum = (sum*w + difference) * geometric
+	return func(share float64) float64 {
+		sum, w := 0i, cmplx.Rect(1, math.Pi*share)
+		for k, term := range slices.Backward(terms) {
+			if sum = sum*w + term; k >= plain {
+				sum /= 1 - w
+			}
+		}
+		return real(sum * cmplx.Exp(complex(damping*share, math.Pi/2*share)))
 	}
-	for _, term := range slices.Backward(s.terms) {
-		sum = sum*w + term
-	}
-	return real(sum * cmplx.Exp(complex(damping*share, math.Pi/2*share)))
 }
 
 // generating returns E[z^I].
