@@ -16,6 +16,7 @@ import (
 	"github.com/sojourn-sim/sojourn/scenarios/internal/trial"
 	"github.com/sojourn-sim/sojourn/scenarios/network"
 	"github.com/sojourn-sim/sojourn/scenarios/notation"
+	"github.com/sojourn-sim/sojourn/sim"
 	"github.com/sojourn-sim/sojourn/sim/dist"
 	"github.com/sojourn-sim/sojourn/sim/resource"
 )
@@ -200,6 +201,25 @@ stations: {db.1: {service: 1, next: {db.1: 0.1}, for: {batch: {service: "erlang:
 		want := trial.Solve(t, open(t, strings.Replace(text, edit[0], edit[1], 1), ""), "qna")["response_time"]
 		if !(math.Abs(got-want) < 1e-9) {
 			t.Errorf("%s: the response time is %v, and %v with the file edited", flags, got, want)
+		}
+	}
+}
+
+func TestNoneTakesAwayAnOptionalSetting(t *testing.T) {
+	const text = `
+classes:
+  clients: {think: 1, population: 2, entry: a}
+  feed: {batch: 2, arrival-rate: 0.1, entry: a}
+stations: {a: {service: 1, batch: {wait: 1, scale: size, max: 2}, for: {feed: {patience: 1, service: 2}}}}`
+	o := sim.Options{Seed: 1, Replications: 2, Warmup: 10, Jobs: 100}
+	for name, written := range map[string]string{
+		"clients.think": "think: 1,", "feed.batch": "batch: 2,", "a.for.feed.patience": "patience: 1,",
+		"a.batch.wait": "wait: 1,", "a.batch.scale": "scale: size,",
+	} {
+		got := trial.Run(t, open(t, text, "--"+name+" none"), o).Metrics["response_time"].Value
+		want := trial.Run(t, open(t, strings.Replace(text, written, "", 1), ""), o).Metrics["response_time"].Value
+		if got != want {
+			t.Errorf("%s=none: the response time is %v, and %v with the file edited", name, got, want)
 		}
 	}
 }

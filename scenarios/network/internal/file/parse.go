@@ -108,6 +108,7 @@ func (f *File) class(c *spec.Class, named yamlfile.Field) {
 	f.add(&part{
 		label: c.Name, what: "a class", declare: c.Declare, class: c,
 		lists: []string{"arrival-schedule"}, nested: readers{"steps": f.steps(&c.Steps)},
+		removers: map[string]func(){"think": func() { c.Think = dist.Dist{} }, "batch": func() { c.Batch = spec.Batch{} }},
 	}, node)
 	c.NoClients = node.Get("population") != nil && c.Population == 0
 }
@@ -129,6 +130,7 @@ func (f *File) station(s *spec.Station, named yamlfile.Field) {
 	bail.On(named.Value.Want(yamlfile.Map, fmt.Sprintf("station %.60q", s.Name)))
 	p := &part{label: s.Name, what: "a station", declare: s.Declare, station: s, next: &s.Next}
 	p.sections = map[string]*part{"breakdown": p.section("breakdown", s.Breakdown.Declare), "batch": p.section("batch", s.Batch.Declare)}
+	p.sections["batch"].removers = map[string]func(){"wait": func() { s.Batch.Wait = nil }, "scale": func() { s.Batch.Scale = "" }}
 	p.lists = []string{"server-schedule", "autoscale", "speed", "weights"}
 	p.nested = readers{"next": f.routes(&s.Next), "for": func(node *yamlfile.Node, setting string) {
 		for _, class := range f.entries(node, setting, spec.MaxClasses) {
@@ -163,6 +165,7 @@ func (f *File) forClass(s *spec.Station, class string) *part {
 	return &part{
 		label: s.Name + ".for." + class, what: "a class at a station", declare: own.Declare,
 		nested: readers{"next": f.routes(&own.Next)}, station: s, next: &own.Next, store: store,
+		removers: map[string]func(){"patience": func() { own.Patience = dist.Dist{} }},
 	}
 }
 
