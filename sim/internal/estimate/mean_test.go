@@ -127,7 +127,7 @@ func histogram(t *collect.Tally) *collect.Histogram {
 
 // In each section of 1,000 jobs about so many wait, and the others do not.
 func TestAQuantileIsOneValueOnlyBeyondDoubt(t *testing.T) {
-	for waiting, exact := range map[int]bool{85: false, 20: true} {
+	for waiting, exact := range map[int]bool{90: false, 85: false, 20: true} {
 		var d distribution
 		for i := range 16 {
 			var waits collect.Tally
@@ -136,7 +136,7 @@ func TestAQuantileIsOneValueOnlyBeyondDoubt(t *testing.T) {
 			}
 			d.add(histogram(&waits))
 		}
-		if e, _ := d.quantile(0.905, 0.95); e.Value != 0 || (e.High == 0) != exact {
+		if e, _ := d.quantile(0.905, 0.95); e.Value != 0 || exact && e.High > 0 || !exact && e.High < float64(waiting-83) {
 			t.Errorf("if %d wait: %v", waiting, e)
 		}
 	}

@@ -46,7 +46,8 @@ func (d *distribution) quantile(p, confidence float64) (Estimate, []float64) {
 		values[s] = value + (values[s]-share)*(upper-lower)/(below+above)
 	}
 
-	if low == top { // many values are alike, as the waits of 0 are, and an interval of one value must not miss
+	// Where many values are alike, as the waits of 0 are, an interval may have little or no width, and must not miss.
+	if low == top || value == 0 {
 		above *= threshold.Certainty
 		_, low, _ = d.all.Quantile(p - threshold.Certainty*below)
 		_, _, high = d.all.Quantile(p + above)

@@ -64,7 +64,7 @@ const (
 	// That measure fades once the tail has room for ManyBursts.
 	BodyShare, ManyBursts = 8, 200
 	// A quantile has an upper end while the margin of the share beyond it is at most WidestMargin times
-	// that share, which takes about two bursts. The margin is Certainty times as wide if it holds a single value.
+	// that share, which takes about two bursts. The margin is Certainty times as wide about 0, or a single value.
 	WidestMargin, Certainty = 1.4, 3
 )
 
