@@ -76,7 +76,7 @@ func (e *Engine) fireTable() (drained bool) {
 	for t := &e.table; e.fired < e.pause; {
 		rank := t.least
 		if ^e.timers.winner|placeMask < rank { // so a timer never takes the clock past an event
-			if e.fireTimers() {
+			if e.fireTimer() {
 				return true
 			}
 			continue
@@ -108,7 +108,7 @@ func (e *Engine) fireHeap() (drained bool) {
 			x = q.entries[0]
 		}
 		if ^e.timers.winner < x.time {
-			if e.fireTimers() {
+			if e.fireTimer() {
 				return true
 			}
 			continue

@@ -29,14 +29,23 @@ func (e *Engine) SkipTo(time float64) bool {
 	return true
 }
 
-// fireTimers fires timers for as long as one is next. It reports whether that one is after the end.
-func (e *Engine) fireTimers() (drained bool) {
-	for rank := ^e.timers.winner; rank <= e.end; {
+// NextTimer spares a handler of timers its return and a call. If a timer comes next, it counts
+// an event and returns the number, for the handler to go on with. Otherwise it returns -1.
+func (e *Engine) NextTimer() int {
+	rank := ^e.timers.winner
+	if rank > e.end || rank|placeMask >= e.table.least || e.fired >= e.pause {
+		return -1
+	}
+	e.fired++
+	return int(rank & e.timers.mask)
+}
+
+// fireTimer fires the first timer, unless that is after the end.
+func (e *Engine) fireTimer() (drained bool) {
+	rank := ^e.timers.winner
+	if rank <= e.end {
 		e.fired++
 		e.onTimer(int(rank & e.timers.mask))
-		if rank = ^e.timers.winner; e.fired >= e.pause || rank|placeMask >= e.table.least {
-			return false
-		}
 	}
-	return true
+	return rank > e.end
 }

@@ -33,12 +33,16 @@ func TestTimersAndEventsFireInOneOrder(t *testing.T) {
 			timers.Lower(i, due[i])
 		}
 		timers = e.UseTimers(c.timers, func(i int) {
-			e.Reach(due[i])
-			if check(i); random.IntN(3) == 0 {
-				due[i] = math.Inf(1)
+			for ; i >= 0; i = e.NextTimer() {
+				e.Reach(due[i])
+				if check(i); random.IntN(3) == 0 {
+					due[i] = math.Inf(1)
+				}
+				timers.Set(i, due[i])
+				if hasten(); random.IntN(2) == 0 {
+					return
+				}
 			}
-			timers.Set(i, due[i])
-			hasten()
 		})
 		var event Handler
 		event = func(i int) {

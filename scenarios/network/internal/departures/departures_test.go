@@ -10,7 +10,7 @@ import (
 // The model gives each job to the server that is free first.
 func TestBookedJobsStartWhenAServerIsFreeAndLeaveInOrder(t *testing.T) {
 	for _, servers := range []int{1, 2, 7} {
-		random, q, free := rand.New(rand.NewPCG(1, 2)), NewBooked(servers, 0), make([]float64, servers)
+		random, q, free := rand.New(rand.NewPCG(1, 2)), NewBooked[int](servers, 0), make([]float64, servers)
 		var ends []float64
 		now, first := 0.0, math.Inf(1)
 		for job := range 2000 {

@@ -10,7 +10,7 @@ type Shared struct {
 	Timer int
 
 	servers               int
-	heap                  []departure // by virtual time
+	heap                  []departure[int] // by virtual time
 	virtual, lag, updated float64
 	share                 float64 // of a server, for each job
 }
@@ -38,8 +38,8 @@ func (q *Shared) repace() {
 // Add starts a job, and returns the Lag.
 func (q *Shared) Add(now float64, job int, size float64) (lag float64) {
 	q.advance(now)
-	q.heap = append(q.heap, departure{})
-	q.rise(len(q.heap)-1, departure{q.virtual + size, job})
+	q.heap = append(q.heap, departure[int]{})
+	q.rise(len(q.heap)-1, departure[int]{q.virtual + size, job})
 	q.repace()
 	return q.lag
 }
@@ -62,7 +62,7 @@ func (q *Shared) Remove() (job int, lag float64) {
 }
 
 // rise puts a departure into the hole at index i or above.
-func (q *Shared) rise(i int, d departure) {
+func (q *Shared) rise(i int, d departure[int]) {
 	for ; i > 0 && d.time < q.heap[(i-1)>>1].time; i = (i - 1) >> 1 {
 		q.heap[i] = q.heap[(i-1)>>1]
 	}

@@ -17,6 +17,8 @@ import (
 // too, and waits once for all of them. In a steady state, one that has nothing more to do need not wait
 // at all, so a line of stations takes one event a job: it leaves early, and the network runs ahead.
 
+type bookedQueue = departures.Booked[*task]
+
 // A booking is a visit that has been booked, and has been recorded as if it had ended.
 type booking struct {
 	routing           int // its number, as a pointer would cost a write barrier
@@ -25,7 +27,7 @@ type booking struct {
 
 // book books a task's visit, and those that are chained to it. Most of a run's time is spent
 // here, so the usual cases make no call.
-func (s *simulation) book(t *task, q *departures.Booked, r *routing, service *draw.Time) {
+func (s *simulation) book(t *task, q *bookedQueue, r *routing, service *draw.Time) {
 	arrival, waited := s.engine.Now(), 0.0
 	for n := 0; ; n++ {
 		var size float64
@@ -70,8 +72,7 @@ func (s *simulation) book(t *task, q *departures.Booked, r *routing, service *dr
 			next.whenDrawn.Add()
 		}
 		if next.chained {
-			r, arrival = next.to, end
-			q, service = r.queue, r.service
+			r, q, service, arrival = next.to, next.queue, next.service, end
 			continue
 		}
 		t.wait, t.source.waited = t.wait+waited, t.source.waited+waited
@@ -82,9 +83,9 @@ func (s *simulation) book(t *task, q *departures.Booked, r *routing, service *dr
 		t.state, t.booked, t.visit.route = isBooked, n+1, next
 		switch {
 		case q.Servers == 1 && q.HasRoom():
-			s.timers.Lower(q.Timer, q.Append(t.id, end))
+			s.timers.Lower(q.Timer, q.Append(t, end))
 		case q.Servers > 0:
-			s.timers.Lower(q.Timer, q.Insert(t.id, end))
+			s.timers.Lower(q.Timer, q.Insert(t, end))
 		default: // a delay, which is always free
 			q.Free = 0
 			s.engine.At(end, s.onDelayEnd, t.id)
@@ -103,28 +104,29 @@ func later(a, b float64) float64 {
 //go:noinline
 func (s *simulation) timerHandler() engine.Handler {
 	return func(timer int) { // a method value would cost a second call
-		queue := s.queues[timer]
-		if queue == nil {
-			s.handlers[timer]()
-			return
-		}
-		id, end, next := queue.Remove()
-		t := s.tasks[id]
-		s.engine.Reach(end)
-		s.timers.Set(timer, next)
-		if route := t.visit.route; route.rebooks { // the usual case, in line
-			if route.whenTaken != nil {
-				route.whenTaken.Add()
+		for ; timer >= 0; timer = s.engine.NextTimer() {
+			queue := s.queues[timer]
+			if queue == nil {
+				s.handlers[timer]()
+				continue
 			}
-			s.book(t, route.to.queue, route.to, route.to.service)
-		} else {
-			s.endBooking(t)
+			t, end, next := queue.Remove()
+			s.engine.Reach(end)
+			s.timers.Set(timer, next)
+			if route := t.visit.route; route.rebooks { // the usual case, in line
+				if route.whenTaken != nil {
+					route.whenTaken.Add()
+				}
+				s.book(t, route.queue, route.to, route.service)
+			} else {
+				s.endBooking(t)
+			}
 		}
 	}
 }
 
 // addTimer returns the number of a new timer. It is for the first job to leave a booked queue, or else has a handler.
-func (s *simulation) addTimer(queue *departures.Booked, handler func()) int {
+func (s *simulation) addTimer(queue *bookedQueue, handler func()) int {
 	s.queues, s.handlers = append(s.queues, queue), append(s.handlers, handler)
 	return len(s.queues) - 1
 }
@@ -164,12 +166,12 @@ func (s *simulation) runsAhead() bool {
 }
 
 // endEarly sees a job out now, whose last visit is booked to end later.
-func (from *source) endEarly(t *task, q *departures.Booked, end float64) {
+func (from *source) endEarly(t *task, q *bookedQueue, end float64) {
 	switch {
 	case q.Servers == 0:
 		q.Free = 0
 	case q.Servers > 1: // then all leave early, and the timer is never set
-		q.Insert(t.id, end)
+		q.Insert(t, end)
 		q.Forget()
 	}
 	from.meter.Ahead.Add(end - from.engine.Now())

@@ -60,7 +60,7 @@ type instance struct {
 	number  int
 	present int // the jobs that count towards the limit, where the node keeps count
 
-	queue   departures.Booked  // if the node is booked
+	queue   bookedQueue        // if the node is booked
 	shared  *departures.Shared // if it is timed
 	station *resource.Station  // if it is neither
 
@@ -112,7 +112,7 @@ func (at *node) buildCopies() {
 		case !at.booked:
 			p.station = &stations[i]
 		case def.Discipline != resource.Delay:
-			p.queue = departures.NewBooked(def.Servers, at.addTimer(&p.queue, nil))
+			p.queue = departures.NewBooked[*task](def.Servers, at.addTimer(&p.queue, nil))
 		}
 		if at.blocks {
 			size := min(at.limit, resource.MaxServers)

@@ -2,7 +2,6 @@ package simulate
 
 import (
 	"github.com/sojourn-sim/sojourn/scenarios/network/internal/compile"
-	"github.com/sojourn-sim/sojourn/scenarios/network/internal/departures"
 	"github.com/sojourn-sim/sojourn/scenarios/network/internal/draw"
 	"github.com/sojourn-sim/sojourn/scenarios/network/internal/meter"
 	"github.com/sojourn-sim/sojourn/scenarios/network/internal/plan"
@@ -14,8 +13,8 @@ import (
 // A routing is the service, the patience and the routes of one class at one node.
 type routing struct {
 	node                    *node
-	first                   *instance          // of the node's copies
-	queue                   *departures.Booked // of that
+	first                   *instance    // of the node's copies
+	queue                   *bookedQueue // of that
 	number, class, priority int
 	service, patience       *draw.Time
 
@@ -38,11 +37,13 @@ const guideShift = 57
 
 // A route is one way on from a station, or the way out.
 type route struct {
-	from, to    *routing // to is nil for the way out
-	chained     bool     // the visit there is booked with this one
-	leavesEarly bool     // it is the way out, and a job is counted out as its visit is booked
-	direct      bool     // it leads from a station that keeps no count to another, of one copy
-	rebooks     bool     // and both are booked, and no work is left behind
+	from, to    *routing     // to is nil for the way out
+	queue       *bookedQueue // these two are those of to, which spares the event a wait for memory
+	service     *draw.Time
+	chained     bool // the visit there is booked with this one
+	leavesEarly bool // it is the way out, and a job is counted out as its visit is booked
+	direct      bool // it leads from a station that keeps no count to another, of one copy
+	rebooks     bool // and both are booked, and no work is left behind
 
 	whenDrawn, whenTaken *control.Way // it has at most one
 }
@@ -74,6 +75,7 @@ func (r *routing) connect(def *compile.Routing, runsAhead bool) {
 	for _, to := range def.Routes {
 		next := at.nodes[to.Station]
 		way := route{from: r, to: next.routings[to.Class], chained: next.booked && next.def.Chained}
+		way.queue, way.service = way.to.queue, way.to.service
 		way.direct = !at.keeps && next.isDirect()
 		way.rebooks = way.direct && at.booked && next.booked && !at.LeavesWork
 		r.routes, r.chances = append(r.routes, way), append(r.chances, to.Probability)

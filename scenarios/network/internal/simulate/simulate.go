@@ -11,7 +11,6 @@ import (
 	"github.com/sojourn-sim/sojourn/analytic/network"
 	"github.com/sojourn-sim/sojourn/engine"
 	"github.com/sojourn-sim/sojourn/scenarios/network/internal/compile"
-	"github.com/sojourn-sim/sojourn/scenarios/network/internal/departures"
 	"github.com/sojourn-sim/sojourn/scenarios/network/internal/meter"
 	"github.com/sojourn-sim/sojourn/scenarios/network/internal/plan"
 	"github.com/sojourn-sim/sojourn/sim"
@@ -33,18 +32,18 @@ type simulation struct {
 	timers   *engine.Tournament
 	deadline float64
 
-	sources  []*source            // of each class
-	nodes    []*node              // of each station
-	pools    []*pool              // of each pool
-	routings []*routing           // of each class at each station that it comes to
-	retries  []*retry             // of each try
-	buckets  []*tokenBucket       // of each throttle
-	turns    []*int               // of each visit to a list
-	alarms   []*alarm             // of each pause and timeout
-	queues   []*departures.Booked // of each timer of the engine, or nil
-	handlers []func()             // of each timer that has no queue
-	whole    meter.JobFigures     // of all classes
-	rooms    resource.Gauge       // of the room at all stations that block
+	sources  []*source        // of each class
+	nodes    []*node          // of each station
+	pools    []*pool          // of each pool
+	routings []*routing       // of each class at each station that it comes to
+	retries  []*retry         // of each try
+	buckets  []*tokenBucket   // of each throttle
+	turns    []*int           // of each visit to a list
+	alarms   []*alarm         // of each pause and timeout
+	queues   []*bookedQueue   // of each timer of the engine, or nil
+	handlers []func()         // of each timer that has no queue
+	whole    meter.JobFigures // of all classes
+	rooms    resource.Gauge   // of the room at all stations that block
 	// countedTwice is negative: it takes from the stations' queues all but one place of each job that waits in several.
 	countedTwice collect.Level
 
