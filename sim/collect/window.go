@@ -102,7 +102,7 @@ func (p *parts) at(began float64) *part {
 		p.place = append(p.place, make([]int32, window+64)...)
 	}
 	if n := len(p.used); p.place[window] == 0 {
-		p.used = slices.Grow(p.used, 8)[:n+1]
+		p.used = slices.Grow(p.used, max(1, 8-n))[:n+1]
 		p.used[n], p.place[window] = part{window: window, values: p.used[n].values[:0]}, int32(n+1)
 	}
 	return &p.used[p.place[window]-1]
