@@ -20,13 +20,14 @@ type Booked[Job any] struct {
 	Timer   int
 
 	// Before first the list has departures that are past, and at next one that never comes. So an idle server needs no branch.
+	// It starts with one at time 0, which no job overtakes even by rounding.
 	list        []departure[Job]
 	first, next int
 }
 
 // NewBooked returns an empty queue.
 func NewBooked[Job any](servers, timer int) Booked[Job] {
-	return Booked[Job]{Servers: servers, Timer: timer, list: make([]departure[Job], servers+2), first: servers, next: servers}
+	return Booked[Job]{Servers: servers, Timer: timer, list: make([]departure[Job], servers+3), first: servers + 1, next: servers + 1}
 }
 
 // HasRoom reports whether a job can be added with the list as it is.
@@ -34,8 +35,8 @@ func (q *Booked[Job]) HasRoom() bool { return q.next+1 < len(q.list) }
 
 // makeRoom drops the past departures that no server needs, and keeps most of the list free.
 func (q *Booked[Job]) makeRoom() {
-	past := min(q.first, q.next-q.Servers)
-	q.first, q.next = q.first-past, copy(q.list, q.list[past:q.next])
+	kept := min(q.first, q.next-q.Servers)
+	q.first, q.next = 1+q.first-kept, 1+copy(q.list[1:], q.list[kept:q.next])
 	if len(q.list) < 2*q.next+64 {
 		q.list = slices.Concat(q.list, q.list)
 	}

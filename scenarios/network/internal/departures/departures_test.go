@@ -30,6 +30,16 @@ func TestBookedJobsStartWhenAServerIsFreeAndLeaveInOrder(t *testing.T) {
 	}
 }
 
+// Rounding can end a job of no size just before the one that it follows.
+func TestAJobMayOvertakeAllThatAreThere(t *testing.T) {
+	q := NewBooked[int](1, 0)
+	for job := range 300 {
+		if end := 1 - float64(job)*0x1p-53; q.Insert(job, end) != end {
+			t.Fatalf("job %d is not the first to leave", job)
+		}
+	}
+}
+
 // The model takes each step's service from the work that every job has left.
 func TestSharedJobsLeaveWhenTheirWorkIsDone(t *testing.T) {
 	const servers = 3
